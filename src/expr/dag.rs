@@ -1,0 +1,230 @@
+//! A flat, hash-consed store of expressions. Operands come before their users.
+
+use super::Flags;
+use crate::bv::{Op, Shape, Signature, Width};
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+use std::ops::Index;
+
+/// The place of a node in its [`Dag`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Id(u32);
+
+impl Id {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+pub type Operands = SmallVec<[Id; 3]>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Kind {
+    /// The input with this number.
+    Input(usize),
+    Const(u128),
+    Apply(Op, Flags, Operands),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Node {
+    pub width: Width,
+    pub kind: Kind,
+}
+
+impl Node {
+    pub fn operands(&self) -> &[Id] {
+        match &self.kind {
+            Kind::Apply(_, _, operands) => operands,
+            Kind::Input(_) | Kind::Const(_) => &[],
+        }
+    }
+
+    pub fn op(&self) -> Option<Op> {
+        if let Kind::Apply(op, ..) = self.kind { Some(op) } else { None }
+    }
+
+    pub fn flags(&self) -> Flags {
+        if let Kind::Apply(_, flags, _) = self.kind { flags } else { Flags::NONE }
+    }
+
+    pub fn constant(&self) -> Option<u128> {
+        if let Kind::Const(value) = self.kind { Some(value) } else { None }
+    }
+
+    /// The same node on other operands.
+    pub fn map_operands(&self, mut map: impl FnMut(Id) -> Id) -> Node {
+        let mut node: Node = self.clone();
+        if let Kind::Apply(_, _, operands) = &mut node.kind {
+            operands.iter_mut().for_each(|operand| *operand = map(*operand));
+        }
+        node
+    }
+
+    /// The same node with other flags.
+    pub fn with_flags(&self, flags: Flags) -> Node {
+        let mut node: Node = self.clone();
+        if let Kind::Apply(_, old, _) = &mut node.kind {
+            *old = flags;
+        }
+        node
+    }
+}
+
+/// Well-typed expressions in which equal nodes are one node. It never simplifies.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "Vec<Node>", into = "Vec<Node>")]
+pub struct Dag {
+    nodes: Vec<Node>,
+    ids: FxHashMap<Node, Id>,
+}
+
+impl Dag {
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// Every id, operands first.
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = Id> + use<> {
+        (0..self.nodes.len() as u32).map(Id)
+    }
+
+    pub fn width(&self, id: Id) -> Width {
+        self[id].width
+    }
+
+    /// The widths at which `node`'s operator is applied.
+    pub fn signature(&self, node: &Node) -> Signature {
+        let operand: Width = node.operands().last().map_or(node.width, |&last| self.width(last));
+        Signature { operand, result: node.width }
+    }
+
+    /// Whether `node` is well typed and its operands are here.
+    pub fn admits(&self, node: &Node) -> bool {
+        match &node.kind {
+            Kind::Input(_) => true,
+            Kind::Const(value) => *value <= node.width.mask(),
+            Kind::Apply(op, flags, operands) => {
+                if operands.iter().any(|operand| operand.index() >= self.nodes.len()) {
+                    return false;
+                }
+                let signature: Signature = self.signature(node);
+                let expected = (0..op.arity()).map(|place| op.operand_width(signature, place));
+                op.accepts(signature)
+                    && Flags::allowed_on(*op).contains(*flags)
+                    && operands.iter().map(|&operand| self.width(operand)).eq(expected)
+            }
+        }
+    }
+
+    /// The id of `node`, which is added if it is new. Panics if it is ill typed.
+    pub fn intern(&mut self, node: Node) -> Id {
+        if let Some(&id) = self.ids.get(&node) {
+            return id;
+        }
+        assert!(self.admits(&node), "ill-typed node {node:?}");
+        let id: Id = Id(self.nodes.len() as u32);
+        self.ids.insert(node.clone(), id);
+        self.nodes.push(node);
+        id
+    }
+
+    pub fn input(&mut self, number: usize, width: Width) -> Id {
+        self.intern(Node { width, kind: Kind::Input(number) })
+    }
+
+    /// The low bits of `value`, as a constant.
+    pub fn constant(&mut self, value: u128, width: Width) -> Id {
+        self.intern(Node { width, kind: Kind::Const(value & width.mask()) })
+    }
+
+    /// Applies an operator whose operands determine the width of its result.
+    pub fn apply(&mut self, op: Op, operands: &[Id]) -> Id {
+        let width: Width = match op.shape() {
+            Shape::Test => Width::BOOL,
+            _ => self.width(operands[operands.len() - 1]),
+        };
+        self.apply_with(op, Flags::NONE, operands, width)
+    }
+
+    pub fn apply_with(&mut self, op: Op, flags: Flags, operands: &[Id], width: Width) -> Id {
+        self.intern(Node { width, kind: Kind::Apply(op, flags, operands.into()) })
+    }
+
+    /// The nodes that `roots` depend on and the roots themselves, operands first.
+    pub fn cone(&self, roots: impl IntoIterator<Item = Id>) -> Vec<Id> {
+        self.cone_above(roots, |_| false)
+    }
+
+    /// Like [`Dag::cone`], but it neither lists nor passes through a node on the boundary.
+    pub fn cone_above(
+        &self,
+        roots: impl IntoIterator<Item = Id>,
+        is_boundary: impl Fn(Id) -> bool,
+    ) -> Vec<Id> {
+        let mut seen: Vec<bool> = vec![false; self.nodes.len()];
+        let mut pending: Vec<Id> = roots.into_iter().collect();
+        let mut cone: Vec<Id> = Vec::new();
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut seen[id.index()], true) && !is_boundary(id) {
+                cone.push(id);
+                pending.extend(self[id].operands());
+            }
+        }
+        cone.sort_unstable();
+        cone
+    }
+
+    /// Copies `root` from `source`. `build` gets each node there by its old id, already on its
+    /// new operands, and says which node stands for it here.
+    pub fn import_with(
+        &mut self,
+        source: &Dag,
+        root: Id,
+        mut build: impl FnMut(&mut Dag, Id, Node) -> Id,
+    ) -> Id {
+        let mut copies: FxHashMap<Id, Id> = FxHashMap::default();
+        for id in source.cone([root]) {
+            let node: Node = source[id].map_operands(|operand| copies[&operand]);
+            copies.insert(id, build(self, id, node));
+        }
+        copies[&root]
+    }
+
+    /// Copies `root` from `source`, with `arguments` in place of its inputs.
+    pub fn substitute(&mut self, source: &Dag, root: Id, arguments: &[Id]) -> Id {
+        self.import_with(source, root, |dag, _, node| match node.kind {
+            Kind::Input(number) => arguments[number],
+            _ => dag.intern(node),
+        })
+    }
+}
+
+impl Index<Id> for Dag {
+    type Output = Node;
+
+    fn index(&self, id: Id) -> &Node {
+        &self.nodes[id.index()]
+    }
+}
+
+impl TryFrom<Vec<Node>> for Dag {
+    type Error = String;
+
+    fn try_from(nodes: Vec<Node>) -> Result<Dag, String> {
+        let mut dag: Dag = Dag::default();
+        for (place, node) in nodes.into_iter().enumerate() {
+            if !dag.admits(&node) || dag.intern(node).index() != place {
+                return Err(format!("node {place} is ill typed or repeated"));
+            }
+        }
+        Ok(dag)
+    }
+}
+
+impl From<Dag> for Vec<Node> {
+    fn from(dag: Dag) -> Vec<Node> {
+        dag.nodes
+    }
+}

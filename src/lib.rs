@@ -1,0 +1,6 @@
+//! A peephole superoptimizer for LLVM, and the synthesizer inside it.
+
+pub mod bv;
+pub mod expr;
+pub mod superopt;
+pub mod synth;

@@ -1,0 +1,5 @@
+//! A cut in, a proved cheaper expression out.
+
+mod cut;
+
+pub use cut::{Cut, Rewrite, Role};

@@ -1,0 +1,95 @@
+//! The programs that a search may return.
+
+use crate::bv::{Op, Width};
+use crate::expr::{Cost, Dag, Id};
+use smallvec::SmallVec;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Nonterminal(u32);
+
+impl Nonterminal {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RuleId(u32);
+
+impl RuleId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What a rule makes of its operands.
+#[derive(Clone, Debug)]
+pub enum Body {
+    /// The input with this number.
+    Variable(usize),
+    Literal(u128),
+    /// Whichever constant is needed: it is solved for, not enumerated.
+    AnyConstant,
+    /// Its one operand, unchanged.
+    Alias,
+    Apply(Op),
+    /// An expression whose inputs are the operands.
+    Macro(Dag, Id),
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub head: Nonterminal,
+    pub body: Body,
+    pub operands: SmallVec<[Nonterminal; 3]>,
+    /// What the rule adds to the cost of its operands. Only leaves and aliases may be free.
+    pub cost: Cost,
+}
+
+/// A regular tree grammar. The first nonterminal is the start.
+#[derive(Clone, Debug, Default)]
+pub struct Grammar {
+    widths: Vec<Width>,
+    rules: Vec<Rule>,
+}
+
+impl Grammar {
+    pub const START: Nonterminal = Nonterminal(0);
+
+    pub fn add_nonterminal(&mut self, width: Width) -> Nonterminal {
+        self.widths.push(width);
+        Nonterminal(self.widths.len() as u32 - 1)
+    }
+
+    /// Among programs of equal cost and behaviour, those from earlier rules are preferred.
+    pub fn add_rule(
+        &mut self,
+        head: Nonterminal,
+        body: Body,
+        operands: &[Nonterminal],
+        cost: Cost,
+    ) -> RuleId {
+        self.rules.push(Rule { head, body, operands: operands.into(), cost });
+        RuleId(self.rules.len() as u32 - 1)
+    }
+
+    pub fn width(&self, nonterminal: Nonterminal) -> Width {
+        self.widths[nonterminal.index()]
+    }
+
+    pub fn nonterminals(&self) -> impl ExactSizeIterator<Item = Nonterminal> + use<> {
+        (0..self.widths.len() as u32).map(Nonterminal)
+    }
+
+    pub fn rule(&self, id: RuleId) -> &Rule {
+        &self.rules[id.index()]
+    }
+
+    pub fn rules(&self) -> impl Iterator<Item = (RuleId, &Rule)> {
+        (0..).map(RuleId).zip(&self.rules)
+    }
+
+    pub fn rules_of(&self, head: Nonterminal) -> impl Iterator<Item = (RuleId, &Rule)> {
+        self.rules().filter(move |(_, rule)| rule.head == head)
+    }
+}

@@ -1,0 +1,110 @@
+//! What a search is asked, and what it answers.
+
+use super::Program;
+use crate::expr::Cost;
+use std::time::{Duration, Instant};
+
+/// One input, and what the program has to yield on it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Example {
+    /// By variable number.
+    pub inputs: Vec<u128>,
+    pub output: u128,
+    /// The bits of `output` that matter. With none, the example only tells components apart.
+    pub demanded: u128,
+}
+
+/// An oracle's word on a program that fits every example.
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    Accept,
+    /// The program is wrong on this example, which the search adds to its own.
+    Counterexample(Example),
+    /// Not this program, and nothing was learnt: the search goes on.
+    Reject,
+    /// The search is to end without an answer.
+    Abandon,
+}
+
+/// The verifier of counterexample-guided synthesis.
+pub type Oracle<'a> = dyn FnMut(&Program) -> Verdict + 'a;
+
+/// How partial programs are ruled out: the paper's ablations.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Pruning {
+    /// Forward and backward analysis, to a fixpoint.
+    #[default]
+    Full,
+    Forward,
+    /// One solver query for each partial program.
+    Smt,
+    None,
+}
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// No program dearer than this is considered.
+    pub max_cost: Cost,
+    /// The budget, in units of about one candidate evaluated. It repeats exactly.
+    pub max_work: u64,
+    /// In bytes.
+    pub max_memory: usize,
+    pub deadline: Option<Instant>,
+    /// The height up to which every sketch is tried.
+    pub sketch_height: u32,
+    /// Grow the sketches instead of the components.
+    pub top_down_only: bool,
+    pub pruning: Pruning,
+    pub threads: usize,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings {
+            max_cost: Cost::INFINITE,
+            max_work: u64::MAX,
+            max_memory: 4 << 30,
+            deadline: None,
+            sketch_height: 1,
+            top_down_only: false,
+            pruning: Pruning::Full,
+            threads: 1,
+        }
+    }
+}
+
+/// Why a search ended without a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// No program of the grammar, at any cost, fits the examples.
+    Infeasible,
+    /// The search reached `max_cost`, or ran out of programs that the oracle had not rejected.
+    NothingFound,
+    OutOfWork,
+    OutOfMemory,
+    OutOfTime,
+    Abandoned,
+}
+
+/// The counters of a search.
+#[derive(Clone, Debug, Default)]
+pub struct Stats {
+    pub sketches: u64,
+    pub components: u64,
+    /// Programs evaluated or looked up, partial ones included.
+    pub candidates: u64,
+    /// Partial programs that were ruled out without being completed.
+    pub pruned: u64,
+    pub counterexamples: u64,
+    /// How much of `max_work` was spent.
+    pub work: u64,
+    pub growing: Duration,
+    pub composing: Duration,
+    pub verifying: Duration,
+}
+
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub outcome: Result<Program, Stop>,
+    pub stats: Stats,
+}
