@@ -1,6 +1,7 @@
 //! What goes into the superoptimizer, and what comes out.
 
-use crate::expr::{Context, Dag, Goal, Id};
+use crate::bv::{Op, Width};
+use crate::expr::{Context, Cost, Dag, Goal, Id};
 use serde::{Deserialize, Serialize};
 
 /// How a node of a cut relates to the program around it.
@@ -41,4 +42,42 @@ pub struct Rewrite {
     pub frozen: Vec<Id>,
     /// Reused instructions, at any depth of the cut, that lose their poison flags.
     pub stripped: Vec<Id>,
+}
+
+impl Cut {
+    /// The role of a node of this cut or of a rewrite of it. A new node is like a ghost: to use
+    /// it, the replacement has to compute it.
+    pub fn role(&self, id: Id) -> Role {
+        self.roles.get(id.index()).copied().unwrap_or(Role::Ghost)
+    }
+
+    /// The instructions that die with the root, and the root: operands first.
+    pub fn dying(&self) -> Vec<Id> {
+        let mut cone: Vec<Id> = self
+            .dag
+            .cone_above([self.root], |id| matches!(self.role(id), Role::Alive | Role::Ghost));
+        cone.retain(|&id| self.dag[id].op().is_some());
+        cone
+    }
+
+    /// What a replacement has to stay below.
+    pub fn cost(&self) -> Cost {
+        self.dying().into_iter().map(|id| self.goal.cost_of(&self.dag, id)).sum()
+    }
+}
+
+impl Rewrite {
+    /// The instructions that the replacement adds or keeps from dying: operands first.
+    pub fn needed(&self, cut: &Cut) -> Vec<Id> {
+        let mut cone: Vec<Id> = self.dag.cone_above([self.root], |id| cut.role(id) == Role::Alive);
+        cone.retain(|&id| self.dag[id].op().is_some());
+        cone
+    }
+
+    /// The cost to compare with [`Cut::cost`].
+    pub fn cost(&self, cut: &Cut) -> Cost {
+        let freezes =
+            self.frozen.iter().map(|_| cut.goal.cost_of_op(Op::Freeze, Width::BOOL, false));
+        self.needed(cut).into_iter().map(|id| cut.goal.cost_of(&self.dag, id)).chain(freezes).sum()
+    }
 }

@@ -1,0 +1,119 @@
+//! The settings of a run, and the one parser for pass parameters and `SIMBA_OPTIONS`.
+
+use super::Effort;
+use crate::expr::Goal;
+use std::env;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+const NAMES: &str =
+    "effort=fast|default|deep, cost=speed|size, threads=N, max-rewrites=N, hot-only";
+
+/// More threads than any machine has cores would only exhaust the process.
+const MOST_THREADS: usize = 1024;
+
+/// The settings of a run.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Options {
+    pub effort: Effort,
+    /// Unset, it is size for `optsize` functions and speed for all others.
+    pub cost: Option<Goal>,
+    /// Unset, it is one thread and as many more as a jobserver, such as `make -j`'s, lends.
+    pub threads: Option<NonZeroUsize>,
+    /// Stop after this many rewrites, to find the one that changed a program.
+    pub max_rewrites: Option<u64>,
+    /// Skip the functions that profile data does not show to be hot.
+    pub hot_only: bool,
+    /// The file of the persistent cache, if one is to be used.
+    pub cache: Option<PathBuf>,
+}
+
+/// A list of options that cannot be understood.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum OptionsError {
+    #[error("unknown option '{}'; the options are {NAMES}", .0.escape_debug())]
+    UnknownName(String),
+    #[error("option '{name}' takes {expected}, not '{}'", .value.escape_debug())]
+    BadValue { name: String, value: String, expected: &'static str },
+    #[error("in SIMBA_OPTIONS: {0}")]
+    Environment(Box<OptionsError>),
+}
+
+impl Options {
+    /// The defaults, then `SIMBA_OPTIONS`, with the cache that `SIMBA_CACHE` chooses.
+    pub fn from_env() -> Result<Options, OptionsError> {
+        let mut options: Options = Options { cache: cache_from_env(), ..Options::default() };
+        let text = env::var_os("SIMBA_OPTIONS").unwrap_or_default();
+        options
+            .update(&text.to_string_lossy())
+            .map_err(|error| OptionsError::Environment(Box::new(error)))?;
+        Ok(options)
+    }
+
+    /// Applies a list such as `effort=deep;threads=2`. On an error nothing changes.
+    pub fn update(&mut self, list: &str) -> Result<(), OptionsError> {
+        let mut updated: Options = self.clone();
+        for item in list.split(';').map(str::trim).filter(|item| !item.is_empty()) {
+            let (name, value) = item.split_once('=').unwrap_or((item, ""));
+            updated.set(name.trim(), value.trim())?;
+        }
+        *self = updated;
+        Ok(())
+    }
+
+    fn set(&mut self, name: &str, value: &str) -> Result<(), OptionsError> {
+        let expected = |expected: &'static str| OptionsError::BadValue {
+            name: name.to_owned(),
+            value: value.to_owned(),
+            expected,
+        };
+        match (name, value) {
+            ("effort", _) => {
+                self.effort = clap::ValueEnum::from_str(value, false)
+                    .map_err(|_| expected("fast, default or deep"))?;
+            }
+            ("cost", "speed") => self.cost = Some(Goal::Speed),
+            ("cost", "size") => self.cost = Some(Goal::Size),
+            ("cost", _) => return Err(expected("speed or size")),
+            ("threads", _) => {
+                let count = value.parse().ok().filter(|n: &NonZeroUsize| n.get() <= MOST_THREADS);
+                self.threads = Some(count.ok_or_else(|| expected("a number from 1 to 1024"))?);
+            }
+            ("max-rewrites", _) => {
+                self.max_rewrites = Some(value.parse().map_err(|_| expected("a whole number"))?);
+            }
+            ("hot-only", "" | "true") => self.hot_only = true,
+            ("hot-only", "false") => self.hot_only = false,
+            ("hot-only", _) => return Err(expected("true, false or no value")),
+            _ => return Err(OptionsError::UnknownName(name.to_owned())),
+        }
+        Ok(())
+    }
+}
+
+impl FromStr for Options {
+    type Err = OptionsError;
+
+    fn from_str(list: &str) -> Result<Options, OptionsError> {
+        let mut options: Options = Options::default();
+        options.update(list)?;
+        Ok(options)
+    }
+}
+
+/// `SIMBA_CACHE`, or else a file in the user's cache folder.
+fn cache_from_env() -> Option<PathBuf> {
+    let path = |name: &str| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    if let Some(chosen) = path("SIMBA_CACHE") {
+        return (chosen.as_os_str() != "off").then_some(chosen);
+    }
+    let folder: PathBuf = path("XDG_CACHE_HOME")
+        .filter(|folder| folder.is_absolute())
+        .or_else(|| Some(path("HOME")?.join(".cache")))?;
+    Some(folder.join("simba-opt/cache.sqlite"))
+}
+
+#[cfg(test)]
+mod tests;
