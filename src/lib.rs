@@ -1,6 +1,8 @@
 //! A peephole superoptimizer for LLVM, and the synthesizer inside it.
 
 pub mod bv;
+pub mod domain;
 pub mod expr;
 pub mod superopt;
 pub mod synth;
+pub mod text;
