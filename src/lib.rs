@@ -3,6 +3,7 @@
 pub mod bv;
 pub mod domain;
 pub mod expr;
+pub mod prove;
 pub mod superopt;
 pub mod synth;
 pub mod text;

@@ -1,0 +1,65 @@
+//! A refinement question in which each input has one value, and the order of its provers.
+
+use super::{Proof, exhaustive, solver};
+use crate::expr::{Context, Dag, Evaluation, Id, Kind, Value};
+use rustc_hash::FxHashMap;
+
+/// This many node evaluations take about as long as starting Z3.
+const STEPS_BEFORE_SOLVER: u64 = 200_000;
+/// Node evaluations that take about as long as one of Z3's resource units.
+const STEPS_PER_UNIT: u64 = 16;
+
+/// On every input that the context admits, the target refines at least one of the sources.
+#[derive(Clone, Debug)]
+pub struct Claim {
+    /// The cones of the sources, the target and the facts, and nothing else.
+    pub dag: Dag,
+    pub sources: Vec<Id>,
+    pub target: Id,
+    pub context: Context,
+}
+
+impl Claim {
+    pub fn new(whole: &Dag, sources: &[Id], target: Id, context: &Context) -> Claim {
+        let conditions = context.facts.iter().map(|fact| fact.condition());
+        let mut dag: Dag = Dag::default();
+        let mut copies: FxHashMap<Id, Id> = FxHashMap::default();
+        for id in whole.cone(conditions.chain([target]).chain(sources.iter().copied())) {
+            copies.insert(id, dag.intern(whole[id].map_operands(|operand| copies[&operand])));
+        }
+        let mut context: Context = context.clone();
+        for fact in &mut context.facts {
+            *fact = fact.with_condition(copies[&fact.condition()]);
+        }
+        let sources: Vec<Id> = sources.iter().map(|source| copies[source]).collect();
+        Claim { dag, sources, target: copies[&target], context }
+    }
+
+    /// Tries the provers, cheapest first.
+    pub fn decide(&self, budget: u64) -> Proof {
+        if let Some(proof) = exhaustive::decide(self, STEPS_BEFORE_SOLVER) {
+            return proof;
+        }
+        match solver::decide(self, budget) {
+            unknown @ Proof::Unknown(_) => {
+                exhaustive::decide(self, budget.saturating_mul(STEPS_PER_UNIT)).unwrap_or(unknown)
+            }
+            proof => proof,
+        }
+    }
+
+    /// The numbers of the inputs that are read.
+    pub fn used_inputs(&self) -> impl Iterator<Item = usize> {
+        self.dag.nodes().iter().filter_map(|node| match node.kind {
+            Kind::Input(number) => Some(number),
+            _ => None,
+        })
+    }
+
+    pub fn is_broken_by(&self, inputs: &[Value], values: &mut Evaluation) -> bool {
+        values.run(&self.dag, inputs);
+        let is_refined =
+            |&source: &Id| self.context.is_refined(values[source], values[self.target]);
+        self.context.admits(values) && !self.sources.iter().any(is_refined)
+    }
+}

@@ -1,0 +1,61 @@
+//! Proof by Z3.
+//!
+//! The system's Z3 may be older than the `z3` crate expects. Their enums of sorts and operators
+//! differ, so nothing here asks Z3 what kind a term is.
+
+use super::encoder::Encoder;
+use super::{Claim, Doubt, Proof};
+use crate::bv::Op;
+use crate::expr::{Evaluation, Node};
+use z3::{Config, Params, SatResult, Solver, Tactic};
+
+/// Z3's own memory limit counts all threads together, so it would make answers vary. This bounds
+/// the circuit instead, at thirty-two 64-bit multipliers.
+const MAX_CELLS: u64 = 32 * 64 * 64;
+
+pub fn decide(claim: &Claim, budget: u64) -> Proof {
+    if claim.dag.nodes().iter().map(|node| cells(claim, node)).sum::<u64>() > MAX_CELLS {
+        return Proof::Unknown(Doubt::TooLarge);
+    }
+    // The resource count repeats exactly only in a fresh context.
+    z3::with_z3_config(&Config::new(), || {
+        let encoder: Encoder = Encoder::new(claim);
+        let solver: Solver = Tactic::new("qfbv").solver();
+        let mut params: Params = Params::new();
+        // Zero would mean no limit.
+        params.set_u32("rlimit", u32::try_from(budget).unwrap_or(u32::MAX).max(1));
+        // Z3 would otherwise take over the host's Ctrl-C while it runs.
+        params.set_bool("ctrl_c", false);
+        solver.set_params(&params);
+        solver.assert(encoder.is_broken());
+        match solver.check() {
+            SatResult::Unsat => Proof::Proved,
+            SatResult::Unknown => Proof::Unknown(Doubt::OutOfBudget),
+            SatResult::Sat => match solver.get_model().and_then(|model| encoder.inputs(&model)) {
+                Some(inputs) if claim.is_broken_by(&inputs, &mut Evaluation::default()) => {
+                    Proof::Refuted(inputs)
+                }
+                _ if claim.dag.nodes().iter().any(|node| node.op() == Some(Op::Freeze)) => {
+                    Proof::Unknown(Doubt::DependsOnFreeze)
+                }
+                _ => Proof::Unknown(Doubt::BadModel),
+            },
+        }
+    })
+}
+
+/// Roughly the number of full adders in the circuit of `node`.
+fn cells(claim: &Claim, node: &Node) -> u64 {
+    let bits: u64 = claim.dag.signature(node).operand.bits().into();
+    let constant: Option<u128> = node.operands().iter().find_map(|&id| claim.dag[id].constant());
+    match (node.op(), constant) {
+        (None, _) => 0,
+        (Some(Op::Mul), Some(factor)) => bits * u64::from(factor.count_ones()) / 2,
+        (Some(Op::Mul | Op::UMulOverflow | Op::SMulOverflow), _) => bits * bits,
+        (Some(Op::SmtUDiv | Op::SmtSDiv | Op::SmtURem | Op::SmtSRem | Op::SmtSMod), _) => {
+            bits * bits
+        }
+        (Some(op), _) if op.may_trap() => bits * bits,
+        _ => bits,
+    }
+}

@@ -1,0 +1,127 @@
+use super::*;
+
+const BUDGET: u64 = 2_000_000;
+
+fn poisonous(width: Width) -> Input {
+    Input { may_be_undef: false, ..Input::arbitrary(width) }
+}
+
+fn check(bits: u32, input: fn(Width) -> Input, facts: &[&str], old: &str, new: &str) -> Proof {
+    let (width, mut dag) = (Width::of(bits), Dag::default());
+    let [source, target] = [old, new].map(|text| dag.postfix(text, width));
+    let mut context = Context::plain(vec![input(width); 3], dag.width(source));
+    context.facts = facts.iter().map(|text| Fact::True(dag.postfix(text, width))).collect();
+    let proof = refines(&dag, source, target, &context, BUDGET);
+    if let Proof::Refuted(inputs) = &proof {
+        let values = dag.evaluate(inputs);
+        assert!(context.admits(&values) && !context.is_refined(values[source], values[target]));
+    }
+    proof
+}
+
+#[test]
+fn refinement_follows_poison_and_traps() {
+    let one_way = [
+        ("x y add.nsw", "x y add"),
+        ("x y shl", "x y bvshl"),
+        ("x y udiv", "x y bvudiv"),
+        ("x ctlz.nonzero", "x ctlz"),
+        ("x 0 and", "0"),
+        ("x 1 add.nsw x sle", "x x ne"),
+        ("x 0 eq y 0 eq and", "x 0 eq y 0 eq 0 select"),
+    ];
+    for bits in [3, 16] {
+        for (old, new) in one_way {
+            assert_eq!(check(bits, poisonous, &[], old, new), Proof::Proved, "{old}");
+            assert!(matches!(check(bits, poisonous, &[], new, old), Proof::Refuted(_)), "{new}");
+        }
+    }
+}
+
+#[test]
+fn facts_are_assumed() {
+    assert_eq!(check(32, poisonous, &["x 200 ult"], "x 255 and", "x"), Proof::Proved);
+    assert!(matches!(check(32, poisonous, &["x 257 ult"], "x 255 and", "x"), Proof::Refuted(_)));
+}
+
+#[test]
+fn only_demanded_bits_must_agree() {
+    let (width, mut dag) = (Width::of(32), Dag::default());
+    let [source, target] = ["x y 8 shl add", "x"].map(|text| dag.postfix(text, width));
+    let prove = |demanded| {
+        let context = Context { demanded, ..Context::plain(vec![poisonous(width); 2], width) };
+        refines(&dag, source, target, &context, BUDGET)
+    };
+    assert_eq!(prove(0xff), Proof::Proved);
+    assert!(matches!(prove(0x1ff), Proof::Refuted(_)));
+}
+
+#[test]
+fn a_freeze_may_pick_any_value() {
+    let logical_and = "x 0 eq y 0 eq 0 select";
+    assert_eq!(check(8, poisonous, &[], logical_and, "x 0 eq y freeze 0 eq and"), Proof::Proved);
+    // Right if the freeze picks zero, as the evaluator's does.
+    let proof = check(2, poisonous, &[], "0", "x 1 shl freeze 1 and");
+    assert_eq!(proof, Proof::Unknown(Doubt::DependsOnFreeze));
+}
+
+#[test]
+fn undef_needs_a_freeze_where_reads_may_disagree() {
+    let unsafe_pairs = [
+        ("x 1 shl", "x x add"),
+        // No more reads than before, but only the source is always even.
+        ("x 1 shl x 0 and or", "x x add"),
+        // The second read hides in a reused instruction.
+        ("x y xor 1 shl", "x y xor x y xor add"),
+        ("x freeze x and", "x"),
+        ("x 0 eq #0 x select", "x 0 eq x x select x x xor or"),
+    ];
+    for (old, new) in unsafe_pairs {
+        assert_eq!(check(8, poisonous, &[], old, new), Proof::Proved, "{old}");
+        let proof = check(8, Input::arbitrary, &[], old, new);
+        assert_eq!(proof, Proof::Unknown(Doubt::NeedsFreeze), "{old}");
+    }
+}
+
+#[test]
+fn undef_is_harmless_where_the_source_can_match_the_reads() {
+    let safe_pairs = [
+        ("x x add", "x 1 shl"),
+        ("x 1 shl", "x freeze x freeze add"),
+        ("x 2 shl y mul y 2 shl xor", "x y 2 shl mul y 2 shl xor"),
+        ("x 5 shl x 3 lshr or", "x x 5 fshl"),
+        ("x x mul 1 add 1 sub", "x x mul"),
+        ("x freeze y add y sub", "x freeze"),
+    ];
+    for (old, new) in safe_pairs {
+        assert_eq!(check(8, Input::arbitrary, &[], old, new), Proof::Proved, "{old}");
+    }
+}
+
+#[test]
+fn a_spent_budget_is_no_proof() {
+    let (width, mut dag) = (Width::of(64), Dag::default());
+    let factors =
+        dag.postfix("x zext.128 y zext.128 mul 85397342226735670654635508790584112503 eq", width);
+    let inputs = [Input::well_defined(width); 2];
+    assert_eq!(find_input(&dag, factors, &inputs, 100_000), Search::Unknown);
+}
+
+#[test]
+fn inputs_are_found_at_full_width() {
+    let (width, mut dag) = (Width::MAX, Dag::default());
+    let inputs = [Input::arbitrary(width); 2];
+    let condition = dag.postfix("y 3 add 0 eq", width);
+    assert_eq!(find_input(&dag, condition, &inputs, BUDGET), Search::Found(vec![0, u128::MAX - 2]));
+    let never = dag.postfix("y 1 add.nuw 0 eq", width);
+    assert_eq!(find_input(&dag, never, &inputs, BUDGET), Search::Impossible);
+}
+
+#[test]
+fn counterexamples_shrink() {
+    let (width, mut dag) = (Width::of(32), Dag::default());
+    let [source, target] = ["x y add", "x y or"].map(|text| dag.postfix(text, width));
+    let context = Context::plain(vec![poisonous(width); 2], width);
+    let start = [Value::Bits(0xdead_beef), Value::Bits(0x1234_5679)];
+    assert_eq!(shrink(&dag, source, target, &context, &start), [Value::Bits(1); 2]);
+}
