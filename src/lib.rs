@@ -4,6 +4,7 @@ pub mod bv;
 pub mod domain;
 pub mod expr;
 pub mod prove;
+#[cfg(feature = "llvm")]
 pub mod superopt;
 pub mod synth;
 pub mod text;

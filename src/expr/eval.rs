@@ -1,6 +1,6 @@
 //! Evaluation on one input, under LLVM's rules for poison and undefined behaviour.
 
-use super::{Dag, Flags, Id, Kind};
+use super::{Dag, Flags, Id, Kind, Node};
 use crate::bv::{Op, Signature};
 use std::ops::Index;
 
@@ -78,7 +78,25 @@ impl Index<Id> for Evaluation {
     }
 }
 
+impl Node {
+    /// The operands' values among `bits`, which go by node, and then zeros.
+    pub fn operand_bits(&self, bits: &[u128]) -> [u128; 3] {
+        std::array::from_fn(|place| self.operands().get(place).map_or(0, |id| bits[id.index()]))
+    }
+}
+
 impl Dag {
+    /// The value of `id` as if nothing were poison, given the `bits` of the nodes before it and
+    /// of the inputs.
+    pub fn bits_of(&self, id: Id, bits: &[u128]) -> u128 {
+        let node: &Node = &self[id];
+        match node.kind {
+            Kind::Input(_) => bits[id.index()],
+            Kind::Const(value) => value,
+            Kind::Apply(op, ..) => op.apply(self.signature(node), node.operand_bits(bits)),
+        }
+    }
+
     pub fn evaluate(&self, inputs: &[Value]) -> Evaluation {
         let mut evaluation: Evaluation = Evaluation::default();
         evaluation.run(self, inputs);

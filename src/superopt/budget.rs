@@ -31,26 +31,42 @@ pub struct Budget {
     pub instructions: u32,
     /// In the synthesizer's units, about one candidate each.
     pub search_work: u64,
+    /// How many inputs a candidate is tried on before it goes to the prover.
+    pub samples: usize,
     /// In Z3's resource units, for one query.
-    pub proof_work: u32,
-    /// The most candidates that go to the prover.
+    pub proof_work: u64,
+    /// The most queries to the prover.
     pub proofs: u32,
+    /// The most queries that may run out of `proof_work`.
+    pub timeouts: u32,
 }
 
 impl Effort {
     pub const fn budget(self) -> Budget {
         match self {
-            Effort::Fast => {
-                Budget { instructions: 1, search_work: 2_000, proof_work: 100_000, proofs: 4 }
-            }
-            Effort::Default => {
-                Budget { instructions: 2, search_work: 20_000, proof_work: 1_000_000, proofs: 12 }
-            }
+            Effort::Fast => Budget {
+                instructions: 1,
+                search_work: 2_000,
+                samples: 300,
+                proof_work: 100_000,
+                proofs: 4,
+                timeouts: 1,
+            },
+            Effort::Default => Budget {
+                instructions: 2,
+                search_work: 20_000,
+                samples: 600,
+                proof_work: 1_000_000,
+                proofs: 8,
+                timeouts: 1,
+            },
             Effort::Deep => Budget {
                 instructions: 4,
                 search_work: 1_000_000,
+                samples: 1_000,
                 proof_work: 10_000_000,
-                proofs: 32,
+                proofs: 24,
+                timeouts: 2,
             },
         }
     }

@@ -1,5 +1,6 @@
 //! What goes into the superoptimizer, and what comes out.
 
+use super::{check, tidy};
 use crate::bv::{Op, Width};
 use crate::expr::{Context, Cost, Dag, Goal, Id};
 use serde::{Deserialize, Serialize};
@@ -51,6 +52,19 @@ impl Cut {
         self.roles.get(id.index()).copied().unwrap_or(Role::Ghost)
     }
 
+    /// Whether the node is a value that the program has at the root.
+    pub fn is_reusable(&self, id: Id) -> bool {
+        matches!(self.role(id), Role::Alive | Role::Dying)
+    }
+
+    /// Whether a replacement can have the node's value, by reuse or by computing it again.
+    pub(super) fn is_obtainable(&self, id: Id) -> bool {
+        let emitted = || self.dag.cone_above([id], |id| self.is_reusable(id)).into_iter();
+        self.is_reusable(id)
+            || self.role(id) == Role::DyingElsewhere
+                && emitted().all(|id| check::can_emit(&self.dag[id]))
+    }
+
     /// The instructions that die with the root, and the root: operands first.
     pub fn dying(&self) -> Vec<Id> {
         let mut cone: Vec<Id> = self
@@ -67,6 +81,16 @@ impl Cut {
 }
 
 impl Rewrite {
+    /// The candidate `root` of a `scratch` DAG that extends the cut's, without the other nodes
+    /// there. What it has to emit is tidied and has no flags.
+    pub(super) fn of(cut: &Cut, scratch: &Dag, root: Id) -> Rewrite {
+        let mut dag: Dag = cut.dag.clone();
+        let root: Id = dag.import_with(scratch, root, |dag, id, node| {
+            if cut.is_reusable(id) { id } else { tidy::intern(dag, node) }
+        });
+        Rewrite { dag, root, frozen: Vec::new(), stripped: Vec::new() }
+    }
+
     /// The instructions that the replacement adds or keeps from dying: operands first.
     pub fn needed(&self, cut: &Cut) -> Vec<Id> {
         let mut cone: Vec<Id> = self.dag.cone_above([self.root], |id| cut.role(id) == Role::Alive);

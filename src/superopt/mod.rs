@@ -1,10 +1,24 @@
 //! A cut in, a proved cheaper expression out.
 
 mod budget;
+pub mod cache;
+mod canonical;
+mod check;
 mod cut;
+mod flags;
+mod judge;
 mod options;
 mod outcome;
+mod parallel;
+mod samples;
+mod search;
+mod site;
 mod superoptimizer;
+#[cfg(test)]
+mod testing;
+#[cfg(test)]
+mod tests;
+mod tidy;
 
 pub use budget::{Budget, Effort};
 pub use cut::{Cut, Rewrite, Role};

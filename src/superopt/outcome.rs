@@ -11,8 +11,6 @@ pub enum GiveUp {
     SearchBudget,
     /// Too many candidates fitted the samples and were then refuted.
     ProofBudget,
-    /// No input was found that satisfies the facts and on which the root has a value.
-    NoExamples,
     /// A fault of this program.
     Panic,
 }
@@ -22,7 +20,6 @@ impl fmt::Display for GiveUp {
         f.write_str(match self {
             GiveUp::SearchBudget => "search budget spent",
             GiveUp::ProofBudget => "proof budget spent",
-            GiveUp::NoExamples => "no input satisfies the known facts",
             GiveUp::Panic => "internal error",
         })
     }
@@ -36,6 +33,14 @@ pub enum Outcome {
     /// The search ran to its end among the replacements that the effort allows.
     NothingCheaper,
     GaveUp(GiveUp),
+}
+
+/// All that is remembered of a cut.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Answer {
+    pub outcome: Outcome,
+    /// Whether the prover refuted a candidate on the way.
+    pub refuted: bool,
 }
 
 /// Counts of cuts. A cut that occurs twice counts twice, except under `searched` and `cached`.
@@ -52,6 +57,19 @@ pub struct Stats {
     /// Cuts with a candidate that fitted every sample and that the prover refuted.
     pub refuted: u64,
     pub gave_up: BTreeMap<GiveUp, u64>,
+}
+
+impl Stats {
+    pub(super) fn count(&mut self, answer: &Answer) {
+        self.tried += 1;
+        self.refuted += u64::from(answer.refuted);
+        *match answer.outcome {
+            Outcome::Rewritten(_) => &mut self.rewritten,
+            Outcome::Unproved(_) => &mut self.unproved,
+            Outcome::NothingCheaper => &mut self.nothing_cheaper,
+            Outcome::GaveUp(why) => self.gave_up.entry(why).or_default(),
+        } += 1;
+    }
 }
 
 impl fmt::Display for Stats {

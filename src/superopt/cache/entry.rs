@@ -1,0 +1,51 @@
+//! Keys, and answers as checksummed bytes.
+
+use crate::superopt::outcome::Answer;
+use crate::superopt::{Budget, Cut};
+use siphasher::sip128::{Hasher128, SipHasher13};
+use std::hash::Hash;
+
+/// Raise this with any change to what the search finds, so that old failures are tried again.
+const SEARCH_VERSION: u32 = 1;
+
+const CHECKSUM_BYTES: usize = 8;
+
+/// A hash of all that an answer depends on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Key(pub(super) u128);
+
+impl Key {
+    pub fn of(cut: &Cut, budget: &Budget) -> Key {
+        let Cut { dag, root, roles, context, goal } = cut;
+        let mut hasher: SipHasher13 = SipHasher13::new();
+        (env!("CARGO_PKG_VERSION"), SEARCH_VERSION, z3::full_version(), budget).hash(&mut hasher);
+        (dag.nodes(), root, roles, context, goal).hash(&mut hasher);
+        Key(hasher.finish128().as_u128())
+    }
+
+    /// The half that numbers the entry's row. The checksum covers both.
+    pub(super) fn row(self) -> i64 {
+        self.0 as i64
+    }
+
+    fn checksum(self, text: &[u8]) -> [u8; CHECKSUM_BYTES] {
+        SipHasher13::new_with_key(&self.0.to_le_bytes()).hash(text).h1.to_le_bytes()
+    }
+}
+
+/// A checksum, then JSON.
+pub fn encode(key: Key, answer: &Answer) -> Vec<u8> {
+    let text: Vec<u8> = serde_json::to_vec(answer).expect("an answer is plain data");
+    [&key.checksum(&text), text.as_slice()].concat()
+}
+
+/// The answer in `bytes`, unless they are damaged or were stored under another key.
+pub fn decode(key: Key, bytes: &[u8]) -> Option<Answer> {
+    let (checksum, text) = bytes.split_first_chunk::<CHECKSUM_BYTES>()?;
+    (*checksum == key.checksum(text)).then(|| decode_unchecked(bytes))?
+}
+
+/// The answer in any `bytes` that spell one, whatever their checksum.
+pub fn decode_unchecked(bytes: &[u8]) -> Option<Answer> {
+    serde_json::from_slice(bytes.get(CHECKSUM_BYTES..)?).ok()
+}

@@ -1,0 +1,100 @@
+//! Showing, trimming and clearing the cache.
+
+use super::database::{APPLICATION_ID, Database, Fault};
+use super::entry;
+use crate::superopt::Outcome;
+use std::fmt;
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+/// Where SQLite's header holds the application's id.
+const ID_OFFSET: usize = 68;
+
+/// A cache that cannot be used.
+#[derive(Debug, thiserror::Error)]
+#[error("cache {}: {fault}", .path.display())]
+pub struct CacheError {
+    pub(super) path: PathBuf,
+    pub(super) fault: Fault,
+}
+
+/// What a cache holds.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Summary {
+    pub path: PathBuf,
+    pub bytes: u64,
+    pub rewrites: u64,
+    pub failures: u64,
+    pub give_ups: u64,
+    pub unreadable: u64,
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}", self.path.display())?;
+        writeln!(f, "{:>10} bytes", self.bytes)?;
+        writeln!(f, "{:>10} rewrites", self.rewrites)?;
+        writeln!(f, "{:>10} cuts with nothing cheaper", self.failures)?;
+        writeln!(f, "{:>10} cuts given up", self.give_ups)?;
+        writeln!(f, "{:>10} unreadable entries", self.unreadable)
+    }
+}
+
+/// Runs `action` on the cache, unless there is none: looking at a cache does not create it.
+fn if_present(
+    path: &Path,
+    action: impl FnOnce(Database) -> Result<(), Fault>,
+) -> Result<(), CacheError> {
+    let run = || if path.try_exists()? { action(Database::open(path)?) } else { Ok(()) };
+    run().map_err(|fault| CacheError { path: path.to_owned(), fault })
+}
+
+pub fn summary(path: &Path) -> Result<Summary, CacheError> {
+    let mut summary: Summary = Summary { path: path.to_owned(), ..Summary::default() };
+    if_present(path, |database| {
+        summary.bytes = database.bytes()?;
+        database.for_each(|bytes| {
+            match entry::decode_unchecked(bytes).map(|answer| answer.outcome) {
+                Some(Outcome::Rewritten(_)) => summary.rewrites += 1,
+                Some(Outcome::NothingCheaper) => summary.failures += 1,
+                Some(Outcome::Unproved(_) | Outcome::GaveUp(_)) => summary.give_ups += 1,
+                None => summary.unreadable += 1,
+            }
+        })
+    })?;
+    Ok(summary)
+}
+
+/// Drops the oldest entries until the cache has at most `max_bytes`, or no entries.
+pub fn trim(path: &Path, max_bytes: u64) -> Result<(), CacheError> {
+    if_present(path, |database| database.trim(max_bytes))
+}
+
+/// Empties the cache. One that is too damaged for that is deleted, if its header shows it to be
+/// a cache and not some other file.
+pub fn clear(path: &Path) -> Result<(), CacheError> {
+    match trim(path, 0) {
+        Err(error) if error.fault.is_lasting() && has_our_header(path) => {
+            delete(path).map_err(|fault| CacheError { fault, ..error })
+        }
+        result => result,
+    }
+}
+
+fn has_our_header(path: &Path) -> bool {
+    let mut header: [u8; ID_OFFSET + 4] = [0; _];
+    File::open(path).and_then(|mut file| file.read_exact(&mut header)).is_ok()
+        && header.ends_with(&APPLICATION_ID)
+}
+
+fn delete(path: &Path) -> Result<(), Fault> {
+    for suffix in ["-wal", "-shm", ""] {
+        let mut name = path.as_os_str().to_owned();
+        name.push(suffix);
+        if fs::exists(&name)? {
+            fs::remove_file(name)?;
+        }
+    }
+    Ok(())
+}

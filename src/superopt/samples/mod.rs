@@ -1,0 +1,158 @@
+//! Inputs that satisfy a cut's facts and reach its corners, so that the prover rarely has to say no.
+
+mod draw;
+mod walk;
+
+use super::Cut;
+use crate::bv::{Op, Shape, Width};
+use crate::domain::Abstract;
+use crate::expr::{Id, Kind, Node, Value};
+use walk::Walk;
+
+/// The first attempts are uniform, which tells the most expressions apart.
+const UNIFORM_ATTEMPTS: usize = 3;
+
+/// An input that can occur, and on which the root has a value.
+#[derive(Clone, Debug)]
+pub struct Sample {
+    pub inputs: Vec<Value>,
+    /// By node, as if nothing were poison.
+    pub bits: Vec<u128>,
+}
+
+/// The samples of one cut. More are drawn only when a candidate has survived those so far.
+pub struct Samples<'a> {
+    cut: &'a Cut,
+    walk: Walk<'a>,
+    list: Vec<Sample>,
+    attempts: usize,
+    input_nodes: Vec<(Id, usize)>,
+    /// The instructions to aim at. Those of the root's cone are there twice.
+    targets: Vec<Id>,
+}
+
+impl<'a> Samples<'a> {
+    pub fn new(cut: &'a Cut) -> Samples<'a> {
+        let input = |id: Id| {
+            if let Kind::Input(number) = cut.dag[id].kind { Some((id, number)) } else { None }
+        };
+        let targets = cut.dag.ids().chain(cut.dag.cone([cut.root]));
+        Samples {
+            cut,
+            walk: Walk::new(cut),
+            list: Vec::new(),
+            attempts: 0,
+            input_nodes: cut.dag.ids().filter_map(input).collect(),
+            targets: targets.filter(|&id| cut.dag[id].op().is_some()).collect(),
+        }
+    }
+
+    pub fn list(&self) -> &[Sample] {
+        &self.list
+    }
+
+    /// Draws until `attempts` have been made in all. Not every attempt gives a sample.
+    pub fn grow(&mut self, attempts: usize) {
+        while self.attempts < attempts {
+            self.attempts += 1;
+            self.start();
+            if self.attempts > UNIFORM_ATTEMPTS && !self.walk.dice.one_in(4) {
+                self.walk.evaluate();
+                self.aim();
+            }
+            if self.walk.repair() {
+                self.keep();
+            }
+        }
+    }
+
+    /// The place of the first sample that fails `test`, drawing up to `attempts` for it.
+    pub fn first_failure(
+        &mut self,
+        attempts: usize,
+        mut test: impl FnMut(&Sample) -> bool,
+    ) -> Option<usize> {
+        let mut passed: usize = 0;
+        loop {
+            if let Some(offset) = self.list[passed..].iter().position(|sample| !test(sample)) {
+                return Some(passed + offset);
+            }
+            if self.attempts >= attempts {
+                return None;
+            }
+            passed = self.list.len();
+            self.grow(self.attempts + 1);
+        }
+    }
+
+    /// Keeps a counterexample, with zero for poison, if that is a sample.
+    pub fn add(&mut self, inputs: &[Value]) {
+        self.walk.inputs =
+            inputs.iter().map(|input| Value::Bits(input.bits().unwrap_or(0))).collect();
+        self.walk.evaluate();
+        if self.walk.is_valid() {
+            self.keep();
+        }
+    }
+
+    fn keep(&mut self) {
+        self.list.push(Sample { inputs: self.walk.inputs.clone(), bits: self.walk.bits.clone() });
+    }
+
+    /// A fresh input, or an earlier sample with one part changed, which keeps most of what it met.
+    fn start(&mut self) {
+        let is_fresh: bool =
+            self.attempts <= UNIFORM_ATTEMPTS || self.list.is_empty() || self.walk.dice.one_in(2);
+        if is_fresh {
+            (0..self.input_nodes.len()).for_each(|place| self.redraw(place));
+            return;
+        }
+        // The later of two, since later samples have met more.
+        let [first, second] = [(); 2].map(|()| self.walk.dice.rng.usize(..self.list.len()));
+        self.walk.inputs.clone_from(&self.list[first.max(second)].inputs);
+        if let Some(place) = self.walk.dice.rng.choice(0..self.input_nodes.len()) {
+            self.redraw(place);
+        }
+    }
+
+    fn redraw(&mut self, place: usize) {
+        let (id, number) = self.input_nodes[place];
+        let Walk { dice, ranges, inputs, .. } = &mut self.walk;
+        let range: Abstract = ranges[id.index()];
+        let other: u128 = inputs[dice.rng.usize(..inputs.len())].bits().unwrap_or(0);
+        let value: u128 = match dice.rng.u8(..12) {
+            _ if self.attempts <= UNIFORM_ATTEMPTS => dice.uniform(range.width()),
+            0 => dice.near(other, range.width()),
+            1 => dice.member(range, other & range.width().mask()),
+            _ => dice.value(range.width()),
+        };
+        inputs[number] = Value::Bits(dice.fit(value, range));
+    }
+
+    /// Steers one instruction to something that chance would hardly find.
+    fn aim(&mut self) {
+        let Some(&target) = self.walk.dice.rng.choice(&self.targets) else { return };
+        let is_test: bool = self.cut.dag.width(self.cut.root) == Width::BOOL;
+        let id: Id = if is_test && self.walk.dice.one_in(3) { self.cut.root } else { target };
+        let node: &Node = &self.cut.dag[id];
+        let Walk { dice, ranges, bits, .. } = &mut self.walk;
+        let (id, value): (Id, u128) = match *node.operands() {
+            [a, b] if node.op().is_some_and(compares) && dice.one_in(2) => {
+                let is_swapped: bool = self.cut.dag[a].constant().is_some()
+                    || self.cut.dag[b].constant().is_none() && dice.one_in(2);
+                let (moved, fixed) = if is_swapped { (b, a) } else { (a, b) };
+                (moved, dice.near(bits[fixed.index()], self.cut.dag.width(a)))
+            }
+            _ if node.width == Width::BOOL => (id, bits[id.index()] ^ 1),
+            _ => (id, dice.member(ranges[id.index()], 0)),
+        };
+        self.walk.steer(id, value);
+    }
+}
+
+/// Whether the operator's behaviour turns where its operands are equal.
+fn compares(op: Op) -> bool {
+    matches!(op.shape(), Shape::Test | Shape::Order)
+        || matches!(op, Op::UMin | Op::UMax | Op::SMin | Op::SMax | Op::USubSat | Op::Sub)
+        || op.may_trap()
+}

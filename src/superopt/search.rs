@@ -1,0 +1,63 @@
+//! The search for one cut, from the cheapest means to the dearest.
+
+use super::judge::Judge;
+use super::outcome::Answer;
+use super::samples::Sample;
+use super::site::Site;
+use super::{Budget, Cut, Rewrite};
+use crate::expr::{Dag, Id};
+
+/// Enough to tell nearly every root from the values around it.
+const FIRST_SAMPLES: usize = 4;
+
+/// The dying instructions nearest to the root that are tried as the place of a change.
+const MOST_SITES: usize = 12;
+
+pub fn solve(cut: &Cut, budget: &Budget) -> Answer {
+    let mut judge: Judge = Judge::new(cut, budget);
+    judge.samples.grow(FIRST_SAMPLES);
+    let dying: Vec<Id> = cut.dying();
+    let sites: Vec<Site> =
+        dying.iter().rev().take(MOST_SITES).map(|&id| Site::new(cut, &dying, id)).collect();
+    for site in &sites {
+        bypass(&mut judge, site);
+    }
+    judge.answer(true)
+}
+
+/// Hands the judge `roots`, in a `dag` that extends the cut's, the cheapest first.
+fn offer(judge: &mut Judge, dag: &Dag, mut roots: Vec<Id>) {
+    roots.sort_by_cached_key(|&root| Rewrite::of(judge.cut, dag, root).cost(judge.cut));
+    for root in roots {
+        if !judge.is_done() {
+            judge.rule(dag, root);
+        }
+    }
+}
+
+/// Tries a constant, and each value that is computed anyway, in place of one instruction.
+fn bypass(judge: &mut Judge, site: &Site) {
+    let cut: &Cut = judge.cut;
+    let width = cut.dag.width(site.id);
+    let attempts: usize = judge.budget.samples;
+    let mut values: Vec<Id> = site.available();
+    values.retain(|&id| {
+        let fits = |sample: &Sample| site.tolerates(sample, sample.bits[id.index()]);
+        cut.dag.width(id) == width && judge.samples.first_failure(attempts, fits).is_none()
+    });
+    let read = judge.samples.list().iter().find(|sample| !site.is_ignored(sample));
+    let mut constants: Vec<u128> =
+        vec![read.map_or(0, |sample| sample.bits[site.id.index()]), 0, width.mask()];
+    constants.retain(|&value| {
+        judge.samples.first_failure(attempts, |sample| site.tolerates(sample, value)).is_none()
+    });
+    if values.is_empty() && constants.is_empty() {
+        return;
+    }
+    let mut dag: Dag = cut.dag.clone();
+    let constants: Vec<Id> =
+        constants.into_iter().map(|value| dag.constant(value, width)).collect();
+    let roots: Vec<Id> =
+        constants.into_iter().chain(values).map(|id| site.fill(&mut dag, id)).collect();
+    offer(judge, &dag, roots);
+}

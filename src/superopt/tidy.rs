@@ -1,0 +1,75 @@
+//! New instructions in the forms that InstCombine would give them, so that it has nothing to undo.
+
+use crate::bv::{Op, Width};
+use crate::expr::{Dag, Flags, Id, Node};
+
+/// Adds `node`, without its flags, in LLVM's canonical form.
+pub fn intern(dag: &mut Dag, node: Node) -> Id {
+    let mut node: Node = node.with_flags(Flags::NONE);
+    let Some(op) = node.op() else { return dag.intern(node) };
+    let constant = |id: Id| dag[id].constant();
+    if let [a, b] = *node.operands()
+        && op.commutes()
+        && constant(a).is_some()
+    {
+        node = node.map_operands(|operand| if operand == a { b } else { a });
+    }
+    let tidied: Option<Id> = match *node.operands() {
+        [a, b] => match (constant(a), constant(b)) {
+            (None, Some(value)) => with_right_constant(dag, op, a, value),
+            (Some(value), None) => with_left_constant(dag, op, value, b),
+            _ if a == b && op == Op::Add && node.width > Width::BOOL => {
+                Some(by_constant(dag, Op::Shl, a, 1))
+            }
+            _ => None,
+        },
+        [test, a, b] if op == Op::Select && node.width > Width::BOOL && constant(b) == Some(0) => {
+            let cast: Option<Op> = match constant(a) {
+                Some(1) => Some(Op::ZExt),
+                Some(ones) if ones == node.width.mask() => Some(Op::SExt),
+                _ => None,
+            };
+            cast.map(|op| dag.apply_with(op, Flags::NONE, &[test], node.width))
+        }
+        _ => None,
+    };
+    tidied.unwrap_or_else(|| dag.intern(node))
+}
+
+fn by_constant(dag: &mut Dag, op: Op, operand: Id, value: u128) -> Id {
+    let constant: Id = dag.constant(value, dag.width(operand));
+    dag.apply(op, &[operand, constant])
+}
+
+fn with_right_constant(dag: &mut Dag, op: Op, operand: Id, value: u128) -> Option<Id> {
+    let width: Width = dag.width(operand);
+    let log: u128 = value.trailing_zeros().into();
+    let (op, value): (Op, u128) = match op {
+        Op::Sub => (Op::Add, value.wrapping_neg()),
+        Op::Add if value == width.sign_bit() => (Op::Xor, value),
+        Op::Mul if value.is_power_of_two() => (Op::Shl, log),
+        Op::Mul if value == width.mask() => return Some(dag.apply(Op::Neg, &[operand])),
+        Op::UDiv if value.is_power_of_two() => (Op::LShr, log),
+        Op::URem if value.is_power_of_two() => (Op::And, value - 1),
+        Op::Ult if value == 1 => (Op::Eq, 0),
+        Op::Ult if value == width.mask() => (Op::Ne, value),
+        Op::Ult if value == width.sign_bit() => {
+            let ones: Id = dag.constant(width.mask(), width);
+            return Some(dag.apply(Op::Slt, &[ones, operand]));
+        }
+        _ => return None,
+    };
+    Some(by_constant(dag, op, operand, value))
+}
+
+fn with_left_constant(dag: &mut Dag, op: Op, value: u128, operand: Id) -> Option<Id> {
+    let width: Width = dag.width(operand);
+    let (op, value): (Op, u128) = match op {
+        Op::Sub if value == width.mask() => return Some(dag.apply(Op::Not, &[operand])),
+        Op::Ult if value == 0 => (Op::Ne, 0),
+        Op::Ult if value == width.mask() - 1 => (Op::Eq, width.mask()),
+        Op::Ult if value == width.signed_max() => (Op::Slt, 0),
+        _ => return None,
+    };
+    Some(by_constant(dag, op, operand, value))
+}
