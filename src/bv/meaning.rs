@@ -174,7 +174,13 @@ impl Op {
             Op::Ule => L::from_bool(a <= b),
             Op::Slt => L::from_bool(w.less(a, b)),
             Op::Sle => L::from_bool(!w.less(b, a)),
-            Op::Select => [b, c][a.is_zero() as usize],
+            Op::Select => {
+                if a.is_zero() {
+                    c
+                } else {
+                    b
+                }
+            }
             Op::ZExt | Op::Freeze => a,
             Op::SExt => (a ^ w.sign).wrapping_sub(&w.sign) & result_mask,
             Op::Trunc => a & result_mask,

@@ -2,11 +2,14 @@
 //!
 //! A value of width `w` is an unsigned word whose bits above `w` are zero.
 
+pub mod kernels;
 mod lane;
 mod meaning;
 mod op;
+mod simd;
 mod width;
 
 pub use lane::Lane;
 pub use op::{Op, Shape, Signature};
+pub use simd::{Simd, prefetch};
 pub use width::Width;

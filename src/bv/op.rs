@@ -59,6 +59,12 @@ macro_rules! operators {
                 match self { $(Op::$op => Shape::$shape),* }
             }
 
+            /// Calls `body` with `self` as a constant, so that each operator gets code of its own.
+            #[inline(always)]
+            pub(super) fn specialize(self, mut body: impl FnMut(Op)) {
+                match self { $(Op::$op => body(Op::$op)),* }
+            }
+
             pub const fn commutes(self) -> bool {
                 match self { $(Op::$op => $commutes),* }
             }

@@ -1,6 +1,6 @@
 //! The programs that a search may return.
 
-use crate::bv::{Op, Width};
+use crate::bv::{Op, Signature, Width};
 use crate::expr::{Cost, Dag, Id};
 use smallvec::SmallVec;
 
@@ -46,6 +46,22 @@ pub struct Rule {
     pub cost: Cost,
 }
 
+impl Rule {
+    pub fn op(&self) -> Option<Op> {
+        if let Body::Apply(op) = self.body { Some(op) } else { None }
+    }
+
+    /// Whether swapping the operands gives nothing new.
+    pub fn is_symmetric(&self) -> bool {
+        self.op().is_some_and(Op::commutes) && self.operands[0] == self.operands[1]
+    }
+
+    /// Whether the rule computes something from its operands.
+    pub fn is_operation(&self) -> bool {
+        !self.operands.is_empty() && !matches!(self.body, Body::Alias)
+    }
+}
+
 /// A regular tree grammar. The first nonterminal is the start.
 #[derive(Clone, Debug, Default)]
 pub struct Grammar {
@@ -75,6 +91,31 @@ impl Grammar {
 
     pub fn width(&self, nonterminal: Nonterminal) -> Width {
         self.widths[nonterminal.index()]
+    }
+
+    /// The widths at which `rule` applies its operator.
+    pub fn signature(&self, rule: &Rule) -> Signature {
+        let last: Nonterminal = rule.operands.last().copied().unwrap_or(rule.head);
+        Signature { operand: self.width(last), result: self.width(rule.head) }
+    }
+
+    /// How many inputs an example needs.
+    pub fn variables(&self) -> usize {
+        let count =
+            |rule: &Rule| if let Body::Variable(number) = rule.body { number + 1 } else { 0 };
+        self.rules.iter().map(count).max().unwrap_or(0)
+    }
+
+    /// The widest value that any program computes.
+    pub fn widest(&self) -> Width {
+        let inner = self.rules.iter().flat_map(|rule| match &rule.body {
+            Body::Macro(body, _) => body.nodes(),
+            _ => &[],
+        });
+        inner
+            .map(|node| node.width)
+            .chain(self.widths.iter().copied())
+            .fold(Width::BOOL, Width::max)
     }
 
     pub fn nonterminals(&self) -> impl ExactSizeIterator<Item = Nonterminal> + use<> {

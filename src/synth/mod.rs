@@ -1,9 +1,65 @@
-//! The synthesizer of Yoon, Lee and Yi (PLDI 2023).
+//! The synthesizer of Yoon, Lee and Yi (PLDI 2023): top-down sketches, filled with bottom-up
+//! components, pruned by forward and backward abstract interpretation. `search` has the main loop.
 
+mod analysis;
+mod circuit;
+mod components;
+mod composer;
+mod constants;
+mod expansion;
 mod grammar;
+mod guide;
+mod index;
+mod invert;
+mod join;
+mod judge;
+mod meter;
+mod pool;
+mod precondition;
 mod problem;
+mod product;
 mod program;
+mod search;
+mod sketch;
+mod table;
+#[cfg(test)]
+mod tests;
+mod workers;
 
 pub use grammar::{Body, Grammar, Nonterminal, Rule, RuleId};
-pub use problem::{Example, Oracle, Pruning, Report, Settings, Stats, Stop, Verdict};
+pub use problem::{
+    Example, Model, Oracle, Pruning, Report, Settings, Solver, Stats, Stop, Verdict,
+};
 pub use program::Program;
+
+/// Finds a program of `grammar` that fits `examples` and that `oracle` accepts.
+///
+/// With one thread, the result depends on nothing but the arguments.
+pub fn synthesize(
+    grammar: &Grammar,
+    mut examples: Vec<Example>,
+    oracle: &mut Oracle<'_>,
+    settings: &Settings,
+) -> Report {
+    if examples.is_empty() {
+        // Components need a row, even one that asks nothing.
+        examples.push(Example { inputs: vec![0; grammar.variables()], output: 0, demanded: 0 });
+    }
+    if let Some(packed) = circuit::pack_grammar(grammar) {
+        let mut oracle = |program: &Program| match oracle(program) {
+            Verdict::Counterexample(row) => Verdict::Counterexample(circuit::pack_rows(&[row])),
+            verdict => verdict,
+        };
+        return search::run::<u64>(
+            &packed,
+            circuit::pack_examples(examples),
+            &mut oracle,
+            settings,
+        );
+    }
+    match grammar.widest().bits() {
+        ..=32 => search::run::<u32>(grammar, examples, oracle, settings),
+        33..=64 => search::run::<u64>(grammar, examples, oracle, settings),
+        _ => search::run::<u128>(grammar, examples, oracle, settings),
+    }
+}

@@ -1,7 +1,8 @@
 //! What a search is asked, and what it answers.
 
 use super::Program;
-use crate::expr::Cost;
+use crate::bv::{Simd, Width};
+use crate::expr::{Cost, Dag, Id};
 use std::time::{Duration, Instant};
 
 /// One input, and what the program has to yield on it.
@@ -17,6 +18,7 @@ pub struct Example {
 /// An oracle's word on a program that fits every example.
 #[derive(Clone, Debug)]
 pub enum Verdict {
+    /// The program is an answer. The search may still offer cheaper ones; the last one stands.
     Accept,
     /// The program is wrong on this example, which the search adds to its own.
     Counterexample(Example),
@@ -28,6 +30,18 @@ pub enum Verdict {
 
 /// The verifier of counterexample-guided synthesis.
 pub type Oracle<'a> = dyn FnMut(&Program) -> Verdict + 'a;
+
+/// What an SMT solver says of a condition.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Model {
+    /// Inputs that make it true.
+    Found(Vec<u128>),
+    Impossible,
+    Unknown,
+}
+
+/// Looks for inputs of these widths that make an `i1` true.
+pub type Solver = fn(&Dag, Id, &[Width]) -> Model;
 
 /// How partial programs are ruled out: the paper's ablations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -52,9 +66,18 @@ pub struct Settings {
     pub deadline: Option<Instant>,
     /// The height up to which every sketch is tried.
     pub sketch_height: u32,
+    /// The height up to which sketches reach down to an unknown constant.
+    pub constant_height: u32,
+    /// Also try deeper sketches, built around the components that match best.
+    pub guided: bool,
+    /// After the first answer, look for a cheaper one with this percentage of the work so far.
+    pub polish_percent: u64,
     /// Grow the sketches instead of the components.
     pub top_down_only: bool,
     pub pruning: Pruning,
+    /// Without one, [`Pruning::Smt`] rules nothing out.
+    pub solver: Option<Solver>,
+    pub simd: Simd,
     pub threads: usize,
 }
 
@@ -66,8 +89,13 @@ impl Default for Settings {
             max_memory: 4 << 30,
             deadline: None,
             sketch_height: 1,
+            constant_height: 2,
+            guided: true,
+            polish_percent: 50,
             top_down_only: false,
             pruning: Pruning::Full,
+            solver: None,
+            simd: Simd::preferred(),
             threads: 1,
         }
     }

@@ -1,0 +1,79 @@
+//! Partial programs.
+
+use super::pool::Pool;
+use super::{Nonterminal, Program, RuleId};
+use crate::bv::Lane;
+use crate::expr::Cost;
+use smallvec::{SmallVec, smallvec};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    /// A rule, whose operands follow.
+    Rule(RuleId),
+    /// A rule for any constant, whose value is still to be solved for.
+    Constant(RuleId),
+    Hole(Nonterminal),
+    /// A hole that was filled with the component of this number.
+    Component(Nonterminal, u32),
+}
+
+/// A partial program, in prefix order.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Sketch {
+    pub parts: SmallVec<[Part; 8]>,
+    /// Of everything but the holes.
+    pub cost: Cost,
+}
+
+impl Sketch {
+    pub fn hole(nonterminal: Nonterminal) -> Sketch {
+        Sketch { parts: smallvec![Part::Hole(nonterminal)], cost: Cost::FREE }
+    }
+
+    /// The place and nonterminal of each hole.
+    pub fn holes(&self) -> impl DoubleEndedIterator<Item = (usize, Nonterminal)> {
+        let hole = |(place, part): (usize, &Part)| match *part {
+            Part::Hole(nonterminal) => Some((place, nonterminal)),
+            _ => None,
+        };
+        self.parts.iter().enumerate().filter_map(hole)
+    }
+
+    pub fn has_constant(&self) -> bool {
+        self.parts.iter().any(|part| matches!(part, Part::Constant(_)))
+    }
+
+    /// This sketch with `inner` in the hole at `place`.
+    pub fn expand(&self, place: usize, inner: &Sketch) -> Sketch {
+        let parts = self.parts[..place].iter().chain(&inner.parts).chain(&self.parts[place + 1..]);
+        Sketch { parts: parts.copied().collect(), cost: self.cost + inner.cost }
+    }
+
+    /// This sketch with a component in the hole at `place`.
+    pub fn fill<L: Lane>(&self, pool: &Pool<'_, L>, place: usize, number: usize) -> Sketch {
+        let Part::Hole(nonterminal) = self.parts[place] else {
+            unreachable!("only a hole is filled")
+        };
+        let mut filled: Sketch = self.clone();
+        filled.parts[place] = Part::Component(nonterminal, number as u32);
+        filled.cost = self.cost + pool[nonterminal].cost(number);
+        filled
+    }
+
+    /// The program of a sketch without holes. Its unknown constants are zero.
+    pub fn program<L: Lane>(&self, pool: &Pool<'_, L>) -> Program {
+        let mut stack: Vec<Program> = Vec::new();
+        for part in self.parts.iter().rev() {
+            let program: Program = match *part {
+                Part::Rule(rule) | Part::Constant(rule) => {
+                    let first: usize = stack.len() - pool.grammar.rule(rule).operands.len();
+                    Program::new(rule, stack.drain(first..).rev().collect())
+                }
+                Part::Component(nonterminal, number) => pool.program(nonterminal, number as usize),
+                Part::Hole(_) => unreachable!("the sketch is complete"),
+            };
+            stack.push(program);
+        }
+        stack.swap_remove(0)
+    }
+}
