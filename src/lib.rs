@@ -6,5 +6,6 @@ pub mod expr;
 pub mod prove;
 #[cfg(feature = "llvm")]
 pub mod superopt;
+pub mod sygus;
 pub mod synth;
 pub mod text;

@@ -1,0 +1,202 @@
+//! Solves a SyGuS problem.
+
+use clap::{Parser, ValueEnum};
+use simba_opt::sygus::{MAX_BYTES, Options, Problem, Solution};
+use simba_opt::synth::{Pruning, Stats, Stop};
+use simba_opt::text;
+use std::io::{self, IsTerminal, Write};
+use std::num::NonZeroU16;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+/// How long past its timeout the search gets to stop by itself. A proof cannot be interrupted.
+const GRACE: Duration = Duration::from_millis(250);
+/// How often a terminal is told that the search goes on.
+const PROGRESS_INTERVAL: Duration = Duration::from_secs(2);
+
+const EXAMPLES: &str = "\
+Examples:
+  simba-synth problem.sl                           print a (define-fun ...)
+  simba-synth problem.sl --threads 2 --timeout 60  use two cores, for a minute at most
+  simba-synth problem.sl --pruning none --stats    see what the analysis is worth
+
+Without an answer it prints `infeasible` (there is none) or `fail` (it gave up).
+Exit status: 0 answered, 1 no answer or a bad problem, 2 wrong usage.";
+
+/// Solves a SyGuS 1 or 2 problem over bit-vectors and Booleans.
+#[derive(Parser)]
+#[command(name = "simba-synth", version, after_help = EXAMPLES)]
+struct Arguments {
+    /// The problem, or - for standard input
+    #[arg(value_name = "FILE.sl")]
+    file: PathBuf,
+    /// Threads to search with; with one, the answer is the same on every run
+    #[arg(long, value_name = "N", default_value = "1")]
+    threads: NonZeroU16,
+    /// Print `fail` after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// The memory that the search may fill
+    #[arg(long, value_name = "MiB", default_value_t = Options::default().memory as u64 >> 20)]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..1 << 40))]
+    memory: u64,
+    /// Print counters and the time of each phase to standard error
+    #[arg(long)]
+    stats: bool,
+    /// Try every sketch up to this height
+    #[arg(long, value_name = "N", default_value_t = Options::default().sketch_height)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=16))]
+    sketch_height: u32,
+    /// Grow the sketches, and keep the components to variables and literals
+    #[arg(long)]
+    top_down_only: bool,
+    /// How partial programs are ruled out
+    #[arg(long, value_name = "HOW", default_value = "full")]
+    pruning: PruningName,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum PruningName {
+    /// Forward and backward analysis
+    Full,
+    /// Forward analysis only
+    Forward,
+    /// A solver query for each partial program
+    Smt,
+    /// Not at all
+    None,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|number| Duration::try_from_secs_f64(number).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds")
+}
+
+impl Arguments {
+    fn options(&self) -> Options {
+        let mut options: Options = Options::default();
+        options.threads = self.threads.get().into();
+        options.timeout = self.timeout;
+        options.memory = usize::try_from(self.memory << 20).unwrap_or(usize::MAX);
+        options.sketch_height = self.sketch_height;
+        options.top_down_only = self.top_down_only;
+        options.pruning = match self.pruning {
+            PruningName::Full => Pruning::Full,
+            PruningName::Forward => Pruning::Forward,
+            PruningName::Smt => Pruning::Smt,
+            PruningName::None => Pruning::None,
+        };
+        options
+    }
+}
+
+fn main() -> ExitCode {
+    let arguments: Arguments = Arguments::parse();
+    env_logger::init();
+    let start: Instant = Instant::now();
+    watch(start, arguments.timeout);
+    let problem: Problem = match read(&arguments.file) {
+        Ok(problem) => problem,
+        Err(message) => {
+            note(&message);
+            return ExitCode::FAILURE;
+        }
+    };
+    let reading: Duration = start.elapsed();
+    let solution: Solution = problem.solve(&arguments.options());
+    if arguments.stats {
+        print_stats(&solution.stats, reading, start.elapsed());
+    }
+    if solution.answer.is_err() && solution.unproved > 0 {
+        note(&format!("{} candidates passed every test but got no proof", solution.unproved));
+    }
+    finish(solution.answer)
+}
+
+fn read(path: &Path) -> Result<Problem, String> {
+    let name = path.display();
+    let bytes: Vec<u8> =
+        text::read_bytes(path, MAX_BYTES).map_err(|error| format!("{name}: {error}"))?;
+    Problem::parse(&text::decode(&bytes)).map_err(|error| format!("{name}:{error}"))
+}
+
+/// Shows progress on a terminal, and ends a search that overruns its timeout.
+fn watch(start: Instant, timeout: Option<Duration>) {
+    let shows_progress: bool = io::stderr().is_terminal();
+    if timeout.is_none() && !shows_progress {
+        return;
+    }
+    let limit: Duration = timeout.unwrap_or(Duration::MAX).saturating_add(GRACE);
+    std::thread::spawn(move || {
+        loop {
+            std::thread::sleep(limit.saturating_sub(start.elapsed()).min(PROGRESS_INTERVAL));
+            if start.elapsed() >= limit {
+                finish(Err(Stop::OutOfTime));
+            } else if shows_progress {
+                // The cursor goes back, and whatever is printed next clears the line.
+                let _ = write!(io::stderr(), "searching, {} s\r", start.elapsed().as_secs());
+            }
+        }
+    });
+}
+
+/// Prints the outcome and exits. The lock is never released, so only one thread gets to do it.
+fn finish(answer: Result<String, Stop>) -> ! {
+    let mut output = io::stdout().lock();
+    clear_progress();
+    let line: &str = match &answer {
+        Ok(definition) => definition,
+        Err(Stop::Infeasible) => "infeasible",
+        Err(stop) => {
+            note(match stop {
+                Stop::OutOfTime => "the time ran out; allow more with --timeout",
+                Stop::OutOfMemory => {
+                    "the search reached its memory limit; allow more with --memory"
+                }
+                _ => "the search ended without an answer, and without a proof that there is none",
+            });
+            "fail"
+        }
+    };
+    match writeln!(output, "{line}") {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            note(&format!("cannot write the answer: {error}"));
+            std::process::exit(1)
+        }
+        _ => std::process::exit(answer.is_err().into()),
+    }
+}
+
+fn clear_progress() {
+    if io::stderr().is_terminal() {
+        let _ = write!(io::stderr(), "\x1b[K");
+    }
+}
+
+fn note(message: &str) {
+    clear_progress();
+    let _ = writeln!(io::stderr(), "simba-synth: {message}");
+}
+
+fn print_stats(stats: &Stats, reading: Duration, total: Duration) {
+    let counters = [
+        ("sketches", stats.sketches),
+        ("components", stats.components),
+        ("candidates", stats.candidates),
+        ("pruned", stats.pruned),
+        ("counterexamples", stats.counterexamples),
+        ("work", stats.work),
+    ];
+    let phases = [
+        ("reading", reading),
+        ("growing", stats.growing),
+        ("composing", stats.composing),
+        ("verifying", stats.verifying),
+        ("total", total),
+    ];
+    let counters = counters.map(|(name, count)| format!("{name:<16}{count:>12}\n"));
+    let phases = phases.map(|(name, time)| format!("{name:<16}{:>12.4} s\n", time.as_secs_f64()));
+    clear_progress();
+    let _ = write!(io::stderr(), "{}{}", counters.concat(), phases.concat());
+}

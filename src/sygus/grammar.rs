@@ -1,0 +1,310 @@
+//! A SyGuS grammar as the synthesizer's, and each rule's way back to text.
+
+use super::sexp::{Items, Result, Sexp};
+use super::sort::Sort;
+use super::symbols::{Sorted, Symbols};
+use super::term::{Purpose, Reader};
+use super::theory::Term;
+use crate::expr::{Cost, Dag, Id, Kind, Node};
+use crate::synth::{Body, Grammar, Nonterminal, Program};
+use rustc_hash::FxHashMap;
+
+/// Productions are read by recursion, and real ones nest a few levels.
+const MAX_PRODUCTION_DEPTH: usize = 100;
+/// Cost is size: every node of the answer counts alike.
+const NODE: Cost = Cost(1);
+
+/// A nonterminal and its productions.
+pub struct Group<'a> {
+    pub head: Sorted<'a>,
+    productions: Items<'a>,
+}
+
+impl<'a> Group<'a> {
+    pub fn parse(symbols: &Symbols<'a>, group: Sexp<'a>) -> Result<Group<'a>> {
+        let [name, sort, productions] = group.items()[..] else {
+            return Err(group.expected("(nonterminal sort (production ...))"));
+        };
+        let head: Sorted<'a> = Sorted { name, sort: symbols.sort(sort)? };
+        Ok(Group { head, productions: productions.list("a list of productions")? })
+    }
+}
+
+/// How a rule is written.
+#[derive(Clone, Debug)]
+enum Spelling {
+    /// Texts, and for each gap between them the operand that goes there.
+    Around(Vec<String>, Vec<usize>),
+    Constant(Sort),
+}
+
+impl Spelling {
+    fn word(text: String) -> Spelling {
+        Spelling::Around(vec![text], Vec::new())
+    }
+}
+
+/// A grammar whose programs can be written as terms of the grammar that it was read from.
+#[derive(Clone, Debug, Default)]
+pub struct Language {
+    pub grammar: Grammar,
+    /// By rule.
+    spellings: Vec<Spelling>,
+    /// The nonterminals that derive every constant.
+    open: Vec<(Nonterminal, Sort)>,
+}
+
+impl Language {
+    /// The first of the `groups` is the start.
+    pub fn parse<'a>(
+        symbols: &Symbols<'a>,
+        parameters: &[Sorted<'a>],
+        result: Sort,
+        groups: &[Group<'a>],
+    ) -> Result<Language> {
+        let Sorted { name, sort } = groups[0].head;
+        if sort != result {
+            return Err(name.error(format!(
+                "the grammar starts with sort {sort}, but the function returns {result}"
+            )));
+        }
+        let (language, named, nested) = Default::default();
+        let mut builder = Builder { symbols, parameters, language, named, nested };
+        let heads: Vec<Operand> =
+            groups.iter().map(|group| builder.declare(group.head)).collect::<Result<_>>()?;
+        for (head, group) in heads.into_iter().zip(groups) {
+            for &production in &group.productions {
+                builder.add(Some(head), production, 0)?;
+            }
+        }
+        Ok(builder.language)
+    }
+
+    /// Offers `constants` as literals wherever any constant is allowed. A search solves for one
+    /// constant near the root, and these serve further down.
+    pub fn suggest(&mut self, constants: impl Fn(Sort) -> Vec<u128>) {
+        for (head, sort) in std::mem::take(&mut self.open) {
+            for value in constants(sort) {
+                self.push(head, Draft::leaf(Body::Literal(value), sort.literal(value)));
+            }
+        }
+    }
+
+    fn push(&mut self, head: Nonterminal, Draft { body, operands, spelling }: Draft) {
+        let cost: Cost = if matches!(body, Body::Alias) { Cost::FREE } else { NODE };
+        self.grammar.add_rule(head, body, &operands, cost);
+        self.spellings.push(spelling);
+    }
+
+    pub fn write(&self, program: &Program, text: &mut String) {
+        match &self.spellings[program.rule.index()] {
+            Spelling::Constant(sort) => text.push_str(&sort.literal(program.constant)),
+            Spelling::Around(pieces, gaps) => {
+                text.push_str(&pieces[0]);
+                for (&operand, piece) in gaps.iter().zip(&pieces[1..]) {
+                    self.write(&program.operands[operand], text);
+                    text.push_str(piece);
+                }
+            }
+        }
+    }
+}
+
+type Operand = (Nonterminal, Sort);
+
+/// A rule without its head.
+struct Draft {
+    body: Body,
+    operands: Vec<Nonterminal>,
+    spelling: Spelling,
+}
+
+impl Draft {
+    fn leaf(body: Body, text: String) -> Draft {
+        Draft { body, operands: Vec::new(), spelling: Spelling::word(text) }
+    }
+
+    /// The rule that computes `root` from `operands`, which are the inputs of `dag`.
+    fn computing(dag: &Dag, root: Id, operands: &[Operand], pieces: Vec<String>) -> Draft {
+        let input =
+            |&id: &Id| if let Kind::Input(number) = dag[id].kind { Some(number) } else { None };
+        let node: &Node = &dag[root];
+        let order: Vec<usize> = node.operands().iter().map_while(input).collect();
+        let place_of = |number: usize| order.iter().position(|&other| other == number);
+        let gaps: Option<Vec<usize>> = (0..operands.len()).map(place_of).collect();
+        let (body, order, gaps) = match (node.op(), gaps) {
+            _ if operands.is_empty() => {
+                let value: u128 =
+                    dag.evaluate(&[])[root].bits().expect("SMT-LIB's operators are total");
+                (Body::Literal(value), Vec::new(), Vec::new())
+            }
+            // The operands may come in another order, as those of `bvugt` do.
+            (Some(op), Some(gaps)) if gaps.len() == op.arity() => (Body::Apply(op), order, gaps),
+            _ => {
+                let mut body: Dag = Dag::default();
+                let root: Id = body.import_with(dag, root, |body, _, node| body.intern(node));
+                let order: Vec<usize> = (0..operands.len()).collect();
+                (Body::Macro(body, root), order.clone(), order)
+            }
+        };
+        let operands: Vec<Nonterminal> = order.iter().map(|&number| operands[number].0).collect();
+        Draft { body, operands, spelling: Spelling::Around(pieces, gaps) }
+    }
+}
+
+struct Builder<'a, 's> {
+    symbols: &'s Symbols<'a>,
+    parameters: &'s [Sorted<'a>],
+    language: Language,
+    named: FxHashMap<&'a str, Operand>,
+    /// The nonterminals made for terms inside productions, by their text.
+    nested: FxHashMap<&'a str, Operand>,
+}
+
+impl<'a> Builder<'a, '_> {
+    fn declare(&mut self, Sorted { name, sort }: Sorted<'a>) -> Result<Operand> {
+        let head: Operand = (self.language.grammar.add_nonterminal(sort.width()), sort);
+        if self.parameter(name).is_some() || self.named.insert(name.symbol()?, head).is_some() {
+            return Err(name.error(format!("{name} is declared twice")));
+        }
+        Ok(head)
+    }
+
+    fn parameter(&self, name: Sexp<'_>) -> Option<usize> {
+        self.parameters.iter().position(|parameter| parameter.name.atom() == name.atom())
+    }
+
+    fn nonterminal(&self, name: Sexp<'_>) -> Option<Operand> {
+        self.named.get(name.atom()?).copied()
+    }
+
+    /// Adds the rules of `production` to `head`, or else to a new nonterminal.
+    fn add(
+        &mut self,
+        head: Option<Operand>,
+        production: Sexp<'a>,
+        depth: usize,
+    ) -> Result<Operand> {
+        let (drafts, sort) = self.drafts(production, depth)?;
+        let (head, wanted) =
+            head.unwrap_or_else(|| (self.language.grammar.add_nonterminal(sort.width()), sort));
+        if sort != wanted {
+            return Err(
+                production.error(format!("{production} has sort {sort}, where {wanted} is needed"))
+            );
+        }
+        for draft in drafts {
+            if matches!(draft.body, Body::AnyConstant) {
+                self.language.open.push((head, sort));
+            }
+            self.language.push(head, draft);
+        }
+        Ok((head, sort))
+    }
+
+    fn drafts(&mut self, production: Sexp<'a>, depth: usize) -> Result<(Vec<Draft>, Sort)> {
+        let parameters: &[Sorted<'_>] = self.parameters;
+        let variable =
+            |number: usize| Draft::leaf(Body::Variable(number), parameters[number].name.text());
+        if let Some((operand, sort)) = self.nonterminal(production) {
+            let spelling: Spelling = Spelling::Around(vec![String::new(); 2], vec![0]);
+            return Ok((
+                vec![Draft { body: Body::Alias, operands: vec![operand], spelling }],
+                sort,
+            ));
+        }
+        if let Some(number) = self.parameter(production) {
+            return Ok((vec![variable(number)], parameters[number].sort));
+        }
+        let Some((class, sort)) = class_of(production) else {
+            return self.application(production, depth).map(|(draft, sort)| (vec![draft], sort));
+        };
+        let sort: Sort = self.symbols.sort(sort)?;
+        let drafts: Vec<Draft> = match class {
+            "Constant" if sort.width().bits() == 1 => {
+                [0, 1].map(|value| Draft::leaf(Body::Literal(value), sort.literal(value))).into()
+            }
+            "Constant" => vec![Draft {
+                body: Body::AnyConstant,
+                operands: Vec::new(),
+                spelling: Spelling::Constant(sort),
+            }],
+            "LocalVariable" => return Err(production.error("LocalVariable is not supported")),
+            _ => (0..parameters.len())
+                .filter(|&number| parameters[number].sort == sort)
+                .map(variable)
+                .collect(),
+        };
+        self.symbols.charge(drafts.len(), production)?;
+        Ok((drafts, sort))
+    }
+
+    /// A literal, a `let`, or one function applied to what become nonterminals.
+    fn application(&mut self, production: Sexp<'a>, depth: usize) -> Result<(Draft, Sort)> {
+        check_depth(production, depth)?;
+        let mut holes: Vec<Sexp<'a>> = Vec::new();
+        match production.items()[..] {
+            [head, ..] if head.is("let") || head.is("!") || head.is("_") => {
+                self.find_holes(production, depth, &mut holes)?
+            }
+            [_, ref operands @ ..] => holes.extend(operands),
+            [] => {}
+        }
+        let operands: Vec<Operand> =
+            holes.iter().map(|&hole| self.operand(hole, depth + 1)).collect::<Result<_>>()?;
+        let mut reader: Reader<'a> = Reader::new(Purpose::Production);
+        holes.iter().zip(&operands).for_each(|(&hole, &(_, sort))| reader.add_hole(hole, sort));
+        let Term { id, sort } = reader.term(self.symbols, production)?;
+        Ok((Draft::computing(&reader.dag, id, &operands, production.text_around(&holes)), sort))
+    }
+
+    fn operand(&mut self, term: Sexp<'a>, depth: usize) -> Result<Operand> {
+        if let Some(operand) =
+            self.nonterminal(term).or_else(|| self.nested.get(term.source()).copied())
+        {
+            return Ok(operand);
+        }
+        let operand: Operand = self.add(None, term, depth)?;
+        self.nested.insert(term.source(), operand);
+        Ok(operand)
+    }
+
+    /// Lists the places in `term` that the grammar fills.
+    fn find_holes(&self, term: Sexp<'a>, depth: usize, holes: &mut Vec<Sexp<'a>>) -> Result<()> {
+        check_depth(term, depth)?;
+        let is_taken =
+            |name: Sexp<'_>| self.nonterminal(name).is_some() || self.parameter(name).is_some();
+        if is_taken(term) || class_of(term).is_some() {
+            holes.push(term);
+            return Ok(());
+        }
+        let items: Items<'a> = term.items();
+        if let [head, bindings, _] = items[..]
+            && head.is("let")
+        {
+            // It would capture that name in whatever fills a hole.
+            let mut names =
+                bindings.items().into_iter().filter_map(|binding| binding.items().first().copied());
+            if let Some(name) = names.find(|&name| is_taken(name)) {
+                return Err(name.error(format!("a let in a grammar cannot hide {name}")));
+            }
+        }
+        items.into_iter().try_for_each(|item| self.find_holes(item, depth + 1, holes))
+    }
+}
+
+/// The parts of `(Constant sort)` or `(Variable sort)`.
+fn class_of(term: Sexp<'_>) -> Option<(&str, Sexp<'_>)> {
+    let [class, sort] = term.items()[..] else { return None };
+    let is_class =
+        |name: &&str| ["Constant", "Variable", "InputVariable", "LocalVariable"].contains(name);
+    Some((class.atom().filter(is_class)?, sort))
+}
+
+fn check_depth(term: Sexp<'_>, depth: usize) -> Result<()> {
+    if depth > MAX_PRODUCTION_DEPTH {
+        return Err(term
+            .error(format!("a production nests deeper than the limit of {MAX_PRODUCTION_DEPTH}")));
+    }
+    Ok(())
+}

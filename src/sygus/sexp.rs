@@ -1,0 +1,235 @@
+//! S-expressions, stored flat so that no depth of nesting can overflow the stack.
+
+use smallvec::SmallVec;
+use std::fmt;
+use std::ops::Range;
+
+/// The size limit of a problem: room for half a million examples.
+pub const MAX_BYTES: u64 = 64 << 20;
+/// A circuit written as nested `let`s is as deep as it has gates.
+const MAX_DEPTH: usize = 100_000;
+/// How much of an expression a message quotes.
+const QUOTED_CHARACTERS: usize = 60;
+
+/// Why a text is not a problem that can be solved here.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{line}:{column}: {cause}")]
+pub struct Error {
+    /// From 1.
+    pub line: usize,
+    /// From 1, in characters.
+    pub column: usize,
+    /// What is wrong there.
+    pub cause: String,
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    pub(super) fn at(text: &str, offset: usize, cause: impl Into<String>) -> Error {
+        let before: &str = &text[..offset];
+        let column: usize = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
+        Error { line: before.matches('\n').count() + 1, column, cause: cause.into() }
+    }
+}
+
+fn is_blank(character: char) -> bool {
+    character.is_whitespace() || character.is_control()
+}
+
+/// The first token at or after `offset`.
+fn next_token(text: &str, mut offset: usize) -> Result<Option<Range<usize>>> {
+    loop {
+        let rest: &str = text[offset..].trim_start_matches(is_blank);
+        offset = text.len() - rest.len();
+        let until = |end: fn(char) -> bool| rest.find(end).unwrap_or(rest.len());
+        let length: usize = match rest.chars().next() {
+            None => return Ok(None),
+            Some(';') => {
+                offset += until(|c| c == '\n');
+                continue;
+            }
+            Some('(' | ')') => 1,
+            Some(quote @ ('|' | '"')) => match rest[1..].find(quote) {
+                Some(inside) => inside + 2,
+                None => {
+                    return Err(Error::at(text, offset, format!("this {quote} is never closed")));
+                }
+            },
+            Some(_) => until(|c| matches!(c, '(' | ')' | ';') || is_blank(c)),
+        };
+        return Ok(Some(offset..offset + length));
+    }
+}
+
+#[derive(Debug)]
+struct Node {
+    span: Range<u32>,
+    /// The first node that is not inside this one.
+    next: u32,
+}
+
+/// The expressions of a text, each before those inside it.
+#[derive(Debug)]
+pub struct Document<'a> {
+    text: &'a str,
+    nodes: Vec<Node>,
+}
+
+impl<'a> Document<'a> {
+    pub fn parse(text: &'a str) -> Result<Document<'a>> {
+        if text.len() as u64 > MAX_BYTES {
+            let cause: String =
+                format!("the text is longer than the limit of {} MiB", MAX_BYTES >> 20);
+            return Err(Error::at(text, 0, cause));
+        }
+        let mut nodes: Vec<Node> = Vec::new();
+        let mut open: Vec<usize> = Vec::new();
+        let mut offset: usize = 0;
+        while let Some(Range { start, end }) = next_token(text, offset)? {
+            offset = end;
+            let error = |cause: String| Err(Error::at(text, start, cause));
+            match &text[start..end] {
+                ")" => {
+                    let Some(list) = open.pop() else {
+                        return error("this ) closes nothing".into());
+                    };
+                    nodes[list].span.end = end as u32;
+                    nodes[list].next = nodes.len() as u32;
+                    continue;
+                }
+                "(" if open.len() == MAX_DEPTH => {
+                    return error(format!("nesting is deeper than the limit of {MAX_DEPTH}"));
+                }
+                "(" => open.push(nodes.len()),
+                _ => {}
+            }
+            nodes.push(Node { span: start as u32..end as u32, next: nodes.len() as u32 + 1 });
+        }
+        match open.first() {
+            Some(&list) => {
+                Err(Error::at(text, nodes[list].span.start as usize, "this ( is never closed"))
+            }
+            None => Ok(Document { text, nodes }),
+        }
+    }
+
+    pub fn top_level(&self) -> impl Iterator<Item = Sexp<'_>> {
+        self.siblings(0..self.nodes.len() as u32)
+    }
+
+    fn siblings(&self, mut indices: Range<u32>) -> impl Iterator<Item = Sexp<'_>> {
+        std::iter::from_fn(move || {
+            let index: u32 = indices.next()?;
+            indices.start = self.nodes[index as usize].next;
+            Some(Sexp { document: self, index })
+        })
+    }
+}
+
+/// An atom or a list, at its place in a document.
+#[derive(Clone, Copy, Debug)]
+pub struct Sexp<'a> {
+    document: &'a Document<'a>,
+    index: u32,
+}
+
+pub type Items<'a> = SmallVec<[Sexp<'a>; 4]>;
+
+impl<'a> Sexp<'a> {
+    fn node(self) -> &'a Node {
+        &self.document.nodes[self.index as usize]
+    }
+
+    /// Where it starts, which tells it from every other expression of its document.
+    pub fn offset(self) -> usize {
+        self.node().span.start as usize
+    }
+
+    pub fn source(self) -> &'a str {
+        &self.document.text[self.offset()..self.node().span.end as usize]
+    }
+
+    /// The text of an atom, without the bars of a quoted symbol.
+    pub fn atom(self) -> Option<&'a str> {
+        let source: &str = self.source();
+        (!source.starts_with('(')).then(|| source.trim_matches('|'))
+    }
+
+    pub fn is(self, word: &str) -> bool {
+        self.atom() == Some(word)
+    }
+
+    /// The items of a list. An atom has none.
+    pub fn items(self) -> Items<'a> {
+        self.document.siblings(self.index + 1..self.node().next).collect()
+    }
+
+    /// The items of what has to be a list of `what`.
+    pub fn list(self, what: &str) -> Result<Items<'a>> {
+        if self.atom().is_some() { Err(self.expected(what)) } else { Ok(self.items()) }
+    }
+
+    pub fn symbol(self) -> Result<&'a str> {
+        let is_literal: bool =
+            self.source().starts_with(|c: char| c.is_ascii_digit() || "#\"".contains(c));
+        self.atom().filter(|_| !is_literal).ok_or_else(|| self.expected("a name"))
+    }
+
+    /// A decimal number. One too large to hold is as good as the largest.
+    pub fn numeral(self) -> Result<u64> {
+        let is_numeral: bool = self.source().bytes().all(|byte| byte.is_ascii_digit());
+        if is_numeral {
+            Ok(self.source().parse().unwrap_or(u64::MAX))
+        } else {
+            Err(self.expected("a number"))
+        }
+    }
+
+    pub fn error(self, cause: impl Into<String>) -> Error {
+        Error::at(self.document.text, self.offset(), cause)
+    }
+
+    pub fn expected(self, what: &str) -> Error {
+        self.error(format!("expected {what}, found {self}"))
+    }
+
+    /// Its text on one line, cut where the `holes` are, which come in the order of the text.
+    pub fn text_around(self, holes: &[Sexp<'_>]) -> Vec<String> {
+        let text: &str = &self.document.text[..self.node().span.end as usize];
+        let (mut pieces, mut piece): (Vec<String>, String) = Default::default();
+        let (mut offset, mut starts_list): (usize, bool) = (self.offset(), true);
+        while let Ok(Some(token)) = next_token(text, offset) {
+            let word: &str = &text[token.clone()];
+            if !starts_list && word != ")" {
+                piece.push(' ');
+            }
+            (offset, starts_list) = match holes.get(pieces.len()) {
+                Some(hole) if hole.offset() == token.start => {
+                    pieces.push(std::mem::take(&mut piece));
+                    (hole.node().span.end as usize, false)
+                }
+                _ => {
+                    piece.push_str(word);
+                    (token.end, word == "(")
+                }
+            };
+        }
+        pieces.push(piece);
+        pieces
+    }
+
+    pub fn text(self) -> String {
+        self.text_around(&[]).concat()
+    }
+}
+
+impl fmt::Display for Sexp<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let text: String = self.text();
+        match text.char_indices().nth(QUOTED_CHARACTERS) {
+            Some((end, _)) => write!(f, "`{}...`", &text[..end]),
+            None => write!(f, "`{text}`"),
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! What the commands so far have named.
+
+use super::sexp::{Result, Sexp};
+use super::sort::Sort;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cell::Cell;
+
+/// Definitions that call each other can expand exponentially. This is a few seconds of it.
+const MAX_EXPANSION: u64 = 10_000_000;
+
+/// A name with its sort.
+#[derive(Clone, Copy, Debug)]
+pub struct Sorted<'a> {
+    pub name: Sexp<'a>,
+    pub sort: Sort,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Meaning<'a> {
+    /// By `define-fun`, with this body.
+    Defined(Sexp<'a>),
+    /// By `declare-var`: the constraints hold for its every value.
+    Variable,
+    /// The function to synthesize.
+    Target,
+}
+
+#[derive(Clone, Debug)]
+pub struct Function<'a> {
+    pub parameters: Vec<Sorted<'a>>,
+    pub result: Sort,
+    pub meaning: Meaning<'a>,
+}
+
+#[derive(Debug, Default)]
+pub struct Symbols<'a> {
+    functions: FxHashMap<String, Function<'a>>,
+    sorts: FxHashMap<&'a str, Sort>,
+    expanded: Cell<u64>,
+}
+
+impl<'a> Symbols<'a> {
+    pub fn function(&self, name: &str) -> Option<&Function<'a>> {
+        self.functions.get(name)
+    }
+
+    /// Adds the function called `name` and then `suffix`.
+    pub fn add_function(
+        &mut self,
+        name: Sexp<'a>,
+        suffix: &str,
+        function: Function<'a>,
+    ) -> Result<()> {
+        let earlier: Option<Function<'_>> =
+            self.functions.insert([name.symbol()?, suffix].concat(), function);
+        if earlier.is_some() {
+            Err(name.error(format!("{name} is declared twice")))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn sort(&self, sexp: Sexp<'_>) -> Result<Sort> {
+        let alias: Option<&Sort> = sexp.atom().and_then(|name| self.sorts.get(name));
+        alias.map_or_else(|| Sort::parse(sexp), |&sort| Ok(sort))
+    }
+
+    pub fn add_sort(&mut self, name: Sexp<'a>, sort: Sexp<'a>) -> Result<()> {
+        let earlier: Option<Sort> = self.sorts.insert(name.symbol()?, self.sort(sort)?);
+        if earlier.is_some() {
+            Err(name.error(format!("{name} is declared twice")))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Reads `((name sort) ...)`.
+    pub fn sorted_names(&self, list: Sexp<'a>) -> Result<Vec<Sorted<'a>>> {
+        let mut names: FxHashSet<&str> = FxHashSet::default();
+        let read = |pair: Sexp<'a>| match pair.items()[..] {
+            [name, _] if !names.insert(name.symbol()?) => {
+                Err(name.error(format!("{name} is declared twice")))
+            }
+            [name, sort] => Ok(Sorted { name, sort: self.sort(sort)? }),
+            _ => Err(pair.expected("(name sort)")),
+        };
+        list.list("a list of (name sort)")?.into_iter().map(read).collect()
+    }
+
+    /// Counts `terms` more towards the limit, while `place` is read.
+    pub fn charge(&self, terms: usize, place: Sexp<'_>) -> Result<()> {
+        self.expanded.set(self.expanded.get().saturating_add(terms as u64));
+        if self.expanded.get() > MAX_EXPANSION {
+            return Err(
+                place.error(format!("the problem expands past the limit of {MAX_EXPANSION} terms"))
+            );
+        }
+        Ok(())
+    }
+}

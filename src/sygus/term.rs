@@ -1,0 +1,240 @@
+//! Terms to DAG nodes: checks sorts and expands `let` and `define-fun`, without recursion.
+
+use super::sexp::{Items, Result, Sexp};
+use super::sort::{Sort, literal};
+use super::symbols::{Function, Meaning, Symbols};
+use super::theory::{Application, Term, check_operands};
+use crate::expr::{Dag, Id};
+use rustc_hash::FxHashMap;
+
+/// What an input of the DAG stands for.
+#[derive(Clone, Debug)]
+pub enum Unknown {
+    Variable,
+    /// The result of the function to synthesize on these arguments.
+    Call(Vec<Id>),
+}
+
+/// What terms are read for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Purpose {
+    #[default]
+    Constraint,
+    /// Declared variables and the function to synthesize are out of reach.
+    Production,
+    /// Only sorts matter, so definitions are not expanded.
+    Checking,
+}
+
+/// A function's name and its arguments.
+type Call<'a> = (&'a str, Vec<Id>);
+
+/// The local names of one function body, innermost binding last.
+type Scope<'a> = FxHashMap<&'a str, Vec<Term>>;
+
+enum Task<'a> {
+    Read(Sexp<'a>),
+    /// Apply the operator to the last so many values.
+    Apply(Sexp<'a>, usize),
+    /// Give the last values to these bindings of a `let`.
+    Bind(Items<'a>),
+    Unbind(Items<'a>),
+    /// The last value is the result of this call. Go back to the caller's scope.
+    Return(Call<'a>, Scope<'a>),
+}
+
+#[derive(Default)]
+pub struct Reader<'a> {
+    pub dag: Dag,
+    /// By input number.
+    pub unknowns: Vec<Unknown>,
+    purpose: Purpose,
+    scope: Scope<'a>,
+    /// Terms that stand in for the expressions at these offsets.
+    holes: FxHashMap<usize, Term>,
+    calls: FxHashMap<Call<'a>, Term>,
+    tasks: Vec<Task<'a>>,
+    values: Vec<Term>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(purpose: Purpose) -> Reader<'a> {
+        Reader { purpose, ..Reader::default() }
+    }
+
+    /// A new input.
+    pub fn variable(&mut self, sort: Sort) -> Term {
+        self.input(Unknown::Variable, sort)
+    }
+
+    fn input(&mut self, unknown: Unknown, sort: Sort) -> Term {
+        self.unknowns.push(unknown);
+        Term { id: self.dag.input(self.unknowns.len() - 1, sort.width()), sort }
+    }
+
+    pub fn bind(&mut self, name: Sexp<'a>, term: Term) -> Result<()> {
+        self.scope.entry(name.symbol()?).or_default().push(term);
+        Ok(())
+    }
+
+    /// Has the next input stand for the expression `hole`.
+    pub fn add_hole(&mut self, hole: Sexp<'_>, sort: Sort) {
+        let term: Term = self.variable(sort);
+        self.holes.insert(hole.offset(), term);
+    }
+
+    pub fn term(&mut self, symbols: &Symbols<'a>, sexp: Sexp<'a>) -> Result<Term> {
+        self.run(symbols, Task::Read(sexp))
+    }
+
+    pub fn term_of(&mut self, symbols: &Symbols<'a>, sexp: Sexp<'a>, sort: Sort) -> Result<Id> {
+        check_sort(self.term(symbols, sexp)?, sort, sexp)
+    }
+
+    pub fn call(
+        &mut self,
+        symbols: &Symbols<'a>,
+        name: Sexp<'a>,
+        arguments: &[Term],
+    ) -> Result<Term> {
+        self.values.extend(arguments);
+        self.run(symbols, Task::Apply(name, arguments.len()))
+    }
+
+    fn run(&mut self, symbols: &Symbols<'a>, first: Task<'a>) -> Result<Term> {
+        self.tasks.push(first);
+        while let Some(task) = self.tasks.pop() {
+            match task {
+                Task::Read(sexp) => self.read(symbols, sexp)?,
+                Task::Apply(operator, count) => self.apply(symbols, operator, count)?,
+                Task::Bind(bindings) => self.enter_let(symbols, &bindings)?,
+                Task::Unbind(bindings) => {
+                    for binding in bindings {
+                        self.scope.get_mut(binding.items()[0].symbol()?).and_then(Vec::pop);
+                    }
+                }
+                Task::Return(call, scope) => {
+                    self.calls.insert(call, self.values[self.values.len() - 1]);
+                    self.scope = scope;
+                }
+            }
+        }
+        Ok(self.values.pop().expect("a term leaves its value"))
+    }
+
+    fn read(&mut self, symbols: &Symbols<'a>, sexp: Sexp<'a>) -> Result<()> {
+        symbols.charge(1, sexp)?;
+        let local = || self.scope.get(sexp.atom()?)?.last();
+        if let Some(&term) = self.holes.get(&sexp.offset()).or_else(local) {
+            self.values.push(term);
+        } else if let Some((value, sort)) = literal(sexp)? {
+            self.values.push(Term { id: self.dag.constant(value, sort.width()), sort });
+        } else if let Some(name) = sexp.atom() {
+            symbols.function(name).ok_or_else(|| sexp.error(format!("unknown symbol {sexp}")))?;
+            self.tasks.push(Task::Apply(sexp, 0));
+        } else {
+            self.read_list(sexp)?;
+        }
+        Ok(())
+    }
+
+    fn read_list(&mut self, sexp: Sexp<'a>) -> Result<()> {
+        match sexp.items()[..] {
+            [] => return Err(sexp.expected("a term")),
+            [head, annotated, ..] if head.is("!") => self.tasks.push(Task::Read(annotated)),
+            [head, bindings, body] if head.is("let") => {
+                let bindings: Items<'a> = bindings.list("a list of (name term)")?;
+                let steps = [
+                    Task::Unbind(bindings.clone()),
+                    Task::Read(body),
+                    Task::Bind(bindings.clone()),
+                ];
+                self.tasks.extend(steps);
+                for binding in bindings.into_iter().rev() {
+                    let ([_, term] | [_, _, term]) = binding.items()[..] else {
+                        return Err(binding.expected("(name term)"));
+                    };
+                    self.tasks.push(Task::Read(term));
+                }
+            }
+            [head, ..] if head.is("let") => {
+                return Err(sexp.expected("(let ((name term) ...) term)"));
+            }
+            [head, ..] if head.is("forall") || head.is("exists") => {
+                return Err(head.error("quantifiers are not supported: use declare-var"));
+            }
+            [head, ref operands @ ..] => {
+                self.tasks.push(Task::Apply(head, operands.len()));
+                self.tasks.extend(operands.iter().rev().copied().map(Task::Read));
+            }
+        }
+        Ok(())
+    }
+
+    fn enter_let(&mut self, symbols: &Symbols<'a>, bindings: &[Sexp<'a>]) -> Result<()> {
+        let terms: Vec<Term> = self.values.split_off(self.values.len() - bindings.len());
+        for (binding, term) in bindings.iter().zip(terms) {
+            // SyGuS 1 states the sort.
+            if let [_, sort, value] = binding.items()[..] {
+                check_sort(term, symbols.sort(sort)?, value)?;
+            }
+            self.bind(binding.items()[0], term)?;
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, symbols: &Symbols<'a>, operator: Sexp<'a>, count: usize) -> Result<()> {
+        let operands: Vec<Term> = self.values.split_off(self.values.len() - count);
+        if let Some(function) = operator.atom().and_then(|name| symbols.function(name)) {
+            return self.enter_call(operator, function, &operands);
+        }
+        if operator.is("distinct") {
+            symbols.charge(count.saturating_mul(count), operator)?;
+        }
+        self.values
+            .push(Application { dag: &mut self.dag, operator, operands: &operands }.build()?);
+        Ok(())
+    }
+
+    fn enter_call(
+        &mut self,
+        name: Sexp<'a>,
+        function: &Function<'a>,
+        arguments: &[Term],
+    ) -> Result<()> {
+        let sorts: Vec<Sort> = function.parameters.iter().map(|parameter| parameter.sort).collect();
+        let call: Call<'a> = (name.symbol()?, check_operands(name, arguments, &sorts)?);
+        let result: Term = match (self.calls.get(&call), function.meaning, self.purpose) {
+            (Some(&result), ..) => result,
+            (_, _, Purpose::Checking) | (_, Meaning::Variable, Purpose::Constraint) => {
+                self.variable(function.result)
+            }
+            (_, Meaning::Target, Purpose::Constraint) => {
+                self.input(Unknown::Call(call.1.clone()), function.result)
+            }
+            (_, Meaning::Variable | Meaning::Target, Purpose::Production) => {
+                return Err(name.error(format!("a grammar cannot use {name}")));
+            }
+            (_, Meaning::Defined(body), _) => {
+                self.tasks.extend([
+                    Task::Return(call, std::mem::take(&mut self.scope)),
+                    Task::Read(body),
+                ]);
+                let mut bindings = function.parameters.iter().zip(arguments);
+                return bindings
+                    .try_for_each(|(parameter, &argument)| self.bind(parameter.name, argument));
+            }
+        };
+        self.calls.insert(call, result);
+        self.values.push(result);
+        Ok(())
+    }
+}
+
+/// The node of `term`, which was read from `sexp`, if it has the sort `wanted`.
+pub fn check_sort(term: Term, wanted: Sort, sexp: Sexp<'_>) -> Result<Id> {
+    if term.sort != wanted {
+        return Err(sexp.error(format!("{sexp} has sort {}, where {wanted} is needed", term.sort)));
+    }
+    Ok(term.id)
+}
