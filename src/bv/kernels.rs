@@ -75,7 +75,7 @@ pub fn fold_lanes<L: Lane, T: Copy, const N: usize>(
         total = totals.into_iter().fold(zero, &combine);
     }
     for lane in length - length % BLOCK..length {
-        total = combine(total, term(std::array::from_fn(|row| rows[row][lane])));
+        total = combine(total, term(rows.map(|row| row[lane])));
     }
     total
 }
