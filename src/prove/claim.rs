@@ -1,6 +1,6 @@
 //! A refinement question in which each input has one value, and the order of its provers.
 
-use super::{Proof, exhaustive, solver};
+use super::{Proof, algebraic, exhaustive, solver};
 use crate::expr::{Context, Dag, Evaluation, Id, Kind, Value};
 use rustc_hash::FxHashMap;
 
@@ -37,6 +37,9 @@ impl Claim {
 
     /// Tries the provers, cheapest first.
     pub fn decide(&self, budget: u64) -> Proof {
+        if algebraic::proves(self) {
+            return Proof::Proved;
+        }
         if let Some(proof) = exhaustive::decide(self, STEPS_BEFORE_SOLVER) {
             return proof;
         }

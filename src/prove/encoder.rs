@@ -1,7 +1,7 @@
 //! A DAG as Z3 terms, under LLVM's rules for poison and undefined behaviour.
 
-use super::Claim;
 use super::operators::{Application, constant, is_set};
+use super::{Claim, algebraic};
 use crate::bv::{Op, Signature};
 use crate::expr::{Fact, Flags, Id, Kind, Node, Value};
 use z3::Model;
@@ -24,8 +24,13 @@ pub struct Encoder<'a> {
 impl<'a> Encoder<'a> {
     pub fn new(claim: &'a Claim) -> Encoder<'a> {
         let mut encoder: Encoder = Encoder { claim, terms: Vec::new() };
-        for node in claim.dag.nodes() {
-            encoder.terms.push(encoder.encode(node));
+        for (node, twin) in claim.dag.nodes().iter().zip(algebraic::twins(claim)) {
+            let mut term: Term = encoder.encode(node);
+            // Z3 is slow to see that sums and products were only rearranged.
+            if let Some(earlier) = encoder.terms.get(twin.index()) {
+                term.bits = earlier.bits.clone();
+            }
+            encoder.terms.push(term);
         }
         encoder
     }

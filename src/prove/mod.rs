@@ -2,6 +2,8 @@
 //!
 //! Every budget here counts Z3's resource units, so an answer repeats on any machine and thread.
 
+pub mod algebra;
+mod algebraic;
 mod claim;
 mod encoder;
 mod exhaustive;
@@ -9,7 +11,7 @@ mod operators;
 mod shrink;
 mod solver;
 #[cfg(test)]
-mod testing;
+pub mod testing;
 #[cfg(test)]
 mod tests;
 mod undef;

@@ -37,3 +37,95 @@ impl Dag {
         self.apply_with(op, flags.fold(Flags::NONE, |all, (flag, _)| all | flag), &operands, width)
     }
 }
+
+/// Random expressions, and equal ones in disguise.
+pub struct Obfuscator {
+    pub dag: Dag,
+    pub random: fastrand::Rng,
+    pub width: Width,
+    pub variables: usize,
+    /// Whether to use masks, wide constants and shifts.
+    pub with_constants: bool,
+}
+
+/// Identities in `x` and `y`, each an operator and a disguise of it. `z` is any other value.
+const DISGUISES: &[(Op, &str)] = &[
+    (Op::Add, "x y xor x y and 2 mul add"),
+    (Op::Add, "x y or x y and add"),
+    (Op::Add, "x y or 1 shl x y xor sub"),
+    (Op::Add, "x y not sub 1 sub"),
+    (Op::Add, "x z and y add x z not and add"),
+    (Op::Sub, "x y not and x not y and sub"),
+    (Op::Sub, "x y xor x not y and 2 mul sub"),
+    (Op::Sub, "x z add y z or sub y z and sub"),
+    (Op::And, "x not y or x not sub"),
+    (Op::And, "x y add x y or sub"),
+    (Op::And, "x y and z or x y and z not or and"),
+    (Op::Or, "x y not and y add"),
+    (Op::Or, "x y xor x y and add"),
+    (Op::Or, "x y add 1 add x neg 1 sub y neg 1 sub or add"),
+    (Op::Xor, "x y or x y and sub"),
+    (Op::Xor, "x y sub x y not or 2 mul sub 2 sub"),
+    (Op::Xor, "x z xor y z xor xor"),
+    (Op::Mul, "x y and x y or mul x y not and x not y and mul add"),
+    (Op::Mul, "x z add y mul y z mul sub"),
+    (Op::Not, "x neg 1 sub"),
+    (Op::Neg, "x not 1 add"),
+];
+
+impl Obfuscator {
+    pub fn new(seed: u64, bits: u32, variables: usize, with_constants: bool) -> Obfuscator {
+        let random = fastrand::Rng::with_seed(seed);
+        Obfuscator {
+            dag: Dag::default(),
+            random,
+            width: Width::of(bits),
+            variables,
+            with_constants,
+        }
+    }
+
+    pub fn variable(&mut self) -> Id {
+        self.dag.input(self.random.usize(..self.variables), self.width)
+    }
+
+    /// An expression of `size` operators.
+    pub fn expression(&mut self, size: usize) -> Id {
+        let Some(rest) = size.checked_sub(1) else { return self.variable() };
+        let binary = [Op::Add, Op::Sub, Op::Mul, Op::And, Op::Or, Op::Xor];
+        let op = self.random.choice(binary).unwrap();
+        let (op, second) = match self.random.u32(..10) {
+            0 => (self.random.choice([Op::Not, Op::Neg]).unwrap(), None),
+            1..=3 if self.with_constants => (op, Some(self.random.u128(..))),
+            4 if self.with_constants => {
+                let shift = self.random.choice([Op::Shl, Op::LShr, Op::LShr, Op::AShr]).unwrap();
+                (shift, Some(self.random.u32(..self.width.bits()).into()))
+            }
+            _ => {
+                let left = self.random.usize(..=rest);
+                let operands = [self.expression(left), self.expression(rest - left)];
+                return self.dag.apply(op, &operands);
+            }
+        };
+        let mut operands = vec![self.expression(rest)];
+        operands.extend(second.map(|value| self.dag.constant(value, self.width)));
+        self.dag.apply(op, &operands)
+    }
+
+    /// `root` under one more layer of disguise.
+    pub fn disguise(&mut self, root: Id) -> Id {
+        let plain = self.dag.clone();
+        self.dag.import_with(&plain, root, |dag, _, node| {
+            let fitting: Vec<_> = DISGUISES.iter().filter(|d| Some(d.0) == node.op()).collect();
+            let Some((_, text)) = self.random.choice(fitting) else { return dag.intern(node) };
+            let mut template = Dag::default();
+            let body = template.postfix(text, self.width);
+            let other = dag.input(self.random.usize(..self.variables), self.width);
+            dag.substitute(
+                &template,
+                body,
+                &[node.operands()[0], *node.operands().last().unwrap(), other],
+            )
+        })
+    }
+}

@@ -1,0 +1,168 @@
+//! Polynomials modulo 2^w.
+
+use crate::bv::Width;
+use smallvec::SmallVec;
+use std::cmp::Ordering;
+use std::ops::{Add, Neg, Not, Sub};
+
+/// A variable of a polynomial: the place of a [`super::Factor`] in its [`super::Ring`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FactorId(pub(super) u32);
+
+/// A sorted product of factors.
+pub type Monomial = SmallVec<[FactorId; 4]>;
+
+pub type Term = (Monomial, u128);
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Polynomial {
+    pub width: Width,
+    /// By rising degree, with distinct monomials and no coefficient zero.
+    terms: Vec<Term>,
+}
+
+fn graded(a: &Monomial, b: &Monomial) -> Ordering {
+    a.len().cmp(&b.len()).then_with(|| a.cmp(b))
+}
+
+impl Polynomial {
+    pub fn new(width: Width, terms: impl IntoIterator<Item = Term>) -> Polynomial {
+        let mut terms: Vec<Term> = terms.into_iter().collect();
+        terms.sort_by(|a, b| graded(&a.0, &b.0));
+        terms.dedup_by(|later, kept| {
+            let is_alike: bool = later.0 == kept.0;
+            if is_alike {
+                kept.1 = kept.1.wrapping_add(later.1);
+            }
+            is_alike
+        });
+        terms.retain_mut(|(_, coefficient)| {
+            *coefficient &= width.mask();
+            *coefficient != 0
+        });
+        Polynomial { width, terms }
+    }
+
+    pub fn constant(value: u128, width: Width) -> Polynomial {
+        Polynomial::new(width, [(Monomial::new(), value)])
+    }
+
+    pub fn product_of(factors: &[FactorId], width: Width) -> Polynomial {
+        Polynomial::new(width, [(factors.into(), 1)])
+    }
+
+    pub fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
+    /// Every factor, once for each time that it occurs.
+    pub fn factors(&self) -> impl Iterator<Item = FactorId> {
+        self.terms.iter().flat_map(|(monomial, _)| monomial.iter().copied())
+    }
+
+    pub fn linear_terms(&self) -> impl Iterator<Item = (FactorId, u128)> {
+        let terms = self.terms.iter().filter(|(monomial, _)| monomial.len() == 1);
+        terms.map(|(monomial, coefficient)| (monomial[0], *coefficient))
+    }
+
+    pub fn degree(&self) -> usize {
+        self.terms.last().map_or(0, |(monomial, _)| monomial.len())
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.terms.is_empty()
+    }
+
+    pub fn coefficient(&self, monomial: &Monomial) -> u128 {
+        let place = self.terms.binary_search_by(|(other, _)| graded(other, monomial));
+        place.map_or(0, |place| self.terms[place].1)
+    }
+
+    pub fn constant_term(&self) -> u128 {
+        self.coefficient(&Monomial::new())
+    }
+
+    pub fn as_constant(&self) -> Option<u128> {
+        (self.degree() == 0).then(|| self.constant_term())
+    }
+
+    pub fn filter(&self, keep: impl Fn(&Monomial) -> bool) -> Polynomial {
+        Polynomial::new(self.width, self.terms.iter().filter(|term| keep(&term.0)).cloned())
+    }
+
+    pub fn map_coefficients(&self, width: Width, map: impl Fn(u128) -> u128) -> Polynomial {
+        Polynomial::new(width, self.terms.iter().map(|term| (term.0.clone(), map(term.1))))
+    }
+
+    pub fn scaled(&self, scale: u128) -> Polynomial {
+        self.map_coefficients(self.width, |coefficient| coefficient.wrapping_mul(scale))
+    }
+
+    /// A polynomial that agrees with this one in the bits that both widths have.
+    pub fn resized(&self, width: Width) -> Polynomial {
+        self.map_coefficients(width, |coefficient| coefficient)
+    }
+
+    pub fn plus(&self, constant: u128) -> Polynomial {
+        self + &Polynomial::constant(constant, self.width)
+    }
+
+    pub fn times(&self, other: &Polynomial) -> Polynomial {
+        let pairs = self.terms.iter().flat_map(|a| other.terms.iter().map(move |b| (a, b)));
+        let products = pairs.map(|(a, b)| {
+            let mut monomial: Monomial = a.0.iter().chain(&b.0).copied().collect();
+            monomial.sort_unstable();
+            (monomial, a.1.wrapping_mul(b.1))
+        });
+        Polynomial::new(self.width, products)
+    }
+}
+
+impl Add for &Polynomial {
+    type Output = Polynomial;
+
+    fn add(self, other: &Polynomial) -> Polynomial {
+        Polynomial::new(self.width, self.terms.iter().chain(&other.terms).cloned())
+    }
+}
+
+impl Sub for &Polynomial {
+    type Output = Polynomial;
+
+    fn sub(self, other: &Polynomial) -> Polynomial {
+        let negated = other.terms.iter().map(|term| (term.0.clone(), term.1.wrapping_neg()));
+        Polynomial::new(self.width, self.terms.iter().cloned().chain(negated))
+    }
+}
+
+impl Neg for &Polynomial {
+    type Output = Polynomial;
+
+    fn neg(self) -> Polynomial {
+        self.scaled(u128::MAX)
+    }
+}
+
+impl Not for &Polynomial {
+    type Output = Polynomial;
+
+    fn not(self) -> Polynomial {
+        &Polynomial::constant(u128::MAX, self.width) - self
+    }
+}
+
+/// A `k` with `k * divisor == dividend`, if there is one: the integer quotient where that is exact.
+pub fn divide(dividend: u128, divisor: u128, width: Width) -> Option<u128> {
+    let [a, b] = [dividend, divisor].map(|value| width.signed(value));
+    if a.checked_rem(b) == Some(0) {
+        return Some(width.wrap(a / b));
+    }
+    let twos: u32 = b.trailing_zeros();
+    if b == 0 || a.trailing_zeros() < twos {
+        return None;
+    }
+    // Newton's step doubles the bits of the inverse that are right, from three.
+    let odd: i128 = b >> twos;
+    let step = |x: i128, _| x.wrapping_mul(2i128.wrapping_sub(odd.wrapping_mul(x)));
+    Some(width.wrap((a >> twos).wrapping_mul((0..6).fold(odd, step))))
+}

@@ -1,0 +1,281 @@
+//! The atoms and factors that polynomials are written in, and the one way to write each value.
+
+use super::bitwise::{Atom, Bitwise, Literal, fold_subsets, members, partition, place_in, shifted};
+use super::polynomial::{FactorId, Monomial, Polynomial, Term};
+use crate::bv::Width;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+/// Past this many terms a value is left as an atom. A product of two sums over every conjunction
+/// of six variables still fits.
+pub const MAX_TERMS: usize = 4096;
+/// Repeated squaring doubles the degree at each step.
+const MAX_DEGREE: usize = 16;
+
+/// Sorted literals whose least offset is zero.
+pub type Pattern = SmallVec<[Literal; 4]>;
+
+/// The integer `(mask & literal & ...) >> mask.trailing_zeros()`, whatever the width around it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Factor {
+    pub pattern: Pattern,
+    pub mask: u128,
+}
+
+/// The bits in which a conjunction of `literals` can be set.
+pub fn range(literals: &[Literal]) -> u128 {
+    literals.iter().fold(u128::MAX, |range, literal| range & literal.range())
+}
+
+/// The pattern of `literals`, and how far right of it they lie.
+pub fn anchor(literals: impl Iterator<Item = Literal> + Clone) -> (Pattern, i32) {
+    let least: i32 = literals.clone().map(|literal| literal.offset).min().unwrap_or(0);
+    let mut pattern: Pattern = literals.map(|literal| literal.shifted(-least)).collect();
+    pattern.sort_unstable();
+    (pattern, least)
+}
+
+impl Factor {
+    pub fn is_masked(&self) -> bool {
+        self.mask != range(&self.pattern)
+    }
+
+    /// Whether it is a conjunction of whole atoms.
+    pub fn is_plain(&self) -> bool {
+        !self.is_masked() && self.pattern.iter().all(|literal| literal.offset == 0)
+    }
+}
+
+/// A linear polynomial, bit by bit: for each pattern, the weight of each of its bits.
+pub type Weights = Vec<(Pattern, Vec<u128>)>;
+
+#[derive(Debug, Default)]
+pub struct Ring {
+    /// By atom: the polynomial that it stands for, if any. That has only older atoms.
+    definitions: Vec<(Atom, Option<Polynomial>)>,
+    factors: Vec<Factor>,
+    ids: FxHashMap<Factor, FactorId>,
+    /// The number of terms handled so far.
+    pub work: u64,
+}
+
+impl Ring {
+    pub fn new_atom(&mut self, width: Width, definition: Option<Polynomial>) -> Atom {
+        let atom: Atom = Atom { number: self.definitions.len() as u32, width };
+        self.definitions.push((atom, definition));
+        atom
+    }
+
+    pub fn definition(&self, atom: Atom) -> Option<&Polynomial> {
+        self.definitions[atom.number as usize].1.as_ref()
+    }
+
+    pub fn definitions(&self) -> impl Iterator<Item = (Atom, &Polynomial)> {
+        self.definitions.iter().filter_map(|(atom, definition)| Some((*atom, definition.as_ref()?)))
+    }
+
+    pub fn factor(&self, id: FactorId) -> &Factor {
+        &self.factors[id.0 as usize]
+    }
+
+    fn intern(&mut self, pattern: &Pattern, mask: u128) -> FactorId {
+        *self.ids.entry(Factor { pattern: pattern.clone(), mask }).or_insert_with_key(|factor| {
+            self.factors.push(factor.clone());
+            FactorId(self.factors.len() as u32 - 1)
+        })
+    }
+
+    /// The term `weight * (mask & pattern) >> shift`, for a `mask` that is zero below `shift`.
+    fn term(&mut self, weight: u128, pattern: &Pattern, mask: u128, shift: i32) -> Term {
+        if mask == 0 {
+            return (Monomial::new(), 0);
+        }
+        let lowest: u128 = shifted(mask & mask.wrapping_neg(), shift);
+        (Monomial::from_slice(&[self.intern(pattern, mask)]), weight.wrapping_mul(lowest))
+    }
+
+    /// `atom` as a variable of its own, even if it has a definition.
+    pub fn variable(&mut self, atom: Atom, width: Width) -> Polynomial {
+        let pattern: Pattern = Pattern::from_slice(&[Literal { atom, offset: 0 }]);
+        Polynomial::product_of(&[self.intern(&pattern, atom.width.mask())], width)
+    }
+
+    /// A bitwise function as a sum of conjunctions: `p | q = p + q - (p & q)`, and so on.
+    pub fn expand(&mut self, function: &Bitwise) -> Polynomial {
+        let mut terms: Vec<Term> = Vec::new();
+        for class in function.classes() {
+            let mut weights: Vec<u128> = function.column(class).map(u128::from).collect();
+            fold_subsets(&mut weights, u128::wrapping_sub);
+            self.work += weights.len() as u64;
+            terms.push((Monomial::new(), weights[0] * class));
+            for (set, &weight) in weights.iter().enumerate().skip(1).filter(|(_, w)| **w != 0) {
+                let (pattern, shift) = anchor(members(&function.literals, set));
+                terms.push(self.term(
+                    weight,
+                    &pattern,
+                    shifted(class, -shift) & range(&pattern),
+                    shift,
+                ));
+            }
+        }
+        Polynomial::new(function.width, terms)
+    }
+
+    pub fn multiply(&mut self, a: &Polynomial, b: &Polynomial) -> Option<Polynomial> {
+        let size: usize = a.terms().len() * b.terms().len();
+        if size > MAX_TERMS || a.degree() + b.degree() > MAX_DEGREE {
+            return None;
+        }
+        self.work += size as u64;
+        Some(a.times(b))
+    }
+
+    /// The normal form of `value`, unless that is too large.
+    pub fn normalize(&mut self, mut value: Polynomial) -> Option<Polynomial> {
+        while let Some((id, replacement)) = self.next_definition(&value) {
+            value = self.substitute(&value, id, &replacement)?;
+        }
+        self.regroup(value).map(without_null_terms)
+    }
+
+    pub fn are_equal(&mut self, a: &Polynomial, b: &Polynomial) -> bool {
+        a == b || self.normalize(a - b).is_some_and(|difference| difference.is_zero())
+    }
+
+    /// A factor that holds the lowest bit of a defined atom, and what the normal form has in its
+    /// place: the definition, less the bits outside the mask.
+    fn next_definition(&mut self, value: &Polynomial) -> Option<(FactorId, Polynomial)> {
+        let (id, definition) = value.factors().find_map(|id| match self.factor(id) {
+            Factor { pattern, mask } if pattern.len() == 1 && mask & 1 == 1 => {
+                let definition: &Polynomial = self.definition(pattern[0].atom)?;
+                (definition.width >= value.width).then(|| (id, definition.resized(value.width)))
+            }
+            _ => None,
+        })?;
+        let Factor { pattern, mask } = self.factor(id).clone();
+        let outside: Term = self.term(1, &pattern, range(&pattern) & !mask, 0);
+        Some((id, &definition - &Polynomial::new(value.width, [outside])))
+    }
+
+    fn substitute(
+        &mut self,
+        value: &Polynomial,
+        id: FactorId,
+        by: &Polynomial,
+    ) -> Option<Polynomial> {
+        let mut terms: Vec<Term> = Vec::new();
+        for (monomial, coefficient) in value.terms() {
+            let others: Monomial = monomial.iter().copied().filter(|&other| other != id).collect();
+            let power: usize = monomial.len() - others.len();
+            let start: Polynomial = Polynomial::new(value.width, [(others, *coefficient)]);
+            let product: Polynomial = (0..power).try_fold(start, |p, _| self.multiply(&p, by))?;
+            terms.extend_from_slice(product.terms());
+            if terms.len() > MAX_TERMS {
+                return None;
+            }
+        }
+        self.work += terms.len() as u64;
+        Some(Polynomial::new(value.width, terms))
+    }
+
+    /// Cuts the word where masks differ, so that like terms meet.
+    pub fn regroup(&mut self, value: Polynomial) -> Option<Polynomial> {
+        self.work += value.terms().len() as u64;
+        if !value.factors().any(|id| self.factor(id).is_masked()) {
+            return (value.terms().len() <= MAX_TERMS).then_some(value);
+        }
+        let mut terms: Vec<Term> = vec![(Monomial::new(), value.constant_term())];
+        for (pattern, weights) in self.weights(&value) {
+            self.gather(&pattern, weights, value.width, &mut terms);
+        }
+        terms.extend_from_slice(self.split(value.filter(|monomial| monomial.len() > 1))?.terms());
+        (terms.len() <= MAX_TERMS).then(|| Polynomial::new(value.width, terms))
+    }
+
+    /// The linear terms of `value`, bit by bit.
+    pub fn weights(&mut self, value: &Polynomial) -> Weights {
+        let mut all: Weights = Vec::new();
+        let mut places: FxHashMap<&Pattern, usize> = FxHashMap::default();
+        for (id, coefficient) in value.linear_terms() {
+            let Factor { pattern, mask } = &self.factors[id.0 as usize];
+            let place: usize = *places.entry(pattern).or_insert_with(|| {
+                all.push((pattern.clone(), vec![0; range(pattern).count_ones() as usize]));
+                all.len() - 1
+            });
+            let low: usize = mask.trailing_zeros() as usize;
+            for (bit, weight) in all[place].1.iter_mut().enumerate() {
+                if mask >> bit & 1 == 1 {
+                    *weight = weight.wrapping_add(coefficient << (bit - low)) & value.width.mask();
+                }
+            }
+            self.work += 4;
+        }
+        all
+    }
+
+    /// One term for each group of bits whose weights double from bit to bit. A bit that the
+    /// coefficient shifts out of the word counts as in the group, so `x << 3` is `8 * x`.
+    fn gather(
+        &mut self,
+        pattern: &Pattern,
+        mut weights: Vec<u128>,
+        width: Width,
+        terms: &mut Vec<Term>,
+    ) {
+        while let Some(low) = weights.iter().position(|&weight| weight != 0) {
+            let coefficient: u128 = weights[low];
+            let mut mask: u128 = 0;
+            for (bit, weight) in weights.iter_mut().enumerate().skip(low) {
+                let share: u128 = coefficient << (bit - low) & width.mask();
+                if share == *weight || share == 0 {
+                    *weight -= share;
+                    mask |= 1 << bit;
+                }
+            }
+            self.work += 4;
+            terms.push(self.term(coefficient, pattern, mask, low as i32));
+        }
+    }
+
+    /// Splits the factors of `products` until any two of one pattern are equal or disjoint.
+    fn split(&mut self, mut products: Polynomial) -> Option<Polynomial> {
+        let mut ids: Vec<FactorId> = Vec::new();
+        products.factors().for_each(|id| _ = place_in(&mut ids, id));
+        for &id in &ids {
+            let Factor { pattern, mask } = self.factor(id).clone();
+            let alike = ids.iter().map(|&id| self.factor(id)).filter(|f| f.pattern == pattern);
+            let parts: Vec<u128> = partition(mask, alike.map(|factor| factor.mask));
+            if parts.len() > 1 {
+                let low: i32 = mask.trailing_zeros() as i32;
+                let pieces = parts.into_iter().map(|part| self.term(1, &pattern, part, low));
+                let sum: Polynomial = Polynomial::new(products.width, pieces);
+                products = self.substitute(&products, id, &sum)?;
+            }
+        }
+        Some(products)
+    }
+}
+
+/// Reduces by the polynomials that are always zero: `k!` divides `x (x - 1) ... (x - k + 1)`, so
+/// the top bits of the coefficient of a power can move to lower powers.
+fn without_null_terms(mut value: Polynomial) -> Polynomial {
+    let width: Width = value.width;
+    let excess = |(monomial, coefficient): &Term| {
+        let powers = monomial.chunk_by(|a, b| a == b).map(|run| run.len() as u32);
+        let twos: u32 = powers.map(|power| power - power.count_ones()).sum();
+        let kept: Option<Width> = Width::new(width.bits().saturating_sub(twos));
+        coefficient.wrapping_sub(kept.map_or(0, |kept| kept.signed(*coefficient)) as u128)
+            & width.mask()
+    };
+    // Stopping early loses only uniqueness.
+    for _ in 0..MAX_DEGREE * MAX_DEGREE {
+        let Some(term) = value.terms().iter().rfind(|term| excess(term) != 0) else { break };
+        let steps = term.0.chunk_by(|a, b| a == b).flat_map(|run| run.iter().zip(0u128..));
+        let null: Polynomial =
+            steps.fold(Polynomial::constant(excess(term), width), |null, (&id, step)| {
+                null.times(&Polynomial::product_of(&[id], width).plus(step.wrapping_neg()))
+            });
+        value = &value - &null;
+    }
+    value
+}
