@@ -102,6 +102,16 @@ impl Goal {
         }
     }
 
+    /// The most instructions in a replacement that is worth a search, for so many `instructions`
+    /// of this `cost`: one fewer, unless they are so slow that half an instruction is gained anyway.
+    pub fn instructions_worth_trying(self, instructions: u32, cost: Cost) -> u32 {
+        let affordable: u32 = match self {
+            Goal::Speed => cost.0.saturating_sub(SIMPLE / 2 + 1) / SIMPLE,
+            Goal::Size => 0,
+        };
+        affordable.clamp(instructions.saturating_sub(1), instructions)
+    }
+
     /// The cost of one node, without its operands.
     pub fn cost_of(self, dag: &Dag, id: Id) -> Cost {
         let Kind::Apply(op, _, operands) = &dag[id].kind else { return Cost::FREE };

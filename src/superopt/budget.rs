@@ -27,9 +27,15 @@ impl fmt::Display for Effort {
 /// The limits on the work for one cut.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Budget {
-    /// The most instructions in a synthesized replacement, besides those that it reuses.
-    pub instructions: u32,
-    /// In the synthesizer's units, about one candidate each.
+    /// How many of the ever larger grammars are searched.
+    pub stages: usize,
+    /// The most values that a grammar offers for reuse.
+    pub variables: usize,
+    /// The most constants that a grammar offers for each use, such as masks.
+    pub literals: usize,
+    /// The most constants of the original that are solved for anew at once.
+    pub unknowns: u32,
+    /// For one grammar, in the synthesizer's units of about one candidate.
     pub search_work: u64,
     /// How many inputs a candidate is tried on before it goes to the prover.
     pub samples: usize,
@@ -45,24 +51,33 @@ impl Effort {
     pub const fn budget(self) -> Budget {
         match self {
             Effort::Fast => Budget {
-                instructions: 1,
-                search_work: 2_000,
+                stages: 2,
+                variables: 8,
+                literals: 0,
+                unknowns: 0,
+                search_work: 50_000,
                 samples: 300,
                 proof_work: 100_000,
                 proofs: 4,
                 timeouts: 1,
             },
             Effort::Default => Budget {
-                instructions: 2,
-                search_work: 20_000,
+                stages: 4,
+                variables: 10,
+                literals: 5,
+                unknowns: 1,
+                search_work: 200_000,
                 samples: 600,
                 proof_work: 1_000_000,
                 proofs: 8,
                 timeouts: 1,
             },
             Effort::Deep => Budget {
-                instructions: 4,
-                search_work: 1_000_000,
+                stages: 9,
+                variables: 14,
+                literals: 8,
+                unknowns: 2,
+                search_work: 2_000_000,
                 samples: 1_000,
                 proof_work: 10_000_000,
                 proofs: 24,

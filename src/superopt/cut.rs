@@ -57,6 +57,10 @@ impl Cut {
         matches!(self.role(id), Role::Alive | Role::Dying)
     }
 
+    pub(super) fn is_free(&self, id: Id) -> bool {
+        self.role(id) == Role::Alive
+    }
+
     /// Whether a replacement can have the node's value, by reuse or by computing it again.
     pub(super) fn is_obtainable(&self, id: Id) -> bool {
         let emitted = || self.dag.cone_above([id], |id| self.is_reusable(id)).into_iter();
@@ -93,7 +97,7 @@ impl Rewrite {
 
     /// The instructions that the replacement adds or keeps from dying: operands first.
     pub fn needed(&self, cut: &Cut) -> Vec<Id> {
-        let mut cone: Vec<Id> = self.dag.cone_above([self.root], |id| cut.role(id) == Role::Alive);
+        let mut cone: Vec<Id> = self.dag.cone_above([self.root], |id| cut.is_free(id));
         cone.retain(|&id| self.dag[id].op().is_some());
         cone
     }

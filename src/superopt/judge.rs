@@ -48,12 +48,21 @@ impl<'a> Judge<'a> {
         }
     }
 
+    /// What the next rewrite has to stay below.
+    pub fn bound(&self) -> Cost {
+        self.bound
+    }
+
     /// The instructions that the next rewrite has to do better than.
     pub fn instructions(&self) -> u32 {
         match &self.best {
             Some(best) => best.dag.instructions(&best.needed(self.cut)),
             None => self.cut.dag.instructions(&self.cut.dying()),
         }
+    }
+
+    pub fn has_rewrite(&self) -> bool {
+        self.best.is_some()
     }
 
     /// Whether no further candidate could be accepted.

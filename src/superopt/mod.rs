@@ -10,10 +10,12 @@ mod judge;
 mod options;
 mod outcome;
 mod parallel;
+mod reshape;
 mod samples;
 mod search;
 mod site;
 mod superoptimizer;
+mod synthesis;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]

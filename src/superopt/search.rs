@@ -4,7 +4,7 @@ use super::judge::Judge;
 use super::outcome::Answer;
 use super::samples::Sample;
 use super::site::Site;
-use super::{Budget, Cut, Rewrite};
+use super::{Budget, Cut, Rewrite, reshape, synthesis};
 use crate::expr::{Dag, Id};
 
 /// Enough to tell nearly every root from the values around it.
@@ -22,7 +22,24 @@ pub fn solve(cut: &Cut, budget: &Budget) -> Answer {
     for site in &sites {
         bypass(&mut judge, site);
     }
-    judge.answer(true)
+    let mut is_complete: bool = true;
+    for site in &sites {
+        if !judge.is_done() && (site.is_root() || is_guarded(&judge, site)) {
+            is_complete &= synthesis::replace(&mut judge, site);
+        }
+    }
+    if sites.len() > 2 && !judge.has_rewrite() {
+        reshape::reshape(&mut judge, &sites);
+    }
+    judge.answer(is_complete)
+}
+
+/// Whether the root often ignores `site` although it reads the instructions above it. Otherwise
+/// the site asks nothing new: its own cut, or that of its user, poses the same problem.
+fn is_guarded(judge: &Judge, site: &Site) -> bool {
+    site.own().len() > 1
+        && site.is_guard_operand()
+        && judge.samples.list().iter().any(|sample| site.is_ignored(sample))
 }
 
 /// Hands the judge `roots`, in a `dag` that extends the cut's, the cheapest first.

@@ -1,8 +1,13 @@
 //! A dying instruction as the place of a change, and what the root then asks of it.
 
 use super::Cut;
+use super::judge::Judge;
 use super::samples::Sample;
-use crate::expr::{Dag, Flags, Id};
+use crate::bv::{Op, Width};
+use crate::expr::{Cost, Dag, Flags, Id};
+
+/// How many samples of each kind show which bits of a value matter.
+const PROBES: usize = 6;
 
 /// The root, or an instruction that dies with it.
 pub struct Site<'a> {
@@ -10,6 +15,10 @@ pub struct Site<'a> {
     pub id: Id,
     /// The dying instructions that depend on this one, operands first.
     users: Vec<Id>,
+    /// This instruction and those that only it keeps alive, operands first.
+    own: Vec<Id>,
+    /// The dying instructions that stay when this one is replaced.
+    others: Vec<Id>,
 }
 
 impl<'a> Site<'a> {
@@ -20,11 +29,69 @@ impl<'a> Site<'a> {
                 users.push(user);
             }
         }
-        Site { cut, id, users }
+        let others: Vec<Id> =
+            cut.dag.cone_above([cut.root], |at| at == id || dying.binary_search(&at).is_err());
+        let own: Vec<Id> =
+            dying.iter().copied().filter(|at| others.binary_search(at).is_err()).collect();
+        Site { cut, id, users, own, others }
+    }
+
+    /// This instruction and those that only it keeps alive, operands first.
+    pub fn own(&self) -> &[Id] {
+        &self.own
+    }
+
+    /// The most instructions that a replacement here may add or keep, and still be of interest.
+    pub fn room(&self, judge: &Judge) -> u32 {
+        let Cut { dag, goal, .. } = self.cut;
+        let cost: Cost = judge.bound() - self.others.iter().map(|&id| goal.cost_of(dag, id)).sum();
+        let instructions: u32 = judge.instructions().saturating_sub(dag.instructions(&self.others));
+        goal.instructions_worth_trying(instructions, cost)
+    }
+
+    /// How many of [`Site::own`] stay if a replacement reads `id`.
+    pub fn instructions_kept_by(&self, id: Id) -> u32 {
+        let is_kept_anyway = |at: Id| self.own.binary_search(&at).is_err();
+        if is_kept_anyway(id) {
+            0
+        } else {
+            self.cut.dag.instructions(&self.cut.dag.cone_above([id], is_kept_anyway))
+        }
+    }
+
+    /// The bits of `id` that change this instruction's value on some of `samples`.
+    pub fn bits_read_of(&self, id: Id, samples: &[Sample]) -> u128 {
+        let dag: &Dag = &self.cut.dag;
+        let cone: Vec<Id> = dag.cone_above([self.id], |at| at <= id);
+        let mut bits: Vec<u128> = Vec::new();
+        let mut changes = |sample: &Sample, bit: u128| {
+            bits.clone_from(&sample.bits);
+            bits[id.index()] ^= bit;
+            for &at in &cone {
+                bits[at.index()] = dag.bits_of(at, &bits);
+            }
+            bits[self.id.index()] != sample.bits[self.id.index()]
+        };
+        // Changes show best where the value is a rare one, so both kinds take turns.
+        let first: Option<u128> = samples.first().map(|sample| sample.bits[self.id.index()]);
+        let (like, unlike): (Vec<&Sample>, Vec<&Sample>) =
+            samples.iter().partition(|sample| Some(sample.bits[self.id.index()]) == first);
+        let probes = || unlike.iter().take(PROBES).chain(like.iter().take(PROBES));
+        let all = (0..dag.width(id).bits()).map(|place| 1 << place);
+        all.filter(|&bit| probes().any(|sample| changes(sample, bit))).sum()
     }
 
     pub fn is_root(&self) -> bool {
         self.id == self.cut.root
+    }
+
+    /// Whether this is an arm of a `select`, or a side of a logical `and` or `or`.
+    pub fn is_guard_operand(&self) -> bool {
+        self.users.iter().map(|&user| &self.cut.dag[user]).any(|user| {
+            let is_logical: bool =
+                user.width == Width::BOOL && matches!(user.op(), Some(Op::And | Op::Or));
+            (is_logical || user.op() == Some(Op::Select)) && user.operands().contains(&self.id)
+        })
     }
 
     /// The values that a replacement here may read, nearest to the root first.

@@ -87,20 +87,41 @@ impl Analyzer {
             Body::Apply(op) => self.step(*op, grammar.signature(rule), operands.into()),
             Body::Macro(body, root) => {
                 let mut slots: Vec<Slot> = Vec::new();
-                for node in &body.nodes()[..=root.index()] {
-                    slots.push(match &node.kind {
-                        Kind::Input(number) => operands[*number],
-                        Kind::Const(value) => self.slot(Abstract::constant(*value, node.width)),
-                        Kind::Apply(op, _, inner) => {
-                            let inner = inner.iter().map(|operand| slots[operand.index()]);
-                            self.step(*op, body.signature(node), inner.collect())
-                        }
+                for id in body.ids().take(root.index() + 1) {
+                    slots.push(match body[id].kind {
+                        Kind::Input(number) => operands[number],
+                        _ => self.node(body, id, &slots),
                     });
                 }
                 slots[root.index()]
             }
         };
         self.root
+    }
+
+    /// Adds a node of `dag`, given the `slots` of the nodes before it.
+    pub fn node(&mut self, dag: &Dag, id: Id, slots: &[Slot]) -> Slot {
+        match &dag[id].kind {
+            Kind::Input(_) => self.leaf(dag.width(id)),
+            Kind::Const(value) => self.slot(Abstract::constant(*value, dag.width(id))),
+            Kind::Apply(op, _, operands) => {
+                let operands = operands.iter().map(|operand| slots[operand.index()]);
+                self.step(*op, dag.signature(&dag[id]), operands.collect())
+            }
+        }
+    }
+
+    pub fn ops(&self) -> impl Iterator<Item = Op> {
+        self.steps.iter().map(|step| step.op)
+    }
+
+    /// Whether the program yields `example`, given the `bits` of its leaves by slot.
+    pub fn fits(&self, bits: &mut [u128], example: &Example) -> bool {
+        self.steps.iter().all(|step| {
+            let operands: [u128; 3] = step.read(bits);
+            bits[step.result] = step.op.apply(step.signature, operands);
+            step.op.is_defined(step.signature, operands)
+        }) && (bits[self.root] ^ example.output) & example.demanded == 0
     }
 
     /// The work of one analysis.
@@ -183,7 +204,7 @@ impl Analyzer {
 }
 
 impl Step {
-    fn read(&self, state: &State) -> [Abstract; 3] {
+    fn read<T: Copy>(&self, state: &[T]) -> [T; 3] {
         [0, 1, 2].map(|position| state[self.operands[position.min(self.operands.len() - 1)]])
     }
 }

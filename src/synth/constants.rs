@@ -1,26 +1,39 @@
 //! Solving for the unknown constants of a program.
 //!
 //! A constant has to meet its precondition on all examples at once, so the preconditions are
-//! intersected. What is left open is decided one bit at a time, with the analysis after each.
+//! intersected. What is left open is decided one bit at a time, with the analysis after each, and
+//! what that cannot settle may go to a solver.
 
 use super::analysis::{Analyzer, Slot, State};
-use super::meter::{Flow, Meter};
-use super::{Body, Example, Grammar, Program, Rule};
+use super::meter::{Budget, Flow, Meter};
+use super::{Body, Example, Grammar, Model, Program, Rule, Settings, Solver};
+use crate::bv::{Op, Width};
 use crate::domain::Abstract;
+use crate::expr::{Dag, Id};
+use smallvec::SmallVec;
 
-/// The choices that one program may try before it is given up.
-const MOST_BRANCHES: u32 = 48;
+/// The choices for a lone constant, of which the analysis leaves little open.
+const FEW_BRANCHES: u32 = 6;
+/// The choices for several constants: two for each bit of a word. A wrong one soon fails.
+const MANY_BRANCHES: u32 = 128;
+/// Each query adds the example that the last model failed on.
+const MOST_QUERIES: usize = 4;
 
-struct Search<'a> {
-    grammar: &'a Grammar,
+type Constants = SmallVec<[u128; 4]>;
+type Sets = SmallVec<[Abstract; 2]>;
+
+/// A program with unknown constants, and the examples that it has to fit.
+#[derive(Default)]
+struct Unknowns<'a> {
     examples: &'a [Example],
     analyzer: Analyzer,
-    variables: Vec<(Slot, usize)>,
-    constants: Vec<Slot>,
+    variables: SmallVec<[(Slot, usize); 4]>,
+    constants: SmallVec<[Slot; 4]>,
     /// The examples that a guess has failed on. Only these are analyzed.
     failed: Vec<usize>,
-    branches: u32,
+    branches_left: u32,
     state: State,
+    bits: Vec<u128>,
 }
 
 /// Gives the unknown constants of `program` values with which it fits `examples`, if it finds any.
@@ -30,20 +43,40 @@ pub fn solve(
     examples: &[Example],
     meter: &mut Meter<'_>,
 ) -> Flow<bool> {
-    let mut search: Search<'_> = Search {
-        grammar,
-        examples,
-        analyzer: Analyzer::default(),
-        variables: Vec::new(),
-        constants: Vec::new(),
-        failed: Vec::new(),
-        branches: 0,
-        state: State::new(),
-    };
-    search.compile(program);
-    search.analyzer.reset(&mut search.state);
-    let unknown: Vec<Abstract> = search.constants.iter().map(|&slot| search.state[slot]).collect();
-    search.run(program, unknown, meter)
+    let mut unknowns: Unknowns = Unknowns { examples, ..Unknowns::default() };
+    unknowns.compile(grammar, program);
+    let Some(values) = unknowns.solve(meter)? else { return Ok(false) };
+    assign(grammar, program, &mut values.into_iter());
+    Ok(true)
+}
+
+/// Values for the nodes `unknown` with which `root` fits `examples`, if any are found. The other
+/// leaves are the first nodes of `dag`, whose values are the examples' inputs.
+pub fn solve_constants(
+    dag: &Dag,
+    root: Id,
+    unknown: &[Id],
+    examples: &[Example],
+    settings: &Settings,
+) -> Option<Vec<u128>> {
+    let known: usize = examples.first()?.inputs.len();
+    let mut unknowns: Unknowns = Unknowns { examples, ..Unknowns::default() };
+    let mut slots: Vec<Slot> = vec![0; dag.nodes().len()];
+    for &id in unknown {
+        slots[id.index()] = unknowns.analyzer.leaf(dag.width(id));
+        unknowns.constants.push(slots[id.index()]);
+    }
+    for id in dag.cone_above([root], |id| id.index() < known || unknown.contains(&id)) {
+        for &operand in dag[id].operands().iter().filter(|operand| operand.index() < known) {
+            slots[operand.index()] = unknowns.analyzer.leaf(dag.width(operand));
+            unknowns.variables.push((slots[operand.index()], operand.index()));
+        }
+        slots[id.index()] = unknowns.analyzer.node(dag, id, &slots);
+    }
+    let budget: Budget = Budget::new(settings);
+    let values: Option<Constants> = unknowns.solve(&mut Meter::new(&budget)).ok().flatten();
+    let residue = || unknowns.ask(settings.solver.filter(|_| unknowns.branches_left == 0)?);
+    values.or_else(residue).map(Constants::into_vec)
 }
 
 fn assign(grammar: &Grammar, program: &mut Program, values: &mut impl Iterator<Item = u128>) {
@@ -56,19 +89,15 @@ fn assign(grammar: &Grammar, program: &mut Program, values: &mut impl Iterator<I
 /// The member of `values` that is nearest to zero, as a signed number.
 fn plainest(values: Abstract) -> u128 {
     let (low, high): (u128, u128) = values.unsigned();
-    if values.contains(high) && values.width().mask() - high < low {
-        high
-    } else {
-        values.first_from(low).unwrap_or(low)
-    }
+    if values.width().mask() - high < low { high } else { low }
 }
 
-impl Search<'_> {
-    fn compile(&mut self, program: &Program) -> Slot {
-        let operands: Vec<Slot> =
-            program.operands.iter().map(|operand| self.compile(operand)).collect();
-        let rule: &Rule = self.grammar.rule(program.rule);
-        let slot: Slot = self.analyzer.rule(self.grammar, rule, &operands);
+impl Unknowns<'_> {
+    fn compile(&mut self, grammar: &Grammar, program: &Program) -> Slot {
+        let operands: SmallVec<[Slot; 3]> =
+            program.operands.iter().map(|operand| self.compile(grammar, operand)).collect();
+        let rule: &Rule = grammar.rule(program.rule);
+        let slot: Slot = self.analyzer.rule(grammar, rule, &operands);
         match rule.body {
             Body::Variable(number) => self.variables.push((slot, number)),
             Body::AnyConstant => self.constants.push(slot),
@@ -77,62 +106,120 @@ impl Search<'_> {
         slot
     }
 
-    /// Narrows `values` by their preconditions on the failed examples, the latest first.
-    fn intersect(&mut self, values: &mut [Abstract]) -> Option<()> {
-        for example in self.failed.iter().rev().map(|&number| &self.examples[number]) {
-            self.analyzer.reset(&mut self.state);
-            for &(slot, number) in &self.variables {
-                self.state[slot] =
-                    Abstract::constant(example.inputs[number], self.state[slot].width());
-            }
-            self.constants
-                .iter()
-                .zip(&*values)
-                .for_each(|(&slot, &value)| self.state[slot] = value);
-            self.analyzer.analyze(&mut self.state, example)?;
-            self.constants
-                .iter()
-                .zip(&mut *values)
-                .for_each(|(&slot, value)| *value = self.state[slot]);
-        }
-        Some(())
+    fn solve(&mut self, meter: &mut Meter<'_>) -> Flow<Option<Constants>> {
+        self.analyzer.reset(&mut self.state);
+        self.bits = self.state.iter().map(|value| value.as_constant().unwrap_or(0)).collect();
+        self.branches_left = if self.constants.len() == 1 { FEW_BRANCHES } else { MANY_BRANCHES };
+        self.search(self.constants.iter().map(|&slot| self.state[slot]).collect(), meter)
     }
 
-    fn run(
-        &mut self,
-        program: &mut Program,
-        mut values: Vec<Abstract>,
-        meter: &mut Meter<'_>,
-    ) -> Flow<bool> {
+    fn search(&mut self, mut sets: Sets, meter: &mut Meter<'_>) -> Flow<Option<Constants>> {
+        // Bounds on a lone constant keep; those on several improve with each other.
+        let mut analyzed: usize = 0;
         loop {
-            meter.try_candidates(1, self.analyzer.price() * (1 + self.failed.len() as u64))?;
-            if self.intersect(&mut values).is_none() {
-                return Ok(false);
+            for place in (analyzed..self.failed.len()).rev() {
+                meter.charge(self.analyzer.price())?;
+                if self.intersect(&mut sets, self.failed[place]).is_none() {
+                    return Ok(None);
+                }
             }
-            assign(self.grammar, program, &mut values.iter().copied().map(plainest));
-            match self.examples.iter().position(|example| !program.fits(self.grammar, example)) {
-                None => return Ok(true),
+            analyzed = if sets.len() == 1 { self.failed.len() } else { 0 };
+            meter.try_candidates(1, self.analyzer.price() / 4)?;
+            let guess: Constants = sets.iter().copied().map(plainest).collect();
+            match self.first_failure(&guess) {
+                None => return Ok(Some(guess)),
                 Some(number) if !self.failed.contains(&number) => self.failed.push(number),
-                Some(_) => break,
+                Some(_) => return self.branch(sets, meter),
             }
         }
-        let Some(open) = values.iter().position(|value| value.as_constant().is_none()) else {
-            return Ok(false);
+    }
+
+    /// Tries the largest value of the first open constant, then each value of one of its bits.
+    fn branch(&mut self, mut sets: Sets, meter: &mut Meter<'_>) -> Flow<Option<Constants>> {
+        let Some(open) = sets.iter().position(|set| set.as_constant().is_none()) else {
+            return Ok(None);
         };
-        let value: Abstract = values[open];
-        let bit: u128 = 1 << (!value.known_bits().0 & value.width().mask()).ilog2();
-        let guess: u128 = plainest(value) & bit;
-        for half in [guess, guess ^ bit]
-            .map(|choice| value.meet(Abstract::from_bits(value.width(), bit, choice)))
-        {
-            if let Some(half) = half.filter(|_| self.branches < MOST_BRANCHES) {
-                self.branches += 1;
-                values[open] = half;
-                if self.run(program, values.clone(), meter)? {
-                    return Ok(true);
+        let (set, width): (Abstract, Width) = (sets[open], sets[open].width());
+        let largest: Constants = sets.iter().map(|set| set.unsigned().1).collect();
+        if self.first_failure(&largest).is_none() {
+            return Ok(Some(largest));
+        }
+        let unknown: u128 = !set.known_bits().0 & width.mask();
+        let bit: u128 = 1
+            << if self.carries_only_upwards() { unknown.trailing_zeros() } else { unknown.ilog2() };
+        let guess: u128 = plainest(set) & bit;
+        for choice in [guess, guess ^ bit] {
+            if let Some(half) =
+                set.meet(Abstract::from_bits(width, bit, choice)).filter(|_| self.branches_left > 0)
+            {
+                self.branches_left -= 1;
+                sets[open] = half;
+                if let Some(values) = self.search(sets.clone(), meter)? {
+                    return Ok(Some(values));
                 }
             }
         }
-        Ok(false)
+        Ok(None)
+    }
+
+    /// Whether low bits can be settled without the high ones. Else the high ones halve a range.
+    fn carries_only_upwards(&self) -> bool {
+        use Op::*;
+        self.analyzer.ops().all(|op| {
+            matches!(op, Not | Neg | Add | Sub | Mul | And | Or | Xor | Trunc | ZExt | Shl | SmtShl)
+        })
+    }
+
+    /// Narrows `sets` by their preconditions on one example.
+    fn intersect(&mut self, sets: &mut [Abstract], number: usize) -> Option<()> {
+        let example: &Example = &self.examples[number];
+        self.analyzer.reset(&mut self.state);
+        for &(slot, number) in &self.variables {
+            self.state[slot] = Abstract::constant(example.inputs[number], self.state[slot].width());
+        }
+        self.constants.iter().zip(&*sets).for_each(|(&slot, &set)| self.state[slot] = set);
+        self.analyzer.analyze(&mut self.state, example)?;
+        self.constants.iter().zip(sets).for_each(|(&slot, set)| *set = self.state[slot]);
+        Some(())
+    }
+
+    fn first_failure(&mut self, values: &[u128]) -> Option<usize> {
+        self.constants.iter().zip(values).for_each(|(&slot, &value)| self.bits[slot] = value);
+        self.examples.iter().position(|example| {
+            self.variables
+                .iter()
+                .for_each(|&(slot, number)| self.bits[slot] = example.inputs[number]);
+            !self.analyzer.fits(&mut self.bits, example)
+        })
+    }
+
+    /// Lets `solver` fit the examples that guesses have failed on.
+    fn ask(&mut self, solver: Solver) -> Option<Constants> {
+        let widths: Vec<Width> =
+            self.constants.iter().map(|&slot| self.state[slot].width()).collect();
+        for _ in 0..MOST_QUERIES {
+            let mut dag: Dag = Dag::default();
+            let mut all: Id = dag.constant(1, Width::BOOL);
+            for example in self.failed.iter().map(|&number| &self.examples[number]) {
+                let mut leaves: Vec<(Slot, Id)> = Vec::new();
+                for (number, &slot) in self.constants.iter().enumerate() {
+                    leaves.push((slot, dag.input(number, widths[number])));
+                }
+                for &(slot, number) in &self.variables {
+                    leaves.push((
+                        slot,
+                        dag.constant(example.inputs[number], self.state[slot].width()),
+                    ));
+                }
+                let fits: Id = self.analyzer.encode(&mut dag, &leaves, example);
+                all = dag.apply(Op::And, &[all, fits]);
+            }
+            let Model::Found(values) = solver(&dag, all, &widths) else { return None };
+            match self.first_failure(&values) {
+                None => return Some(values.into()),
+                Some(number) => self.failed.push(number),
+            }
+        }
+        None
     }
 }

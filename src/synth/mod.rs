@@ -26,6 +26,7 @@ mod table;
 mod tests;
 mod workers;
 
+pub use constants::solve_constants;
 pub use grammar::{Body, Grammar, Nonterminal, Rule, RuleId};
 pub use problem::{
     Example, Model, Oracle, Pruning, Report, Settings, Solver, Stats, Stop, Verdict,

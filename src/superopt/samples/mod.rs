@@ -4,6 +4,7 @@ mod draw;
 mod walk;
 
 use super::Cut;
+use super::site::Site;
 use crate::bv::{Op, Shape, Width};
 use crate::domain::Abstract;
 use crate::expr::{Id, Kind, Node, Value};
@@ -11,6 +12,9 @@ use walk::Walk;
 
 /// The first attempts are uniform, which tells the most expressions apart.
 const UNIFORM_ATTEMPTS: usize = 3;
+
+/// A dependence that goes unnoticed only costs a longer search.
+const DEPENDENCE_ATTEMPTS: usize = 24;
 
 /// An input that can occur, and on which the root has a value.
 #[derive(Clone, Debug)]
@@ -93,6 +97,29 @@ impl<'a> Samples<'a> {
         if self.walk.is_valid() {
             self.keep();
         }
+    }
+
+    /// Whether the facts leave `id` only one value.
+    pub fn is_fixed(&self, id: Id) -> bool {
+        self.walk.ranges[id.index()].as_constant().is_some()
+    }
+
+    /// Whether two samples turn up that differ only in `input`, and that `site` has to tell apart.
+    pub fn depends(&mut self, site: &Site, input: Id) -> bool {
+        let Some(place) = self.input_nodes.iter().position(|&(id, _)| id == input) else {
+            return false;
+        };
+        let root: usize = self.cut.root.index();
+        (0..DEPENDENCE_ATTEMPTS).any(|_| {
+            let Some(before) = self.walk.dice.rng.choice(0..self.list.len()) else { return false };
+            self.walk.inputs.clone_from(&self.list[before].inputs);
+            self.redraw(place);
+            self.walk.evaluate();
+            let (old, new): (&Sample, &[u128]) = (&self.list[before], &self.walk.bits);
+            self.walk.is_valid()
+                && (old.bits[root] ^ new[root]) & self.cut.context.demanded != 0
+                && !site.tolerates(old, new[site.id.index()])
+        })
     }
 
     fn keep(&mut self) {

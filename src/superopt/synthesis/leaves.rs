@@ -1,0 +1,104 @@
+//! The values that a replacement may read, and how few instructions could combine enough of them.
+//!
+//! Most roots in real code join unrelated inputs with no instruction to spare. Counting shows
+//! that without a search.
+
+use super::grammar::Variable;
+use super::literals::Literals;
+use crate::bv::Width;
+use crate::expr::{Cost, Id, Kind};
+use crate::superopt::Cut;
+use crate::superopt::judge::Judge;
+use crate::superopt::site::Site;
+
+/// The most inputs in the count, which is exponential in them.
+const MOST_NEEDED: usize = 6;
+
+/// The most values whose relation to the root is mined for constants.
+const MOST_OBSERVED: usize = 2;
+
+/// Attempts at samples before that, so that the ends of ranges are among them.
+const OBSERVED_SAMPLES: usize = 96;
+
+/// A set of the inputs that any replacement has to read.
+type Needed = usize;
+
+pub struct Leaves {
+    variables: Vec<(Variable, Needed)>,
+    all: Needed,
+    limit: usize,
+    fewest_instructions: u32,
+}
+
+impl Leaves {
+    pub fn new(judge: &mut Judge, site: &Site) -> Leaves {
+        let cut: &Cut = judge.cut;
+        let mut needed: Vec<Id> = cut.dag.cone([site.id]);
+        needed.retain(|&id| matches!(cut.dag[id].kind, Kind::Input(_)));
+        needed.truncate(MOST_NEEDED);
+        needed.retain(|&input| judge.samples.depends(site, input));
+        let mut supports: Vec<Needed> = Vec::new();
+        for id in cut.dag.ids() {
+            let own: Needed =
+                needed.iter().position(|&input| input == id).map_or(0, |bit| 1 << bit);
+            supports.push(
+                cut.dag[id].operands().iter().fold(own, |all, at| all | supports[at.index()]),
+            );
+        }
+        let variable = |id: Id| {
+            let cost: Cost = Cost(site.instructions_kept_by(id));
+            (Variable { id, width: cut.dag.width(id), cost }, supports[id.index()])
+        };
+        let available = site.available().into_iter().filter(|&id| !judge.samples.is_fixed(id));
+        let variables: Vec<(Variable, Needed)> = available.map(variable).collect();
+        let all: Needed = (1 << needed.len()) - 1;
+        let fewest_instructions: u32 = fewest_instructions(&variables, all, cut.dag.width(site.id));
+        Leaves { variables, all, limit: judge.budget.variables, fewest_instructions }
+    }
+
+    /// A lower bound on the instructions that a replacement adds or keeps.
+    pub fn fewest_instructions(&self) -> u32 {
+        self.fewest_instructions
+    }
+
+    /// The variables for a search up to `instructions`, where the site has `room` for as many or
+    /// more. The surplus pays for reuse, which moves the leaves up towards the root.
+    pub fn within(&self, room: u32, instructions: u32, joins: bool) -> Vec<Variable> {
+        let surplus: Cost = Cost(room) - Cost(instructions);
+        let is_usable = |&&(variable, reads): &&(Variable, Needed)| {
+            (joins || reads == self.all) && variable.cost < Cost(room)
+        };
+        let usable = self.variables.iter().filter(is_usable).map(|&(variable, _)| variable);
+        let mut variables: Vec<Variable> = usable.take(self.limit).collect();
+        variables.sort_by_key(|variable| variable.cost);
+        variables.iter_mut().for_each(|variable| variable.cost = variable.cost - surplus);
+        variables
+    }
+
+    pub fn literals(&self, judge: &mut Judge, site: &Site) -> Literals {
+        let mut literals: Literals = Literals::default();
+        let determines = |(variable, reads): &&(Variable, Needed)| {
+            *reads == self.all && variable.cost == Cost::FREE && variable.width > Width::BOOL
+        };
+        for (variable, _) in self.variables.iter().filter(determines).take(MOST_OBSERVED) {
+            judge.samples.grow(OBSERVED_SAMPLES);
+            let read: u128 = site.bits_read_of(variable.id, judge.samples.list());
+            literals.add_observed(judge.cut, judge.samples.list(), [variable.id, site.id], read);
+        }
+        literals.add_written(judge.cut, &site.own().iter().rev().copied().collect::<Vec<Id>>());
+        literals
+    }
+}
+
+/// Each leaf but the first takes an instruction to join, except the condition of a `select`.
+fn fewest_instructions(variables: &[(Variable, Needed)], all: Needed, result: Width) -> u32 {
+    let mut cheapest: Vec<Cost> = vec![Cost::INFINITE; all + 1];
+    cheapest[0] = Cost::FREE;
+    for set in 0..all {
+        for &(Variable { width, cost, .. }, reads) in variables {
+            let join: Cost = Cost(u32::from(width > Width::BOOL || result == Width::BOOL));
+            cheapest[set | reads] = cheapest[set | reads].min(cheapest[set] + cost + join);
+        }
+    }
+    (cheapest[all] - Cost(1)).0.min(u32::MAX - 1)
+}

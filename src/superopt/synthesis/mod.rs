@@ -1,0 +1,133 @@
+//! A replacement for one instruction as a series of synthesis problems, from small grammars to
+//! large ones.
+
+mod grammar;
+mod leaves;
+mod literals;
+mod operators;
+#[cfg(test)]
+mod tests;
+
+use super::judge::{Judge, Ruling};
+use super::samples::Sample;
+use super::site::Site;
+use super::{Budget, Cut};
+use crate::bv::{Op, Width};
+use crate::expr::{Cost, Dag, Id};
+use crate::synth::{self, Example, Grammar, Program, Report, Settings, Stop, Verdict};
+use grammar::{Constants, Language, Layer, Variable};
+use leaves::Leaves;
+use literals::Literals;
+
+/// Attempts at samples before a search. A truth value tells little, so it takes more.
+const SAMPLES: usize = 16;
+const SAMPLES_OF_TESTS: usize = 64;
+
+/// Further samples are the judge's to try.
+const MOST_EXAMPLES: usize = 128;
+
+/// The pool of a search, in bytes: the compiler around it needs its memory too.
+const MOST_MEMORY: usize = 64 << 20;
+
+/// One grammar's shape.
+#[derive(Clone, Copy, Debug)]
+struct Stage {
+    /// The most new instructions.
+    instructions: u32,
+    last: Constants,
+    inner: Constants,
+    /// Without joins, a replacement is a chain of instructions on one value.
+    joins: bool,
+}
+
+/// The stages in order. An effort runs the first [`Budget::stages`] of them.
+const STAGES: [Stage; 9] = {
+    use Constants::*;
+    [
+        Stage { instructions: 1, last: None, inner: None, joins: true },
+        Stage { instructions: 1, last: Unknown, inner: None, joins: false },
+        Stage { instructions: 2, last: Literal, inner: Literal, joins: true },
+        Stage { instructions: 2, last: Unknown, inner: Literal, joins: false },
+        Stage { instructions: 3, last: Literal, inner: Literal, joins: true },
+        Stage { instructions: 2, last: Unknown, inner: None, joins: true },
+        Stage { instructions: 3, last: Unknown, inner: Literal, joins: false },
+        Stage { instructions: 2, last: Unknown, inner: Unknown, joins: false },
+        Stage { instructions: 4, last: Literal, inner: Literal, joins: true },
+    ]
+};
+
+/// Offers the judge replacements for `site`, and says whether every search ran to its end.
+pub fn replace(judge: &mut Judge, site: &Site) -> bool {
+    let (cut, budget): (&Cut, &Budget) = (judge.cut, judge.budget);
+    if site.room(judge) == 0 {
+        return true;
+    }
+    let is_test: bool = cut.dag.width(site.id) == Width::BOOL || !site.is_root();
+    judge.samples.grow(if is_test { SAMPLES_OF_TESTS } else { SAMPLES });
+    let leaves: Leaves = Leaves::new(judge, site);
+    let used: Vec<Op> = site.own().iter().filter_map(|&id| cut.dag[id].op()).collect();
+    let (last, inner): (Vec<Op>, Vec<Op>) = (operators::last(&used), operators::inner(&used));
+    let mut literals: Option<Literals> = None;
+    let mut is_complete: bool = true;
+    for stage in STAGES.iter().take(budget.stages) {
+        let room: u32 = site.room(judge);
+        let variables: Vec<Variable> = leaves.within(room, stage.instructions, stage.joins);
+        let spare: u32 = u32::from(stage.last == Constants::Unknown && stage.joins);
+        if judge.is_done()
+            || room < stage.instructions.max(leaves.fewest_instructions() + spare)
+            || variables.is_empty()
+        {
+            continue;
+        }
+        let literals: &Literals = match stage.instructions {
+            1 => &Literals::default(),
+            _ => literals.get_or_insert_with(|| leaves.literals(judge, site)),
+        };
+        let inner_ops: &[Op] = if stage.instructions > 1 { &inner } else { &[] };
+        let language: Language = Language {
+            variables: &variables,
+            result: cut.dag.width(site.id),
+            last: Layer { ops: &last, constants: stage.last, joins: stage.joins },
+            inner: Layer { ops: inner_ops, constants: stage.inner, joins: stage.joins },
+            literals,
+            literal_count: budget.literals,
+        };
+        is_complete &= run(judge, site, &language, stage);
+    }
+    is_complete
+}
+
+fn run(judge: &mut Judge, site: &Site, language: &Language, stage: &Stage) -> bool {
+    let cut: &Cut = judge.cut;
+    let grammar: Grammar = language.grammar();
+    let ids: Vec<Id> = language.variables.iter().map(|variable| variable.id).collect();
+    let example = |sample: &Sample| Example {
+        inputs: ids.iter().map(|id| sample.bits[id.index()]).collect(),
+        output: sample.bits[site.id.index()],
+        demanded: if site.is_root() { cut.context.demanded } else { language.result.mask() },
+    };
+    let read = judge.samples.list().iter().filter(|sample| !site.is_ignored(sample));
+    let examples: Vec<Example> = read.take(MOST_EXAMPLES).map(example).collect();
+    let settings: Settings = Settings {
+        max_cost: Cost(stage.instructions),
+        max_work: judge.budget.search_work,
+        max_memory: MOST_MEMORY,
+        constant_height: if stage.inner == Constants::Unknown { stage.instructions } else { 1 },
+        guided: false,
+        ..Settings::default()
+    };
+    let mut oracle = |program: &Program| {
+        let mut dag: Dag = cut.dag.clone();
+        let replacement: Id = program.build(&grammar, &mut dag, &ids);
+        let root: Id = site.fill(&mut dag, replacement);
+        match judge.rule(&dag, root) {
+            _ if judge.is_done() || site.room(judge) + 1 < stage.instructions => Verdict::Abandon,
+            Ruling::Wrong(place) => Verdict::Counterexample(example(&judge.samples.list()[place])),
+            // Programs of one size differ in their exact cost, so the search goes on.
+            Ruling::Accepted | Ruling::Dismissed => Verdict::Reject,
+        }
+    };
+    let report: Report = synth::synthesize(&grammar, examples, &mut oracle, &settings);
+    log::trace!("{stage:?} {:?} {:?}", report.outcome.as_ref().err(), report.stats);
+    !matches!(report.outcome, Err(Stop::OutOfWork | Stop::OutOfMemory))
+}
