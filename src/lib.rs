@@ -3,6 +3,8 @@
 pub mod bv;
 pub mod domain;
 pub mod expr;
+#[cfg(feature = "llvm")]
+pub mod llvm;
 pub mod prove;
 #[cfg(feature = "llvm")]
 pub mod superopt;

@@ -1,0 +1,110 @@
+//! Finds LLVM, builds the C++ shim, and links LLVM into the programs but not into the plugin.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+use std::{env, fs};
+
+const SHIM: [&str; 2] = ["src/llvm/ir/passes.cpp", "src/llvm/ir/queries.cpp"];
+
+fn main() -> ExitCode {
+    println!("cargo::rerun-if-changed=build.rs");
+    match check_z3().and_then(|()| if cfg!(feature = "llvm") { build_with_llvm() } else { Ok(()) })
+    {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(message) => {
+            println!("cargo::error={message}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// What `command` prints, if it runs and succeeds.
+fn output_of(command: &mut Command) -> Option<String> {
+    let output = command.output().ok().filter(|output| output.status.success())?;
+    Some(String::from_utf8_lossy(&output.stdout).trim().to_owned())
+}
+
+/// Without this, a missing Z3 shows only at the very end, as a linker error.
+fn check_z3() -> Result<(), String> {
+    let mut linker: Command = cc::Build::new().cargo_metadata(false).get_compiler().to_command();
+    let is_found: bool = env::var_os("Z3_LIBRARY_PATH_OVERRIDE").is_some()
+        || output_of(linker.args(["-shared", "-lz3", "-o"]).arg(out_dir().join("z3.so"))).is_some()
+        || output_of(Command::new("pkg-config").args(["--exists", "z3"])).is_some();
+    let advice: &str = "Z3 was not found. On Debian and Ubuntu: apt install libz3-dev";
+    if is_found { Ok(()) } else { Err(advice.to_owned()) }
+}
+
+fn out_dir() -> PathBuf {
+    env::var_os("OUT_DIR").expect("Cargo sets it").into()
+}
+
+/// An installed LLVM, by its `llvm-config`.
+struct Llvm(PathBuf);
+
+impl Llvm {
+    /// Plain `llvm-config` is often another version, so the versioned names come first.
+    fn find(major: u32) -> Result<Llvm, String> {
+        println!("cargo::rerun-if-env-changed=LLVM_CONFIG");
+        let usual: [String; 3] = [
+            format!("llvm-config-{major}"),
+            format!("/usr/lib/llvm-{major}/bin/llvm-config"),
+            "llvm-config".to_owned(),
+        ];
+        let candidates: Vec<PathBuf> = match env::var_os("LLVM_CONFIG") {
+            Some(chosen) => vec![chosen.into()],
+            None => usual.map(PathBuf::from).into(),
+        };
+        let has_headers =
+            |llvm: &Llvm| Path::new(&llvm.ask("--includedir")).join("llvm/IR").is_dir();
+        let fits = |llvm: &Llvm| llvm.ask("--version").starts_with(&format!("{major}."));
+        candidates.into_iter().map(Llvm).find(|llvm| fits(llvm) && has_headers(llvm)).ok_or(
+            format!(
+                "LLVM {major} was not found. On Debian and Ubuntu: apt install llvm-{major}-dev. \
+             Elsewhere, set LLVM_CONFIG to its llvm-config. \
+             With --no-default-features, simba-synth and the library build without LLVM."
+            ),
+        )
+    }
+
+    fn ask(&self, question: &str) -> String {
+        output_of(Command::new(&self.0).arg(question)).unwrap_or_default()
+    }
+}
+
+fn build_with_llvm() -> Result<(), String> {
+    let llvm: Llvm = Llvm::find(if cfg!(feature = "llvm19") { 19 } else { 22 })?;
+    compile_shim(&llvm);
+    // The plugin takes LLVM from its host: a second copy in one process would crash it.
+    let libraries: String = llvm.ask("--libdir");
+    println!("cargo::rustc-link-search=native={libraries}");
+    println!("cargo::rustc-link-arg-bins=-lLLVM");
+    println!("cargo::rustc-link-arg-bins=-Wl,-rpath,{libraries}");
+    // Worker threads outlive the pass, so the plugin's code has to stay mapped.
+    println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
+    keep_copy_of_plugin().map_err(|error| format!("cannot write to OUT_DIR: {error}"))
+}
+
+fn compile_shim(llvm: &Llvm) {
+    let mut build: cc::Build = cc::Build::new();
+    build.cpp(true).files(SHIM).opt_level(1).debug(false);
+    build.flag("-isystem").flag(llvm.ask("--includedir")).flag("-fno-rtti");
+    // That check would make simba-synth, which never calls LLVM, load it.
+    build.define("LLVM_DISABLE_ABI_BREAKING_CHECKS_ENFORCING", "1").define("NDEBUG", None);
+    for flag in llvm.ask("--cxxflags").split_whitespace().filter(|flag| !flag.starts_with("-I")) {
+        build.flag(flag);
+    }
+    build.compile("shim");
+    SHIM.iter().for_each(|file| println!("cargo::rerun-if-changed={file}"));
+}
+
+/// `cargo install` installs only programs, so simba-opt carries the plugin inside it. Cargo links
+/// the plugin before it compiles the programs, but tells nobody under which name. So GCC is asked
+/// to leave a copy in OUT_DIR. Under `cargo check`, or another linker driver, the copy is empty.
+fn keep_copy_of_plugin() -> std::io::Result<()> {
+    let (copy, specs) = (out_dir().join("plugin.so"), out_dir().join("plugin.specs"));
+    let escaped: String = copy.to_string_lossy().replace('%', "%%").replace(' ', "\\ ");
+    fs::write(&copy, "")?;
+    fs::write(&specs, format!("*post_link:\ncp %{{o*:%*}} {escaped}\n\n"))?;
+    println!("cargo::rustc-link-arg-cdylib=-specs={}", specs.display());
+    Ok(())
+}

@@ -1,0 +1,151 @@
+//! What surrounds a cut: the conditions that hold there, and the values that it could reuse.
+//!
+//! Both have to be functions of the cut's own values. Anything else would add leaves that seldom
+//! help, and would make cuts differ that are otherwise one entry in the cache.
+
+use super::control::Test;
+use super::translate::Translator;
+use super::uses::guards;
+use crate::bv::Op;
+use crate::expr::{Fact, Id, Kind};
+use crate::llvm::ir::{Block, Operation, Value};
+use std::iter::successors;
+
+/// How many dominating blocks are searched for conditions.
+const DOMINATORS: usize = 24;
+
+/// How many of the nearest assumes are looked at.
+const ASSUMES: usize = 24;
+
+/// How many operations may lie between a condition and the values of the cut.
+const CONDITION_DEPTH: usize = 4;
+
+/// No more conditions are added to a cut that has this many facts.
+const MOST_FACTS: usize = 8;
+
+/// How many users of each value are looked at for reuse, and how many are taken in all.
+const USERS: usize = 16;
+const MOST_PEERS: usize = 4;
+
+impl Translator<'_> {
+    /// Adds the branches that lead to the root, and the assumes that hold there.
+    pub fn add_conditions(&mut self) {
+        let survey = self.survey;
+        let dominators = successors(Some(self.root.block()), |&b| survey.analyses.dominator(b));
+        let dominators: Vec<Block> = dominators.take(DOMINATORS).collect();
+        for (subject, test) in dominators.iter().filter_map(|&b| survey.control.entry_test(b)) {
+            self.add_condition(subject, test, CONDITION_DEPTH);
+        }
+        let latest: Option<usize> = survey.position(self.root);
+        let nearest_first =
+            dominators.iter().filter_map(|b| survey.assumes.get(b)).flat_map(|all| {
+                let before: usize = all.partition_point(|&assume| survey.position(assume) < latest);
+                all.iter().take(before + ASSUMES / 2).rev()
+            });
+        for &assume in nearest_first.take(ASSUMES) {
+            if survey.analyses.assume_holds(assume, self.root) {
+                self.add_condition(assume.operand(0), &Test::Is(true), CONDITION_DEPTH);
+            }
+        }
+    }
+
+    /// Adds the conditions of the selects that alone use the root. Returns whether there were any.
+    pub fn add_guards(&mut self) -> bool {
+        let known: usize = self.facts.len();
+        for (condition, outcome) in guards(self.root) {
+            self.add_condition(condition, &Test::Is(outcome), CONDITION_DEPTH);
+        }
+        // A branch on undef is undefined behaviour, but a select on it is not: its condition and
+        // its arm may see different values.
+        let reads_undef = |id: Id| match self.dag[id].kind {
+            Kind::Input(number) => self.inputs[number].may_be_undef,
+            _ => false,
+        };
+        let mut added: Vec<Fact> = self.facts[known..].to_vec();
+        added.retain(|fact| !self.dag.cone([fact.condition()]).into_iter().any(reads_undef));
+        self.facts.splice(known.., added);
+        self.facts.len() > known
+    }
+
+    /// Splits conjunctions, up to `splits` deep, so that an unrelated part does not keep out the rest.
+    fn add_condition(&mut self, subject: Value, test: &Test, splits: usize) {
+        if let (&Test::Is(outcome), 1..) = (test, splits)
+            && let Some(parts) = subject.operation().and_then(|it| conjuncts(&it, outcome))
+        {
+            for (part, outcome) in parts {
+                self.add_condition(part, &Test::Is(outcome), splits - 1);
+            }
+        } else if self.facts.len() < MOST_FACTS
+            && !subject.is_constant()
+            && subject.is_vector() == self.root.is_vector()
+            && self.is_function_of_cut(subject, CONDITION_DEPTH)
+        {
+            let subject: Id = self.translate(subject, &|_| true);
+            let fact: Fact = Fact::True(self.test(subject, test));
+            self.facts.extend((!self.facts.contains(&fact)).then_some(fact));
+        }
+    }
+
+    /// Whether at most `depth` operations compute `value` from the cut's values, the root aside.
+    fn is_function_of_cut(&self, value: Value, depth: usize) -> bool {
+        if self.ids.contains_key(&value) || value.constant().is_some() {
+            return value != self.root;
+        }
+        depth > 0
+            && self.survey.operation(value, self.at).is_some_and(|operation| {
+                let is_known = |&operand: &Value| self.is_function_of_cut(operand, depth - 1);
+                operation.op != Op::Freeze && operation.operands.iter().all(is_known)
+            })
+    }
+
+    /// Adds the nearest other instructions on the cut's values. Returns those that come after the
+    /// root, and that have to move before it to be used.
+    pub fn add_peers(&mut self) -> Vec<Value> {
+        let distance = |&peer: &Value| {
+            let position = |value: Value| self.survey.position(value).unwrap_or_default();
+            (position(peer).abs_diff(position(self.root)), position(peer))
+        };
+        let dominates = |value: Value| self.survey.analyses.dominates(value, self.at);
+        let users = |value: &Value| value.users().take(USERS);
+        let is_peer = |&user: &Value| {
+            !self.ids.contains_key(&user)
+                && user.is_used()
+                && (dominates(user) || self.can_hoist(user))
+                && self.is_function_of_cut(user, 2)
+        };
+        let usable = self.values.iter().filter(|&&value| value != self.root);
+        let mut peers: Vec<Value> = usable.flat_map(users).filter(is_peer).collect();
+        let second: Vec<Value> = peers.iter().flat_map(users).filter(is_peer).collect();
+        peers.extend(second);
+        peers.sort_by_key(distance);
+        peers.dedup();
+        peers.truncate(MOST_PEERS);
+        let later: Vec<Value> = peers.iter().copied().filter(|&peer| !dominates(peer)).collect();
+        for peer in peers {
+            self.translate(peer, &|_| true);
+        }
+        later
+    }
+
+    /// Whether `value` could just as well be computed before the root.
+    fn can_hoist(&self, value: Value) -> bool {
+        let is_ready = |operand: Value| self.survey.analyses.dominates(operand, self.root);
+        !self.root.is_phi()
+            && value.block() == self.root.block()
+            && !value.is_call()
+            && value.operands().all(is_ready)
+    }
+}
+
+/// What follows, for its `i1` operands, if `operation` has this `outcome`.
+fn conjuncts(operation: &Operation, outcome: bool) -> Option<Vec<(Value, bool)>> {
+    let is = |value: Value, truth: bool| value.constant() == Some(truth.into());
+    let parts: [Value; 2] = match (operation.op, outcome, operation.operands.as_slice()) {
+        (Op::Not, _, &[a]) => return Some(vec![(a, !outcome)]),
+        (Op::And, true, &[a, b]) | (Op::Or, false, &[a, b]) => [a, b],
+        (Op::Select, true, &[a, b, rest]) if is(rest, false) => [a, b],
+        (Op::Select, false, &[a, rest, b]) if is(rest, true) => [a, b],
+        _ => return None,
+    };
+    Some(parts.map(|part| (part, outcome)).into())
+}

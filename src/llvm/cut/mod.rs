@@ -1,0 +1,15 @@
+//! From an instruction to the [`Cut`](crate::superopt::Cut) that has it as its root.
+//!
+//! Nothing here changes the IR, and every search is bounded, so the time is linear in its size.
+
+mod cone;
+mod control;
+mod facts;
+mod site;
+mod survey;
+mod translate;
+mod uses;
+
+pub use cone::{Scope, dying_with};
+pub use site::Site;
+pub use survey::Survey;

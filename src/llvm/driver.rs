@@ -1,0 +1,254 @@
+//! The pass: cut, solve and rewrite, until nothing improves.
+
+use super::cut::{Scope, Site, Survey};
+use super::ir::{Analyses, Function, Module, Value};
+use super::remark::Verdict;
+use super::rewrite::{Applied, Declined, prepare};
+use super::{Remark, Report};
+use crate::superopt::{Cut, Effort, Options, Outcome, Rewrite, Superoptimizer};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use std::hash::BuildHasher;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// Cuts go to the superoptimizer this many at a time: enough to keep its threads busy, and few
+/// enough that memory does not grow with the module.
+const BATCH: usize = 2_048;
+
+/// Each round makes a function strictly cheaper, and nearly all settle in three. The limit keeps
+/// the time linear where each rewrite enables just one more.
+const MOST_ROUNDS: usize = 16;
+
+/// The superoptimizer as a pass over LLVM IR.
+pub struct Pass {
+    options: Options,
+    superoptimizer: Superoptimizer,
+    report: Report,
+}
+
+impl Pass {
+    pub fn new(options: &Options) -> Pass {
+        let mut report: Report = Report::default();
+        report.effort = options.effort;
+        Pass { options: options.clone(), superoptimizer: Superoptimizer::new(options), report }
+    }
+
+    /// Rewrites `module`. Now and then `progress` gets the numbers of cuts tried and of rewrites.
+    pub fn run(&mut self, module: &mut Module, mut progress: impl FnMut(u64, u64)) {
+        module.with_analyses(|analyses| self.run_on(analyses, &module.functions(), &mut progress));
+    }
+
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    pub(super) fn run_on(
+        &mut self,
+        analyses: Analyses,
+        functions: &[Function],
+        progress: &mut dyn FnMut(u64, u64),
+    ) {
+        let Pass { options, superoptimizer, report } = self;
+        let mut solve = |cuts: &[Cut], rewrites: u64| {
+            progress(superoptimizer.stats().tried, rewrites);
+            superoptimizer.solve(cuts)
+        };
+        Driver { options, analyses, report, solve: &mut solve, has_warned: false }.run(functions);
+        report.cuts = superoptimizer.stats().clone();
+        report.warnings.extend(superoptimizer.take_warnings());
+    }
+}
+
+/// The work on one function.
+struct Job {
+    survey: Survey,
+    /// Hashes of the cuts that have led to nothing, so that a later round does not try them again.
+    settled: FxHashSet<u64>,
+    was_rewritten: bool,
+    needs_round: bool,
+    affects_control: bool,
+    /// After a panic, the function is left as it is.
+    has_failed: bool,
+}
+
+/// A root, with the index of its job.
+type Task = (usize, Value);
+
+struct Driver<'a> {
+    options: &'a Options,
+    analyses: Analyses,
+    report: &'a mut Report,
+    /// Also gets the number of rewrites so far.
+    solve: &'a mut dyn FnMut(&[Cut], u64) -> Vec<Outcome>,
+    has_warned: bool,
+}
+
+impl Driver<'_> {
+    fn run(&mut self, functions: &[Function]) {
+        let mut jobs: Vec<Job> = functions.iter().filter_map(|&f| self.job_for(f)).collect();
+        for _ in 0..MOST_ROUNDS {
+            // A large expression that falls at once spares the work on all of its parts.
+            if self.options.effort > Effort::Fast {
+                self.sweep(&mut jobs, Scope::Whole);
+            }
+            self.sweep(&mut jobs, Scope::Window);
+            jobs.retain_mut(|job| self.guarded(job, Self::end_round).unwrap_or(false));
+        }
+    }
+
+    fn job_for(&mut self, function: Function) -> Option<Job> {
+        self.report.count(function);
+        if function.has_attribute("optnone") {
+            self.report.optnone += 1;
+            return None;
+        }
+        if self.options.hot_only && !self.analyses.is_hot(function) {
+            self.report.cold += 1;
+            return None;
+        }
+        Some(Job {
+            survey: Survey::new(self.analyses, function, self.options.cost),
+            settled: FxHashSet::default(),
+            was_rewritten: false,
+            needs_round: false,
+            affects_control: false,
+            has_failed: false,
+        })
+    }
+
+    /// Tries each root of each job once.
+    fn sweep(&mut self, jobs: &mut [Job], scope: Scope) {
+        let mut tasks: Vec<Task> = Vec::new();
+        let mut cuts: Vec<Cut> = Vec::new();
+        for index in 0..jobs.len() {
+            let roots = self.guarded(&mut jobs[index], |_, job| job.survey.roots_of(scope));
+            for root in roots.unwrap_or_default() {
+                let cut =
+                    self.guarded(&mut jobs[index], |this, job| this.open_cut(job, root, scope));
+                if let Some(cut) = cut.flatten() {
+                    tasks.push((index, root));
+                    cuts.push(cut);
+                }
+                if cuts.len() == BATCH {
+                    self.solve_batch(jobs, &mut tasks, &mut cuts, scope);
+                }
+            }
+        }
+        self.solve_batch(jobs, &mut tasks, &mut cuts, scope);
+    }
+
+    /// The cut at `root`, if it needs the superoptimizer.
+    fn open_cut(&mut self, job: &mut Job, root: Value, scope: Scope) -> Option<Cut> {
+        let site: Site = job.survey.site(root, scope).filter(|_| self.may_rewrite())?;
+        if let Some(rewrite) = site.duplicate() {
+            self.apply(job, &site, &rewrite);
+            return None;
+        }
+        (!job.settled.contains(&hash(&site.cut))).then_some(site.cut)
+    }
+
+    fn solve_batch(
+        &mut self,
+        jobs: &mut [Job],
+        tasks: &mut Vec<Task>,
+        cuts: &mut Vec<Cut>,
+        scope: Scope,
+    ) {
+        if cuts.is_empty() {
+            return;
+        }
+        let outcomes: Vec<Outcome> = (self.solve)(cuts, self.report.rewrites);
+        for (((index, root), cut), outcome) in tasks.drain(..).zip(cuts.drain(..)).zip(outcomes) {
+            self.guarded(&mut jobs[index], |this, job| {
+                let (Outcome::Rewritten(rewrite) | Outcome::Unproved(rewrite)) = &outcome else {
+                    job.settled.insert(hash(&cut));
+                    return;
+                };
+                // An earlier rewrite may have changed the cut, its facts or its users. The proof
+                // is about the cut alone, so it stands exactly if the IR still yields that cut.
+                let site = job.survey.site(root, scope).filter(|site| site.cut == cut);
+                let Some(site) = site.filter(|_| this.may_rewrite()) else { return };
+                if let Outcome::Unproved(_) = outcome {
+                    this.remark(job, &site, rewrite, Verdict::Unproved);
+                } else {
+                    this.apply(job, &site, rewrite);
+                }
+            });
+        }
+    }
+
+    fn may_rewrite(&mut self) -> bool {
+        let limit: u64 = self.options.max_rewrites.unwrap_or(u64::MAX);
+        self.report.reached_limit = self.report.rewrites >= limit;
+        !self.report.reached_limit
+    }
+
+    fn apply(&mut self, job: &mut Job, site: &Site, rewrite: &Rewrite) {
+        match prepare(&job.survey, site, rewrite) {
+            Ok(prepared) => {
+                self.remark(job, site, rewrite, Verdict::Rewritten);
+                self.report.rewrites += 1;
+                let applied: Applied = prepared.commit(&mut job.survey);
+                self.report.instructions_saved += applied.instructions_saved;
+                job.affects_control |= applied.affects_control;
+                (job.was_rewritten, job.needs_round) = (true, true);
+            }
+            Err(Declined::DearerOnTarget) => {
+                self.report.dearer_on_target += 1;
+                self.remark(job, site, rewrite, Verdict::DearerOnTarget);
+            }
+            Err(Declined::OutOfPlace) => {
+                self.report.out_of_place += 1;
+                job.settled.insert(hash(&site.cut));
+            }
+        }
+    }
+
+    fn remark(&mut self, job: &mut Job, site: &Site, rewrite: &Rewrite, verdict: Verdict) {
+        self.report.remarks.push(Remark::emit(&job.survey, site, rewrite, verdict));
+        if verdict != Verdict::Rewritten {
+            job.settled.insert(hash(&site.cut));
+        }
+    }
+
+    /// Removes the branches and assumes that the rewrites made pointless. Returns whether the job
+    /// needs another round.
+    fn end_round(&mut self, job: &mut Job) -> bool {
+        let function: Function = job.survey.function;
+        if !std::mem::take(&mut job.needs_round) {
+            if job.was_rewritten && job.survey.has_assumes() && !cfg!(feature = "llvm19") {
+                self.analyses.run_passes(function, c"drop-unnecessary-assumes");
+            }
+            return false;
+        }
+        if std::mem::take(&mut job.affects_control) {
+            self.analyses.run_passes(function, c"simplifycfg");
+        }
+        job.survey = Survey::new(self.analyses, function, self.options.cost);
+        true
+    }
+
+    /// Runs one step, and gives up the function if it panics. The IR is valid between any two edits.
+    fn guarded<T>(
+        &mut self,
+        job: &mut Job,
+        step: impl FnOnce(&mut Self, &mut Job) -> T,
+    ) -> Option<T> {
+        if job.has_failed {
+            return None;
+        }
+        let result: Option<T> = catch_unwind(AssertUnwindSafe(|| step(self, job))).ok();
+        job.has_failed = result.is_none();
+        if job.has_failed && !std::mem::replace(&mut self.has_warned, true) {
+            let name: String = job.survey.function.name();
+            self.report.warnings.push(format!(
+                "internal error in @{name}, which is valid but not fully optimized; \
+                 please report it, with the output under RUST_LOG=debug"
+            ));
+        }
+        result
+    }
+}
+
+fn hash(cut: &Cut) -> u64 {
+    FxBuildHasher.hash_one((cut.dag.nodes(), cut.root, &cut.roles, &cut.context))
+}

@@ -1,0 +1,97 @@
+//! Functions and their blocks.
+
+use super::{Value, c_string, shim};
+use llvm_sys::core::*;
+use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMValueRef};
+use llvm_sys::{LLVMAttributeFunctionIndex, LLVMOpcode};
+use std::iter::successors;
+
+/// A function with a body.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub struct Function(pub(super) LLVMValueRef);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Block(pub(super) LLVMBasicBlockRef);
+
+// SAFETY: every block below passes a live function to LLVM.
+impl Function {
+    pub fn name(self) -> String {
+        Value(self.0).name()
+    }
+
+    pub fn entry(self) -> Block {
+        Block(unsafe { LLVMGetEntryBasicBlock(self.0) })
+    }
+
+    pub fn instructions(self) -> impl Iterator<Item = Value> {
+        let next = |block: &Block| Block::new(unsafe { LLVMGetNextBasicBlock(block.0) });
+        successors(Some(self.entry()), next).flat_map(Block::instructions)
+    }
+
+    pub fn has_attribute(self, name: &str) -> bool {
+        unsafe {
+            let kind: u32 = LLVMGetEnumAttributeKindForName(name.as_ptr().cast(), name.len());
+            !LLVMGetEnumAttributeAtIndex(self.0, LLVMAttributeFunctionIndex, kind).is_null()
+        }
+    }
+
+    /// Makes the host compiler report an error and fail.
+    pub fn fail(self, text: &str) {
+        unsafe { shim::simba_error(self.0, c_string(text).as_ptr()) }
+    }
+}
+
+// SAFETY: every block below passes a live block, or its terminator of a checked kind, to LLVM.
+impl Block {
+    pub(super) fn new(pointer: LLVMBasicBlockRef) -> Option<Block> {
+        (!pointer.is_null()).then_some(Block(pointer))
+    }
+
+    pub fn instructions(self) -> impl Iterator<Item = Value> {
+        successors(Value::new(unsafe { LLVMGetFirstInstruction(self.0) }), |value| value.next())
+    }
+
+    pub fn terminator(self) -> Value {
+        Value::new(unsafe { LLVMGetLastInstruction(self.0) }).expect("a valid block is not empty")
+    }
+
+    /// One for each edge. The first is where a true condition, or a switch's default, leads.
+    pub fn successors(self) -> impl ExactSizeIterator<Item = Block> + DoubleEndedIterator {
+        let terminator: Value = self.terminator();
+        let count: u32 = unsafe { LLVMGetNumSuccessors(terminator.0) };
+        (0..count).map(move |index| Block(unsafe { LLVMGetSuccessor(terminator.0, index) }))
+    }
+
+    /// What the block's conditional branch or switch tests.
+    pub fn subject(self) -> Option<Value> {
+        let terminator: Value = self.terminator();
+        match terminator.opcode()? {
+            LLVMOpcode::LLVMBr if self.successors().len() == 2 => Some(terminator.operand(0)),
+            LLVMOpcode::LLVMSwitch => Some(terminator.operand(0)),
+            _ => None,
+        }
+    }
+
+    /// The cases of the block's switch, if it ends in one on a supported width.
+    pub fn cases(self) -> Option<Vec<(u128, Block)>> {
+        let switch: Value = self.terminator();
+        if switch.opcode() != Some(LLVMOpcode::LLVMSwitch) {
+            return None;
+        }
+        let value =
+            |index: u32| Value(unsafe { shim::simba_case_value(switch.0, index) }).constant();
+        self.successors().skip(1).zip(0..).map(|(to, index)| Some((value(index)?, to))).collect()
+    }
+
+    /// The first instruction after the phis, unless the block handles an exception.
+    pub fn start(self) -> Option<Value> {
+        use LLVMOpcode::{LLVMCatchPad, LLVMCatchSwitch, LLVMCleanupPad, LLVMLandingPad};
+        let first: Value = self.instructions().find(|value| !value.is_phi())?;
+        let is_pad = matches!(
+            first.opcode()?,
+            LLVMLandingPad | LLVMCatchPad | LLVMCleanupPad | LLVMCatchSwitch
+        );
+        (!is_pad).then_some(first)
+    }
+}

@@ -1,0 +1,45 @@
+//! Handles to LLVM's objects, over its C API and a C++ shim.
+//!
+//! A handle is a pointer into a module that outlives the pass. Every `unsafe` block here rests on
+//! two rules that `llvm` keeps: no handle leaves it, and none is used after its object is erased.
+//! Where LLVM needs one kind of value, the method checks the kind first.
+
+mod analyses;
+mod builder;
+mod function;
+mod load;
+mod module;
+mod operation;
+mod shim;
+mod value;
+
+pub use analyses::{Analyses, Knowledge};
+pub use builder::Builder;
+pub use function::{Block, Function};
+pub use load::IrError;
+pub use module::{Module, version};
+pub use operation::{Operation, overflow_arithmetic};
+pub use shim::{Manager, PassBuilder, simba_register};
+pub use value::{Location, Value};
+
+use std::ffi::{CString, c_char};
+
+// The programs get LLVM from build.rs, and the plugin from its host.
+#[cfg(test)]
+#[link(name = "LLVM")]
+unsafe extern "C" {}
+
+fn c_string(text: &str) -> CString {
+    CString::new(text.replace('\0', "\\00")).expect("no zero byte is left")
+}
+
+/// # Safety
+/// `start` is null or points to `length` bytes.
+unsafe fn text_at(start: *const c_char, length: usize) -> String {
+    if start.is_null() {
+        return String::new();
+    }
+    // SAFETY: the caller's promise.
+    String::from_utf8_lossy(unsafe { std::slice::from_raw_parts(start.cast(), length) })
+        .into_owned()
+}

@@ -1,0 +1,97 @@
+//! The functions of passes.cpp and queries.cpp.
+
+use llvm_sys::prelude::{LLVMBasicBlockRef as Block, LLVMTypeRef as Type, LLVMValueRef as Value};
+use llvm_sys::target_machine::LLVMTargetMachineRef;
+use std::ffi::{c_char, c_void};
+
+/// An `llvm::FunctionAnalysisManager *`.
+pub type Manager = *mut c_void;
+/// An `llvm::PassBuilder *`.
+pub type PassBuilder = *mut c_void;
+
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct Bits {
+    low: u64,
+    high: u64,
+}
+
+impl From<Bits> for u128 {
+    fn from(bits: Bits) -> u128 {
+        u128::from(bits.high) << 64 | u128::from(bits.low)
+    }
+}
+
+impl From<u128> for Bits {
+    fn from(value: u128) -> Bits {
+        Bits { low: value as u64, high: (value >> 64) as u64 }
+    }
+}
+
+/// See [`super::Knowledge`].
+#[derive(Default)]
+#[repr(C)]
+pub struct RawKnowledge {
+    pub zeros: Bits,
+    pub ones: Bits,
+    pub first: Bits,
+    pub last: Bits,
+    pub may_be_poison: bool,
+    pub may_be_undef: bool,
+}
+
+unsafe extern "C" {
+    /// Adds the pass to the names that `-passes` knows, and to the default pipelines.
+    pub fn simba_register(builder: PassBuilder);
+    pub fn simba_initialize_targets();
+    /// Calls `work` with `data` and fresh analyses for `target`, which may be null.
+    pub fn simba_with_analyses(
+        target: LLVMTargetMachineRef,
+        work: extern "C" fn(Manager, *mut c_void),
+        data: *mut c_void,
+    );
+    /// Drops the analyses of `function` and runs a valid pipeline of function passes on it.
+    pub fn simba_run_passes(manager: Manager, function: Value, pipeline: *const c_char);
+
+    /// Reads an integer constant, or a splat of one, of at most 128 bits.
+    pub fn simba_constant(value: Value, out: &mut Bits) -> bool;
+    pub fn simba_make_constant(of: Type, value: Bits) -> Value;
+    /// An integer type, or a vector of them with as many lanes as `like`.
+    pub fn simba_with_width(like: Type, width: u32) -> Type;
+    pub fn simba_case_value(switch: Value, index: u32) -> Value;
+    /// The flag `samesign` is new in LLVM 20. Before, these read false and do nothing.
+    pub fn simba_same_sign(compare: Value) -> bool;
+    pub fn simba_set_same_sign(compare: Value);
+    pub fn simba_drop_flags(instruction: Value);
+    /// Drops the attributes and metadata that can make a call poison.
+    pub fn simba_drop_promises(call: Value);
+    pub fn simba_move_before(instruction: Value, next: Value);
+    pub fn simba_salvage_debug_info(instruction: Value);
+
+    pub fn simba_dominates(manager: Manager, value: Value, at: Value) -> bool;
+    /// The immediate dominator, or null.
+    pub fn simba_dominator(manager: Manager, block: Block) -> Block;
+    pub fn simba_block_dominates(manager: Manager, first: Block, second: Block) -> bool;
+    /// Whether `block` is inside every loop that `other` is in.
+    pub fn simba_runs_as_often(manager: Manager, block: Block, other: Block) -> bool;
+    pub fn simba_assume_holds(manager: Manager, assume: Value, at: Value) -> bool;
+    pub fn simba_knowledge(manager: Manager, function: Value, value: Value, out: &mut RawKnowledge);
+    /// Clears the analyses that remember something about values.
+    pub fn simba_forget_values(manager: Manager, function: Value);
+    /// The target's cost, or -1 if it cannot run the instruction.
+    pub fn simba_cost(manager: Manager, instruction: Value, for_size: bool) -> i64;
+    pub fn simba_profile_count(manager: Manager, block: Block, out: &mut u64) -> bool;
+    /// True also where the module has no profile.
+    pub fn simba_is_hot(manager: Manager, function: Value) -> bool;
+
+    /// `name` has to be static.
+    pub fn simba_remark(
+        manager: Manager,
+        at: Value,
+        applied: bool,
+        name: *const c_char,
+        text: *const c_char,
+    );
+    /// Reports an error through the host, which then fails.
+    pub fn simba_error(function: Value, text: *const c_char);
+}

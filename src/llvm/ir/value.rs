@@ -1,0 +1,186 @@
+//! Instructions, arguments and constants.
+
+use super::shim::{self, Bits};
+use super::{Block, text_at};
+use crate::bv::Width;
+use llvm_sys::core::*;
+use llvm_sys::prelude::{LLVMTypeRef, LLVMValueRef};
+use llvm_sys::{LLVMOpcode, LLVMTypeKind};
+use serde::{Deserialize, Serialize};
+use std::fmt;
+use std::iter::successors;
+
+/// A place in the source that the IR was compiled from.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Location {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Value(pub(super) LLVMValueRef);
+
+// SAFETY: every block below passes a live handle, of a kind that it has checked, to LLVM.
+impl Value {
+    pub(super) fn new(pointer: LLVMValueRef) -> Option<Value> {
+        (!pointer.is_null()).then_some(Value(pointer))
+    }
+
+    pub fn is_instruction(self) -> bool {
+        unsafe { !LLVMIsAInstruction(self.0).is_null() }
+    }
+
+    pub fn is_constant(self) -> bool {
+        unsafe { LLVMIsConstant(self.0) != 0 }
+    }
+
+    pub fn is_phi(self) -> bool {
+        self.opcode() == Some(LLVMOpcode::LLVMPHI)
+    }
+
+    pub fn is_call(self) -> bool {
+        self.opcode() == Some(LLVMOpcode::LLVMCall)
+    }
+
+    pub fn opcode(self) -> Option<LLVMOpcode> {
+        self.is_instruction().then(|| unsafe { LLVMGetInstructionOpcode(self.0) })
+    }
+
+    /// The pointer, for a function of LLVM that takes only instructions.
+    pub(super) fn instruction(self) -> LLVMValueRef {
+        assert!(self.is_instruction(), "an instruction is needed");
+        self.0
+    }
+
+    pub(super) fn ty(self) -> LLVMTypeRef {
+        unsafe { LLVMTypeOf(self.0) }
+    }
+
+    pub fn is_vector(self) -> bool {
+        use LLVMTypeKind::{LLVMScalableVectorTypeKind, LLVMVectorTypeKind};
+        let kind: LLVMTypeKind = unsafe { LLVMGetTypeKind(self.ty()) };
+        matches!(kind, LLVMVectorTypeKind | LLVMScalableVectorTypeKind)
+    }
+
+    /// The width of an integer, or of each lane of a vector of them, if it is supported.
+    pub fn width(self) -> Option<Width> {
+        unsafe {
+            let lane = if self.is_vector() { LLVMGetElementType(self.ty()) } else { self.ty() };
+            let is_integer: bool = LLVMGetTypeKind(lane) == LLVMTypeKind::LLVMIntegerTypeKind;
+            is_integer.then(|| Width::new(LLVMGetIntTypeWidth(lane)))?
+        }
+    }
+
+    /// The value of an integer constant, or of a splat of one.
+    pub fn constant(self) -> Option<u128> {
+        let mut bits: Bits = Bits::default();
+        unsafe { shim::simba_constant(self.0, &mut bits) }.then(|| bits.into())
+    }
+
+    /// Empty if there is none.
+    pub fn name(self) -> String {
+        let mut length: usize = 0;
+        unsafe { text_at(LLVMGetValueName2(self.0, &mut length), length) }
+    }
+
+    pub fn location(self) -> Option<Location> {
+        let mut length: u32 = 0;
+        unsafe {
+            let start = LLVMGetDebugLocFilename(self.instruction(), &mut length);
+            let file: String = text_at(start, length as usize);
+            let (line, column) = (LLVMGetDebugLocLine(self.0), LLVMGetDebugLocColumn(self.0));
+            (!file.is_empty()).then_some(Location { file, line, column })
+        }
+    }
+
+    pub fn block(self) -> Block {
+        Block(unsafe { LLVMGetInstructionParent(self.instruction()) })
+    }
+
+    pub fn next(self) -> Option<Value> {
+        Value::new(unsafe { LLVMGetNextInstruction(self.instruction()) })
+    }
+
+    /// Those of an instruction. The last one of a call is its callee.
+    pub fn operands(self) -> impl DoubleEndedIterator<Item = Value> {
+        let count: i32 = unsafe { LLVMGetNumOperands(self.instruction()) };
+        (0..count as u32).map(move |index| Value(unsafe { LLVMGetOperand(self.0, index) }))
+    }
+
+    pub fn operand(self, index: usize) -> Value {
+        self.operands().nth(index).expect("the instruction has this operand")
+    }
+
+    /// One for each use. Constants, whose uses span the module, have none here.
+    pub fn users(self) -> impl Iterator<Item = Value> {
+        let first = (!self.is_constant()).then(|| unsafe { LLVMGetFirstUse(self.0) });
+        let uses = successors(first, |&at| (!at.is_null()).then(|| unsafe { LLVMGetNextUse(at) }));
+        uses.take_while(|at| !at.is_null()).map(|at| Value(unsafe { LLVMGetUser(at) }))
+    }
+
+    pub fn is_used(self) -> bool {
+        self.users().next().is_some()
+    }
+
+    /// The user, if there is exactly one use.
+    pub fn only_user(self) -> Option<Value> {
+        let mut users = self.users();
+        users.next().filter(|_| users.next().is_none())
+    }
+
+    /// The edges of a phi.
+    pub fn incoming(self) -> impl ExactSizeIterator<Item = (Block, Value)> {
+        let count: u32 = if self.is_phi() { unsafe { LLVMCountIncoming(self.0) } } else { 0 };
+        (0..count).map(move |index| unsafe {
+            (Block(LLVMGetIncomingBlock(self.0, index)), Value(LLVMGetIncomingValue(self.0, index)))
+        })
+    }
+
+    pub fn set_operand(self, index: usize, value: Value) {
+        assert!(self.operand(index).ty() == value.ty(), "an operand keeps its type");
+        unsafe { LLVMSetOperand(self.0, index as u32, value.0) }
+    }
+
+    pub fn replace_uses_with(self, value: Value) {
+        assert!(self != value && self.ty() == value.ty(), "a replacement has the same type");
+        unsafe { LLVMReplaceAllUsesWith(self.0, value.0) }
+    }
+
+    pub fn take_name_of(self, other: Value) {
+        let name: String = other.name();
+        unsafe {
+            LLVMSetValueName2(other.instruction(), c"".as_ptr(), 0);
+            LLVMSetValueName2(self.instruction(), name.as_ptr().cast(), name.len());
+        }
+    }
+
+    pub fn move_before(self, next: Value) {
+        unsafe { shim::simba_move_before(self.instruction(), next.instruction()) }
+    }
+
+    /// Lets the debugger compute this value from its operands, or else show it as unavailable.
+    pub fn salvage_debug_info(self) {
+        unsafe { shim::simba_salvage_debug_info(self.instruction()) }
+    }
+
+    /// Drops the `range` attributes and metadata of a call, which no proof knows of.
+    pub fn drop_promises(self) {
+        if self.is_call() {
+            unsafe { shim::simba_drop_promises(self.0) }
+        }
+    }
+
+    /// Deletes an unused instruction. No copy of this handle may be used afterwards.
+    pub fn erase(self) {
+        assert!(!self.is_used(), "only a dead instruction is erased");
+        self.salvage_debug_info();
+        unsafe { LLVMInstructionEraseFromParent(self.0) }
+    }
+}

@@ -1,0 +1,19 @@
+//! Cuts from IR, facts from LLVM's analyses, rewriting, and the plugin. The only user of LLVM.
+//!
+//! `ir` wraps LLVM and holds the `unsafe` code, `cut` only reads the IR, and `rewrite` alone
+//! changes it.
+
+mod cut;
+mod driver;
+mod harvest;
+mod ir;
+mod plugin;
+mod remark;
+mod report;
+mod rewrite;
+
+pub use driver::Pass;
+pub use harvest::Found;
+pub use ir::{IrError, Location, Module, version};
+pub use remark::Remark;
+pub use report::Report;

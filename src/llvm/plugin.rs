@@ -1,0 +1,130 @@
+//! The entry points that `opt`, `clang`, `rustc` and linkers call, through passes.cpp.
+//!
+//! The plugin is a program of its own inside the host, so it prints its own warnings. Through the
+//! host's diagnostics, `-Werror` would turn a full disk into a failed build.
+
+use super::ir::{Analyses, Function, Manager, PassBuilder, simba_register};
+use super::{Pass, Report};
+use crate::superopt::{Options, OptionsError};
+use std::ffi::{c_char, c_void};
+use std::io::Write;
+use std::panic::{AssertUnwindSafe, catch_unwind, set_hook};
+use std::slice;
+use std::sync::Once;
+
+/// An `llvm::PassPluginLibraryInfo`.
+#[repr(C)]
+struct PluginInfo {
+    api_version: u32,
+    name: *const c_char,
+    version: *const c_char,
+    register: unsafe extern "C" fn(PassBuilder),
+    #[cfg(not(feature = "llvm19"))]
+    before_code_generation: *const c_void,
+}
+
+#[unsafe(export_name = "llvmGetPassPluginInfo")]
+extern "C" fn plugin_info() -> PluginInfo {
+    PluginInfo {
+        api_version: if cfg!(feature = "llvm19") { 1 } else { 2 },
+        name: c"simba".as_ptr(),
+        version: concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast(),
+        register: simba_register,
+        #[cfg(not(feature = "llvm19"))]
+        before_code_generation: std::ptr::null(),
+    }
+}
+
+/// One pass in a pipeline. It starts on its first run, where the host can report a bad option.
+enum State {
+    New { parameters: String },
+    Running { pass: Box<Pass>, warnings_shown: usize },
+    Stopped,
+}
+
+impl State {
+    /// Returns whether the IR changed.
+    fn run(&mut self, analyses: Analyses, functions: &[Function]) -> bool {
+        let first: Function = functions[0];
+        if let State::New { parameters } = self {
+            *self = match start(parameters) {
+                Ok(pass) => State::Running { pass: Box::new(pass), warnings_shown: 0 },
+                Err(error) => {
+                    first.fail(&format!("simba: {error}"));
+                    State::Stopped
+                }
+            };
+        }
+        let State::Running { pass, warnings_shown } = self else { return false };
+        let before: u64 = pass.report().rewrites;
+        pass.run_on(analyses, functions, &mut |_, _| {});
+        let report: &Report = pass.report();
+        report.warnings[*warnings_shown..].iter().for_each(|text| warn(text));
+        *warnings_shown = report.warnings.len();
+        log::info!("\n{report}");
+        if let Some(reason) = report.why_nothing() {
+            let text: String = format!("nothing was rewritten: {reason}");
+            analyses.remark(first.entry().terminator(), false, c"NothingRewritten", &text);
+        }
+        report.rewrites > before
+    }
+}
+
+fn start(parameters: &str) -> Result<Pass, OptionsError> {
+    static SET_UP: Once = Once::new();
+    SET_UP.call_once(|| {
+        // The plugin has its own copy of the Rust runtime, so neither touches a Rust host's.
+        let _ = env_logger::try_init();
+        set_hook(Box::new(|panic| log::debug!("{panic}")));
+    });
+    let mut options: Options = Options::from_env()?;
+    options.update(parameters)?;
+    Ok(Pass::new(&options))
+}
+
+fn warn(text: &str) {
+    // A closed standard error is no reason to fail a build.
+    let _ = writeln!(std::io::stderr(), "simba: warning: {text}");
+}
+
+/// # Safety
+/// `parameters` points to `length` bytes.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn simba_pass_new(parameters: *const u8, length: usize) -> *mut c_void {
+    // SAFETY: the caller's promise.
+    let bytes: &[u8] = unsafe { slice::from_raw_parts(parameters, length) };
+    let parameters: String = String::from_utf8_lossy(bytes).into_owned();
+    Box::into_raw(Box::new(State::New { parameters })).cast()
+}
+
+/// # Safety
+/// `state` is from `simba_pass_new`, `manager` is the host's, and `functions` points to `count`.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn simba_pass_run(
+    state: *mut c_void,
+    manager: Manager,
+    functions: *const Function,
+    count: usize,
+) -> bool {
+    if count == 0 {
+        return false;
+    }
+    // SAFETY: the caller's promise.
+    let (state, analyses, functions): (&mut State, Analyses, &[Function]) = unsafe {
+        (&mut *state.cast(), Analyses::new(manager), slice::from_raw_parts(functions, count))
+    };
+    catch_unwind(AssertUnwindSafe(|| state.run(analyses, functions))).unwrap_or_else(|_| {
+        warn("internal error, so the pass stops here; please report it, with the output under RUST_LOG=debug");
+        *state = State::Stopped;
+        true
+    })
+}
+
+/// # Safety
+/// `state` is from `simba_pass_new`, and is not used again.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn simba_pass_free(state: *mut c_void) {
+    // SAFETY: the caller's promise.
+    let state: Box<State> = unsafe { Box::from_raw(state.cast()) };
+    let _ = catch_unwind(AssertUnwindSafe(|| drop(state)));
+}

@@ -1,0 +1,81 @@
+//! What the user is told about a rewrite.
+
+use super::cut::{Site, Survey};
+use super::ir::Location;
+use crate::expr::{Dag, Id, Kind};
+use crate::superopt::{Cut, Rewrite};
+use std::ffi::CStr;
+use std::fmt;
+
+/// A larger expression is only counted: nobody reads it, and it would flood the terminal.
+const LARGEST_SHOWN: usize = 60;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Verdict {
+    Rewritten,
+    Unproved,
+    DearerOnTarget,
+}
+
+/// A rewrite, or one that was not applied, with its before and after.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Remark {
+    function: String,
+    location: Option<Location>,
+    text: String,
+}
+
+impl fmt::Display for Remark {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(location) = &self.location {
+            write!(f, "{location}: ")?;
+        }
+        write!(f, "@{}: {}", self.function.escape_debug(), self.text)
+    }
+}
+
+impl Remark {
+    /// Describes `rewrite` while its root still exists, and passes that on to the host compiler.
+    pub(super) fn emit(
+        survey: &Survey,
+        site: &Site,
+        rewrite: &Rewrite,
+        verdict: Verdict,
+    ) -> Remark {
+        let (name, preface): (&'static CStr, &str) = match verdict {
+            Verdict::Rewritten => (c"Rewritten", ""),
+            Verdict::Unproved => (c"Unproved", "not applied, fits all samples but has no proof: "),
+            Verdict::DearerOnTarget => (c"DearerOnTarget", "not applied, dearer on this target: "),
+        };
+        let text: String = format!("{preface}{}", describe(site, rewrite));
+        survey.analyses.remark(site.root, verdict == Verdict::Rewritten, name, &text);
+        Remark { function: survey.function.name(), location: site.root.location(), text }
+    }
+}
+
+/// `before => after`, then the facts and the demanded bits that the proof could use.
+fn describe(site: &Site, rewrite: &Rewrite) -> String {
+    let Cut { dag, root, context, .. } = &site.cut;
+    let show = |id: Id| show(site, &rewrite.dag, id);
+    let mut text: String = format!("{} => {}", show(*root), show(rewrite.root));
+    if context.demanded != dag.width(*root).mask() {
+        text += &format!(" in bits {:#x}", context.demanded);
+    }
+    let facts: Vec<String> = context.facts.iter().map(|fact| show(fact.condition())).collect();
+    if !facts.is_empty() {
+        text += &format!(" given {}", facts.join(" and "));
+    }
+    text
+}
+
+fn show(site: &Site, dag: &Dag, root: Id) -> String {
+    let cone: Vec<Id> = dag.cone([root]);
+    if cone.len() > LARGEST_SHOWN {
+        return format!("({} instructions)", dag.instructions(&cone));
+    }
+    dag.show_with(root, |id| {
+        let Kind::Input(number) = dag[id].kind else { return None };
+        let name: String = site.leaves[number].name();
+        (!name.is_empty()).then(|| format!("%{}", name.escape_debug()))
+    })
+}

@@ -1,0 +1,112 @@
+//! From a proved [`Rewrite`] to changed IR.
+
+mod emit;
+mod normal;
+mod reuse;
+
+use super::cut::{Site, Survey, dying_with};
+use super::ir::Value;
+use crate::expr::{Id, Node};
+use crate::superopt::Rewrite;
+use emit::Emitted;
+use reuse::Reused;
+
+/// Why a proved rewrite is not applied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Declined {
+    /// LLVM's costs for the target disagree with the superoptimizer's.
+    DearerOnTarget,
+    /// It needs a value, or a division, where the program does not have it.
+    OutOfPlace,
+}
+
+/// A replacement that stands in the function, unused. Dropping it leaves the function as it was.
+pub struct Prepared<'a> {
+    site: &'a Site,
+    rewrite: &'a Rewrite,
+    emitted: Emitted,
+    reused: Reused,
+    /// Users first.
+    dead: Vec<Value>,
+}
+
+/// What a rewrite did.
+pub struct Applied {
+    pub instructions_saved: i64,
+    /// A branch became constant or a block empty, so the control flow may now be simpler.
+    pub affects_control: bool,
+}
+
+/// Builds the replacement, and checks what the superoptimizer cannot know.
+pub fn prepare<'a>(
+    survey: &Survey,
+    site: &'a Site,
+    rewrite: &'a Rewrite,
+) -> Result<Prepared<'a>, Declined> {
+    // Where its guard fails, the root is still computed, and the proof says nothing.
+    if site.is_guarded && adds_division(site, rewrite) {
+        return Err(Declined::OutOfPlace);
+    }
+    let emitted: Emitted = emit::emit(site, rewrite).ok_or(Declined::OutOfPlace)?;
+    let reused: Reused = Reused::below(site, &emitted.reused);
+    if !rewrite.frozen.is_empty() && reused.has_phi() {
+        return Err(Declined::OutOfPlace);
+    }
+    let is_removable = |value: Value| value.operation().is_some() || value.is_overflow_call();
+    let dead: Vec<Value> = dying_with(site.root, |value| {
+        value != emitted.result && (is_removable(value) || value.is_phi())
+    });
+    match pays_off(survey, site, emitted.builder.built(), &dead) {
+        true => Ok(Prepared { site, rewrite, emitted, reused, dead }),
+        false => Err(Declined::DearerOnTarget),
+    }
+}
+
+fn adds_division(site: &Site, rewrite: &Rewrite) -> bool {
+    let may_trap = |node: &Node| {
+        let is_safe = |divisor: u128| divisor != 0 && divisor != node.width.mask();
+        node.op().is_some_and(|op| op.may_trap())
+            && !rewrite.dag[node.operands()[1]].constant().is_some_and(is_safe)
+    };
+    let new: Vec<Id> = rewrite.dag.cone_above([rewrite.root], |id| site.usable.contains_key(&id));
+    new.into_iter().any(|id| may_trap(&rewrite.dag[id]))
+}
+
+/// The superoptimizer has found the replacement strictly cheaper. The target has a veto.
+fn pays_off(survey: &Survey, site: &Site, new: &[Value], dead: &[Value]) -> bool {
+    let price = |values: &[Value]| -> Option<(u64, usize)> {
+        let counted = values.iter().filter(|&&v| survey.analyses.runs_as_often(v, site.root));
+        let costs: Option<u64> = counted.map(|&v| survey.analyses.cost(v, survey.goal)).sum();
+        Some((costs?, values.len()))
+    };
+    price(new).is_some_and(|new| price(dead).is_none_or(|old| new <= old))
+}
+
+impl Prepared<'_> {
+    /// Replaces the root and erases what died. Every site of the function is stale afterwards.
+    pub fn commit(self, survey: &mut Survey) -> Applied {
+        let Prepared { site, rewrite, emitted, reused, dead } = self;
+        let (root, result) = (site.root, emitted.result);
+        let new: Vec<Value> = emitted.builder.finish();
+        survey.note_rewrite(root, &new, &dead);
+        reused.adapt(survey.analyses, site, rewrite, &new, &emitted.freezes);
+        // A debugger must not show bits that the replacement gets wrong.
+        if site.is_guarded || site.cut.context.demanded != site.cut.dag.width(site.cut.root).mask()
+        {
+            root.salvage_debug_info();
+        }
+        if new.contains(&result) {
+            result.take_name_of(root);
+        }
+        let mut affects_control: bool =
+            result.is_constant() && root.users().any(|user| user == user.block().terminator());
+        root.replace_uses_with(result);
+        for &value in &dead {
+            let block = value.block();
+            value.erase();
+            let is_empty: bool = block.instructions().nth(1).is_none();
+            affects_control |= is_empty && survey.analyses.dominator(block).is_some();
+        }
+        Applied { instructions_saved: dead.len() as i64 - new.len() as i64, affects_control }
+    }
+}
