@@ -73,12 +73,20 @@ impl Llvm {
 
 fn build_with_llvm() -> Result<(), String> {
     let llvm: Llvm = Llvm::find(if cfg!(feature = "llvm19") { 19 } else { 22 })?;
-    compile_shim(&llvm);
+    // Clippy links nothing, and the shim is the slowest part of its run.
+    if env::var_os("CLIPPY_ARGS").is_none() {
+        compile_shim(&llvm);
+    }
     // The plugin takes LLVM from its host: a second copy in one process would crash it.
     let libraries: String = llvm.ask("--libdir");
     println!("cargo::rustc-link-search=native={libraries}");
-    println!("cargo::rustc-link-arg-bins=-lLLVM");
-    println!("cargo::rustc-link-arg-bins=-Wl,-rpath,{libraries}");
+    for program in ["simba-opt", "simba-mine"] {
+        if Path::new("src/bin").join(program).exists()
+            || Path::new(&format!("src/bin/{program}.rs")).exists()
+        {
+            println!("cargo::rustc-link-arg-bin={program}=-Wl,-rpath,{libraries},-lLLVM");
+        }
+    }
     // Worker threads outlive the pass, so the plugin's code has to stay mapped.
     println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
     keep_copy_of_plugin().map_err(|error| format!("cannot write to OUT_DIR: {error}"))
@@ -88,7 +96,7 @@ fn compile_shim(llvm: &Llvm) {
     let mut build: cc::Build = cc::Build::new();
     build.cpp(true).files(SHIM).opt_level(1).debug(false);
     build.flag("-isystem").flag(llvm.ask("--includedir")).flag("-fno-rtti");
-    // That check would make simba-synth, which never calls LLVM, load it.
+    // That check would make simba-synth, which never calls LLVM, need it.
     build.define("LLVM_DISABLE_ABI_BREAKING_CHECKS_ENFORCING", "1").define("NDEBUG", None);
     for flag in llvm.ask("--cxxflags").split_whitespace().filter(|flag| !flag.starts_with("-I")) {
         build.flag(flag);

@@ -1,5 +1,7 @@
 //! Solves a SyGuS problem.
 
+mod common;
+
 use clap::{Parser, ValueEnum};
 use simba_opt::sygus::{MAX_BYTES, Options, Problem, Solution};
 use simba_opt::synth::{Pruning, Stats, Stop};
@@ -26,7 +28,7 @@ Exit status: 0 answered, 1 no answer or a bad problem, 2 wrong usage.";
 
 /// Solves a SyGuS 1 or 2 problem over bit-vectors and Booleans.
 #[derive(Parser)]
-#[command(name = "simba-synth", version, after_help = EXAMPLES)]
+#[command(name = "simba-synth", after_help = EXAMPLES)]
 struct Arguments {
     /// The problem, or - for standard input
     #[arg(value_name = "FILE.sl")]
@@ -92,7 +94,7 @@ impl Arguments {
 }
 
 fn main() -> ExitCode {
-    let arguments: Arguments = Arguments::parse();
+    let arguments: Arguments = common::parse(&[]);
     env_logger::init();
     let start: Instant = Instant::now();
     watch(start, arguments.timeout);

@@ -252,3 +252,6 @@ impl Driver<'_> {
 fn hash(cut: &Cut) -> u64 {
     FxBuildHasher.hash_one((cut.dag.nodes(), cut.root, &cut.roles, &cut.context))
 }
+
+#[cfg(test)]
+mod tests;

@@ -56,6 +56,11 @@ pub enum Search {
     Unknown,
 }
 
+/// The name and version of the solver library in use.
+pub fn solver_version() -> String {
+    format!("Z3 {}", z3::full_version().trim_start_matches("Z3 ").trim_end_matches(".0"))
+}
+
 /// Decides whether `target` refines `source` wherever `context` holds.
 ///
 /// A `freeze` node is one arbitrary value that all its users share. Every division in the cone of

@@ -1,11 +1,14 @@
 //! The pass as a program: arguments and printing.
 
+#[path = "../common/mod.rs"]
+mod common;
 mod output;
 mod plugin;
 
-use clap::{ArgGroup, CommandFactory, FromArgMatches, Parser};
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser};
 use simba_opt::llvm::{self, Module, Pass, Report};
-use simba_opt::superopt::{Effort, Options};
+use simba_opt::superopt::{Effort, Options, cache};
 use std::io::{IsTerminal, Write, stderr};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -28,10 +31,9 @@ const PATIENCE: Duration = Duration::from_secs(1);
 /// Replaces integer code in LLVM IR by cheaper code that it synthesizes and proves right.
 #[derive(Parser)]
 #[command(name = "simba-opt", after_help = EXAMPLES, arg_required_else_help = true)]
-#[command(group = ArgGroup::new("action").required(true))]
 struct Arguments {
     /// A .ll or .bc file, or - for standard input
-    #[arg(group = "action", value_name = "IN")]
+    #[arg(required = true, value_name = "IN")]
     input: Option<PathBuf>,
     /// Where to write: bitcode if the name ends in .bc, else text; - is standard output
     #[arg(short, long, value_name = "OUT", default_value = "-")]
@@ -49,18 +51,24 @@ struct Arguments {
     #[arg(long)]
     remarks: bool,
     /// Print the path of the plugin for opt, clang and rustc
-    #[arg(long, group = "action")]
+    #[arg(long, exclusive = true)]
     print_plugin_path: bool,
+    /// Print where the cache is and what it holds
+    #[arg(long, exclusive = true)]
+    show_cache: bool,
+    /// Drop the oldest entries of the cache until it has at most this size
+    #[arg(long, exclusive = true, value_name = "MiB")]
+    trim_cache: Option<u32>,
+    /// Empty the cache
+    #[arg(long, exclusive = true)]
+    clear_cache: bool,
 }
 
 fn main() -> ExitCode {
     env_logger::init();
-    let version: String = format!("{} (LLVM {})", env!("CARGO_PKG_VERSION"), llvm::version());
-    let mut command: clap::Command = Arguments::command().version(&*version.leak());
-    let arguments: Arguments = Arguments::from_arg_matches(&command.get_matches_mut())
-        .unwrap_or_else(|error| error.exit());
+    let arguments: Arguments = common::parse(&[format!("LLVM {}", llvm::version())]);
     let options: Options = options(&arguments)
-        .unwrap_or_else(|error| command.error(clap::error::ErrorKind::InvalidValue, error).exit());
+        .unwrap_or_else(|error| Arguments::command().error(ErrorKind::InvalidValue, error).exit());
     match run(&arguments, &options) {
         Ok(()) => ExitCode::SUCCESS,
         Err(message) => {
@@ -82,12 +90,28 @@ fn options(arguments: &Arguments) -> Result<Options, String> {
 fn run(arguments: &Arguments, options: &Options) -> Result<(), String> {
     match &arguments.input {
         Some(input) => optimize(input, arguments, options),
-        None => output::print(&[plugin::path()?.as_os_str().as_encoded_bytes(), b"\n"].concat()),
+        None if arguments.print_plugin_path => {
+            output::print(&[plugin::path()?.as_os_str().as_encoded_bytes(), b"\n"].concat())
+        }
+        None => tend_cache(arguments, options),
     }
+}
+
+fn tend_cache(arguments: &Arguments, options: &Options) -> Result<(), String> {
+    let advice: &str = "error: the cache is off; set SIMBA_CACHE to its file";
+    let path: &Path = options.cache.as_deref().ok_or(advice)?;
+    let tended = match arguments.trim_cache {
+        Some(mebibytes) => cache::trim(path, u64::from(mebibytes) << 20),
+        None if arguments.clear_cache => cache::clear(path),
+        None => Ok(()),
+    };
+    let summary = tended.and_then(|()| cache::summary(path)).map_err(|error| error.to_string())?;
+    output::print(summary.to_string().as_bytes())
 }
 
 fn optimize(input: &Path, arguments: &Arguments, options: &Options) -> Result<(), String> {
     let mut module: Module = Module::read(input).map_err(|error| error.to_string())?;
+    module.warning().into_iter().for_each(warn);
     let output: output::Output = output::Output::open(&arguments.output)?;
     // The pass catches its panics, and reports them as one warning.
     std::panic::set_hook(Box::new(|panic| log::debug!("{panic}")));
@@ -109,7 +133,7 @@ fn optimize(input: &Path, arguments: &Arguments, options: &Options) -> Result<()
 }
 
 fn summarize(report: &Report, arguments: &Arguments) {
-    report.warnings.iter().for_each(|text| tell(&format!("simba-opt: warning: {text}\n")));
+    report.warnings.iter().for_each(|text| warn(text));
     if arguments.remarks {
         report.remarks.iter().for_each(|remark| tell(&format!("{remark}\n")));
     }
@@ -119,6 +143,10 @@ fn summarize(report: &Report, arguments: &Arguments) {
     if let Some(reason) = report.why_nothing() {
         tell(&format!("simba-opt: nothing was rewritten: {reason}\n"));
     }
+}
+
+fn warn(text: &str) {
+    tell(&format!("simba-opt: warning: {text}\n"));
 }
 
 /// Unlike `eprint!`, this does not panic on a closed pipe.

@@ -5,11 +5,14 @@ use super::{Module, c_string, version};
 use crate::text;
 use llvm_sys::analysis::{LLVMVerifierFailureAction, LLVMVerifyModule};
 use llvm_sys::core::{LLVMContextCreate, LLVMCreateMemoryBufferWithMemoryRangeCopy};
+use llvm_sys::debuginfo::LLVMStripModuleDebugInfo;
+use llvm_sys::support::LLVMParseCommandLineOptions;
 use std::ffi::c_char;
 use std::path::Path;
 use std::ptr::null_mut;
+use std::sync::Once;
 
-/// The whole of Chromium, linked as bitcode, is smaller.
+/// LLVM needs ten times a file's size in memory, and the largest real modules stay far below this.
 const LARGEST_FILE: u64 = 4 << 30;
 
 /// LLVM's parser recurses on brackets. Real types and constants nest a few dozen deep.
@@ -44,10 +47,12 @@ impl Module {
     }
 
     fn parse_unverified(bytes: &[u8], name: &str) -> Result<Module, IrError> {
+        leave_verifying_to_us();
         let mut message: *mut c_char = null_mut();
         // SAFETY: the parser takes over the buffer, which is a copy, and the context the module.
         unsafe {
-            let mut module: Module = Module { context: LLVMContextCreate(), raw: null_mut() };
+            let mut module: Module =
+                Module { context: LLVMContextCreate(), raw: null_mut(), warning: None };
             let (start, label) = (bytes.as_ptr().cast(), c_string(name));
             let buffer =
                 LLVMCreateMemoryBufferWithMemoryRangeCopy(start, bytes.len(), label.as_ptr());
@@ -60,21 +65,43 @@ impl Module {
         }
     }
 
-    fn verified(self, source: &[u8], name: &str) -> Result<Module, IrError> {
+    /// Like LLVM's own tools, this drops debug information if nothing else is wrong.
+    fn verified(mut self, source: &[u8], name: &str) -> Result<Module, IrError> {
+        let Some(fault) = self.fault() else { return Ok(self) };
+        // SAFETY: the module is live.
+        unsafe { LLVMStripModuleDebugInfo(self.raw) };
+        if let Some(fault) = self.fault() {
+            let line = quoted_line(source, &fault).map(|line| format!(":{line}"));
+            return Err(IrError(format!("{name}{}: error: {fault}", line.unwrap_or_default())));
+        }
+        let cause: &str = fault.lines().next().unwrap_or_default();
+        self.warning = Some(format!("{name}: dropped its invalid debug information: {cause}"));
+        Ok(self)
+    }
+
+    /// What LLVM's verifier objects to.
+    pub(in crate::llvm) fn fault(&self) -> Option<String> {
         let action = LLVMVerifierFailureAction::LLVMReturnStatusAction;
         let mut message: *mut c_char = null_mut();
         // SAFETY: the module is live, and the message is freed once.
-        let (is_broken, message) = unsafe {
-            (LLVMVerifyModule(self.raw, action, &mut message) != 0, take_message(message))
-        };
-        if !is_broken {
-            return Ok(self);
+        unsafe {
+            let is_broken: bool = LLVMVerifyModule(self.raw, action, &mut message) != 0;
+            Some(shortened(&take_message(message))).filter(|_| is_broken)
         }
-        let message: String = shortened(&message);
-        let line: String =
-            quoted_line(source, &message).map(|n| format!(":{n}")).unwrap_or_default();
-        Err(IrError(format!("{name}{line}: error: {message}")))
     }
+
+    /// What had to be mended when the module was read.
+    pub fn warning(&self) -> Option<&str> {
+        self.warning.as_deref()
+    }
+}
+
+/// LLVM's reader verifies a module that has debug information, and aborts if it is invalid.
+fn leave_verifying_to_us() {
+    static DONE: Once = Once::new();
+    let arguments = [c"simba".as_ptr(), c"-disable-auto-upgrade-debug-info".as_ptr()];
+    // SAFETY: the strings are static.
+    DONE.call_once(|| unsafe { LLVMParseCommandLineOptions(2, arguments.as_ptr(), c"".as_ptr()) });
 }
 
 fn is_bitcode(bytes: &[u8]) -> bool {

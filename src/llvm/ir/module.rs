@@ -41,6 +41,7 @@ pub struct Module {
     pub(super) context: LLVMContextRef,
     /// Null only while it is being read.
     pub(super) raw: LLVMModuleRef,
+    pub(super) warning: Option<String>,
 }
 
 /// The machine that a module is for. Null if it names none, or one that this LLVM lacks.

@@ -1,0 +1,53 @@
+# make demo | test | lit | lint | deb | install-trial
+# LLVM=19 selects the older LLVM, and PROFILE=release runs the tests on the optimized build.
+
+LLVM ?= 22
+PROFILE ?= dev
+TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
+BUILT := $(TARGET)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
+FEATURES := $(if $(filter 19,$(LLVM)),--features llvm19)
+PYTHON_TOOLS := $(TARGET)/python/bin
+
+.PHONY: demo test lit lint deb install-trial setup release
+
+demo: release
+	@examples/show $(TARGET)/release/simba-opt clang-$(LLVM)
+
+test: lit
+	cargo test --locked --profile $(PROFILE) $(FEATURES)
+
+lit: setup $(PYTHON_TOOLS)/lit
+	cargo build --locked --profile $(PROFILE) $(FEATURES)
+	$(PYTHON_TOOLS)/lit --succinct --verbose lit -Dbuilt=$(BUILT) -Dllvm=$(LLVM)
+
+lint: setup $(PYTHON_TOOLS)/ruff $(PYTHON_TOOLS)/mypy
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- -D warnings
+	cargo check --locked
+	cargo clippy --locked --no-default-features -- -D warnings
+	$(PYTHON_TOOLS)/ruff check
+	$(PYTHON_TOOLS)/ruff format --check
+	$(PYTHON_TOOLS)/mypy
+
+deb: release
+	@scripts/install-packages dpkg-dev
+	scripts/build-deb $(TARGET)/release $(TARGET)/debian
+
+install-trial: deb
+	@scripts/install-packages cmake lld-$(LLVM)
+	scripts/try-installs $(TARGET)/debian/*.deb
+
+release: setup
+	cargo build --locked --release $(FEATURES)
+
+setup:
+	@command -v cargo >/dev/null || { echo "Rust is missing: see https://rustup.rs" >&2; exit 1; }
+	@scripts/install-packages llvm-$(LLVM)-dev llvm-$(LLVM)-tools clang-$(LLVM) \
+		libz3-dev libsqlite3-dev g++ pkg-config
+
+$(PYTHON_TOOLS)/pip:
+	@python3 -c 'import ensurepip' 2>/dev/null || scripts/install-packages python3-venv
+	python3 -m venv $(TARGET)/python
+
+$(addprefix $(PYTHON_TOOLS)/,lit ruff mypy): $(PYTHON_TOOLS)/%: | $(PYTHON_TOOLS)/pip
+	$(PYTHON_TOOLS)/pip install --quiet --disable-pip-version-check -c scripts/python-tools.txt $*

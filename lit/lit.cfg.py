@@ -1,0 +1,34 @@
+"""Runs llvm-tests/. `make lit` passes the folder of the built programs and LLVM's version."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import lit.formats
+
+project = Path(__file__).resolve().parent.parent
+built = Path(lit_config.params.get("built", project / "target/debug")).resolve()
+llvm = lit_config.params.get("llvm", "22")
+
+
+def ask(*command):
+    return subprocess.check_output(command, text=True).strip()
+
+
+config.name = "simba"
+config.suffixes = [".ll", ".c", ".test"]
+config.test_format = lit.formats.ShTest()
+config.test_source_root = str(project / "llvm-tests")
+config.test_exec_root = str(built / "lit")
+config.available_features.add(f"llvm-{llvm}")
+
+tools = ask(os.environ.get("LLVM_CONFIG", f"llvm-config-{llvm}"), "--bindir")
+config.environment["PATH"] = os.pathsep.join([str(built), tools, os.environ["PATH"]])
+config.environment["SIMBA_CACHE"] = "off"
+
+plugin = ask(built / "simba-opt", "--print-plugin-path")
+config.substitutions += [
+    ("%opt", f'opt -S "-load-pass-plugin={plugin}"'),
+    ("%clang", f'clang "-fpass-plugin={plugin}"'),
+    ("%examples", f'"{project / "examples"}"'),
+]

@@ -1,0 +1,125 @@
+//! The driver against solvers that misbehave, or that only look.
+
+use super::*;
+use crate::bv::Op;
+use crate::superopt::Role;
+
+const TWICE: &str = "
+    define i8 @first(i8 %x) {
+      %a = add i8 %x, 1
+      %b = add i8 %a, 2
+      ret i8 %b
+    }
+    define i8 @second(i8 %x) {
+      %a = mul i8 %x, 3
+      %b = mul i8 %a, 5
+      ret i8 %b
+    }
+    define i16 @third(i16 %x) {
+      %a = or i16 %x, %x
+      ret i16 %a
+    }";
+
+fn drive(source: &str, mut answer: impl FnMut(&Cut) -> Outcome) -> (String, Report) {
+    let module = Module::parse(source.as_bytes(), "test").unwrap();
+    let (options, mut report) = (Options::default(), Report::default());
+    let mut solve = |cuts: &[Cut], _| cuts.iter().map(&mut answer).collect();
+    module.with_analyses(|analyses| {
+        let (options, report) = (&options, &mut report);
+        Driver { options, analyses, report, solve: &mut solve, has_warned: false }
+            .run(&module.functions());
+    });
+    assert_eq!(module.fault(), None);
+    (String::from_utf8(module.to_text()).unwrap(), report)
+}
+
+fn unchanged(source: &str) -> String {
+    drive(source, |_| Outcome::NothingCheaper).0
+}
+
+/// The root replaced by the first leaf under `ops`, which need not be right.
+fn leaf_under(cut: &Cut, ops: &[Op]) -> Rewrite {
+    let mut dag = cut.dag.clone();
+    let leaf = dag.input(0, cut.context.inputs[0].width);
+    let root = ops.iter().fold(leaf, |id, &op| dag.apply(op, &vec![id; op.arity()]));
+    Rewrite { dag, root, frozen: Vec::new(), stripped: Vec::new() }
+}
+
+#[test]
+fn a_panic_leaves_its_function_as_it_was_warns_once_and_spares_the_others() {
+    // LLVM has no `bvsmod`, so emitting panics, with a `ctpop` already in the function.
+    let (text, report) = drive(TWICE, |cut| {
+        let is_third = cut.dag.width(cut.root).bits() == 16;
+        Outcome::Rewritten(leaf_under(cut, if is_third { &[] } else { &[Op::CtPop, Op::SmtSMod] }))
+    });
+    let expected = unchanged(TWICE).replace("%a = or i16 %x, %x\n  ret i16 %a", "ret i16 %x");
+    assert_eq!(text, expected);
+    assert_eq!((report.rewrites, report.warnings.len()), (1, 1));
+    assert!(report.warnings[0].starts_with("internal error in @first"));
+}
+
+#[test]
+fn an_unproved_candidate_is_reported_once_and_not_applied() {
+    let (text, report) = drive(TWICE, |cut| Outcome::Unproved(leaf_under(cut, &[])));
+    assert_eq!(text, unchanged(TWICE));
+    assert_eq!((report.rewrites, report.remarks.len()), (0, 5));
+    assert_eq!(
+        report.remarks[0].to_string(),
+        "@first: not applied, fits all samples but has no proof: (%x + 1) + 2 => %x"
+    );
+}
+
+#[test]
+fn a_replacement_that_is_dearer_on_the_target_leaves_no_trace() {
+    let dear = [Op::CtPop, Op::UDiv, Op::UDiv];
+    let (text, report) = drive(TWICE, |cut| Outcome::Rewritten(leaf_under(cut, &dear)));
+    assert_eq!(text, unchanged(TWICE));
+    assert_eq!((report.rewrites, report.dearer_on_target), (0, 5));
+}
+
+#[test]
+fn a_guarded_arm_gets_no_new_division() {
+    let source = "
+        define i8 @f(i8 noundef %x) {
+          %nonzero = icmp ne i8 %x, 0
+          %a = mul i8 %x, %x
+          %b = add i8 %a, 1
+          %c = xor i8 %b, 3
+          %d = add i8 %c, 7
+          %e = xor i8 %d, 9
+          %r = select i1 %nonzero, i8 %e, i8 0
+          ret i8 %r
+        }";
+    let (text, report) = drive(source, |cut| match cut.context.facts.is_empty() {
+        true => Outcome::NothingCheaper,
+        false => Outcome::Rewritten(leaf_under(cut, &[Op::UDiv])),
+    });
+    assert_eq!(text, unchanged(source));
+    assert_eq!(report.out_of_place, 3);
+}
+
+/// The number of dying nodes in each cut of a chain of `length` instructions, in order.
+fn chain_cuts(length: usize) -> Vec<usize> {
+    let step = |i: usize| format!("%v{} = {} i32 %v{i}, %y\n", i + 1, ["add", "xor"][i % 2]);
+    let body: String = (0..length).map(step).collect();
+    let source = format!("define i32 @f(i32 %v0, i32 %y) {{\n{body}ret i32 %v{length}\n}}");
+    let mut sizes = Vec::new();
+    drive(&source, |cut| {
+        sizes.push(cut.roles.iter().filter(|&&role| role == Role::Dying).count());
+        Outcome::NothingCheaper
+    });
+    sizes
+}
+
+#[test]
+fn a_large_expression_is_one_cut_before_its_parts() {
+    let sizes = chain_cuts(300);
+    assert_eq!((sizes[0], sizes.len()), (300, 301));
+    assert!(sizes[1..].iter().all(|&size| size <= 10));
+}
+
+#[test]
+fn the_work_on_a_chain_is_linear_in_its_length() {
+    let work = |length| chain_cuts(length).iter().sum::<usize>();
+    assert!(work(100_000) <= 101 * work(1_000));
+}
