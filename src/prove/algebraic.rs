@@ -1,35 +1,30 @@
 //! Proof by the normal form for the bits, and by the shape of the DAG for poison and traps.
 
 use super::Claim;
-use super::algebra::{Forms, Grain, Polynomial};
+use super::algebra::{Forms, Grain, PROOF_WORK, Polynomial};
 use crate::bv::Op;
 use crate::expr::{Fact, Id, Kind, Node};
 use rustc_hash::FxHashMap;
-
-/// The terms that one normal form may handle: a fraction of a second, and under 200 MB.
-const MAX_WORK: u64 = 4_000_000;
 
 pub fn proves(claim: &Claim) -> bool {
     claim.sources.iter().any(|&source| {
         let is_value: Vec<bool> = values_beside(claim, source);
         is_value[claim.target.index()]
             && adds_no_trap(claim, source)
-            && [Grain::Bits, Grain::Words]
-                .iter()
-                .any(|&grain| agree(claim, source, &is_value, grain))
+            && Grain::ALL.iter().any(|&grain| agree(claim, source, &is_value, grain))
     })
 }
 
 /// By node, the first node whose bits are always the same.
 pub fn twins(claim: &Claim) -> Vec<Id> {
-    let mut forms: Forms = Forms::new(Grain::Bits, MAX_WORK);
+    let mut forms: Forms = Forms::new(Grain::Bits, PROOF_WORK);
     let mut first: FxHashMap<Polynomial, Id> = FxHashMap::default();
     claim.dag.ids().map(|id| *first.entry(forms.of(&claim.dag, id).clone()).or_insert(id)).collect()
 }
 
 /// Whether the target has the bits of `source`, given the nodes that are not poison.
 fn agree(claim: &Claim, source: Id, is_value: &[bool], grain: Grain) -> bool {
-    let mut forms: Forms = Forms::new(grain, MAX_WORK);
+    let mut forms: Forms = Forms::new(grain, PROOF_WORK);
     for (id, node) in claim.dag.ids().zip(claim.dag.nodes()) {
         if node.op() == Some(Op::Freeze) && is_value[node.operands()[0].index()] {
             forms.assume_equal(&claim.dag, id, node.operands()[0]);

@@ -37,6 +37,8 @@ pub struct Budget {
     pub unknowns: u32,
     /// For one grammar, in the synthesizer's units of about one candidate.
     pub search_work: u64,
+    /// For the search by normal forms, in their terms, for each instruction of the cut.
+    pub algebra_work: u64,
     /// How many inputs a candidate is tried on before it goes to the prover.
     pub samples: usize,
     /// In Z3's resource units, for one query.
@@ -56,6 +58,7 @@ impl Effort {
                 literals: 0,
                 unknowns: 0,
                 search_work: 50_000,
+                algebra_work: 0,
                 samples: 300,
                 proof_work: 100_000,
                 proofs: 4,
@@ -67,6 +70,7 @@ impl Effort {
                 literals: 5,
                 unknowns: 1,
                 search_work: 200_000,
+                algebra_work: 20_000,
                 samples: 600,
                 proof_work: 1_000_000,
                 proofs: 8,
@@ -78,6 +82,7 @@ impl Effort {
                 literals: 8,
                 unknowns: 2,
                 search_work: 2_000_000,
+                algebra_work: 100_000,
                 samples: 1_000,
                 proof_work: 10_000_000,
                 proofs: 24,

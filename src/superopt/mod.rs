@@ -7,6 +7,7 @@ mod check;
 mod cut;
 mod flags;
 mod judge;
+mod mba;
 mod options;
 mod outcome;
 mod parallel;

@@ -4,7 +4,7 @@ use super::judge::Judge;
 use super::outcome::Answer;
 use super::samples::Sample;
 use super::site::Site;
-use super::{Budget, Cut, Rewrite, reshape, synthesis};
+use super::{Budget, Cut, Rewrite, mba, reshape, synthesis};
 use crate::expr::{Dag, Id};
 
 /// Enough to tell nearly every root from the values around it.
@@ -16,6 +16,9 @@ const MOST_SITES: usize = 12;
 pub fn solve(cut: &Cut, budget: &Budget) -> Answer {
     let mut judge: Judge = Judge::new(cut, budget);
     judge.samples.grow(FIRST_SAMPLES);
+    if mba::simplify(&mut judge) {
+        return judge.answer(true);
+    }
     let dying: Vec<Id> = cut.dying();
     let sites: Vec<Site> =
         dying.iter().rev().take(MOST_SITES).map(|&id| Site::new(cut, &dying, id)).collect();

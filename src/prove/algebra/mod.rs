@@ -31,6 +31,18 @@ pub enum Grain {
     Words,
 }
 
+impl Grain {
+    pub const ALL: [Grain; 2] = [Grain::Bits, Grain::Words];
+}
+
+/// The terms that one proof may handle: a fraction of a second, and under 200 MB.
+pub const PROOF_WORK: u64 = 4_000_000;
+
+/// Whether a normal form shows that `a` and `b` have the same bits.
+pub fn are_equal(dag: &Dag, a: Id, b: Id) -> bool {
+    Grain::ALL.iter().any(|&grain| Forms::new(grain, PROOF_WORK).are_equal(dag, a, b))
+}
+
 /// The normal form of each node of a DAG.
 #[derive(Debug)]
 pub struct Forms {
@@ -68,7 +80,7 @@ impl Forms {
         self.polynomials.insert(id, form);
     }
 
-    pub fn are_equal(&mut self, dag: &Dag, a: Id, b: Id) -> bool {
+    fn are_equal(&mut self, dag: &Dag, a: Id, b: Id) -> bool {
         let [a, b] = [a, b].map(|id| self.of(dag, id).clone());
         a.width == b.width && self.ring.are_equal(&a, &b)
     }

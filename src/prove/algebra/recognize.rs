@@ -83,6 +83,11 @@ impl Ring {
             let function: Bitwise = (value.degree() <= 1).then(|| self.peel(value))??;
             return (grain == Grain::Bits || function.is_plain()).then_some(function);
         };
+        // Older definitions cannot cancel a product that has this atom.
+        let mut products = value.terms().iter().filter(|(monomial, _)| monomial.len() > 1);
+        if products.any(|(monomial, _)| monomial.iter().any(|&id| self.factor(id).has(atom))) {
+            return None;
+        }
         let folding: Polynomial = self.folding(atom, value.width);
         let mut counts: Vec<u128> = vec![0, 1, value.width.mask()];
         if grain == Grain::Bits {
@@ -91,10 +96,37 @@ impl Ring {
                 place_in(&mut counts, weight.wrapping_neg() & value.width.mask());
             }
         }
+        if let Some(slopes) = self.slopes(value, atom) {
+            // To flip one bit of an atom changes one bit of a bitwise function, or none.
+            counts.retain(|&count| {
+                let size =
+                    |slope: &u128| value.width.signed(slope.wrapping_add(count)).unsigned_abs();
+                slopes.iter().map(size).fold(0, |all, size| all | size).is_power_of_two()
+            });
+        }
         counts.into_iter().find_map(|count| {
             let folded: Polynomial = self.regroup(value + &folding.scaled(count))?;
             self.refold(&folded, Some(atom), grain, guesses)
         })
+    }
+
+    /// What the conjunctions with `atom` gain from it, for each setting of the other atoms in
+    /// them, unless one has a mask or a shift.
+    pub fn slopes(&self, value: &Polynomial, atom: Atom) -> Option<Vec<u128>> {
+        let mut others: Vec<Literal> = Vec::new();
+        let mut slopes: Vec<u128> = Vec::new();
+        for (id, coefficient) in value.linear_terms().filter(|&(id, _)| self.factor(id).has(atom)) {
+            let factor: &Factor = Some(self.factor(id)).filter(|factor| factor.is_plain())?;
+            let mut set: usize = 0;
+            for &literal in factor.pattern.iter().filter(|literal| literal.atom != atom) {
+                set |= singleton(&mut others, literal)?;
+            }
+            slopes.resize(1 << others.len(), 0);
+            slopes[set] = coefficient;
+        }
+        slopes.resize(1 << others.len(), 0);
+        fold_subsets(&mut slopes, u128::wrapping_add);
+        Some(slopes)
     }
 
     /// The weights that the lowest bit of `atom` may have in `value`, if it was shifted left.
@@ -156,9 +188,7 @@ fn odd_conjunctions(weights: &Weights, bit: i32, function: &mut Bitwise) -> Opti
         for (place, _) in (0..).zip(bits).filter(|(_, weight)| *weight & 1 << bit != 0) {
             let mut set: usize = 0;
             for literal in pattern {
-                let literal: Literal = literal.shifted(place - bit);
-                let member: usize = place_in(&mut function.literals, literal);
-                set |= (member < MAX_LITERALS).then(|| 1 << member)?;
+                set |= singleton(&mut function.literals, literal.shifted(place - bit))?;
             }
             sets.push(set);
         }
@@ -169,4 +199,10 @@ fn odd_conjunctions(weights: &Weights, bit: i32, function: &mut Bitwise) -> Opti
     let mut column: Vec<u128> = vec![0; function.table.len()];
     sets.into_iter().for_each(|set| column[set] = 1);
     Some(column)
+}
+
+/// The set of `literal` alone, among `literals`, which gain it if there is room.
+fn singleton(literals: &mut Vec<Literal>, literal: Literal) -> Option<usize> {
+    let place: usize = place_in(literals, literal);
+    (place < MAX_LITERALS).then(|| 1 << place)
 }

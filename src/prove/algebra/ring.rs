@@ -36,6 +36,10 @@ pub fn anchor(literals: impl Iterator<Item = Literal> + Clone) -> (Pattern, i32)
 }
 
 impl Factor {
+    pub fn has(&self, atom: Atom) -> bool {
+        self.pattern.iter().any(|literal| literal.atom == atom)
+    }
+
     pub fn is_masked(&self) -> bool {
         self.mask != range(&self.pattern)
     }
@@ -76,6 +80,11 @@ impl Ring {
 
     pub fn factor(&self, id: FactorId) -> &Factor {
         &self.factors[id.0 as usize]
+    }
+
+    /// Whether no mask or shift has come up.
+    pub fn is_plain(&self) -> bool {
+        self.factors.iter().all(Factor::is_plain)
     }
 
     fn intern(&mut self, pattern: &Pattern, mask: u128) -> FactorId {

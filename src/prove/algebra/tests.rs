@@ -3,12 +3,6 @@ use crate::bv::Signature;
 use crate::expr::Flags;
 use crate::prove::testing::Obfuscator;
 
-const WORK: u64 = 4_000_000;
-
-fn proves(dag: &Dag, a: Id, b: Id) -> bool {
-    [Grain::Bits, Grain::Words].iter().any(|&grain| Forms::new(grain, WORK).are_equal(dag, a, b))
-}
-
 /// The bits of every node, by the total meaning of the operators.
 fn bits(dag: &Dag, inputs: &[u128]) -> Vec<u128> {
     let mut values: Vec<u128> = Vec::new();
@@ -48,7 +42,7 @@ fn grow(dag: &mut Dag, widths: &[Width], random: &mut fastrand::Rng) {
 
 /// Each form is evaluated with its atoms at the values of the nodes that they stand for.
 fn assert_forms_have_the_values_of_their_nodes(dag: &Dag, grain: Grain, inputs: &[[u128; 2]]) {
-    let mut forms = Forms::new(grain, WORK);
+    let mut forms = Forms::new(grain, PROOF_WORK);
     let all: Vec<Polynomial> = dag.ids().map(|id| forms.of(dag, id).clone()).collect();
     for input in inputs {
         let values = bits(dag, input);
@@ -102,8 +96,8 @@ fn equal_forms_are_equal_on_every_input() {
         let widths = [width, width, width, random.u32(1..6)].map(Width::of);
         let dag = random_dag(&widths, 40, &mut random);
         let runs: Vec<_> = (0..1 << (2 * width)).map(|n| bits(&dag, &[n, n >> width])).collect();
-        for grain in [Grain::Bits, Grain::Words] {
-            let mut forms = Forms::new(grain, WORK);
+        for grain in Grain::ALL {
+            let mut forms = Forms::new(grain, PROOF_WORK);
             let mut first = FxHashMap::default();
             for id in dag.ids() {
                 let twin = *first.entry(forms.of(&dag, id).clone()).or_insert(id);
@@ -124,7 +118,7 @@ fn forms_have_the_values_of_their_nodes_at_every_width() {
         let widths = [width, width, width, random.u32(1..=128)].map(Width::of);
         let dag = random_dag(&widths, 16, &mut random);
         let inputs = [0; 4].map(|_| [random.u128(..), random.u128(..)]);
-        for grain in [Grain::Bits, Grain::Words] {
+        for grain in Grain::ALL {
             assert_forms_have_the_values_of_their_nodes(&dag, grain, &inputs);
         }
     }
@@ -139,7 +133,7 @@ fn disguises_are_seen_through_and_near_misses_are_not() {
         let mut maker = Obfuscator::new(seed, width, 2, seed % 5 < 3);
         let plain = maker.expression(4);
         let hidden = (0..2).fold(plain, |root, _| maker.disguise(root));
-        proved += u64::from(proves(&maker.dag, plain, hidden));
+        proved += u64::from(are_equal(&maker.dag, plain, hidden));
 
         let victim = maker.random.choice(maker.dag.cone([hidden])).unwrap();
         let bit = 1 << maker.random.u32(..width);
@@ -147,7 +141,7 @@ fn disguises_are_seen_through_and_near_misses_are_not() {
             let operands = [dag.intern(node), dag.constant(bit, Width::of(width))];
             if id == victim { dag.apply(Op::Xor, &operands) } else { operands[0] }
         });
-        if proves(&maker.dag, plain, miss) {
+        if are_equal(&maker.dag, plain, miss) {
             let mut inputs = (0..256).map(|n| match width {
                 4 => [n, n >> 4],
                 _ => [maker.random.u128(..), maker.random.u128(..)],
@@ -181,7 +175,7 @@ fn masks_shifts_and_casts_are_followed() {
     for (old, new) in identities {
         let mut dag = Dag::default();
         let [a, b] = [old, new].map(|text| dag.postfix(text, Width::of(32)));
-        assert!(proves(&dag, a, b), "{old}");
+        assert!(are_equal(&dag, a, b), "{old}");
     }
 }
 
@@ -199,7 +193,7 @@ fn near_identities_are_not_proved() {
     for (old, new) in misses {
         let mut dag = Dag::default();
         let [a, b] = [old, new].map(|text| dag.postfix(text, Width::of(32)));
-        assert!(!proves(&dag, a, b), "{old}");
+        assert!(!are_equal(&dag, a, b), "{old}");
     }
 }
 
@@ -208,7 +202,7 @@ fn a_form_that_would_explode_is_left_an_atom() {
     let (width, mut dag) = (Width::of(64), Dag::default());
     let sum = dag.postfix("x y xor z add u v or add w add", width);
     let power = (0..40).fold(sum, |base, _| dag.apply(Op::Mul, &[base, base]));
-    let mut forms = Forms::new(Grain::Bits, WORK);
+    let mut forms = Forms::new(Grain::Bits, PROOF_WORK);
     assert!(forms.of(&dag, power).terms().len() <= ring::MAX_TERMS);
-    assert!(forms.ring.work < WORK);
+    assert!(forms.ring.work < PROOF_WORK);
 }

@@ -1,0 +1,185 @@
+//! The linear terms of a normal form, as a short sum of bitwise functions.
+
+use super::Simplifier;
+use super::boolean::{Library, MAX_VARIABLES, Table, table_of};
+use super::signature::{Combination, decompose};
+use super::sum::Part;
+use crate::bv::Width;
+use crate::expr::Id;
+use crate::prove::algebra::{Atom, FactorId, Literal, Polynomial, divide, fold_subsets, place_in};
+
+/// How many ways to fold definitions back are followed from one atom to the next.
+const BEAM: usize = 8;
+/// How many of them are worked out in the end.
+const FINALISTS: usize = 3;
+/// More defined atoms than this do not fit a few truth tables.
+const MAX_FOLDED: usize = 8;
+
+/// Linear terms that are connected through their atoms.
+#[derive(Default)]
+struct Component {
+    literals: Vec<Literal>,
+    terms: Vec<(FactorId, u128)>,
+}
+
+impl Simplifier {
+    /// `form` with defined atoms in place of their spelled-out definitions, in the ways that look
+    /// simplest: `x + y + z - ((x + y) & z)` becomes `a + z - (a & z)`.
+    pub(super) fn foldings(&mut self, form: &Polynomial) -> Vec<Polynomial> {
+        let mut beam: Vec<Polynomial> = vec![form.clone()];
+        let mut newer: Option<Atom> = None;
+        for _ in 0..MAX_FOLDED {
+            let next = beam.iter().filter_map(|way| self.forms.ring.next_defined_atom(way, newer));
+            let Some(atom) = next.max() else { break };
+            let zero: Polynomial = self.forms.ring.folding(atom, form.width);
+            let mut ways: Vec<Polynomial> = Vec::new();
+            for way in &beam {
+                ways.extend(
+                    self.likely_counts(way, atom).into_iter().map(|k| way + &zero.scaled(k)),
+                );
+            }
+            self.spend(ways.len() * form.terms().len() * 2);
+            ways.sort_by_cached_key(|way| self.complexity(way));
+            ways.truncate(BEAM);
+            (beam, newer) = (ways, Some(atom));
+        }
+        beam.truncate(FINALISTS);
+        beam
+    }
+
+    /// The coefficients of `atom` that cancel a term of its definition or complete an or or xor.
+    fn likely_counts(&self, form: &Polynomial, atom: Atom) -> Vec<u128> {
+        let width: Width = form.width;
+        let spelled = self.forms.ring.definition(atom).into_iter().flat_map(Polynomial::terms);
+        let ratios =
+            spelled.filter_map(|(monomial, c)| divide(form.coefficient(monomial), *c, width));
+        let slopes: Vec<u128> = self.forms.ring.slopes(form, atom).unwrap_or_default();
+        let completions = slopes.into_iter().flat_map(|slope| {
+            let half: i128 = if slope % 2 == 0 { width.signed(slope) >> 1 } else { 0 };
+            [slope as i128, half].map(|count| width.wrap(count.wrapping_neg()))
+        });
+        let mut counts: Vec<u128> = vec![0];
+        ratios.chain(completions).for_each(|count| _ = place_in(&mut counts, count));
+        counts.truncate(2 * BEAM);
+        counts
+    }
+
+    /// A guess at the operators that `form` takes.
+    pub(super) fn complexity(&self, form: &Polynomial) -> usize {
+        let products = form.terms().iter().map(|(monomial, _)| monomial.len()).filter(|&n| n > 1);
+        let linear = self.components(form).into_iter().map(|component| {
+            let Some(mut values) = self.signature(&component, form.width) else {
+                return 3 * component.terms.len();
+            };
+            let is_unit: bool = values.iter().all(|&v| form.width.signed(v).unsigned_abs() <= 1);
+            values.sort_unstable();
+            values.dedup();
+            component.literals.len() + values.len().min(3 * component.terms.len())
+                - usize::from(is_unit)
+        });
+        2 * products.sum::<usize>() + linear.sum::<usize>() + usize::from(form.constant_term() != 0)
+    }
+
+    /// A factor with a mask or a shift is a component without literals.
+    fn components(&self, form: &Polynomial) -> Vec<Component> {
+        let mut components: Vec<Component> = Vec::new();
+        for term in form.linear_terms() {
+            let factor = self.forms.ring.factor(term.0);
+            let literals: &[Literal] = if factor.is_plain() { &factor.pattern } else { &[] };
+            let mut merged = Component { literals: literals.to_vec(), terms: vec![term] };
+            for other in
+                components.extract_if(.., |c| literals.iter().any(|l| c.literals.contains(l)))
+            {
+                merged.literals.extend(other.literals);
+                merged.terms.extend(other.terms);
+            }
+            merged.literals.sort_unstable();
+            merged.literals.dedup();
+            components.push(merged);
+        }
+        components
+    }
+
+    fn set_of(&self, id: FactorId, component: &Component) -> usize {
+        let places = self.forms.ring.factor(id).pattern.iter();
+        places
+            .filter_map(|l| component.literals.binary_search(l).ok())
+            .map(|place| 1 << place)
+            .sum()
+    }
+
+    fn signature(&self, component: &Component, width: Width) -> Option<Vec<u128>> {
+        if !(1..=MAX_VARIABLES).contains(&component.literals.len()) {
+            return None;
+        }
+        let mut values: Vec<u128> = vec![0; 1 << component.literals.len()];
+        for &(id, coefficient) in &component.terms {
+            values[self.set_of(id, component)] = coefficient;
+        }
+        fold_subsets(&mut values, |a, b| a.wrapping_add(b) & width.mask());
+        Some(values)
+    }
+
+    /// The sum of `others` and the linear `form`.
+    pub(super) fn linear_sum(&mut self, others: &[Part], form: &Polynomial) -> Option<Id> {
+        let (constant, width) = (form.constant_term(), form.width);
+        let mut options: Vec<Vec<Vec<Part>>> = Vec::new();
+        for component in self.components(form) {
+            options.push(self.spellings(&component, width)?);
+        }
+        let mut chosen: Vec<&[Part]> = options.iter().map(|spellings| &spellings[0][..]).collect();
+        chosen.push(others);
+        let mut best: Option<Id> = Some(self.sum(&chosen.concat(), constant, width));
+        for (place, spellings) in options.iter().enumerate() {
+            for spelling in &spellings[1..] {
+                let before: &[Part] = std::mem::replace(&mut chosen[place], spelling);
+                let sum: Id = self.sum(&chosen.concat(), constant, width);
+                if !self.keep_cheaper(&mut best, sum) {
+                    chosen[place] = before;
+                }
+            }
+        }
+        best
+    }
+
+    /// Ways to write `component`, of which there is at least one.
+    fn spellings(&mut self, component: &Component, width: Width) -> Option<Vec<Vec<Part>>> {
+        let Some(signature) = self.signature(component, width) else {
+            let parts =
+                component.terms.iter().map(|&(id, coefficient)| self.term(id, coefficient, width));
+            return Some(vec![parts.collect::<Option<Vec<Part>>>()?]);
+        };
+        let variables = component.literals.iter().map(|&literal| self.variable(literal, width));
+        let variables: Vec<[Id; 2]> = variables.collect::<Option<_>>()?;
+        let conjunction = |&(id, coefficient): &(FactorId, u128)| {
+            let needed: usize = self.set_of(id, component);
+            (table_of(variables.len(), |set| set & needed == needed), coefficient)
+        };
+        let conjunctions: Combination = component.terms.iter().map(conjunction).collect();
+        let mut combinations: Vec<Combination> = Vec::new();
+        if conjunctions.len() > 1 {
+            let allowed: u64 = self.search_work();
+            let mut work: u64 = allowed;
+            combinations = decompose(&signature, width, 3 * conjunctions.len() as u32, &mut work);
+            self.spend((allowed - work) as usize / 4);
+        }
+        combinations.push(conjunctions);
+        let mut spellings: Vec<Vec<Part>> = Vec::new();
+        for (rank, combination) in combinations.iter().enumerate() {
+            let tables: Vec<Table> = combination.iter().map(|&(table, _)| table).collect();
+            let mut libraries: Vec<&Library> = vec![Library::of(variables.len())];
+            if rank < FINALISTS && self.is_thorough {
+                libraries.extend(Library::sharing(variables.len(), &tables));
+            }
+            for library in libraries {
+                let part = |&(table, coefficient): &(Table, u128)| {
+                    let both = [table, table ^ library.full];
+                    let [value, complement] = both.map(|t| self.function(library, t, &variables));
+                    Part { coefficient, value, complement: Some(complement) }
+                };
+                spellings.push(combination.iter().map(part).collect());
+            }
+        }
+        Some(spellings)
+    }
+}

@@ -1,0 +1,93 @@
+//! A weighted sum of expressions, in few instructions.
+
+use super::Simplifier;
+use crate::bv::{Op, Width};
+use crate::expr::{Dag, Id};
+
+/// Every choice between a part and its complement is tried for this many parts.
+const MAX_FLIPPED: usize = 4;
+
+/// One summand.
+#[derive(Clone, Copy)]
+pub struct Part {
+    pub coefficient: u128,
+    pub value: Id,
+    /// `~value`, where that has a form of its own.
+    pub complement: Option<Id>,
+}
+
+impl Part {
+    pub fn new(coefficient: u128, value: Id) -> Part {
+        Part { coefficient, value, complement: None }
+    }
+}
+
+impl Simplifier {
+    pub(super) fn sum(&mut self, parts: &[Part], constant: u128, width: Width) -> Id {
+        let mut best: Option<Id> = None;
+        let flippable: usize = parts.iter().filter(|part| part.complement.is_some()).count();
+        for choice in 0..1usize << flippable.min(MAX_FLIPPED) {
+            let (mut terms, mut constant, mut choice) = (Vec::new(), constant, choice);
+            for &Part { coefficient, value, complement } in parts {
+                let flipped: Option<Id> = complement.filter(|&complement| {
+                    let is_flipped: bool = choice & 1 == 1;
+                    choice >>= 1;
+                    is_flipped != (self.cost(complement) < self.cost(value))
+                });
+                // c * v = -c * ~v - c
+                terms.push(
+                    flipped.map_or((coefficient, value), |not| (coefficient.wrapping_neg(), not)),
+                );
+                constant = constant.wrapping_sub(flipped.map_or(0, |_| coefficient));
+            }
+            let sum: Id = add_up(&mut self.dag, &terms, constant & width.mask(), width);
+            self.spend(terms.len() * 4);
+            self.keep_cheaper(&mut best, sum);
+        }
+        best.expect("there is at least one choice")
+    }
+}
+
+/// Terms of one magnitude share their multiplication.
+fn add_up(dag: &mut Dag, terms: &[(u128, Id)], constant: u128, width: Width) -> Id {
+    let mut terms: Vec<(i128, Id)> = terms.iter().map(|&(c, id)| (width.signed(c), id)).collect();
+    terms.sort_unstable_by_key(|&(c, id)| (std::cmp::Reverse(c.unsigned_abs()), c < 0, id));
+    let mut groups: Vec<(i128, Id)> = Vec::new();
+    for group in terms.chunk_by(|a, b| a.0.unsigned_abs() == b.0.unsigned_abs()) {
+        let (lead, first) = group[0];
+        let join = |sum: Id, &(c, id): &(i128, Id)| {
+            dag.apply(if c == lead { Op::Add } else { Op::Sub }, &[sum, id])
+        };
+        groups.push((lead, group[1..].iter().fold(first, join)));
+    }
+    groups.sort_by_key(|&(coefficient, _)| coefficient < 0);
+    let (mut sum, rest, constant): (Id, &[(i128, Id)], u128) = match groups[..] {
+        [(coefficient, id), ref rest @ ..] if coefficient > 0 || constant == 0 => {
+            (scale(dag, id, width.wrap(coefficient)), rest, constant)
+        }
+        _ => (dag.constant(constant, width), &groups, 0),
+    };
+    for &(coefficient, id) in rest {
+        let term: Id = scale(dag, id, coefficient.unsigned_abs());
+        sum = match (coefficient < 0, dag[sum].constant()) {
+            (true, Some(ones)) if ones == width.mask() => dag.apply(Op::Not, &[term]),
+            (true, _) => dag.apply(Op::Sub, &[sum, term]),
+            (false, _) => dag.apply(Op::Add, &[sum, term]),
+        };
+    }
+    if constant == 0 { sum } else { with_constant(dag, Op::Add, sum, constant) }
+}
+
+fn scale(dag: &mut Dag, id: Id, factor: u128) -> Id {
+    match factor {
+        1 => id,
+        _ if factor == dag.width(id).mask() => dag.apply(Op::Neg, &[id]),
+        _ if factor.is_power_of_two() => with_constant(dag, Op::Shl, id, factor.ilog2().into()),
+        _ => with_constant(dag, Op::Mul, id, factor),
+    }
+}
+
+pub fn with_constant(dag: &mut Dag, op: Op, id: Id, constant: u128) -> Id {
+    let constant: Id = dag.constant(constant, dag.width(id));
+    dag.apply(op, &[id, constant])
+}
