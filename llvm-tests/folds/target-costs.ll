@@ -1,0 +1,22 @@
+; The target has a veto: here, a processor without an instruction that counts bits.
+; RUN: %opt -passes=simba -pass-remarks-missed=simba %s 2>&1 | FileCheck %s
+
+target triple = "x86_64-unknown-linux-gnu"
+
+; CHECK: not applied, {{.*}} on this target: {{.*}} => ctpop(%x)
+
+; CHECK-LABEL: @without(
+; CHECK-NEXT: %high = lshr
+define i32 @without(i32 range(i32 0, 4) %x) "target-cpu"="x86-64" {
+  %high = lshr i32 %x, 1
+  %r = sub i32 %x, %high
+  ret i32 %r
+}
+
+; CHECK-LABEL: @with(
+; CHECK-NEXT: %r = call i32 @llvm.ctpop.i32(i32 %x)
+define i32 @with(i32 range(i32 0, 4) %x) "target-cpu"="haswell" {
+  %high = lshr i32 %x, 1
+  %r = sub i32 %x, %high
+  ret i32 %r
+}
