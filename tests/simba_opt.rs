@@ -142,7 +142,10 @@ fn files_that_cannot_be_opened_are_named() {
     let folder = Folder::new();
     let failure = |arguments| expect(1, folder.command(arguments).output().unwrap()).1;
     assert_has(&failure(&["none.ll"]), "none.ll: error: No such file");
-    assert_has(&failure(&["in.ll", "-o", "no/out.ll"]), "no/out.ll: error: cannot write: its folder");
+    assert_has(
+        &failure(&["in.ll", "-o", "no/out.ll"]),
+        "no/out.ll: error: cannot write: its folder",
+    );
 }
 
 #[test]

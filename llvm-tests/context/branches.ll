@@ -79,6 +79,7 @@ default:
 }
 
 ; CHECK-LABEL: @constant_branch_goes(
+; CHECK-NEXT: done:
 ; CHECK-NEXT: ret i32 %x
 define i32 @constant_branch_goes(i32 %x, ptr %p) {
   %square = mul i32 %x, %x

@@ -3,7 +3,7 @@
 use super::cut::{Scope, Site, Survey};
 use super::ir::{Analyses, Function, Module, Value};
 use super::remark::Verdict;
-use super::rewrite::{Applied, Declined, prepare};
+use super::rewrite::{Declined, prepare};
 use super::{Remark, Report};
 use crate::superopt::{Cut, Effort, Options, Outcome, Rewrite, Superoptimizer};
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -185,16 +185,16 @@ impl Driver<'_> {
     fn apply(&mut self, job: &mut Job, site: &Site, rewrite: &Rewrite) {
         match prepare(&job.survey, site, rewrite) {
             Ok(prepared) => {
-                self.remark(job, site, rewrite, Verdict::Rewritten);
+                let saved: i64 = prepared.instructions_saved();
+                self.remark(job, site, rewrite, Verdict::Rewritten { saved });
                 self.report.rewrites += 1;
-                let applied: Applied = prepared.commit(&mut job.survey);
-                self.report.instructions_saved += applied.instructions_saved;
-                job.affects_control |= applied.affects_control;
+                self.report.instructions_saved += saved;
+                job.affects_control |= prepared.commit(&mut job.survey);
                 (job.was_rewritten, job.needs_round) = (true, true);
             }
-            Err(Declined::DearerOnTarget) => {
-                self.report.dearer_on_target += 1;
-                self.remark(job, site, rewrite, Verdict::DearerOnTarget);
+            Err(Declined::NoGainOnTarget) => {
+                self.report.no_gain_on_target += 1;
+                self.remark(job, site, rewrite, Verdict::NoGainOnTarget);
             }
             Err(Declined::OutOfPlace) => {
                 self.report.out_of_place += 1;
@@ -205,7 +205,7 @@ impl Driver<'_> {
 
     fn remark(&mut self, job: &mut Job, site: &Site, rewrite: &Rewrite, verdict: Verdict) {
         self.report.remarks.push(Remark::emit(&job.survey, site, rewrite, verdict));
-        if verdict != Verdict::Rewritten {
+        if !verdict.is_applied() {
             job.settled.insert(hash(&site.cut));
         }
     }

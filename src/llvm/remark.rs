@@ -12,9 +12,15 @@ const LARGEST_SHOWN: usize = 60;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Verdict {
-    Rewritten,
+    Rewritten { saved: i64 },
     Unproved,
-    DearerOnTarget,
+    NoGainOnTarget,
+}
+
+impl Verdict {
+    pub fn is_applied(self) -> bool {
+        matches!(self, Verdict::Rewritten { .. })
+    }
 }
 
 /// A rewrite, or one that was not applied, with its before and after.
@@ -43,12 +49,18 @@ impl Remark {
         verdict: Verdict,
     ) -> Remark {
         let (name, preface): (&'static CStr, &str) = match verdict {
-            Verdict::Rewritten => (c"Rewritten", ""),
+            Verdict::Rewritten { .. } => (c"Rewritten", ""),
             Verdict::Unproved => (c"Unproved", "not applied, fits all samples but has no proof: "),
-            Verdict::DearerOnTarget => (c"DearerOnTarget", "not applied, dearer on this target: "),
+            Verdict::NoGainOnTarget => {
+                (c"NoGainOnTarget", "not applied, no cheaper on this target: ")
+            }
         };
-        let text: String = format!("{preface}{}", describe(site, rewrite));
-        survey.analyses.remark(site.root, verdict == Verdict::Rewritten, name, &text);
+        let mut text: String = format!("{preface}{}", describe(site, rewrite));
+        // The algebra does not show which of its parts were there already.
+        if let Verdict::Rewritten { saved } = verdict {
+            text += &format!("; instructions: {:+}", -saved);
+        }
+        survey.analyses.remark(site.root, verdict.is_applied(), name, &text);
         Remark { function: survey.function.name(), location: site.root.location(), text }
     }
 }

@@ -19,7 +19,7 @@ pub struct Report {
     pub(super) functions: u64,
     pub(super) optnone: u64,
     pub(super) cold: u64,
-    pub(super) dearer_on_target: u64,
+    pub(super) no_gain_on_target: u64,
     pub(super) out_of_place: u64,
     pub(super) reached_limit: bool,
     instructions: u64,
@@ -62,8 +62,8 @@ impl Report {
                 "there is no integer code of up to 128 bits, which is all that is rewritten"
                     .to_owned()
             }
-            () if self.dearer_on_target > 0 => {
-                "what was found is dearer on this target; the missed remarks show it".to_owned()
+            () if self.no_gain_on_target > 0 => {
+                "what was found is no cheaper on this target; the missed remarks show it".to_owned()
             }
             () if open > 0 => {
                 format!("the budget ran out on {open} of {} cuts{harder}", self.cuts.tried)
@@ -81,7 +81,7 @@ impl fmt::Display for Report {
         let Report { functions, optnone, cold, .. } = self;
         writeln!(f, "{functions:>8} functions (skipped: {optnone} optnone, {cold} not hot)")?;
         write!(f, "{}", self.cuts)?;
-        writeln!(f, "{:>8} rewrites dearer on the target", self.dearer_on_target)?;
+        writeln!(f, "{:>8} rewrites no cheaper on the target", self.no_gain_on_target)?;
         writeln!(
             f,
             "{:>8} rewrites that need a value or a division out of place",

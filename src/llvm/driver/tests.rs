@@ -74,7 +74,7 @@ fn a_replacement_that_is_dearer_on_the_target_leaves_no_trace() {
     let dear = [Op::CtPop, Op::UDiv, Op::UDiv];
     let (text, report) = drive(TWICE, |cut| Outcome::Rewritten(leaf_under(cut, &dear)));
     assert_eq!(text, unchanged(TWICE));
-    assert_eq!((report.rewrites, report.dearer_on_target), (0, 5));
+    assert_eq!((report.rewrites, report.no_gain_on_target), (0, 5));
 }
 
 #[test]

@@ -6,16 +6,21 @@ mod reuse;
 
 use super::cut::{Site, Survey, dying_with};
 use super::ir::Value;
-use crate::expr::{Id, Node};
+use crate::expr::{Cost, Id, Node};
 use crate::superopt::Rewrite;
 use emit::Emitted;
 use reuse::Reused;
+use std::cmp::Ordering::{Equal, Greater, Less};
+
+/// Where the target sees no difference, it takes a gain like that of a shift over a product. For
+/// less, the change would only disturb the patterns that the code generator looks for.
+const CLEAR_GAIN: Cost = Cost(4);
 
 /// Why a proved rewrite is not applied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Declined {
     /// LLVM's costs for the target disagree with the superoptimizer's.
-    DearerOnTarget,
+    NoGainOnTarget,
     /// It needs a value, or a division, where the program does not have it.
     OutOfPlace,
 }
@@ -28,13 +33,6 @@ pub struct Prepared<'a> {
     reused: Reused,
     /// Users first.
     dead: Vec<Value>,
-}
-
-/// What a rewrite did.
-pub struct Applied {
-    pub instructions_saved: i64,
-    /// A branch became constant or a block empty, so the control flow may now be simpler.
-    pub affects_control: bool,
 }
 
 /// Builds the replacement, and checks what the superoptimizer cannot know.
@@ -56,9 +54,9 @@ pub fn prepare<'a>(
     let dead: Vec<Value> = dying_with(site.root, |value| {
         value != emitted.result && (is_removable(value) || value.is_phi())
     });
-    match pays_off(survey, site, emitted.builder.built(), &dead) {
+    match pays_off(survey, site, rewrite, emitted.builder.built(), &dead) {
         true => Ok(Prepared { site, rewrite, emitted, reused, dead }),
-        false => Err(Declined::DearerOnTarget),
+        false => Err(Declined::NoGainOnTarget),
     }
 }
 
@@ -73,18 +71,37 @@ fn adds_division(site: &Site, rewrite: &Rewrite) -> bool {
 }
 
 /// The superoptimizer has found the replacement strictly cheaper. The target has a veto.
-fn pays_off(survey: &Survey, site: &Site, new: &[Value], dead: &[Value]) -> bool {
-    let price = |values: &[Value]| -> Option<(u64, usize)> {
+fn pays_off(
+    survey: &Survey,
+    site: &Site,
+    rewrite: &Rewrite,
+    new: &[Value],
+    dead: &[Value],
+) -> bool {
+    let price = |values: &[Value], least: u64| -> Option<u64> {
         let counted = values.iter().filter(|&&v| survey.analyses.runs_as_often(v, site.root));
-        let costs: Option<u64> = counted.map(|&v| survey.analyses.cost(v, survey.goal)).sum();
-        Some((costs?, values.len()))
+        counted.map(|&v| Some(survey.analyses.cost(v, survey.goal)?.max(least))).sum()
     };
-    price(new).is_some_and(|new| price(dead).is_none_or(|old| new <= old))
+    let compare =
+        |least: u64| Some(price(new, least)?.cmp(&price(dead, least).unwrap_or(u64::MAX)));
+    match (compare(0), new.len().cmp(&dead.len())) {
+        (None | Some(Greater), _) => false,
+        // Instructions that the target calls free still must not pile up.
+        (_, Greater) => compare(1) == Some(Less),
+        (Some(Equal), Equal) => site.cut.cost() - rewrite.cost(&site.cut) >= CLEAR_GAIN,
+        _ => true,
+    }
 }
 
 impl Prepared<'_> {
+    pub fn instructions_saved(&self) -> i64 {
+        self.dead.len() as i64 - self.emitted.builder.built().len() as i64
+    }
+
     /// Replaces the root and erases what died. Every site of the function is stale afterwards.
-    pub fn commit(self, survey: &mut Survey) -> Applied {
+    ///
+    /// Returns whether a branch became constant or a block empty.
+    pub fn commit(self, survey: &mut Survey) -> bool {
         let Prepared { site, rewrite, emitted, reused, dead } = self;
         let (root, result) = (site.root, emitted.result);
         let new: Vec<Value> = emitted.builder.finish();
@@ -99,14 +116,14 @@ impl Prepared<'_> {
             result.take_name_of(root);
         }
         let mut affects_control: bool =
-            result.is_constant() && root.users().any(|user| user == user.block().terminator());
+            result.is_constant() && root.users().any(|user| user.block().subject() == Some(root));
         root.replace_uses_with(result);
         for &value in &dead {
             let block = value.block();
             value.erase();
             let is_empty: bool = block.instructions().nth(1).is_none();
-            affects_control |= is_empty && survey.analyses.dominator(block).is_some();
+            affects_control |= is_empty && block.successors().len() == 1;
         }
-        Applied { instructions_saved: dead.len() as i64 - new.len() as i64, affects_control }
+        affects_control
     }
 }
