@@ -99,6 +99,16 @@ impl<L: Lane> Kernels<L> {
         self.keys.len()
     }
 
+    /// Runs `body`, a closure marked `#[inline(always)]`, on the stride. The usual one is a constant
+    /// there, which makes a row one vector.
+    #[inline(always)]
+    pub fn run<R>(&self, mut body: impl FnMut(usize) -> R) -> R {
+        self.simd.run::<L, _>(
+            #[inline(always)]
+            || if self.stride() == BLOCK { body(BLOCK) } else { body(self.stride()) },
+        )
+    }
+
     /// Applies `op` lane by lane. Operands past its arity are ignored but must be as long.
     #[inline(never)]
     pub fn apply(&self, op: Op, signature: Signature, [a, b, c]: [&[L]; 3], results: &mut [L]) {
@@ -120,37 +130,39 @@ impl<L: Lane> Kernels<L> {
     /// The rows of two batches in which `flaw` is zero in every lane.
     #[inline(always)]
     pub fn flawless(&self, [a, b]: [&[L]; 2], flaw: impl Fn(L, L) -> L) -> RowSet {
-        let stride: usize = self.stride();
-        let mut set: u64 = 0;
-        for (place, (a, b)) in a.chunks_exact(stride).zip(b.chunks_exact(stride)).enumerate() {
-            let flaws: L = fold_lanes([a, b], L::zero(), |[a, b]| flaw(a, b), |x, y| x | y);
-            set |= u64::from(flaws.is_zero()) << place;
-        }
-        RowSet(set)
+        self.run(
+            #[inline(always)]
+            |stride| {
+                let mut set: u64 = 0;
+                for (place, (a, b)) in
+                    a.chunks_exact(stride).zip(b.chunks_exact(stride)).enumerate()
+                {
+                    let flaws: L = fold_lanes([a, b], L::zero(), |[a, b]| flaw(a, b), |x, y| x | y);
+                    set |= u64::from(flaws.is_zero()) << place;
+                }
+                RowSet(set)
+            },
+        )
     }
 
     /// The rows in which `op` has a result on every example.
     #[inline(never)]
     pub fn defined(&self, op: Op, signature: Signature, [a, b, _]: [&[L]; 3]) -> RowSet {
-        let flaw = |op: Op| move |a: L, b: L| L::from_bool(!op.is_defined(signature, [a, b, b]));
-        self.simd.run::<L, _>(
-            #[inline(always)]
-            || match op {
-                Op::UDiv | Op::URem => self.flawless([a, b], flaw(Op::UDiv)),
-                Op::SDiv | Op::SRem => self.flawless([a, b], flaw(Op::SDiv)),
-                _ if op.limits_shift() => self.flawless([a, b], flaw(Op::Shl)),
-                _ => RowSet::first(a.len() / self.stride()),
-            },
-        )
+        let flaw = |op: Op, a: L, b: L| L::from_bool(!op.is_defined(signature, [a, b, b]));
+        match op {
+            Op::UDiv | Op::URem => self.flawless([a, b], |a, b| flaw(Op::UDiv, a, b)),
+            Op::SDiv | Op::SRem => self.flawless([a, b], |a, b| flaw(Op::SDiv, a, b)),
+            _ if op.limits_shift() => self.flawless([a, b], |a, b| flaw(Op::Shl, a, b)),
+            _ => RowSet::first(a.len() / self.stride()),
+        }
     }
 
     /// The rows that equal `value` under `mask`.
     #[inline(never)]
     pub fn matching(&self, batch: &[L], value: &[L], mask: &[L]) -> RowSet {
-        let stride: usize = self.stride();
-        self.simd.run::<L, _>(
+        self.run(
             #[inline(always)]
-            || {
+            |stride| {
                 let mut set: u64 = 0;
                 if let ([value], [mask]) = (value, mask) {
                     for (place, &lane) in batch.iter().enumerate() {
@@ -158,10 +170,12 @@ impl<L: Lane> Kernels<L> {
                     }
                     return RowSet(set);
                 }
+                let (value, mask): (&[L], &[L]) = (&value[..stride], &mask[..stride]);
                 for (place, row) in batch.chunks_exact(stride).enumerate() {
                     let flaw = |[lane, value, mask]: [L; 3]| (lane & mask) ^ value;
-                    let flaws: L = fold_lanes([row, value, mask], L::zero(), flaw, |x, y| x | y);
-                    set |= u64::from(flaws.is_zero()) << place;
+                    if fold_lanes([row, value, mask], L::zero(), flaw, |x, y| x | y).is_zero() {
+                        set |= 1 << place;
+                    }
                 }
                 RowSet(set)
             },
@@ -183,11 +197,12 @@ impl<L: Lane> Kernels<L> {
                 }
             }
         };
-        self.simd.run::<L, _>(
+        self.run(
             #[inline(always)]
-            || {
-                for (row, fingerprint) in batch.chunks_exact(self.stride()).zip(fingerprints) {
-                    let sum: u64 = fold_lanes([row, mask, &self.keys], 0, term, u64::wrapping_add);
+            |stride| {
+                let (mask, keys): (&[L], &[L]) = (&mask[..stride], &self.keys[..stride]);
+                for (row, fingerprint) in batch.chunks_exact(stride).zip(&mut *fingerprints) {
+                    let sum: u64 = fold_lanes([row, mask, keys], 0, term, u64::wrapping_add);
                     *fingerprint =
                         ((sum ^ sum >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32;
                 }

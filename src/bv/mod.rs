@@ -5,11 +5,12 @@
 pub mod kernels;
 mod lane;
 mod meaning;
+pub mod memory;
 mod op;
 mod simd;
 mod width;
 
 pub use lane::Lane;
 pub use op::{Op, Shape, Signature};
-pub use simd::{Simd, prefetch};
+pub use simd::Simd;
 pub use width::Width;

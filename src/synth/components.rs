@@ -4,7 +4,7 @@ use super::RuleId;
 use super::index::{Haystack, MaskedIndex, Slices, agree};
 use super::table::Table;
 use crate::bv::kernels::{BATCH, Kernels, RowSet};
-use crate::bv::{Lane, Width};
+use crate::bv::{Lane, Width, memory};
 use crate::expr::Cost;
 use smallvec::SmallVec;
 use std::ops::Range;
@@ -100,6 +100,8 @@ impl<L: Lane> Components<L> {
         self.kernels.fingerprints(batch, mask, fingerprints);
         table.reserve(fingerprints.len());
         table.prefetch(fingerprints);
+        memory::reserve(&mut self.rows, batch.len());
+        memory::reserve(&mut self.origins, fingerprints.len());
         for place in chosen {
             let row: &[L] = &batch[place * stride..][..stride];
             let is_equal = |other: usize| agree(&self.rows[other * stride..], row, mask);
@@ -119,6 +121,7 @@ impl<L: Lane> Components<L> {
     /// Ends the current cost level: what is added from now on costs one more.
     pub fn close_level(&mut self) {
         if self.ends.last() != Some(&self.len()) {
+            self.exact.table.seal();
             self.low_half.take();
             self.slices.take();
         }

@@ -127,7 +127,7 @@ impl<'a, 'b, L: Lane> Composer<'a, 'b, L> {
         let Some(((place, hole), precondition)) = pick(sketch, &preconditions) else {
             return self.offer(sketch);
         };
-        for component in self.meeting(hole, room, precondition.bits(), self.allowance() as usize)? {
+        for component in self.meeting(hole, room, precondition.bits(), self.allowance())? {
             if self.allowance() == 0 {
                 break;
             }
@@ -242,32 +242,20 @@ impl<'a, 'b, L: Lane> Composer<'a, 'b, L> {
         hole: Nonterminal,
         room: Cost,
         precondition: Bits<'_, L>,
-        limit: usize,
+        limit: u64,
     ) -> Flow<Vec<u32>> {
         /// How many components a query of the bit slices gets through in one unit of work.
         const SIFTED_PER_WORK: u64 = 128;
         let components: &Components<L> = &self.pool[hole];
         let count: usize = components.count_up_to(room);
-        let mut found: Vec<u32> = Vec::new();
         if precondition.covers(&components.exact.mask) {
-            found.extend(
-                components
-                    .find(precondition.value)
-                    .filter(|&number| number < count)
-                    .map(|number| number as u32),
-            );
-        } else {
-            let sifted: u64 =
-                self.allowance().saturating_mul(SIFTED_PER_WORK).min(MOST_SLICED as u64);
-            let reach: usize = sifted.saturating_add(self.allowance()).min(count as u64) as usize;
-            self.meter.charge(components.haystack(reach).search(
-                &self.pool.kernels,
-                precondition,
-                limit,
-                &mut found,
-            ))?;
+            let found: Option<usize> =
+                components.find(precondition.value).filter(|&number| number < count);
+            return Ok(found.into_iter().map(|number| number as u32).collect());
         }
-        Ok(found)
+        let sifted: u64 = self.allowance().saturating_mul(SIFTED_PER_WORK).min(MOST_SLICED as u64);
+        let reach: usize = sifted.saturating_add(self.allowance()).min(count as u64) as usize;
+        components.haystack(reach).search(&self.pool.kernels, precondition, limit, self.meter)
     }
 
     /// Completes `sketch`, whose one hole is at `place` and has to meet `precondition`.
@@ -281,7 +269,7 @@ impl<'a, 'b, L: Lane> Composer<'a, 'b, L> {
             return Ok(());
         };
         for component in
-            self.meeting(hole, room, precondition, 1 + (self.allowance() / PROGRAM_PRICE) as usize)?
+            self.meeting(hole, room, precondition, 1 + self.allowance() / PROGRAM_PRICE)?
         {
             self.offer(&sketch.fill(self.pool, place, component as usize))?;
             if self.allowance() == 0 {

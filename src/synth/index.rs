@@ -1,9 +1,10 @@
 //! Finding the rows that have given bits.
 
+use super::meter::{Flow, Meter};
 use super::precondition::Bits;
 use super::table::Table;
 use crate::bv::kernels::{BATCH, Kernels, RowSet};
-use crate::bv::{Lane, Simd, Width};
+use crate::bv::{Lane, Simd, Width, memory};
 use smallvec::SmallVec;
 
 /// Whether two rows are equal under `mask`.
@@ -38,6 +39,7 @@ impl<L: Lane> MaskedIndex<L> {
                 table.insert(fingerprint, number, |other| agree(row(number), row(other), &mask));
             }
         }
+        table.seal();
         MaskedIndex { mask, table }
     }
 
@@ -54,9 +56,8 @@ impl<L: Lane> MaskedIndex<L> {
         let mut fingerprints: [u32; BATCH] = [0; BATCH];
         if !chosen.is_empty() {
             kernels.fingerprints(batch, &self.mask, &mut fingerprints);
-            chosen.for_each(|place| self.table.prefetch(&fingerprints[place..=place]));
         }
-        chosen.filter_map(move |place| {
+        self.table.screen(&fingerprints, chosen).filter_map(move |place| {
             let is_wanted = |number: usize| {
                 agree(&rows[number * stride..], &batch[place * stride..], &self.mask)
             };
@@ -111,7 +112,7 @@ impl Slices {
         let len: usize = rows.len() / stride;
         let (groups, bits): (usize, usize) =
             (len.div_ceil(GROUP_ROWS), width.bits().min(64) as usize);
-        let mut words: Vec<[u64; GROUP]> = vec![[0; GROUP]; stride * bits * groups];
+        let mut words: Vec<[u64; GROUP]> = memory::filled([0; GROUP], stride * bits * groups);
         kernels.simd.run::<L, _>(
             #[inline(always)]
             || {
@@ -210,17 +211,17 @@ pub struct Haystack<'a, L> {
 }
 
 impl<L: Lane> Haystack<'_, L> {
-    /// Sets `found` to the first `limit` rows that have the `wanted` bits. Returns the work done.
+    /// The first `limit` rows that have the `wanted` bits.
     pub fn search(
         &self,
         kernels: &Kernels<L>,
         wanted: Bits<'_, L>,
-        limit: usize,
-        found: &mut Vec<u32>,
-    ) -> u64 {
+        limit: u64,
+        meter: &mut Meter<'_>,
+    ) -> Flow<Vec<u32>> {
         let stride: usize = kernels.stride();
         let len: usize = self.rows.len() / stride;
-        found.clear();
+        let (limit, mut found): (usize, Vec<u32>) = (limit as usize, Vec::new());
         let (mut sifted, mut work): (usize, usize) = (0, 1);
         if let Some(slices) = self.slices {
             sifted = slices.len.min(len);
@@ -241,6 +242,7 @@ impl<L: Lane> Haystack<'_, L> {
             work += 1 + batch.len() / 32;
         }
         found.truncate(limit);
-        work as u64
+        meter.charge(work as u64)?;
+        Ok(found)
     }
 }

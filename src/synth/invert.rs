@@ -1,14 +1,20 @@
-//! The backward transfer of a binary operator, for a batch of known operands at once.
+//! The backward transfer of an operator, for a batch of known operands at once.
 //!
-//! Arithmetic and bitwise operators, where a search spends its time, have vector forms of their
-//! known-bits transfers. The others go through the full domain, one example at a time.
+//! Arithmetic, bitwise operators and shifts, where a search spends its time, have vector forms of
+//! their known-bits transfers. The others go through the full domain, one example at a time.
 
-use super::precondition::Bits;
-use crate::bv::kernels::{BATCH, BLOCK, Kernels, RowSet, tile};
+mod lanes;
+#[cfg(test)]
+mod tests;
+
+use super::meter::{Flow, Meter};
+use super::precondition::{Bits, Precondition};
+use crate::bv::kernels::{BLOCK, Kernels, RowSet, tile};
 use crate::bv::{Lane, Op, Signature, Width};
 use crate::domain::{self, Abstract};
+use lanes::Known;
 
-/// An operator with one operand known, and the other sought.
+/// An operator with one operand sought. The other, if it has one, is known.
 #[derive(Clone, Copy, Debug)]
 pub struct Section {
     pub op: Op,
@@ -18,39 +24,84 @@ pub struct Section {
 }
 
 impl Section {
-    /// The work of a row's backward transfer in the full domain, with its early exits.
-    pub const SCALAR_PRICE: u64 = 48;
+    /// The work of one backward transfer in the full domain.
+    pub const SCALAR_PRICE: u64 = 32;
+
+    /// The section that seeks the other operand.
+    pub fn mirrored(self) -> Section {
+        Section { sought: 1 - self.sought, ..self }
+    }
+
+    fn is_shift(self) -> bool {
+        matches!(self.op, Op::Shl | Op::LShr | Op::AShr | Op::SmtShl | Op::SmtLShr | Op::SmtAShr)
+    }
+
+    pub fn is_bitwise(self) -> bool {
+        matches!(self.op, Op::Not | Op::And | Op::Or | Op::Xor)
+    }
+
+    pub fn is_arithmetic(self) -> bool {
+        matches!(self.op, Op::Neg | Op::Add | Op::Sub | Op::Mul)
+    }
 
     pub fn is_vectorized(self) -> bool {
-        matches!(
-            self.op,
-            Op::Not | Op::Neg | Op::Add | Op::Sub | Op::Mul | Op::And | Op::Or | Op::Xor
-        )
+        self.is_bitwise() || self.is_arithmetic() || self.is_shift()
     }
 
     /// Whether the precondition from `goal` is sufficient as well as necessary.
     pub fn is_exact<L: Lane>(self, goal: Bits<'_, L>) -> bool {
         // Carries run upwards, so an unknown bit below a known one blurs it.
-        let knows_low_bits =
-            || goal.mask.iter().all(|&mask| (mask & mask.wrapping_add(&L::one())).is_zero());
-        matches!(self.op, Op::Not | Op::And | Op::Or | Op::Xor)
-            || self.is_vectorized() && knows_low_bits()
+        let knows_low_bits = || goal.mask.iter().all(|&mask| lanes::low_run(mask) == mask);
+        self.is_bitwise()
+            || self.is_shift() && self.sought == 0
+            || self.is_arithmetic() && knows_low_bits()
     }
 
-    /// The work of inverting one row.
+    /// About the work of inverting one row.
     pub fn price(self) -> u64 {
         match self.op {
             Op::Mul => 2,
             _ if self.is_vectorized() => 1,
-            _ => Self::SCALAR_PRICE,
+            _ => 2 * Self::SCALAR_PRICE,
         }
     }
 
-    /// What the sought operand has to be for `result`, given the `known` one.
-    pub fn backward(self, result: Abstract, known: Abstract) -> Option<Abstract> {
+    /// What the sought operand has to be for `goal` whatever the other is; `None` is bottom.
+    pub fn precondition<L: Lane>(
+        self,
+        goal: Bits<'_, L>,
+        meter: &mut Meter<'_>,
+    ) -> Flow<Option<Precondition<L>>> {
+        let mut precondition: Precondition<L> = Precondition::top(goal.mask.len());
+        for (example, (&value, &mask)) in goal.value.iter().zip(goal.mask).enumerate() {
+            let (value, mask): (u128, u128) = (value.widen(), mask.widen());
+            let needed: Option<(u128, u128)> = match self.op {
+                Op::And => Some((value, value)),
+                Op::Or => Some((mask & !value, 0)),
+                Op::Mul => Some((value & 1, 1)),
+                _ if self.is_vectorized() || example >= BLOCK => break,
+                _ => self.backward(goal, example, Abstract::top(self.signature.operand), meter)?,
+            };
+            let Some(needed) = needed else { return Ok(None) };
+            precondition.require(example, needed);
+        }
+        Ok(Some(precondition))
+    }
+
+    /// The known bits of the sought operand on one example, from the full domain.
+    fn backward<L: Lane>(
+        self,
+        goal: Bits<'_, L>,
+        example: usize,
+        known: Abstract,
+        meter: &mut Meter<'_>,
+    ) -> Flow<Option<(u128, u128)>> {
+        meter.charge(Self::SCALAR_PRICE)?;
         let mut operands: [Abstract; 2] = [known; 2];
         operands[self.sought] = Abstract::top(self.signature.operand);
-        domain::backward(self.op, self.signature, result, &operands, self.sought)
+        let result: Abstract = goal.on_example(example, self.signature.result);
+        Ok(domain::backward(self.op, self.signature, result, &operands, self.sought)
+            .map(|operand| operand.known_bits()))
     }
 }
 
@@ -58,120 +109,117 @@ impl Section {
 pub struct Inverter<'a, L> {
     kernels: &'a Kernels<L>,
     goal: Bits<'a, L>,
-    goal_values: Vec<L>,
-    goal_masks: Vec<L>,
-    pub values: Vec<L>,
-    pub masks: Vec<L>,
-}
-
-/// A value with a bit outside its mask: no operand will do.
-#[inline(always)]
-fn unless<L: Lane>(conflict: L, (value, mask): (L, L)) -> (L, L) {
-    if conflict.is_zero() { (value & mask, mask) } else { (L::one(), L::zero()) }
-}
-
-/// The bits of a sum that are the same at both extremes of the addend's `unknown` bits.
-#[inline(always)]
-fn between<L: Lane>(low: L, high: L, mask: L) -> (L, L) {
-    let mask: L = mask & !(low ^ high);
-    (low & mask, mask)
-}
-
-/// `a * x == value` on the known low bits gives `x` on all but `tz(a)` of them.
-#[inline(always)]
-fn divide<L: Lane>(a: L, value: L, mask: L) -> (L, L) {
-    let low: L = mask & !mask.wrapping_add(&L::one());
-    let below: L = !a & a.wrapping_sub(&L::one());
-    let zeros: usize = (below.count_ones() % L::BITS) as usize;
-    let known: L = (low & !below) >> zeros;
-    unless(value & below, ((value >> zeros).wrapping_mul(&(a >> zeros).odd_inverse()), known))
+    /// The goal, once for each row of a batch.
+    goals: Precondition<L>,
+    results: Precondition<L>,
 }
 
 impl<'a, L: Lane> Inverter<'a, L> {
     pub fn new(kernels: &'a Kernels<L>, goal: Bits<'a, L>) -> Self {
-        let (goal_values, goal_masks, values, masks) = Default::default();
-        Inverter { kernels, goal, goal_values, goal_masks, values, masks }
+        Inverter { kernels, goal, goals: Precondition::top(0), results: Precondition::top(0) }
+    }
+
+    /// The preconditions of the latest batch, end to end.
+    pub fn preconditions(&self) -> Bits<'_, L> {
+        self.results.bits()
     }
 
     /// The precondition for the row at `place` in the latest batch.
     pub fn precondition(&self, place: usize) -> Bits<'_, L> {
         let lanes = place * self.kernels.stride()..(place + 1) * self.kernels.stride();
-        Bits { value: &self.values[lanes.clone()], mask: &self.masks[lanes] }
+        Bits { value: &self.results.value[lanes.clone()], mask: &self.results.mask[lanes] }
     }
 
-    /// Inverts `section` for each row of `known`, and returns the rows that are not bottom. A
-    /// unary operator ignores the values in `known`.
-    pub fn run(&mut self, section: Section, known: &[L]) -> RowSet {
+    /// Inverts `section` for each row of the batch `known`, and returns the rows that are not
+    /// bottom. A unary operator ignores the values in `known`.
+    pub fn run(&mut self, section: Section, known: &[L], meter: &mut Meter<'_>) -> Flow<RowSet> {
         let rows: usize = known.len() / self.kernels.stride();
-        debug_assert!(rows <= BATCH);
-        self.values.resize(known.len(), L::zero());
-        self.masks.resize(known.len(), L::zero());
-        if !section.is_vectorized() {
-            let feasible =
-                (0..rows).filter(|&place| self.invert_row(section, known, place).is_some());
-            return RowSet(feasible.fold(0, |set, place| set | 1 << place));
-        }
-        if self.goal_values.len() < known.len() {
-            tile(self.goal.value, rows, &mut self.goal_values);
-            tile(self.goal.mask, rows, &mut self.goal_masks);
-        }
-        self.kernels.simd.run::<L, _>(
-            #[inline(always)]
-            || self.invert_lanes(section, known),
-        )
-    }
-
-    #[inline(always)]
-    fn invert_lanes(&mut self, section: Section, known: &[L]) -> RowSet {
-        let subtract_from =
-            |a: L, v: L, m: L| between(a.wrapping_sub(&v), a.wrapping_sub(&(v | !m)), m);
-        match (section.op, section.sought) {
-            (Op::Not, _) => self.map(known, |_, v, m| (!v & m, m)),
-            (Op::Neg, _) => self.map(known, |_, v, m| subtract_from(L::zero(), v, m)),
-            (Op::Add, _) => {
-                self.map(known, |a, v, m| between(v.wrapping_sub(&a), (v | !m).wrapping_sub(&a), m))
+        self.results.value.resize(known.len(), L::zero());
+        self.results.mask.resize(known.len(), L::zero());
+        let mut feasible: RowSet = RowSet::first(0);
+        if section.is_vectorized() {
+            meter.try_candidates(rows, section.price())?;
+            if self.goals.value.len() < known.len() {
+                tile(self.goal.value, rows, &mut self.goals.value);
+                tile(self.goal.mask, rows, &mut self.goals.mask);
             }
-            (Op::Sub, 0) => {
-                self.map(known, |b, v, m| between(v.wrapping_add(&b), (v | !m).wrapping_add(&b), m))
-            }
-            (Op::Sub, _) => self.map(known, subtract_from),
-            (Op::Xor, _) => self.map(known, |a, v, m| ((v ^ a) & m, m)),
-            (op, _) => {
-                match op {
-                    Op::And => self.map(known, |a, v, m| unless(v & !a, (v, m & a))),
-                    Op::Or => self.map(known, |a, v, m| unless(a & m & !v, (v, m & !a))),
-                    _ => self.map(known, divide),
-                }
-                return self
+            self.kernels.simd.run::<L, _>(
+                #[inline(always)]
+                || self.invert_lanes(section, known),
+            );
+            feasible = match section.op {
+                Op::Not | Op::Neg | Op::Xor | Op::Add | Op::Sub => RowSet::first(rows),
+                _ => self
                     .kernels
-                    .flawless([&self.values, &self.masks], |value, mask| value & !mask);
+                    .flawless([&self.results.value, &self.results.mask], |value, mask| {
+                        value & !mask
+                    }),
+            };
+        } else {
+            meter.try_candidates(rows, 1)?;
+            for place in 0..rows {
+                feasible.0 |= u64::from(self.invert_row(section, known, place, meter)?) << place;
             }
         }
-        RowSet::first(known.len() / self.kernels.stride())
+        meter.stats.pruned += rows as u64 - u64::from(feasible.0.count_ones());
+        Ok(feasible)
     }
 
     #[inline(always)]
-    fn map(&mut self, known: &[L], transfer: impl Fn(L, L, L) -> (L, L)) {
-        let results = self.values.iter_mut().zip(&mut self.masks);
-        let goals = self.goal_values.iter().zip(&self.goal_masks);
-        for (((value, mask), (&goal_value, &goal_mask)), &known) in results.zip(goals).zip(known) {
-            (*value, *mask) = transfer(known, goal_value, goal_mask);
+    fn invert_lanes(&mut self, section: Section, known: &[L]) {
+        let width: Width = section.signature.operand;
+        // Each arm is a loop of its own, which only vectorizes with its transfer inlined.
+        macro_rules! each_lane {
+            (|$goal:ident, $known:pat_param| $transfer:expr) => {{
+                let results = self.results.value.iter_mut().zip(&mut self.results.mask);
+                let goals = self.goals.value.iter().zip(&self.goals.mask);
+                for (((result, result_mask), (&value, &mask)), &$known) in
+                    results.zip(goals).zip(known)
+                {
+                    let $goal: Known<L> = Known { value, mask };
+                    Known { value: *result, mask: *result_mask } = $transfer;
+                }
+            }};
+        }
+        match (section.op, section.sought) {
+            (Op::Not, _) => each_lane!(|goal, _| goal.xor(L::max_value())),
+            (Op::Neg, _) => each_lane!(|goal, _| goal.subtract_from(L::zero())),
+            (Op::Xor, _) => each_lane!(|goal, a| goal.xor(a)),
+            (Op::Add, _) => each_lane!(|goal, a| goal.add(a.wrapping_neg())),
+            (Op::Sub, 0) => each_lane!(|goal, b| goal.add(b)),
+            (Op::Sub, _) => each_lane!(|goal, a| goal.subtract_from(a)),
+            (Op::And, _) => each_lane!(|goal, a| goal.undo_and(a)),
+            (Op::Or, _) => each_lane!(|goal, a| goal.undo_or(a)),
+            (Op::Mul, _) => each_lane!(|goal, a| goal.undo_mul(a)),
+            (Op::Shl | Op::SmtShl, 0) => each_lane!(|goal, b| goal.undo_shl(b, width)),
+            (Op::LShr | Op::SmtLShr, 0) => each_lane!(|goal, b| goal.undo_lshr(b, width)),
+            (_, 0) => each_lane!(|goal, b| goal.undo_ashr(b, width)),
+            (Op::Shl | Op::SmtShl, _) => each_lane!(|goal, a| goal.shl_amount(a, width)),
+            (Op::LShr | Op::SmtLShr, _) => each_lane!(|goal, a| goal.lshr_amount(a, width)),
+            _ => each_lane!(|goal, a| goal.ashr_amount(a, width)),
         }
     }
 
     /// Only the first examples are analyzed: they already leave few matches.
-    fn invert_row(&mut self, section: Section, known: &[L], place: usize) -> Option<()> {
+    fn invert_row(
+        &mut self,
+        section: Section,
+        known: &[L],
+        place: usize,
+        meter: &mut Meter<'_>,
+    ) -> Flow<bool> {
         let stride: usize = self.kernels.stride();
-        let width: Width = section.signature.operand;
         for (example, lane) in (place * stride..).take(stride).enumerate() {
-            let (mut mask, mut value): (u128, u128) = (0, 0);
-            if example < BLOCK {
-                let result: Abstract = self.goal.on_example(example, section.signature.result);
-                let known: Abstract = Abstract::constant(known[lane].widen(), width);
-                (mask, value) = section.backward(result, known)?.known_bits();
-            }
-            (self.values[lane], self.masks[lane]) = (L::narrow(value & mask), L::narrow(mask));
+            let known: Abstract =
+                Abstract::constant(known[lane].widen(), section.signature.operand);
+            let needed: Option<(u128, u128)> = if example < BLOCK {
+                section.backward(self.goal, example, known, meter)?
+            } else {
+                Some((0, 0))
+            };
+            let Some(needed) = needed else { return Ok(false) };
+            self.results.require(lane, needed);
         }
-        Some(())
+        Ok(true)
     }
 }

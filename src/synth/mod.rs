@@ -6,6 +6,7 @@ mod circuit;
 mod components;
 mod composer;
 mod constants;
+mod entropy;
 mod expansion;
 mod grammar;
 mod guide;
@@ -20,7 +21,9 @@ mod problem;
 mod product;
 mod program;
 mod search;
+mod selection;
 mod sketch;
+mod sweep;
 mod table;
 #[cfg(test)]
 mod tests;

@@ -26,6 +26,12 @@ impl<L: Lane> Bits<'_, L> {
         self.mask.iter().map(|mask| mask.count_ones()).sum()
     }
 
+    /// Whether so many components would pass that a query is not worth it.
+    pub fn is_weak(&self) -> bool {
+        const FEWEST_BITS: u32 = 6;
+        self.count() < FEWEST_BITS
+    }
+
     pub fn on_example(&self, example: usize, width: Width) -> Abstract {
         Abstract::from_bits(width, self.mask[example].widen(), self.value[example].widen())
     }

@@ -3,7 +3,7 @@
 use super::components::Components;
 use super::composer::{Composer, Round};
 use super::expansion::{Expansions, Heights};
-use super::guide::{self, Goal, Visited};
+use super::guide::{Goal, Visited};
 use super::judge::Judge;
 use super::meter::{Budget, Flow, Interrupt, Meter};
 use super::pool::Pool;
@@ -16,6 +16,8 @@ use std::time::Instant;
 
 /// What a sketch may take in a round, however small the pool.
 const LEAST_ALLOWANCE: u64 = 4096;
+/// A level of the pool that takes less work than this is grown before any deeper sketch is tried.
+const FIRST_EFFORT: u64 = 30_000;
 /// How often the deeper sketches get more work after the pool has filled the memory.
 const ROUNDS_WHEN_FULL: u32 = 4;
 
@@ -67,7 +69,7 @@ impl Search<'_, '_> {
             to_constant: self.settings.constant_height,
         };
         let mut sketches: Vec<Sketch> = self.sketches(heights, self.judge.max_cost)?;
-        let mut effort: u64 = *guide::K_FIRST as u64;
+        let mut effort: u64 = FIRST_EFFORT;
         loop {
             let known: usize = pool.len();
             let is_whole: bool = self.grow(pool)?;
@@ -76,7 +78,7 @@ impl Search<'_, '_> {
                 return Ok(self.exhausted());
             }
             if pool.len() > known {
-                let allowance: u64 = LEAST_ALLOWANCE + (*guide::K_ROOT * pool.len() as f32) as u64;
+                let allowance: u64 = LEAST_ALLOWANCE + 2 * pool.len() as u64;
                 self.compose(pool, &sketches, allowance)?;
                 // An unknown constant makes a sketch dear: drop it once no new component fits in.
                 sketches.retain(|sketch| {
@@ -95,9 +97,8 @@ impl Search<'_, '_> {
                 && self.settings.guided
                 && self.settings.pruning == Pruning::Full
             {
-                let work = (effort as f32 * *guide::K_DEEP) as u64;
-                effort = (effort as f32 * *guide::K_STEP) as u64;
-                self.deepen(pool, work)?;
+                effort = effort.saturating_mul(2);
+                self.deepen(pool, effort.saturating_add(effort / 2))?;
             }
             if !is_whole {
                 return Ok(Stop::OutOfMemory);
@@ -202,7 +203,6 @@ impl Search<'_, '_> {
             let goals: Vec<Goal<L>> =
                 Composer::new(round, judge.max_cost, meter, &mut |program| judge.consider(program))
                     .subgoals(&root)?;
-            log::debug!("deepen: {} goals, work {work}, at {}", goals.len(), meter.stats.work);
             workers::share(
                 round,
                 judge,

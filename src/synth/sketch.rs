@@ -1,7 +1,7 @@
 //! Partial programs.
 
 use super::pool::Pool;
-use super::{Nonterminal, Program, RuleId};
+use super::{Grammar, Nonterminal, Program, Rule, RuleId};
 use crate::bv::Lane;
 use crate::expr::Cost;
 use smallvec::{SmallVec, smallvec};
@@ -37,6 +37,12 @@ impl Sketch {
             _ => None,
         };
         self.parts.iter().enumerate().filter_map(hole)
+    }
+
+    /// The rule at `place`.
+    pub fn rule<'g>(&self, grammar: &'g Grammar, place: usize) -> &'g Rule {
+        let Part::Rule(rule) = self.parts[place] else { unreachable!("an operation is a rule") };
+        grammar.rule(rule)
     }
 
     pub fn has_constant(&self) -> bool {

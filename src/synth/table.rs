@@ -2,7 +2,11 @@
 //!
 //! A large pool makes every probe a cache miss. No crate's table lets a caller prefetch a slot.
 
-use crate::bv::prefetch;
+use crate::bv::kernels::RowSet;
+use crate::bv::memory::{self, prefetch};
+
+/// The bits of the filter for each slot: at most one probe in sixteen passes it in vain.
+const FILTER_BITS: usize = 8;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Slot {
@@ -15,6 +19,8 @@ struct Slot {
 pub struct Table {
     slots: Vec<Slot>,
     len: usize,
+    /// One bit for each prefix of a fingerprint. It is small, and most lookups end in it.
+    filter: Vec<u64>,
 }
 
 impl Table {
@@ -25,7 +31,7 @@ impl Table {
     pub fn reserve(&mut self, more: usize) {
         let wanted: usize = 2 * (self.len + more);
         if wanted > self.slots.len() {
-            let fresh: Vec<Slot> = vec![Slot::default(); wanted.next_power_of_two()];
+            let fresh: Vec<Slot> = memory::filled(Slot::default(), wanted.next_power_of_two());
             for slot in std::mem::replace(&mut self.slots, fresh) {
                 if slot.entry != 0 {
                     let place: usize = self.probe(slot.fingerprint, |_| false);
@@ -65,11 +71,37 @@ impl Table {
         }
     }
 
+    /// The word and the bit of the filter for `fingerprint`.
+    #[inline]
+    fn filter_bit(&self, fingerprint: u32) -> (usize, u32) {
+        let bit: u128 = (u128::from(fingerprint) * 64 * self.filter.len() as u128) >> 32;
+        (bit as usize / 64, bit as u32 % 64)
+    }
+
+    /// Makes what was inserted visible to [`Table::screen`].
+    pub fn seal(&mut self) {
+        self.filter = memory::filled(0, (self.slots.len() * FILTER_BITS).div_ceil(64));
+        for slot in &self.slots {
+            let (word, bit) = self.filter_bit(slot.fingerprint);
+            self.filter[word] |= u64::from(slot.entry != 0) << bit;
+        }
+    }
+
+    /// Those of the `chosen` fingerprints that may be here, with their slots on the way.
+    #[inline]
+    pub fn screen(&self, fingerprints: &[u32], chosen: RowSet) -> RowSet {
+        let passes = |place: usize| {
+            let (word, bit) = self.filter_bit(fingerprints[place]);
+            self.filter.get(word).map_or(0, |word| word >> bit & 1) << place
+        };
+        let passed: RowSet = RowSet(chosen.map(passes).sum());
+        passed.for_each(|place| self.prefetch(&fingerprints[place..=place]));
+        passed
+    }
+
+    /// The wanted row, among those with a fingerprint that [`Table::screen`] has passed.
     #[inline]
     pub fn find(&self, fingerprint: u32, is_wanted: impl Fn(usize) -> bool) -> Option<usize> {
-        if self.slots.is_empty() {
-            return None;
-        }
         (self.slots[self.probe(fingerprint, is_wanted)].entry as usize).checked_sub(1)
     }
 

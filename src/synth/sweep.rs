@@ -1,0 +1,58 @@
+//! Filling the last holes of a sketch by evaluation, where there are too few choices for lookups.
+
+use super::composer::Composer;
+use super::meter::Flow;
+use super::precondition::Bits;
+use super::product::{self, Block, Product};
+use super::sketch::{Part, Sketch};
+use crate::bv::Lane;
+use crate::expr::Cost;
+
+impl<'a, L: Lane> Composer<'a, '_, L> {
+    /// Evaluates the operation at `place` on all components for its holes, which are all the
+    /// holes of `sketch`: either every operand, or one.
+    pub(super) fn sweep(&mut self, sketch: &Sketch, place: usize, goal: Bits<'_, L>) -> Flow {
+        let Some(room) = self.room(sketch) else { return Ok(()) };
+        let (pool, rule) = (self.pool, sketch.rule(self.pool.grammar, place));
+        let operands: &[Part] = &sketch.parts[place + 1..][..rule.operands.len()];
+        let blocks: Vec<Block> = if sketch.holes().count() == 1 {
+            let range = |part: &Part| match *part {
+                Part::Component(_, number) => number as usize..number as usize + 1,
+                Part::Hole(hole) => 0..pool[hole].count_up_to(room),
+                Part::Rule(_) | Part::Constant(_) => {
+                    unreachable!("the operands are holes and components")
+                }
+            };
+            vec![operands.iter().map(range).collect()]
+        } else {
+            let dearest: Cost = room.min(operands.iter().map(|_| pool.dearest()).sum());
+            (0..=dearest.0)
+                .flat_map(|cost| product::blocks(rule, &pool.components, Cost(cost)))
+                .collect()
+        };
+        let mut product: Product<'a, L> =
+            self.product.take().unwrap_or_else(|| Product::new(pool.grammar, &pool.kernels));
+        let price: u64 = product::price(rule);
+        for block in blocks.iter().filter(|block| block.iter().all(|range| !range.is_empty())) {
+            let goes_on: bool = product.run(rule, block, &mut &pool.components, |_, batch| {
+                self.meter.try_candidates(batch.rows.len() / goal.mask.len(), price)?;
+                for row in
+                    pool.kernels.matching(batch.rows, goal.value, goal.mask).and(batch.defined)
+                {
+                    let holes = (place + 1..)
+                        .zip(batch.operands(row))
+                        .filter(|&(place, _)| matches!(sketch.parts[place], Part::Hole(_)));
+                    self.offer(&holes.fold(sketch.clone(), |filled, (place, number)| {
+                        filled.fill(pool, place, number)
+                    }))?;
+                }
+                Ok(self.allowance() > 0)
+            })?;
+            if !goes_on {
+                break;
+            }
+        }
+        self.product = Some(product);
+        Ok(())
+    }
+}
