@@ -5,6 +5,8 @@ pub mod domain;
 pub mod expr;
 #[cfg(feature = "llvm")]
 pub mod llvm;
+#[cfg(feature = "llvm")]
+pub mod mine;
 pub mod prove;
 #[cfg(feature = "llvm")]
 pub mod superopt;

@@ -11,9 +11,11 @@ mod plugin;
 mod remark;
 mod report;
 mod rewrite;
+mod whole;
 
 pub use driver::Pass;
 pub use harvest::Found;
-pub use ir::{IrError, Location, Module, version};
+pub use ir::{IrError, LARGEST_FILE, Location, Module, version};
 pub use remark::Remark;
 pub use report::Report;
+pub use whole::Question;

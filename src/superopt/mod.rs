@@ -24,6 +24,7 @@ mod tests;
 mod tidy;
 
 pub use budget::{Budget, Effort};
+pub(crate) use canonical::Canonical;
 pub use cut::{Cut, Rewrite, Role};
 pub use options::{Options, OptionsError};
 pub use outcome::{GiveUp, Outcome, Stats};

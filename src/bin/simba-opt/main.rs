@@ -8,6 +8,7 @@ mod plugin;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 use simba_opt::llvm::{self, Module, Pass, Report};
+use simba_opt::mine::{self, Verdict};
 use simba_opt::superopt::{Effort, Options, cache};
 use std::io::{IsTerminal, Write, stderr};
 use std::path::{Path, PathBuf};
@@ -18,6 +19,7 @@ use std::time::{Duration, Instant};
 const EXAMPLES: &str = "\
 Examples:
   simba-opt in.ll -o out.ll --remarks
+  simba-opt --verify pair.ll
   clang-22 -O2 -S -emit-llvm a.c -o - | simba-opt - -o - --effort deep
   clang-22 -O2 -fpass-plugin=\"$(simba-opt --print-plugin-path)\" -Rpass=simba a.c
 
@@ -50,6 +52,9 @@ struct Arguments {
     /// Print each rewrite, and each one that was found but not applied
     #[arg(long)]
     remarks: bool,
+    /// Prove or refute that the function @tgt of a file may stand for its @src
+    #[arg(long, exclusive = true, value_name = "PAIR")]
+    verify: Option<PathBuf>,
     /// Print the path of the plugin for opt, clang and rustc
     #[arg(long, exclusive = true)]
     print_plugin_path: bool,
@@ -69,8 +74,12 @@ fn main() -> ExitCode {
     let arguments: Arguments = common::parse(&[format!("LLVM {}", llvm::version())]);
     let options: Options = options(&arguments)
         .unwrap_or_else(|error| Arguments::command().error(ErrorKind::InvalidValue, error).exit());
-    match run(&arguments, &options) {
-        Ok(()) => ExitCode::SUCCESS,
+    let status: Result<ExitCode, String> = match &arguments.verify {
+        Some(pair) => verify(pair),
+        None => run(&arguments, &options).map(|()| ExitCode::SUCCESS),
+    };
+    match status {
+        Ok(status) => status,
         Err(message) => {
             tell(&format!("simba-opt: {message}\n"));
             ExitCode::FAILURE
@@ -107,6 +116,12 @@ fn tend_cache(arguments: &Arguments, options: &Options) -> Result<(), String> {
     };
     let summary = tended.and_then(|()| cache::summary(path)).map_err(|error| error.to_string())?;
     output::print(summary.to_string().as_bytes())
+}
+
+fn verify(pair: &Path) -> Result<ExitCode, String> {
+    let verdict: Verdict = mine::verify(pair).map_err(|error| error.to_string())?;
+    output::print(verdict.to_string().as_bytes())?;
+    Ok(if verdict == Verdict::Proved { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 fn optimize(input: &Path, arguments: &Arguments, options: &Options) -> Result<(), String> {

@@ -13,7 +13,7 @@ use std::ptr::null_mut;
 use std::sync::Once;
 
 /// LLVM needs ten times a file's size in memory, and the largest real modules stay far below this.
-const LARGEST_FILE: u64 = 4 << 30;
+pub const LARGEST_FILE: u64 = 4 << 30;
 
 /// LLVM's parser recurses on brackets. Real types and constants nest a few dozen deep.
 const DEEPEST_NESTING: usize = 1_000;

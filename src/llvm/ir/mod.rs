@@ -10,15 +10,17 @@ mod function;
 mod load;
 mod module;
 mod operation;
+mod promise;
 mod shim;
 mod value;
 
 pub use analyses::{Analyses, Knowledge};
 pub use builder::Builder;
 pub use function::{Block, Function};
-pub use load::IrError;
+pub use load::{IrError, LARGEST_FILE};
 pub use module::{Module, version};
 pub use operation::{Operation, overflow_arithmetic};
+pub use promise::Promise;
 pub use shim::{Manager, PassBuilder, simba_register};
 pub use value::{Location, Value};
 

@@ -1,0 +1,84 @@
+//! Whole functions without loops or memory, as expressions that mean exactly the same.
+
+mod reader;
+
+use super::ir::{Function, IrError, Module, Promise, Value};
+use crate::bv::{Op, Width};
+use crate::expr::{Context, Cost, Dag, Fact, Goal, Id, Input};
+use reader::{Meaning, Reader};
+
+/// Whether `@tgt` may stand for `@src`, in the terms of `prove::refines`.
+pub struct Question {
+    pub dag: Dag,
+    pub source: Id,
+    pub target: Id,
+    pub context: Context,
+    /// By input number: the parameter of `@src`, with its type.
+    pub parameters: Vec<String>,
+}
+
+impl Module {
+    pub fn question(&self) -> Result<Question, IrError> {
+        let [old, new] = [self.function("src")?, self.function("tgt")?];
+        let mut dag: Dag = Dag::default();
+        let promises: Vec<Promise> = old.promises();
+        let source: Meaning = Reader::read(&mut dag, old, &promises)?;
+        let target: Meaning = Reader::read(&mut dag, new, &promises)?;
+        let types = |function: Function, meaning: &Meaning| {
+            let parameters = function.parameters().into_iter().filter_map(Value::width);
+            parameters.chain([dag.width(meaning.result)]).collect::<Vec<Width>>()
+        };
+        let widths: Vec<Width> = types(old, &source);
+        if widths != types(new, &target) {
+            return Err(IrError("@src and @tgt have different types".to_owned()));
+        }
+
+        let mut context: Context = Context::plain(Vec::new(), dag.width(source.result));
+        for number in 0..old.parameters().len() {
+            let (width, promise) = (widths[number], promises[number + 1]);
+            let kind = if promise.is_noundef { Input::well_defined } else { Input::arbitrary };
+            let input: Id = dag.input(number, width);
+            context.inputs.push(kind(width));
+            context
+                .facts
+                .extend(reader::in_range(&mut dag, input, promise).map(Fact::TrueOrPoison));
+        }
+        context.facts.extend(source.requirements.iter().copied().map(Fact::True));
+        // What the source requires as well is a fact. The rest traps unless it is true.
+        let yes: Id = dag.constant(1, Width::BOOL);
+        let own = target.requirements.iter().filter(|id| !source.requirements.contains(id));
+        let mut effects: Vec<Id> = own.map(|&id| dag.apply(Op::UDiv, &[yes, id])).collect();
+        effects.extend(target.divisions.iter().filter(|id| !source.divisions.contains(id)));
+        Ok(Question {
+            source: after(&mut dag, &source.divisions, source.result),
+            target: after(&mut dag, &effects, target.result),
+            parameters: old.parameters().into_iter().map(Value::text).collect(),
+            dag,
+            context,
+        })
+    }
+
+    /// The cost of what the function returns, without what only its assumptions need.
+    pub fn cost_of(&self, name: &str) -> Result<Cost, IrError> {
+        let (mut dag, function): (Dag, Function) = (Dag::default(), self.function(name)?);
+        let result: Id = Reader::read_without_promises(&mut dag, function)?.result;
+        Ok(dag.cone([result]).into_iter().map(|id| Goal::Speed.cost_of(&dag, id)).sum())
+    }
+
+    fn function(&self, name: &str) -> Result<Function, IrError> {
+        let found = self.functions().into_iter().find(|function| function.name() == name);
+        found.ok_or_else(|| IrError(format!("there is no function @{name} with a body")))
+    }
+}
+
+/// `result`, or a trap if one of the `effects` is: a trap passes through an arm that is not taken.
+fn after(dag: &mut Dag, effects: &[Id], result: Id) -> Id {
+    let yes: Id = dag.constant(1, Width::BOOL);
+    let (cone, other): (Vec<Id>, Id) = (dag.cone([result]), dag.constant(0, dag.width(result)));
+    effects.iter().filter(|id| !cone.contains(id)).fold(result, |result, &effect| {
+        let zero: Id = dag.constant(0, dag.width(effect));
+        let bit: Id = dag.apply(Op::Ne, &[effect, zero]);
+        let is_done: Id = dag.apply(Op::Select, &[yes, yes, bit]);
+        dag.apply(Op::Select, &[is_done, result, other])
+    })
+}

@@ -1,0 +1,298 @@
+//! One function, block by block. Branches become selects on the conditions that reach a block.
+
+use crate::bv::{Op, Width};
+use crate::expr::{Dag, Id, Operands};
+use crate::llvm::ir::{Block, Function, IrError, Operation, Promise, Value};
+use llvm_sys::LLVMOpcode;
+use rustc_hash::FxHashMap;
+
+/// Far more than any solver decides, and few enough that reading is instant.
+const MOST_INSTRUCTIONS: usize = 5_000;
+
+pub struct Meaning {
+    pub result: Id,
+    /// The function has undefined behaviour unless all of these are true and no division traps.
+    pub requirements: Vec<Id>,
+    pub divisions: Vec<Id>,
+}
+
+pub struct Reader<'a> {
+    dag: &'a mut Dag,
+    function: Function,
+    heeds_promises: bool,
+    ids: FxHashMap<Value, Id>,
+    /// By block: the edges into it so far, each with the condition that it is taken.
+    edges: FxHashMap<Block, Vec<(Block, Id)>>,
+    /// The condition that the current block runs.
+    reached: Id,
+    returns: Vec<(Id, Id)>,
+    requirements: Vec<Id>,
+    divisions: Vec<Id>,
+}
+
+impl<'a> Reader<'a> {
+    /// The caller vouches that the inputs keep the `given` promises, which start with the result's.
+    pub fn read(
+        dag: &'a mut Dag,
+        function: Function,
+        given: &[Promise],
+    ) -> Result<Meaning, IrError> {
+        Reader::new(dag, function, true).run(given)
+    }
+
+    pub fn read_without_promises(dag: &'a mut Dag, function: Function) -> Result<Meaning, IrError> {
+        Reader::new(dag, function, false).run(&[])
+    }
+
+    fn new(dag: &'a mut Dag, function: Function, heeds_promises: bool) -> Reader<'a> {
+        let reached: Id = dag.constant(1, Width::BOOL);
+        let (ids, edges, returns, requirements, divisions) = Default::default();
+        Reader {
+            dag,
+            function,
+            heeds_promises,
+            ids,
+            edges,
+            reached,
+            returns,
+            requirements,
+            divisions,
+        }
+    }
+
+    fn run(mut self, given: &[Promise]) -> Result<Meaning, IrError> {
+        let (promises, always): (Vec<Promise>, Id) = (self.function.promises(), self.reached);
+        for (number, parameter) in self.function.parameters().into_iter().enumerate() {
+            let input: Id = self.dag.input(number, self.width(parameter)?);
+            let (mut own, given) =
+                (promises[number + 1], given.get(number + 1).copied().unwrap_or_default());
+            own.range = own.range.filter(|_| own.range != given.range);
+            own.is_noundef &= !given.is_noundef || own.range.is_some();
+            let id: Id = self.promised(input, own);
+            self.ids.insert(parameter, id);
+        }
+        for block in self.blocks()? {
+            let taken = self.edges.get(&block).into_iter().flatten().map(|&(_, taken)| taken);
+            self.reached = taken.reduce(|a, b| self.dag.apply(Op::Or, &[a, b])).unwrap_or(always);
+            block.instructions().try_for_each(|instruction| self.instruction(instruction))?;
+        }
+        self.reached = always;
+        let returns: Vec<(Id, Id)> = std::mem::take(&mut self.returns);
+        let result: Option<Id> =
+            self.choose(returns).filter(|_| !self.function.has_attribute("noreturn"));
+        let result: Id =
+            self.promised(result.ok_or_else(|| self.refuse("it never returns"))?, promises[0]);
+        for (parameter, promise) in self.function.parameters().iter().zip(&promises[1..]) {
+            if promise.is_returned {
+                let is_same: Id = self.dag.apply(Op::Eq, &[result, self.ids[parameter]]);
+                self.require(is_same);
+            }
+        }
+        Ok(Meaning { result, requirements: self.requirements, divisions: self.divisions })
+    }
+
+    fn refuse(&self, cause: &str) -> IrError {
+        IrError(format!("cannot read @{}: {cause}", self.function.name()))
+    }
+
+    fn unsupported(&self, value: Value) -> IrError {
+        self.refuse(&format!("'{}' is outside scalar integer code of up to 128 bits", value.text()))
+    }
+
+    fn width(&self, value: Value) -> Result<Width, IrError> {
+        value.width().filter(|_| !value.is_vector()).ok_or_else(|| self.unsupported(value))
+    }
+
+    /// Those that can be reached, each after all that lead to it.
+    fn blocks(&self) -> Result<Vec<Block>, IrError> {
+        if self.function.instructions().nth(MOST_INSTRUCTIONS).is_some() {
+            return Err(self.refuse(&format!("it has over {MOST_INSTRUCTIONS} instructions")));
+        }
+        let mut waiting: FxHashMap<Block, usize> = FxHashMap::default();
+        let mut pending: Vec<Block> = self.function.entry().successors().collect();
+        while let Some(block) = pending.pop() {
+            if *waiting.entry(block).and_modify(|edges| *edges += 1).or_insert(1) == 1 {
+                pending.extend(block.successors());
+            }
+        }
+        let mut order: Vec<Block> = vec![self.function.entry()];
+        for place in 0..=waiting.len() {
+            for next in order.get(place).ok_or_else(|| self.refuse("it has a loop"))?.successors() {
+                if *waiting.entry(next).and_modify(|edges| *edges -= 1).or_default() == 0 {
+                    order.push(next);
+                }
+            }
+        }
+        Ok(order)
+    }
+
+    fn value(&mut self, value: Value) -> Result<Id, IrError> {
+        let width: Width = self.width(value)?;
+        match (self.ids.get(&value), value.constant()) {
+            (Some(&id), _) => Ok(id),
+            (_, Some(constant)) => Ok(self.dag.constant(constant, width)),
+            _ if value.text().ends_with(" poison") => Ok(poison(self.dag, width)),
+            _ => Err(self.unsupported(value)),
+        }
+    }
+
+    fn instruction(&mut self, instruction: Value) -> Result<(), IrError> {
+        if let Some(operation) = instruction.operation() {
+            let id: Id = self.operation(instruction, &operation)?;
+            self.ids.insert(instruction, id);
+        } else if let Some(condition) =
+            instruction.assumed().filter(|_| instruction.operands().count() == 2)
+        {
+            let condition: Id = self.value(condition)?;
+            self.require(condition);
+        } else if instruction.is_phi() {
+            let id: Id = self.phi(instruction)?;
+            self.ids.insert(instruction, id);
+        } else if !instruction.is_overflow_call() || !self.is_plain(instruction) {
+            self.terminator(instruction)?;
+        }
+        Ok(())
+    }
+
+    fn is_plain(&self, call: Value) -> bool {
+        let is_empty = |all: Vec<Promise>| all.iter().all(|promise| *promise == Promise::default());
+        !self.heeds_promises || call.promises().is_some_and(is_empty)
+    }
+
+    fn operation(&mut self, instruction: Value, operation: &Operation) -> Result<Id, IrError> {
+        let &Operation { op, flags, .. } = operation;
+        let promises: Vec<Promise> = match instruction.is_call() {
+            true => instruction.promises().ok_or_else(|| self.unsupported(instruction))?,
+            false => vec![Promise::default(); 1 + op.arity()],
+        };
+        let mut operands: Operands = Operands::new();
+        for (&operand, &promise) in operation.operands.iter().zip(&promises[1..]) {
+            let id: Id = self.value(operand)?;
+            operands.push(self.promised(id, promise));
+        }
+        let width: Width = self.width(instruction)?;
+        if op.may_trap() {
+            let one: Id = self.dag.constant(1, width);
+            operands[1] = self.if_reached(operands[1], one);
+            // At one bit, 1 is -1, and only zero may be divided by that.
+            if width == Width::BOOL {
+                let zero: Id = self.dag.constant(0, width);
+                operands[0] = self.if_reached(operands[0], zero);
+            }
+        }
+        let mut id: Id = self.dag.apply_with(op, flags, &operands, width);
+        // Two freezes of one value may differ, so they cannot share a node.
+        while op == Op::Freeze && self.ids.values().any(|&other| other == id) {
+            let zero: Id = self.dag.constant(0, width);
+            operands[0] = self.dag.apply(Op::Or, &[operands[0], zero]);
+            id = self.dag.apply(op, &operands);
+        }
+        self.divisions.extend(op.may_trap().then_some(id));
+        Ok(self.promised(id, promises[0]))
+    }
+
+    fn phi(&mut self, phi: Value) -> Result<Id, IrError> {
+        let mut arms: Vec<(Id, Id)> = Vec::new();
+        for (from, taken) in self.edges.get(&phi.block()).cloned().unwrap_or_default() {
+            if let Some((_, value)) = phi.incoming().find(|&(block, _)| block == from) {
+                arms.push((taken, self.value(value)?));
+            }
+        }
+        self.choose(arms).ok_or_else(|| self.unsupported(phi))
+    }
+
+    /// The value of the arm whose condition is true.
+    fn choose(&mut self, mut arms: Vec<(Id, Id)>) -> Option<Id> {
+        let (_, last) = arms.pop()?;
+        Some(
+            arms.iter()
+                .rfold(last, |rest, &(taken, id)| self.dag.apply(Op::Select, &[taken, id, rest])),
+        )
+    }
+
+    fn terminator(&mut self, instruction: Value) -> Result<(), IrError> {
+        let no: Id = self.dag.constant(0, Width::BOOL);
+        match instruction.opcode() {
+            Some(LLVMOpcode::LLVMRet) if instruction.operands().count() == 1 => {
+                let result: Id = self.value(instruction.operand(0))?;
+                self.returns.push((self.reached, result));
+            }
+            Some(LLVMOpcode::LLVMUnreachable) => self.require(no),
+            Some(LLVMOpcode::LLVMBr | LLVMOpcode::LLVMSwitch) => {
+                let block: Block = instruction.block();
+                for (condition, next) in self.exits(block)?.into_iter().zip(block.successors()) {
+                    let taken: Id = condition.map_or(self.reached, |it| self.if_reached(it, no));
+                    self.edges.entry(next).or_default().push((block, taken));
+                }
+            }
+            _ => return Err(self.unsupported(instruction)),
+        }
+        Ok(())
+    }
+
+    /// By successor: the condition for going there, if there is one.
+    fn exits(&mut self, block: Block) -> Result<Vec<Option<Id>>, IrError> {
+        let Some(subject) = block.subject() else { return Ok(vec![None]) };
+        let subject: Id = self.value(subject)?;
+        self.require_defined(subject);
+        let Some(cases) = block.cases() else {
+            return Ok(vec![Some(subject), Some(self.dag.apply(Op::Not, &[subject]))]);
+        };
+        let matches = |&(value, _): &(u128, Block)| {
+            let value: Id = self.dag.constant(value, self.dag.width(subject));
+            self.dag.apply(Op::Eq, &[subject, value])
+        };
+        let tests: Vec<Id> = cases.iter().map(matches).collect();
+        let any: Option<Id> = tests.iter().copied().reduce(|a, b| self.dag.apply(Op::Or, &[a, b]));
+        let default: Option<Id> = any.map(|any| self.dag.apply(Op::Not, &[any]));
+        Ok([default].into_iter().chain(tests.into_iter().map(Some)).collect())
+    }
+
+    fn if_reached(&mut self, then: Id, otherwise: Id) -> Id {
+        match self.dag[self.reached].constant() {
+            Some(1) => then,
+            _ => self.dag.apply(Op::Select, &[self.reached, then, otherwise]),
+        }
+    }
+
+    fn require(&mut self, condition: Id) {
+        let yes: Id = self.dag.constant(1, Width::BOOL);
+        let requirement: Id = self.if_reached(condition, yes);
+        self.requirements.push(requirement);
+    }
+
+    /// Only poison and undef may differ from themselves.
+    fn require_defined(&mut self, id: Id) {
+        let is_defined: Id = self.dag.apply(Op::Eq, &[id, id]);
+        self.require(is_defined);
+    }
+
+    fn promised(&mut self, mut id: Id, promise: Promise) -> Id {
+        if !self.heeds_promises {
+            return id;
+        }
+        if let Some(is_inside) = in_range(self.dag, id, promise) {
+            let poison: Id = poison(self.dag, self.dag.width(id));
+            id = self.dag.apply(Op::Select, &[is_inside, id, poison]);
+        }
+        if promise.is_noundef {
+            self.require_defined(id);
+        }
+        id
+    }
+}
+
+/// The condition that `id` is in the promised range, if there is one.
+pub fn in_range(dag: &mut Dag, id: Id, promise: Promise) -> Option<Id> {
+    let (first, end) = promise.range?;
+    let [first, span] =
+        [first, end.wrapping_sub(first)].map(|it| dag.constant(it as u128, dag.width(id)));
+    let offset: Id = dag.apply(Op::Sub, &[id, first]);
+    Some(dag.apply(Op::Ult, &[offset, span]))
+}
+
+/// A shift by all ones is past the width.
+fn poison(dag: &mut Dag, width: Width) -> Id {
+    let ones: Id = dag.constant(width.mask(), width);
+    dag.apply(Op::Shl, &[ones, ones])
+}

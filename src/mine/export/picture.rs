@@ -1,0 +1,148 @@
+//! The two sides of a rule as DAGs in SVG, with the root on top.
+
+use super::page::escape;
+use super::statement::Named;
+use crate::bv::Shape;
+use crate::expr::{Dag, Id, Node};
+use rustc_hash::FxHashMap;
+
+// In pixels.
+const LETTER: f64 = 7.3;
+const PADDING: f64 = 16.0;
+const GAP: f64 = 12.0;
+const BOX_HEIGHT: f64 = 24.0;
+const ROW_HEIGHT: f64 = 50.0;
+
+pub fn both_sides(named: &Named) -> [String; 2] {
+    let pair = &named.pair;
+    let before: Vec<Id> = pair.dag.cone([pair.source].into_iter().chain(pair.existing.clone()));
+    let after: Vec<Id> = pair.dag.cone([pair.target]);
+    [(pair.source, after, "gone"), (pair.target, before, "new")]
+        .map(|(root, kept, class)| Picture::new(named, root, &kept, class).svg())
+}
+
+struct Label {
+    text: String,
+    /// For the style sheet.
+    class: &'static str,
+    row: usize,
+    center: f64,
+    operands: Vec<usize>,
+}
+
+impl Label {
+    fn width(&self) -> f64 {
+        self.text.chars().count() as f64 * LETTER + PADDING
+    }
+
+    fn top(&self) -> f64 {
+        self.row as f64 * ROW_HEIGHT + 1.0
+    }
+}
+
+/// Operands come first, and the root last.
+struct Picture(Vec<Label>);
+
+impl Picture {
+    /// Instructions that are not `kept` get the `class`. Each use of a constant has its own label.
+    fn new(named: &Named, root: Id, kept: &[Id], class: &'static str) -> Picture {
+        let dag: &Dag = &named.pair.dag;
+        let mut labels: Vec<Label> = Vec::new();
+        let mut add = |text: String, class: &'static str, operands: Vec<usize>| {
+            labels.push(Label { text, class, row: 0, center: f64::NAN, operands });
+            labels.len() - 1
+        };
+        let mut places: FxHashMap<Id, usize> = FxHashMap::default();
+        for id in dag.cone_above([root], |id| id != root && named.is_constant(id)) {
+            let place: usize = match dag[id].op() {
+                _ if named.is_constant(id) => add(named.show(id), "constant", Vec::new()),
+                None => add(named.show(id), "variable", Vec::new()),
+                Some(_) => {
+                    let operand = |id: &Id| {
+                        places
+                            .get(id)
+                            .copied()
+                            .unwrap_or_else(|| add(named.show(*id), "constant", Vec::new()))
+                    };
+                    let operands: Vec<usize> = dag[id].operands().iter().map(operand).collect();
+                    add(
+                        caption(named, &dag[id]),
+                        if kept.contains(&id) { "kept" } else { class },
+                        operands,
+                    )
+                }
+            };
+            places.insert(id, place);
+        }
+        for user in (0..labels.len()).rev() {
+            for operand in labels[user].operands.clone() {
+                labels[operand].row = labels[operand].row.max(labels[user].row + 1);
+            }
+        }
+        Picture(labels)
+    }
+
+    /// Places a label above those of its operands that are in the next row and still unplaced,
+    /// all to the right of `left`. Returns where that ends.
+    fn place(&mut self, at: usize, left: f64) -> f64 {
+        let mut right: f64 = left;
+        let mut centers: Vec<f64> = Vec::new();
+        for operand in self.0[at].operands.clone() {
+            if self.0[operand].center.is_nan() && self.0[operand].row == self.0[at].row + 1 {
+                right = self.place(operand, right);
+                centers.push(self.0[operand].center);
+            }
+        }
+        let half: f64 = (self.0[at].width() + GAP) / 2.0;
+        let middle: f64 = centers.iter().sum::<f64>() / centers.len().max(1) as f64;
+        self.0[at].center = middle.max(left + half);
+        right.max(self.0[at].center + half)
+    }
+
+    fn svg(mut self) -> String {
+        let width: f64 = self.place(self.0.len() - 1, 0.0);
+        let height: f64 = self.0.iter().map(Label::top).fold(0.0, f64::max) + BOX_HEIGHT + 1.0;
+        let edges: String = self.0.iter().map(|label| self.edges(label)).collect();
+        let label = |it: &Label| {
+            let Label { text, class, center, .. } = it;
+            let (width, top, text) = (it.width(), it.top(), escape(text));
+            format!(
+                "<g class=\"{class}\" transform=\"translate({center:.0} {top:.0})\">\
+                 <rect x=\"{:.0}\" width=\"{width:.0}\" height=\"{BOX_HEIGHT}\" rx=\"6\"/>\
+                 <text y=\"16\">{text}</text></g>",
+                -width / 2.0
+            )
+        };
+        let labels: String = self.0.iter().map(label).collect();
+        format!(
+            "<svg width=\"{width:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" role=\"img\" \
+             aria-label=\"expression graph\"><path d=\"{edges}\"/>{labels}</svg>"
+        )
+    }
+
+    /// Edges leave a label from left to right, in the order of its operands.
+    fn edges(&self, user: &Label) -> String {
+        let step: f64 = user.width() / (user.operands.len() + 1) as f64;
+        let edge = |(&operand, port): (&usize, u8)| {
+            let x: f64 = user.center - user.width() / 2.0 + step * f64::from(port);
+            let (y, end_x, end_y) =
+                (user.top() + BOX_HEIGHT, self.0[operand].center, self.0[operand].top());
+            let middle: f64 = (y + end_y) / 2.0;
+            format!(
+                "M{x:.0} {y:.0}C{x:.0} {middle:.0} {end_x:.0} {middle:.0} {end_x:.0} {end_y:.0}"
+            )
+        };
+        user.operands.iter().zip(1..).map(edge).collect()
+    }
+}
+
+fn caption(named: &Named, node: &Node) -> String {
+    let op = node.op().expect("only an instruction has a caption");
+    let flags: String = node.flags().named().map(|(_, name)| format!(" {name}")).collect();
+    match op.shape() {
+        Shape::Widen | Shape::Narrow => {
+            format!("{}{flags} {}", op.name(), named.type_name(node.width))
+        }
+        _ => format!("{}{flags}", op.name()),
+    }
+}

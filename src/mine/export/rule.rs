@@ -1,0 +1,172 @@
+//! A rule as it is exported: one line of `rules.jsonl`.
+
+use super::statement::{Named, Statement};
+use super::{ir, lit, picture, souper};
+use crate::bv::{Op, Width};
+use crate::expr::{Cost, Goal, Id};
+use crate::llvm;
+use crate::mine::merge::{Family, Study};
+use crate::mine::pair::Pair;
+use crate::mine::shape::Filling;
+use crate::mine::state::Place;
+use serde::{Deserialize, Serialize};
+use std::cmp::Reverse;
+
+/// Fields may be added within a version. Any other change needs a new one.
+const VERSION: u32 = 1;
+
+/// The locations that a rule lists, so that memory does not grow with its occurrences.
+const MOST_LOCATIONS: usize = 20;
+
+const ID_BYTES: usize = 6;
+
+/// Where and how often something was found.
+#[derive(Clone, Debug, Default)]
+pub struct Tally {
+    pub occurrences: u64,
+    /// Each occurrence weighs its profile count, or 1 without one.
+    pub weight: u128,
+    /// The sum of the savings, and that of weight times saving.
+    saved: [u128; 2],
+    /// The hottest, and among those the first.
+    places: Vec<Place>,
+}
+
+impl Tally {
+    pub fn one(place: Place, Cost(saving): Cost) -> Tally {
+        let (weight, saving): (u128, u128) = (place.count.unwrap_or(1).into(), saving.into());
+        Tally { occurrences: 1, weight, saved: [saving, weight * saving], places: vec![place] }
+    }
+
+    pub fn add(&mut self, other: Tally) {
+        self.occurrences += other.occurrences;
+        self.weight += other.weight;
+        self.saved = [0, 1].map(|sum| self.saved[sum] + other.saved[sum]);
+        self.places.extend(other.places);
+        self.places.sort_by(|a, b| (Reverse(a.count), a).cmp(&(Reverse(b.count), b)));
+        self.places.dedup();
+        self.places.truncate(MOST_LOCATIONS);
+    }
+}
+
+/// The fields are documented in `docs/mining.md`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Rule {
+    pub version: u32,
+    pub rank: usize,
+    pub id: String,
+    pub score: f64,
+    pub occurrences: u64,
+    pub weight: u64,
+    pub saving: f64,
+    pub known_to_llvm: bool,
+    pub llvm_version: String,
+    pub general: Option<Statement>,
+    pub instance: Statement,
+    pub constants: usize,
+    pub variants: Vec<Variant>,
+    pub locations: Vec<Place>,
+    pub ir: String,
+    pub souper: Option<String>,
+    #[serde(skip)]
+    pub lit: String,
+    /// The source and the target, as SVG.
+    #[serde(skip)]
+    pub pictures: [String; 2],
+}
+
+/// A find of the rule's shape that neither its general form nor its instance stands for.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Variant {
+    pub instance: Statement,
+    pub occurrences: u64,
+}
+
+impl Rule {
+    /// It has no rank yet.
+    pub fn new(
+        Family { key, shape, members }: &Family,
+        Study { general, opinion }: &Study,
+    ) -> Rule {
+        let mut tally: Tally = Tally::default();
+        members.iter().for_each(|(_, other)| tally.add(other.clone()));
+        let pair: Pair = shape.fill(&members[0].0);
+        let named = || {
+            general
+                .as_ref()
+                .map_or_else(|| Named::concrete(pair.clone()), |it| Named::general(shape, it))
+        };
+        let one_use: Vec<Id> =
+            same_instructions(&Named::concrete(pair.clone()), &pair.one_use(), &named());
+        let statement: Statement = named().statement(&one_use);
+        let is_covered = |number: usize| general.as_ref().is_some_and(|it| it.covers[number]);
+        let variant = |(filling, tally): &(Filling, Tally)| Variant {
+            instance: concrete(shape.fill(filling)),
+            occurrences: tally.occurrences,
+        };
+        let in_adds = |cost: f64| {
+            let add: Cost = Goal::Speed.cost_of_op(Op::Add, Width::BOOL, false);
+            (100.0 * cost / f64::from(add.0)).round() / 100.0
+        };
+        let comment: String = statement.text("; ");
+        Rule {
+            version: VERSION,
+            rank: 0,
+            id: key[..ID_BYTES].iter().map(|byte| format!("{byte:02x}")).collect(),
+            score: in_adds(tally.saved[1] as f64),
+            occurrences: tally.occurrences,
+            weight: tally.weight.try_into().unwrap_or(u64::MAX),
+            saving: in_adds(tally.saved[0] as f64 / tally.occurrences as f64),
+            known_to_llvm: opinion.is_known,
+            llvm_version: llvm::version(),
+            general: general.is_some().then_some(statement),
+            instance: concrete(pair.clone()),
+            constants: shape.slots().len(),
+            variants: (1..members.len())
+                .filter(|&n| !is_covered(n))
+                .map(|n| variant(&members[n]))
+                .collect(),
+            locations: tally.places,
+            ir: format!("{comment}\n{}", ir::source_and_target(&pair)),
+            souper: souper::replacement(&pair).map(|text| format!("{comment}\n{text}")),
+            lit: lit::test(&pair, opinion, &comment),
+            pictures: picture::both_sides(&named()),
+        }
+    }
+
+    /// The general form if there is one.
+    pub fn statement(&self) -> &Statement {
+        self.general.as_ref().unwrap_or(&self.instance)
+    }
+
+    /// The name of the rule's files, without an ending.
+    pub fn stem(&self) -> String {
+        format!("{:04}-{}", self.rank, self.id)
+    }
+
+    /// Whether a file with this name is one that a rule was written to.
+    pub fn is_file_name(name: &str) -> bool {
+        let stem: Option<&str> = name.strip_suffix(".ll").or(name.strip_suffix(".opt"));
+        stem.and_then(|stem| stem.split_once('-')).is_some_and(|(rank, id)| {
+            let is_id: bool =
+                id.len() == 2 * ID_BYTES && id.bytes().all(|it| it.is_ascii_hexdigit());
+            rank.parse::<usize>().is_ok() && is_id
+        })
+    }
+}
+
+fn concrete(pair: Pair) -> Statement {
+    let one_use: Vec<Id> = pair.one_use();
+    Named::concrete(pair).statement(&one_use)
+}
+
+/// The instructions of the source of `to` that stand where these do in `from`, of the same shape.
+fn same_instructions(from: &Named, ids: &[Id], to: &Named) -> Vec<Id> {
+    let instructions = |named: &Named| {
+        let cone = named.pair.dag.cone([named.pair.source]).into_iter();
+        cone.filter(|&id| named.pair.dag[id].op().is_some() && !named.is_constant(id))
+            .collect::<Vec<Id>>()
+    };
+    let both = instructions(from).into_iter().zip(instructions(to));
+    both.filter(|(old, _)| ids.contains(old)).map(|(_, new)| new).collect()
+}

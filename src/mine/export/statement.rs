@@ -1,0 +1,196 @@
+//! A rule as algebra.
+
+use crate::bv::Width;
+use crate::expr::{Dag, Fact, Id, Input, Kind};
+use crate::mine::general::General;
+use crate::mine::pair::Pair;
+use crate::mine::scale::{self, Scale};
+use crate::mine::shape::Shape;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+/// An expression with several users gets a name from this length on.
+const LONGEST_REPEATED: usize = 16;
+
+/// The fields are documented in `docs/mining.md`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Statement {
+    pub source: String,
+    pub target: String,
+    pub definitions: Vec<String>,
+    pub variables: Vec<String>,
+    pub symbols: Vec<String>,
+    pub precondition: Vec<String>,
+    pub facts: Vec<String>,
+    pub existing: Vec<String>,
+    pub one_use: Vec<String>,
+    pub widths: Vec<String>,
+    pub proved_at: Vec<Vec<u32>>,
+}
+
+pub fn variable_name(number: usize) -> String {
+    const NAMES: [&str; 9] = ["x", "y", "z", "a", "b", "c", "d", "e", "f"];
+    NAMES.get(number).map_or_else(|| format!("v{number}"), |&name| name.to_owned())
+}
+
+/// A rewrite with names for its nodes.
+pub struct Named {
+    pub pair: Pair,
+    names: FxHashMap<Id, String>,
+    precondition: Vec<Id>,
+    /// The scales of a general rule, which is written at nominal widths.
+    scales: Vec<Scale>,
+}
+
+impl Named {
+    pub fn concrete(pair: Pair) -> Named {
+        Named { pair, names: FxHashMap::default(), precondition: Vec::new(), scales: Vec::new() }
+    }
+
+    pub fn general(shape: &Shape, General { form, scales, .. }: &General) -> Named {
+        let mut leaves: Vec<String> = Vec::new();
+        let mut names: FxHashMap<Id, String> = FxHashMap::default();
+        let (pair, precondition) = form.build(shape, &scales[0].nominal(), |dag, leaf, width| {
+            let name: String = leaf.name();
+            let place: usize = leaves.iter().position(|it| *it == name).unwrap_or(leaves.len());
+            let id: Id = dag.input(shape.variables + place, width);
+            leaves.extend((place == leaves.len()).then(|| name.clone()));
+            names.insert(id, name);
+            id
+        });
+        Named { pair, names, precondition, scales: scales.clone() }
+    }
+
+    /// Whether the node is known at compile time.
+    pub fn is_constant(&self, id: Id) -> bool {
+        let is_variable =
+            |id: Id| matches!(self.pair.dag[id].kind, Kind::Input(n) if n < self.pair.inputs.len());
+        !self.pair.dag.cone([id]).into_iter().any(is_variable)
+    }
+
+    pub fn type_name(&self, width: Width) -> String {
+        if self.scales.is_empty() { width.to_string() } else { format!("i{}", scale::name(width)) }
+    }
+
+    pub fn show(&self, root: Id) -> String {
+        let text: String = self.pair.dag.show_with(root, |id| match self.pair.dag[id].kind {
+            Kind::Input(number) if number < self.pair.inputs.len() => Some(variable_name(number)),
+            _ => self.names.get(&id).cloned(),
+        });
+        let nominal: Vec<Width> = self.scales.first().map_or(Vec::new(), |scale| scale.nominal().0);
+        let rename = |text: String, &width: &Width| {
+            text.replace(&format!(".{width}"), &format!(".{}", self.type_name(width)))
+        };
+        nominal.iter().fold(text, rename)
+    }
+
+    /// Names the long expressions that would be written more than once.
+    fn define_repeated(&mut self, roots: &[Id]) -> Vec<String> {
+        let dag: Dag = self.pair.dag.clone();
+        let cone: Vec<Id> = dag.cone(roots.iter().copied());
+        let uses: Vec<Id> =
+            cone.iter().flat_map(|&id| dag[id].operands()).chain(roots).copied().collect();
+        let mut definitions: Vec<String> = Vec::new();
+        for id in cone.into_iter().filter(|&id| dag[id].op().is_some()) {
+            let text: String = self.show(id);
+            if text.len() > LONGEST_REPEATED && uses.iter().filter(|&&it| it == id).count() > 1 {
+                let name: String = format!("t{}", definitions.len() + 1);
+                definitions.push(format!("{name} = {text}"));
+                self.names.insert(id, name);
+            }
+        }
+        definitions
+    }
+
+    /// `one_use` holds instructions of the source.
+    pub fn statement(mut self, one_use: &[Id]) -> Statement {
+        let pair: Pair = self.pair.clone();
+        let typed = |name: String, width: Width| format!("{name}: {}", self.type_name(width));
+        let variables =
+            pair.inputs.iter().enumerate().map(|(n, it)| typed(variable_name(n), it.width));
+        let variables: Vec<String> = variables.collect();
+        let symbols = self.names.iter().filter(|(_, name)| name.starts_with('C'));
+        let mut symbols: Vec<String> =
+            symbols.map(|(&id, name)| typed(name.clone(), pair.dag.width(id))).collect();
+        symbols.sort_unstable();
+
+        let roots: Vec<Id> =
+            pair.pattern().chain([pair.target]).chain(self.precondition.clone()).collect();
+        let definitions: Vec<String> = self.define_repeated(&roots);
+        let show_all = |ids: &[Id]| ids.iter().map(|&id| self.show(id)).collect();
+        let fact = |fact: &Fact| match *fact {
+            Fact::True(id) => format!("assume({})", self.show(id)),
+            Fact::TrueOrPoison(id) => self.show(id),
+        };
+        let nominal = self.scales.first().into_iter().flat_map(|scale| scale.nominal().0);
+        Statement {
+            source: self.show(pair.source),
+            target: self.show(pair.target),
+            precondition: show_all(&self.precondition),
+            facts: pair
+                .facts
+                .iter()
+                .map(fact)
+                .chain(pair.inputs.iter().enumerate().filter_map(definedness))
+                .collect(),
+            existing: show_all(&pair.existing),
+            one_use: show_all(one_use),
+            widths: nominal.map(|width| scale::name(width).to_owned()).collect(),
+            proved_at: self
+                .scales
+                .iter()
+                .map(|it| it.0.iter().map(|w| w.bits()).collect())
+                .collect(),
+            definitions,
+            variables,
+            symbols,
+        }
+    }
+}
+
+fn definedness((number, input): (usize, &Input)) -> Option<String> {
+    let promise: &str = match (input.may_be_poison, input.may_be_undef) {
+        (true, true) => return None,
+        (true, false) => "not_undef",
+        (false, true) => "not_poison",
+        (false, false) => "noundef",
+    };
+    Some(format!("{promise}({})", variable_name(number)))
+}
+
+impl Statement {
+    /// What follows the two sides, each with its keyword.
+    pub fn clauses(&self) -> Vec<(&'static str, String)> {
+        let all: [(&str, String); 7] = [
+            ("where", self.definitions.join(", ")),
+            ("if", self.precondition.join(" && ")),
+            ("given", self.facts.join(" && ")),
+            ("reusing", self.existing.join(", ")),
+            ("one use", self.one_use.join(", ")),
+            ("for", [self.variables.as_slice(), &self.symbols].concat().join(", ")),
+            ("proved at", self.proved_widths()),
+        ];
+        all.into_iter().filter(|(_, text)| !text.is_empty()).collect()
+    }
+
+    fn proved_widths(&self) -> String {
+        let tuple = |parts: Vec<String>| match parts.as_slice() {
+            [only] => only.clone(),
+            _ => format!("({})", parts.join(", ")),
+        };
+        let scale = |bits: &Vec<u32>| tuple(bits.iter().map(u32::to_string).collect());
+        let scales: Vec<String> = self.proved_at.iter().map(scale).collect();
+        if scales.is_empty() {
+            String::new()
+        } else {
+            format!("{} = {}", tuple(self.widths.clone()), scales.join(", "))
+        }
+    }
+
+    /// The whole rule, with `prefix` before each line.
+    pub fn text(&self, prefix: &str) -> String {
+        let clause = |(keyword, text): (&str, String)| format!("{prefix}  {keyword} {text}\n");
+        let clauses: String = self.clauses().into_iter().map(clause).collect();
+        format!("{prefix}{}  =>  {}\n{clauses}", self.source, self.target)
+    }
+}

@@ -1,0 +1,95 @@
+//! A general rule: a term for each constant of a shape, and a precondition.
+
+use super::terms::{Case, Leaf, Terms};
+use crate::bv::{Op, Width};
+use crate::expr::{Dag, Fact, Id, Input, Kind, Node};
+use crate::mine::pair::Pair;
+use crate::mine::scale::Scale;
+use crate::mine::shape::Shape;
+use crate::prove::{self, Proof, Search};
+use serde::{Deserialize, Serialize};
+
+/// Z3's resource units for one width.
+const PROOF_WORK: u64 = 1_000_000;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Form {
+    pub terms: Terms,
+    /// By slot.
+    pub slots: Vec<Id>,
+    /// All of these are defined and true.
+    pub precondition: Vec<Id>,
+}
+
+pub enum Status {
+    Proved,
+    Refuted(Case),
+    Unknown,
+    /// An operator or a literal does not exist at this scale, or no constants meet the precondition.
+    Meaningless,
+}
+
+impl Form {
+    /// The rule at `scale`, and its precondition. `leaf` gives the node for a leaf of the terms.
+    pub fn build(
+        &self,
+        shape: &Shape,
+        scale: &Scale,
+        mut leaf: impl FnMut(&mut Dag, Leaf, Width) -> Id,
+    ) -> (Pair, Vec<Id>) {
+        let mut dag: Dag = Dag::default();
+        let mut import = |&term: &Id| {
+            dag.import_with(&self.terms.dag, term, |dag, _, node| {
+                let width: Width = scale.real(node.width);
+                match node.kind {
+                    Kind::Input(number) => leaf(dag, self.terms.leaves[number].0, node.width),
+                    Kind::Const(value) => dag.constant(node.width.signed(value) as u128, width),
+                    Kind::Apply(..) => dag.intern(Node { width, ..node }),
+                }
+            })
+        };
+        let slots: Vec<Id> = self.slots.iter().map(&mut import).collect();
+        let precondition: Vec<Id> = self.precondition.iter().map(import).collect();
+        (shape.fill_with(scale, dag, &slots), precondition)
+    }
+
+    /// Decides the rule at one scale, for all values of its symbols.
+    pub fn prove(&self, shape: &Shape, scale: &Scale) -> Status {
+        if !scale.admits(&shape.pair.dag) || !self.literals_fit(scale) {
+            return Status::Meaningless;
+        }
+        let widths: Case = Case { scale: scale.clone(), symbols: Vec::new() };
+        let (mut pair, precondition) = self.build(shape, scale, |dag, leaf, width| match leaf {
+            Leaf::Symbol(number) => dag.input(shape.variables + number, scale.real(width)),
+            _ => dag.constant(leaf.value(width, &widths), scale.real(width)),
+        });
+        let symbol = |id: Id| Input::well_defined(scale.real(self.terms.dag.width(id)));
+        pair.inputs.extend(self.terms.symbols().map(symbol));
+        pair.facts.extend(precondition.iter().copied().map(Fact::True));
+        match pair.prove(PROOF_WORK) {
+            Proof::Proved if is_impossible(pair, &precondition) => Status::Meaningless,
+            Proof::Proved => Status::Proved,
+            Proof::Unknown(_) => Status::Unknown,
+            Proof::Refuted(values) => {
+                let symbols = values[shape.variables..].iter().map(|it| it.bits().unwrap_or(0));
+                Status::Refuted(Case { symbols: symbols.collect(), ..widths })
+            }
+        }
+    }
+
+    fn literals_fit(&self, scale: &Scale) -> bool {
+        self.terms.dag.cone(self.slots.iter().copied()).into_iter().all(|id| {
+            let (node, real) = (&self.terms.dag[id], scale.real(self.terms.dag.width(id)));
+            let literal: i128 = node.constant().map_or(0, |value| node.width.signed(value));
+            real.signed(real.wrap(literal)) == literal
+        })
+    }
+}
+
+fn is_impossible(mut pair: Pair, conditions: &[Id]) -> bool {
+    let all: Option<Id> =
+        conditions.iter().copied().reduce(|a, b| pair.dag.apply(Op::And, &[a, b]));
+    all.is_some_and(|all| {
+        prove::find_input(&pair.dag, all, &pair.inputs, PROOF_WORK) == Search::Impossible
+    })
+}

@@ -1,0 +1,113 @@
+//! Which constants of a shape become symbols, which stay, and which have to be synthesized.
+
+use super::Form;
+use super::terms::{Case, Terms};
+use crate::bv::Width;
+use crate::expr::Id;
+use crate::mine::shape::{Filling, Shape};
+
+/// How much of the first find stays as it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Keep {
+    Nothing,
+    /// Comparisons with 0 and -1 are seldom the better for a symbol.
+    Zeros,
+    /// Those of [`Terms::landmark`].
+    Landmarks,
+    /// Landmarks, and literals up to this magnitude.
+    UpTo(u128),
+}
+
+/// The lab can solve for this many constants of a target at once.
+const MOST_UNKNOWN: usize = 2;
+/// With more symbols, valid choices are too rare to find and the rule too long to read.
+const MOST_SYMBOLS: usize = 6;
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub terms: Terms,
+    /// By slot: its term, once that is known.
+    pub slots: Vec<Option<Id>>,
+}
+
+impl Plan {
+    /// The `pinned` slots stay whatever `keep` says. Slots share a symbol if all `finds` agree
+    /// that they are equal.
+    pub fn new(shape: &Shape, finds: &[Filling], keep: Keep, pinned: &[usize]) -> Option<Plan> {
+        let home: &Filling = &finds[0];
+        let mut plan: Plan = Plan { terms: Terms::new(&home.scale.nominal()), slots: Vec::new() };
+        let width = |slot: usize| shape.slots()[slot].width;
+        for slot in 0..shape.slots().len() {
+            let agrees = |&other: &usize| {
+                width(other) == width(slot)
+                    && finds.iter().all(|find| find.constants[other] == find.constants[slot])
+            };
+            let keep: Keep = if pinned.contains(&slot) { keep.max(Keep::UpTo(3)) } else { keep };
+            let kept: Option<Id> = plan.kept(home, slot, width(slot), keep);
+            let twin: Option<Id> =
+                (0..slot.min(shape.matched)).find(agrees).and_then(|it| plan.slots[it]);
+            let term: Option<Id> = if slot < shape.matched {
+                Some(kept.or(twin).unwrap_or_else(|| plan.terms.add_symbol(width(slot))))
+            } else if plan.terms.symbols().next().is_none() {
+                kept
+            } else {
+                twin.filter(|&twin| plan.terms.symbols().any(|symbol| symbol == twin))
+            };
+            plan.slots.push(term);
+        }
+        for slot in plan.unknown() {
+            if plan.unknown().len() > MOST_UNKNOWN {
+                plan.slots[slot] = plan.kept(home, slot, width(slot), keep.max(Keep::Landmarks));
+            }
+        }
+        (plan.unknown().len() <= MOST_UNKNOWN && plan.terms.symbols().count() <= MOST_SYMBOLS)
+            .then_some(plan)
+    }
+
+    fn kept(&mut self, home: &Filling, slot: usize, width: Width, keep: Keep) -> Option<Id> {
+        let value: u128 = home.constants[slot];
+        let signed: i128 = home.scale.real(width).signed(value);
+        let landmark: Option<Id> = self.terms.landmark(value, width, &home.scale);
+        match keep {
+            Keep::Nothing => None,
+            Keep::Zeros => landmark.filter(|_| matches!(signed, 0 | -1)),
+            Keep::Landmarks => landmark,
+            Keep::UpTo(limit) => landmark.or_else(|| {
+                let fits: bool = signed.unsigned_abs() <= limit.min(width.signed_max());
+                fits.then(|| self.terms.dag.constant(signed as u128, width))
+            }),
+        }
+    }
+
+    /// The rule with a `precondition` from `terms`, which extend the plan's, if no slot is unknown.
+    pub fn form(&self, terms: &Terms, precondition: &[Id]) -> Option<Form> {
+        let mut own: Terms = self.terms.clone();
+        let precondition: Vec<Id> = precondition.iter().map(|&id| own.import(terms, id)).collect();
+        Some(Form {
+            terms: own,
+            slots: self.slots.iter().copied().collect::<Option<_>>()?,
+            precondition,
+        })
+    }
+
+    /// The slots that have no term yet.
+    pub fn unknown(&self) -> Vec<usize> {
+        (0..self.slots.len()).filter(|&slot| self.slots[slot].is_none()).collect()
+    }
+
+    /// The slots that hold `term`.
+    pub fn slots_of(&self, term: Id) -> impl Iterator<Item = usize> {
+        (0..self.slots.len()).filter(move |&slot| self.slots[slot] == Some(term))
+    }
+
+    /// The values of the symbols with which the pattern is that of `find`, if there are any.
+    pub fn bind(&self, shape: &Shape, find: &Filling) -> Option<Case> {
+        let value = |symbol: Id| Some(find.constants[self.slots_of(symbol).next()?]);
+        let symbols: Vec<u128> = self.terms.symbols().map(value).collect::<Option<_>>()?;
+        let case: Case = Case { scale: find.scale.clone(), symbols };
+        let agrees = |(term, &constant): (&Option<Id>, &u128)| {
+            term.and_then(|term| self.terms.value(term, &case)) == Some(constant)
+        };
+        self.slots[..shape.matched].iter().zip(&find.constants).all(agrees).then_some(case)
+    }
+}

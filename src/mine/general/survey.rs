@@ -1,0 +1,78 @@
+//! Looks in the lab for values of the symbols with which a rule is right, and wrong.
+
+use super::lab::{Code, Lab, Outcome, draw};
+use super::plan::Plan;
+use super::terms::Case;
+use crate::bv::Width;
+use crate::expr::{Id, Value};
+use fastrand::Rng;
+use rustc_hash::FxHashSet;
+
+/// Table lookups for one survey: some tens of milliseconds.
+const MOST_WORK: u64 = 12_000_000;
+const MOST_TRIES: usize = 30_000;
+/// Enough cases of each kind to learn from.
+const ENOUGH_RIGHT: usize = 250;
+const ENOUGH_WRONG: usize = 1500;
+
+#[derive(Default)]
+pub struct Survey {
+    /// Each with the choices of the unknown slots that make it right.
+    pub right: Vec<(Case, Vec<[Code; 2]>)>,
+    pub wrong: Vec<Case>,
+}
+
+impl Survey {
+    /// Tries the `start`, and then random cases and neighbours of right ones. Neighbours are far
+    /// likelier to be right too, and when wrong they show just where the border is.
+    pub fn of(lab: &mut Lab, plan: &Plan, mut start: Vec<Case>) -> Survey {
+        let widths: Vec<Width> =
+            plan.terms.symbols().map(|id| lab.scale.real(plan.terms.dag.width(id))).collect();
+        let cone: Vec<Id> = plan.terms.dag.cone(plan.slots.iter().flatten().copied());
+        let (unknown, limit): (Vec<usize>, u64) = (plan.unknown(), lab.work + MOST_WORK);
+        let (mut survey, mut rng): (Survey, Rng) = (Survey::default(), Rng::with_seed(1));
+        let mut seen: FxHashSet<Vec<u128>> = FxHashSet::default();
+        for _ in 0..MOST_TRIES {
+            let has_enough: bool = survey.right.len() >= ENOUGH_RIGHT
+                && (!unknown.is_empty() || survey.wrong.len() >= ENOUGH_WRONG);
+            if has_enough || lab.work > limit {
+                break;
+            }
+            let symbols: Vec<u128> =
+                start.pop().map_or_else(|| survey.propose(&widths, &mut rng), |case| case.symbols);
+            if !seen.insert(symbols.clone()) {
+                continue;
+            }
+            let case: Case = Case { scale: lab.scale.clone(), symbols };
+            let values: Vec<Value> = plan.terms.evaluate(&cone, &case);
+            let code = |term: &Option<Id>| {
+                term.map_or(Some(0), |id| Some(values[id.index()].bits()? as Code))
+            };
+            let constants: Option<Vec<Code>> = plan.slots.iter().map(code).collect();
+            match constants.map_or(Outcome::Wrong, |constants| lab.judge(&constants, &unknown)) {
+                Outcome::Right(choices) => survey.right.push((case, choices)),
+                Outcome::Wrong if survey.wrong.len() < 2 * ENOUGH_WRONG => survey.wrong.push(case),
+                Outcome::Wrong | Outcome::Dull => {}
+            }
+        }
+        rng.shuffle(&mut survey.right);
+        rng.shuffle(&mut survey.wrong);
+        survey
+    }
+
+    fn propose(&self, widths: &[Width], rng: &mut Rng) -> Vec<u128> {
+        if self.right.is_empty() || widths.is_empty() || rng.bool() {
+            return widths.iter().map(|&width| draw(rng, width)).collect();
+        }
+        let mut symbols: Vec<u128> = self.right[rng.usize(..self.right.len())].0.symbols.clone();
+        for _ in 0..rng.usize(1..=2) {
+            let place: usize = rng.usize(..widths.len());
+            symbols[place] = draw(rng, widths[place]);
+        }
+        symbols
+    }
+
+    pub fn right_cases(&self) -> Vec<Case> {
+        self.right.iter().map(|(case, _)| case.clone()).collect()
+    }
+}

@@ -1,0 +1,66 @@
+//! The widths of a rule, as variables.
+//!
+//! A rule is written once at *nominal* widths: its narrowest type above `i1` is `i16`, the next
+//! `i32`, and so on. A scale says what each of them really is.
+
+use crate::bv::{Signature, Width};
+use crate::expr::{Dag, Node};
+use serde::{Deserialize, Serialize};
+
+/// The step between nominal widths. Every operator exists at its multiples.
+const STEP: u32 = 16;
+const NAMES: [&str; 8] = ["N", "M", "K", "L", "P", "Q", "R", "S"];
+
+/// A width for each nominal one, ascending.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Scale(pub Vec<Width>);
+
+impl Scale {
+    pub fn new(bits: &[u32]) -> Scale {
+        Scale(bits.iter().copied().map(Width::of).collect())
+    }
+
+    /// The widths in `dag`, unless there are more of them than nominal ones.
+    pub fn of(dag: &Dag) -> Option<Scale> {
+        let mut widths: Vec<Width> = dag.nodes().iter().map(|node| node.width).collect();
+        widths.retain(|&width| width > Width::BOOL);
+        widths.sort_unstable();
+        widths.dedup();
+        (widths.len() <= NAMES.len()).then_some(Scale(widths))
+    }
+
+    /// The scale of as many widths that changes nothing.
+    pub fn nominal(&self) -> Scale {
+        Scale((1..=self.0.len() as u32).map(|rank| Width::of(rank * STEP)).collect())
+    }
+
+    pub fn real(&self, nominal: Width) -> Width {
+        rank(nominal).map_or(Width::BOOL, |rank| self.0[rank])
+    }
+
+    pub fn nominal_of(&self, real: Width) -> Width {
+        self.0.binary_search(&real).map_or(Width::BOOL, |rank| Width::of((rank as u32 + 1) * STEP))
+    }
+
+    /// The real widths of a nominal `node`'s operator.
+    pub fn signature(&self, dag: &Dag, node: &Node) -> Signature {
+        let Signature { operand, result } = dag.signature(node);
+        Signature { operand: self.real(operand), result: self.real(result) }
+    }
+
+    /// Whether the operators of a nominal `dag` exist at this scale.
+    pub fn admits(&self, dag: &Dag) -> bool {
+        dag.nodes()
+            .iter()
+            .all(|node| node.op().is_none_or(|op| op.accepts(self.signature(dag, node))))
+    }
+}
+
+fn rank(nominal: Width) -> Option<usize> {
+    (nominal.bits() / STEP).checked_sub(1).map(|rank| rank as usize)
+}
+
+/// What a nominal width is called in a rule: `1`, `N`, `M`, ...
+pub fn name(nominal: Width) -> &'static str {
+    rank(nominal).map_or("1", |rank| NAMES[rank])
+}

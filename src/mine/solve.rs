@@ -1,0 +1,129 @@
+//! The second stage: the superoptimizer on each distinct cut, in shards that share nothing.
+
+use super::pair::Pair;
+use super::state::{Corpus, Key, Memo};
+use super::{At, Error, Run};
+use crate::expr::Cost;
+use crate::superopt::{Cut, Effort, Options, Outcome, Superoptimizer};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+use std::sync::Mutex;
+use std::{fmt, fs};
+
+/// More than any scheduler's job array holds.
+const MOST_SHARDS: u32 = 1_000_000;
+
+/// One of several equal shares of the cuts, written `I/N` with `I` from 1 to `N`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    index: u32,
+    count: u32,
+}
+
+impl Shard {
+    pub const WHOLE: Shard = Shard { index: 1, count: 1 };
+
+    /// Deals the `keys` to `count` shards.
+    fn deal(keys: Vec<Key>, count: u32) -> Vec<(Shard, Vec<Key>)> {
+        let mut shares: Vec<_> =
+            (1..=count).map(|index| (Shard { index, count }, Vec::new())).collect();
+        for key in keys {
+            shares[(u128::from_le_bytes(key) % u128::from(count)) as usize].1.push(key);
+        }
+        shares
+    }
+
+    fn file(self, state: &Path, effort: Effort) -> PathBuf {
+        state.join(format!("{effort}-{}-of-{}.sqlite", self.index, self.count))
+    }
+
+    fn of_file(path: &Path, effort: Effort) -> Option<Shard> {
+        let name: &str = path.file_name()?.to_str()?.strip_suffix(".sqlite")?;
+        name.strip_prefix(&format!("{effort}-"))?.replace("-of-", "/").parse().ok()
+    }
+}
+
+impl FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Shard, String> {
+        let numbers = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
+        match numbers {
+            Some((index @ 1.., count @ ..=MOST_SHARDS)) if index <= count => {
+                Ok(Shard { index, count })
+            }
+            _ => Err(format!("expected I/N, such as 3/8, with 1 <= I <= N <= {MOST_SHARDS}")),
+        }
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
+    }
+}
+
+/// A rewrite of a cut.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Find {
+    pub pair: Pair,
+    /// In the program, where some instructions have other users.
+    pub saving: Cost,
+}
+
+pub fn solve(run: &mut Run, shard: Shard) -> Result<(), Error> {
+    let (corpus, effort) = Corpus::finished(&run.state())?;
+    let (_, keys) = Shard::deal(corpus.keys()?, shard.count).swap_remove(shard.index as usize - 1);
+    let corpus: Mutex<Corpus> = Mutex::new(corpus);
+    let mut memo: Memo = Memo::open(&shard.file(&run.state(), effort))?;
+    let solved: usize = memo.complete(run, "solving", &keys, |place| {
+        let cut: Cut = corpus.lock().expect("reading a cut does not panic").cut(keys[place])?;
+        Ok(find(cut, effort))
+    })?;
+    run.summary.0.push(format!("solved: {solved} cuts now, {} earlier", keys.len() - solved));
+    Ok(())
+}
+
+fn find(cut: Cut, effort: Effort) -> Option<Find> {
+    let mut superoptimizer = Superoptimizer::new(&Options { effort, ..Options::default() });
+    let Outcome::Rewritten(rewrite) = superoptimizer.solve(std::slice::from_ref(&cut)).pop()?
+    else {
+        return None;
+    };
+    Some(Find { pair: Pair::of(&cut, &rewrite), saving: cut.cost() - rewrite.cost(&cut) })
+}
+
+/// The finds of all shards, by the keys of their cuts. It is an error if any cut is unsolved.
+pub fn gather(state: &Path, corpus: &Corpus, effort: Effort) -> Result<Vec<(Key, Find)>, Error> {
+    let files = fs::read_dir(state).at(state)?.flatten();
+    let counts: BTreeSet<u32> =
+        files.filter_map(|file| Some(Shard::of_file(&file.path(), effort)?.count)).collect();
+    let mut complaints: Vec<String> = Vec::new();
+    for count in counts {
+        let (mut finds, mut missing): (Vec<(Key, Find)>, Vec<String>) = Default::default();
+        for (shard, keys) in Shard::deal(corpus.keys()?, count) {
+            let file: PathBuf = shard.file(state, effort);
+            match file.exists().then(|| Memo::open(&file)).transpose()? {
+                Some(memo) if memo.missing(&keys)?.is_empty() => {
+                    finds.extend(
+                        memo.results(&keys)?.into_iter().map(|(at, find)| (keys[at], find)),
+                    );
+                }
+                Some(_) => missing.push(format!("{shard} (unfinished)")),
+                None => missing.push(shard.to_string()),
+            }
+        }
+        if missing.is_empty() {
+            finds.sort_by_key(|&(key, _)| key);
+            return Ok(finds);
+        }
+        complaints.push(missing.join(", "));
+    }
+    let cause: String = match complaints.is_empty() {
+        true => "no shard has been solved".to_owned(),
+        false => format!("missing shards: {}", complaints.join("; or else ")),
+    };
+    Err(format!("{cause}; run 'simba-mine solve --shard I/N -o DIR'")).at(state)
+}

@@ -1,0 +1,168 @@
+//! The harvest: each distinct cut once, and every place where it occurs.
+
+use super::{Key, damaged, explain, key_of_bytes, open, to_json};
+use crate::llvm::{Found, Location};
+use crate::mine::{At, Error};
+use crate::superopt::{Cut, Effort};
+use rusqlite::{Connection, OptionalExtension, Row, Transaction};
+use serde::{Deserialize, Serialize};
+use std::path::{Path, PathBuf};
+
+const FILE: &str = "harvest.sqlite";
+
+/// `effort` has its one row only while the harvest is complete.
+const TABLES: &str = "
+    CREATE TABLE IF NOT EXISTS effort (name TEXT NOT NULL);
+    CREATE TABLE IF NOT EXISTS files (
+        id INTEGER PRIMARY KEY, key BLOB UNIQUE, name TEXT, error TEXT, is_current INTEGER);
+    CREATE TABLE IF NOT EXISTS cuts (key BLOB PRIMARY KEY, json TEXT NOT NULL);
+    CREATE TABLE IF NOT EXISTS sites (
+        file INTEGER, cut BLOB, function TEXT, source TEXT, line INTEGER, col INTEGER, count INTEGER);";
+
+/// Where a cut occurs.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Place {
+    /// The file of IR.
+    pub module: String,
+    pub function: String,
+    pub source: Option<Location>,
+    /// How often it ran, by the profile.
+    pub count: Option<u64>,
+}
+
+/// The size of a harvest.
+pub struct Census {
+    pub files: usize,
+    /// Why each of the other files could not be read.
+    pub skipped: Vec<String>,
+    pub sites: usize,
+    pub cuts: usize,
+}
+
+pub struct Corpus {
+    connection: Connection,
+    path: PathBuf,
+}
+
+impl Corpus {
+    /// Opens the harvest in `state` to change it. Only the files that are then kept or added stay.
+    pub fn begin(state: &Path) -> Result<Corpus, Error> {
+        let path: PathBuf = state.join(FILE);
+        let corpus: Corpus = Corpus { connection: open(&path, TABLES)?, path };
+        corpus
+            .ask(|db| db.execute_batch("DELETE FROM effort; UPDATE files SET is_current = 0;"))?;
+        Ok(corpus)
+    }
+
+    /// The complete harvest in `state`, and the effort that it is to be solved with.
+    pub fn finished(state: &Path) -> Result<(Corpus, Effort), Error> {
+        let path: PathBuf = state.join(FILE);
+        let advice: &str =
+            "no complete harvest is here; run 'simba-mine harvest PATH... -o DIR' first";
+        path.exists().then_some(()).ok_or(advice).at(state)?;
+        let corpus: Corpus = Corpus { connection: open(&path, TABLES)?, path };
+        let name: Option<String> = corpus
+            .ask(|db| db.query_row("SELECT name FROM effort", [], |row| row.get(0)).optional())?;
+        let effort = clap::ValueEnum::from_str(&name.ok_or(advice).at(state)?, false);
+        let effort: Effort = effort.map_err(damaged).at(&corpus.path)?;
+        Ok((corpus, effort))
+    }
+
+    fn ask<T>(&self, query: impl FnOnce(&Connection) -> rusqlite::Result<T>) -> Result<T, Error> {
+        query(&self.connection).map_err(explain).at(&self.path)
+    }
+
+    /// Keeps the file with this `key`, and tells whether there is one.
+    pub fn keep(&self, key: Key) -> Result<bool, Error> {
+        self.ask(|db| Ok(db.execute("UPDATE files SET is_current = 1 WHERE key = ?", [key])? > 0))
+    }
+
+    /// Adds a file with all cuts that `harvest` hands over, or with the error that it returns.
+    pub fn add(
+        &self,
+        key: Key,
+        name: &str,
+        harvest: impl FnOnce(&mut dyn FnMut(Found)) -> Result<(), String>,
+    ) -> Result<(), Error> {
+        self.ask(|db| {
+            let transaction: Transaction = db.unchecked_transaction()?;
+            db.execute("INSERT INTO files (key, name, is_current) VALUES (?, ?, 1)", (key, name))?;
+            let (file, mut stored): (i64, rusqlite::Result<()>) = (db.last_insert_rowid(), Ok(()));
+            let read = harvest(&mut |found| {
+                if stored.is_ok() {
+                    stored = add_site(db, file, &found);
+                }
+            });
+            stored?;
+            db.execute("UPDATE files SET error = ? WHERE id = ?", (read.err(), file))?;
+            transaction.commit()
+        })
+    }
+
+    /// Forgets the files that were neither kept nor added, and marks the harvest complete.
+    pub fn finish(&self, effort: Effort) -> Result<(), Error> {
+        self.ask(|db| {
+            let transaction: Transaction = db.unchecked_transaction()?;
+            if db.execute("DELETE FROM files WHERE NOT is_current", [])? > 0 {
+                db.execute("DELETE FROM sites WHERE file NOT IN (SELECT id FROM files)", [])?;
+                db.execute("DELETE FROM cuts WHERE key NOT IN (SELECT cut FROM sites)", [])?;
+            }
+            db.execute("INSERT INTO effort VALUES (?)", [effort.to_string()])?;
+            transaction.commit()
+        })
+    }
+
+    fn column<T: rusqlite::types::FromSql>(&self, query: &str) -> Result<Vec<T>, Error> {
+        self.ask(|db| db.prepare(query)?.query_map([], |row| row.get(0))?.collect())
+    }
+
+    pub fn census(&self) -> Result<Census, Error> {
+        let count = |rows: &str| Ok(self.column(&format!("SELECT count(*) FROM {rows}"))?[0]);
+        Ok(Census {
+            files: count("files WHERE error IS NULL")?,
+            skipped: self.column("SELECT error FROM files WHERE error NOT NULL ORDER BY name")?,
+            sites: count("sites")?,
+            cuts: count("cuts")?,
+        })
+    }
+
+    /// Those of the distinct cuts, ascending.
+    pub fn keys(&self) -> Result<Vec<Key>, Error> {
+        self.column("SELECT key FROM cuts ORDER BY key")
+    }
+
+    pub fn cut(&self, key: Key) -> Result<Cut, Error> {
+        let query: &str = "SELECT json FROM cuts WHERE key = ?";
+        let json: String =
+            self.ask(|db| db.prepare_cached(query)?.query_row([key], |row| row.get(0)))?;
+        serde_json::from_str(&json).map_err(damaged).at(&self.path)
+    }
+
+    /// Calls `visit` with each place and the key of its cut.
+    pub fn visit_sites(&self, mut visit: impl FnMut(Key, Place)) -> Result<(), Error> {
+        let query: &str = "SELECT cut, name, function, source, line, col, count
+                           FROM sites JOIN files ON files.id = file";
+        let read = |row: &Row| {
+            let source: Option<Location> = match row.get(3)? {
+                Some(file) => Some(Location { file, line: row.get(4)?, column: row.get(5)? }),
+                None => None,
+            };
+            let (module, function, count) = (row.get(1)?, row.get(2)?, row.get(6)?);
+            visit(row.get(0)?, Place { module, function, source, count });
+            Ok(())
+        };
+        self.ask(|db| db.prepare(query)?.query_map([], read)?.collect())
+    }
+}
+
+fn add_site(db: &Connection, file: i64, found: &Found) -> rusqlite::Result<()> {
+    let Found { cut, function, location, count } = found;
+    let json: String = to_json(cut);
+    let key: Key = key_of_bytes(json.as_bytes());
+    db.prepare_cached("INSERT OR IGNORE INTO cuts VALUES (?, ?)")?.execute((key, json))?;
+    let source: Option<&String> = location.as_ref().map(|it| &it.file);
+    let (line, column) = location.as_ref().map(|it| (it.line, it.column)).unzip();
+    let count: Option<i64> = count.map(|count| count.try_into().unwrap_or(i64::MAX));
+    let mut insert = db.prepare_cached("INSERT INTO sites VALUES (?, ?, ?, ?, ?, ?, ?)")?;
+    insert.execute((file, key, function, source, line, column, count)).map(drop)
+}
