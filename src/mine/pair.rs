@@ -35,9 +35,13 @@ impl Pair {
         });
         let Context { inputs, facts, demanded } = cut.context.clone();
         let width: Width = dag.width(target);
-        let [source, target] = [cut.root, target].map(|root| {
-            let mask: Id = dag.constant(demanded, width);
-            if demanded == width.mask() { root } else { dag.apply(Op::And, &[root, mask]) }
+        let [source, target] = [cut.root, target].map(|root| match dag[root].constant() {
+            _ if demanded == width.mask() => root,
+            Some(value) => dag.constant(value & demanded, width),
+            None => {
+                let mask: Id = dag.constant(demanded, width);
+                dag.apply(Op::And, &[root, mask])
+            }
         });
         Pair { dag, source, target, existing, facts, inputs }.compact()
     }

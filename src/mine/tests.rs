@@ -1,1 +1,246 @@
+use super::export::{Named, Rule, ir, souper};
+use super::general::generalize;
+use super::minimize::minimize;
+use super::pair::Pair;
+use super::shape::{Filling, Shape};
+use super::verify::{Verdict, decide};
+use crate::bv::{Op, Signature, Width};
+use crate::expr::{Dag, Fact, Flags, Id, Input};
+use crate::llvm::Module;
 
+/// From postfix, on inputs of which nothing is known.
+fn pair(bits: u32, source: &str, target: &str, facts: &[&str]) -> Pair {
+    let (mut dag, width) = (Dag::default(), Width::of(bits));
+    let [source, target] = [source, target].map(|text| dag.postfix(text, width));
+    let facts = facts.iter().map(|text| Fact::True(dag.postfix(text, width))).collect();
+    let inputs = vec![Input::arbitrary(width); 6];
+    Pair { dag, source, target, existing: Vec::new(), facts, inputs }.compact()
+}
+
+/// In one line, without the types.
+fn text(named: Named, one_use: &[Id]) -> String {
+    let text = named.statement(one_use).text("");
+    let lines = text.lines().map(str::trim).filter(|line| !line.starts_with("for "));
+    lines.collect::<Vec<_>>().join("; ").replace("  ", " ")
+}
+
+fn minimal(pair: &Pair) -> String {
+    let (shape, filling) = Shape::of(&minimize(pair).unwrap().pair).unwrap();
+    let pair = shape.fill(&filling);
+    text(Named::concrete(pair.clone()), &pair.one_use())
+}
+
+/// The general rule, and which of the finds it covers.
+fn general(finds: &[Pair]) -> Option<(String, Vec<bool>)> {
+    let (shapes, fillings): (Vec<Shape>, Vec<Filling>) = finds.iter().filter_map(Shape::of).unzip();
+    assert!(shapes.iter().all(|shape| *shape == shapes[0]));
+    let general = generalize(&shapes[0], &fillings)?;
+    Some((text(Named::general(&shapes[0], &general), &[]), general.covers))
+}
+
+#[test]
+fn needless_instructions_flags_and_facts_go() {
+    let find = pair(32, "x z mul.nsw y add.nuw y sub.nsw", "x z mul.nsw", &["y 100 ult"]);
+    assert_eq!(minimal(&find), minimal(&pair(32, "x y add y sub", "x", &[])));
+    assert!(["(x + y) - y => x", "(x + y) - x => y"].contains(&minimal(&find).as_str()));
+}
+
+#[test]
+fn needed_flags_and_facts_stay() {
+    assert_eq!(minimal(&pair(16, "x 3 shl.nuw.nsw 3 lshr", "x", &[])), "(x <<.nuw 3) >>u 3 => x");
+    let bounded = pair(16, "x 255 and", "x", &["x 199 ult", "x 7 ne", "y x ult"]);
+    assert_eq!(minimal(&bounded), "x & 255 => x; given x <u 199");
+}
+
+#[test]
+fn a_bound_of_which_only_the_sign_matters_becomes_that() {
+    assert_eq!(minimal(&pair(32, "x abs", "x", &["#999 x ult not"])), "abs(x) => x; given -1 <s x");
+}
+
+#[test]
+fn what_both_sides_do_last_is_dropped() {
+    let find = pair(32, "x y or x and z mul", "z x mul", &[]);
+    assert!(minimize(&find).unwrap().is_inner);
+    assert_eq!(minimal(&find), "(x | y) & x => x");
+}
+
+#[test]
+fn a_wrong_find_is_no_rule() {
+    assert!(minimize(&pair(32, "x 1 shl 1 lshr", "x", &[])).is_none());
+}
+
+#[test]
+fn one_use_is_asked_only_where_the_saving_needs_it() {
+    let one_use =
+        |find: Pair| find.one_use().iter().map(|&id| find.dag.show(id)).collect::<Vec<_>>();
+    assert_eq!(one_use(pair(8, "x not y not and", "x y or not", &[])), ["~x0", "~x1"]);
+    assert_eq!(one_use(pair(8, "x y xor y xor", "x", &[])), [""; 0]);
+}
+
+#[test]
+fn names_order_widths_and_constants_make_no_other_shape() {
+    let shape = |find: Pair| Shape::of(&find).unwrap().0;
+    let first = shape(pair(32, "x y add 5 add x sub", "y 5 add", &[]));
+    assert_eq!(first, shape(pair(8, "#9 z x add add x sub", "#9 z add", &[])));
+    assert_eq!(first, shape(pair(64, "z x add 1 add z sub", "x 1 add", &[])));
+    assert_ne!(first, shape(pair(32, "x y add.nsw 5 add x sub", "y 5 add", &[])));
+    assert_ne!(first, shape(pair(32, "x x y add 5 add sub", "y 5 add", &[])));
+}
+
+#[test]
+fn the_constants_of_a_target_are_synthesized() {
+    let (rule, _) = general(&[pair(32, "x 1000 xor 77 xor", "x 933 xor", &[])]).unwrap();
+    assert_eq!(rule, "(x ^ C1) ^ C2 => x ^ (C1 ^ C2); proved at N = 4, 8, 16, 32, 64");
+}
+
+#[test]
+fn each_kind_of_precondition_is_learnt() {
+    let cases: [(&str, &str, &[&str], &str); 5] = [
+        ("x 16 urem", "x 15 and", &[], "if ctpop(C1) == 1"),
+        ("x 240 or 12 and", "x 12 and", &[], "if (C1 & C2) == 0"),
+        ("x 90 umin 500 umin", "x 90 umin", &[], "if C1 <=u C2"),
+        ("x 20 add.nuw 7 add.nuw", "x 27 add.nuw", &[], "C1 + C2"),
+        ("x 12 and", "#0", &["x 60 and 0 eq"], "if (C1 & C2) == C1"),
+    ];
+    for (source, target, facts, expected) in cases {
+        let (rule, covers) = general(&[pair(16, source, target, facts)]).unwrap();
+        assert!(rule.contains(expected) && covers == [true], "{rule}");
+    }
+}
+
+#[test]
+fn a_rule_is_proved_at_the_width_of_each_find_that_it_covers() {
+    let finds =
+        [pair(32, "x 240 or 12 and", "x 12 and", &[]), pair(13, "x 9 or 6 and", "x 6 and", &[])];
+    let (rule, covers) = general(&finds).unwrap();
+    assert!(rule.ends_with("proved at N = 4, 8, 13, 16, 32, 64") && covers == [true; 2], "{rule}");
+}
+
+#[test]
+fn widths_become_terms() {
+    let (rule, _) = general(&[pair(32, "x 31 ashr 31 lshr", "x 31 lshr", &[])]).unwrap();
+    assert!(rule.contains("(N - 1)"), "{rule}");
+}
+
+#[test]
+fn a_rule_of_one_width_and_one_constant_stays_concrete() {
+    assert_eq!(general(&[pair(16, "x 8 shl x 8 lshr or", "x bswap", &[])]), None);
+}
+
+#[test]
+fn every_operator_and_flag_is_written_as_llvm_reads_it() {
+    let widths = [16, 1, 32, 8].map(Width::of);
+    for &op in Op::ALL.iter().filter(|op| !op.name().starts_with("bv")) {
+        let signatures = widths.map(|result| Signature { operand: widths[0], result });
+        let signature = signatures.into_iter().find(|&it| op.accepts(it)).unwrap();
+        for flags in [Flags::NONE, Flags::allowed_on(op)] {
+            let mut dag = Dag::default();
+            let inputs: Vec<_> =
+                (0..op.arity()).map(|n| Input::arbitrary(op.operand_width(signature, n))).collect();
+            let operands: Vec<_> =
+                inputs.iter().enumerate().map(|(n, it)| dag.input(n, it.width)).collect();
+            let root = dag.apply_with(op, flags, &operands, signature.result);
+            let pair =
+                Pair { dag, source: root, target: root, existing: vec![], facts: vec![], inputs };
+            let module = Module::parse(ir::source_and_target(&pair).as_bytes(), "test").unwrap();
+            let question = module.question().unwrap();
+            assert_eq!(question.dag.show(question.source), pair.dag.show(root));
+        }
+    }
+}
+
+#[test]
+fn souper_gets_what_it_can_say() {
+    let find = pair(8, "x 1 add.nsw.nuw y umax", "y", &["x y ult"]);
+    let expected = "%v0:i8 = var\n%v2:i8 = addnw %v0, 1:i8\n%v3:i8 = var\n%v4a:i1 = ult %v2, %v3\n\
+        %v4:i8 = select %v4a, %v3, %v2\n%v5:i1 = ult %v0, %v3\npc %v5 1:i1\ninfer %v4\nresult %v3\n";
+    assert_eq!(souper::replacement(&find).unwrap(), expected);
+    assert_eq!(souper::replacement(&pair(8, "x y or.disjoint y sub", "x", &[])), None);
+}
+
+#[test]
+fn rules_of_version_1_still_open_and_lose_nothing() {
+    for line in include_str!("export/format-1.jsonl").lines() {
+        let rule: Rule = serde_json::from_str(line).unwrap();
+        let old: serde_json::Map<_, _> = serde_json::from_str(line).unwrap();
+        let new = serde_json::to_value(&rule).unwrap();
+        assert!(old.iter().all(|(field, value)| new[field] == *value), "{line}");
+    }
+}
+
+/// Each side is the header and the body of a function, with `;` between lines.
+fn verdict(source: &str, target: &str) -> String {
+    let function = |name: &str, text: &str| {
+        format!("define {}\n}}\n", text.replacen('@', &format!("@{name}"), 1).replace(';', "\n"))
+    };
+    let text = function("src", source) + &function("tgt", target);
+    let module = Module::parse(text.as_bytes(), "test").unwrap();
+    match module.question().map(|question| decide(&question)) {
+        Ok(Verdict::Proved) => "proved".to_owned(),
+        Ok(Verdict::Refuted(example)) => {
+            example.lines().map(str::trim).collect::<Vec<_>>().join(", ")
+        }
+        Ok(Verdict::Unknown(why)) => format!("unknown: {why}"),
+        Err(error) => error.to_string(),
+    }
+}
+
+const IDENTITY: &str = "i8 @(i8 %x) {; ret i8 %x";
+
+#[test]
+fn a_counterexample_is_small() {
+    let halved = "i32 @(i32 %x) {; %h = lshr i32 %x, 4; %r = shl i32 %h, 4; ret i32 %r";
+    let expected = "i32 %x = 1, @src returns 0, @tgt returns 1";
+    assert_eq!(verdict(halved, "i32 @(i32 %x) {; ret i32 %x"), expected);
+}
+
+#[test]
+fn a_division_counts_only_where_it_runs() {
+    let guarded = "i8 @(i8 noundef %x) {; %z = icmp eq i8 %x, 0; br i1 %z, label %no, label %yes; \
+                   yes: %q = udiv i8 9, %x; ret i8 %q; no: ret i8 0";
+    let eager = "i8 @(i8 noundef %x) {; %z = icmp eq i8 %x, 0; %q = udiv i8 9, %x; \
+                 %r = select i1 %z, i8 0, i8 %q; ret i8 %r";
+    assert_eq!(verdict(guarded, eager), "i8 %x = 0, @src returns 0, @tgt has undefined behaviour");
+    assert_eq!(verdict(eager, guarded), "proved");
+}
+
+#[test]
+fn a_target_may_add_no_undefined_behaviour_and_no_poison() {
+    let stricter = [
+        "i8 @(i8 %x) {; %unused = udiv i8 1, %x; ret i8 %x",
+        "i8 @(i8 %x) {; %c = icmp ne i8 %x, 5; call void @llvm.assume(i1 %c); ret i8 %x",
+        "i8 @(i8 %x) {; switch i8 %x, label %a [ i8 3, label %b ]; a: ret i8 %x; b: unreachable",
+        "i8 @(i8 %x) {; %c = icmp eq i8 %x, 0; br i1 %c, label %a, label %a; a: ret i8 %x",
+        "i8 @(i8 noundef %x) {; ret i8 %x",
+        "noundef i8 @(i8 %x) {; ret i8 %x",
+        "i8 @(i8 range(i8 -3, 9) %x) {; ret i8 %x",
+        "range(i8 0, 9) i8 @(i8 %x) {; ret i8 %x",
+        "i8 @(i8 %x) {; %r = call range(i8 0, 9) i8 @llvm.umax.i8(i8 %x, i8 0); ret i8 %r",
+        "i8 @(i8 %x) {; %r = call i8 @llvm.umax.i8(i8 0, i8 noundef %x); ret i8 %r",
+        "i8 @(i8 %x) {; ret i8 poison",
+    ];
+    for function in stricter {
+        assert!(verdict(IDENTITY, function).starts_with("i8 %x = "), "{function}");
+        assert_eq!(verdict(function, IDENTITY), "proved", "{function}");
+    }
+}
+
+#[test]
+fn undef_and_freeze_are_never_proved_away() {
+    let doubled = "i8 @(i8 %x) {; %r = shl i8 %x, 1; ret i8 %r";
+    assert!(verdict(doubled, "i8 @(i8 %x) {; %r = add i8 %x, %x; ret i8 %r").contains("undef"));
+    let twice =
+        "i8 @(i8 %x) {; %a = freeze i8 %x; %b = freeze i8 %x; %r = sub i8 %a, %b; ret i8 %r";
+    assert_ne!(verdict("i8 @(i8 %x) {; ret i8 0", twice), "proved");
+    let chosen = "i8 @(i8 %x) {; %r = freeze i8 poison; ret i8 %r";
+    assert!(verdict(chosen, "i8 @(i8 %x) {; ret i8 7").starts_with("unknown"));
+}
+
+#[test]
+fn what_cannot_be_read_is_named() {
+    let forever = "i8 @(i8 %x) {; br label %l; l: br label %l";
+    assert_eq!(verdict(forever, IDENTITY), "cannot read @src: it has a loop");
+    assert!(verdict(IDENTITY, "i8 @(i8 %x) {; %p = alloca i8; ret i8 %x").contains("alloca"));
+    assert!(verdict(IDENTITY, "i8 @(i8 %x) {; ret i8 undef").contains("'i8 undef'"));
+    assert_eq!(verdict(IDENTITY, "i8 @(i9 %x) {; ret i8 0"), "@src and @tgt have different types");
+}

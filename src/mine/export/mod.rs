@@ -1,18 +1,18 @@
 //! Rules as files: LLVM IR, lit tests, Souper, JSON and one page of HTML.
 
-mod ir;
+pub mod ir;
 mod lit;
 mod opinion;
 mod page;
 mod picture;
 mod rule;
-mod souper;
+pub mod souper;
 mod statement;
 
 pub use opinion::Opinion;
 pub use rule::{Rule, Tally};
 #[cfg(test)]
-pub use statement::Statement;
+pub use statement::Named;
 
 use super::state::{self, Census};
 use super::{At, Error};

@@ -22,8 +22,15 @@ struct Step {
     table: Vec<Code>,
 }
 
+/// An instruction that has done no work on any input so far.
+enum Suspect {
+    /// It equals this operand.
+    Copy(Id, Id),
+    Constant(Id, Option<Code>),
+}
+
 pub enum Outcome {
-    /// The rule holds for a dull reason: it never applies, or the source has only one value.
+    /// The rule holds for a dull reason: it hardly ever applies, or a part of it folds anyway.
     Dull,
     Wrong,
     /// It holds with each of these choices of the unknown slots.
@@ -40,8 +47,6 @@ pub struct Lab<'a> {
     rows: Vec<Vec<Code>>,
     /// By node.
     codes: Vec<Code>,
-    /// By slot and value: whether an instruction with this constant folds on its own.
-    is_trivial: Vec<Vec<bool>>,
     /// The table lookups so far.
     pub work: u64,
 }
@@ -60,7 +65,6 @@ impl<'a> Lab<'a> {
                     .collect::<Vec<Width>>(),
             ),
             codes: vec![0; pair.dag.nodes().len()],
-            is_trivial: vec![Vec::new(); shape.slots().len()],
             work: 0,
             shape,
             scale,
@@ -71,7 +75,6 @@ impl<'a> Lab<'a> {
                 Kind::Const(value) => lab.codes[id.index()] = value as Code,
                 Kind::Apply(..) => {
                     let step: Step = lab.step(id);
-                    lab.find_trivial_constants(&pair.dag[id], &step);
                     lab.steps[usize::from(!pattern.contains(&id))].push(step);
                 }
             }
@@ -113,26 +116,6 @@ impl<'a> Lab<'a> {
         Step { result: id.index(), operands, table: (0..size).map(entry).collect() }
     }
 
-    /// No optimized program holds `x + 0` or `x & 0`, so a rule need not cover them.
-    fn find_trivial_constants(&mut self, node: &Node, step: &Step) {
-        let &[first, second] = node.operands() else { return };
-        let poison: usize = 1 << self.scale.real(node.width).bits();
-        for (place, operand) in [first, second].into_iter().enumerate() {
-            let Kind::Input(number) = self.shape.pair.dag[operand].kind else { continue };
-            let Some(slot) = number.checked_sub(self.shape.variables) else { continue };
-            let range: usize = self.range(operand);
-            let folds = |constant: usize| {
-                let start: usize = constant * step.operands[place].1;
-                let result = |x: usize| step.table[start + x * step.operands[1 - place].1] as usize;
-                let defined = (0..range).map(|x| (x, result(x))).filter(|&(_, y)| y < poison);
-                let first: Option<usize> = defined.clone().next().map(|(_, y)| y);
-                defined.clone().all(|(_, y)| Some(y) == first)
-                    || defined.clone().all(|(x, y)| x == y)
-            };
-            self.is_trivial[slot] = (0..range).map(folds).collect();
-        }
-    }
-
     /// Tries the rule with these `constants`, and with every value in up to two `unknown` slots.
     pub fn judge(&mut self, constants: &[Code], unknown: &[usize]) -> Outcome {
         let (pair, slots): (&Pair, usize) = (&self.shape.pair, self.shape.variables);
@@ -143,9 +126,7 @@ impl<'a> Lab<'a> {
         let mut choices: Vec<[Code; 2]> = self.choices(unknown);
         let (poison, mut results): (Code, u128) = (self.range(pair.source) as Code, 0);
         for row in 0..self.rows.len() {
-            self.inputs.iter().zip(&self.rows[row]).for_each(|(&node, &x)| self.codes[node] = x);
-            run(&self.steps[0], &mut self.codes);
-            self.work += self.steps[0].len() as u64;
+            self.run_pattern(row);
             let wanted: Code = self.codes[pair.source.index()];
             if wanted >= poison || !pair.facts.iter().all(|&fact| self.holds(fact)) {
                 continue;
@@ -165,12 +146,48 @@ impl<'a> Lab<'a> {
         }
         let is_variable = |id: Id| matches!(pair.dag[id].kind, Kind::Input(n) if n < slots);
         let should_vary: bool = pair.dag.cone([pair.target]).into_iter().any(is_variable);
-        let folds =
-            |slot: usize| self.is_trivial[slot].get(constants[slot] as usize) == Some(&true);
-        if results.count_ones() <= u32::from(should_vary) || (0..self.shape.matched).any(folds) {
+        if results.count_ones() <= u32::from(should_vary) || self.has_idle_instruction() {
             return Outcome::Dull;
         }
         Outcome::Right(choices)
+    }
+
+    fn run_pattern(&mut self, row: usize) {
+        self.inputs.iter().zip(&self.rows[row]).for_each(|(&node, &x)| self.codes[node] = x);
+        run(&self.steps[0], &mut self.codes);
+        self.work += self.steps[0].len() as u64;
+    }
+
+    /// Whether an instruction is constant, or equal to an operand, even without the facts. An
+    /// optimized program holds no such thing as `x + 0`, so a rule need not cover it.
+    fn has_idle_instruction(&mut self) -> bool {
+        let pair: &Pair = &self.shape.pair;
+        let mut suspects: Vec<Suspect> = Vec::new();
+        for id in pair.dag.cone(pair.pattern()) {
+            // That the root is idle may be the very rule.
+            if pair.dag[id].op().is_some() && (id != pair.source || !pair.facts.is_empty()) {
+                let operands = pair.dag[id].operands().iter().copied();
+                let twins = operands.filter(|&operand| self.range(operand) == self.range(id));
+                suspects.extend(twins.map(|twin| Suspect::Copy(id, twin)));
+                suspects.push(Suspect::Constant(id, None));
+            }
+        }
+        for row in 0..self.rows.len() {
+            self.run_pattern(row);
+            let defined = |id: Id| {
+                Some(self.codes[id.index()]).filter(|&it| usize::from(it) < self.range(id))
+            };
+            suspects.retain_mut(|suspect| match suspect {
+                Suspect::Copy(id, twin) => defined(*id).is_none_or(|it| Some(it) == defined(*twin)),
+                Suspect::Constant(id, first) => {
+                    defined(*id).is_none_or(|it| it == *first.get_or_insert(it))
+                }
+            });
+            if suspects.is_empty() {
+                return false;
+            }
+        }
+        true
     }
 
     fn choices(&self, unknown: &[usize]) -> Vec<[Code; 2]> {

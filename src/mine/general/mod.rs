@@ -24,7 +24,7 @@ use form::Status;
 use lab::Lab;
 use plan::{Keep, Plan};
 use precondition::Learner;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use survey::Survey;
 use terms::{Case, Terms};
@@ -96,6 +96,11 @@ impl Family<'_> {
         for keep in KEEPS {
             let Some(draft) = self.draft(lab, keep, &mut tried) else { continue };
             let is_flawless: bool = draft.precondition.len() <= 1 && draft.coverage() > 0.9;
+            log::debug!(
+                "{keep:?}: merit {:.1}, coverage {:.2}",
+                self.merit(&draft),
+                draft.coverage()
+            );
             drafts.push((self.merit(&draft), draft));
             if is_flawless {
                 break;
@@ -229,8 +234,10 @@ impl Draft {
 
 /// The symbols that have hardly any choice among `cases`.
 fn stuck_symbols(terms: &Terms, cases: &[Case]) -> Vec<Id> {
-    let values =
-        |number: usize| cases.iter().map(|it| it.symbols[number]).collect::<FxHashSet<u128>>();
-    let symbols = terms.symbols().enumerate();
-    symbols.filter(|&(number, _)| values(number).len() < FEWEST_VALUES).map(|(_, id)| id).collect()
+    let is_stuck = |&(number, _): &(usize, Id)| {
+        let mut counts: FxHashMap<u128, usize> = FxHashMap::default();
+        cases.iter().for_each(|case| *counts.entry(case.symbols[number]).or_default() += 1);
+        counts.len() < FEWEST_VALUES || counts.values().any(|&count| 4 * count > 3 * cases.len())
+    };
+    terms.symbols().enumerate().filter(is_stuck).map(|(_, id)| id).collect()
 }

@@ -1,33 +1,14 @@
-//! Drops every instruction, flag and fact that a rewrite does not need.
+//! The ways to make a rewrite simpler. Each gives a guess, which still has to be proved.
 
-use super::pair::Pair;
+use super::{STEP_WORK, is_proved};
 use crate::bv::{Op, Width};
-use crate::expr::{Context, Cost, Dag, Evaluation, Fact, Flags, Id, Input, Kind, Node, Value};
-use crate::prove::Proof;
-use fastrand::Rng;
-use serde::{Deserialize, Serialize};
-
-/// Z3's resource units for one step. A step that needs more is not taken.
-const STEP_WORK: u64 = 300_000;
-/// The first proof is the superoptimizer's again, and may be as hard as it was there.
-const FIRST_WORK: u64 = 20_000_000;
-/// Most steps are wrong, and this many inputs show it far sooner than Z3 does.
-const SAMPLES: usize = 400;
-/// A rewrite of more nodes is a one-off, such as a whole obfuscated expression, and not a rule.
-const MOST_NODES: usize = 200;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Minimal {
-    /// Proved, and cheaper.
-    pub pair: Pair,
-    /// Whether the root is an instruction below the original root, which has a cut of its own.
-    pub is_inner: bool,
-}
+use crate::expr::{Dag, Fact, Flags, Id, Input, Kind, Node};
+use crate::mine::pair::Pair;
 
 /// The simplification with this number, if there are that many.
-type Step = fn(&Pair, usize) -> Option<Pair>;
+pub type Step = fn(&Pair, usize) -> Option<Pair>;
 
-const STEPS: [Step; 7] = [
+pub const STEPS: [Step; 7] = [
     without_fact,
     with_input_for_node,
     without_flag,
@@ -37,73 +18,8 @@ const STEPS: [Step; 7] = [
     without_existing,
 ];
 
-/// A rewrite of which `pair` is an instance and to which no step applies.
-pub fn minimize(pair: &Pair) -> Option<Minimal> {
-    let factless: Pair = Pair { facts: Vec::new(), ..pair.clone() }.compact();
-    if factless.dag.nodes().len() > MOST_NODES {
-        return None;
-    }
-    let mut pair: Pair = [(factless, STEP_WORK), (pair.clone(), FIRST_WORK)]
-        .into_iter()
-        .find_map(|(pair, work)| holds(&pair, work).then_some(pair))?;
-    let mut is_inner: bool = false;
-    while let Some(inner) = inner_rewrite(&pair).filter(|inner| holds(inner, STEP_WORK)) {
-        (pair, is_inner) = (inner, true);
-    }
-    // Stops once every step has had a turn on the final pair.
-    let mut idle: usize = 0;
-    for step in STEPS.iter().cycle() {
-        idle = if sweep(&mut pair, *step) { 1 } else { idle + 1 };
-        if idle == STEPS.len() {
-            break;
-        }
-    }
-    Some(Minimal { pair, is_inner })
-}
-
-/// Takes each simplification of one kind that holds, and tells whether there was any.
-fn sweep(pair: &mut Pair, step: Step) -> bool {
-    let (mut failed, mut has_changed): (usize, bool) = (0, false);
-    while let Some(simpler) = step(pair, failed).map(|simpler| simpler.compact()) {
-        if simpler != *pair && holds(&simpler, STEP_WORK) {
-            (*pair, has_changed) = (simpler, true);
-        } else {
-            failed += 1;
-        }
-    }
-    has_changed
-}
-
-fn holds(pair: &Pair, work: u64) -> bool {
-    pair.saving(&[]) > Cost::FREE && !fails_on_sample(pair) && pair.prove(work) == Proof::Proved
-}
-
-fn fails_on_sample(pair: &Pair) -> bool {
-    let mut rng: Rng = Rng::with_seed(0);
-    let context: Context = pair.context();
-    let mut seeds: Vec<u128> = pair.dag.nodes().iter().filter_map(Node::constant).collect();
-    seeds.push(0);
-    let mut values: Evaluation = Evaluation::default();
-    (0..SAMPLES).any(|_| {
-        let shared: u128 = rng.u128(..);
-        let draw = |input: &Input| {
-            let near: u128 = match rng.u8(..12) {
-                0 if input.may_be_poison => return Value::Poison,
-                ..3 => shared,
-                3..5 => input.width.sign_bit(),
-                5..7 => rng.u128(..) >> rng.u32(128 - input.width.bits()..128),
-                7 => seeds[rng.usize(..seeds.len())].wrapping_neg(),
-                _ => seeds[rng.usize(..seeds.len())],
-            };
-            Value::Bits(near.wrapping_add_signed(rng.i128(-1..=1)) & input.width.mask())
-        };
-        values.run(&pair.dag, &pair.inputs.iter().map(draw).collect::<Vec<Value>>());
-        context.admits(&values) && !context.is_refined(values[pair.source], values[pair.target])
-    })
-}
-
 /// The one pair of operands in which two otherwise equal roots differ.
-fn inner_rewrite(pair: &Pair) -> Option<Pair> {
+pub fn inner_rewrite(pair: &Pair) -> Option<Pair> {
     let [old, new]: [&Node; 2] = [&pair.dag[pair.source], &pair.dag[pair.target]];
     let only_in = |node: &Node, other: &Node| {
         let mut own = node.operands().iter().filter(|id| !other.operands().contains(id));
@@ -112,6 +28,44 @@ fn inner_rewrite(pair: &Pair) -> Option<Pair> {
     let (source, target): (Id, Id) = (only_in(old, new)?, only_in(new, old)?);
     (old.op() == new.op() && pair.dag.width(source) == pair.dag.width(target))
         .then(|| Pair { source, target, ..pair.clone() }.compact())
+}
+
+/// So that it does not matter which way a branch led to the root.
+pub fn without_negations(pair: &Pair) -> Pair {
+    let mut plain: Pair = pair.clone();
+    let in_source: Vec<Id> = pair.dag.cone([pair.source]);
+    for fact in &mut plain.facts {
+        let opposite: Option<Id> = as_comparison(&mut plain.dag, fact.condition(), &in_source);
+        *fact = fact.with_condition(opposite.unwrap_or(fact.condition()));
+    }
+    plain.compact()
+}
+
+/// A negated comparison that the source does not use, as the opposite one that LLVM would write.
+fn as_comparison(dag: &mut Dag, condition: Id, in_source: &[Id]) -> Option<Id> {
+    let (Some(Op::Not), &[test]) = (dag[condition].op(), dag[condition].operands()) else {
+        return None;
+    };
+    let &[a, b] = dag[test].operands() else { return None };
+    let (op, width): (Op, Width) =
+        (dag[test].op().filter(|_| !in_source.contains(&test))?, dag.width(a));
+    let least: u128 = if op == Op::Slt { width.sign_bit() } else { 0 };
+    let (op, operands): (Op, [Id; 2]) = match (op, dag[a].constant(), dag[b].constant()) {
+        (Op::Eq, ..) => (Op::Ne, [a, b]),
+        (Op::Ne, ..) => (Op::Eq, [a, b]),
+        (Op::Ult | Op::Slt, _, Some(bound)) if bound != least => {
+            (op, [dag.constant(bound.wrapping_sub(1), width), a])
+        }
+        (Op::Ult | Op::Slt, Some(bound), _) if bound != least ^ width.mask() => {
+            (op, [b, dag.constant(bound.wrapping_add(1), width)])
+        }
+        (Op::Ult, ..) => (Op::Ule, [b, a]),
+        (Op::Slt, ..) => (Op::Sle, [b, a]),
+        (Op::Ule, ..) => (Op::Ult, [b, a]),
+        (Op::Sle, ..) => (Op::Slt, [b, a]),
+        _ => return None,
+    };
+    Some(dag.apply(op, &operands))
 }
 
 fn without_fact(pair: &Pair, number: usize) -> Option<Pair> {
@@ -197,7 +151,7 @@ fn with_plainer_fact(pair: &Pair, number: usize) -> Option<Pair> {
     let yes: Id = dag.constant(1, Width::BOOL);
     let mut simpler: Pair = Pair { dag, ..pair.clone() };
     let follows: Pair = Pair { source: condition, target: yes, ..simpler.clone() };
-    if !fails_on_sample(&follows) && follows.prove(STEP_WORK) == Proof::Proved {
+    if is_proved(&follows, STEP_WORK) {
         simpler.facts[place] = Fact::TrueOrPoison(condition);
     }
     Some(simpler)

@@ -1,0 +1,197 @@
+//! `simba-mine` and `simba-opt --verify`, as their users run them.
+#![cfg(feature = "llvm")]
+
+use serde_json::Value;
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use tempfile::TempDir;
+
+const CORPUS: &str = include_str!("corpus.ll");
+
+/// A folder to run in, with the corpus in `ir/`.
+struct Site(TempDir);
+
+impl Site {
+    fn new() -> Site {
+        let site = Site(TempDir::new().unwrap());
+        fs::create_dir(site.path("ir")).unwrap();
+        site.write("ir/corpus.ll", CORPUS);
+        site
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        fs::write(self.path(name), text).unwrap();
+    }
+
+    fn start(&self, program: &str, arguments: &str) -> Child {
+        let mut command = Command::new(program);
+        command.current_dir(self.0.path()).args(arguments.split(' '));
+        command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    }
+
+    /// All that the program prints, after checking its exit status.
+    fn run(&self, program: &str, arguments: &str, status: i32) -> String {
+        let output = self.start(program, arguments).wait_with_output().unwrap();
+        let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        assert_eq!(output.status.code(), Some(status), "{arguments}: {text}");
+        text
+    }
+
+    fn mine(&self, arguments: &str, status: i32) -> String {
+        self.run(env!("CARGO_BIN_EXE_simba-mine"), arguments, status)
+    }
+
+    fn verify(&self, file: &str, status: i32) -> String {
+        self.run(env!("CARGO_BIN_EXE_simba-opt"), &format!("--verify {file}"), status)
+    }
+
+    fn rules(&self, folder: &str) -> Vec<Value> {
+        let text = fs::read_to_string(self.path(folder).join("rules.jsonl")).unwrap();
+        text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    /// Every file that a run has exported, by its name within `folder`.
+    fn exports(&self, folder: &str) -> BTreeMap<PathBuf, String> {
+        let root = self.path(folder);
+        let list = |name: &str| fs::read_dir(root.join(name)).unwrap().map(|it| it.unwrap().path());
+        let read = |path: PathBuf| {
+            (path.strip_prefix(&root).unwrap().to_owned(), fs::read_to_string(&path).unwrap())
+        };
+        ["", "rules", "lit", "souper"]
+            .into_iter()
+            .flat_map(list)
+            .filter(|it| it.is_file())
+            .map(read)
+            .collect()
+    }
+}
+
+fn found_in<'a>(rules: &'a [Value], function: &str) -> &'a Value {
+    rules.iter().find(|rule| rule["locations"].to_string().contains(function)).unwrap()
+}
+
+#[test]
+fn finds_become_merged_general_ranked_and_proved_rules() {
+    let site = Site::new();
+    site.mine("ir -o out", 0);
+    let rules = site.rules("out");
+    assert_eq!(rules.len(), 3);
+    assert!(rules.is_sorted_by_key(|rule| -rule["score"].as_f64().unwrap()));
+    let scaled = found_in(&rules, "scaled_32");
+    assert_eq!((&scaled["occurrences"], &scaled["known_to_llvm"]), (&2.into(), &false.into()));
+    assert_eq!(scaled["general"]["target"], "x <u C2");
+    assert_eq!(scaled["general"]["precondition"][0], "C2 <=u (1 << C1)");
+    assert_eq!(found_in(&rules, "known")["known_to_llvm"], true);
+
+    let exports = site.exports("out");
+    let pairs: Vec<_> = exports.keys().filter(|name| name.starts_with("rules")).collect();
+    assert_eq!(pairs.len(), 3);
+    for name in pairs {
+        assert!(site.verify(&format!("out/{}", name.display()), 0).starts_with("proved"));
+    }
+    let report = &exports[Path::new("report.html")];
+    assert!(report.contains("&lt;script&gt;document.title") && !report.contains("<script>doc"));
+}
+
+#[test]
+fn profile_counts_weigh_in_the_rank() {
+    let site = Site::new();
+    let profiled = CORPUS.replace("i8 %y) {", "i8 %y) !prof !0 {");
+    site.write("ir/corpus.ll", &(profiled + "!0 = !{!\"function_entry_count\", i64 5000}\n"));
+    site.mine("ir -o out", 0);
+    let first = &site.rules("out")[0];
+    assert_eq!(
+        (&first["locations"][0]["function"], &first["weight"]),
+        (&"known".into(), &5000.into())
+    );
+}
+
+#[test]
+fn shards_give_the_same_result_and_a_missing_one_is_named() {
+    let site = Site::new();
+    site.mine("ir -o whole --threads 2", 0);
+    assert!(site.mine("solve -o parts", 1).contains("no complete harvest"));
+    site.mine("harvest ir -o parts", 0);
+    site.mine("solve --shard 3/3 -o parts", 0);
+    site.mine("solve --shard 1/3 -o parts", 0);
+    assert!(site.mine("merge -o parts", 1).contains("missing shards: 2/3;"));
+    site.mine("solve --shard 2/3 -o parts", 0);
+    let state = || fs::read(site.path("parts/state/default-1-of-3.sqlite")).unwrap();
+    let before = state();
+    assert!(site.mine("solve --shard 1/3 -o parts", 0).contains("0 cuts now"));
+    assert_eq!(state(), before);
+    site.mine("merge -o parts --threads 1", 0);
+    assert_eq!(site.exports("parts"), site.exports("whole"));
+    assert!(site.mine("solve --shard 0/3 -o parts", 2).contains("1 <= I <= N"));
+}
+
+#[test]
+fn a_run_that_is_killed_in_each_stage_resumes() {
+    let site = Site::new();
+    site.mine("ir -o whole", 0);
+    for file in ["harvest", "default-1-of-1", "merge"] {
+        let mut run = site.start(env!("CARGO_BIN_EXE_simba-mine"), "ir -o killed");
+        while !site.path(&format!("killed/state/{file}.sqlite")).exists() {
+            assert!(run.try_wait().unwrap().is_none_or(|status| status.success()));
+            std::thread::yield_now();
+        }
+        run.kill().unwrap();
+        run.wait().unwrap();
+    }
+    assert!(site.mine("ir -o killed", 0).contains("solved: 0 cuts now"));
+    assert_eq!(site.exports("killed"), site.exports("whole"));
+}
+
+#[test]
+fn bad_files_are_named_skipped_and_counted() {
+    let site = Site::new();
+    site.write("ir/broken.ll", "define i8 @f() {\n  ret i9 0\n}\n");
+    fs::write(site.path("ir/cut.bc"), b"BC\xC0\xDE\x35\x14").unwrap();
+    let output = site.mine("ir absent.ll -o out", 0);
+    for expected in ["ir/broken.ll:2", "ir/cut.bc", "absent.ll", "files: 1 read, 3 skipped"] {
+        assert!(output.contains(expected), "{output}");
+    }
+    assert!(site.mine("absent -o out", 1).contains("no .ll or .bc file is at absent"));
+    site.mine("merge -o out", 0);
+    assert_eq!(site.rules("out").len(), 3);
+}
+
+#[test]
+fn a_second_run_follows_the_corpus_and_ignores_its_own_exports() {
+    let site = Site::new();
+    site.mine("ir -o ir/out", 0);
+    site.write("ir/out/rules/mine.ll", "");
+    site.write("ir/corpus.ll", &CORPUS[CORPUS.find("define i32 @nothing").unwrap()..]);
+    let output = site.mine("ir -o ir/out", 0);
+    assert!(output.contains("0 cuts now") && output.contains("no rules: no cut has"), "{output}");
+    let left: Vec<_> =
+        site.exports("ir/out").into_keys().filter(|it| it.starts_with("rules")).collect();
+    assert_eq!(left, [Path::new("rules/mine.ll")]);
+}
+
+#[test]
+fn damaged_state_is_named() {
+    let site = Site::new();
+    site.mine("harvest ir -o out", 0);
+    site.write("out/state/default-1-of-1.sqlite", "This is no database, only some words.");
+    assert!(
+        site.mine("ir -o out", 1).contains("default-1-of-1.sqlite: error: the file is damaged")
+    );
+}
+
+#[test]
+fn verify_fails_without_a_proof() {
+    let site = Site::new();
+    let function = |name, result| format!("define i8 @{name}(i8 %x) {{\n  ret i8 {result}\n}}\n");
+    site.write("wrong.ll", &(function("src", "%x") + &function("tgt", "0")));
+    assert!(site.verify("wrong.ll", 1).contains("i8 %x = 1\n"));
+    assert!(
+        site.verify("ir/corpus.ll", 1).contains("ir/corpus.ll: error: there is no function @src")
+    );
+}
