@@ -1,4 +1,4 @@
-# make demo | test | lit | lint | deb | install-trial
+# make demo | test | lit | lint | deb | install-trial | report-trial | slurm-trial
 # LLVM=19 selects the older LLVM, and PROFILE=release runs the tests on the optimized build.
 
 LLVM ?= 22
@@ -8,7 +8,7 @@ BUILT := $(TARGET)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 FEATURES := $(if $(filter 19,$(LLVM)),--features llvm19)
 PYTHON_TOOLS := $(TARGET)/python/bin
 
-.PHONY: demo test lit lint deb install-trial setup release
+.PHONY: demo test lit lint deb install-trial report-trial slurm-trial setup release
 
 demo: release
 	@examples/show $(TARGET)/release/simba-opt clang-$(LLVM)
@@ -36,6 +36,15 @@ deb: release
 install-trial: deb
 	@scripts/install-packages cmake lld-$(LLVM)
 	scripts/try-installs $(TARGET)/debian/*.deb
+
+report-trial: setup
+	@scripts/install-packages chromium
+	cargo build --locked --profile $(PROFILE) $(FEATURES)
+	scripts/try-report $(BUILT)/simba-mine
+
+slurm-trial: release
+	@scripts/install-packages slurm-wlm munge
+	scripts/slurm/trial $(TARGET)/release/simba-mine tests/mine/corpus.ll
 
 release: setup
 	cargo build --locked --release $(FEATURES)

@@ -64,18 +64,16 @@ fn minimize_all(
     memo: &mut Memo,
     finds: &[(Key, Find)],
 ) -> Result<FxHashMap<Key, (Minimal, Cost)>, Error> {
-    let mut alike: BTreeMap<Key, (&Pair, Vec<(Key, Cost)>)> = BTreeMap::new();
-    for (cut, Find { pair, saving }) in finds {
-        alike.entry(state::key_of(pair)).or_insert((pair, Vec::new())).1.push((*cut, *saving));
-    }
-    let keys: Vec<Key> = alike.keys().copied().collect();
-    memo.complete(run, "minimizing", &keys, |at| Ok(minimize(alike[&keys[at]].0)))?;
-    let mut by_cut: FxHashMap<Key, (Minimal, Cost)> = FxHashMap::default();
-    for (at, minimal) in memo.results::<Minimal>(&keys)? {
-        let (_, cuts) = &alike[&keys[at]];
-        by_cut.extend(cuts.iter().map(|&(cut, saving)| (cut, (minimal.clone(), saving))));
-    }
-    Ok(by_cut)
+    let key_of = |find: &Find| state::key_of(&find.pair);
+    let pairs: BTreeMap<Key, &Pair> = finds.iter().map(|(_, it)| (key_of(it), &it.pair)).collect();
+    let keys: Vec<Key> = pairs.keys().copied().collect();
+    memo.complete(run, "minimizing", &keys, |at| Ok(minimize(pairs[&keys[at]])))?;
+    let minimal: FxHashMap<Key, Minimal> =
+        memo.results(&keys)?.into_iter().map(|(at, minimal)| (keys[at], minimal)).collect();
+    let of_cut = |(cut, find): &(Key, Find)| {
+        Some((*cut, (minimal.get(&key_of(find))?.clone(), find.saving)))
+    };
+    Ok(finds.iter().filter_map(of_cut).collect())
 }
 
 fn group(corpus: &Corpus, minimal: &FxHashMap<Key, (Minimal, Cost)>) -> Result<Vec<Family>, Error> {

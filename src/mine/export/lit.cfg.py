@@ -1,5 +1,4 @@
 # Runs the mined rules as tests of InstCombine. LLVM_BIN chooses a folder with opt and FileCheck.
-# ruff: noqa: F821
 import os
 
 import lit.formats
