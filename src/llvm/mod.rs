@@ -6,6 +6,7 @@
 mod cut;
 mod driver;
 mod harvest;
+mod heap;
 mod ir;
 mod plugin;
 mod remark;
@@ -15,6 +16,7 @@ mod whole;
 
 pub use driver::Pass;
 pub use harvest::Found;
+pub use heap::keep_freed_memory;
 pub use ir::{IrError, LARGEST_FILE, Location, Module, version};
 pub use remark::Remark;
 pub use report::Report;

@@ -4,7 +4,7 @@
 //! host's diagnostics, `-Werror` would turn a full disk into a failed build.
 
 use super::ir::{Analyses, Function, Manager, PassBuilder, simba_register};
-use super::{Pass, Report};
+use super::{Pass, Report, keep_freed_memory};
 use crate::superopt::{Options, OptionsError};
 use std::ffi::{c_char, c_void};
 use std::io::Write;
@@ -73,6 +73,7 @@ impl State {
 fn start(parameters: &str) -> Result<Pass, OptionsError> {
     static SET_UP: Once = Once::new();
     SET_UP.call_once(|| {
+        keep_freed_memory();
         // The plugin has its own copy of the Rust runtime, so neither touches a Rust host's.
         let _ = env_logger::try_init();
         set_hook(Box::new(|panic| log::debug!("{panic}")));

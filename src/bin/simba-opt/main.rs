@@ -130,6 +130,7 @@ fn optimize(input: &Path, arguments: &Arguments, options: &Options) -> Result<()
     let output: output::Output = output::Output::open(&arguments.output)?;
     // The pass catches its panics, and reports them as one warning.
     std::panic::set_hook(Box::new(|panic| log::debug!("{panic}")));
+    llvm::keep_freed_memory();
     let mut pass: Pass = Pass::new(options);
     let (start, is_watched) = (Instant::now(), stderr().is_terminal());
     let show = |line: &str| {
