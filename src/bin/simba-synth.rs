@@ -95,7 +95,7 @@ impl Arguments {
 
 fn main() -> ExitCode {
     let arguments: Arguments = common::parse(&[]);
-    env_logger::init();
+    env_logger::Builder::from_default_env().filter_module("z3", log::LevelFilter::Off).init();
     let start: Instant = Instant::now();
     watch(start, arguments.timeout);
     let problem: Problem = match read(&arguments.file) {
@@ -108,7 +108,7 @@ fn main() -> ExitCode {
     let reading: Duration = start.elapsed();
     let solution: Solution = problem.solve(&arguments.options());
     if arguments.stats {
-        print_stats(&solution.stats, reading, start.elapsed());
+        print_stats(&solution, reading, start.elapsed());
     }
     if solution.answer.is_err() && solution.unproved > 0 {
         note(&format!("{} candidates passed every test but got no proof", solution.unproved));
@@ -181,7 +181,8 @@ fn note(message: &str) {
     let _ = writeln!(io::stderr(), "simba-synth: {message}");
 }
 
-fn print_stats(stats: &Stats, reading: Duration, total: Duration) {
+fn print_stats(solution: &Solution, reading: Duration, total: Duration) {
+    let stats: &Stats = &solution.stats;
     let counters = [
         ("sketches", stats.sketches),
         ("components", stats.components),
@@ -189,6 +190,7 @@ fn print_stats(stats: &Stats, reading: Duration, total: Duration) {
         ("pruned", stats.pruned),
         ("counterexamples", stats.counterexamples),
         ("work", stats.work),
+        ("kept reference", solution.is_reference.into()),
     ];
     let phases = [
         ("reading", reading),

@@ -80,13 +80,20 @@ impl Draft {
         if bits.is_empty() {
             return None;
         }
-        let [positive, negative] = self.0.ranges_by_sign().map(|range| {
-            let unsigned: Range = range.tighten(bits)?;
-            let biased: Range = unsigned.map(|end| end ^ width.sign_bit());
-            Some(Abstract { width, bits: bits.meet(unsigned.prefix()), unsigned, biased })
-        });
-        either(positive, negative)
+        let of_bits: Abstract = Abstract::of_bits(width, bits);
+        if self.0.unsigned.includes(of_bits.unsigned) && self.0.biased.includes(of_bits.biased) {
+            return Some(of_bits);
+        }
+        let [positive, negative] = self.0.ranges_by_sign();
+        either(of_one_sign(width, bits, positive), of_one_sign(width, bits, negative))
     }
+}
+
+#[inline(always)]
+fn of_one_sign(width: Width, bits: Bits, range: Range) -> Option<Abstract> {
+    let unsigned: Range = range.tighten(bits)?;
+    let biased: Range = unsigned.map(|end| end ^ width.sign_bit());
+    Some(Abstract { width, bits: bits.meet(unsigned.prefix()), unsigned, biased })
 }
 
 /// The join of two values that may be bottom.

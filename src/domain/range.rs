@@ -31,6 +31,10 @@ impl Range {
         self.lo <= value && value <= self.hi
     }
 
+    pub fn includes(self, other: Range) -> bool {
+        self.lo <= other.lo && other.hi <= self.hi
+    }
+
     pub fn span(self) -> u128 {
         self.hi - self.lo
     }

@@ -17,31 +17,44 @@ impl Shift {
         shifted.reduce(Draft::join)?.reduce()
     }
 
-    pub fn backward(
-        self,
-        result: Abstract,
-        a: Abstract,
-        b: Abstract,
-        position: usize,
-    ) -> Option<Abstract> {
+    /// The members of `a` that some amount in `b` takes into `result`.
+    pub fn shifted(self, result: Abstract, a: Abstract, b: Abstract) -> Option<Abstract> {
+        let mut cases = self.distances(b).filter_map(|distance| self.undo(result, a, distance));
+        let first: Abstract = cases.next()?;
+        // Once no bit is left to learn, the other amounts are not worth their time.
+        let join =
+            |all: Abstract, case: Abstract| Some(all.join(case)).filter(|all| all.bits != a.bits);
+        Some(cases.try_fold(first, join).unwrap_or(a))
+    }
+
+    /// The members of `b` that take some member of `a` into `result`.
+    pub fn amount(self, result: Abstract, a: Abstract, b: Abstract) -> Option<Abstract> {
         let width: Width = a.width;
-        let refined = self.distances(b).filter_map(|distance| {
-            let a: Abstract = self.undo(result, a, distance)?;
-            match position {
-                0 => Some(a),
-                _ if distance == width.bits() => b.above((distance - 1).into()),
-                _ => Some(Abstract::constant(distance.into(), width)),
-            }
-        });
-        refined.reduce(Abstract::join)
+        let amounts = |distance: u32| match distance == width.bits() {
+            true => b.above((distance - 1).into()),
+            false => Some(Abstract::constant(distance.into(), width)),
+        };
+        if let Some(value) = a.as_constant() {
+            let fits = |&distance: &u32| result.contains(self.apply(width, value, distance));
+            return self.distances(b).filter(fits).filter_map(amounts).reduce(Abstract::join);
+        }
+        // Many amounts may do, so only the shortest and the longest are looked for.
+        let mut fitting =
+            self.distances(b).filter(|&distance| self.undo(result, a, distance).is_some());
+        let shortest: u32 = fitting.next()?;
+        let longest: Abstract = amounts(fitting.next_back().unwrap_or(shortest))?;
+        b.draft().at_least(shortest.into()).at_most(longest.unsigned.hi).reduce()
     }
 
     /// The amounts in `b` that have a result, where the width stands for all from there up.
-    fn distances(self, b: Abstract) -> impl Iterator<Item = u32> {
+    fn distances(self, b: Abstract) -> impl DoubleEndedIterator<Item = u32> {
         let bits: u32 = b.width.bits();
-        let is_too_far: bool = !self.0.limits_shift() && b.unsigned.hi >= bits.into();
-        let near = b.members().take_while(move |&amount| amount < bits.into());
-        near.map(|amount| amount as u32).chain(is_too_far.then_some(bits))
+        let capped = |amount: u128| amount.min(bits.into()) as u32;
+        let is_possible = move |&distance: &u32| match distance == bits {
+            true => !self.0.limits_shift(),
+            false => b.contains(distance.into()),
+        };
+        (capped(b.unsigned.lo)..capped(b.unsigned.hi) + 1).filter(is_possible)
     }
 
     fn apply(self, width: Width, value: u128, distance: u32) -> u128 {
@@ -73,9 +86,6 @@ impl Shift {
     fn undo(self, result: Abstract, a: Abstract, distance: u32) -> Option<Abstract> {
         let width: Width = a.width;
         let shift = |value: u128| self.apply(width, value, distance);
-        if let Some(value) = a.as_constant() {
-            return result.contains(shift(value)).then_some(a);
-        }
         // Most amounts fail on the bits alone, which is the cheap test.
         if a.bits.map(shift).meet(result.bits).is_empty() {
             return None;

@@ -122,7 +122,8 @@ pub fn backward(
         Op::BSwap | Op::BitReverse => own.meet(mirror(op, result)),
         Op::FShl | Op::FShr => Funnel(op).backward(result, operands, position),
         family!(division) => Division(op).backward(result, a, b, position),
-        family!(shift) => Shift(op).backward(result, a, b, position),
+        family!(shift) if position == 0 => Shift(op).shifted(result, a, b),
+        family!(shift) => Shift(op).amount(result, a, b),
         family!(comparison) => compared(op, result, operands, position),
         family!(saturating) | family!(overflow) => {
             Monotone { op, signature }.backward(result, a, b, position)

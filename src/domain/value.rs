@@ -137,14 +137,11 @@ impl Abstract {
     /// Where the non-negative members lie, and where the negative ones do. Either may be empty.
     pub(super) fn ranges_by_sign(self) -> [Range; 2] {
         let sign: u128 = self.width.sign_bit();
-        [Range::new(sign, self.width.mask()), Range::new(0, sign - 1)].map(|half| {
-            let biased: Range = self.biased.meet(half);
-            if biased.is_empty() {
-                Range::new(1, 0)
-            } else {
-                biased.map(|end| end ^ sign).meet(self.unsigned)
-            }
-        })
+        let unbiased = |half: Range| match self.biased.meet(half) {
+            part if part.is_empty() => Range::new(1, 0),
+            part => part.map(|end| end ^ sign).meet(self.unsigned),
+        };
+        [unbiased(Range::new(sign, self.width.mask())), unbiased(Range::new(0, sign - 1))]
     }
 
     /// The unsigned and the signed interval, each as its first member and its span.
@@ -154,15 +151,15 @@ impl Abstract {
     }
 
     pub(super) fn with_sign(self, negative: bool) -> Option<Abstract> {
-        self.draft().unsigned(self.ranges_by_sign()[usize::from(negative)]).reduce()
+        let range: Range = self.ranges_by_sign()[usize::from(negative)];
+        if range == self.unsigned { Some(self) } else { self.draft().unsigned(range).reduce() }
     }
 
     /// The members of each sign that occurs, and whether they are the negative ones.
     pub(super) fn by_sign(self) -> impl Iterator<Item = (Abstract, bool)> + Clone {
         [false, true]
-            .map(|negative| Some((self.with_sign(negative)?, negative)))
             .into_iter()
-            .flatten()
+            .filter_map(move |negative| Some((self.with_sign(negative)?, negative)))
     }
 
     pub(super) fn above(self, bound: u128) -> Option<Abstract> {

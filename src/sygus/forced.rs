@@ -49,26 +49,18 @@ impl<'a> Forced<'a> {
         node.operands().iter().map(|operand| self.values[operand.index()]).collect()
     }
 
-    fn is_settled(&self) -> bool {
-        self.values.iter().all(|value| value.as_constant().is_some())
-    }
-
     fn propagate(mut self) -> Option<Forced<'a>> {
         let dag = &self.specification.dag;
         for _ in 0..MAX_ROUNDS {
-            for id in dag.ids() {
-                if let Some(op) = dag[id].op() {
-                    self.narrow(
-                        id,
-                        forward(op, dag.signature(&dag[id]), &self.operands(&dag[id]))?,
-                    )?;
-                }
+            for (id, node) in dag.ids().zip(dag.nodes()) {
+                let Some(op) = node.op() else { continue };
+                self.narrow(id, forward(op, dag.signature(node), &self.operands(node))?)?;
             }
             let mut has_changed: bool = false;
             for id in dag.ids().rev() {
                 has_changed |= self.narrow_operands(id)?;
             }
-            if !has_changed || self.is_settled() {
+            if !has_changed {
                 break;
             }
         }

@@ -302,7 +302,7 @@ fn class_of(term: Sexp<'_>) -> Option<(&str, Sexp<'_>)> {
 }
 
 fn check_depth(term: Sexp<'_>, depth: usize) -> Result<()> {
-    if depth > MAX_PRODUCTION_DEPTH {
+    if depth >= MAX_PRODUCTION_DEPTH {
         return Err(term
             .error(format!("a production nests deeper than the limit of {MAX_PRODUCTION_DEPTH}")));
     }

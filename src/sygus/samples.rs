@@ -7,9 +7,16 @@ use fastrand::Rng;
 /// Up to here, trying every assignment is quicker than any other proof.
 const MAX_EXHAUSTIVE_BITS: u64 = 12;
 
+fn bits(specification: &Specification) -> u64 {
+    specification.widths().map(|width| u64::from(width.bits())).sum()
+}
+
+pub fn are_few(specification: &Specification) -> bool {
+    bits(specification) <= MAX_EXHAUSTIVE_BITS
+}
+
 /// Every assignment, if there are few.
 pub fn all(specification: &Specification) -> Option<Vec<Assignment>> {
-    let bits: u64 = specification.widths().map(|width| u64::from(width.bits())).sum();
     let assignment = |mut rest: u128| {
         let take = |width: Width| {
             let value: u128 = rest & width.mask();
@@ -18,7 +25,7 @@ pub fn all(specification: &Specification) -> Option<Vec<Assignment>> {
         };
         specification.widths().map(take).collect()
     };
-    (bits <= MAX_EXHAUSTIVE_BITS).then(|| (0..1 << bits).map(assignment).collect())
+    are_few(specification).then(|| (0..1 << bits(specification)).map(assignment).collect())
 }
 
 /// Endless assignments: uniform ones, which tell most programs apart, among others made of

@@ -78,6 +78,31 @@ impl Specification {
         Specification { dag, unknowns, constraints, variables }
     }
 
+    /// That the target equals `root`, where the inputs of `dag` are its `parameters`.
+    pub fn equal_to(mut dag: Dag, root: Id, parameters: Vec<Id>) -> Specification {
+        let call: Id = dag.input(parameters.len(), dag.width(root));
+        let equation: Id = dag.apply(Op::Eq, &[root, call]);
+        let mut unknowns: Vec<Unknown> = vec![Unknown::Variable; parameters.len()];
+        unknowns.push(Unknown::Call(parameters));
+        Specification::new(dag, unknowns, vec![equation])
+    }
+
+    /// If all that is asked is `f(variables) = reference`: that reference, and the variables.
+    pub fn reference(&self) -> Option<(Id, &[Id])> {
+        let (&[(call, arguments)], &[equation]) =
+            (&self.calls().collect::<Vec<_>>()[..], &self.constraints[..])
+        else {
+            return None;
+        };
+        let sides: &[Id] = self.dag[equation].operands();
+        let is_equation: bool = self.dag[equation].op() == Some(Op::Eq) && sides.contains(&call);
+        let reference: Id = *sides.iter().find(|&&side| is_equation && side != call)?;
+        let mut sorted: Vec<Id> = arguments.to_vec();
+        sorted.sort_unstable();
+        (sorted == self.variables && !self.dag.cone([reference]).contains(&call))
+            .then_some((reference, arguments))
+    }
+
     /// The width of each variable.
     pub fn widths(&self) -> impl Iterator<Item = Width> {
         self.variables.iter().map(|&variable| self.dag.width(variable))

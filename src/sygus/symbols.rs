@@ -5,7 +5,7 @@ use super::sort::Sort;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::Cell;
 
-/// Definitions that call each other can expand exponentially. This is a few seconds of it.
+/// Definitions that call each other can expand exponentially. This is a second or two of it.
 const MAX_EXPANSION: u64 = 10_000_000;
 
 /// A name with its sort.

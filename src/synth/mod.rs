@@ -5,6 +5,7 @@ mod analysis;
 mod circuit;
 mod components;
 mod composer;
+mod conditional;
 mod constants;
 mod entropy;
 mod expansion;
@@ -36,6 +37,9 @@ pub use problem::{
 };
 pub use program::Program;
 
+use crate::bv::Lane;
+use crate::expr::Cost;
+
 /// Finds a program of `grammar` that fits `examples` and that `oracle` accepts.
 ///
 /// With one thread, the result depends on nothing but the arguments.
@@ -62,8 +66,22 @@ pub fn synthesize(
         );
     }
     match grammar.widest().bits() {
-        ..=32 => search::run::<u32>(grammar, examples, oracle, settings),
-        33..=64 => search::run::<u64>(grammar, examples, oracle, settings),
-        _ => search::run::<u128>(grammar, examples, oracle, settings),
+        ..=32 => run::<u32>(grammar, examples, oracle, settings),
+        33..=64 => run::<u64>(grammar, examples, oracle, settings),
+        _ => run::<u128>(grammar, examples, oracle, settings),
+    }
+}
+
+fn run<L: Lane>(
+    grammar: &Grammar,
+    examples: Vec<Example>,
+    oracle: &mut Oracle<'_>,
+    settings: &Settings,
+) -> Report {
+    // Under a bound on cost, a choice is an operator like any other.
+    let divides: bool = settings.max_cost == Cost::INFINITE;
+    match divides.then(|| conditional::Choice::find(grammar)).flatten() {
+        Some(choice) => conditional::run::<L>(grammar, &choice, examples, oracle, settings),
+        None => search::run::<L>(grammar, examples, oracle, settings),
     }
 }

@@ -1,18 +1,14 @@
-//! Solving a problem: examples for the synthesizer, and the verifier that finds more.
+//! Counterexample-guided synthesis: examples for the synthesizer, and the verifier that finds more.
 
 use super::forced::Forced;
-use super::problem::Problem;
 use super::samples;
 use super::specification::{Assignment, Candidate, Run, Specification};
 use crate::bv::Width;
 use crate::domain::Abstract;
-use crate::expr::{Dag, Id, Input};
-use crate::prove::{self, Proof, Search};
-use crate::synth::{
-    Example, Model, Program, Pruning, Report, Settings, Stats, Stop, Verdict, synthesize,
-};
+use crate::expr::{Dag, Id};
+use crate::prove::Proof;
+use crate::synth::{Example, Grammar, Program, Report, Settings, Stats, Stop, Verdict, synthesize};
 use rustc_hash::FxHashMap;
-use std::time::{Duration, Instant};
 
 /// How many assignments yield the first examples, where there are too many to take all.
 const FIRST_ASSIGNMENTS: usize = 256;
@@ -20,97 +16,41 @@ const FIRST_ASSIGNMENTS: usize = 256;
 const SAMPLES_BEFORE_PROOF: usize = 2000;
 /// The solver's budget for a first proof, a fraction of a second. It doubles each time it runs out.
 const FIRST_PROOF_BUDGET: u64 = 1_000_000;
-/// The solver's budget for ruling out one partial program.
-const PRUNING_BUDGET: u64 = 100_000;
 
-/// How to search.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Options {
-    /// With one, the answer is the same on every run.
-    pub threads: usize,
-    /// Checked between proofs, not during one.
-    pub timeout: Option<Duration>,
-    /// For the components, in bytes.
-    pub memory: usize,
-    /// The height up to which every sketch is tried.
-    pub sketch_height: u32,
-    /// Grow the sketches instead of the components.
-    pub top_down_only: bool,
-    /// How partial programs are ruled out.
-    pub pruning: Pruning,
+/// What to search for.
+#[derive(Clone, Copy)]
+pub struct Question<'a> {
+    pub grammar: &'a Grammar,
+    pub parameters: &'a [Width],
+    pub specification: &'a Specification,
 }
 
-impl Default for Options {
-    fn default() -> Options {
-        let Settings { threads, max_memory: memory, sketch_height, top_down_only, pruning, .. } =
-            Settings::default();
-        Options { threads, timeout: None, memory, sketch_height, top_down_only, pruning }
-    }
-}
-
-impl Options {
-    fn settings(&self) -> Settings {
-        let Options { threads, timeout, memory: max_memory, sketch_height, top_down_only, pruning } =
-            *self;
-        let deadline: Option<Instant> =
-            timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Settings {
-            threads,
-            deadline,
-            max_memory,
-            sketch_height,
-            top_down_only,
-            pruning,
-            solver: Some(find_model),
-            ..Settings::default()
-        }
-    }
-}
-
-fn find_model(dag: &Dag, condition: Id, widths: &[Width]) -> Model {
-    let inputs: Vec<Input> = widths.iter().copied().map(Input::well_defined).collect();
-    match prove::find_input(dag, condition, &inputs, PRUNING_BUDGET) {
-        Search::Found(values) => Model::Found(values),
-        Search::Impossible => Model::Impossible,
-        Search::Unknown => Model::Unknown,
-    }
-}
-
-/// What came of a search.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Solution {
-    /// A `define-fun` that is inside the grammar and proved to meet the constraints.
-    pub answer: Result<String, Stop>,
+pub struct Finding {
+    /// A program that is proved to meet the constraints.
+    pub outcome: Result<Program, Stop>,
     /// How many candidates passed every sample but got no proof.
     pub unproved: usize,
-    /// The counters of the search.
     pub stats: Stats,
 }
 
-impl Problem {
-    /// Searches for a body of the function.
-    pub fn solve(&self, options: &Options) -> Solution {
-        let settings: Settings = options.settings();
-        let mut verifier: Verifier<'_> = Verifier::new(self);
-        let Some(examples) = examples(&self.specification, &verifier.assignments) else {
-            return Solution {
-                answer: Err(Stop::Infeasible),
+impl Question<'_> {
+    /// A search whose work is limited also ends at the first proof that is hard.
+    pub fn search(self, settings: &Settings) -> Finding {
+        let mut verifier: Verifier<'_> = Verifier::new(self, settings.max_work == u64::MAX);
+        let Some(examples) = examples(self.specification, &verifier.assignments) else {
+            return Finding {
+                outcome: Err(Stop::Infeasible),
                 unproved: 0,
                 stats: Stats::default(),
             };
         };
-        let grammar = &self.target.language.grammar;
         let Report { outcome, stats } =
-            synthesize(grammar, examples, &mut |program| verifier.judge(program), &settings);
-        let answer: Result<String, Stop> =
-            outcome.or_else(|stop| verifier.conclude(stop)).map(|program| {
-                let mut text: String = format!("(define-fun {} ", self.target.heading);
-                self.target.language.write(&program, &mut text);
-                text + ")"
-            });
-        Solution { answer, unproved: verifier.unproved.len(), stats }
+            synthesize(self.grammar, examples, &mut |program| verifier.judge(program), settings);
+        Finding {
+            outcome: outcome.or_else(|stop| verifier.conclude(stop)),
+            unproved: verifier.unproved.len(),
+            stats,
+        }
     }
 }
 
@@ -140,48 +80,49 @@ fn examples(specification: &Specification, assignments: &[Assignment]) -> Option
 }
 
 struct Verifier<'a> {
-    problem: &'a Problem,
+    question: Question<'a>,
     /// Those that gave the first examples, and each counterexample since.
     assignments: Vec<Assignment>,
     /// Where more come from, unless those are all.
     samples: Option<Box<dyn Iterator<Item = Assignment> + 'a>>,
     proof_budget: u64,
     unproved: Vec<Program>,
-    has_accepted: bool,
+    /// Whether an answer is still needed so badly that hard proofs are worth more time.
+    insists: bool,
     is_contradictory: bool,
 }
 
 impl<'a> Verifier<'a> {
-    fn new(problem: &'a Problem) -> Verifier<'a> {
+    fn new(question: Question<'a>, insists: bool) -> Verifier<'a> {
         let mut samples: Option<Box<dyn Iterator<Item = Assignment>>> = None;
         let assignments: Vec<Assignment> =
-            samples::all(&problem.specification).unwrap_or_else(|| {
+            samples::all(question.specification).unwrap_or_else(|| {
                 samples
-                    .insert(Box::new(samples::varied(&problem.specification)))
+                    .insert(Box::new(samples::varied(question.specification)))
                     .take(FIRST_ASSIGNMENTS)
                     .collect()
             });
         Verifier {
-            problem,
+            question,
             assignments,
             samples,
             proof_budget: FIRST_PROOF_BUDGET,
             unproved: Vec::new(),
-            has_accepted: false,
+            insists,
             is_contradictory: false,
         }
     }
 
     fn candidate(&self, program: &Program) -> Candidate {
         let mut dag: Dag = Dag::default();
-        let widths = self.problem.target.parameters.iter().enumerate();
+        let widths = self.question.parameters.iter().enumerate();
         let parameters: Vec<Id> = widths.map(|(number, &width)| dag.input(number, width)).collect();
-        let root: Id = program.build(&self.problem.target.language.grammar, &mut dag, &parameters);
+        let root: Id = program.build(self.question.grammar, &mut dag, &parameters);
         Candidate { dag, root }
     }
 
     fn judge(&mut self, program: &Program) -> Verdict {
-        let specification: &Specification = &self.problem.specification;
+        let specification: &Specification = self.question.specification;
         let (candidate, mut run) = (self.candidate(program), Run::default());
         let mut is_unmet =
             |assignment: &Assignment| !specification.is_met(&candidate, assignment, &mut run);
@@ -202,7 +143,7 @@ impl<'a> Verifier<'a> {
                         &candidate,
                     );
                 }
-                Proof::Unknown(_) if self.has_accepted => return Verdict::Abandon,
+                Proof::Unknown(_) if !self.insists => return Verdict::Abandon,
                 Proof::Unknown(_) => {
                     self.proof_budget = self.proof_budget.saturating_mul(2);
                     self.unproved.push(program.clone());
@@ -210,7 +151,7 @@ impl<'a> Verifier<'a> {
                 }
             }
         }
-        self.has_accepted = true;
+        self.insists = false;
         Verdict::Accept
     }
 
@@ -218,7 +159,7 @@ impl<'a> Verifier<'a> {
     /// misses, that is a new example.
     fn learn(&mut self, assignment: Assignment, candidate: &Candidate) -> Verdict {
         self.assignments.insert(0, assignment);
-        let Some(examples) = examples(&self.problem.specification, &self.assignments[..1]) else {
+        let Some(examples) = examples(self.question.specification, &self.assignments[..1]) else {
             self.is_contradictory = true;
             return Verdict::Abandon;
         };
@@ -234,7 +175,7 @@ impl<'a> Verifier<'a> {
             return Err(Stop::Infeasible);
         }
         let is_proved = |program: &&Program| {
-            self.problem.specification.prove(&self.candidate(program), u64::MAX) == Proof::Proved
+            self.question.specification.prove(&self.candidate(program), u64::MAX) == Proof::Proved
         };
         self.unproved
             .iter()

@@ -1,0 +1,207 @@
+//! Programs without a conditional that each fit some of the examples.
+
+use super::effort::Effort;
+use super::sheet::{Piece, Set, Sheet};
+use crate::bv::Lane;
+use crate::expr::Cost;
+use crate::synth::{Example, Grammar, Program, Stop, Verdict};
+use fastrand::Rng;
+
+/// About what a condition costs, and so what each further branch adds to a tree beyond itself.
+pub const SPLIT_COST: Cost = Cost(6);
+/// How many programs that fit nothing else a search for a few examples may find.
+const MOST_CHANCE_FITS: usize = 8;
+/// A branch is trusted if it fits one in this many of the examples that are left.
+const TRUSTED_PART: usize = 10;
+/// The groups of a round. A small one is likelier to lie in one branch, and a large one says more.
+const GROUP_SIZES: [usize; 6] = [1, 2, 1, 3, 2, 4];
+/// A group may span two branches, so its search gets this much less work.
+const GROUP_DISCOUNT: u64 = 3;
+/// The branches of a cover that stay, by place, while one is sought for all the others.
+const MERGES: [&[usize]; 7] = [&[0], &[1], &[2], &[0, 1], &[0, 2], &[1, 2], &[0, 1, 2]];
+/// Most merges are impossible, so each gets this much less work.
+const MERGE_DISCOUNT: u64 = 4;
+/// A group grows around the most telling of at most this many examples.
+const SEEDS_DRAWN: usize = 8;
+/// An example with less information is fitted by too many programs to guide a search.
+const LEAST_INFORMATION: u32 = 8;
+
+/// Few cheap `branches` that fit as much of `wanted` as can be, the most useful first.
+pub fn cover<'a>(branches: &'a [Piece], wanted: &Set) -> Vec<&'a Piece> {
+    let (mut left, mut chosen): (Set, Vec<&Piece>) = (wanted.clone(), Vec::new());
+    let mut useful: Vec<(&Piece, u64)> = branches.iter().map(|branch| (branch, 0)).collect();
+    loop {
+        useful.retain_mut(|(branch, worth)| {
+            *worth = ((branch.set.intersection_count(&left) as u64) << 16)
+                / u64::from((branch.cost + SPLIT_COST).0);
+            *worth > 0
+        });
+        let Some(&(best, _)) = useful.iter().max_by_key(|&&(_, worth)| worth) else { break };
+        left.difference_with(&best.set);
+        chosen.push(best);
+    }
+    // A later choice may have made an earlier one needless.
+    for place in (0..chosen.len()).rev() {
+        if exclusive(&chosen, place, wanted).is_clear() {
+            chosen.remove(place);
+        }
+    }
+    chosen
+}
+
+/// The examples of `wanted` that none of `branches` fits.
+pub fn unfitted<'a>(wanted: &Set, branches: impl IntoIterator<Item = &'a Piece>) -> Set {
+    let mut left: Set = wanted.clone();
+    branches.into_iter().for_each(|branch| left.difference_with(&branch.set));
+    left
+}
+
+/// The examples of `wanted` that only `cover[place]` fits.
+pub fn exclusive(cover: &[&Piece], place: usize, wanted: &Set) -> Set {
+    let mut own: Set = unfitted(wanted, cover[..place].iter().chain(&cover[place + 1..]).copied());
+    own.intersect_with(&cover[place].set);
+    own
+}
+
+/// Numbers that tend to be close for the examples of one branch.
+fn profile(example: &Example) -> Vec<u32> {
+    let outputs = std::iter::once(example.output)
+        .chain(example.inputs.iter().map(|input| input ^ example.output));
+    outputs.flat_map(|word| [word.count_ones(), word.leading_zeros()]).collect()
+}
+
+/// Roughly how unlikely it is that a wrong program fits.
+fn information(example: &Example) -> u32 {
+    ((example.output ^ example.output >> 1) & example.demanded).count_ones()
+}
+
+pub struct Branches {
+    grammar: Grammar,
+    pub found: Vec<Piece>,
+    rng: Rng,
+}
+
+impl Branches {
+    pub fn new(grammar: Grammar) -> Branches {
+        Branches { grammar, found: Vec::new(), rng: Rng::with_seed(0) }
+    }
+
+    /// Keeps `branch` unless another does as much for as little.
+    pub fn add(&mut self, branch: Piece) {
+        let outdoes = |a: &Piece, b: &Piece| a.cost <= b.cost && a.set.is_superset(&b.set);
+        if !self.found.iter().any(|known| outdoes(known, &branch)) {
+            self.found.retain(|known| !outdoes(&branch, known));
+            self.found.push(branch);
+        }
+    }
+
+    /// The branches of the cover that fit too many examples to do so by chance.
+    pub fn trusted(&self, all: &Set) -> Vec<&Piece> {
+        let mut left: Set = all.clone();
+        let mut cover: Vec<&Piece> = cover(&self.found, all);
+        cover.retain(|branch| {
+            let (gain, before) = (branch.set.intersection_count(&left), left.count_ones(..));
+            let is_trusted: bool = gain >= 2 && gain * TRUSTED_PART >= before;
+            if is_trusted {
+                left.difference_with(&branch.set);
+            }
+            is_trusted
+        });
+        cover
+    }
+
+    /// Looks for branches that make the cover complete or smaller, with about `work` a search.
+    pub fn improve<L: Lane>(
+        &mut self,
+        sheet: &Sheet<'_, L>,
+        work: u64,
+        effort: &mut Effort<'_>,
+    ) -> Result<(), Stop> {
+        let all: Set = sheet.all();
+        let mut sizes = GROUP_SIZES.into_iter();
+        loop {
+            // What the trusted branches leave is often a single branch.
+            let left: Set = unfitted(&all, self.trusted(&all));
+            if left.is_clear() {
+                break;
+            } else if left != all && effort.is_new(&left, work) {
+                self.seek(sheet, &left, work, effort)?;
+            } else if let Some(size) = sizes.next() {
+                let open: Set = unfitted(&left, &self.found);
+                let group: Set =
+                    self.group(&sheet.examples, if open.is_clear() { &left } else { &open }, size);
+                if effort.is_new(&group, work / GROUP_DISCOUNT) {
+                    self.seek(sheet, &group, work / GROUP_DISCOUNT, effort)?;
+                }
+            } else {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Looks for one branch in the place of several.
+    pub fn merge<L: Lane>(
+        &mut self,
+        sheet: &Sheet<'_, L>,
+        work: u64,
+        effort: &mut Effort<'_>,
+    ) -> Result<(), Stop> {
+        let all: Set = sheet.all();
+        let work: u64 = work / MERGE_DISCOUNT;
+        for kept in MERGES {
+            let cover: Vec<&Piece> = cover(&self.found, &all);
+            if cover.len() >= kept.len() + 2 {
+                let left: Set = unfitted(&all, kept.iter().map(|&place| cover[place]));
+                if effort.is_new(&left, work) {
+                    self.seek(sheet, &left, work, effort)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A telling example of `among`, with those that are most like it.
+    fn group(&mut self, examples: &[Example], among: &Set, size: usize) -> Set {
+        let mut members: Vec<usize> = among.ones().collect();
+        self.rng.shuffle(&mut members);
+        let seed: Option<&usize> = members
+            .iter()
+            .take(members.len().div_ceil(3).min(SEEDS_DRAWN))
+            .max_by_key(|&&member| information(&examples[member]));
+        let own: Vec<u32> = seed.map_or_else(Vec::new, |&seed| profile(&examples[seed]));
+        members.sort_by_cached_key(|&member| {
+            profile(&examples[member]).iter().zip(&own).map(|(a, &b)| a.abs_diff(b)).sum::<u32>()
+        });
+        let mut group: Set = Set::with_capacity(among.len());
+        group.extend(members.into_iter().take(size));
+        group
+    }
+
+    fn seek<L: Lane>(
+        &mut self,
+        sheet: &Sheet<'_, L>,
+        group: &Set,
+        work: u64,
+        effort: &mut Effort<'_>,
+    ) -> Result<(), Stop> {
+        let mut examples: Vec<Example> =
+            group.ones().map(|number| sheet.examples[number].clone()).collect();
+        examples.sort_by_key(|example| information(example) < LEAST_INFORMATION);
+        let (size, mut offered): (usize, Vec<Piece>) = (examples.len(), Vec::new());
+        let mut oracle = |program: &Program| {
+            offered.push(sheet.branch(program.clone()));
+            match offered[offered.len() - 1].set.count_ones(..) {
+                fitted if fitted > size || size > 2 => Verdict::Accept,
+                _ if offered.len() < MOST_CHANCE_FITS => Verdict::Reject,
+                _ => Verdict::Abandon,
+            }
+        };
+        _ = effort.search::<L>(&self.grammar, examples, &mut oracle, work)?;
+        for branch in offered {
+            effort.charge(sheet.price(branch.cost))?;
+            self.add(branch);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,82 @@
+//! Conditions that split the examples.
+
+use super::choice::Choice;
+use super::effort::Effort;
+use super::low_bit::LowBit;
+use super::sheet::{Piece, Set, Sheet};
+use crate::bv::Lane;
+use crate::synth::{Example, Grammar, Program, Stop, Verdict};
+use rustc_hash::FxHashMap;
+
+/// A search for a whole condition reaches less far than one for a bit, and gets this much less work.
+const DIRECT_DISCOUNT: u64 = 3;
+
+pub struct Conditions {
+    grammar: Grammar,
+    pub low_bit: Option<LowBit>,
+    pub found: Vec<Piece>,
+    /// The place of the condition that makes each split, by the side without the first example.
+    places: FxHashMap<Set, usize>,
+}
+
+impl Conditions {
+    pub fn new(choice: &Choice) -> Conditions {
+        Conditions {
+            grammar: choice.part(choice.condition),
+            low_bit: None,
+            found: Vec::new(),
+            places: FxHashMap::default(),
+        }
+    }
+
+    /// Keeps `condition` if it makes a new split, or a known one for less.
+    pub fn add(&mut self, condition: Piece) {
+        let mut side: Set = condition.set.clone();
+        if side.contains(0) {
+            side.toggle_range(..);
+        }
+        let place: usize = *self.places.entry(side).or_insert(self.found.len());
+        match self.found.get_mut(place) {
+            Some(known) if known.cost <= condition.cost => {}
+            Some(known) => *known = condition,
+            None => self.found.push(condition),
+        }
+    }
+
+    pub fn take(&mut self) -> Vec<Piece> {
+        self.places.clear();
+        std::mem::take(&mut self.found)
+    }
+
+    /// Looks for a condition that holds on all of one side and none of the other.
+    pub fn seek<L: Lane>(
+        &mut self,
+        sheet: &Sheet<'_, L>,
+        sides: [&Set; 2],
+        work: u64,
+        effort: &mut Effort<'_>,
+    ) -> Result<bool, Stop> {
+        if !effort.is_new(sides, work) {
+            return Ok(false);
+        }
+        let mut search = |grammar: &Grammar, [yes, no]: [&Set; 2], work: u64| {
+            let label = |number: usize| Example {
+                inputs: sheet.examples[number].inputs.clone(),
+                output: yes.contains(number).into(),
+                demanded: 1,
+            };
+            let examples: Vec<Example> = yes.ones().chain(no.ones()).map(label).collect();
+            effort.search::<L>(grammar, examples, &mut |_| Verdict::Accept, work).map(Result::ok)
+        };
+        let mut found: Option<Program> = None;
+        if let Some(low_bit) = &self.low_bit {
+            found = search(&low_bit.terms, sides, work)?.map(|term| low_bit.of(&term));
+        }
+        for sides in [sides, [sides[1], sides[0]]] {
+            if found.is_none() {
+                found = search(&self.grammar, sides, work / DIRECT_DISCOUNT)?;
+            }
+        }
+        Ok(found.map(|program| self.add(sheet.condition(program))).is_some())
+    }
+}

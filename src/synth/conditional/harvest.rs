@@ -1,0 +1,140 @@
+//! The cheap branches and conditions, straight from a component pool.
+
+use super::choice::{Choice, swap, variant};
+use super::effort::{Effort, SETUP_WORK};
+use super::low_bit::LowBit;
+use crate::bv::Lane;
+use crate::expr::Cost;
+use crate::synth::components::Components;
+use crate::synth::meter::{Budget, Meter};
+use crate::synth::pool::Pool;
+use crate::synth::{Example, Grammar, Nonterminal, Program};
+use rustc_hash::FxHashSet;
+use std::cmp::Reverse;
+use std::time::Instant;
+
+/// How many examples tell components apart. A condition yields just one bit on each.
+pub const WORKING_EXAMPLES: usize = 32;
+/// Each condition is run on all examples, and weighed at each node of a tree.
+const MOST_CONDITIONS: usize = 20_000;
+/// For each working example, how many of the components that fit it are kept.
+const BRANCHES_AN_EXAMPLE: usize = 2;
+/// A pool's work is counted for rows of eight examples, and these are longer.
+const ROW_FACTOR: u64 = 3;
+/// About how much more work a pool takes for one more unit of cost.
+const GROWTH_PER_COST: u64 = 8;
+/// A comparison of two leaves.
+const FIRST_COST: Cost = Cost(2);
+/// A grammar with few behaviours would never make a harvest dear enough to be the last.
+const LAST_COST: Cost = Cost(16);
+
+#[derive(Default)]
+pub struct Harvest {
+    pub branches: Vec<Program>,
+    pub conditions: Vec<Program>,
+}
+
+/// Enumerates conditions up to a rising cost, and with them the terms that they compare.
+pub struct Harvester {
+    grammar: Grammar,
+    branch: Nonterminal,
+    condition: Nonterminal,
+    max_cost: Cost,
+    /// About the work of the next harvest.
+    pub price: u64,
+}
+
+impl Harvester {
+    pub fn new(choice: &Choice) -> Harvester {
+        // Charge a rule for its further leaves: then the pool leaves no room for dearer operands
+        // than a condition can use.
+        let leaves = choice.grammar.rules().filter(|(_, rule)| rule.operands.is_empty());
+        let leaf: u32 = leaves.map(|(_, rule)| rule.cost.0).min().unwrap_or(0);
+        let grammar: Grammar = variant(&choice.grammar, choice.condition, |_, rule| {
+            rule.cost = rule.cost + Cost(leaf * rule.operands.len() as u32) - Cost(leaf);
+            true
+        });
+        Harvester {
+            grammar,
+            branch: choice.branch,
+            condition: choice.condition,
+            max_cost: FIRST_COST,
+            price: 0,
+        }
+    }
+
+    pub fn harvest<L: Lane>(
+        &mut self,
+        working: &[Example],
+        low_bit: Option<&LowBit>,
+        effort: &mut Effort<'_>,
+    ) -> Harvest {
+        let (start, budget) = (Instant::now(), Budget::new(effort.settings));
+        let mut meter: Meter<'_> = Meter::new(&budget);
+        let mut pool: Pool<'_, L> = Pool::new(&self.grammar, working, effort.settings.simd);
+        let capacity: usize =
+            effort.settings.max_memory / Components::<L>::bytes_each(working.len());
+        let is_whole: bool = (0..=self.max_cost.0)
+            .all(|_| pool.grow(self.max_cost, capacity, &mut meter) == Ok(true));
+        meter.stats.work *= ROW_FACTOR;
+        meter.stats.growing += start.elapsed();
+        effort.absorb(&meter.stats);
+        let count: usize = pool[Grammar::START].len().min(MOST_CONDITIONS);
+        let mut conditions: Vec<Program> =
+            (0..count).map(|number| pool.program(Grammar::START, number)).collect();
+        if let Some(low_bit) = low_bit {
+            let terms = distinct_low_bits(&pool, swap(low_bit.term, self.condition));
+            conditions.extend(terms.take(MOST_CONDITIONS - count).map(|term| low_bit.of(&term)));
+        }
+        let can_grow: bool =
+            is_whole && self.max_cost < LAST_COST && conditions.len() < MOST_CONDITIONS;
+        self.price = if can_grow {
+            (meter.stats.work + SETUP_WORK).saturating_mul(GROWTH_PER_COST)
+        } else {
+            u64::MAX
+        };
+        self.max_cost = self.max_cost + Cost(1);
+        Harvest { branches: fitting(&pool, swap(self.branch, self.condition)), conditions }
+    }
+}
+
+/// The working examples on whose value in `row` a `test` holds, as bits.
+fn holding<L: Lane>(row: &[L], examples: &[Example], test: impl Fn(u128, &Example) -> bool) -> u64 {
+    row.iter()
+        .zip(examples)
+        .fold(0, |set, (value, example)| set << 1 | u64::from(test(value.widen(), example)))
+}
+
+/// The cheapest component for each way in which the lowest bit splits the working examples.
+fn distinct_low_bits<L: Lane>(
+    pool: &Pool<'_, L>,
+    term: Nonterminal,
+) -> impl Iterator<Item = Program> {
+    let mut seen: FxHashSet<u64> = FxHashSet::default();
+    let is_new = move |&number: &usize| {
+        let row: &[L] = pool[term].row(number);
+        seen.insert(holding(row, pool.examples, |value, _| (value ^ row[0].widen()) & 1 == 1))
+    };
+    (0..pool[term].len()).filter(is_new).map(move |number| pool.program(term, number))
+}
+
+/// For each working example, the components that fit it and the most others.
+fn fitting<L: Lane>(pool: &Pool<'_, L>, branch: Nonterminal) -> Vec<Program> {
+    let fits = |value: u128, example: &Example| (value ^ example.output) & example.demanded == 0;
+    let fitted = |number: usize| holding(pool[branch].row(number), pool.examples, fits);
+    let mut ranked: Vec<(usize, u64)> = (0..pool[branch].len())
+        .map(|number| (number, fitted(number)))
+        .filter(|&(_, set)| set != 0)
+        .collect();
+    ranked.sort_by_key(|&(_, set)| Reverse(set.count_ones()));
+    // The examples that at least one kept component fits, those that two do, and so on.
+    let mut served: [u64; BRANCHES_AN_EXAMPLE] = [0; BRANCHES_AN_EXAMPLE];
+    ranked.retain(|&(_, set)| {
+        let before: [u64; BRANCHES_AN_EXAMPLE] = served;
+        served
+            .iter_mut()
+            .fold(set, |carry, level| std::mem::replace(level, *level | carry) & carry);
+        served != before
+    });
+    ranked.into_iter().map(|(number, _)| pool.program(branch, number)).collect()
+}

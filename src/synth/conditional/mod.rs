@@ -1,0 +1,216 @@
+//! Conditional programs, by divide and conquer.
+//!
+//! Searches on few examples find branches, each of which fits some of the rest. A decision tree
+//! then sends every example to a branch that fits it. All of it repeats with more and more work,
+//! for longer the larger the best tree is: a large tree has only learnt the examples by heart.
+
+mod branches;
+mod choice;
+mod conditions;
+mod effort;
+mod harvest;
+mod low_bit;
+mod sheet;
+mod tree;
+
+pub use choice::Choice;
+
+use super::{Example, Grammar, Oracle, Program, Report, Settings, Stop, Verdict};
+use crate::bv::Lane;
+use crate::expr::Cost;
+use branches::{Branches, SPLIT_COST, cover, unfitted};
+use conditions::Conditions;
+use effort::Effort;
+use harvest::{Harvest, Harvester, WORKING_EXAMPLES};
+use low_bit::LowBit;
+use sheet::{Piece, Set, Sheet};
+use std::convert::Infallible;
+use std::time::{Duration, Instant};
+use tree::Learner;
+
+/// The work of each search in the first round: a fraction of a millisecond.
+const FIRST_WORK: u64 = 40_000;
+/// Each round starts its searches afresh, so it has to get well past the one before.
+const GROWTH: u64 = 3;
+/// A harvest serves all searches of a round, so it may take as much as this many.
+const HARVEST_SHARE: u64 = 5;
+/// Once some branches are trusted, the whole is unlikely to be small: it gets this much less work.
+const WHOLE_DISCOUNT: u64 = 6;
+/// A tree is learnt only after this part of the patience that its branches alone would earn.
+const TREE_DELAY: u64 = 16;
+
+/// The work after which a tree of this cost is the answer: none to speak of for a few branches,
+/// and about a second at most.
+fn patience(Cost(cost): Cost) -> u64 {
+    u64::from(cost).saturating_pow(3).saturating_mul(4).min(50_000_000)
+}
+
+/// Like [`super::synthesize`], for a grammar that has `choice`.
+pub fn run<L: Lane>(
+    grammar: &Grammar,
+    choice: &Choice,
+    examples: Vec<Example>,
+    oracle: &mut Oracle<'_>,
+    settings: &Settings,
+) -> Report {
+    let mut search: Search<'_, '_, L> = Search {
+        grammar,
+        choice,
+        oracle,
+        sheet: Sheet::new(&choice.grammar, examples, settings.simd),
+        harvester: Harvester::new(choice),
+        branches: Branches::new(choice.part(choice.branch)),
+        conditions: Conditions::new(choice),
+        effort: Effort::new(settings),
+        best: None,
+    };
+    let Err(stop) = search.run();
+    Report { outcome: search.best.ok_or(stop), stats: search.effort.stats }
+}
+
+struct Search<'a, 'o, L> {
+    grammar: &'a Grammar,
+    choice: &'a Choice,
+    oracle: &'a mut Oracle<'o>,
+    sheet: Sheet<'a, L>,
+    harvester: Harvester,
+    branches: Branches,
+    conditions: Conditions,
+    effort: Effort<'a>,
+    best: Option<Program>,
+}
+
+impl<L: Lane> Search<'_, '_, L> {
+    fn run(&mut self) -> Result<Infallible, Stop> {
+        self.conditions.low_bit = LowBit::find::<L>(self.choice, &mut self.effort)?;
+        let mut work: u64 = FIRST_WORK;
+        loop {
+            self.round(work)?;
+            work = work.saturating_mul(GROWTH);
+        }
+    }
+
+    fn round(&mut self, work: u64) -> Result<(), Stop> {
+        // While a branch is missing, dearer conditions are of no use.
+        if self.best.is_some() || self.conditions.found.is_empty() {
+            self.harvest(work)?;
+        }
+        self.search_whole(work)?;
+        self.branches.improve(&self.sheet, work, &mut self.effort)?;
+        self.branches.merge(&self.sheet, work, &mut self.effort)?;
+        self.harvest(work)?;
+        let until: u64 = self.effort.stats.work.saturating_add(work);
+        while self.offer_tree(work)? && self.effort.stats.work < until {}
+        Ok(())
+    }
+
+    fn best_cost(&self) -> Cost {
+        self.best.as_ref().map_or(Cost::INFINITE, |best| best.cost(self.grammar))
+    }
+
+    fn harvest(&mut self, work: u64) -> Result<(), Stop> {
+        while self.harvester.price < work.saturating_mul(HARVEST_SHARE) {
+            let step: usize = self.sheet.examples.len().div_ceil(WORKING_EXAMPLES);
+            let working: Vec<Example> = self.sheet.examples.iter().step_by(step).cloned().collect();
+            let Harvest { branches, conditions } = self.harvester.harvest::<L>(
+                &working,
+                self.conditions.low_bit.as_ref(),
+                &mut self.effort,
+            );
+            self.learn_pieces(branches, conditions)?;
+        }
+        Ok(())
+    }
+
+    fn learn_pieces(
+        &mut self,
+        branches: Vec<Program>,
+        conditions: Vec<Program>,
+    ) -> Result<(), Stop> {
+        for branch in branches.into_iter().map(|program| self.sheet.branch(program)) {
+            self.effort.charge(self.sheet.price(branch.cost))?;
+            self.branches.add(branch);
+        }
+        for condition in conditions.into_iter().map(|program| self.sheet.condition(program)) {
+            self.effort.charge(self.sheet.price(condition.cost))?;
+            self.conditions.add(condition);
+        }
+        Ok(())
+    }
+
+    /// Searches the whole grammar, which needs no tree at the root and alone can be exhausted.
+    fn search_whole(&mut self, work: u64) -> Result<(), Stop> {
+        let has_branches: bool = !self.branches.trusted(&self.sheet.all()).is_empty();
+        let work: u64 = if has_branches { work / WHOLE_DISCOUNT } else { work };
+        let (limit, mut counterexamples): (Cost, Vec<Example>) = (self.best_cost(), Vec::new());
+        let (grammar, oracle) = (self.grammar, &mut *self.oracle);
+        let mut verifying: Duration = Duration::ZERO;
+        let mut oracle = |program: &Program| {
+            let start: Instant = Instant::now();
+            let verdict: Verdict =
+                if program.cost(grammar) < limit { oracle(program) } else { Verdict::Reject };
+            verifying += start.elapsed();
+            if let Verdict::Counterexample(example) = &verdict {
+                counterexamples.push(example.clone());
+            }
+            verdict
+        };
+        let outcome =
+            self.effort.search::<L>(grammar, self.sheet.examples.clone(), &mut oracle, work)?;
+        self.effort.stats.verifying += verifying;
+        self.effort.stats.counterexamples += counterexamples.len() as u64;
+        match outcome {
+            Ok(program) => {
+                self.best = Some(program);
+                Err(Stop::NothingFound)
+            }
+            Err(Stop::OutOfWork) => self.add_examples(counterexamples),
+            Err(stop) => Err(stop),
+        }
+    }
+
+    /// Shows the oracle a tree that is smaller than the best. Says whether it has a counterexample.
+    fn offer_tree(&mut self, work: u64) -> Result<bool, Stop> {
+        let all: Set = self.sheet.all();
+        let cover: Vec<&Piece> = cover(&self.branches.found, &all);
+        let estimate: Cost = cover.iter().map(|branch| branch.cost + SPLIT_COST).sum();
+        if !unfitted(&all, cover).is_clear()
+            || self.effort.stats.work < patience(estimate) / TREE_DELAY
+        {
+            return Ok(false);
+        }
+        let limit: Cost = self.best_cost();
+        let Search { choice, sheet, branches, conditions, effort, .. } = self;
+        let mut learner = Learner { choice, sheet, branches: &branches.found, conditions, effort };
+        let Some((tree, _)) = learner.learn(&all, work, limit, 0)? else { return Ok(false) };
+        let (program, start) = (self.choice.complete(tree), Instant::now());
+        let verdict: Verdict = (self.oracle)(&program);
+        self.effort.stats.verifying += start.elapsed();
+        match verdict {
+            Verdict::Accept => {
+                self.effort.limit = self.effort.limit.min(patience(program.cost(self.grammar)));
+                self.best = Some(program);
+                self.effort.charge(0)?;
+            }
+            Verdict::Counterexample(example) => {
+                self.effort.stats.counterexamples += 1;
+                return self.add_examples(vec![example]).map(|()| true);
+            }
+            Verdict::Reject => {}
+            Verdict::Abandon => return Err(Stop::Abandoned),
+        }
+        Ok(false)
+    }
+
+    fn add_examples(&mut self, examples: Vec<Example>) -> Result<(), Stop> {
+        if examples.is_empty() {
+            return Ok(());
+        }
+        let examples: Vec<Example> = [std::mem::take(&mut self.sheet.examples), examples].concat();
+        self.sheet = Sheet::new(&self.choice.grammar, examples, self.effort.settings.simd);
+        let programs = |pieces: Vec<Piece>| pieces.into_iter().map(|piece| piece.program).collect();
+        let conditions: Vec<Piece> = self.conditions.take();
+        let branches: Vec<Piece> = std::mem::take(&mut self.branches.found);
+        self.learn_pieces(programs(branches), programs(conditions))
+    }
+}

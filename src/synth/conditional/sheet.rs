@@ -1,0 +1,132 @@
+//! All examples as columns, to run a program on every one at once.
+
+use crate::bv::kernels::Kernels;
+use crate::bv::{Lane, Op, Signature, Simd};
+use crate::expr::{Cost, Kind};
+use crate::synth::{Body, Example, Grammar, Program, Rule};
+use fixedbitset::FixedBitSet;
+use std::borrow::Cow;
+
+/// Some examples, by their numbers.
+pub type Set = FixedBitSet;
+
+/// A branch with the examples that it fits, or a condition with those on which it holds.
+#[derive(Clone, Debug)]
+pub struct Piece {
+    pub program: Program,
+    pub cost: Cost,
+    pub set: Set,
+}
+
+pub struct Sheet<'a, L> {
+    grammar: &'a Grammar,
+    pub examples: Vec<Example>,
+    kernels: Kernels<L>,
+    /// By variable.
+    inputs: Vec<Vec<L>>,
+    outputs: Vec<L>,
+    demanded: Vec<L>,
+}
+
+impl<'a, L: Lane> Sheet<'a, L> {
+    pub fn new(grammar: &'a Grammar, examples: Vec<Example>, simd: Simd) -> Self {
+        let column =
+            |cell: &dyn Fn(&Example) -> u128| examples.iter().map(cell).map(L::narrow).collect();
+        Sheet {
+            grammar,
+            kernels: Kernels::new(simd, 1),
+            inputs: (0..grammar.variables())
+                .map(|number| column(&|example| example.inputs[number]))
+                .collect(),
+            outputs: column(&|example| example.output),
+            demanded: column(&|example| example.demanded),
+            examples,
+        }
+    }
+
+    pub fn all(&self) -> Set {
+        let mut all: Set = Set::with_capacity(self.examples.len());
+        all.insert_range(..);
+        all
+    }
+
+    /// The work of running a program of this cost.
+    pub fn price(&self, cost: Cost) -> u64 {
+        u64::from(cost.0) * (8 + self.examples.len() as u64 / 16)
+    }
+
+    pub fn branch(&self, program: Program) -> Piece {
+        let values: Cow<'_, [L]> = self.run(&program);
+        let fits = |example: usize| {
+            ((values[example] ^ self.outputs[example]) & self.demanded[example]).is_zero()
+        };
+        self.piece(program, fits)
+    }
+
+    pub fn condition(&self, program: Program) -> Piece {
+        let values: Cow<'_, [L]> = self.run(&program);
+        self.piece(program, |example| !values[example].is_zero())
+    }
+
+    fn piece(&self, program: Program, is_member: impl Fn(usize) -> bool) -> Piece {
+        let count: usize = self.examples.len();
+        let word = |first: usize| {
+            let members = first..count.min(first + usize::BITS as usize);
+            members.fold(0, |word, example| {
+                word | usize::from(is_member(example)) << (example - first)
+            })
+        };
+        let set: Set = Set::with_capacity_and_blocks(
+            count,
+            (0..count).step_by(usize::BITS as usize).map(word),
+        );
+        Piece { cost: program.cost(self.grammar), program, set }
+    }
+
+    fn run(&self, program: &Program) -> Cow<'_, [L]> {
+        let rule: &Rule = self.grammar.rule(program.rule);
+        let mut operands: Vec<Cow<'_, [L]>> =
+            program.operands.iter().map(|operand| self.run(operand)).collect();
+        match &rule.body {
+            Body::Variable(number) => Cow::Borrowed(&self.inputs[*number]),
+            Body::Literal(value) => self.constant(*value),
+            Body::AnyConstant => self.constant(program.constant),
+            Body::Alias => operands.remove(0),
+            Body::Apply(op) => {
+                self.apply(*op, self.grammar.signature(rule), |place| &operands[place])
+            }
+            Body::Macro(body, root) => {
+                let mut values: Vec<Cow<'_, [L]>> = Vec::new();
+                for node in body.nodes() {
+                    values.push(match &node.kind {
+                        Kind::Input(number) => operands[*number].clone(),
+                        Kind::Const(value) => self.constant(*value),
+                        Kind::Apply(op, _, ids) => self
+                            .apply(*op, body.signature(node), |place| &values[ids[place].index()]),
+                    });
+                }
+                values.swap_remove(root.index())
+            }
+        }
+    }
+
+    fn constant(&self, value: u128) -> Cow<'_, [L]> {
+        vec![L::narrow(value); self.examples.len()].into()
+    }
+
+    fn apply<'v>(
+        &self,
+        op: Op,
+        signature: Signature,
+        operand: impl Fn(usize) -> &'v [L],
+    ) -> Cow<'_, [L]> {
+        let mut results: Vec<L> = vec![L::zero(); self.examples.len()];
+        self.kernels.apply(
+            op,
+            signature,
+            [0, 1, 2].map(|place| operand(place.min(op.arity() - 1))),
+            &mut results,
+        );
+        results.into()
+    }
+}
