@@ -1,0 +1,10 @@
+//! Any text is a list of options, or an error that can be shown.
+#![no_main]
+
+use simba_opt::superopt::Options;
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    if let Err(error) = text.parse::<Options>() {
+        assert!(!error.to_string().is_empty());
+    }
+});

@@ -1,0 +1,12 @@
+//! Any bytes are a SyGuS problem, or an error whose place is in the text.
+#![no_main]
+
+use simba_opt::{sygus::Problem, text};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let text: String = text::decode(bytes);
+    if let Err(error) = Problem::parse(&text) {
+        let line: &str = text.split('\n').nth(error.line - 1).expect("the line exists");
+        assert!(error.column <= line.chars().count() + 1);
+    }
+});

@@ -1,0 +1,6 @@
+(synth-inv i ((x (BitVec 4))))
+(declare-primed-var x (BitVec 4))
+(define-fun p ((x (BitVec 4))) Bool (let ((y (BitVec 4) x)) (bvredor y)))
+(define-fun t ((x (BitVec 4)) (|x !| (BitVec 4))) Bool (= (bvcomp x |x !|) #b1))
+(inv-constraint i p t p)
+(check-synth)
