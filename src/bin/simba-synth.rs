@@ -94,8 +94,8 @@ impl Arguments {
 }
 
 fn main() -> ExitCode {
-    let arguments: Arguments = common::parse(&[]);
     env_logger::Builder::from_default_env().filter_module("z3", log::LevelFilter::Off).init();
+    let arguments: Arguments = common::parse(&[]);
     let start: Instant = Instant::now();
     watch(start, arguments.timeout);
     let problem: Problem = match read(&arguments.file) {

@@ -41,16 +41,6 @@ impl Iterator for RowSet {
     }
 }
 
-/// Makes `batch` hold `row`, `times` over.
-pub fn tile<L: Lane>(row: &[L], times: usize, batch: &mut Vec<L>) {
-    let length: usize = row.len() * times;
-    batch.clear();
-    batch.extend_from_slice(row);
-    while batch.len() < length {
-        batch.extend_from_within(..batch.len().min(length - batch.len()));
-    }
-}
-
 /// Combines `term` of each lane of `rows`, which are equally long, in an order that vectorizes.
 #[inline(always)]
 pub fn fold_lanes<L: Lane, T: Copy, const N: usize>(
@@ -59,6 +49,8 @@ pub fn fold_lanes<L: Lane, T: Copy, const N: usize>(
     term: impl Fn([L; N]) -> T,
     combine: impl Fn(T, T) -> T,
 ) -> T {
+    // Keeps the compiler from vectorizing the caller's loop across rows, by transposing them.
+    std::hint::black_box(());
     let length: usize = rows[0].len();
     let mut total: T = zero;
     if length >= BLOCK {

@@ -2,11 +2,12 @@
 
 use super::RuleId;
 use super::index::{Haystack, MaskedIndex, Slices, agree};
+use super::product::Batch;
 use super::table::Table;
 use crate::bv::kernels::{BATCH, Kernels, RowSet};
-use crate::bv::{Lane, Width, memory};
+use crate::bv::memory::{self, Buffer};
+use crate::bv::{Lane, Width};
 use crate::expr::Cost;
-use smallvec::SmallVec;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -15,19 +16,16 @@ const FEWEST_SLICED: usize = 256;
 /// Slices double the memory of a row, and a query gets little out of the dearest components.
 pub const MOST_SLICED: usize = 1 << 20;
 
-/// How a component was made: a rule, and the numbers of its operands among their own components.
-#[derive(Clone, Debug)]
-pub struct Origin {
-    pub rule: RuleId,
-    pub operands: SmallVec<[u32; 4]>,
-}
-
 #[derive(Debug)]
 pub struct Components<L> {
     pub width: Width,
     kernels: Kernels<L>,
-    rows: Vec<L>,
-    origins: Vec<Origin>,
+    rows: Buffer<L>,
+    /// By component, the rule that made it.
+    rules: Vec<RuleId>,
+    /// By component, `arity` numbers: those of its operands among their own components.
+    operands: Vec<u32>,
+    arity: usize,
     /// By cost, how many components cost at most that.
     ends: Vec<usize>,
     /// On all bits.
@@ -37,12 +35,15 @@ pub struct Components<L> {
 }
 
 impl<L: Lane> Components<L> {
-    pub fn new(kernels: &Kernels<L>, width: Width) -> Self {
+    /// No components yet, of rules with at most `arity` operands.
+    pub fn new(kernels: &Kernels<L>, width: Width, arity: usize) -> Self {
         Components {
             width,
             kernels: kernels.clone(),
-            rows: Vec::new(),
-            origins: Vec::new(),
+            rows: Buffer::default(),
+            rules: Vec::new(),
+            operands: Vec::new(),
+            arity,
             ends: Vec::new(),
             exact: MaskedIndex {
                 mask: vec![L::mask(width); kernels.stride()],
@@ -55,15 +56,16 @@ impl<L: Lane> Components<L> {
 
     /// The memory of one component with its share of the indexes, at worst.
     pub fn bytes_each(stride: usize) -> usize {
-        stride * size_of::<L>() + size_of::<Origin>() + 2 * Table::BYTES_PER_ROW
+        2 * stride * size_of::<L>() + size_of::<[u32; 4]>() + 2 * Table::BYTES_PER_ROW
     }
 
     pub fn len(&self) -> usize {
-        self.origins.len()
+        self.rules.len()
     }
 
-    pub fn origin(&self, number: usize) -> &Origin {
-        &self.origins[number]
+    /// The rule that made a component, and the numbers of its operands.
+    pub fn origin(&self, number: usize) -> (RuleId, &[u32]) {
+        (self.rules[number], &self.operands[number * self.arity..][..self.arity])
     }
 
     #[inline]
@@ -92,22 +94,25 @@ impl<L: Lane> Components<L> {
         start..self.count_up_to(cost)
     }
 
-    /// Adds those of the `chosen` rows of `batch` that no component has yet.
-    pub fn add(&mut self, batch: &[L], chosen: RowSet, origin: impl Fn(usize) -> Origin) {
+    /// Adds the rows of `batch` that are defined and that no component has yet.
+    pub fn add(&mut self, rule: RuleId, batch: &Batch<'_, L>) {
         let stride: usize = self.kernels.stride();
         let MaskedIndex { mask, table } = &mut self.exact;
-        let fingerprints: &mut [u32] = &mut [0; BATCH][..batch.len() / stride];
-        self.kernels.fingerprints(batch, mask, fingerprints);
+        let fingerprints: &mut [u32] = &mut [0; BATCH][..batch.rows.len() / stride];
+        self.kernels.fingerprints(batch.rows, mask, fingerprints);
         table.reserve(fingerprints.len());
         table.prefetch(fingerprints);
-        memory::reserve(&mut self.rows, batch.len());
-        memory::reserve(&mut self.origins, fingerprints.len());
-        for place in chosen {
-            let row: &[L] = &batch[place * stride..][..stride];
+
+        memory::reserve(&mut self.rules, fingerprints.len());
+        memory::reserve(&mut self.operands, fingerprints.len() * self.arity);
+        for place in batch.defined {
+            let row: &[L] = &batch.rows[place * stride..][..stride];
             let is_equal = |other: usize| agree(&self.rows[other * stride..], row, mask);
-            if table.insert(fingerprints[place], self.origins.len(), is_equal) {
-                self.rows.extend_from_slice(row);
-                self.origins.push(origin(place));
+            if table.insert(fingerprints[place], self.rules.len(), is_equal) {
+                self.rows.extend(row);
+                self.rules.push(rule);
+                batch.operands(place).for_each(|operand| self.operands.push(operand as u32));
+                self.operands.resize(self.rules.len() * self.arity, 0);
             }
         }
     }

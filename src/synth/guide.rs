@@ -34,6 +34,11 @@ const MOST_DOUBLINGS: f32 = 12.0;
 /// Without such evidence the weight is 1 / rank, which gives each cost about the same total.
 const FIRST_RANK: f32 = 4.0;
 
+// These bound the memory of a search that has run for minutes.
+const MOST_WEIGHED: u64 = 1 << 20;
+const MOST_LEADS: usize = 1 << 16;
+const MOST_VISITED: usize = 1 << 18;
+
 /// A sketch with one hole, and the work to spend on it.
 #[derive(Clone, Debug)]
 pub struct Goal<L> {
@@ -73,7 +78,7 @@ fn power_of_two(exponent: f32) -> f32 {
 /// The heaviest leads, as many as get [`LEAST_WORK`] each, with their shares of `work`.
 fn divide(work: f32, mut leads: Vec<Lead<'_>>) -> Vec<(Lead<'_>, u64)> {
     // Equal weights stay in order, so the outcome does not depend on the sorting algorithm.
-    keep_heaviest(&mut leads, (work / LEAST_WORK) as usize);
+    keep_heaviest(&mut leads, MOST_LEADS.min((work / LEAST_WORK) as usize));
     leads.sort_by(|a, b| b.weight.total_cmp(&a.weight));
     let (mut total, mut chosen): (f32, usize) = (0.0, 0);
     while leads
@@ -106,6 +111,9 @@ impl<'a, L: Lane> Composer<'a, '_, L> {
     /// Completes the sketch of `goal` with one more operation, and then with deeper ones.
     pub fn pursue(&mut self, goal: &Goal<L>, visited: &mut Visited<L>) -> Flow {
         let (place, hole) = goal.hole();
+        if visited.len() == MOST_VISITED {
+            visited.clear();
+        }
         let earlier: &mut u64 = visited.entry((hole, goal.precondition.clone())).or_default();
         if *earlier > goal.work / 2 {
             return Ok(());
@@ -171,6 +179,7 @@ impl<'a, L: Lane> Composer<'a, '_, L> {
                     leads.push(lead);
                 } else {
                     self.weigh(lead, goal, room - expansion.sketch.cost, inverter, &mut leads)?;
+                    keep_heaviest(&mut leads, MOST_LEADS);
                 }
             }
         }
@@ -192,7 +201,7 @@ impl<'a, L: Lane> Composer<'a, '_, L> {
         let mut left: [f32; BATCH] = [0.0; BATCH];
         entropies(&self.pool.kernels, wanted, &mut left);
         let before: f32 = left[0];
-        let count: u64 = goal.share(WEIGH_SHARE) / PRICE;
+        let count: u64 = MOST_WEIGHED.min(goal.share(WEIGH_SHARE) / PRICE);
         self.allow(count);
         let known: Nonterminal = lead.expansion.rule.operands[section.mirrored().sought];
         let selection: Selection<'_, L> =

@@ -9,7 +9,8 @@ mod tests;
 
 use super::meter::{Flow, Meter};
 use super::precondition::{Bits, Precondition};
-use crate::bv::kernels::{BLOCK, Kernels, RowSet, tile};
+use crate::bv::kernels::{BLOCK, Kernels, RowSet};
+use crate::bv::memory::Buffer;
 use crate::bv::{Lane, Op, Signature, Width};
 use crate::domain::{self, Abstract};
 use lanes::Known;
@@ -110,38 +111,44 @@ pub struct Inverter<'a, L> {
     kernels: &'a Kernels<L>,
     goal: Bits<'a, L>,
     /// The goal, once for each row of a batch.
-    goals: Precondition<L>,
-    results: Precondition<L>,
+    goal_values: Buffer<L>,
+    goal_masks: Buffer<L>,
+    /// The preconditions of the latest batch, in their first `lanes`.
+    values: Buffer<L>,
+    masks: Buffer<L>,
+    lanes: usize,
 }
 
 impl<'a, L: Lane> Inverter<'a, L> {
     pub fn new(kernels: &'a Kernels<L>, goal: Bits<'a, L>) -> Self {
-        Inverter { kernels, goal, goals: Precondition::top(0), results: Precondition::top(0) }
+        let [goal_values, goal_masks, values, masks]: [Buffer<L>; 4] = Default::default();
+        Inverter { kernels, goal, goal_values, goal_masks, values, masks, lanes: 0 }
     }
 
     /// The preconditions of the latest batch, end to end.
     pub fn preconditions(&self) -> Bits<'_, L> {
-        self.results.bits()
+        Bits { value: &self.values[..self.lanes], mask: &self.masks[..self.lanes] }
     }
 
     /// The precondition for the row at `place` in the latest batch.
     pub fn precondition(&self, place: usize) -> Bits<'_, L> {
         let lanes = place * self.kernels.stride()..(place + 1) * self.kernels.stride();
-        Bits { value: &self.results.value[lanes.clone()], mask: &self.results.mask[lanes] }
+        Bits { value: &self.values[lanes.clone()], mask: &self.masks[lanes] }
     }
 
     /// Inverts `section` for each row of the batch `known`, and returns the rows that are not
     /// bottom. A unary operator ignores the values in `known`.
     pub fn run(&mut self, section: Section, known: &[L], meter: &mut Meter<'_>) -> Flow<RowSet> {
         let rows: usize = known.len() / self.kernels.stride();
-        self.results.value.resize(known.len(), L::zero());
-        self.results.mask.resize(known.len(), L::zero());
+        self.lanes = known.len();
+        self.values.prefix(self.lanes);
+        self.masks.prefix(self.lanes);
         let mut feasible: RowSet = RowSet::first(0);
         if section.is_vectorized() {
             meter.try_candidates(rows, section.price())?;
-            if self.goals.value.len() < known.len() {
-                tile(self.goal.value, rows, &mut self.goals.value);
-                tile(self.goal.mask, rows, &mut self.goals.mask);
+            if self.goal_values.len() < known.len() {
+                self.goal_values.tile(self.goal.value, rows);
+                self.goal_masks.tile(self.goal.mask, rows);
             }
             self.kernels.simd.run::<L, _>(
                 #[inline(always)]
@@ -151,7 +158,7 @@ impl<'a, L: Lane> Inverter<'a, L> {
                 Op::Not | Op::Neg | Op::Xor | Op::Add | Op::Sub => RowSet::first(rows),
                 _ => self
                     .kernels
-                    .flawless([&self.results.value, &self.results.mask], |value, mask| {
+                    .flawless([&self.values[..self.lanes], &self.masks], |value, mask| {
                         value & !mask
                     }),
             };
@@ -171,8 +178,8 @@ impl<'a, L: Lane> Inverter<'a, L> {
         // Each arm is a loop of its own, which only vectorizes with its transfer inlined.
         macro_rules! each_lane {
             (|$goal:ident, $known:pat_param| $transfer:expr) => {{
-                let results = self.results.value.iter_mut().zip(&mut self.results.mask);
-                let goals = self.goals.value.iter().zip(&self.goals.mask);
+                let results = self.values.iter_mut().zip(self.masks.iter_mut());
+                let goals = self.goal_values.iter().zip(self.goal_masks.iter());
                 for (((result, result_mask), (&value, &mask)), &$known) in
                     results.zip(goals).zip(known)
                 {
@@ -217,8 +224,8 @@ impl<'a, L: Lane> Inverter<'a, L> {
             } else {
                 Some((0, 0))
             };
-            let Some(needed) = needed else { return Ok(false) };
-            self.results.require(lane, needed);
+            let Some((mask, value)) = needed else { return Ok(false) };
+            (self.values[lane], self.masks[lane]) = (L::narrow(value & mask), L::narrow(mask));
         }
         Ok(true)
     }

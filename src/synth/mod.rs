@@ -9,6 +9,7 @@ mod conditional;
 mod constants;
 mod entropy;
 mod expansion;
+mod feasibility;
 mod grammar;
 mod guide;
 mod index;

@@ -1,10 +1,10 @@
 //! The component pool: bottom-up enumeration modulo observational equivalence.
 
-use super::components::{Components, Origin};
+use super::components::Components;
 use super::meter::{Flow, Meter};
-use super::product::{self, Block, Product};
+use super::product::{self, Batch, Block, Product};
 use super::{Body, Example, Grammar, Nonterminal, Program, Rule, RuleId};
-use crate::bv::kernels::{Kernels, RowSet};
+use crate::bv::kernels::Kernels;
 use crate::bv::{Lane, Simd};
 use crate::expr::Cost;
 use std::ops::Index;
@@ -50,9 +50,11 @@ pub struct Pool<'a, L> {
 impl<'a, L: Lane> Pool<'a, L> {
     pub fn new(grammar: &'a Grammar, examples: &'a [Example], simd: Simd) -> Self {
         let kernels: Kernels<L> = Kernels::new(simd, examples.len());
+        let arity =
+            |head: Nonterminal| grammar.rules_of(head).map(|(_, rule)| rule.operands.len()).max();
         let components: Vec<Components<L>> = grammar
             .nonterminals()
-            .map(|head| Components::new(&kernels, grammar.width(head)))
+            .map(|head| Components::new(&kernels, grammar.width(head), arity(head).unwrap_or(0)))
             .collect();
         let overheads: Vec<Cost> = overheads(grammar);
         Pool {
@@ -161,8 +163,7 @@ impl<'a, L: Lane> Pool<'a, L> {
             let value =
                 |example: &Example| leaf.evaluate(self.grammar, &example.inputs).map(L::narrow);
             if let Some(row) = self.examples.iter().map(value).collect::<Option<Vec<L>>>() {
-                let origin = |_| Origin { rule: id, operands: Default::default() };
-                self.components[rule.head.index()].add(&row, RowSet::first(1), origin);
+                self.components[rule.head.index()].add(id, &Batch::of_leaf(&row));
             }
         }
     }
@@ -180,12 +181,7 @@ impl<'a, L: Lane> Pool<'a, L> {
         let stride: usize = self.kernels.stride();
         product.run(rule, block, &mut self.components, |components, batch| {
             let target: &mut Components<L> = &mut components[rule.head.index()];
-            let operands =
-                |place: usize| batch.operands(place).map(|number| number as u32).collect();
-            target.add(batch.rows, batch.defined, |place| Origin {
-                rule: id,
-                operands: operands(place),
-            });
+            target.add(id, &batch);
             meter.try_candidates(batch.rows.len() / stride, price)?;
             Ok(target.len() < room)
         })
@@ -193,10 +189,10 @@ impl<'a, L: Lane> Pool<'a, L> {
 
     /// The derivation of a component.
     pub fn program(&self, nonterminal: Nonterminal, number: usize) -> Program {
-        let Origin { rule, operands } = self[nonterminal].origin(number);
-        let operands = self.grammar.rule(*rule).operands.iter().zip(operands);
+        let (rule, operands): (RuleId, &[u32]) = self[nonterminal].origin(number);
+        let operands = self.grammar.rule(rule).operands.iter().zip(operands);
         Program::new(
-            *rule,
+            rule,
             operands.map(|(&operand, &number)| self.program(operand, number as usize)).collect(),
         )
     }

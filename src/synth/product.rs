@@ -3,10 +3,11 @@
 use super::components::Components;
 use super::meter::Flow;
 use super::{Body, Grammar, Rule};
-use crate::bv::kernels::{BATCH, Kernels, RowSet, tile};
+use crate::bv::kernels::{BATCH, Kernels, RowSet};
+use crate::bv::memory::Buffer;
 use crate::bv::{Lane, Op, Signature};
 use crate::expr::{Cost, Dag, Id, Kind};
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 use std::ops::Range;
 
 /// For each operand of a rule, a range of components of one cost.
@@ -66,7 +67,12 @@ pub struct Batch<'a, L> {
     varying: usize,
 }
 
-impl<L> Batch<'_, L> {
+impl<'a, L> Batch<'a, L> {
+    /// The one row of a rule without operands.
+    pub fn of_leaf(row: &'a [L]) -> Self {
+        Batch { rows: row, defined: RowSet::first(1), first: &[], varying: 0 }
+    }
+
     /// The components from which the row at `place` was made.
     #[inline]
     pub fn operands(&self, place: usize) -> impl Iterator<Item = usize> {
@@ -81,14 +87,19 @@ impl<L> Batch<'_, L> {
 pub struct Product<'a, L> {
     grammar: &'a Grammar,
     kernels: Kernels<L>,
-    tiles: Vec<Vec<L>>,
+    tiles: Vec<Buffer<L>>,
     /// By node of a macro; an operator has just the first.
-    values: Vec<Vec<L>>,
+    values: Vec<Buffer<L>>,
 }
 
 impl<'a, L: Lane> Product<'a, L> {
     pub fn new(grammar: &'a Grammar, kernels: &Kernels<L>) -> Self {
-        Product { grammar, kernels: kernels.clone(), tiles: Vec::new(), values: vec![Vec::new()] }
+        Product {
+            grammar,
+            kernels: kernels.clone(),
+            tiles: Vec::new(),
+            values: vec![Buffer::default()],
+        }
     }
 
     /// Hands `visit` all programs of `rule` over `block`. `store` holds the operands, and `visit`
@@ -105,24 +116,24 @@ impl<'a, L: Lane> Product<'a, L> {
         };
         let is_triangle: bool = rule.is_symmetric() && block[0] == block[1];
         let mut numbers: SmallVec<[usize; 3]> = block.iter().map(|range| range.start).collect();
-        let mut tiles: Vec<Vec<L>> = std::mem::take(&mut self.tiles);
-        tiles.resize(tiles.len().max(block.len()), Vec::new());
+        let mut tiles: Vec<Buffer<L>> = std::mem::take(&mut self.tiles);
+        tiles.resize(tiles.len().max(block.len()), Buffer::default());
         let fixed = || (0..block.len()).filter(|&place| place != varying);
         loop {
             let start: usize = if is_triangle { numbers[0] } else { block[varying].start };
             let end: usize = block[varying].end;
             for place in fixed() {
                 let row: &[L] = store.as_ref()[rule.operands[place].index()].row(numbers[place]);
-                tile(row, BATCH.min(end - start), &mut tiles[place]);
+                tiles[place].tile(row, BATCH.min(end - start));
             }
             for first in (start..end).step_by(BATCH) {
                 numbers[varying] = first;
                 let source: &Components<L> = &store.as_ref()[rule.operands[varying].index()];
                 let rows: &[L] = source.rows(first..end.min(first + BATCH));
-                let mut operands: SmallVec<[&[L]; 3]> = smallvec![rows; block.len()];
-                fixed().for_each(|place| operands[place] = &tiles[place][..rows.len()]);
-                let (rows, defined) = self.evaluate(rule, &operands);
-                drop(operands);
+                let operand = |place: usize| {
+                    if place == varying { rows } else { &tiles[place][..rows.len()] }
+                };
+                let (rows, defined) = self.evaluate(rule, operand);
                 if !visit(store, Batch { rows, defined, first: &numbers, varying })? {
                     return Ok(false);
                 }
@@ -140,38 +151,42 @@ impl<'a, L: Lane> Product<'a, L> {
         Ok(true)
     }
 
-    fn evaluate(&mut self, rule: &Rule, operands: &[&[L]]) -> (&[L], RowSet) {
-        let lanes: usize = operands[0].len();
+    fn evaluate<'r>(&mut self, rule: &Rule, operand: impl Fn(usize) -> &'r [L]) -> (&[L], RowSet) {
+        let lanes: usize = operand(0).len();
         match &rule.body {
-            Body::Macro(body, root) => self.evaluate_macro(body, *root, operands),
+            Body::Macro(body, root) => self.evaluate_macro(body, *root, &operand),
             Body::Apply(op) => {
                 let signature: Signature = self.grammar.signature(rule);
                 let defined: RowSet =
-                    apply(&self.kernels, *op, signature, operands, &mut self.values[0]);
+                    apply(&self.kernels, *op, signature, operand, &mut self.values[0]);
                 (&self.values[0][..lanes], defined)
             }
             _ => {
-                operands[0].clone_into(&mut self.values[0]);
-                (&self.values[0], RowSet::first(lanes / self.kernels.stride()))
+                self.values[0].tile(operand(0), 1);
+                (&self.values[0][..lanes], RowSet::first(lanes / self.kernels.stride()))
             }
         }
     }
 
-    fn evaluate_macro(&mut self, body: &Dag, root: Id, inputs: &[&[L]]) -> (&[L], RowSet) {
-        let lanes: usize = inputs[0].len();
+    fn evaluate_macro<'r>(
+        &mut self,
+        body: &Dag,
+        root: Id,
+        input: &dyn Fn(usize) -> &'r [L],
+    ) -> (&[L], RowSet) {
+        let lanes: usize = input(0).len();
         let mut defined: RowSet = RowSet::first(lanes / self.kernels.stride());
-        self.values.resize(self.values.len().max(root.index() + 1), Vec::new());
+        self.values.resize(self.values.len().max(root.index() + 1), Buffer::default());
         for (place, node) in body.nodes()[..=root.index()].iter().enumerate() {
             let (earlier, rest) = self.values.split_at_mut(place);
             match &node.kind {
-                Kind::Input(number) => inputs[*number].clone_into(&mut rest[0]),
-                Kind::Const(value) => tile(&[L::narrow(*value)], lanes, &mut rest[0]),
+                Kind::Input(number) => rest[0].tile(input(*number), 1),
+                Kind::Const(value) => rest[0].tile(&[L::narrow(*value)], lanes),
                 Kind::Apply(op, _, operands) => {
-                    let operands: SmallVec<[&[L]; 3]> =
-                        operands.iter().map(|operand| &earlier[operand.index()][..lanes]).collect();
+                    let operand = |place: usize| &earlier[operands[place].index()][..lanes];
                     let signature: Signature = body.signature(node);
                     defined =
-                        defined.and(apply(&self.kernels, *op, signature, &operands, &mut rest[0]));
+                        defined.and(apply(&self.kernels, *op, signature, operand, &mut rest[0]));
                 }
             }
         }
@@ -180,19 +195,19 @@ impl<'a, L: Lane> Product<'a, L> {
 }
 
 /// Applies `op` into the front of `results`, and returns the rows where it is defined.
-fn apply<L: Lane>(
+fn apply<'r, L: Lane>(
     kernels: &Kernels<L>,
     op: Op,
     signature: Signature,
-    operands: &[&[L]],
-    results: &mut Vec<L>,
+    operand: impl Fn(usize) -> &'r [L],
+    results: &mut Buffer<L>,
 ) -> RowSet {
-    let operands: [&[L]; 3] = [0, 1, 2].map(|place| operands[place.min(operands.len() - 1)]);
-    let lanes: usize = operands[0].len();
-    results.resize(results.len().max(lanes), L::zero());
+    let operands: [&[L]; 3] =
+        [operand(0), operand(usize::from(op.arity() > 1)), operand(op.arity() - 1)];
+    let results: &mut [L] = results.prefix(operands[0].len());
     let defined: RowSet = kernels.defined(op, signature, operands);
     if !defined.is_empty() {
-        kernels.apply(op, signature, operands, &mut results[..lanes]);
+        kernels.apply(op, signature, operands, results);
     }
     defined
 }

@@ -9,7 +9,9 @@ use super::meter::{Budget, Flow, Interrupt, Meter};
 use super::pool::Pool;
 use super::precondition::Precondition;
 use super::sketch::Sketch;
-use super::{Body, Example, Grammar, Oracle, Pruning, Report, Settings, Stop, workers};
+use super::{
+    Body, Example, Grammar, Oracle, Pruning, Report, Settings, Stop, feasibility, workers,
+};
 use crate::bv::Lane;
 use crate::expr::Cost;
 use std::time::Instant;
@@ -18,6 +20,8 @@ use std::time::Instant;
 const LEAST_ALLOWANCE: u64 = 4096;
 /// A level of the pool that takes less work than this is grown before any deeper sketch is tried.
 const FIRST_EFFORT: u64 = 30_000;
+/// From this many components, the search has cost more than asking whether it can succeed at all.
+const DOUBTFUL_POOL: usize = 20_000;
 /// How often the deeper sketches get more work after the pool has filled the memory.
 const ROUNDS_WHEN_FULL: u32 = 4;
 
@@ -63,35 +67,35 @@ struct Search<'a, 'o> {
 }
 
 impl Search<'_, '_> {
+    /// Algorithm 1: the sketches stay, and the components grow.
     fn bidirectional<L: Lane>(&mut self, pool: &mut Pool<'_, L>) -> Flow<Stop> {
-        let heights: Heights = Heights {
-            all: self.settings.sketch_height.max(1),
-            to_constant: self.settings.constant_height,
-        };
+        let Settings { sketch_height, constant_height, .. } = *self.settings;
+        let heights: Heights = Heights { all: sketch_height.max(1), to_constant: constant_height };
         let mut sketches: Vec<Sketch> = self.sketches(heights, self.judge.max_cost)?;
         let mut effort: u64 = FIRST_EFFORT;
         loop {
             let known: usize = pool.len();
-            let is_whole: bool = self.grow(pool)?;
-            if is_whole && pool.is_complete(self.judge.max_cost) {
+            let has_memory: bool = self.grow(pool)?;
+            if has_memory && pool.is_complete(self.judge.max_cost) {
                 self.compose(pool, &sketches, u64::MAX)?;
                 return Ok(self.exhausted());
             }
             if pool.len() > known {
-                let allowance: u64 = LEAST_ALLOWANCE + 2 * pool.len() as u64;
-                self.compose(pool, &sketches, allowance)?;
-                // An unknown constant makes a sketch dear: drop it once no new component fits in.
+                // What a sketch has no time for now, the next components will contain.
+                self.compose(pool, &sketches, LEAST_ALLOWANCE + 2 * pool.len() as u64)?;
+                // An unknown constant makes a sketch dear: it goes once no new component fits in.
+                let room: Cost = self.judge.max_cost - pool.dearest();
                 sketches.retain(|sketch| {
-                    !sketch.has_constant()
-                        || sketch.holes().next().is_some()
-                            && sketch.cost + pool.dearest() < self.judge.max_cost
+                    !sketch.has_constant() || sketch.holes().next().is_some() && sketch.cost < room
                 });
             }
+            if known < DOUBTFUL_POOL && DOUBTFUL_POOL <= pool.len() && self.is_bottom(pool) {
+                return Ok(Stop::Infeasible);
+            }
             // The deeper sketches and the pool take turns, each with about the same work.
-            let next_growth: u64 = if is_whole {
-                pool.next_work(self.judge.max_cost)
-            } else {
-                effort << ROUNDS_WHEN_FULL
+            let next_growth: u64 = match has_memory {
+                true => pool.next_work(self.judge.max_cost),
+                false => effort.saturating_mul(1 << ROUNDS_WHEN_FULL),
             };
             while effort < next_growth
                 && self.settings.guided
@@ -100,14 +104,21 @@ impl Search<'_, '_> {
                 effort = effort.saturating_mul(2);
                 self.deepen(pool, effort.saturating_add(effort / 2))?;
             }
-            if !is_whole {
+            if !has_memory {
                 return Ok(Stop::OutOfMemory);
             }
         }
     }
 
+    fn is_bottom<L: Lane>(&self, pool: &Pool<'_, L>) -> bool {
+        self.judge.max_cost == Cost::INFINITE && feasibility::is_bottom(self.grammar, pool.examples)
+    }
+
     /// The components stay the leaves, and the sketches grow.
     fn top_down<L: Lane>(&mut self, pool: &mut Pool<'_, L>) -> Flow<Stop> {
+        if self.is_bottom(pool) {
+            return Ok(Stop::Infeasible);
+        }
         pool.keep_to_leaves();
         while !pool.is_complete(self.judge.max_cost) {
             self.grow(pool)?;

@@ -225,3 +225,27 @@ fn each_limit_ends_the_search_with_its_reason() {
         Stop::OutOfTime
     );
 }
+
+#[test]
+fn an_endless_grammar_whose_sketches_are_bottom_is_infeasible() {
+    // Every program is even: S is 2 * A or S + S, where A is any arithmetic.
+    let mut grammar = grammar(64, 0, &[], &[Op::Add]);
+    let [any, two] = [(); 2].map(|()| grammar.add_nonterminal(Width::of(64)));
+    grammar.add_rule(S, Body::Apply(Op::Mul), &[two, any], Cost(1));
+    grammar.add_rule(two, Body::Literal(2), &[], Cost(1));
+    for number in 0..2 {
+        grammar.add_rule(any, Body::Variable(number), &[], Cost(1));
+    }
+    for op in ARITHMETIC {
+        grammar.add_rule(any, Body::Apply(op), &vec![any; op.arity()], Cost(1));
+    }
+    let settings = Settings { max_work: 5_000_000, ..bounded() };
+    assert_eq!(
+        solve(&grammar, &examples(&grammar, 20, |x| x[0] + x[1]), &settings),
+        Err(Stop::Infeasible)
+    );
+    assert_eq!(
+        solve(&grammar, &examples(&grammar, 20, |x| x[0] >> 8 << 1), &settings),
+        Err(Stop::OutOfWork)
+    );
+}
