@@ -56,20 +56,34 @@ pub fn fold_lanes<L: Lane, T: Copy, const N: usize>(
     if length >= BLOCK {
         let mut totals: [T; BLOCK] = [zero; BLOCK];
         for block in 0..length / BLOCK {
-            let mut blocks: [[L; BLOCK]; N] = [[L::zero(); BLOCK]; N];
-            for (lanes, row) in blocks.iter_mut().zip(rows) {
-                *lanes = row.as_chunks::<BLOCK>().0[block];
+            let mut blocks: [&[L]; N] = rows;
+            for row in &mut blocks {
+                *row = &row.as_chunks::<BLOCK>().0[block];
             }
             for (lane, total) in totals.iter_mut().enumerate() {
-                *total = combine(*total, term(std::array::from_fn(|row| blocks[row][lane])));
+                *total = combine(*total, term(column(blocks, lane)));
             }
         }
-        total = totals.into_iter().fold(zero, &combine);
+        for &part in &totals {
+            total = combine(total, part);
+        }
     }
     for lane in length - length % BLOCK..length {
-        total = combine(total, term(rows.map(|row| row[lane])));
+        total = combine(total, term(column(rows, lane)));
     }
     total
+}
+
+/// `rows.map(|row| row[lane])`, which the compiler does not always inline.
+#[inline(always)]
+fn column<L: Lane, const N: usize>(rows: [&[L]; N], lane: usize) -> [L; N] {
+    let mut lanes: [L; N] = [L::zero(); N];
+    let mut row: usize = 0;
+    while row < N {
+        lanes[row] = rows[row][lane];
+        row += 1;
+    }
+    lanes
 }
 
 /// The kernels for rows of one length.

@@ -106,6 +106,10 @@ impl Grammar {
         self.rules.iter().map(count).max().unwrap_or(0)
     }
 
+    pub fn has_unknown_constants(&self) -> bool {
+        self.rules.iter().any(|rule| matches!(rule.body, Body::AnyConstant))
+    }
+
     /// The widest value that any program computes.
     pub fn widest(&self) -> Width {
         let inner = self.rules.iter().flat_map(|rule| match &rule.body {

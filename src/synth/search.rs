@@ -9,9 +9,7 @@ use super::meter::{Budget, Flow, Interrupt, Meter};
 use super::pool::Pool;
 use super::precondition::Precondition;
 use super::sketch::Sketch;
-use super::{
-    Body, Example, Grammar, Oracle, Pruning, Report, Settings, Stop, feasibility, workers,
-};
+use super::{Example, Grammar, Oracle, Pruning, Report, Settings, Stop, feasibility, workers};
 use crate::bv::Lane;
 use crate::expr::Cost;
 use std::time::Instant;
@@ -70,7 +68,9 @@ impl Search<'_, '_> {
     /// Algorithm 1: the sketches stay, and the components grow.
     fn bidirectional<L: Lane>(&mut self, pool: &mut Pool<'_, L>) -> Flow<Stop> {
         let Settings { sketch_height, constant_height, .. } = *self.settings;
-        let heights: Heights = Heights { all: sketch_height.max(1), to_constant: constant_height };
+        let to_constant: u32 =
+            if self.grammar.has_unknown_constants() { constant_height } else { 0 };
+        let heights: Heights = Heights { all: sketch_height.max(1), to_constant };
         let mut sketches: Vec<Sketch> = self.sketches(heights, self.judge.max_cost)?;
         let mut effort: u64 = FIRST_EFFORT;
         loop {
@@ -145,8 +145,7 @@ impl Search<'_, '_> {
     /// What it means that every sketch has met every component.
     fn exhausted(&self) -> Stop {
         // Constants are solved for only near the root, and may be given up.
-        let has_unknowns: bool =
-            self.grammar.rules().any(|(_, rule)| matches!(rule.body, Body::AnyConstant));
+        let has_unknowns: bool = self.grammar.has_unknown_constants();
         let is_bounded: bool = self.judge.max_cost != Cost::INFINITE;
         if has_unknowns || is_bounded || self.judge.has_rejected() {
             Stop::NothingFound
