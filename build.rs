@@ -8,8 +8,7 @@ const SHIM: [&str; 2] = ["src/llvm/ir/passes.cpp", "src/llvm/ir/queries.cpp"];
 
 fn main() -> ExitCode {
     println!("cargo::rerun-if-changed=build.rs");
-    match check_z3().and_then(|()| if cfg!(feature = "llvm") { build_with_llvm() } else { Ok(()) })
-    {
+    match build() {
         Ok(()) => ExitCode::SUCCESS,
         Err(message) => {
             println!("cargo::error={message}");
@@ -18,20 +17,29 @@ fn main() -> ExitCode {
     }
 }
 
+fn build() -> Result<(), String> {
+    require_library("z3", "Z3")?;
+    if cfg!(feature = "llvm") {
+        require_library("sqlite3", "SQLite")?;
+        build_with_llvm()?;
+    }
+    Ok(())
+}
+
 /// What `command` prints, if it runs and succeeds.
 fn output_of(command: &mut Command) -> Option<String> {
     let output = command.output().ok().filter(|output| output.status.success())?;
     Some(String::from_utf8_lossy(&output.stdout).trim().to_owned())
 }
 
-/// Without this, a missing Z3 shows only at the very end, as a linker error.
-fn check_z3() -> Result<(), String> {
+/// Without this, a missing library shows only at the very end, as a linker error.
+fn require_library(name: &str, title: &str) -> Result<(), String> {
     let mut linker: Command = cc::Build::new().cargo_metadata(false).get_compiler().to_command();
-    let is_found: bool = env::var_os("Z3_LIBRARY_PATH_OVERRIDE").is_some()
-        || output_of(linker.args(["-shared", "-lz3", "-o"]).arg(out_dir().join("z3.so"))).is_some()
-        || output_of(Command::new("pkg-config").args(["--exists", "z3"])).is_some();
-    let advice: &str = "Z3 was not found. On Debian and Ubuntu: apt install libz3-dev";
-    if is_found { Ok(()) } else { Err(advice.to_owned()) }
+    linker.args(["-shared", &format!("-l{name}"), "-o"]).arg(out_dir().join("probe.so"));
+    output_of(&mut linker)
+        .or_else(|| output_of(Command::new("pkg-config").args(["--exists", name])))
+        .map(drop)
+        .ok_or(format!("{title} was not found. On Debian and Ubuntu: apt install lib{name}-dev"))
 }
 
 fn out_dir() -> PathBuf {
@@ -81,11 +89,7 @@ fn build_with_llvm() -> Result<(), String> {
     let libraries: String = llvm.ask("--libdir");
     println!("cargo::rustc-link-search=native={libraries}");
     for program in ["simba-opt", "simba-mine"] {
-        if Path::new("src/bin").join(program).exists()
-            || Path::new(&format!("src/bin/{program}.rs")).exists()
-        {
-            println!("cargo::rustc-link-arg-bin={program}=-Wl,-rpath,{libraries},-lLLVM");
-        }
+        println!("cargo::rustc-link-arg-bin={program}=-Wl,-rpath,{libraries},-lLLVM");
     }
     // Worker threads outlive the pass, so the plugin's code has to stay mapped.
     println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");

@@ -129,6 +129,10 @@ fn input_past_a_limit_is_refused() {
     let folder = Folder::new();
     let nested = format!("\n@g = global {}", "{".repeat(5_000_000));
     assert_has(&folder.refusal(nested), "bad.ll:2: error: brackets nest deeper than the limit");
+    let link = |n: u32| format!("!{} = !{{!{n}}}\n", n + 1);
+    let chain =
+        format!("!0 = !{{}}\n{}!top = !{{!500000}}", (0..500_000).map(link).collect::<String>());
+    assert_has(&folder.refusal(chain), "bad.ll: error: LLVM's reader crashed");
     assert_has(&folder.refusal("@g = global i4000000000 0"), "bad.ll:1:13: error: bitwidth");
     folder.run(&["in.ll", "-o", "whole.bc"]);
     let whole = folder.read("whole.bc");

@@ -3,6 +3,7 @@
 use super::cut::{Scope, Site, Survey};
 use super::ir::{Analyses, Function, Module, Value};
 use super::remark::Verdict;
+use super::report::PLEASE_REPORT;
 use super::rewrite::{Declined, prepare};
 use super::{Remark, Report};
 use crate::superopt::{Cut, Effort, Options, Outcome, Rewrite, Superoptimizer};
@@ -241,8 +242,7 @@ impl Driver<'_> {
         if job.has_failed && !std::mem::replace(&mut self.has_warned, true) {
             let name: String = job.survey.function.name();
             self.report.warnings.push(format!(
-                "internal error in @{name}, which is valid but not fully optimized; \
-                 please report it, with the output under RUST_LOG=debug"
+                "internal error in @{name}, which is valid but not fully optimized; {PLEASE_REPORT}"
             ));
         }
         result

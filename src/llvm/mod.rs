@@ -1,8 +1,9 @@
 //! Cuts from IR, facts from LLVM's analyses, rewriting, and the plugin. The only user of LLVM.
 //!
-//! `ir` wraps LLVM and holds the `unsafe` code, `cut` only reads the IR, and `rewrite` alone
+//! `ir` wraps LLVM in safe handles, `cut` only reads the IR, and `rewrite` alone
 //! changes it.
 
+mod crash;
 mod cut;
 mod driver;
 mod harvest;
@@ -14,6 +15,7 @@ mod report;
 mod rewrite;
 mod whole;
 
+pub use crash::exit_if_it_crashes;
 pub use driver::Pass;
 pub use harvest::Found;
 pub use heap::keep_freed_memory;

@@ -4,6 +4,7 @@
 //! host's diagnostics, `-Werror` would turn a full disk into a failed build.
 
 use super::ir::{Analyses, Function, Manager, PassBuilder, simba_register};
+use super::report::PLEASE_REPORT;
 use super::{Pass, Report, keep_freed_memory};
 use crate::superopt::{Options, OptionsError};
 use std::ffi::{c_char, c_void};
@@ -44,8 +45,12 @@ enum State {
 
 impl State {
     /// Returns whether the IR changed.
-    fn run(&mut self, analyses: Analyses, functions: &[Function]) -> bool {
-        let first: Function = functions[0];
+    fn run(&mut self, analyses: Analyses, functions: &[Function], is_early: bool) -> bool {
+        // The pass saves most at the end of a pipeline, but by then LLVM has dropped some assumes.
+        let has_assume = |f: &Function| f.instructions().any(|value| value.assumed().is_some());
+        let functions: Vec<Function> =
+            functions.iter().copied().filter(|f| !is_early || has_assume(f)).collect();
+        let Some(&first) = functions.first() else { return false };
         if let State::New { parameters } = self {
             *self = match start(parameters) {
                 Ok(pass) => State::Running { pass: Box::new(pass), warnings_shown: 0 },
@@ -57,12 +62,12 @@ impl State {
         }
         let State::Running { pass, warnings_shown } = self else { return false };
         let before: u64 = pass.report().rewrites;
-        pass.run_on(analyses, functions, &mut |_, _| {});
+        pass.run_on(analyses, &functions, &mut |_, _| {});
         let report: &Report = pass.report();
         report.warnings[*warnings_shown..].iter().for_each(|text| warn(text));
         *warnings_shown = report.warnings.len();
         log::info!("\n{report}");
-        if let Some(reason) = report.why_nothing() {
+        if let Some(reason) = report.why_nothing().filter(|_| !is_early) {
             let text: String = format!("nothing was rewritten: {reason}");
             analyses.remark(first.entry().terminator(), false, c"NothingRewritten", &text);
         }
@@ -106,6 +111,7 @@ unsafe extern "C" fn simba_pass_run(
     manager: Manager,
     functions: *const Function,
     count: usize,
+    is_early: bool,
 ) -> bool {
     if count == 0 {
         return false;
@@ -114,11 +120,13 @@ unsafe extern "C" fn simba_pass_run(
     let (state, analyses, functions): (&mut State, Analyses, &[Function]) = unsafe {
         (&mut *state.cast(), Analyses::new(manager), slice::from_raw_parts(functions, count))
     };
-    catch_unwind(AssertUnwindSafe(|| state.run(analyses, functions))).unwrap_or_else(|_| {
-        warn("internal error, so the pass stops here; please report it, with the output under RUST_LOG=debug");
-        *state = State::Stopped;
-        true
-    })
+    catch_unwind(AssertUnwindSafe(|| state.run(analyses, functions, is_early))).unwrap_or_else(
+        |_| {
+            warn(&format!("internal error, so the pass stops here; {PLEASE_REPORT}"));
+            *state = State::Stopped;
+            true
+        },
+    )
 }
 
 /// # Safety

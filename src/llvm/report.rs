@@ -6,6 +6,8 @@ use crate::superopt::{Effort, GiveUp, Stats};
 use llvm_sys::LLVMOpcode::{LLVMAlloca, LLVMLoad, LLVMStore};
 use std::fmt;
 
+pub(super) const PLEASE_REPORT: &str = "please report it, with the output under RUST_LOG=debug";
+
 /// The results of a [`Pass`](super::Pass) so far. It displays as a table.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
@@ -63,7 +65,7 @@ impl Report {
                     .to_owned()
             }
             () if self.no_gain_on_target > 0 => {
-                "what was found is no cheaper on this target; the missed remarks show it".to_owned()
+                format!("what was found is no cheaper on this target, as the remarks show{harder}")
             }
             () if open > 0 => {
                 format!("the budget ran out on {open} of {} cuts{harder}", self.cuts.tried)

@@ -125,7 +125,13 @@ fn verify(pair: &Path) -> Result<ExitCode, String> {
 }
 
 fn optimize(input: &Path, arguments: &Arguments, options: &Options) -> Result<(), String> {
-    let mut module: Module = Module::read(input).map_err(|error| error.to_string())?;
+    let crash: String = format!(
+        "simba-opt: {}: error: LLVM's reader crashed; the file is corrupt, \
+         or nests past the limit of the stack\n",
+        input.display()
+    );
+    let mut module: Module = llvm::exit_if_it_crashes(crash, || Module::read(input))
+        .map_err(|error| error.to_string())?;
     module.warning().into_iter().for_each(warn);
     let output: output::Output = output::Output::open(&arguments.output)?;
     // The pass catches its panics, and reports them as one warning.

@@ -13,7 +13,7 @@ using namespace llvm;
 extern "C" {
 void *simba_pass_new(const char *Parameters, size_t Length);
 bool simba_pass_run(void *State, FunctionAnalysisManager *FAM, Function *const *Functions,
-                    size_t Count);
+                    size_t Count, bool IsEarly);
 void simba_pass_free(void *State);
 }
 
@@ -22,15 +22,23 @@ namespace {
 // Runs on a whole module where it can, so that the threads share the cuts of all functions.
 class SimbaPass : public PassInfoMixin<SimbaPass> {
   std::shared_ptr<void> State;
+  bool IsEarly = false;
 
   PreservedAnalyses run(ArrayRef<Function *> Functions, FunctionAnalysisManager &FAM) {
-    bool Changed = simba_pass_run(State.get(), &FAM, Functions.data(), Functions.size());
+    bool Changed = simba_pass_run(State.get(), &FAM, Functions.data(), Functions.size(), IsEarly);
     return Changed ? PreservedAnalyses::none() : PreservedAnalyses::all();
   }
 
 public:
   explicit SimbaPass(StringRef Parameters)
       : State(simba_pass_new(Parameters.data(), Parameters.size()), simba_pass_free) {}
+
+  // The same pass, with its counts and its results, for an earlier place in a pipeline.
+  SimbaPass early() const {
+    SimbaPass Copy = *this;
+    Copy.IsEarly = true;
+    return Copy;
+  }
 
   static StringRef name() { return "simba"; }
 
@@ -68,10 +76,14 @@ extern "C" {
 void simba_register(PassBuilder &Builder) {
   Builder.registerPipelineParsingCallback(parse<ModulePassManager>);
   Builder.registerPipelineParsingCallback(parse<FunctionPassManager>);
-  // The further arguments differ between versions of LLVM.
-  auto Append = [](ModulePassManager &Passes, auto...) { Passes.addPass(SimbaPass("")); };
-  Builder.registerOptimizerLastEPCallback(Append);
-  Builder.registerFullLinkTimeOptimizationLastEPCallback(Append);
+  auto Append = [](SimbaPass Pass) {
+    // The further arguments differ between versions of LLVM.
+    return [Pass](ModulePassManager &Passes, auto...) { Passes.addPass(SimbaPass(Pass)); };
+  };
+  SimbaPass Pass("");
+  Builder.registerOptimizerEarlyEPCallback(Append(Pass.early()));
+  Builder.registerOptimizerLastEPCallback(Append(Pass));
+  Builder.registerFullLinkTimeOptimizationLastEPCallback(Append(Pass));
 }
 
 void simba_initialize_targets() {
