@@ -1,0 +1,142 @@
+#!/usr/bin/env python3
+"""How much mixed boolean-arithmetic obfuscation simba-opt undoes, and how fast, beside a peer.
+
+A set is a file of `obfuscated,simple` lines. Each line becomes a function and a run of its own. It
+is recovered if it comes back with no more instructions than the simple form. The checker, which
+shares no code with simba-opt, counts them and looks for an input on which the result differs; the
+exit status is 1 if it finds one. Times are CPU times less that of a run on a lone variable, so
+they count neither program's start.
+"""
+
+import argparse
+import os
+import re
+import shlex
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+from sygus import execute
+
+FUNCTION = re.compile(r"^define .*?^\}\n", re.MULTILINE | re.DOTALL)
+VERDICT = re.compile(r"@f\d+: (\d+) -> (\d+) instructions, (.*)")
+CPU_LIMIT = 60
+# How many runs on a lone variable measure the start of a program.
+IDLE_RUNS = 9
+
+
+@dataclass
+class Run:
+    output: str
+    seconds: float
+    megabytes: int
+
+
+def run(command: list[str]) -> Run:
+    output, usage = execute(command, CPU_LIMIT)
+    return Run(output, usage.ru_utime + usage.ru_stime, usage.ru_maxrss // 1024)
+
+
+@dataclass
+class Bench:
+    options: argparse.Namespace
+    scratch: Path
+
+    def file(self, name: str, text: str) -> Path:
+        (self.scratch / name).write_text(text)
+        return self.scratch / name
+
+    def functions(self, lines: list[str], width: int, *flags: str) -> list[str]:
+        source = self.file("set.txt", "\n".join(lines))
+        command = [sys.executable, self.options.converter, *flags, source, str(width)]
+        module = subprocess.check_output(command, text=True)
+        if self.options.reshape and not flags:
+            module = subprocess.check_output(shlex.split(self.options.reshape), input=module, text=True)
+        return [re.sub(r" #\d+ \{", " {", function) for function in FUNCTION.findall(module)]
+
+    def optimize(self, function: str, effort: str) -> Run:
+        source = self.file("function.ll", function)
+        result = run([self.options.simba_opt, str(source), "--effort", effort, "--threads", "1"])
+        if not (found := FUNCTION.search(result.output)):
+            sys.exit(f"simba-opt failed on\n{function}")
+        result.output = found[0]
+        return result
+
+    def check(self, before: list[str], after: list[str]) -> list[tuple[int, int, str]]:
+        """For each function: its instructions before and after, and the checker's verdict."""
+        files = [self.file("before.ll", "".join(before)), self.file("after.ll", "".join(after))]
+        command = [sys.executable, self.options.checker, *files]
+        report = subprocess.run(command, capture_output=True, text=True, check=False)
+        verdicts = [(int(a), int(b), word) for a, b, word in VERDICT.findall(report.stdout)]
+        if len(verdicts) != len(before):
+            sys.exit(f"the checker failed:\n{report.stdout}{report.stderr}")
+        return verdicts
+
+    def peer(self, expression: str, width: int) -> Run:
+        words = shlex.split(self.options.peer)
+        return run([word.format(expression=expression, width=width) for word in words])
+
+    def measure(self, path: Path, width: int, effort: str) -> bool:
+        """Prints one row, and says whether every result is right."""
+        lines = [line for line in path.read_text().splitlines() if "," in line and line[0] != "#"]
+        lines = lines[:: self.options.every]
+        hidden = self.functions(lines, width)
+        goals = [function.count(" = ") for function in self.functions(lines, width, "--simple")]
+        (lone,) = self.functions(["x,x"], width)
+        idle = median(self.optimize(lone, effort).seconds for _ in range(IDLE_RUNS))
+        runs = [self.optimize(function, effort) for function in hidden]
+        results = [result.output for result in runs]
+        verdicts = self.check(hidden, results)
+        recovered = sum(after <= goal for (_, after, _), goal in zip(verdicts, goals))
+        wrong = sum(word != "ok" or after > before for before, after, word in verdicts)
+        row = (
+            f"{path.stem:20} i{width:<3} {effort:8} {recovered:5}/{len(lines):<5} {wrong:5}"
+            f" {1000 * (median(result.seconds for result in runs) - idle):9.1f}"
+            f" {max(result.seconds for result in runs):7.2f}"
+            f" {max(result.megabytes for result in runs):6}"
+        )
+        if self.options.peer:
+            idle = median(self.peer("x", width).seconds for _ in range(IDLE_RUNS))
+            times = [self.peer(line.split(",")[0], width).seconds for line in lines]
+            row += f" {1000 * (median(times) - idle):9.1f}"
+        print(row, flush=True)
+        for line, result, (_, after, word), goal in zip(lines, results, verdicts, goals):
+            if word != "ok" or (self.options.verbose and after > goal):
+                print(f"  {word}: {after} instructions for {line.split(',')[1]}\n{result}")
+        return wrong == 0
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sets", nargs="+", type=Path, help=".txt files, or folders of them")
+    parser.add_argument("--converter", required=True, help="expr2ll.py")
+    parser.add_argument("--checker", required=True, help="llcheck.py")
+    parser.add_argument("--simba-opt", default="target/release/simba-opt")
+    parser.add_argument("--effort", nargs="+", default=["default", "deep"])
+    parser.add_argument("--width", nargs="+", type=int, default=[64])
+    parser.add_argument("--reshape", help="a filter to run first, such as 'opt-22 -O2 -S'")
+    parser.add_argument("--peer", help="a command line with {expression} and {width}")
+    parser.add_argument("--every", type=int, default=1, help="take only every N-th line")
+    parser.add_argument("--verbose", action="store_true", help="show what was not recovered")
+    options = parser.parse_args()
+    os.environ["SIMBA_CACHE"] = "off"
+    sets = [s for p in options.sets for s in (sorted(p.glob("*.txt")) if p.is_dir() else [p])]
+    if not sets:
+        parser.error("no .txt files found")
+    print(f"{'':34} recovered  wrong median ms   max s max MB" + "   peer ms" * bool(options.peer))
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(options, Path(scratch))
+        are_right = [
+            bench.measure(path, width, effort)
+            for width in options.width
+            for effort in options.effort
+            for path in sets
+        ]
+    return 0 if all(are_right) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
