@@ -3,8 +3,8 @@
 
 A set is a file of `obfuscated,simple` lines. Each line becomes a function and a run of its own. It
 is recovered if it comes back with no more instructions than the simple form. The checker, which
-shares no code with simba-opt, counts them and looks for an input on which the result differs; the
-exit status is 1 if it finds one. Times are CPU times less that of a run on a lone variable, so
+shares no code with simba-opt, looks for an input on which the result differs; the exit status is
+1 if it finds one, or if a result is larger than its input. Times are CPU times less that of a run on a lone variable, so
 they count neither program's start.
 """
 
@@ -22,7 +22,7 @@ from statistics import median
 from sygus import execute
 
 FUNCTION = re.compile(r"^define .*?^\}\n", re.MULTILINE | re.DOTALL)
-VERDICT = re.compile(r"@f\d+: (\d+) -> (\d+) instructions, (.*)")
+VERDICT = re.compile(r"@f\d+: \d+ -> \d+ instructions, (.*)")
 CPU_LIMIT = 60
 # How many runs on a lone variable measure the start of a program.
 IDLE_RUNS = 9
@@ -33,6 +33,10 @@ class Run:
     output: str
     seconds: float
     megabytes: int
+
+
+def size(function: str) -> int:
+    return function.count(" = ")
 
 
 def run(command: list[str]) -> Run:
@@ -65,15 +69,15 @@ class Bench:
         result.output = found[0]
         return result
 
-    def check(self, before: list[str], after: list[str]) -> list[tuple[int, int, str]]:
-        """For each function: its instructions before and after, and the checker's verdict."""
+    def differences(self, before: list[str], after: list[str]) -> int:
+        before, after = (functions[:: self.options.check_every] for functions in (before, after))
         files = [self.file("before.ll", "".join(before)), self.file("after.ll", "".join(after))]
         command = [sys.executable, self.options.checker, *files]
         report = subprocess.run(command, capture_output=True, text=True, check=False)
-        verdicts = [(int(a), int(b), word) for a, b, word in VERDICT.findall(report.stdout)]
-        if len(verdicts) != len(before):
+        if len(verdicts := VERDICT.findall(report.stdout)) != len(before):
             sys.exit(f"the checker failed:\n{report.stdout}{report.stderr}")
-        return verdicts
+        print("".join(re.findall(r".*WRONG.*\n", report.stdout)), end="")
+        return sum(verdict != "ok" for verdict in verdicts)
 
     def peer(self, expression: str, width: int) -> Run:
         words = shlex.split(self.options.peer)
@@ -84,14 +88,14 @@ class Bench:
         lines = [line for line in path.read_text().splitlines() if "," in line and line[0] != "#"]
         lines = lines[:: self.options.every]
         hidden = self.functions(lines, width)
-        goals = [function.count(" = ") for function in self.functions(lines, width, "--simple")]
+        goals = [size(function) for function in self.functions(lines, width, "--simple")]
         (lone,) = self.functions(["x,x"], width)
         idle = median(self.optimize(lone, effort).seconds for _ in range(IDLE_RUNS))
         runs = [self.optimize(function, effort) for function in hidden]
         results = [result.output for result in runs]
-        verdicts = self.check(hidden, results)
-        recovered = sum(after <= goal for (_, after, _), goal in zip(verdicts, goals))
-        wrong = sum(word != "ok" or after > before for before, after, word in verdicts)
+        recovered = sum(size(result) <= goal for result, goal in zip(results, goals, strict=True))
+        wrong = sum(size(new) > size(old) for old, new in zip(hidden, results, strict=True))
+        wrong += self.differences(hidden, results) if self.options.checker else 0
         row = (
             f"{path.stem:20} i{width:<3} {effort:8} {recovered:5}/{len(lines):<5} {wrong:5}"
             f" {1000 * (median(result.seconds for result in runs) - idle):9.1f}"
@@ -103,9 +107,9 @@ class Bench:
             times = [self.peer(line.split(",")[0], width).seconds for line in lines]
             row += f" {1000 * (median(times) - idle):9.1f}"
         print(row, flush=True)
-        for line, result, (_, after, word), goal in zip(lines, results, verdicts, goals):
-            if word != "ok" or (self.options.verbose and after > goal):
-                print(f"  {word}: {after} instructions for {line.split(',')[1]}\n{result}")
+        for line, result, goal in zip(lines, results, goals, strict=True):
+            if self.options.verbose and size(result) > goal:
+                print(f"{size(result)} instructions for {line.split(',')[1]}\n{result}")
         return wrong == 0
 
 
@@ -113,7 +117,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="+", type=Path, help=".txt files, or folders of them")
     parser.add_argument("--converter", required=True, help="expr2ll.py")
-    parser.add_argument("--checker", required=True, help="llcheck.py")
+    parser.add_argument("--checker", help="llcheck.py, which takes most of the time")
+    parser.add_argument("--check-every", type=int, default=1, help="check only every N-th result")
     parser.add_argument("--simba-opt", default="target/release/simba-opt")
     parser.add_argument("--effort", nargs="+", default=["default", "deep"])
     parser.add_argument("--width", nargs="+", type=int, default=[64])

@@ -1,11 +1,12 @@
 //! A refinement question in which each input has one value, and the order of its provers.
 
-use super::{Proof, algebraic, exhaustive, solver};
+use super::{Doubt, Proof, algebraic, exhaustive, solver};
+use crate::bv::Op;
 use crate::expr::{Context, Dag, Evaluation, Id, Kind, Value};
 use rustc_hash::FxHashMap;
 
 /// This many node evaluations take about as long as starting Z3.
-const STEPS_BEFORE_SOLVER: u64 = 200_000;
+const STEPS_BEFORE_SOLVER: u64 = 400_000;
 /// Node evaluations that take about as long as one of Z3's resource units.
 const STEPS_PER_UNIT: u64 = 16;
 
@@ -57,6 +58,17 @@ impl Claim {
             Kind::Input(number) => Some(number),
             _ => None,
         })
+    }
+
+    /// A prover's counterexample counts only if evaluation confirms it.
+    pub fn refute_by(&self, inputs: Vec<Value>) -> Proof {
+        if self.is_broken_by(&inputs, &mut Evaluation::default()) {
+            Proof::Refuted(inputs)
+        } else if self.dag.nodes().iter().any(|node| node.op() == Some(Op::Freeze)) {
+            Proof::Unknown(Doubt::DependsOnFreeze)
+        } else {
+            Proof::Unknown(Doubt::BadModel)
+        }
     }
 
     pub fn is_broken_by(&self, inputs: &[Value], values: &mut Evaluation) -> bool {

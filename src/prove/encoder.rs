@@ -1,31 +1,58 @@
-//! A DAG as Z3 terms, under LLVM's rules for poison and undefined behaviour.
+//! A claim as a Z3 formula, under LLVM's rules for poison and undefined behaviour.
 
-use super::operators::{Application, constant, is_set};
+#[cfg(test)]
+mod tests;
+
 use super::{Claim, algebraic};
-use crate::bv::{Op, Signature};
+use crate::bv::{Op, Signature, Width};
 use crate::expr::{Fact, Flags, Id, Kind, Node, Value};
 use z3::Model;
-use z3::ast::{BV, Bool};
+use z3::ast::Bool;
+
+/// A way to write words for Z3. It may allow more than the operators do, but never less.
+pub trait Theory: Default {
+    type Word: Clone;
+    const TACTIC: &str;
+
+    fn constant(&mut self, value: u128, width: Width) -> Self::Word;
+    fn unknown(&mut self, width: Width) -> Self::Word;
+    fn choose(&mut self, test: &Bool, then: &Self::Word, otherwise: &Self::Word) -> Self::Word;
+    /// The twin of [`Op::apply`], and whether operands that are not poison make it poison.
+    /// Operands past the arity repeat the last.
+    fn apply(
+        &mut self,
+        op: Op,
+        flags: Flags,
+        signature: Signature,
+        operands: [&Self::Word; 3],
+    ) -> (Self::Word, Bool);
+    fn equals(&self, word: &Self::Word, value: u128) -> Bool;
+    fn differ(&self, a: &Self::Word, b: &Self::Word, demanded: u128) -> Bool;
+    /// What is so of the words that were made.
+    fn axioms(&mut self) -> Vec<Bool>;
+    fn value(&self, word: &Self::Word, model: &Model) -> Option<u128>;
+}
 
 /// The twin of [`Value`].
 #[derive(Clone)]
-pub struct Term {
-    pub bits: BV,
+pub struct Term<Word> {
+    pub bits: Word,
     pub poison: Bool,
     pub trap: Bool,
 }
 
 /// The terms of a claim's nodes, in this thread's current Z3 context.
-pub struct Encoder<'a> {
+pub struct Encoder<'a, T: Theory> {
     claim: &'a Claim,
-    terms: Vec<Term>,
+    pub theory: T,
+    terms: Vec<Term<T::Word>>,
 }
 
-impl<'a> Encoder<'a> {
-    pub fn new(claim: &'a Claim) -> Encoder<'a> {
-        let mut encoder: Encoder = Encoder { claim, terms: Vec::new() };
+impl<'a, T: Theory> Encoder<'a, T> {
+    pub fn new(claim: &'a Claim) -> Self {
+        let mut encoder: Self = Encoder { claim, theory: T::default(), terms: Vec::new() };
         for (node, twin) in claim.dag.nodes().iter().zip(algebraic::twins(claim)) {
-            let mut term: Term = encoder.encode(node);
+            let mut term: Term<T::Word> = encoder.encode(node);
             // Z3 is slow to see that sums and products were only rearranged.
             if let Some(earlier) = encoder.terms.get(twin.index()) {
                 term.bits = earlier.bits.clone();
@@ -35,38 +62,63 @@ impl<'a> Encoder<'a> {
         encoder
     }
 
-    fn term(&self, id: Id) -> &Term {
+    pub fn term(&self, id: Id) -> &Term<T::Word> {
         &self.terms[id.index()]
     }
 
-    fn encode(&self, node: &Node) -> Term {
+    fn encode(&mut self, node: &Node) -> Term<T::Word> {
         let never = || Bool::from_bool(false);
-        match &node.kind {
-            Kind::Const(value) => {
-                Term { bits: constant(*value, node.width), poison: never(), trap: never() }
+        let (bits, poison) = match &node.kind {
+            Kind::Const(value) => (self.theory.constant(*value, node.width), never()),
+            Kind::Input(number) if self.claim.context.inputs[*number].may_be_poison => {
+                (self.theory.unknown(node.width), Bool::fresh_const("poison"))
             }
-            Kind::Input(number) => {
-                let may_be_poison: bool = self.claim.context.inputs[*number].may_be_poison;
-                let poison: Bool =
-                    if may_be_poison { Bool::fresh_const("poison") } else { never() };
-                Term { bits: BV::fresh_const("input", node.width.bits()), poison, trap: never() }
+            Kind::Input(_) => (self.theory.unknown(node.width), never()),
+            Kind::Apply(op, ..) => return self.apply(*op, node),
+        };
+        Term { bits, poison, trap: never() }
+    }
+
+    /// The twin of [`Value::apply`].
+    fn apply(&mut self, op: Op, node: &Node) -> Term<T::Word> {
+        let signature: Signature = self.claim.dag.signature(node);
+        let operand =
+            |place: usize| &self.terms[node.operands()[place.min(op.arity() - 1)].index()];
+        let ([a, b, c], theory) = ([0, 1, 2].map(operand), &mut self.theory);
+        let (bits, poison) = match op {
+            Op::Select => {
+                let test: Bool = theory.equals(&a.bits, 1);
+                (theory.choose(&test, &b.bits, &c.bits), &a.poison | test.ite(&b.poison, &c.poison))
             }
-            Kind::Apply(op, flags, operands) => {
-                let operands: Vec<&Term> = operands.iter().map(|&id| self.term(id)).collect();
-                Term::apply(*op, *flags, self.claim.dag.signature(node), &operands)
+            Op::Freeze => {
+                let choice: T::Word = theory.unknown(node.width);
+                (theory.choose(&a.poison, &choice, &a.bits), Bool::from_bool(false))
             }
+            _ => {
+                let (bits, own) =
+                    theory.apply(op, node.flags(), signature, [&a.bits, &b.bits, &c.bits]);
+                (bits, Bool::or(&[&a.poison, &b.poison, &c.poison, &own]))
+            }
+        };
+        let mut trap: Bool = Bool::or(&[&a.trap, &b.trap, &c.trap]);
+        if op.may_trap() {
+            trap |= &b.poison | theory.equals(&b.bits, 0);
         }
+        if matches!(op, Op::SDiv | Op::SRem) {
+            let may_be_lowest: Bool = &a.poison | theory.equals(&a.bits, node.width.sign_bit());
+            trap |= may_be_lowest & theory.equals(&b.bits, node.width.mask());
+        }
+        Term { bits, poison, trap }
     }
 
     /// The twin of [`Claim::is_broken_by`].
-    pub fn is_broken(&self) -> Bool {
+    pub fn is_broken(&mut self) -> Bool {
         let Claim { sources, target, context, dag } = self.claim;
-        let demanded: BV =
-            constant(context.demanded & dag.width(*target).mask(), dag.width(*target));
-        let new: &Term = self.term(*target);
-        let mut conditions: Vec<Bool> = context.facts.iter().map(|&f| self.holds(f)).collect();
+        let mut conditions: Vec<Bool> = self.theory.axioms();
+        conditions.extend(context.facts.iter().map(|&fact| self.holds(fact)));
+        let (new, demanded) = (self.term(*target), context.demanded & dag.width(*target).mask());
         for old in sources.iter().map(|&source| self.term(source)) {
-            let differs: Bool = old.bits.bvand(&demanded).ne(new.bits.bvand(&demanded));
+            let differs: Bool = self.theory.differ(&old.bits, &new.bits, demanded);
             conditions.push(!&old.trap & (&new.trap | (!&old.poison & (&new.poison | differs))));
         }
         Bool::and(&conditions)
@@ -75,8 +127,8 @@ impl<'a> Encoder<'a> {
     fn holds(&self, fact: Fact) -> Bool {
         let Term { bits, poison, trap } = self.term(fact.condition());
         match fact {
-            Fact::True(_) => !trap & !poison & is_set(bits, 0),
-            Fact::TrueOrPoison(_) => !trap & (poison | is_set(bits, 0)),
+            Fact::True(_) => !trap & !poison & self.theory.equals(bits, 1),
+            Fact::TrueOrPoison(_) => !trap & (poison | self.theory.equals(bits, 1)),
         }
     }
 
@@ -85,45 +137,12 @@ impl<'a> Encoder<'a> {
         let mut inputs: Vec<Value> = vec![Value::Bits(0); self.claim.context.inputs.len()];
         for (node, term) in self.claim.dag.nodes().iter().zip(&self.terms) {
             if let Kind::Input(number) = node.kind {
-                inputs[number] = term.value(model)?;
+                inputs[number] = match model.eval(&term.poison, true)?.as_bool()? {
+                    true => Value::Poison,
+                    false => Value::Bits(self.theory.value(&term.bits, model)? & node.width.mask()),
+                };
             }
         }
         Some(inputs)
-    }
-}
-
-impl Term {
-    /// The twin of [`Value::apply`].
-    fn apply(op: Op, flags: Flags, signature: Signature, operands: &[&Term]) -> Term {
-        let [a, b, c] = [0, 1, 2].map(|place: usize| operands[place.min(operands.len() - 1)]);
-        let application = Application { op, signature, operands: [&a.bits, &b.bits, &c.bits] };
-        let mut bits: BV = application.bits();
-        let poison: Bool = match op {
-            Op::Select => &a.poison | is_set(&a.bits, 0).ite(&b.poison, &c.poison),
-            Op::Freeze => {
-                bits = a.poison.ite(&BV::fresh_const("choice", signature.result.bits()), &bits);
-                Bool::from_bool(false)
-            }
-            _ => Bool::or(&[&a.poison, &b.poison, &c.poison, &application.makes_poison(flags)]),
-        };
-        let mut traps: Vec<Bool> = operands.iter().map(|term| term.trap.clone()).collect();
-        if op.may_trap() {
-            traps.push(&b.poison | b.bits.eq(application.number(0)));
-        }
-        if matches!(op, Op::SDiv | Op::SRem) {
-            let is_lowest: Bool = a.bits.eq(application.number(signature.operand.sign_bit()));
-            let is_minus_one: Bool = b.bits.eq(application.number(signature.operand.mask()));
-            traps.push(is_minus_one & (&a.poison | is_lowest));
-        }
-        Term { bits, poison, trap: Bool::or(&traps) }
-    }
-
-    fn value(&self, model: &Model) -> Option<Value> {
-        if model.eval(&self.poison, true)?.as_bool()? {
-            return Some(Value::Poison);
-        }
-        let wide: BV = self.bits.zero_ext(128 - self.bits.get_size());
-        let half = |low: u32| model.eval(&wide.extract(low + 63, low), true)?.as_u64();
-        Some(Value::Bits(u128::from(half(64)?) << 64 | u128::from(half(0)?)))
     }
 }

@@ -2,14 +2,45 @@
 
 use super::{Claim, Proof};
 use crate::bv::Op;
-use crate::expr::{Evaluation, Input, Value};
+use crate::expr::{Dag, Evaluation, Fact, Id, Input, Node, Value};
 
 /// Decides `claim`, unless that takes more than `max_steps` node evaluations.
 pub fn decide(claim: &Claim, max_steps: u64) -> Option<Proof> {
-    // The evaluator tries only one of the values that a freeze may pick.
-    if claim.dag.nodes().iter().any(|node| node.op() == Some(Op::Freeze)) {
-        return None;
+    Some(match counterexample(&without_freezes(claim)?, max_steps)? {
+        Some(inputs) => claim.refute_by(inputs[..claim.context.inputs.len()].to_vec()),
+        None => Proof::Proved,
+    })
+}
+
+/// The evaluator tries only one of the values that a freeze may pick. So each becomes an input,
+/// with the fact that it equals its operand unless that is poison.
+fn without_freezes(claim: &Claim) -> Option<Claim> {
+    let mut plain: Claim = Claim { dag: Dag::default(), ..claim.clone() };
+    let (mut copies, mut pledges): (Vec<Id>, Vec<Fact>) = Default::default();
+    for (id, node) in claim.dag.ids().zip(claim.dag.nodes()) {
+        let node: Node = node.map_operands(|operand| copies[operand.index()]);
+        if node.op() != Some(Op::Freeze) {
+            copies.push(plain.dag.intern(node));
+            continue;
+        }
+        // The fact would also rule out a trap below the freeze.
+        if claim.dag.cone([id]).into_iter().any(|id| claim.dag[id].op().is_some_and(Op::may_trap)) {
+            return None;
+        }
+        let choice: Id = plain.dag.input(plain.context.inputs.len(), node.width);
+        plain.context.inputs.push(Input::well_defined(node.width));
+        pledges.push(Fact::TrueOrPoison(plain.dag.apply(Op::Eq, &[choice, node.operands()[0]])));
+        copies.push(choice);
     }
+    let copy = |id: Id| copies[id.index()];
+    let facts = claim.context.facts.iter().map(|fact| fact.with_condition(copy(fact.condition())));
+    plain.context.facts = facts.chain(pledges).collect();
+    plain.sources = claim.sources.iter().copied().map(copy).collect();
+    Some(Claim { target: copy(claim.target), ..plain })
+}
+
+/// `None` if there are too many inputs to try.
+fn counterexample(claim: &Claim, max_steps: u64) -> Option<Option<Vec<Value>>> {
     let used: Vec<(usize, Input)> =
         claim.used_inputs().map(|number| (number, claim.context.inputs[number])).collect();
     let steps: u64 =
@@ -24,10 +55,10 @@ pub fn decide(claim: &Claim, max_steps: u64) -> Option<Proof> {
     let mut values: Evaluation = Evaluation::default();
     while !claim.is_broken_by(&inputs, &mut values) {
         if !used.iter().any(|&(number, input)| advance(&mut inputs[number], input)) {
-            return Some(Proof::Proved);
+            return Some(None);
         }
     }
-    Some(Proof::Refuted(inputs))
+    Some(Some(inputs))
 }
 
 /// Steps one wheel of the odometer. False when it wraps around to zero.

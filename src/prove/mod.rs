@@ -4,10 +4,12 @@
 
 pub mod algebra;
 mod algebraic;
+mod circuits;
 mod claim;
 mod encoder;
 mod exhaustive;
-mod operators;
+mod integers;
+mod products;
 mod shrink;
 mod solver;
 #[cfg(test)]

@@ -3,24 +3,48 @@
 //! The system's Z3 may be older than the `z3` crate expects. Their enums of sorts and operators
 //! differ, so nothing here asks Z3 what kind a term is.
 
-use super::encoder::Encoder;
+use super::circuits::Circuits;
+use super::encoder::{Encoder, Theory};
+use super::integers::Integers;
 use super::{Claim, Doubt, Proof};
 use crate::bv::Op;
-use crate::expr::{Evaluation, Node};
+use crate::expr::Node;
 use z3::{Config, Params, SatResult, Solver, Tactic};
 
+/// Linear arithmetic succeeds at once or not at all, so it gets this share of the budget.
+const INTEGER_SHARE: u64 = 20;
+/// Larger claims are nothing for it.
+const MAX_INTEGER_NODES: usize = 100;
 /// Z3's own memory limit counts all threads together, so it would make answers vary. This bounds
 /// the circuit instead, at thirty-two 64-bit multipliers.
 const MAX_CELLS: u64 = 32 * 64 * 64;
 
 pub fn decide(claim: &Claim, budget: u64) -> Proof {
-    if claim.dag.nodes().iter().map(|node| cells(claim, node)).sum::<u64>() > MAX_CELLS {
+    let nodes: &[Node] = claim.dag.nodes();
+    let is_hard = |node: &Node| match node.op() {
+        Some(Op::Mul) => node.operands().iter().all(|&id| claim.dag[id].constant().is_none()),
+        op => {
+            op.is_some_and(|op| op.may_trap() || matches!(op, Op::UMulOverflow | Op::SMulOverflow))
+        }
+    };
+    if nodes.len() <= MAX_INTEGER_NODES
+        && nodes.iter().any(is_hard)
+        && let proof @ (Proof::Proved | Proof::Refuted(_)) =
+            ask::<Integers>(claim, budget / INTEGER_SHARE)
+    {
+        return proof;
+    }
+    if nodes.iter().map(|node| cells(claim, node)).sum::<u64>() > MAX_CELLS {
         return Proof::Unknown(Doubt::TooLarge);
     }
+    ask::<Circuits>(claim, budget)
+}
+
+pub fn ask<T: Theory>(claim: &Claim, budget: u64) -> Proof {
     // The resource count repeats exactly only in a fresh context.
     z3::with_z3_config(&Config::new(), || {
-        let encoder: Encoder = Encoder::new(claim);
-        let solver: Solver = Tactic::new("qfbv").solver();
+        let mut encoder: Encoder<T> = Encoder::new(claim);
+        let solver: Solver = Tactic::new("simplify").and_then(&Tactic::new(T::TACTIC)).solver();
         let mut params: Params = Params::new();
         // Zero would mean no limit.
         params.set_u32("rlimit", u32::try_from(budget).unwrap_or(u32::MAX).max(1));
@@ -32,13 +56,8 @@ pub fn decide(claim: &Claim, budget: u64) -> Proof {
             SatResult::Unsat => Proof::Proved,
             SatResult::Unknown => Proof::Unknown(Doubt::OutOfBudget),
             SatResult::Sat => match solver.get_model().and_then(|model| encoder.inputs(&model)) {
-                Some(inputs) if claim.is_broken_by(&inputs, &mut Evaluation::default()) => {
-                    Proof::Refuted(inputs)
-                }
-                _ if claim.dag.nodes().iter().any(|node| node.op() == Some(Op::Freeze)) => {
-                    Proof::Unknown(Doubt::DependsOnFreeze)
-                }
-                _ => Proof::Unknown(Doubt::BadModel),
+                Some(inputs) => claim.refute_by(inputs),
+                None => Proof::Unknown(Doubt::BadModel),
             },
         }
     })

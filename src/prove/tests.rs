@@ -125,3 +125,56 @@ fn counterexamples_shrink() {
     let start = [Value::Bits(0xdead_beef), Value::Bits(0x1234_5679)];
     assert_eq!(shrink(&dag, source, target, &context, &start), [Value::Bits(1); 2]);
 }
+
+#[test]
+fn divisions_and_products_are_proved_at_full_width() {
+    let laws: [(&[&str], &str, &str); 9] = [
+        (&[], "x 1000 urem 8 urem", "x 8 urem"),
+        (&[], "x y mul.nuw y udiv", "x"),
+        (&[], "x y mul.nsw y sdiv", "x"),
+        (&[], "x y udiv x ule", "x x eq"),
+        (&[], "#-1 y udiv x ult", "x y umul.overflow"),
+        (&["y z umul.overflow not"], "x y udiv z udiv", "x y z mul udiv"),
+        (&[], "x z mul.nuw y z mul.nuw udiv", "x y udiv"),
+        (&["y z urem 0 eq"], "x y urem z urem", "x z urem"),
+        (&["x y ule"], "x z udiv y z udiv umin", "x z udiv"),
+    ];
+    for (facts, old, new) in laws {
+        assert_eq!(check(64, Input::well_defined, facts, old, new), Proof::Proved, "{old}");
+    }
+    let proof = check(64, poisonous, &[], "x y mul y udiv", "x");
+    assert!(matches!(proof, Proof::Refuted(_)), "{proof:?}");
+}
+
+#[test]
+fn every_prover_agrees_with_exhaustive_evaluation() {
+    const WORDS: &str =
+        "udiv urem sdiv srem udiv.exact mul mul.nuw mul.nsw add add.nsw sub.nuw and shl umin";
+    let words: Vec<&str> = WORDS.split(' ').collect();
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut proved_by_integers = 0;
+    for _ in 0..150 {
+        let mut expression = |size: usize| {
+            let mut leaf = || random.choice(["x", "y", "z", "x", "y", "#2", "#-1"]).unwrap();
+            let leaves: Vec<&str> = (0..=size).map(|_| leaf()).collect();
+            let join = |left, leaf| match (random.choice(&words).unwrap(), random.u8(..8)) {
+                (op, 0) => format!("{left} freeze {leaf} {op}"),
+                (op, 1..4) => format!("{leaf} {left} {op}"),
+                (op, _) => format!("{left} {leaf} {op}"),
+            };
+            leaves[1..].iter().fold(leaves[0].to_owned(), join)
+        };
+        let (width, mut dag) = (Width::of(3), Dag::default());
+        let old = format!("{} {} ult", expression(3), expression(2));
+        let [source, target] = [&old, "#0 #0 ne"].map(|text| dag.postfix(text, width));
+        let claim =
+            Claim::new(&dag, &[source], target, &Context::plain(vec![poisonous(width); 3], width));
+        let is_true = solver::ask::<circuits::Circuits>(&claim, BUDGET) == Proof::Proved;
+        let by_evaluation = exhaustive::decide(&claim, u64::MAX);
+        assert!(by_evaluation.is_none_or(|proof| (proof == Proof::Proved) == is_true), "{old}");
+        let by_integers = solver::ask::<integers::Integers>(&claim, 30_000) == Proof::Proved;
+        assert!(is_true || !(by_integers || algebraic::proves(&claim)), "{old}");
+        proved_by_integers += u32::from(by_integers);
+    }
+    assert!(proved_by_integers >= 5, "{proved_by_integers}");
+}

@@ -22,8 +22,24 @@ const BINARY: [(&str, &[&str]); 11] = [
 const PREDICATES: [&str; 12] =
     ["eq", "ne", "eq", "ne", "ult", "ule", "ugt", "uge", "slt", "sle", "sgt", "sge"];
 const INTRINSICS: [&str; 18] = [
-    "smin", "smax", "umin", "umax", "uadd.sat", "sadd.sat", "usub.sat", "ssub.sat", "ushl.sat",
-    "sshl.sat", "abs", "ctlz", "cttz", "ctpop", "bitreverse", "bswap", "fshl", "fshr",
+    "smin",
+    "smax",
+    "umin",
+    "umax",
+    "uadd.sat",
+    "sadd.sat",
+    "usub.sat",
+    "ssub.sat",
+    "ushl.sat",
+    "sshl.sat",
+    "abs",
+    "ctlz",
+    "cttz",
+    "ctpop",
+    "bitreverse",
+    "bswap",
+    "fshl",
+    "fshr",
 ];
 
 /// `@use` stands for a call that observes a value, and may not return.
@@ -52,7 +68,7 @@ struct Generator {
 pub fn function(seed: u64) -> String {
     let mut random = Rng::with_seed(seed);
     let lists = [0; 2].map(|_| if random.u32(..12) == 0 { WIDE } else { NARROW });
- let widths = lists.map(|list| random.choice(list).unwrap());
+    let widths = lists.map(|list| random.choice(list).unwrap());
     let (scope, block, text) = (Vec::new(), "entry".to_owned(), String::new());
     let mut generator = Generator { random, widths, scope, block, names: 0, text };
     let count = generator.random.usize(1..=if widths[0] <= 3 { 3 } else { 2 });
@@ -62,7 +78,9 @@ pub fn function(seed: u64) -> String {
     let result = generator.result(bits, count);
     let attribute = generator.maybe("noundef", 6);
     let (parameters, body) = (parameters.join(", "), generator.text);
-    format!("define {attribute}i{bits} @f{seed}({parameters}) {{\nentry:\n{body}  ret i{bits} {result}\n}}\n")
+    format!(
+        "define {attribute}i{bits} @f{seed}({parameters}) {{\nentry:\n{body}  ret i{bits} {result}\n}}\n"
+    )
 }
 
 impl Generator {
@@ -130,7 +148,8 @@ impl Generator {
 
     /// A value in scope, by preference the latest unused one.
     fn variable(&mut self, bits: u32) -> String {
-        let fitting: Vec<usize> = (0..self.scope.len()).filter(|&n| self.scope[n].bits == bits).collect();
+        let fitting: Vec<usize> =
+            (0..self.scope.len()).filter(|&n| self.scope[n].bits == bits).collect();
         let unused = fitting.iter().copied().rfind(|&n| !self.scope[n].is_used);
         match unused.filter(|_| !self.one_in(5)).or_else(|| self.random.choice(fitting)) {
             Some(place) => {
@@ -154,7 +173,8 @@ impl Generator {
 
     fn condition(&mut self) -> String {
         let bits = self.width();
-        let (flag, predicate) = (self.maybe("samesign", 8), self.random.choice(PREDICATES).unwrap());
+        let (flag, predicate) =
+            (self.maybe("samesign", 8), self.random.choice(PREDICATES).unwrap());
         let flag = if cfg!(feature = "llvm19") { "" } else { &flag };
         let (a, b) = (self.variable(bits), self.operand(bits));
         self.define(1, format!("icmp {flag}{predicate} i{bits} {a}, {b}"));
@@ -244,13 +264,18 @@ impl Generator {
 
     fn intrinsic(&mut self) {
         let bits = self.width();
-        let name = self.random.choice(INTRINSICS).filter(|&name| name != "bswap" || bits % 16 == 0);
+        let name = self
+            .random
+            .choice(INTRINSICS)
+            .filter(|&name| name != "bswap" || bits.is_multiple_of(16));
         let name = name.unwrap_or("ctpop");
         let a = self.variable(bits);
         let rest = match name {
             "ctpop" | "bitreverse" | "bswap" => String::new(),
             "abs" | "ctlz" | "cttz" => format!(", i1 {}", self.random.bool()),
-            "fshl" | "fshr" => format!(", i{bits} {}, i{bits} {}", self.operand(bits), self.operand(bits)),
+            "fshl" | "fshr" => {
+                format!(", i{bits} {}, i{bits} {}", self.operand(bits), self.operand(bits))
+            }
             _ => format!(", i{bits} {}", self.operand(bits)),
         };
         self.define(bits, format!("call i{bits} @llvm.{name}.i{bits}(i{bits} {a}{rest})"));
@@ -265,7 +290,9 @@ impl Generator {
             return;
         }
         let (pair, shape) = (self.fresh("%pair"), format!("{{ i{bits}, i1 }}"));
-        self.line(format!("{pair} = call {shape} @llvm.{sign}{op}.with.overflow.i{bits}({operands})"));
+        self.line(format!(
+            "{pair} = call {shape} @llvm.{sign}{op}.with.overflow.i{bits}({operands})"
+        ));
         self.define(bits, format!("extractvalue {shape} {pair}, 0"));
         self.define(1, format!("extractvalue {shape} {pair}, 1"));
     }
@@ -277,8 +304,10 @@ impl Generator {
         let arms: Vec<String> = (0..2 + u32::from(is_switch)).map(|_| self.fresh("arm")).collect();
         let join = self.fresh("join");
         let terminator = if is_switch {
-            let (a, b, subject) = (self.random.i32(-2..0), self.random.i32(0..2), self.variable(bits));
-            let cases = format!("    i{bits} {a}, label %{}\n    i{bits} {b}, label %{}", arms[1], arms[2]);
+            let (a, b, subject) =
+                (self.random.i32(-2..0), self.random.i32(0..2), self.variable(bits));
+            let cases =
+                format!("    i{bits} {a}, label %{}\n    i{bits} {b}, label %{}", arms[1], arms[2]);
             format!("switch i{bits} {subject}, label %{} [\n{cases}\n  ]", arms[0])
         } else {
             format!("br i1 {}, label %{}, label %{}", self.condition(), arms[0], arms[1])
@@ -302,7 +331,9 @@ impl Generator {
         let start = self.operand(bits);
         self.line(format!("br label %{head}"));
         self.enter(&head);
-        self.line(format!("%{head}.turn = phi i2 [ 0, %{outside} ], [ %{head}.next, %{head}.end ]"));
+        self.line(format!(
+            "%{head}.turn = phi i2 [ 0, %{outside} ], [ %{head}.next, %{head}.end ]"
+        ));
         self.define(bits, format!("phi i{bits} [ {start}, %{outside} ], [ CARRIED, %{head}.end ]"));
         let outer = self.scope.len();
         self.statements(3, 1);

@@ -49,7 +49,8 @@ pub fn run(function: &Function, arguments: &[Set]) -> Runs {
         let mut registers = arguments.to_vec();
         registers.resize(function.registers, Set::new());
         let (choices, events) = (&mut choices, Vec::new());
-        let mut machine = Machine { function, registers, choices, freezes: 0, is_complete: true, events };
+        let mut machine =
+            Machine { function, registers, choices, freezes: 0, is_complete: true, events };
         let outcome = machine.run();
         runs.is_complete &= machine.is_complete;
         match outcome {
@@ -74,8 +75,10 @@ impl Machine<'_> {
         let (mut from, mut at) = (0, blocks[0].0);
         for _ in 0..MOST_BLOCKS {
             let (_, block) = blocks.iter().find(|(label, _)| *label == at).unwrap();
-            let (phis, body) = block.split_at(block.iter().take_while(|it| it.name == "phi").count());
-            let incoming = |it: &Instruction| it.labels.iter().position(|&label| label == from).unwrap();
+            let (phis, body) =
+                block.split_at(block.iter().take_while(|it| it.name == "phi").count());
+            let incoming =
+                |it: &Instruction| it.labels.iter().position(|&label| label == from).unwrap();
             let entering: Vec<Set> = phis.iter().map(|it| self.read(it, incoming(it))).collect();
             for (it, set) in phis.iter().zip(entering) {
                 self.registers[it.register.unwrap()] = set;
@@ -130,7 +133,10 @@ impl Machine<'_> {
     fn step(&mut self, it: &Instruction) -> Result<(), Stop> {
         let first = self.read(it, 0);
         let result: Set = match it.name.as_str() {
-            "use" => return Ok(self.events.push(first)),
+            "use" => {
+                self.events.push(first);
+                return Ok(());
+            }
             "assume" => return (first == [Some(1)]).then_some(()).ok_or(Stop::Undefined),
             "freeze" => self.freeze(first, it.widths[0]),
             // A pair is its first fields, then as many second ones.

@@ -80,7 +80,10 @@ fn the_oracle_tells_right_from_wrong() {
         ("%r = add i8 %x, %x", "%r = shl i8 %x, 1"),
         ("%r = or i8 %x, 0", "%r = freeze i8 %x"),
         ("%q = udiv i8 %x, %y\n%r = or i8 %x, 0", "%r = or i8 %x, 0"),
-        ("%r = call i8 @llvm.ctlz.i8(i8 %x, i1 true)", "%r = call i8 @llvm.ctlz.i8(i8 %x, i1 false)"),
+        (
+            "%r = call i8 @llvm.ctlz.i8(i8 %x, i1 true)",
+            "%r = call i8 @llvm.ctlz.i8(i8 %x, i1 false)",
+        ),
         (
             "%r = udiv i8 %x, %y\ncall void @use.i8(i8 %x)",
             "call void @use.i8(i8 %x)\n%r = udiv i8 %x, %y",

@@ -43,7 +43,9 @@ pub fn apply(it: &Instruction, operands: &[Word]) -> Result<Word, UndefinedBehav
     match (it.name.as_str(), operands) {
         ("select", _) => Ok(operands[0].and_then(|test| operands[2 - test as usize])),
         ("udiv" | "urem" | "sdiv" | "srem", [_, None | Some(0)]) => Err(UndefinedBehaviour),
-        ("sdiv" | "srem", &[a, Some(b)]) if b == ones(bits) && a.is_none_or(|a| a == 1 << (bits - 1)) => {
+        ("sdiv" | "srem", &[a, Some(b)])
+            if b == ones(bits) && a.is_none_or(|a| a == 1 << (bits - 1)) =>
+        {
             Err(UndefinedBehaviour)
         }
         _ => {
@@ -58,7 +60,8 @@ fn on_values(it: &Instruction, values: &[u128], bits: u32) -> Word {
     let (a, b) = (values[0], *values.get(1).unwrap_or(&0));
     let (x, y) = (signed(a, bits), signed(b, bits));
     let to = if it.name.ends_with("cmp") { it.widths[0] } else { *it.widths.last().unwrap() };
-    let unless = |flag: &str, holds: bool| (holds || !it.flags.iter().any(|f| f == flag)).then_some(());
+    let unless =
+        |flag: &str, holds: bool| (holds || !it.flags.iter().any(|f| f == flag)).then_some(());
     let bit = |place: u32| a >> place & 1;
     let name = it.name.as_str();
     if name.contains("sh") && !name.starts_with("fsh") && b >= bits.into() {
@@ -116,7 +119,8 @@ fn on_values(it: &Instruction, values: &[u128], bits: u32) -> Word {
 
 /// The saturating intrinsics, and the two fields of those with an overflow bit.
 fn checked(name: &str, a: u128, b: u128, bits: u32) -> Word {
-    let (op, kind) = name[1..].split_once('.').unwrap_or_else(|| panic!("unknown instruction {name}"));
+    let (op, kind) =
+        name[1..].split_once('.').unwrap_or_else(|| panic!("unknown instruction {name}"));
     let (value, is_unsigned, is_signed) = arithmetic(op, a, b, bits);
     let fits = if name.starts_with('u') { is_unsigned } else { is_signed };
     Some(match (kind, &name[..4]) {

@@ -39,7 +39,10 @@ pub fn compare(old: &Function, new: &Function) -> Verdict {
         }
         for trace in interpreter::run(new, &arguments).traces {
             if !allowed.traces.iter().any(|original| refines(&trace, original)) {
-                return Verdict::Differs(format!("on {arguments:?}, {:?} became {trace:?}", allowed.traces[0]));
+                return Verdict::Differs(format!(
+                    "on {arguments:?}, {:?} became {trace:?}",
+                    allowed.traces[0]
+                ));
             }
         }
         if allowed.traces.iter().any(|trace| !trace.is_undefined) {
@@ -51,7 +54,8 @@ pub fn compare(old: &Function, new: &Function) -> Verdict {
 
 /// What was observed before undefined behaviour still has to happen, as a call may not return.
 fn refines(new: &Trace, old: &Trace) -> bool {
-    let fits = |(new, old): (&Set, &Set)| old.contains(&None) || new.iter().all(|word| old.contains(word));
+    let fits =
+        |(new, old): (&Set, &Set)| old.contains(&None) || new.iter().all(|word| old.contains(word));
     let is_as_long = match old.is_undefined {
         true => new.events.len() >= old.events.len(),
         false => new.events.len() == old.events.len() && !new.is_undefined,
@@ -75,7 +79,8 @@ fn passed(function: &Function, given: &[Set]) -> Option<Vec<Set>> {
 fn constants(old: &Function, new: &Function) -> Vec<u128> {
     let instructions = old.blocks.iter().chain(&new.blocks).flat_map(|(_, block)| block);
     let operands = instructions.flat_map(|it| &it.operands);
-    let named = operands.filter_map(|it| if let Operand::Constant(value) = it { Some(*value) } else { None });
+    let named = operands
+        .filter_map(|it| if let Operand::Constant(value) = it { Some(*value) } else { None });
     named.chain([0]).collect()
 }
 

@@ -51,7 +51,9 @@ impl Names {
 }
 
 fn words(line: &str) -> Vec<&str> {
-    line.split(|c: char| c.is_whitespace() || ",()[]{}".contains(c)).filter(|w| !w.is_empty()).collect()
+    line.split(|c: char| c.is_whitespace() || ",()[]{}".contains(c))
+        .filter(|w| !w.is_empty())
+        .collect()
 }
 
 fn width(word: &str) -> Option<u32> {
@@ -94,10 +96,12 @@ fn function(text: &str) -> Function {
 
 fn instruction(line: &str, names: &mut Names) -> Instruction {
     let (register, rest) = line.split_once(" = ").map_or((None, line), |(a, b)| (Some(a), b));
-    let mut it = Instruction { register: register.map(|name| names.number(name)), ..Default::default() };
+    let mut it =
+        Instruction { register: register.map(|name| names.number(name)), ..Default::default() };
     let mut previous = "";
     for word in words(rest) {
-        let is_block = previous == "label" || it.name == "phi" && it.operands.len() > it.labels.len();
+        let is_block =
+            previous == "label" || it.name == "phi" && it.operands.len() > it.labels.len();
         match word {
             "call" | "void" | "icmp" | "label" | "to" => {}
             "poison" => it.operands.push(Operand::Poison),
@@ -111,7 +115,8 @@ fn instruction(line: &str, names: &mut Names) -> Instruction {
                 _ => {
                     assert!(it.name.is_empty(), "cannot read {word} in {line}");
                     let parts = word.trim_start_matches('@').split('.');
-                    let kept: Vec<&str> = parts.filter(|&p| p != "llvm" && width(p).is_none()).collect();
+                    let kept: Vec<&str> =
+                        parts.filter(|&p| p != "llvm" && width(p).is_none()).collect();
                     it.name = kept.join(".");
                 }
             },

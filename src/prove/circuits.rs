@@ -1,23 +1,75 @@
-//! Each operator and flag as a Z3 bit-vector term.
+//! Words as Z3's bit-vectors, which say exactly what each operator and flag does.
 
+use super::encoder::Theory;
 use crate::bv::{Op, Signature, Width};
 use crate::expr::Flags;
+use z3::Model;
 use z3::ast::{BV, Bool};
 
-pub fn constant(value: u128, width: Width) -> BV {
+#[derive(Default)]
+pub struct Circuits;
+
+impl Theory for Circuits {
+    type Word = BV;
+    const TACTIC: &str = "qfbv";
+
+    fn constant(&mut self, value: u128, width: Width) -> BV {
+        constant(value, width)
+    }
+
+    fn unknown(&mut self, width: Width) -> BV {
+        BV::fresh_const("word", width.bits())
+    }
+
+    fn choose(&mut self, test: &Bool, then: &BV, otherwise: &BV) -> BV {
+        test.ite(then, otherwise)
+    }
+
+    fn apply(
+        &mut self,
+        op: Op,
+        flags: Flags,
+        signature: Signature,
+        operands: [&BV; 3],
+    ) -> (BV, Bool) {
+        let application: Application = Application { op, signature, operands };
+        (application.bits(), application.makes_poison(flags))
+    }
+
+    fn equals(&self, word: &BV, value: u128) -> Bool {
+        word.eq(constant(value, Width::of(word.get_size())))
+    }
+
+    fn differ(&self, a: &BV, b: &BV, demanded: u128) -> Bool {
+        let demanded: BV = constant(demanded, Width::of(a.get_size()));
+        a.bvand(&demanded).ne(b.bvand(&demanded))
+    }
+
+    fn axioms(&mut self) -> Vec<Bool> {
+        Vec::new()
+    }
+
+    fn value(&self, word: &BV, model: &Model) -> Option<u128> {
+        let wide: BV = word.zero_ext(128 - word.get_size());
+        let half = |low: u32| model.eval(&wide.extract(low + 63, low), true)?.as_u64();
+        Some(u128::from(half(64)?) << 64 | u128::from(half(0)?))
+    }
+}
+
+fn constant(value: u128, width: Width) -> BV {
     BV::from_str(width.bits(), &value.to_string()).expect("a decimal numeral is a bit-vector")
 }
 
 /// One operator on its operands; those past the arity repeat the last.
-pub struct Application<'a> {
-    pub op: Op,
-    pub signature: Signature,
-    pub operands: [&'a BV; 3],
+struct Application<'a> {
+    op: Op,
+    signature: Signature,
+    operands: [&'a BV; 3],
 }
 
 impl Application<'_> {
     /// The twin of [`Op::apply`].
-    pub fn bits(&self) -> BV {
+    fn bits(&self) -> BV {
         let [a, b, c] = self.operands;
         let Signature { operand: width, result } = self.signature;
         let w: u32 = width.bits();
@@ -48,11 +100,10 @@ impl Application<'_> {
             Op::Ule => truth(a.bvule(b)),
             Op::Slt => truth(a.bvslt(b)),
             Op::Sle => truth(a.bvsle(b)),
-            Op::Select => is_set(a, 0).ite(b, c),
             Op::ZExt => a.zero_ext(result.bits() - w),
             Op::SExt => a.sign_ext(result.bits() - w),
             Op::Trunc => a.extract(result.bits() - 1, 0),
-            Op::Freeze => a.clone(),
+            Op::Select | Op::Freeze => unreachable!("what stops poison is the encoder's"),
             Op::UMin => a.bvult(b).ite(a, b),
             Op::UMax => a.bvult(b).ite(b, a),
             Op::SMin => a.bvslt(b).ite(a, b),
@@ -86,7 +137,7 @@ impl Application<'_> {
     }
 
     /// Whether operands that are not poison make the result poison.
-    pub fn makes_poison(&self, flags: Flags) -> Bool {
+    fn makes_poison(&self, flags: Flags) -> Bool {
         let mut causes: Vec<Bool> = flags.named().map(|(flag, _)| self.breaks(flag)).collect();
         if self.op.limits_shift() {
             causes.push(self.operands[1].bvuge(self.number(self.signature.operand.bits().into())));
@@ -141,7 +192,7 @@ impl Application<'_> {
         self.signature.operand.bits() - self.signature.result.bits()
     }
 
-    pub fn number(&self, value: u128) -> BV {
+    fn number(&self, value: u128) -> BV {
         constant(value, self.signature.operand)
     }
 
@@ -160,7 +211,7 @@ impl Application<'_> {
     }
 }
 
-pub fn is_set(a: &BV, place: u32) -> Bool {
+fn is_set(a: &BV, place: u32) -> Bool {
     a.extract(place, place).eq(BV::from_u64(1, 1))
 }
 

@@ -1,0 +1,85 @@
+use super::*;
+use crate::expr::{Context, Dag, Input};
+use crate::prove::circuits::Circuits;
+use crate::prove::integers::Integers;
+use z3::{SatResult, Tactic};
+
+/// Each operator is applied to this many sets of operands at each width.
+const CASES: usize = 10;
+
+fn operand(width: Width, random: &mut fastrand::Rng) -> Value {
+    let edges = [0, 1, 2, width.mask(), width.sign_bit(), width.signed_max(), width.bits().into()];
+    let bits = match random.u8(..16) {
+        0 => return Value::Poison,
+        1..8 => random.choice(edges).unwrap(),
+        8..11 => random.u128(..u128::from(width.bits())),
+        _ => random.u128(..) >> random.u32(..128),
+    };
+    Value::Bits(bits & width.mask())
+}
+
+/// `op` on inputs or constants, under each of its flags alone and under all, with those inputs.
+fn applications(op: Op, signature: Signature, random: &mut fastrand::Rng) -> (Claim, Vec<Value>) {
+    let (mut dag, mut inputs, mut values, mut roots) = (Dag::default(), vec![], vec![], vec![]);
+    let all = Flags::allowed_on(op);
+    for _ in 0..CASES {
+        let mut leaf = |place| {
+            let width = op.operand_width(signature, place);
+            let value = operand(width, random);
+            if let (Value::Bits(bits), 1, true) = (value, place, random.bool()) {
+                return dag.constant(bits, width);
+            }
+            inputs.push(Input::arbitrary(width));
+            values.push(value);
+            dag.input(inputs.len() - 1, width)
+        };
+        let operands: Vec<Id> = (0..op.arity()).map(&mut leaf).collect();
+        for flags in all.named().map(|(flag, _)| flag).chain([Flags::NONE, all]) {
+            roots.push(dag.apply_with(op, flags, &operands, signature.result));
+        }
+    }
+    (Claim::new(&dag, &roots, roots[0], &Context::plain(inputs, signature.result)), values)
+}
+
+/// Whether the theory allows what the evaluator computes. Circuits allow nothing else.
+fn allows<T: Theory>(claim: &Claim, inputs: &[Value]) -> bool {
+    let mut encoder = Encoder::<T>::new(claim);
+    let solver = Tactic::new("solve-eqs").and_then(&Tactic::new(T::TACTIC)).solver();
+    solver.assert(Bool::and(&encoder.theory.axioms()));
+    let values = claim.dag.evaluate(inputs);
+    for id in claim.dag.ids() {
+        let Term { bits, poison, trap } = encoder.term(id);
+        solver.assert(match values[id] {
+            Value::Bits(value) => !trap & !poison & encoder.theory.equals(bits, value),
+            Value::Poison if claim.dag[id].op().is_none() => {
+                poison & encoder.theory.equals(bits, 1)
+            }
+            Value::Poison => !trap & poison,
+            Value::Trap => trap.clone(),
+        });
+    }
+    solver.check() == SatResult::Sat
+}
+
+fn assert_matches_the_evaluator<T: Theory>(widths: &[u32]) {
+    let mut random = fastrand::Rng::with_seed(4);
+    for (&op, &bits) in Op::ALL.iter().flat_map(|op| widths.iter().map(move |bits| (op, bits))) {
+        let signature = |to: u32| Signature { operand: Width::of(bits), result: Width::of(to) };
+        if let Some(signature) =
+            [bits, 2, 1, 128].map(signature).into_iter().find(|&s| op.accepts(s))
+        {
+            let (claim, inputs) = applications(op, signature, &mut random);
+            assert!(allows::<T>(&claim, &inputs), "{op:?} at {signature:?} on {inputs:?}");
+        }
+    }
+}
+
+#[test]
+fn circuits_match_the_evaluator() {
+    assert_matches_the_evaluator::<Circuits>(&[1, 2, 3, 5, 16, 64, 128]);
+}
+
+#[test]
+fn integers_allow_what_the_evaluator_computes() {
+    assert_matches_the_evaluator::<Integers>(&[1, 2, 3, 16, 128]);
+}
