@@ -25,7 +25,9 @@ impl Claim {
         let conditions = context.facts.iter().map(|fact| fact.condition());
         let mut dag: Dag = Dag::default();
         let mut copies: FxHashMap<Id, Id> = FxHashMap::default();
-        for id in whole.cone(conditions.chain([target]).chain(sources.iter().copied())) {
+        // The target comes first, so that of two equal nodes Z3 gets the simpler.
+        let others: Vec<Id> = whole.cone(conditions.chain(sources.iter().copied()));
+        for id in whole.cone([target]).into_iter().chain(others) {
             copies.insert(id, dag.intern(whole[id].map_operands(|operand| copies[&operand])));
         }
         let mut context: Context = context.clone();

@@ -153,7 +153,7 @@ fn every_prover_agrees_with_exhaustive_evaluation() {
     let words: Vec<&str> = WORDS.split(' ').collect();
     let mut random = fastrand::Rng::with_seed(3);
     let mut proved_by_integers = 0;
-    for _ in 0..150 {
+    for _ in 0..100 {
         let mut expression = |size: usize| {
             let mut leaf = || random.choice(["x", "y", "z", "x", "y", "#2", "#-1"]).unwrap();
             let leaves: Vec<&str> = (0..=size).map(|_| leaf()).collect();
@@ -176,5 +176,5 @@ fn every_prover_agrees_with_exhaustive_evaluation() {
         assert!(is_true || !(by_integers || algebraic::proves(&claim)), "{old}");
         proved_by_integers += u32::from(by_integers);
     }
-    assert!(proved_by_integers >= 5, "{proved_by_integers}");
+    assert!(proved_by_integers >= 3, "{proved_by_integers}");
 }

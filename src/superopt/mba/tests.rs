@@ -3,7 +3,7 @@ use super::*;
 use crate::bv::Width;
 use crate::expr::{Context, Goal, Input, Value};
 use crate::prove::testing::Obfuscator;
-use crate::superopt::{Budget, Effort, Outcome, search};
+use crate::superopt::{Budget, Effort, Outcome};
 
 fn size(dag: &Dag, root: Id) -> u32 {
     dag.instructions(&dag.cone([root]))
@@ -17,15 +17,21 @@ fn cut_of(whole: &Dag, root: Id, input: Input) -> Cut {
     Cut { roles: dag.ids().map(role).collect(), dag, root, context, goal: Goal::Speed }
 }
 
-/// The cut after as many proved rewrites from this module as there are.
-fn simplified(mut cut: Cut) -> Cut {
-    let budget = Effort::Default.budget();
+/// The cut after as many proved rewrites from this module as there are, and the last outcome.
+fn settled(mut cut: Cut, proof_work: u64) -> (Cut, Outcome) {
+    let budget = Budget { proof_work, ..Effort::Default.budget() };
     loop {
         let mut judge = Judge::new(&cut, &budget);
         simplify(&mut judge);
-        let Outcome::Rewritten(rewrite) = judge.answer(true).outcome else { return cut };
-        cut = cut_of(&rewrite.dag, rewrite.root, cut.context.inputs[0]);
+        match judge.answer(true).outcome {
+            Outcome::Rewritten(new) => cut = cut_of(&new.dag, new.root, cut.context.inputs[0]),
+            outcome => return (cut, outcome),
+        }
     }
+}
+
+fn simplified(cut: Cut) -> Cut {
+    settled(cut, 100_000).0
 }
 
 fn assert_recovers(bits: u32, hidden: &str, plain: &str) {
@@ -119,8 +125,8 @@ fn examples_find_what_the_normal_form_does_not() {
 
 #[test]
 fn a_guess_without_a_proof_is_reported_and_not_applied() {
-    let hidden = format!("x y add {HIDDEN_ZERO} xor z or y x sub {HIDDEN_ZERO} or and u mul");
-    let budget = Budget { proof_work: 1, ..Effort::Default.budget() };
-    let outcome = search::solve(&Cut::parse(64, &hidden), &budget).outcome;
+    let other_zero = HIDDEN_ZERO.replace('x', "y");
+    let hidden = format!("x y add {HIDDEN_ZERO} xor z or {other_zero} or");
+    let (_, outcome) = settled(Cut::parse(64, &hidden), 1);
     assert!(matches!(outcome, Outcome::Unproved(_)), "{outcome:?}");
 }
