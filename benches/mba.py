@@ -58,7 +58,9 @@ class Bench:
         command = [sys.executable, self.options.converter, *flags, source, str(width)]
         module = subprocess.check_output(command, text=True)
         if self.options.reshape and not flags:
-            module = subprocess.check_output(shlex.split(self.options.reshape), input=module, text=True)
+            module = subprocess.check_output(
+                shlex.split(self.options.reshape), input=module, text=True
+            )
         return [re.sub(r" #\d+ \{", " {", function) for function in FUNCTION.findall(module)]
 
     def optimize(self, function: str, effort: str) -> Run:
