@@ -13,7 +13,7 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 /// How long past its timeout the search gets to stop by itself. A proof cannot be interrupted.
-const GRACE: Duration = Duration::from_millis(250);
+const GRACE: Duration = Duration::from_secs(1);
 /// How often a terminal is told that the search goes on.
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(2);
 

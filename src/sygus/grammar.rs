@@ -1,18 +1,16 @@
-//! A SyGuS grammar as the synthesizer's, and each rule's way back to text.
+//! Reading a SyGuS grammar. A term inside a production becomes a nonterminal of its own.
 
+use super::language::{Draft, Language, Operand};
 use super::sexp::{Items, Result, Sexp};
 use super::sort::Sort;
 use super::symbols::{Sorted, Symbols};
 use super::term::{Purpose, Reader};
 use super::theory::Term;
-use crate::expr::{Cost, Dag, Id, Kind, Node};
-use crate::synth::{Body, Grammar, Nonterminal, Program};
+use crate::synth::Body;
 use rustc_hash::FxHashMap;
 
 /// Productions are read by recursion, and real ones nest a few levels.
 const MAX_PRODUCTION_DEPTH: usize = 100;
-/// Cost is size: every node of the answer counts alike.
-const NODE: Cost = Cost(1);
 
 /// A nonterminal and its productions.
 pub struct Group<'a> {
@@ -30,126 +28,29 @@ impl<'a> Group<'a> {
     }
 }
 
-/// How a rule is written.
-#[derive(Clone, Debug)]
-enum Spelling {
-    /// Texts, and for each gap between them the operand that goes there.
-    Around(Vec<String>, Vec<usize>),
-    Constant(Sort),
-}
-
-impl Spelling {
-    fn word(text: String) -> Spelling {
-        Spelling::Around(vec![text], Vec::new())
+/// The first of the `groups` is the start.
+pub fn read<'a>(
+    symbols: &Symbols<'a>,
+    parameters: &[Sorted<'a>],
+    result: Sort,
+    groups: &[Group<'a>],
+) -> Result<Language> {
+    let Sorted { name, sort } = groups[0].head;
+    if sort != result {
+        return Err(name.error(format!(
+            "the grammar starts with sort {sort}, but the function returns {result}"
+        )));
     }
-}
-
-/// A grammar whose programs can be written as terms of the grammar that it was read from.
-#[derive(Clone, Debug, Default)]
-pub struct Language {
-    pub grammar: Grammar,
-    /// By rule.
-    spellings: Vec<Spelling>,
-    /// The nonterminals that derive every constant.
-    open: Vec<(Nonterminal, Sort)>,
-}
-
-impl Language {
-    /// The first of the `groups` is the start.
-    pub fn parse<'a>(
-        symbols: &Symbols<'a>,
-        parameters: &[Sorted<'a>],
-        result: Sort,
-        groups: &[Group<'a>],
-    ) -> Result<Language> {
-        let Sorted { name, sort } = groups[0].head;
-        if sort != result {
-            return Err(name.error(format!(
-                "the grammar starts with sort {sort}, but the function returns {result}"
-            )));
-        }
-        let (language, named, nested) = Default::default();
-        let mut builder = Builder { symbols, parameters, language, named, nested };
-        let heads: Vec<Operand> =
-            groups.iter().map(|group| builder.declare(group.head)).collect::<Result<_>>()?;
-        for (head, group) in heads.into_iter().zip(groups) {
-            for &production in &group.productions {
-                builder.add(Some(head), production, 0)?;
-            }
-        }
-        Ok(builder.language)
-    }
-
-    /// Offers `constants` as literals wherever any constant is allowed. A search solves for one
-    /// constant near the root, and these serve further down.
-    pub fn suggest(&mut self, constants: impl Fn(Sort) -> Vec<u128>) {
-        for (head, sort) in std::mem::take(&mut self.open) {
-            for value in constants(sort) {
-                self.push(head, Draft::leaf(Body::Literal(value), sort.literal(value)));
-            }
+    let (language, named, nested) = Default::default();
+    let mut builder = Builder { symbols, parameters, language, named, nested };
+    let heads: Vec<Operand> =
+        groups.iter().map(|group| builder.declare(group.head)).collect::<Result<_>>()?;
+    for (head, group) in heads.into_iter().zip(groups) {
+        for &production in &group.productions {
+            builder.add(Some(head), production, 0)?;
         }
     }
-
-    fn push(&mut self, head: Nonterminal, Draft { body, operands, spelling }: Draft) {
-        let cost: Cost = if matches!(body, Body::Alias) { Cost::FREE } else { NODE };
-        self.grammar.add_rule(head, body, &operands, cost);
-        self.spellings.push(spelling);
-    }
-
-    pub fn write(&self, program: &Program, text: &mut String) {
-        match &self.spellings[program.rule.index()] {
-            Spelling::Constant(sort) => text.push_str(&sort.literal(program.constant)),
-            Spelling::Around(pieces, gaps) => {
-                text.push_str(&pieces[0]);
-                for (&operand, piece) in gaps.iter().zip(&pieces[1..]) {
-                    self.write(&program.operands[operand], text);
-                    text.push_str(piece);
-                }
-            }
-        }
-    }
-}
-
-type Operand = (Nonterminal, Sort);
-
-/// A rule without its head.
-struct Draft {
-    body: Body,
-    operands: Vec<Nonterminal>,
-    spelling: Spelling,
-}
-
-impl Draft {
-    fn leaf(body: Body, text: String) -> Draft {
-        Draft { body, operands: Vec::new(), spelling: Spelling::word(text) }
-    }
-
-    /// The rule that computes `root` from `operands`, which are the inputs of `dag`.
-    fn computing(dag: &Dag, root: Id, operands: &[Operand], pieces: Vec<String>) -> Draft {
-        let input =
-            |&id: &Id| if let Kind::Input(number) = dag[id].kind { Some(number) } else { None };
-        let node: &Node = &dag[root];
-        let order: Vec<usize> = node.operands().iter().map_while(input).collect();
-        let place_of = |number: usize| order.iter().position(|&other| other == number);
-        let gaps: Option<Vec<usize>> = (0..operands.len()).map(place_of).collect();
-        let (body, order, gaps) = match (node.op(), gaps) {
-            _ if operands.is_empty() => {
-                let value: u128 =
-                    dag.evaluate(&[])[root].bits().expect("SMT-LIB's operators are total");
-                (Body::Literal(value), Vec::new(), Vec::new())
-            }
-            // The operands may come in another order, as those of `bvugt` do.
-            (Some(op), Some(gaps)) if gaps.len() == op.arity() => (Body::Apply(op), order, gaps),
-            _ => {
-                let mut body: Dag = Dag::default();
-                let root: Id = body.import_with(dag, root, |body, _, node| body.intern(node));
-                let order: Vec<usize> = (0..operands.len()).collect();
-                (Body::Macro(body, root), order.clone(), order)
-            }
-        };
-        let operands: Vec<Nonterminal> = order.iter().map(|&number| operands[number].0).collect();
-        Draft { body, operands, spelling: Spelling::Around(pieces, gaps) }
-    }
+    Ok(builder.language)
 }
 
 struct Builder<'a, 's> {
@@ -193,12 +94,7 @@ impl<'a> Builder<'a, '_> {
                 production.error(format!("{production} has sort {sort}, where {wanted} is needed"))
             );
         }
-        for draft in drafts {
-            if matches!(draft.body, Body::AnyConstant) {
-                self.language.open.push((head, sort));
-            }
-            self.language.push(head, draft);
-        }
+        drafts.into_iter().for_each(|draft| self.language.push(head, draft));
         Ok((head, sort))
     }
 
@@ -207,11 +103,7 @@ impl<'a> Builder<'a, '_> {
         let variable =
             |number: usize| Draft::leaf(Body::Variable(number), parameters[number].name.text());
         if let Some((operand, sort)) = self.nonterminal(production) {
-            let spelling: Spelling = Spelling::Around(vec![String::new(); 2], vec![0]);
-            return Ok((
-                vec![Draft { body: Body::Alias, operands: vec![operand], spelling }],
-                sort,
-            ));
+            return Ok((vec![Draft::alias(operand)], sort));
         }
         if let Some(number) = self.parameter(production) {
             return Ok((vec![variable(number)], parameters[number].sort));
@@ -224,11 +116,7 @@ impl<'a> Builder<'a, '_> {
             "Constant" if sort.width().bits() == 1 => {
                 [0, 1].map(|value| Draft::leaf(Body::Literal(value), sort.literal(value))).into()
             }
-            "Constant" => vec![Draft {
-                body: Body::AnyConstant,
-                operands: Vec::new(),
-                spelling: Spelling::Constant(sort),
-            }],
+            "Constant" => vec![Draft::any_constant(sort)],
             "LocalVariable" => return Err(production.error("LocalVariable is not supported")),
             _ => (0..parameters.len())
                 .filter(|&number| parameters[number].sort == sort)

@@ -17,6 +17,7 @@
 mod default_grammar;
 mod forced;
 mod grammar;
+mod language;
 mod problem;
 mod reference;
 mod samples;

@@ -1,7 +1,8 @@
 //! The commands of a SyGuS file.
 
 use super::default_grammar;
-use super::grammar::{Group, Language};
+use super::grammar::{self, Group};
+use super::language::Language;
 use super::sexp::{Document, Error, Result, Sexp};
 use super::sort::Sort;
 use super::specification::Specification;
@@ -44,7 +45,8 @@ impl Problem {
     /// Reads a problem in the syntax of SyGuS 1 or 2.
     pub fn parse(text: &str) -> Result<Problem> {
         let document: Document<'_> = Document::parse(text)?;
-        let mut script: Script<'_> = Script::default();
+        let mut script: Script<'_> =
+            Script { symbols: Symbols::new(&document), ..Script::default() };
         let mut commands = document.top_level();
         let is_check =
             |command: Sexp<'_>| matches!(command.items()[..], [name] if name.is("check-synth"));
@@ -160,7 +162,7 @@ impl<'a> Script<'a> {
             true => {
                 default_language(&parameters, result).map_err(|error| name.error(error.cause))?
             }
-            false => Language::parse(&self.symbols, &parameters, result, &self.groups(grammar)?)?,
+            false => grammar::read(&self.symbols, &parameters, result, &self.groups(grammar)?)?,
         };
         let sort: String = sort.map_or_else(|| result.to_string(), Sexp::text);
         self.target = Some(Target {
@@ -247,8 +249,8 @@ impl<'a> Script<'a> {
 fn default_language(parameters: &[Sorted<'_>], result: Sort) -> Result<Language> {
     let text: String = default_grammar::text(parameters, result);
     let document: Document<'_> = Document::parse(&text)?;
-    let symbols: Symbols<'_> = Symbols::default();
+    let symbols: Symbols<'_> = Symbols::new(&document);
     let groups: Result<Vec<Group<'_>>> =
         document.top_level().map(|group| Group::parse(&symbols, group)).collect();
-    Language::parse(&symbols, parameters, result, &groups?)
+    grammar::read(&symbols, parameters, result, &groups?)
 }

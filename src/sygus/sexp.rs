@@ -114,6 +114,11 @@ impl<'a> Document<'a> {
         }
     }
 
+    /// The number of atoms and lists.
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
     pub fn top_level(&self) -> impl Iterator<Item = Sexp<'_>> {
         self.siblings(0..self.nodes.len() as u32)
     }

@@ -13,9 +13,9 @@ use std::time::{Duration, Instant};
 const PRUNING_BUDGET: u64 = 100_000;
 
 /// The work that goes into an answer smaller than a reference of this cost: hundredths of a second
-/// for a handful of operators, and a few seconds for one that has been obfuscated.
+/// for a handful of operators, and a second or two for one that has been obfuscated.
 fn patience(Cost(cost): Cost) -> u64 {
-    u64::from(cost).saturating_pow(3).saturating_mul(500).min(400_000_000)
+    u64::from(cost).saturating_pow(3).saturating_mul(500).min(150_000_000)
 }
 
 /// How to search.
@@ -97,7 +97,8 @@ impl Problem {
             specification,
         };
         let mut settings: Settings = options.settings();
-        let reference: Option<Program> = reference::derive(question, &settings);
+        let reference: Option<Program> = reference::derive(question, &settings)
+            .filter(|program| question.passes_samples(program));
         if let Some(cost) = reference.as_ref().map(|program| program.cost(question.grammar)) {
             (settings.max_cost, settings.max_work) = (cost - Cost(1), patience(cost));
         }

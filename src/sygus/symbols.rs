@@ -1,12 +1,13 @@
 //! What the commands so far have named.
 
-use super::sexp::{Result, Sexp};
+use super::sexp::{Document, Result, Sexp};
 use super::sort::Sort;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::Cell;
 
-/// Definitions that call each other can expand exponentially. This is a second or two of it.
-const MAX_EXPANSION: u64 = 10_000_000;
+/// Definitions that call each other can expand exponentially. This many terms beyond those of the
+/// text take about a second.
+const MAX_EXPANSION: u64 = 1_000_000;
 
 /// A name with its sort.
 #[derive(Clone, Copy, Debug)]
@@ -36,10 +37,16 @@ pub struct Function<'a> {
 pub struct Symbols<'a> {
     functions: FxHashMap<String, Function<'a>>,
     sorts: FxHashMap<&'a str, Sort>,
+    /// How many terms the text itself has, at most.
+    written: u64,
     expanded: Cell<u64>,
 }
 
 impl<'a> Symbols<'a> {
+    pub fn new(document: &Document<'_>) -> Symbols<'a> {
+        Symbols { written: document.size() as u64, ..Symbols::default() }
+    }
+
     pub fn function(&self, name: &str) -> Option<&Function<'a>> {
         self.functions.get(name)
     }
@@ -90,10 +97,10 @@ impl<'a> Symbols<'a> {
     /// Counts `terms` more towards the limit, while `place` is read.
     pub fn charge(&self, terms: usize, place: Sexp<'_>) -> Result<()> {
         self.expanded.set(self.expanded.get().saturating_add(terms as u64));
-        if self.expanded.get() > MAX_EXPANSION {
-            return Err(
-                place.error(format!("the problem expands past the limit of {MAX_EXPANSION} terms"))
-            );
+        if self.expanded.get() > self.written + MAX_EXPANSION {
+            return Err(place.error(format!(
+                "the problem expands past the limit of {MAX_EXPANSION} more terms"
+            )));
         }
         Ok(())
     }

@@ -34,6 +34,21 @@ pub struct Finding {
 }
 
 impl Question<'_> {
+    fn candidate(self, program: &Program) -> Candidate {
+        let mut dag: Dag = Dag::default();
+        let widths = self.parameters.iter().enumerate();
+        let parameters: Vec<Id> = widths.map(|(number, &width)| dag.input(number, width)).collect();
+        let root: Id = program.build(self.grammar, &mut dag, &parameters);
+        Candidate { dag, root }
+    }
+
+    /// No proof, but a second look at a program that was not found by a search.
+    pub fn passes_samples(self, program: &Program) -> bool {
+        let (candidate, mut run) = (self.candidate(program), Run::default());
+        let mut assignments = samples::varied(self.specification).take(FIRST_ASSIGNMENTS);
+        assignments.all(|assignment| self.specification.is_met(&candidate, &assignment, &mut run))
+    }
+
     /// A search whose work is limited also ends at the first proof that is hard.
     pub fn search(self, settings: &Settings) -> Finding {
         let mut verifier: Verifier<'_> = Verifier::new(self, settings.max_work == u64::MAX);
@@ -113,17 +128,9 @@ impl<'a> Verifier<'a> {
         }
     }
 
-    fn candidate(&self, program: &Program) -> Candidate {
-        let mut dag: Dag = Dag::default();
-        let widths = self.question.parameters.iter().enumerate();
-        let parameters: Vec<Id> = widths.map(|(number, &width)| dag.input(number, width)).collect();
-        let root: Id = program.build(self.question.grammar, &mut dag, &parameters);
-        Candidate { dag, root }
-    }
-
     fn judge(&mut self, program: &Program) -> Verdict {
         let specification: &Specification = self.question.specification;
-        let (candidate, mut run) = (self.candidate(program), Run::default());
+        let (candidate, mut run) = (self.question.candidate(program), Run::default());
         let mut is_unmet =
             |assignment: &Assignment| !specification.is_met(&candidate, assignment, &mut run);
         if let Some(place) = self.assignments.iter().position(&mut is_unmet) {
@@ -175,7 +182,8 @@ impl<'a> Verifier<'a> {
             return Err(Stop::Infeasible);
         }
         let is_proved = |program: &&Program| {
-            self.question.specification.prove(&self.candidate(program), u64::MAX) == Proof::Proved
+            self.question.specification.prove(&self.question.candidate(program), u64::MAX)
+                == Proof::Proved
         };
         self.unproved
             .iter()

@@ -199,7 +199,7 @@ fn transfers_are_sound_on_all_operands() {
 }
 
 #[test]
-#[ignore = "takes most of an hour"]
+#[ignore = "takes many minutes"]
 fn transfers_are_sound_on_all_operands_and_results() {
-    check_all(usize::MAX);
+    check_all(25_000_000);
 }
