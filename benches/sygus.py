@@ -5,7 +5,8 @@
 
 DATA holds one folder of .sl files for each suite, and may hold infeasible.txt, which lists the
 problems that have no answer as suite/file. The checker gets a problem's path, and an answer on
-standard input; it exits with 0 and prints the answer's size if the answer is right.
+standard input; it exits with 0 and prints the answer's size if the answer is right. A peer
+has to print its answer as a define-fun on standard output; wrap one that does not in a script.
 """
 
 import argparse
@@ -99,9 +100,11 @@ class Store:
 
 def execute(command: list[str], seconds: float) -> tuple[str, resource.struct_rusage]:
     """The output of a command, and what it and its children used, under a limit of CPU time."""
+    # The limit is set before the command starts, so that its children have it too.
+    limited = ["sh", "-c", f'ulimit -t {math.ceil(seconds)}; exec "$@"', "sh", *command]
     with tempfile.TemporaryFile() as output:
         process = subprocess.Popen(
-            command, stdout=output, stderr=subprocess.DEVNULL, start_new_session=True
+            limited, stdout=output, stderr=subprocess.DEVNULL, start_new_session=True
         )
 
         def kill() -> None:
@@ -110,8 +113,6 @@ def execute(command: list[str], seconds: float) -> tuple[str, resource.struct_ru
 
         timer = threading.Timer(WALL_FACTOR * seconds, kill)
         timer.start()
-        with suppress(ProcessLookupError):
-            resource.prlimit(process.pid, resource.RLIMIT_CPU, (math.ceil(seconds),) * 2)
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = status
         timer.cancel()
