@@ -15,6 +15,8 @@ pub struct Cost(pub u32);
 impl Cost {
     pub const FREE: Cost = Cost(0);
     pub const INFINITE: Cost = Cost(u32::MAX);
+    /// A smaller gain is no reason to replace instructions by as many others.
+    pub const MARGIN: Cost = Cost(SIMPLE / 2);
 }
 
 impl Add for Cost {
@@ -78,9 +80,12 @@ fn time(op: Op, by_constant: bool) -> u32 {
         Op::Select => SIMPLE + 1,
         Op::UMin | Op::UMax | Op::SMin | Op::SMax | Op::Abs | Op::BSwap => SIMPLE + 2,
         Op::FShl | Op::FShr => SIMPLE + 4,
-        Op::Mul | Op::CtPop | Op::Ctlz | Op::Cttz => SIMPLE + 6,
-        Op::UAddSat | Op::SAddSat | Op::USubSat | Op::SSubSat => SIMPLE + 7,
-        Op::UCmp | Op::SCmp | Op::UShlSat | Op::SShlSat | Op::BitReverse => SIMPLE + 11,
+        Op::Mul | Op::Ctlz | Op::Cttz => SIMPLE + 6,
+        // Common targets have no such instructions, so they are no gain over two simple ones.
+        Op::UAddSat | Op::SAddSat | Op::USubSat | Op::SSubSat | Op::UShlSat | Op::SShlSat => {
+            2 * SIMPLE
+        }
+        Op::CtPop | Op::UCmp | Op::SCmp | Op::BitReverse => 2 * SIMPLE,
         Op::UDiv | Op::URem if by_constant => 2 * SIMPLE - 6,
         Op::SDiv | Op::SRem if by_constant => 2 * SIMPLE - 5,
         Op::UDiv | Op::URem => 4 * SIMPLE - 4,
@@ -103,10 +108,10 @@ impl Goal {
     }
 
     /// The most instructions in a replacement that is worth a search, for so many `instructions`
-    /// of this `cost`: one fewer, unless they are so slow that half an instruction is gained anyway.
+    /// of this `cost`: one fewer, unless they are so slow that as many would gain the margin.
     pub fn instructions_worth_trying(self, instructions: u32, cost: Cost) -> u32 {
         let affordable: u32 = match self {
-            Goal::Speed => cost.0.saturating_sub(SIMPLE / 2 + 1) / SIMPLE,
+            Goal::Speed => (cost - Cost::MARGIN - Cost(1)).0 / SIMPLE,
             Goal::Size => 0,
         };
         affordable.clamp(instructions.saturating_sub(1), instructions)

@@ -1,6 +1,15 @@
 //! How much work one cut may take. Nothing here is a time, so results repeat on any machine.
 
+use super::{Cut, Rewrite};
+use crate::bv::{Op, Width};
+use crate::expr::{Dag, Id, Node};
 use std::fmt;
+
+/// The most instructions, on both sides together, of a small claim.
+const SMALL_CLAIM: u32 = 9;
+
+/// On inputs up to this width, Z3 often copes with products and quotients of variables.
+const NARROW: Width = Width::of(16);
 
 /// How hard to look.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum)]
@@ -29,12 +38,10 @@ impl fmt::Display for Effort {
 pub struct Budget {
     /// How many of the ever larger grammars are searched.
     pub stages: usize,
-    /// The most values that a grammar offers for reuse.
-    pub variables: usize,
-    /// The most constants that a grammar offers for each use, such as masks.
-    pub literals: usize,
     /// The most constants of the original that are solved for anew at once.
     pub unknowns: u32,
+    /// Whether chains of `and` and `or` are solved with each condition set aside.
+    pub regroups: bool,
     /// For one grammar, in the synthesizer's units of about one candidate.
     pub search_work: u64,
     /// For the search by normal forms, in their terms, for each instruction of the cut.
@@ -43,10 +50,46 @@ pub struct Budget {
     pub samples: usize,
     /// In Z3's resource units, for one query.
     pub proof_work: u64,
+    /// The same for a small claim, which is most often an idiom and within Z3's reach.
+    pub small_proof_work: u64,
+    /// The same, for other claims about divisions or products of variables, which it settles at
+    /// once or hardly ever.
+    pub nonlinear_work: u64,
     /// The most queries to the prover.
     pub proofs: u32,
     /// The most queries that may run out of `proof_work`.
     pub timeouts: u32,
+}
+
+impl Budget {
+    /// The work for one query about `rewrite`. It goes where a proof is likely to repay it.
+    pub(super) fn work_to_prove(&self, cut: &Cut, rewrite: &Rewrite) -> u64 {
+        let dag: &Dag = &rewrite.dag;
+        let (old, new): (Vec<Id>, Vec<Id>) = (cut.dying(), rewrite.needed(cut));
+        let changed = || {
+            old.iter()
+                .chain(&new)
+                .filter(|id| old.contains(id) != new.contains(id))
+                .map(|&id| &dag[id])
+        };
+        let divides = |node: &Node| node.op().is_some_and(Op::may_trap);
+        let is_nonlinear: bool = changed().any(|node| {
+            (divides(node) || node.op() == Some(Op::Mul))
+                && dag[node.operands()[1]].constant().is_none()
+        });
+        let conditions = cut.context.facts.iter().map(|fact| fact.condition());
+        let is_small: bool =
+            dag.instructions(&dag.cone(conditions.chain([cut.root, rewrite.root]))) <= SMALL_CLAIM;
+        if is_small
+            && (!is_nonlinear || cut.context.inputs.iter().all(|input| input.width <= NARROW))
+        {
+            self.small_proof_work
+        } else if is_nonlinear || changed().any(divides) {
+            self.nonlinear_work
+        } else {
+            self.proof_work
+        }
+    }
 }
 
 impl Effort {
@@ -54,37 +97,43 @@ impl Effort {
         match self {
             Effort::Fast => Budget {
                 stages: 2,
-                variables: 8,
-                literals: 0,
+
                 unknowns: 0,
+                regroups: false,
                 search_work: 50_000,
                 algebra_work: 0,
                 samples: 300,
-                proof_work: 100_000,
+                proof_work: 50_000,
+                small_proof_work: 200_000,
+                nonlinear_work: 10_000,
                 proofs: 4,
                 timeouts: 1,
             },
             Effort::Default => Budget {
                 stages: 4,
-                variables: 10,
-                literals: 5,
+
                 unknowns: 1,
-                search_work: 200_000,
+                regroups: false,
+                search_work: 100_000,
                 algebra_work: 20_000,
                 samples: 600,
-                proof_work: 1_000_000,
+                proof_work: 120_000,
+                small_proof_work: 1_000_000,
+                nonlinear_work: 30_000,
                 proofs: 8,
                 timeouts: 1,
             },
             Effort::Deep => Budget {
                 stages: 9,
-                variables: 14,
-                literals: 8,
+
                 unknowns: 2,
-                search_work: 2_000_000,
+                regroups: true,
+                search_work: 1_000_000,
                 algebra_work: 100_000,
                 samples: 1_000,
-                proof_work: 10_000_000,
+                proof_work: 500_000,
+                small_proof_work: 10_000_000,
+                nonlinear_work: 600_000,
                 proofs: 24,
                 timeouts: 2,
             },

@@ -1,9 +1,8 @@
-//! What makes a rewrite acceptable: it can be emitted, it is cheaper, and it is proved.
+//! Whether a rewrite can be written into the program, and what the program then computes.
 
-use super::{Budget, Cut, Rewrite};
+use super::{Cut, Rewrite};
 use crate::bv::Op;
 use crate::expr::{Dag, Flags, Id, Kind, Node};
-use crate::prove::{self, Proof};
 
 /// Whether `rewrite`, which may come from a damaged file, is a cheaper one of `cut` that can be
 /// written into the program.
@@ -57,16 +56,4 @@ pub fn target(cut: &Cut, rewrite: &Rewrite) -> (Dag, Id) {
         if rewrite.frozen.contains(&id) { dag.apply(Op::Freeze, &[copy]) } else { copy }
     });
     (dag, root)
-}
-
-/// Whether `target`, in a `dag` that extends the cut's, refines the root.
-pub fn refines(cut: &Cut, dag: &Dag, target: Id, work: u64) -> Proof {
-    prove::refines(dag, cut.root, target, &cut.context, work)
-}
-
-pub fn is_proved(cut: &Cut, rewrite: &Rewrite, budget: &Budget) -> bool {
-    is_applicable(cut, rewrite) && {
-        let (dag, root) = target(cut, rewrite);
-        refines(cut, &dag, root, budget.proof_work) == Proof::Proved
-    }
 }

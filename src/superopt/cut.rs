@@ -102,6 +102,14 @@ impl Rewrite {
         cone
     }
 
+    pub(super) fn instructions(&self, cut: &Cut) -> u32 {
+        self.dag.instructions(&self.needed(cut))
+    }
+
+    pub(super) fn has_new_flags(&self, cut: &Cut) -> bool {
+        self.dag.nodes()[cut.roles.len()..].iter().any(|node| !node.flags().is_empty())
+    }
+
     /// The cost to compare with [`Cut::cost`].
     pub fn cost(&self, cut: &Cut) -> Cost {
         let freezes =

@@ -1,13 +1,9 @@
 //! Poison flags for the new instructions of a rewrite, so that later passes lose nothing.
 
-use super::samples::Samples;
-use super::{Budget, Cut, Rewrite, check};
+use super::samples::Sample;
+use super::{Cut, Rewrite};
 use crate::bv::{Op, Signature};
 use crate::expr::{Dag, Flags, Id, Node};
-use crate::prove::Proof;
-
-/// Each counterexample removes some flags; after this many, the rewrite goes without.
-const MOST_ROUNDS: usize = 3;
 
 /// Whether the operands of `id`, among `bits`, keep the promises of `flags`.
 pub fn hold(dag: &Dag, id: Id, flags: Flags, bits: &[u128]) -> bool {
@@ -18,33 +14,13 @@ pub fn hold(dag: &Dag, id: Id, flags: Flags, bits: &[u128]) -> bool {
         .is_none_or(|op| !op.is_defined(signature, operands) || flags.hold(op, signature, operands))
 }
 
-/// A proved `rewrite` with the flags that hold on all samples, if they are proved too.
-pub fn infer(cut: &Cut, rewrite: Rewrite, samples: &mut Samples, budget: &Budget) -> Rewrite {
-    let mut refuted: Option<Rewrite> = None;
-    for _ in 0..MOST_ROUNDS {
-        let flagged: Rewrite = with_likely_flags(cut, &rewrite, samples);
-        if flagged == rewrite
-            || refuted.as_ref() == Some(&flagged)
-            || !check::is_applicable(cut, &flagged)
-        {
-            break;
-        }
-        let (dag, target) = check::target(cut, &flagged);
-        match check::refines(cut, &dag, target, budget.proof_work) {
-            Proof::Proved => return flagged,
-            Proof::Refuted(inputs) => samples.add(&inputs),
-            Proof::Unknown(_) => break,
-        }
-        refuted = Some(flagged);
-    }
-    rewrite
-}
-
-fn with_likely_flags(cut: &Cut, rewrite: &Rewrite, samples: &Samples) -> Rewrite {
+/// `rewrite` with the flags that hold on all `samples`, which is still to be proved.
+pub fn guess(cut: &Cut, rewrite: &Rewrite, samples: &[Sample]) -> Rewrite {
     let old: usize = cut.roles.len();
     let mut likely: Vec<Flags> = rewrite.dag.nodes()[old..].iter().map(useful_flags).collect();
-    for sample in samples.list() {
-        let mut bits: Vec<u128> = sample.bits.clone();
+    let mut bits: Vec<u128> = Vec::new();
+    for sample in samples {
+        bits.clone_from(&sample.bits);
         for (id, flags) in rewrite.dag.ids().skip(old).zip(&mut likely) {
             bits.push(rewrite.dag.bits_of(id, &bits));
             let broken = flags.named().filter(|&(flag, _)| !hold(&rewrite.dag, id, flag, &bits));

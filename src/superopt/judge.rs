@@ -1,13 +1,17 @@
 //! The oracle: exact cost, then samples, then a proof. It keeps the cheapest rewrite so far.
 
+use super::guard::{extend, guard_against_poison, guard_against_undef};
 use super::outcome::Answer;
 use super::samples::Samples;
 use super::{Budget, Cut, GiveUp, Outcome, Rewrite, check, flags};
-use crate::expr::{Cost, Dag, Evaluation, Id, Kind, Value};
+use crate::expr::{Cost, Dag, Evaluation, Id, Value};
 use crate::prove::{self, Doubt, Proof};
 
 /// How many samples are also tried with each input poison in turn.
 const POISONED_SAMPLES: usize = 12;
+
+/// A proof with flags gets this fraction of the work, since the rewrite can do without them.
+const FLAGS_SHARE: u64 = 3;
 
 /// What became of a candidate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,10 +29,13 @@ pub struct Judge<'a> {
     pub samples: Samples<'a>,
     /// What the next rewrite has to stay below.
     bound: Cost,
+    /// The instructions that it has to do better than.
+    instructions: u32,
     best: Option<Rewrite>,
     unproved: Option<Rewrite>,
     /// Counterexamples from the prover, which may hold poison.
     counterexamples: Vec<Vec<Value>>,
+    refuted: bool,
     queries: u32,
     timeouts: u32,
 }
@@ -40,9 +47,11 @@ impl<'a> Judge<'a> {
             budget,
             samples: Samples::new(cut),
             bound: cut.cost(),
+            instructions: cut.dag.instructions(&cut.dying()),
             best: None,
             unproved: None,
             counterexamples: Vec::new(),
+            refuted: false,
             queries: 0,
             timeouts: 0,
         }
@@ -55,10 +64,16 @@ impl<'a> Judge<'a> {
 
     /// The instructions that the next rewrite has to do better than.
     pub fn instructions(&self) -> u32 {
-        match &self.best {
-            Some(best) => best.dag.instructions(&best.needed(self.cut)),
-            None => self.cut.dag.instructions(&self.cut.dying()),
-        }
+        self.instructions
+    }
+
+    /// Sets aside one instruction of this `cost`, which the caller will add to any rewrite.
+    pub fn reserve(&mut self, cost: Cost) {
+        (self.bound, self.instructions) = (self.bound - cost, self.instructions.saturating_sub(1));
+    }
+
+    pub fn best(&self) -> Option<&Rewrite> {
+        self.best.as_ref()
     }
 
     pub fn has_rewrite(&self) -> bool {
@@ -67,7 +82,7 @@ impl<'a> Judge<'a> {
 
     /// Whether no further candidate could be accepted.
     pub fn is_done(&self) -> bool {
-        self.instructions() == 0 && self.best.is_some() || self.is_out_of_proofs()
+        self.instructions == 0 || self.is_out_of_proofs()
     }
 
     fn is_out_of_proofs(&self) -> bool {
@@ -77,49 +92,84 @@ impl<'a> Judge<'a> {
     /// Rules on `root`, in a `dag` that extends the cut's.
     pub fn rule(&mut self, dag: &Dag, root: Id) -> Ruling {
         let mut rewrite: Rewrite = Rewrite::of(self.cut, dag, root);
+        let mut with_flags: bool = true;
         loop {
             if let Some(place) = self.first_wrong_value(&rewrite, 0) {
                 return Ruling::Wrong(place);
             }
-            if rewrite.cost(self.cut) >= self.bound || !check::is_applicable(self.cut, &rewrite) {
+            if !self.is_gain(&rewrite) || !check::is_applicable(self.cut, &rewrite) {
                 return Ruling::Dismissed;
             }
             if let Some(place) = self.first_wrong_value(&rewrite, self.budget.samples) {
                 return Ruling::Wrong(place);
             }
-            if let Some(ruling) = self.try_to_prove(&mut rewrite) {
+            if let Some(inputs) = self.first_unrefined(&rewrite) {
+                if guard_against_poison(self.cut, &mut rewrite, &inputs) {
+                    continue;
+                }
+                return Ruling::Dismissed;
+            }
+            if guard_against_undef(self.cut, &mut rewrite) {
+                continue;
+            }
+            if let Some(ruling) = self.try_to_prove(&mut rewrite, &mut with_flags) {
                 return ruling;
             }
         }
     }
 
-    /// No ruling means that there is a new counterexample, or that `rewrite` is now safer.
-    fn try_to_prove(&mut self, rewrite: &mut Rewrite) -> Option<Ruling> {
-        let (dag, target) = check::target(self.cut, rewrite);
-        if let Some(inputs) = self.first_unrefined(&dag, target) {
-            return (!self.guard_against_poison(rewrite, &inputs)).then_some(Ruling::Dismissed);
-        }
+    /// Whether a rewrite from the cache is one of this cut, and right on the samples.
+    pub fn is_plausible(&mut self, rewrite: &Rewrite) -> bool {
+        check::is_applicable(self.cut, rewrite)
+            && self.first_wrong_value(rewrite, self.budget.samples).is_none()
+            && self.first_unrefined(rewrite).is_none()
+    }
+
+    /// Trading one instruction for a like one is not worth a proof, nor disturbing LLVM's forms.
+    /// And freezes, cheap as they are, must be fewer than the instructions that die.
+    fn is_gain(&self, rewrite: &Rewrite) -> bool {
+        let instructions: u32 = rewrite.instructions(self.cut);
+        let margin: Cost = if instructions < self.instructions { Cost::FREE } else { Cost::MARGIN };
+        let is_cluttered: bool = rewrite.frozen.len() >= self.cut.dying().len();
+        rewrite.cost(self.cut) + margin < self.bound && !is_cluttered
+    }
+
+    /// No ruling means that there is a new counterexample, or a safer form to try.
+    fn try_to_prove(&mut self, rewrite: &mut Rewrite, with_flags: &mut bool) -> Option<Ruling> {
         if self.is_out_of_proofs() {
             return Some(Ruling::Dismissed);
         }
+        // Flags that hold on the samples mostly hold, so one proof covers them too.
+        let flagged: Option<Rewrite> = with_flags
+            .then(|| flags::guess(self.cut, rewrite, self.samples.list()))
+            .filter(|flagged| flagged.has_new_flags(self.cut) && self.is_plausible(flagged));
+        let work: u64 = self.budget.work_to_prove(self.cut, rewrite)
+            / if flagged.is_some() { FLAGS_SHARE } else { 1 };
+        let (dag, target) = check::target(self.cut, flagged.as_ref().unwrap_or(rewrite));
         self.queries += 1;
-        let proof: Proof = check::refines(self.cut, &dag, target, self.budget.proof_work);
+        let proof: Proof = prove::refines(&dag, self.cut.root, target, &self.cut.context, work);
         log::debug!("{} => {}: {proof:?}", dag.show(self.cut.root), dag.show(target));
         match proof {
             Proof::Proved => {
                 self.bound = rewrite.cost(self.cut);
-                self.best = Some(rewrite.clone());
+                self.instructions = rewrite.instructions(self.cut);
+                self.best = Some(flagged.unwrap_or_else(|| rewrite.clone()));
                 Some(Ruling::Accepted)
             }
             Proof::Refuted(inputs) => {
                 self.samples.add(&inputs);
                 self.counterexamples.push(inputs);
+                self.refuted |= flagged.is_none() || self.first_unrefined(rewrite).is_some();
                 None
             }
             Proof::Unknown(Doubt::NeedsFreeze) => {
                 let repeated: Vec<Id> =
                     prove::repeated_undef_inputs(&dag, target, &self.cut.context);
                 (!extend(&mut rewrite.frozen, repeated)).then_some(Ruling::Dismissed)
+            }
+            Proof::Unknown(_) if flagged.is_some() => {
+                *with_flags = false;
+                None
             }
             Proof::Unknown(Doubt::OutOfBudget | Doubt::TooLarge) => {
                 self.timeouts += 1;
@@ -143,8 +193,9 @@ impl<'a> Judge<'a> {
         })
     }
 
-    /// Known inputs on which `target` does not refine the root.
-    fn first_unrefined(&self, dag: &Dag, target: Id) -> Option<Vec<Value>> {
+    /// Known inputs on which `rewrite` does not refine the root.
+    fn first_unrefined(&self, rewrite: &Rewrite) -> Option<Vec<Value>> {
+        let (dag, target) = check::target(self.cut, rewrite);
         let Cut { root, context, .. } = self.cut;
         let plain = self.samples.list().iter().map(|sample| &sample.inputs);
         let poisoned = plain.clone().take(POISONED_SAMPLES).flat_map(|inputs| {
@@ -156,59 +207,20 @@ impl<'a> Judge<'a> {
         });
         let mut values: Evaluation = Evaluation::default();
         self.counterexamples.iter().chain(plain).cloned().chain(poisoned).find(|inputs| {
-            values.run(dag, inputs);
+            values.run(&dag, inputs);
             context.admits(&values) && !context.is_refined(values[*root], values[target])
         })
-    }
-
-    /// Strips the flags, or else freezes the inputs, that poison `rewrite` on `inputs`, if any do.
-    fn guard_against_poison(&self, rewrite: &mut Rewrite, inputs: &[Value]) -> bool {
-        let mut calmed: Vec<Value> = inputs.to_vec();
-        let cone: Vec<Id> = rewrite.dag.cone([rewrite.root]);
-        let mut poisoned: Vec<Id> = Vec::new();
-        for &id in &cone {
-            if let Kind::Input(number) = rewrite.dag[id].kind
-                && inputs[number] == Value::Poison
-            {
-                calmed[number] = Value::Bits(0);
-                poisoned.push(id);
-            }
-        }
-        // One flag may hide another behind its poison, so each is tested on plain bits.
-        let mut bits: Vec<u128> = Vec::new();
-        for id in self.cut.dag.ids() {
-            bits.push(match self.cut.dag[id].kind {
-                Kind::Input(number) => calmed[number].bits().unwrap_or(0),
-                _ => self.cut.dag.bits_of(id, &bits),
-            });
-        }
-        let broken = cone.into_iter().filter(|&id| {
-            id.index() < bits.len()
-                && !flags::hold(&self.cut.dag, id, self.cut.dag[id].flags(), &bits)
-        });
-        extend(&mut rewrite.frozen, poisoned) || extend(&mut rewrite.stripped, broken)
     }
 
     /// The answer, after a search that ran to its end or not.
     pub fn answer(mut self, is_complete: bool) -> Answer {
         let outcome: Outcome = match (self.best.take(), self.unproved.take()) {
-            (Some(best), _) => {
-                Outcome::Rewritten(flags::infer(self.cut, best, &mut self.samples, self.budget))
-            }
+            (Some(best), _) => Outcome::Rewritten(best),
             (_, Some(unproved)) => Outcome::Unproved(unproved),
             _ if self.is_out_of_proofs() => Outcome::GaveUp(GiveUp::ProofBudget),
             _ if is_complete => Outcome::NothingCheaper,
             _ => Outcome::GaveUp(GiveUp::SearchBudget),
         };
-        Answer { outcome, refuted: !self.counterexamples.is_empty() }
+        Answer { outcome, refuted: self.refuted }
     }
-}
-
-/// Adds to a set, and says whether it grew.
-fn extend(set: &mut Vec<Id>, more: impl IntoIterator<Item = Id>) -> bool {
-    let before: usize = set.len();
-    set.extend(more);
-    set.sort_unstable();
-    set.dedup();
-    set.len() > before
 }

@@ -18,8 +18,14 @@ const MOST_CONSTANTS: usize = 4;
 /// How often the constants of one sketch are solved for again, after a counterexample.
 const MOST_RETRIES: usize = 6;
 
+/// About how many sketches a cut has. Together they get the work of one grammar.
+const SKETCHES: u64 = 16;
+
 /// In Z3's units. Constants that are harder to find than this are most likely not there.
 const SOLVER_WORK: u64 = 50_000;
+
+/// The nodes of a cut that is small enough for that.
+const SOLVER_NODES: usize = 10;
 
 /// An instruction, and the position of its constant operand.
 type Place = (Id, usize);
@@ -37,7 +43,11 @@ pub fn reshape(judge: &mut Judge, sites: &[Site]) {
                 continue;
             }
             let root: Id = site.fill(&mut dag, operand);
-            let places: Vec<Place> = places(cut, &dag, root);
+            let cone: Vec<Id> = dag.cone_above([root], |id| cut.is_free(id));
+            if dag.instructions(&cone) >= judge.instructions() {
+                continue;
+            }
+            let places: Vec<Place> = places(&dag, &cone);
             for unknown in subsets(&places, judge.budget.unknowns) {
                 if !judge.is_done() {
                     try_sketch(judge, &mut dag, root, &unknown, &mut examples);
@@ -47,13 +57,12 @@ pub fn reshape(judge: &mut Judge, sites: &[Site]) {
     }
 }
 
-/// The constants of the instructions that `root` adds or keeps, from the root down.
-fn places(cut: &Cut, dag: &Dag, root: Id) -> Vec<Place> {
-    let cone: Vec<Id> = dag.cone_above([root], |id| cut.is_free(id));
+/// The constants of the instructions in `cone`, from the root down.
+fn places(dag: &Dag, cone: &[Id]) -> Vec<Place> {
     let places = cone
-        .into_iter()
+        .iter()
         .rev()
-        .flat_map(|id| (0..dag[id].operands().len()).map(move |position| (id, position)));
+        .flat_map(|&id| (0..dag[id].operands().len()).map(move |position| (id, position)));
     let is_constant = |&(id, position): &Place| {
         let operand: &Node = &dag[dag[id].operands()[position]];
         operand.constant().is_some() && operand.width > Width::BOOL
@@ -104,9 +113,8 @@ fn try_sketch(
         .collect();
     let sketch: Id = substitute(cut, dag, root, places, &holes);
     let settings: Settings = Settings {
-        max_work: judge.budget.search_work,
-        solver: (places.len() > 1 && cut.dag.width(cut.root) == Width::BOOL)
-            .then_some(find_constants),
+        max_work: judge.budget.search_work / SKETCHES,
+        solver: (places.len() > 1 && cut.roles.len() <= SOLVER_NODES).then_some(find_constants),
         ..Settings::default()
     };
     judge.samples.grow(SAMPLES);
@@ -129,6 +137,7 @@ fn try_sketch(
         if !matches!(judge.rule(dag, candidate), Ruling::Wrong(_)) {
             return;
         }
+        judge.samples.grow(judge.budget.samples);
     }
 }
 

@@ -4,7 +4,7 @@ use super::judge::Judge;
 use super::outcome::Answer;
 use super::samples::Sample;
 use super::site::Site;
-use super::{Budget, Cut, Rewrite, mba, reshape, synthesis};
+use super::{Budget, Cut, Rewrite, mba, regroup, reshape, synthesis};
 use crate::expr::{Dag, Id};
 
 /// Enough to tell nearly every root from the values around it.
@@ -15,26 +15,38 @@ const MOST_SITES: usize = 12;
 
 pub fn solve(cut: &Cut, budget: &Budget) -> Answer {
     let mut judge: Judge = Judge::new(cut, budget);
+    let is_complete: bool = solve_with(&mut judge);
+    if budget.regroups {
+        regroup::regroup(&mut judge);
+    }
+    judge.answer(is_complete)
+}
+
+/// Offers the judge candidates for its cut, and says whether every search ran to its end.
+pub fn solve_with(judge: &mut Judge) -> bool {
+    let cut: &Cut = judge.cut;
     judge.samples.grow(FIRST_SAMPLES);
-    if mba::simplify(&mut judge) {
-        return judge.answer(true);
+    if mba::simplify(judge) {
+        return true;
     }
     let dying: Vec<Id> = cut.dying();
     let sites: Vec<Site> =
         dying.iter().rev().take(MOST_SITES).map(|&id| Site::new(cut, &dying, id)).collect();
     for site in &sites {
-        bypass(&mut judge, site);
+        if !judge.is_done() {
+            bypass(judge, site);
+        }
     }
     let mut is_complete: bool = true;
     for site in &sites {
-        if !judge.is_done() && (site.is_root() || is_guarded(&judge, site)) {
-            is_complete &= synthesis::replace(&mut judge, site);
+        if !judge.is_done() && (site.is_root() || is_guarded(judge, site)) {
+            is_complete &= synthesis::replace(judge, site);
         }
     }
-    if sites.len() > 2 && !judge.has_rewrite() {
-        reshape::reshape(&mut judge, &sites);
+    if sites.len() > 2 && !judge.is_done() {
+        reshape::reshape(judge, &sites);
     }
-    judge.answer(is_complete)
+    is_complete
 }
 
 /// Whether the root often ignores `site` although it reads the instructions above it. Otherwise

@@ -2,8 +2,9 @@
 
 use super::cache::{Cache, Key};
 use super::canonical::Canonical;
+use super::judge::Judge;
 use super::outcome::Answer;
-use super::{Budget, Cut, GiveUp, Options, Outcome, Stats, check, parallel, search};
+use super::{Budget, Cut, GiveUp, Options, Outcome, Stats, parallel, search};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::num::NonZeroUsize;
 use std::panic::{self, AssertUnwindSafe};
@@ -119,11 +120,13 @@ impl Superoptimizer {
 }
 
 impl Job<'_> {
-    /// A stored rewrite is proved again, so nothing in the cache has to be trusted.
+    /// A stored rewrite was proved for this very key, as its checksum shows. To prove it again
+    /// would cost as much as the search; it is checked against the cut and its samples.
     fn answer(&self, budget: &Budget) -> Answer {
         let is_valid = |answer: &&Answer| match &answer.outcome {
-            Outcome::Rewritten(rewrite) => check::is_proved(self.cut, rewrite, budget),
-            Outcome::Unproved(rewrite) => check::is_applicable(self.cut, rewrite),
+            Outcome::Rewritten(rewrite) | Outcome::Unproved(rewrite) => {
+                Judge::new(self.cut, budget).is_plausible(rewrite)
+            }
             Outcome::NothingCheaper | Outcome::GaveUp(_) => true,
         };
         let cached: Option<Answer> = self.cached.as_ref().filter(is_valid).cloned();

@@ -3,6 +3,7 @@
 use super::{Cut, Effort, Options, Outcome, Role, Superoptimizer, check};
 use crate::bv::Width;
 use crate::expr::{Context, Dag, Fact, Goal, Id, Input, Kind};
+use crate::prove::{self, Proof};
 
 impl Cut {
     /// A cut whose instructions all die, on inputs that may be poison or undef.
@@ -38,8 +39,13 @@ impl Cut {
         let options = Options { effort, ..Options::default() };
         match Superoptimizer::new(&options).solve(std::slice::from_ref(self)).remove(0) {
             Outcome::Rewritten(rewrite) => {
-                assert!(check::is_proved(self, &rewrite, &effort.budget()));
+                assert!(check::is_applicable(self, &rewrite));
                 let (dag, root) = check::target(self, &rewrite);
+                let work = effort.budget().small_proof_work;
+                assert_eq!(
+                    prove::refines(&dag, self.root, root, &self.context, work),
+                    Proof::Proved
+                );
                 dag.show_with(root, |id| match dag[id].kind {
                     Kind::Input(number) => Some("xyzuvw"[number..=number].to_owned()),
                     _ => None,

@@ -16,6 +16,9 @@ use crate::expr::{Cost, Dag, Id};
 
 /// The work of building a complete program and running it on the examples.
 const PROGRAM_PRICE: u64 = 128;
+/// With an unknown constant, two examples rule out most programs. [`constants::solve`] picks its
+/// own examples for the rest.
+const EXAMPLES_FOR_CONSTANTS: usize = 2;
 /// The work of a solver query.
 const QUERY_PRICE: u64 = 200_000;
 
@@ -178,7 +181,8 @@ impl<'a, 'b, L: Lane> Composer<'a, 'b, L> {
         }
         // A constant is the same on every example, so what one example asks of it carries over.
         let mut constants: Vec<(Slot, Abstract)> = Vec::new();
-        for (number, example) in self.pool.examples.iter().enumerate().take(2 * BLOCK) {
+        let telling: usize = if sketch.has_constant() { EXAMPLES_FOR_CONSTANTS } else { 2 * BLOCK };
+        for (number, example) in self.pool.examples.iter().enumerate().take(telling) {
             self.meter.try_candidates(usize::from(number == 0), 0)?;
             self.meter.charge(analyzer.price())?;
             let state: &mut State = &mut self.state;

@@ -118,32 +118,36 @@ impl Unknowns<'_> {
         let mut analyzed: usize = 0;
         loop {
             for place in (analyzed..self.failed.len()).rev() {
-                meter.charge(self.analyzer.price())?;
+                // With several unknowns, the analysis goes back and forth a few times.
+                meter.charge(self.analyzer.price() * sets.len().pow(2) as u64)?;
                 if self.intersect(&mut sets, self.failed[place]).is_none() {
                     return Ok(None);
                 }
             }
             analyzed = if sets.len() == 1 { self.failed.len() } else { 0 };
             meter.try_candidates(1, self.analyzer.price() / 4)?;
-            let guess: Constants = sets.iter().copied().map(plainest).collect();
-            match self.first_failure(&guess) {
-                None => return Ok(Some(guess)),
-                Some(number) if !self.failed.contains(&number) => self.failed.push(number),
-                Some(_) => return self.branch(sets, meter),
+            let known: usize = self.failed.len();
+            // A mask is often the largest member, and anything else the plainest.
+            for choose in [plainest, |set: Abstract| set.unsigned().1] {
+                let guess: Constants = sets.iter().copied().map(choose).collect();
+                let Some(number) = self.first_failure(&guess) else { return Ok(Some(guess)) };
+                if !self.failed.contains(&number) {
+                    self.failed.push(number);
+                    break;
+                }
+            }
+            if self.failed.len() == known {
+                return self.branch(sets, meter);
             }
         }
     }
 
-    /// Tries the largest value of the first open constant, then each value of one of its bits.
+    /// Tries both values of one bit of the first open constant.
     fn branch(&mut self, mut sets: Sets, meter: &mut Meter<'_>) -> Flow<Option<Constants>> {
         let Some(open) = sets.iter().position(|set| set.as_constant().is_none()) else {
             return Ok(None);
         };
         let (set, width): (Abstract, Width) = (sets[open], sets[open].width());
-        let largest: Constants = sets.iter().map(|set| set.unsigned().1).collect();
-        if self.first_failure(&largest).is_none() {
-            return Ok(Some(largest));
-        }
         let unknown: u128 = !set.known_bits().0 & width.mask();
         let bit: u128 = 1
             << if self.carries_only_upwards() { unknown.trailing_zeros() } else { unknown.ilog2() };
@@ -223,3 +227,6 @@ impl Unknowns<'_> {
         None
     }
 }
+
+#[cfg(test)]
+mod tests;

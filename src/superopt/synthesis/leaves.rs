@@ -5,6 +5,7 @@
 
 use super::grammar::Variable;
 use super::literals::Literals;
+use super::stages::Stage;
 use crate::bv::Width;
 use crate::expr::{Cost, Id, Kind};
 use crate::superopt::Cut;
@@ -26,7 +27,6 @@ type Needed = usize;
 pub struct Leaves {
     variables: Vec<(Variable, Needed)>,
     all: Needed,
-    limit: usize,
     fewest_instructions: u32,
 }
 
@@ -53,7 +53,7 @@ impl Leaves {
         let variables: Vec<(Variable, Needed)> = available.map(variable).collect();
         let all: Needed = (1 << needed.len()) - 1;
         let fewest_instructions: u32 = fewest_instructions(&variables, all, cut.dag.width(site.id));
-        Leaves { variables, all, limit: judge.budget.variables, fewest_instructions }
+        Leaves { variables, all, fewest_instructions }
     }
 
     /// A lower bound on the instructions that a replacement adds or keeps.
@@ -61,16 +61,21 @@ impl Leaves {
         self.fewest_instructions
     }
 
-    /// The variables for a search up to `instructions`, where the site has `room` for as many or
-    /// more. The surplus pays for reuse, which moves the leaves up towards the root.
-    pub fn within(&self, room: u32, instructions: u32, joins: bool) -> Vec<Variable> {
-        let surplus: Cost = Cost(room) - Cost(instructions);
+    /// The variables for `stage`, where the site has `room` for as many instructions or more. The
+    /// surplus pays for reuse, which moves the leaves up towards the root.
+    pub fn within(&self, room: u32, stage: &Stage) -> Vec<Variable> {
+        let surplus: Cost = Cost(room) - Cost(stage.instructions);
         let is_usable = |&&(variable, reads): &&(Variable, Needed)| {
-            (joins || reads == self.all) && variable.cost < Cost(room)
+            (stage.joins || reads == self.all) && variable.cost < Cost(room)
         };
-        let usable = self.variables.iter().filter(is_usable).map(|&(variable, _)| variable);
-        let mut variables: Vec<Variable> = usable.take(self.limit).collect();
+        let mut variables: Vec<Variable> =
+            self.variables.iter().filter(is_usable).map(|&(variable, _)| variable).collect();
+        // Joins need the values near the root. A chain gains most from the cheapest start.
+        if stage.joins {
+            variables.truncate(stage.variables);
+        }
         variables.sort_by_key(|variable| variable.cost);
+        variables.truncate(stage.variables);
         variables.iter_mut().for_each(|variable| variable.cost = variable.cost - surplus);
         variables
     }
@@ -85,7 +90,7 @@ impl Leaves {
             let read: u128 = site.bits_read_of(variable.id, judge.samples.list());
             literals.add_observed(judge.cut, judge.samples.list(), [variable.id, site.id], read);
         }
-        literals.add_written(judge.cut, &site.own().iter().rev().copied().collect::<Vec<Id>>());
+        literals.add_written(judge.cut, site.own());
         literals
     }
 }
@@ -100,5 +105,5 @@ fn fewest_instructions(variables: &[(Variable, Needed)], all: Needed, result: Wi
             cheapest[set | reads] = cheapest[set | reads].min(cheapest[set] + cost + join);
         }
     }
-    (cheapest[all] - Cost(1)).0.min(u32::MAX - 1)
+    (cheapest[all] - Cost(1)).0
 }

@@ -44,7 +44,7 @@ impl Literals {
     /// Those of the `instructions`, and then what is derived from them.
     pub fn add_written(&mut self, cut: &Cut, instructions: &[Id]) {
         let mut written: Vec<(Use, i128)> = Vec::new();
-        for node in instructions.iter().map(|&id| &cut.dag[id]) {
+        for node in instructions.iter().rev().map(|&id| &cut.dag[id]) {
             for (position, operand) in node.operands().iter().map(|&id| &cut.dag[id]).enumerate() {
                 if let (Some(op), Some(value)) = (node.op(), operand.constant()) {
                     written.push((Use::of(op, position), operand.width.signed(value)));
@@ -140,8 +140,14 @@ impl Literals {
         let bits: i128 = width.bits().into();
         let extremes: &[(Use, i128)] =
             &[(Use::Amount, bits - 1), (Use::Mask, width.signed(width.sign_bit()))];
+        let rests = self
+            .0
+            .iter()
+            .filter(|(usage, _)| *usage == Use::Amount)
+            .map(|&(usage, amount)| (usage, bits.wrapping_sub(amount)));
+        let all = self.0.iter().copied().chain(rests).chain(extremes.iter().copied());
         let mut values: Vec<u128> = Vec::new();
-        for &(_, value) in self.0.iter().chain(extremes).filter(|(other, _)| *other == usage) {
+        for (_, value) in all.filter(|(other, _)| *other == usage) {
             let wrapped: u128 = width.wrap(value);
             let is_useful: bool = match usage {
                 Use::Amount => 0 < value && value < bits,

@@ -5,6 +5,7 @@ mod grammar;
 mod leaves;
 mod literals;
 mod operators;
+mod stages;
 #[cfg(test)]
 mod tests;
 
@@ -18,6 +19,7 @@ use crate::synth::{self, Example, Grammar, Program, Report, Settings, Stop, Verd
 use grammar::{Constants, Language, Layer, Variable};
 use leaves::Leaves;
 use literals::Literals;
+use stages::{STAGES, Stage};
 
 /// Attempts at samples before a search. A truth value tells little, so it takes more.
 const SAMPLES: usize = 16;
@@ -29,32 +31,8 @@ const MOST_EXAMPLES: usize = 128;
 /// The pool of a search, in bytes: the compiler around it needs its memory too.
 const MOST_MEMORY: usize = 64 << 20;
 
-/// One grammar's shape.
-#[derive(Clone, Copy, Debug)]
-struct Stage {
-    /// The most new instructions.
-    instructions: u32,
-    last: Constants,
-    inner: Constants,
-    /// Without joins, a replacement is a chain of instructions on one value.
-    joins: bool,
-}
-
-/// The stages in order. An effort runs the first [`Budget::stages`] of them.
-const STAGES: [Stage; 9] = {
-    use Constants::*;
-    [
-        Stage { instructions: 1, last: None, inner: None, joins: true },
-        Stage { instructions: 1, last: Unknown, inner: None, joins: false },
-        Stage { instructions: 2, last: Literal, inner: Literal, joins: true },
-        Stage { instructions: 2, last: Unknown, inner: Literal, joins: false },
-        Stage { instructions: 3, last: Literal, inner: Literal, joins: true },
-        Stage { instructions: 2, last: Unknown, inner: None, joins: true },
-        Stage { instructions: 3, last: Unknown, inner: Literal, joins: false },
-        Stage { instructions: 2, last: Unknown, inner: Unknown, joins: false },
-        Stage { instructions: 4, last: Literal, inner: Literal, joins: true },
-    ]
-};
+/// A search that keeps finding what the judge dismisses is finding the original in disguise.
+const MOST_DISMISSALS: u32 = 400;
 
 /// Offers the judge replacements for `site`, and says whether every search ran to its end.
 pub fn replace(judge: &mut Judge, site: &Site) -> bool {
@@ -66,31 +44,32 @@ pub fn replace(judge: &mut Judge, site: &Site) -> bool {
     judge.samples.grow(if is_test { SAMPLES_OF_TESTS } else { SAMPLES });
     let leaves: Leaves = Leaves::new(judge, site);
     let used: Vec<Op> = site.own().iter().filter_map(|&id| cut.dag[id].op()).collect();
-    let (last, inner): (Vec<Op>, Vec<Op>) = (operators::last(&used), operators::inner(&used));
-    let mut literals: Option<Literals> = None;
+    let mut written: Literals = Literals::default();
+    written.add_written(cut, site.own());
+    let mut observed: Option<Literals> = None;
     let mut is_complete: bool = true;
     for stage in STAGES.iter().take(budget.stages) {
         let room: u32 = site.room(judge);
-        let variables: Vec<Variable> = leaves.within(room, stage.instructions, stage.joins);
-        let spare: u32 = u32::from(stage.last == Constants::Unknown && stage.joins);
-        if judge.is_done()
-            || room < stage.instructions.max(leaves.fewest_instructions() + spare)
-            || variables.is_empty()
-        {
+        let variables: Vec<Variable> = leaves.within(room, stage);
+        let least_room: u32 =
+            stage.instructions.max(leaves.fewest_instructions().saturating_add(stage.spare));
+        if judge.is_done() || room < least_room || variables.is_empty() {
             continue;
         }
         let literals: &Literals = match stage.instructions {
-            1 => &Literals::default(),
-            _ => literals.get_or_insert_with(|| leaves.literals(judge, site)),
+            1 => &written,
+            _ => observed.get_or_insert_with(|| leaves.literals(judge, site)),
         };
-        let inner_ops: &[Op] = if stage.instructions > 1 { &inner } else { &[] };
+        let last: Vec<Op> = stage.operators.last(&used);
+        let inner: Vec<Op> =
+            if stage.instructions > 1 { stage.operators.inner(&used) } else { Vec::new() };
         let language: Language = Language {
             variables: &variables,
             result: cut.dag.width(site.id),
             last: Layer { ops: &last, constants: stage.last, joins: stage.joins },
-            inner: Layer { ops: inner_ops, constants: stage.inner, joins: stage.joins },
+            inner: Layer { ops: &inner, constants: stage.inner, joins: stage.joins },
             literals,
-            literal_count: budget.literals,
+            literal_count: stage.literals,
         };
         is_complete &= run(judge, site, &language, stage);
     }
@@ -116,11 +95,15 @@ fn run(judge: &mut Judge, site: &Site, language: &Language, stage: &Stage) -> bo
         guided: false,
         ..Settings::default()
     };
+    let mut dismissals: u32 = 0;
     let mut oracle = |program: &Program| {
         let mut dag: Dag = cut.dag.clone();
         let replacement: Id = program.build(&grammar, &mut dag, &ids);
         let root: Id = site.fill(&mut dag, replacement);
-        match judge.rule(&dag, root) {
+        let ruling: Ruling = judge.rule(&dag, root);
+        dismissals += u32::from(ruling == Ruling::Dismissed);
+        match ruling {
+            _ if dismissals > MOST_DISMISSALS => Verdict::Abandon,
             _ if judge.is_done() || site.room(judge) + 1 < stage.instructions => Verdict::Abandon,
             Ruling::Wrong(place) => Verdict::Counterexample(example(&judge.samples.list()[place])),
             // Programs of one size differ in their exact cost, so the search goes on.
@@ -128,6 +111,6 @@ fn run(judge: &mut Judge, site: &Site, language: &Language, stage: &Stage) -> bo
         }
     };
     let report: Report = synth::synthesize(&grammar, examples, &mut oracle, &settings);
-    log::trace!("{stage:?} {:?} {:?}", report.outcome.as_ref().err(), report.stats);
-    !matches!(report.outcome, Err(Stop::OutOfWork | Stop::OutOfMemory))
+    dismissals <= MOST_DISMISSALS
+        && !matches!(report.outcome, Err(Stop::OutOfWork | Stop::OutOfMemory))
 }

@@ -36,6 +36,8 @@ const IDIOMS: &[Op] = &[
     SMulOverflow,
 ];
 
+const CLAMPS: &[Op] = &[Select, UMin, UMax, SMin, SMax, UAddSat, USubSat, SAddSat, SSubSat];
+
 const DIVISIONS: &[Op] = &[UDiv, URem, SDiv, SRem];
 
 /// Whether a replacement of instructions with these `used` operators is likely to need `op`.
@@ -43,10 +45,15 @@ fn is_suggested(op: Op, used: &[Op]) -> bool {
     let any = |ops: &[Op]| ops.iter().any(|op| used.contains(op));
     any(&[op])
         || match op {
-            UMin | UMax => any(&[Select, UMin, UMax, UAddSat, USubSat]),
-            SMin | SMax => any(&[Select, SMin, SMax, Abs]),
+            UMin | UMax => any(CLAMPS),
+            SMin | SMax => any(&[Select, SMin, SMax, Abs, AShr, SAddSat, SSubSat]),
             Abs => any(&[Select, AShr, SMax]),
             CtPop | Ctlz | Cttz => any(&[CtPop, Ctlz, Cttz]),
+            FShl | FShr => {
+                any(&[FShl, FShr]) || any(&[LShr]) && any(&[Shl, Mul]) && any(&[Or, Xor, Add])
+            }
+            UAddSat | USubSat | SAddSat | SSubSat => any(&[Add, Sub]) && any(CLAMPS),
+            UCmp | SCmp => any(&[UCmp, SCmp]),
             UMulOverflow => any(&[Mul]) && any(&[ZExt, UDiv]),
             SMulOverflow => any(&[Mul]) && any(&[SExt, SDiv]),
             SAddOverflow | SSubOverflow => {
@@ -56,14 +63,29 @@ fn is_suggested(op: Op, used: &[Op]) -> bool {
         }
 }
 
-/// The operators of inner instructions.
-pub fn inner(used: &[Op]) -> Vec<Op> {
-    let suggested = IDIOMS.iter().chain(DIVISIONS).filter(|&&op| is_suggested(op, used));
-    COMMON.iter().chain(suggested).copied().collect()
+/// A set of operators.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Choice {
+    /// Those whose constants can be solved for two at a time.
+    Arithmetic,
+    /// The common ones, and those that the original suggests.
+    Likely,
+    /// For the last instruction, any. But a division can only replace a division.
+    All,
 }
 
-/// The operators of the last instruction. A division can only replace a division.
-pub fn last(used: &[Op]) -> Vec<Op> {
-    let divisions = DIVISIONS.iter().filter(|&&op| is_suggested(op, used));
-    COMMON.iter().chain(IDIOMS).chain(divisions).copied().collect()
+impl Choice {
+    /// The operators for the last instruction of a replacement of those `used`.
+    pub fn last(self, used: &[Op]) -> Vec<Op> {
+        let is_chosen = |&&op: &&Op| match self {
+            Choice::Arithmetic => matches!(op, And | Xor | Add | Mul | Eq | Ne | Ult),
+            Choice::Likely => COMMON.contains(&op) || is_suggested(op, used),
+            Choice::All => !op.may_trap() || is_suggested(op, used),
+        };
+        [COMMON, IDIOMS, DIVISIONS].into_iter().flatten().filter(is_chosen).copied().collect()
+    }
+
+    pub fn inner(self, used: &[Op]) -> Vec<Op> {
+        if self == Choice::All { Choice::Likely } else { self }.last(used)
+    }
 }

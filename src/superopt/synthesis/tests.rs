@@ -63,3 +63,15 @@ fn a_division_gives_way_to_as_many_faster_instructions() {
     let cut = Cut::parse(8, "x y udiv").assuming("127 y ult");
     assert_eq!(cut.keeping("y x ule").solved(Effort::Default), "zext.i8(y <=u x)");
 }
+
+#[test]
+fn conditions_merge_across_an_unrelated_one() {
+    let cut = Cut::parse(8, "9 x ult y 0 eq and x 50 ult and");
+    assert_eq!(cut.solved(Effort::Deep), "(y == 0) ? ((x + -10) <u 40) : false");
+}
+
+#[test]
+fn a_constant_deep_in_the_original_makes_up_for_an_instruction() {
+    let cut = Cut::parse(16, "x 3 shl 40 add y or z or u or 5 or");
+    assert_eq!(cut.solved(Effort::Default), "((((x << 3) + 45) | y) | z) | u");
+}
