@@ -7,6 +7,7 @@ for an input on which the result differs. The exit status is 1 if it finds one, 
 """
 
 import argparse
+import functools
 import os
 import re
 import resource
@@ -55,6 +56,11 @@ def check(checker: Path, *files: Path) -> Check:
     return Check(int(found[1]), int(found[2]), found[3])
 
 
+@functools.cache
+def target_size(checker: Path, case: Path) -> int | None:
+    return check(checker, case).after if "@tgt(" in case.read_text() else None
+
+
 def children_seconds() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
@@ -66,10 +72,12 @@ def optimize(case: Path, effort: str, options: argparse.Namespace, scratch: Path
     before.write_text(OTHER_FUNCTION.sub("", text))
     command = [options.simba_opt, before, "-o", after, "--effort", effort, "--threads", "1"]
     start = children_seconds()
-    if subprocess.run(command, env=os.environ | {"SIMBA_CACHE": "off"}, check=False).returncode:
-        sys.exit(f"simba-opt failed on {case}")
+    environment = os.environ | {"SIMBA_CACHE": "off"}
+    run = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    if run.returncode:
+        sys.exit(f"simba-opt failed on {case}: {run.stderr}")
     seconds = children_seconds() - start
-    target = check(options.checker, case).after if "@tgt(" in text else None
+    target = target_size(options.checker, case)
     return Result(case, check(options.checker, before, after), target, seconds)
 
 
