@@ -82,6 +82,7 @@ struct Output {
 
 fn main() -> ExitCode {
     env_logger::init();
+    llvm::keep_freed_memory();
     let arguments: Arguments = common::parse(&[format!("LLVM {}", llvm::version())]);
     let (stage, Output { folder, threads }) = match arguments {
         Arguments { command: Some(command), .. } => match command {

@@ -46,14 +46,15 @@ pub fn merge(run: &mut Run) -> Result<(), Error> {
     let key = |family: &Family| state::key_of(&(family.key, fillings(family), llvm::version()));
     let keys: Vec<Key> = families.iter().map(key).collect();
     memo.complete(run, "generalizing", &keys, |at| {
-        study(&families[at].shape, &fillings(&families[at]))
+        Ok(study(&families[at].shape, &fillings(&families[at])))
     })?;
     let studies: Vec<(usize, Study)> = memo.results(&keys)?;
     let rules: Vec<Rule> =
         studies.iter().map(|(at, study)| Rule::new(&families[*at], study)).collect();
 
     let headline: String = export::write(run.folder, rules, &corpus.census()?)?;
-    run.summary.0.push(format!("rewritten: {} distinct cuts", finds.len()));
+    let unfit: usize = finds.len() - minimal.len() + families.len() - studies.len();
+    run.summary.0.push(format!("rewrites: {}, {unfit} unfit to be a rule", finds.len()));
     run.summary.0.push(headline);
     Ok(())
 }
@@ -100,11 +101,11 @@ fn group(corpus: &Corpus, minimal: &FxHashMap<Key, (Minimal, Cost)>) -> Result<V
     Ok(shapes.into_iter().map(family).collect())
 }
 
-fn study(shape: &Shape, fillings: &[Filling]) -> Result<Option<Study>, Error> {
-    let instance = shape.fill(&fillings[0]);
-    if instance.prove(INSTANCE_WORK) != Proof::Proved {
-        return Ok(None);
-    }
-    let opinion: Opinion = Opinion::of(&instance).map_err(|error| Error(error.to_string()))?;
-    Ok(Some(Study { general: general::generalize(shape, fillings), opinion }))
+/// Nothing if the first find is not proved alone, or if LLVM sees that its facts never hold.
+fn study(shape: &Shape, fillings: &[Filling]) -> Option<Study> {
+    let instance: Pair = shape.fill(&fillings[0]);
+    (instance.prove(INSTANCE_WORK) == Proof::Proved).then_some(())?;
+    let opinion: Opinion =
+        Opinion::of(&instance).inspect_err(|error| log::debug!("{error}")).ok()?;
+    Some(Study { general: general::generalize(shape, fillings), opinion })
 }

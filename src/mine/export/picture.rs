@@ -40,7 +40,7 @@ impl Label {
     }
 }
 
-/// Operands come first, and the root last.
+/// The root is alone in the first row.
 struct Picture(Vec<Label>);
 
 impl Picture {
@@ -79,7 +79,30 @@ impl Picture {
                 labels[operand].row = labels[operand].row.max(labels[user].row + 1);
             }
         }
-        Picture(labels)
+        let mut picture: Picture = Picture(labels);
+        picture.add_lanes();
+        picture
+    }
+
+    /// Puts an empty label in each row that an edge passes, so that no box hides the edge.
+    fn add_lanes(&mut self) {
+        let mut user: usize = 0;
+        while let Some(&Label { row, .. }) = self.0.get(user) {
+            for (port, operand) in self.0[user].operands.clone().into_iter().enumerate() {
+                if self.0[operand].row > row + 1 {
+                    self.0[user].operands[port] = self.0.len();
+                    let (text, operands) = (String::new(), vec![operand]);
+                    self.0.push(Label {
+                        text,
+                        class: "",
+                        row: row + 1,
+                        center: f64::NAN,
+                        operands,
+                    });
+                }
+            }
+            user += 1;
+        }
     }
 
     /// Places a label above those of its operands that are in the next row and still unplaced,
@@ -100,7 +123,8 @@ impl Picture {
     }
 
     fn svg(mut self) -> String {
-        let width: f64 = self.place(self.0.len() - 1, 0.0);
+        let root: usize = self.0.iter().position(|label| label.row == 0).unwrap_or_default();
+        let width: f64 = self.place(root, 0.0);
         let height: f64 = self.0.iter().map(Label::top).fold(0.0, f64::max) + BOX_HEIGHT + 1.0;
         let edges: String = self.0.iter().map(|label| self.edges(label)).collect();
         let label = |it: &Label| {
@@ -113,7 +137,7 @@ impl Picture {
                 -width / 2.0
             )
         };
-        let labels: String = self.0.iter().map(label).collect();
+        let labels: String = self.0.iter().filter(|it| !it.text.is_empty()).map(label).collect();
         format!(
             "<svg width=\"{width:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" role=\"img\" \
              aria-label=\"expression graph\"><path d=\"{edges}\"/>{labels}</svg>"
@@ -128,8 +152,9 @@ impl Picture {
             let (y, end_x, end_y) =
                 (user.top() + BOX_HEIGHT, self.0[operand].center, self.0[operand].top());
             let middle: f64 = (y + end_y) / 2.0;
+            let start: f64 = if user.text.is_empty() { user.top() } else { y };
             format!(
-                "M{x:.0} {y:.0}C{x:.0} {middle:.0} {end_x:.0} {middle:.0} {end_x:.0} {end_y:.0}"
+                "M{x:.0} {start:.0}V{y:.0}C{x:.0} {middle:.0} {end_x:.0} {middle:.0} {end_x:.0} {end_y:.0}"
             )
         };
         user.operands.iter().zip(1..).map(edge).collect()

@@ -9,8 +9,8 @@ use crate::mine::shape::Shape;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-/// An expression with several users gets a name from this length on.
-const LONGEST_REPEATED: usize = 16;
+/// A longer expression with several users gets a name, before `Dag::show_with` would give it one.
+const LONGEST_REPEATED: usize = 13;
 
 /// The fields are documented in `docs/mining.md`.
 #[derive(Clone, Debug, Serialize, Deserialize)]

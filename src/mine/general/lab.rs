@@ -1,7 +1,7 @@
 //! A shape at widths so small that each operator is a table and constants can be tried by the
 //! thousand. What is seen here only guides the search for a general rule; it proves nothing.
 
-use crate::bv::{Signature, Width};
+use crate::bv::{Op, Signature, Width};
 use crate::expr::{Fact, Id, Kind, Node, Value};
 use crate::mine::pair::Pair;
 use crate::mine::scale::Scale;
@@ -165,7 +165,8 @@ impl<'a> Lab<'a> {
         let mut suspects: Vec<Suspect> = Vec::new();
         for id in pair.dag.cone(pair.pattern()) {
             // That the root is idle may be the very rule.
-            if pair.dag[id].op().is_some() && (id != pair.source || !pair.facts.is_empty()) {
+            let computes: bool = pair.dag[id].op().is_some_and(|op| op != Op::Freeze);
+            if computes && (id != pair.source || !pair.facts.is_empty()) {
                 let operands = pair.dag[id].operands().iter().copied();
                 let twins = operands.filter(|&operand| self.range(operand) == self.range(id));
                 suspects.extend(twins.map(|twin| Suspect::Copy(id, twin)));

@@ -5,6 +5,8 @@
 //! precondition is learnt. The result is a guess until it is proved, width by width, and each
 //! counterexample goes back to the learner.
 
+mod conjunction;
+mod draft;
 mod form;
 mod lab;
 mod language;
@@ -20,20 +22,25 @@ pub use form::Form;
 use super::scale::Scale;
 use super::shape::{Filling, Shape};
 use crate::expr::Id;
+use draft::{Draft, stuck_symbols};
 use form::Status;
 use lab::Lab;
 use plan::{Keep, Plan};
-use precondition::Learner;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use survey::Survey;
-use terms::{Case, Terms};
 
-/// The boldest plan first. The last one generalizes only the widths.
-const KEEPS: [Keep; 5] =
-    [Keep::Nothing, Keep::Zeros, Keep::Landmarks, Keep::UpTo(3), Keep::UpTo(u128::MAX)];
-/// A symbol that the rule allows fewer values in the lab is a constant in disguise.
-const FEWEST_VALUES: usize = 3;
+/// The likeliest plan first.
+const KEEPS: [Keep; 6] = [
+    Keep::Equalities,
+    Keep::Zeros,
+    Keep::Landmarks,
+    Keep::UpTo(3),
+    Keep::Nothing,
+    Keep::UpTo(u128::MAX),
+];
+/// The drafts that go to the prover, for one lab.
+const MOST_DRAFTS: usize = 3;
 /// Counterexamples from the prover, for one plan.
 const MOST_REFUTATIONS: usize = 12;
 
@@ -78,36 +85,18 @@ struct Family<'a> {
     scales: Vec<Scale>,
 }
 
-/// A rule that is right as far as the lab can tell.
-struct Draft {
-    /// With a term for every slot.
-    plan: Plan,
-    learner: Learner,
-    precondition: Vec<Id>,
-    right: Vec<Case>,
-    /// How many cases the survey found right with some constants in the target.
-    possible: usize,
-}
-
 impl Family<'_> {
     fn with_symbols(&self, lab: &mut Lab) -> Option<General> {
-        let mut tried: Vec<Vec<Option<Id>>> = Vec::new();
-        let mut drafts: Vec<(f64, Draft)> = Vec::new();
+        let mut tried: FxHashSet<Vec<Option<String>>> = FxHashSet::default();
+        let mut drafts: Vec<Draft> = Vec::new();
         for keep in KEEPS {
-            let Some(draft) = self.draft(lab, keep, &mut tried) else { continue };
-            let is_flawless: bool = draft.precondition.len() <= 1 && draft.coverage() > 0.9;
-            log::debug!(
-                "{keep:?}: merit {:.1}, coverage {:.2}",
-                self.merit(&draft),
-                draft.coverage()
-            );
-            drafts.push((self.merit(&draft), draft));
-            if is_flawless {
-                break;
+            // Splitting equal constants is the last resort, since it makes many symbols.
+            if !drafts.iter().any(|draft| draft.is_flawless() || keep == Keep::Nothing) {
+                drafts.extend(self.drafts(lab, keep, &mut tried));
             }
         }
-        drafts.sort_by(|a, b| b.0.total_cmp(&a.0));
-        drafts.into_iter().find_map(|(_, draft)| self.prove(draft))
+        drafts.sort_by(|a, b| b.merit().total_cmp(&a.merit()));
+        drafts.into_iter().take(MOST_DRAFTS).find_map(|draft| self.prove(draft))
     }
 
     fn without_symbols(&self) -> Option<General> {
@@ -120,67 +109,36 @@ impl Family<'_> {
     }
 
     /// Plans and learns, again without each symbol that turns out to have no freedom.
-    fn draft(&self, lab: &mut Lab, keep: Keep, tried: &mut Vec<Vec<Option<Id>>>) -> Option<Draft> {
+    fn drafts(
+        &self,
+        lab: &mut Lab,
+        keep: Keep,
+        tried: &mut FxHashSet<Vec<Option<String>>>,
+    ) -> Vec<Draft> {
         let mut pinned: Vec<usize> = Vec::new();
-        let mut last: Option<Draft> = None;
+        let mut drafts: Vec<Draft> = Vec::new();
         while let Some(plan) = Plan::new(self.shape, self.finds, keep, &pinned) {
-            if tried.contains(&plan.slots) || plan.terms.symbols().next().is_none() {
+            if plan.terms.symbols().next().is_none() || !tried.insert(plan.fingerprint()) {
                 break;
             }
-            tried.push(plan.slots.clone());
             let survey: Survey = Survey::of(lab, &plan, Vec::new());
             let mut stuck: Vec<Id> = stuck_symbols(&plan.terms, &survey.right_cases());
             if stuck.len() == plan.terms.symbols().count() {
                 break;
             }
-            if let Some(draft) = self.learn(lab, plan.clone(), survey) {
-                stuck = stuck_symbols(&plan.terms, &draft.covered());
-                last = draft.is_general().then_some(draft);
+            if let Some(draft) = Draft::learn(lab, self.shape, self.finds, plan.clone(), survey) {
+                stuck = draft.stuck.clone();
+                drafts.extend(draft.is_presentable().then_some(draft));
             }
             pinned.extend(stuck.into_iter().flat_map(|symbol| plan.slots_of(symbol)));
         }
-        last
-    }
-
-    fn learn(&self, lab: &mut Lab, mut plan: Plan, mut survey: Survey) -> Option<Draft> {
-        let (unknown, mut possible): (Vec<usize>, usize) = (plan.unknown(), survey.right.len());
-        if !unknown.is_empty() {
-            results::synthesize(&mut plan, &mut survey, self.shape, &self.finds[0])?;
-            let fitting: usize = survey.right.len().max(1);
-            survey = Survey::of(lab, &plan, survey.right_cases());
-            possible = possible * survey.right.len() / fitting;
-        }
-        let results: Vec<Id> = unknown.iter().filter_map(|&slot| plan.slots[slot]).collect();
-        let found: Vec<Case> =
-            self.finds.iter().filter_map(|it| plan.bind(self.shape, it)).collect();
-        let (anchor, right): (Case, Vec<Case>) = (found.first()?.clone(), survey.right_cases());
-        let examples: Vec<Case> = found.into_iter().take(32).chain(right.iter().cloned()).collect();
-        let mut learner =
-            Learner::new(plan.terms.clone(), &results, anchor, &examples, &survey.wrong);
-        let precondition: Vec<Id> = learner.learn()?;
-        Some(Draft { plan, learner, precondition, right, possible })
-    }
-
-    /// More symbols and more cases covered are good, and more to read is bad.
-    fn merit(&self, draft: &Draft) -> f64 {
-        let Draft { plan, learner, precondition, .. } = draft;
-        let is_covered = |find: &&Filling| {
-            plan.bind(self.shape, find)
-                .is_some_and(|case| learner.terms.satisfy(precondition, &case))
-        };
-        let found: f64 =
-            self.finds.iter().filter(is_covered).count() as f64 / self.finds.len() as f64;
-        let free: usize =
-            plan.terms.symbols().count() - stuck_symbols(&plan.terms, &draft.covered()).len();
-        let terms: Vec<Id> = plan.slots.iter().flatten().chain(precondition).copied().collect();
-        3.0 * found + 2.0 * draft.coverage() + free as f64
-            - 0.3 * f64::from(learner.terms.size(&terms))
+        drafts
     }
 
     /// Strengthens the precondition until no scale refutes the rule.
     fn prove(&self, mut draft: Draft) -> Option<General> {
         'attempts: for _ in 0..MOST_REFUTATIONS {
-            let form: Form = draft.plan.form(&draft.learner.terms, &draft.precondition)?;
+            let form: Form = draft.form()?;
             let mut proved: Vec<Scale> = Vec::new();
             for scale in &self.scales {
                 match form.prove(self.shape, scale) {
@@ -189,13 +147,12 @@ impl Family<'_> {
                     // The wider ones would be harder still.
                     Status::Unknown => break,
                     Status::Refuted(case) => {
-                        draft.learner.exclude(case);
-                        draft.precondition = draft.learner.learn()?;
+                        draft.exclude(case)?;
                         continue 'attempts;
                     }
                 }
             }
-            return draft.is_general().then(|| self.conclude(&draft.plan, form, proved))?;
+            return draft.is_presentable().then(|| self.conclude(&draft.plan, form, proved))?;
         }
         None
     }
@@ -210,34 +167,4 @@ impl Family<'_> {
         let covers: Vec<bool> = self.finds.iter().map(covers).collect();
         (scales.len() > 1).then_some(General { form, scales, covers })
     }
-}
-
-impl Draft {
-    fn covered(&self) -> Vec<Case> {
-        let terms: &Terms = &self.learner.terms;
-        let cone: Vec<Id> = terms.dag.cone(self.precondition.iter().copied());
-        let is_covered = |case: &&Case| {
-            let values = terms.evaluate(&cone, case);
-            self.precondition.iter().all(|id| values[id.index()].bits() == Some(1))
-        };
-        self.right.iter().filter(is_covered).cloned().collect()
-    }
-
-    fn coverage(&self) -> f64 {
-        self.covered().len() as f64 / self.possible.max(1) as f64
-    }
-
-    fn is_general(&self) -> bool {
-        stuck_symbols(&self.plan.terms, &self.covered()).len() < self.plan.terms.symbols().count()
-    }
-}
-
-/// The symbols that have hardly any choice among `cases`.
-fn stuck_symbols(terms: &Terms, cases: &[Case]) -> Vec<Id> {
-    let is_stuck = |&(number, _): &(usize, Id)| {
-        let mut counts: FxHashMap<u128, usize> = FxHashMap::default();
-        cases.iter().for_each(|case| *counts.entry(case.symbols[number]).or_default() += 1);
-        counts.len() < FEWEST_VALUES || counts.values().any(|&count| 4 * count > 3 * cases.len())
-    };
-    terms.symbols().enumerate().filter(is_stuck).map(|(_, id)| id).collect()
 }

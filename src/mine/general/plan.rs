@@ -9,7 +9,10 @@ use crate::mine::shape::{Filling, Shape};
 /// How much of the first find stays as it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Keep {
+    /// Not even which constants are equal, as they may be by chance.
     Nothing,
+    /// Only that.
+    Equalities,
     /// Comparisons with 0 and -1 are seldom the better for a symbol.
     Zeros,
     /// Those of [`Terms::landmark`].
@@ -39,7 +42,8 @@ impl Plan {
         let width = |slot: usize| shape.slots()[slot].width;
         for slot in 0..shape.slots().len() {
             let agrees = |&other: &usize| {
-                width(other) == width(slot)
+                keep > Keep::Nothing
+                    && width(other) == width(slot)
                     && finds.iter().all(|find| find.constants[other] == find.constants[slot])
             };
             let keep: Keep = if pinned.contains(&slot) { keep.max(Keep::UpTo(3)) } else { keep };
@@ -69,7 +73,7 @@ impl Plan {
         let signed: i128 = home.scale.real(width).signed(value);
         let landmark: Option<Id> = self.terms.landmark(value, width, &home.scale);
         match keep {
-            Keep::Nothing => None,
+            Keep::Nothing | Keep::Equalities => None,
             Keep::Zeros => landmark.filter(|_| matches!(signed, 0 | -1)),
             Keep::Landmarks => landmark,
             Keep::UpTo(limit) => landmark.or_else(|| {
@@ -88,6 +92,11 @@ impl Plan {
             slots: self.slots.iter().copied().collect::<Option<_>>()?,
             precondition,
         })
+    }
+
+    /// Equal for plans that come to the same.
+    pub fn fingerprint(&self) -> Vec<Option<String>> {
+        self.slots.iter().map(|slot| slot.map(|term| self.terms.dag.show(term))).collect()
     }
 
     /// The slots that have no term yet.

@@ -4,7 +4,7 @@ use super::lab::{Code, Lab, Outcome, draw};
 use super::plan::Plan;
 use super::terms::Case;
 use crate::bv::Width;
-use crate::expr::{Id, Value};
+use crate::expr::Id;
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
@@ -28,7 +28,7 @@ impl Survey {
     pub fn of(lab: &mut Lab, plan: &Plan, mut start: Vec<Case>) -> Survey {
         let widths: Vec<Width> =
             plan.terms.symbols().map(|id| lab.scale.real(plan.terms.dag.width(id))).collect();
-        let cone: Vec<Id> = plan.terms.dag.cone(plan.slots.iter().flatten().copied());
+        let known: Vec<Id> = plan.slots.iter().flatten().copied().collect();
         let (unknown, limit): (Vec<usize>, u64) = (plan.unknown(), lab.work + MOST_WORK);
         let (mut survey, mut rng): (Survey, Rng) = (Survey::default(), Rng::with_seed(1));
         let mut seen: FxHashSet<Vec<u128>> = FxHashSet::default();
@@ -44,10 +44,8 @@ impl Survey {
                 continue;
             }
             let case: Case = Case { scale: lab.scale.clone(), symbols };
-            let values: Vec<Value> = plan.terms.evaluate(&cone, &case);
-            let code = |term: &Option<Id>| {
-                term.map_or(Some(0), |id| Some(values[id.index()].bits()? as Code))
-            };
+            let mut values = plan.terms.values(&known, &case).into_iter();
+            let code = |term: &Option<Id>| term.map_or(Some(0), |_| Some(values.next()?? as Code));
             let constants: Option<Vec<Code>> = plan.slots.iter().map(code).collect();
             match constants.map_or(Outcome::Wrong, |constants| lab.judge(&constants, &unknown)) {
                 Outcome::Right(choices) => survey.right.push((case, choices)),

@@ -1,9 +1,12 @@
 //! Expressions over a rule's symbolic constants and widths. A compiler folds them while it matches.
 
-use crate::bv::{Op, Width};
-use crate::expr::{Dag, Flags, Id, Kind, Node, Value};
+use crate::bv::{Lane, Op, Signature, Width};
+use crate::expr::{Dag, Id, Kind, Node};
 use crate::mine::scale::{self, Scale};
 use serde::{Deserialize, Serialize};
+
+/// This many cases are evaluated together, one for each bit of a `u32`.
+const BATCH: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Leaf {
@@ -105,35 +108,88 @@ impl Terms {
         marks.into_iter().find(|&mark| self.value(mark, &case) == Some(value))
     }
 
-    /// By node: the values of a `cone`. All others are poison.
-    pub fn evaluate(&self, cone: &[Id], case: &Case) -> Vec<Value> {
-        let mut values: Vec<Value> =
-            vec![Value::Poison; cone.last().map_or(0, |id| id.index() + 1)];
+    /// Calls `visit` with the numbers of a term and of a case, and its value there if it has one.
+    pub fn evaluate(
+        &self,
+        terms: &[Id],
+        cases: &[Case],
+        mut visit: impl FnMut(usize, usize, u128),
+    ) {
+        let cone: Vec<Id> = self.dag.cone(terms.iter().copied());
+        let mut start: usize = 0;
+        for batch in cases.chunk_by(|a, b| a.scale == b.scale).flat_map(|all| all.chunks(BATCH)) {
+            let mut visit = |term: usize, case: usize, value| visit(term, start + case, value);
+            match batch[0].scale.0.last().map_or(1, |widest| widest.bits()) {
+                ..=32 => self.evaluate_batch::<u32>(&cone, terms, batch, &mut visit),
+                _ => self.evaluate_batch::<u128>(&cone, terms, batch, &mut visit),
+            }
+            start += batch.len();
+        }
+    }
+
+    fn evaluate_batch<L: Lane>(
+        &self,
+        cone: &[Id],
+        terms: &[Id],
+        cases: &[Case],
+        visit: &mut impl FnMut(usize, usize, u128),
+    ) {
+        // By node, and then by case.
+        let nodes: usize = cone.last().map_or(0, |id| id.index() + 1);
+        let mut values: Vec<L> = vec![L::zero(); nodes * cases.len()];
+        let mut undefined: Vec<u32> = vec![0; nodes];
+        let (scale, start) = (&cases[0].scale, |id: Id| id.index() * cases.len());
         for &id in cone {
             let node: &Node = &self.dag[id];
-            values[id.index()] = match &node.kind {
-                Kind::Input(number) => Value::Bits(self.leaves[*number].0.value(node.width, case)),
-                Kind::Const(value) => {
-                    Value::Bits(case.scale.real(node.width).wrap(node.width.signed(*value)))
-                }
-                Kind::Apply(op, _, ids) => {
-                    let operands: [Value; 3] =
-                        std::array::from_fn(|place| values[ids[place.min(ids.len() - 1)].index()]);
-                    let signature = case.scale.signature(&self.dag, node);
-                    Value::apply(*op, Flags::NONE, signature, &operands[..ids.len()])
-                }
-            };
+            let signature: Signature = scale.signature(&self.dag, node);
+            let operands =
+                [0, 1, 2].map(|place| node.operands().get(place).map_or(0, |&it| start(it)));
+            let mut lacking: u32 =
+                node.operands().iter().fold(0, |all, it| all | undefined[it.index()]);
+            for (lane, case) in cases.iter().enumerate() {
+                values[start(id) + lane] = match node.kind {
+                    Kind::Input(number) => L::narrow(self.leaves[number].0.value(node.width, case)),
+                    Kind::Const(value) => {
+                        L::narrow(signature.result.wrap(node.width.signed(value)))
+                    }
+                    Kind::Apply(op, ..) => {
+                        let operands: [L; 3] = operands.map(|start| values[start + lane]);
+                        lacking |= u32::from(!op.is_defined(signature, operands)) << lane;
+                        op.apply(signature, operands)
+                    }
+                };
+            }
+            undefined[id.index()] = lacking;
         }
+        for (number, &term) in terms.iter().enumerate() {
+            for lane in (0..cases.len()).filter(|lane| undefined[term.index()] >> lane & 1 == 0) {
+                visit(number, lane, values[start(term) + lane].widen());
+            }
+        }
+    }
+
+    /// By term.
+    pub fn values(&self, terms: &[Id], case: &Case) -> Vec<Option<u128>> {
+        let mut values: Vec<Option<u128>> = vec![None; terms.len()];
+        self.evaluate(terms, std::slice::from_ref(case), |term, _, value| {
+            values[term] = Some(value)
+        });
         values
     }
 
     pub fn value(&self, term: Id, case: &Case) -> Option<u128> {
-        self.evaluate(&self.dag.cone([term]), case)[term.index()].bits()
+        self.values(&[term], case)[0]
     }
 
-    /// Whether each of the `conditions` is defined and true.
+    /// By case: whether each of the `conditions` is defined and true.
+    pub fn admit(&self, conditions: &[Id], cases: &[Case]) -> Vec<bool> {
+        let mut met: Vec<usize> = vec![0; cases.len()];
+        self.evaluate(conditions, cases, |_, case, truth| met[case] += truth as usize);
+        met.into_iter().map(|count| count == conditions.len()).collect()
+    }
+
     pub fn satisfy(&self, conditions: &[Id], case: &Case) -> bool {
-        conditions.iter().all(|&condition| self.value(condition, case) == Some(1))
+        self.admit(conditions, std::slice::from_ref(case))[0]
     }
 
     /// The number of operators in `terms`.

@@ -3,7 +3,7 @@
 
 use super::terms::{Case, Leaf, Terms};
 use crate::bv::{Op, Signature, Width};
-use crate::expr::{Dag, Flags, Id, Value};
+use crate::expr::{Dag, Flags, Id};
 
 const BINARY: [Op; 9] =
     [Op::Add, Op::Sub, Op::And, Op::Or, Op::Xor, Op::Shl, Op::LShr, Op::Mul, Op::URem];
@@ -15,10 +15,10 @@ pub fn conditions(terms: &mut Terms, results: &[Id], anchor: &Case) -> Vec<Id> {
     let mut conditions: Vec<Id> = Vec::new();
     for width in anchor.scale.nominal().0 {
         let words: Words = Words::new(terms, results, width);
-        let values: Vec<Value> = terms.evaluate(&terms.dag.ids().collect::<Vec<Id>>(), anchor);
+        let values: Vec<Option<u128>> = terms.values(&terms.dag.ids().collect::<Vec<Id>>(), anchor);
         let signature = Signature { operand: anchor.scale.real(width), result: Width::BOOL };
         let outcome = |op: Op, a: Id, b: Id| {
-            Value::apply(op, Flags::NONE, signature, &[values[a.index()], values[b.index()]]).bits()
+            Some(op.apply(signature, [values[a.index()]?, values[b.index()]?, 0]))
         };
         for (op, a, b) in words.comparisons() {
             if outcome(op, a, b) == Some(1) {
