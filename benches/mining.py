@@ -45,6 +45,14 @@ def counts(rules: list[dict[str, Any]]) -> dict[str, int]:
     }
 
 
+def print_best(rules: list[dict[str, Any]]) -> None:
+    """The first ten that LLVM misses, as docs/mining.md shows them."""
+    for rule in [rule for rule in rules if not rule["known_to_llvm"]][:10]:
+        comment = rule["ir"].split("\n\n")[0]
+        print(f"    # found {rule['occurrences']} times, score {rule['score']:.0f}")
+        print(*(f"    {line.removeprefix('; ')}" for line in comment.splitlines()), "", sep="\n")
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -67,7 +75,9 @@ def main() -> int:
     }
     print(usage.output, flush=True)
     with (output / "rules.jsonl").open() as lines:
-        figures |= counts([json.loads(line) for line in lines])
+        rules = [json.loads(line) for line in lines]
+    print_best(rules)
+    figures |= counts(rules)
     files = sorted(output.glob("rules/*.ll"))
     refuted = [file for file in files if check(options.checker, file).verdict != "ok"]
     figures["refuted by the checker"] = len(refuted)

@@ -47,6 +47,7 @@ fn add_file(corpus: &Corpus, path: &Path) -> Result<(), Error> {
     if corpus.keep(key)? {
         return Ok(());
     }
+    log::info!("harvesting {name}");
     corpus.add(key, &name, |add| {
         let module: Module = Module::parse(&bytes?, &name).map_err(|error| error.to_string())?;
         // One measure of cost, so that savings can be added up.

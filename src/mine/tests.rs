@@ -47,7 +47,7 @@ fn needless_instructions_flags_and_facts_go() {
 
 #[test]
 fn needed_flags_and_facts_stay() {
-    assert_eq!(minimal(&pair(16, "x 3 shl.nuw.nsw 3 lshr", "x", &[])), "(x <<.nuw 3) >>u 3 => x");
+    assert_eq!(minimal(&pair(16, "x 3 shl.nuw.nsw 3 lshr", "x", &[])), "(x <<.nuw y) >>u y => x");
     let bounded = pair(16, "x 255 and", "x", &["x 199 ult", "x 7 ne", "y x ult"]);
     assert_eq!(minimal(&bounded), "x & 255 => x; given x <u 199");
 }
@@ -119,7 +119,7 @@ fn a_rule_is_proved_at_the_width_of_each_find_that_it_covers() {
 #[test]
 fn widths_become_terms() {
     let (rule, _) = general(&[pair(32, "x 31 ashr 31 lshr", "x 31 lshr", &[])]).unwrap();
-    assert!(rule.contains("(N - 1)"), "{rule}");
+    assert!(rule.starts_with("(x >>s C1) >>u C2 => x >>u C2; if (C2 + 1) == N;"), "{rule}");
 }
 
 #[test]
