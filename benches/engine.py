@@ -4,6 +4,9 @@
 The synthesizer gets a 32-bit problem that has no answer in a finite grammar, so every variant has
 to rule out the same programs. The pass gets MODULE with an empty cache. The variants of a
 comparison take turns, and each keeps its quickest run.
+
+The compiler vectorizes even the portable path, for the baseline instruction set. For a scalar one,
+build simba-synth with RUSTFLAGS='-C no-vectorize-loops -C no-vectorize-slp' and name it --scalar.
 """
 
 import argparse
@@ -94,6 +97,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("module", type=Path, nargs="?", metavar="MODULE", help="a large .ll or .bc")
     parser.add_argument("--programs", type=Path, default=Path("target/release"), metavar="DIR")
+    parser.add_argument("--scalar", type=Path, metavar="FILE", help="an unvectorized simba-synth")
     parser.add_argument("--rounds", type=int, default=5)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
@@ -102,6 +106,9 @@ def main() -> None:
         solve = [str(arguments.programs / "simba-synth"), str(path), "--stats", "--pruning"]
         sets = ["portable", "avx2", "avx512", "neon"]
         by_set = [Variant(name, [*solve, "none"], {"SIMBA_SIMD": name}) for name in sets]
+        if arguments.scalar:
+            command = [str(arguments.scalar), *solve[1:], "none"]
+            by_set.insert(0, Variant("scalar", command, {"SIMBA_SIMD": "portable"}))
         compare("Instruction set, with every candidate evaluated", by_set, arguments.rounds)
         by_pruning = [Variant(name, [*solve, name]) for name in ("none", "forward", "full")]
         compare("Analysis", by_pruning, arguments.rounds)

@@ -1,26 +1,19 @@
 //! The composer: fills the holes of a sketch with components that meet their preconditions.
 
-use super::analysis::{Analyzer, Slot, State};
 use super::components::{Components, MOST_SLICED};
 use super::expansion::Expansions;
 use super::meter::{Flow, Meter};
 use super::pool::Pool;
 use super::precondition::{Bits, Precondition};
 use super::product::Product;
+use super::pruner::Pruner;
 use super::sketch::{Part, Sketch};
-use super::{Example, Model, Nonterminal, Program, Pruning, Settings, constants};
-use crate::bv::kernels::BLOCK;
-use crate::bv::{Lane, Op, Width};
-use crate::domain::Abstract;
-use crate::expr::{Cost, Dag, Id};
+use super::{Example, Grammar, Nonterminal, Program, Pruning, Settings, constants};
+use crate::bv::Lane;
+use crate::expr::Cost;
 
 /// The work of building a complete program and running it on the examples.
 const PROGRAM_PRICE: u64 = 128;
-/// With an unknown constant, two examples rule out most programs. [`constants::solve`] picks its
-/// own examples for the rest.
-const EXAMPLES_FOR_CONSTANTS: usize = 2;
-/// The work of a solver query.
-const QUERY_PRICE: u64 = 200_000;
 
 /// Takes a complete program, and answers with the highest cost that is still of interest.
 pub type Sink<'a> = dyn FnMut(Program) -> Flow<Cost> + 'a;
@@ -45,11 +38,7 @@ pub struct Composer<'a, 'b, L> {
     pub(super) product: Option<Product<'a, L>>,
     /// The reading of the meter at which the current sketch is set aside.
     until: u64,
-    state: State,
 }
-
-/// An analyzer, with the slot of each part of its sketch.
-type Compiled = (Analyzer, Vec<Slot>);
 
 impl<'a, 'b, L: Lane> Composer<'a, 'b, L> {
     pub fn new(
@@ -58,16 +47,7 @@ impl<'a, 'b, L: Lane> Composer<'a, 'b, L> {
         meter: &'a mut Meter<'b>,
         sink: &'a mut Sink<'a>,
     ) -> Self {
-        Composer {
-            round,
-            pool: round.pool,
-            meter,
-            max_cost,
-            sink,
-            product: None,
-            until: 0,
-            state: State::new(),
-        }
+        Composer { round, pool: round.pool, meter, max_cost, sink, product: None, until: 0 }
     }
 
     /// Lets what follows take about `work`.
@@ -88,44 +68,42 @@ impl<'a, 'b, L: Lane> Composer<'a, 'b, L> {
     /// Offers the completions of `sketch`, as far as the allowance goes.
     pub fn compose(&mut self, sketch: &Sketch) -> Flow {
         self.meter.stats.sketches += 1;
-        let is_plain: bool = self.round.settings.pruning == Pruning::Full && !sketch.has_constant();
-        match self.last_operation(sketch) {
-            _ if sketch.parts.len() == 1 && is_plain => {
-                self.look_up(sketch, 0, self.round.goal.bits())
-            }
-            Some(place) if is_plain && self.is_root(sketch, place) => {
-                self.join(sketch, place, self.round.goal.bits())
-            }
+        let (grammar, goal): (&Grammar, Bits<'_, L>) = (self.pool.grammar, self.round.goal.bits());
+        if !self.analyzes_backward() || sketch.has_constant() {
+            return self.complete(sketch);
+        }
+        // At the root, the precondition is known without an analysis.
+        match sketch.last_operation(grammar) {
+            Some(place) if sketch.is_root(grammar, place) => self.join(sketch, place, goal),
+            None if sketch.parts.len() == 1 => self.look_up(sketch, 0, goal),
             _ => self.complete(sketch),
         }
     }
 
-    /// Like [`Composer::compose`], with no use of the sketch's shape.
+    fn analyzes_backward(&self) -> bool {
+        self.round.settings.pruning == Pruning::Full
+    }
+
+    /// Like [`Composer::compose`], starting with the analysis whatever the sketch's shape.
     pub(super) fn complete(&mut self, sketch: &Sketch) -> Flow {
-        self.fill_holes(&Analyzer::of_sketch(self.pool.grammar, sketch), sketch)
+        self.fill_holes(&mut Pruner::new(self.round, sketch), sketch)
     }
 
     /// Lines 9 to 17 of Algorithm 1, with the call stack as the queue.
-    fn fill_holes(&mut self, compiled: &Compiled, sketch: &Sketch) -> Flow {
+    fn fill_holes(&mut self, pruner: &mut Pruner<'_, L>, sketch: &Sketch) -> Flow {
         let Some(room) = self.room(sketch) else { return Ok(()) };
-        let operation: Option<usize> =
-            self.last_operation(sketch).filter(|_| !sketch.has_constant());
-        let places: Vec<usize> = sketch.holes().map(|(place, _)| place).chain(operation).collect();
-        let Some(preconditions) = self.analyze(compiled, sketch, &places)? else {
+        let last: Option<usize> = self.batched_operation(sketch);
+        let places: Vec<usize> = sketch.holes().map(|(place, _)| place).chain(last).collect();
+        let Some(preconditions) = pruner.analyze(sketch, &places, self.meter)? else {
             self.meter.stats.pruned += 1;
             return Ok(());
         };
-        if let Some(place) = operation {
-            let is_full: bool = self.round.settings.pruning == Pruning::Full;
-            if is_full
-                && sketch.holes().count() == 2
-                && matches!(sketch.parts[place + 1], Part::Hole(_))
-                && self.arity(sketch, place) == 2
-            {
-                return self.join(sketch, place, preconditions[places.len() - 1].bits());
-            } else if !is_full && sketch.holes().count() == 1 && self.is_root(sketch, place) {
-                return self.sweep(sketch, place, self.round.goal.bits());
+        match last.zip(preconditions.last()) {
+            Some((place, goal)) if self.analyzes_backward() => {
+                return self.join(sketch, place, goal.bits());
             }
+            Some((place, _)) => return self.sweep(sketch, place, self.round.goal.bits()),
+            None => {}
         }
         let Some(((place, hole), precondition)) = pick(sketch, &preconditions) else {
             return self.offer(sketch);
@@ -134,110 +112,22 @@ impl<'a, 'b, L: Lane> Composer<'a, 'b, L> {
             if self.allowance() == 0 {
                 break;
             }
-            self.fill_holes(compiled, &sketch.fill(self.pool, place, component as usize))?;
+            self.fill_holes(pruner, &sketch.fill(self.pool, place, component as usize))?;
         }
         Ok(())
     }
 
-    fn arity(&self, sketch: &Sketch, place: usize) -> usize {
-        match sketch.parts[place] {
-            Part::Rule(rule) => self.pool.grammar.rule(rule).operands.len(),
-            _ => 0,
-        }
-    }
-
-    /// Whether only aliases are above `place`.
-    fn is_root(&self, sketch: &Sketch, place: usize) -> bool {
-        let is_alias = |part: &Part| matches!(part, Part::Rule(rule) if !self.pool.grammar.rule(*rule).is_operation());
-        sketch.parts[..place].iter().all(is_alias)
-    }
-
-    /// The place of the rule whose operands are leaves and include all holes, if there is one.
-    fn last_operation(&self, sketch: &Sketch) -> Option<usize> {
-        let (first, last): (usize, usize) =
-            (sketch.holes().next()?.0, sketch.holes().next_back()?.0);
-        let place: usize = (0..first).rfind(|&place| self.arity(sketch, place) > 0)?;
-        let end: usize = place + self.arity(sketch, place);
-        (last <= end && (first..=end).all(|operand| self.arity(sketch, operand) == 0))
-            .then_some(place)
-    }
-
-    /// The preconditions at `places` of `sketch`, or `None` if it cannot be completed.
-    fn analyze(
-        &mut self,
-        compiled: &Compiled,
-        sketch: &Sketch,
-        places: &[usize],
-    ) -> Flow<Option<Vec<Precondition<L>>>> {
-        let (analyzer, slots) = compiled;
-        let pruning: Pruning = self.round.settings.pruning;
-        let mut preconditions: Vec<Precondition<L>> =
-            vec![Precondition::top(self.pool.examples.len()); places.len()];
-        if pruning == Pruning::Smt && !places.is_empty() && self.solver_refutes(compiled, sketch)? {
-            return Ok(None);
-        }
-        if matches!(pruning, Pruning::Smt | Pruning::None) {
-            return Ok(Some(preconditions));
-        }
-        // A constant is the same on every example, so what one example asks of it carries over.
-        let mut constants: Vec<(Slot, Abstract)> = Vec::new();
-        let telling: usize = if sketch.has_constant() { EXAMPLES_FOR_CONSTANTS } else { 2 * BLOCK };
-        for (number, example) in self.pool.examples.iter().enumerate().take(telling) {
-            self.meter.try_candidates(usize::from(number == 0), 0)?;
-            self.meter.charge(analyzer.price())?;
-            let state: &mut State = &mut self.state;
-            analyzer.reset(state);
-            for (part, &slot) in sketch.parts.iter().zip(slots) {
-                if let Part::Component(hole, component) = *part {
-                    let value: L = self.pool[hole].row(component as usize)[number];
-                    state[slot] = Abstract::constant(value.widen(), self.pool[hole].width);
-                } else if number == 0 && matches!(part, Part::Constant(_)) {
-                    constants.push((slot, state[slot]));
-                }
-            }
-            constants.iter().for_each(|&(slot, value)| state[slot] = value);
-            let feasible: Option<()> = if pruning == Pruning::Full {
-                analyzer.analyze(state, example)
-            } else {
-                analyzer.forward(state, example)
-            };
-            if feasible.is_none() {
-                return Ok(None);
-            }
-            constants.iter_mut().for_each(|(slot, value)| *value = state[*slot]);
-            for (precondition, &place) in preconditions.iter_mut().zip(places) {
-                precondition.require(number, state[slots[place]].known_bits());
-            }
-        }
-        Ok(Some(preconditions))
-    }
-
-    /// Whether no values of the holes, chosen afresh for each example, complete `sketch`.
-    fn solver_refutes(&mut self, (analyzer, slots): &Compiled, sketch: &Sketch) -> Flow<bool> {
-        let Some(solver) = self.round.settings.solver else { return Ok(false) };
-        self.meter.try_candidates(1, QUERY_PRICE)?;
-        let (mut dag, mut widths): (Dag, Vec<Width>) = (Dag::default(), Vec::new());
-        let mut all: Id = dag.constant(1, Width::BOOL);
-        for (number, example) in self.pool.examples.iter().enumerate() {
-            let mut leaves: Vec<(Slot, Id)> = Vec::new();
-            for (part, &slot) in sketch.parts.iter().zip(slots) {
-                let unknown: Nonterminal = match *part {
-                    Part::Rule(_) => continue,
-                    Part::Component(hole, component) => {
-                        let value: L = self.pool[hole].row(component as usize)[number];
-                        leaves.push((slot, dag.constant(value.widen(), self.pool[hole].width)));
-                        continue;
-                    }
-                    Part::Hole(hole) => hole,
-                    Part::Constant(rule) => self.pool.grammar.rule(rule).head,
-                };
-                leaves.push((slot, dag.input(widths.len(), self.pool[unknown].width)));
-                widths.push(self.pool[unknown].width);
-            }
-            let fits: Id = analyzer.encode(&mut dag, &leaves, example);
-            all = dag.apply(Op::And, &[all, fits]);
-        }
-        Ok(solver(&dag, all, &widths) == Model::Impossible)
+    /// The operation whose holes are left to the batched loops: both operands of a binary one, or,
+    /// without the backward analysis, the last hole of the root.
+    fn batched_operation(&self, sketch: &Sketch) -> Option<usize> {
+        let grammar: &Grammar = self.pool.grammar;
+        let place: usize = sketch.last_operation(grammar).filter(|_| !sketch.has_constant())?;
+        let is_batched: bool = match sketch.holes().count() {
+            1 => !self.analyzes_backward() && sketch.is_root(grammar, place),
+            2 => self.analyzes_backward() && sketch.arity(grammar, place) == 2,
+            _ => false,
+        };
+        is_batched.then_some(place)
     }
 
     /// The components of `hole` within `room` that meet `precondition`: the cheapest `limit`.

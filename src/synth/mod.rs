@@ -22,6 +22,7 @@ mod precondition;
 mod problem;
 mod product;
 mod program;
+mod pruner;
 mod search;
 mod selection;
 mod sketch;

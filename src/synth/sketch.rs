@@ -45,6 +45,30 @@ impl Sketch {
         grammar.rule(rule)
     }
 
+    /// How many operands the part at `place` has.
+    pub fn arity(&self, grammar: &Grammar, place: usize) -> usize {
+        match self.parts[place] {
+            Part::Rule(rule) => grammar.rule(rule).operands.len(),
+            _ => 0,
+        }
+    }
+
+    /// Whether only aliases are above `place`.
+    pub fn is_root(&self, grammar: &Grammar, place: usize) -> bool {
+        (0..place).all(|above| {
+            self.arity(grammar, above) == 1 && !self.rule(grammar, above).is_operation()
+        })
+    }
+
+    /// The place of the rule whose operands are leaves and include all holes, if there is one.
+    pub fn last_operation(&self, grammar: &Grammar) -> Option<usize> {
+        let (first, last): (usize, usize) = (self.holes().next()?.0, self.holes().next_back()?.0);
+        let place: usize = (0..first).rfind(|&place| self.arity(grammar, place) > 0)?;
+        let end: usize = place + self.arity(grammar, place);
+        let has_leaves = || (first..=end).all(|operand| self.arity(grammar, operand) == 0);
+        (last <= end && has_leaves()).then_some(place)
+    }
+
     pub fn has_constant(&self) -> bool {
         self.parts.iter().any(|part| matches!(part, Part::Constant(_)))
     }
