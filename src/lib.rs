@@ -1,15 +1,62 @@
-//! A peephole superoptimizer for LLVM, and the synthesizer inside it.
+//! The synthesizer inside simba-opt, a peephole superoptimizer for LLVM.
+//!
+//! It solves [SyGuS](https://sygus-org.github.io) problems over bit-vectors and Booleans, and
+//! needs no LLVM: depend on it with `default-features = false`.
+//!
+//! ```
+//! use simba_opt::sygus::{Options, Problem};
+//!
+//! let problem = Problem::parse(
+//!     "(synth-fun f ((x (_ BitVec 32))) (_ BitVec 32)
+//!        ((S (_ BitVec 32))) ((S (_ BitVec 32) (x (bvneg S) (bvand S S)))))
+//!      (constraint (= (f #x00000058) #x00000008))
+//!      (check-synth)",
+//! )?;
+//! let answer = problem.solve(&Options::default()).answer.unwrap();
+//! assert!(answer.ends_with("(bvand x (bvneg x)))"));
+//! # Ok::<(), simba_opt::sygus::Error>(())
+//! ```
 
-pub mod bv;
-pub mod domain;
-pub mod expr;
+// Parts of the lower layers serve only the pass and the miner.
+#![cfg_attr(not(feature = "llvm"), allow(dead_code, unused_imports))]
+
+mod bv;
+mod domain;
+mod expr;
 #[cfg(feature = "llvm")]
-pub mod llvm;
+mod llvm;
 #[cfg(feature = "llvm")]
-pub mod mine;
-pub mod prove;
+mod mine;
+mod prove;
 #[cfg(feature = "llvm")]
-pub mod superopt;
+mod superopt;
 pub mod sygus;
-pub mod synth;
-pub mod text;
+mod synth;
+mod text;
+
+/// For this package's own programs and fuzz targets. It is not part of the API.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::prove::solver_version;
+
+    pub mod text {
+        pub use crate::text::{decode, read_bytes};
+    }
+
+    #[cfg(feature = "llvm")]
+    pub mod llvm {
+        pub use crate::llvm::{
+            Module, Pass, Report, exit_if_it_crashes, keep_freed_memory, version,
+        };
+    }
+
+    #[cfg(feature = "llvm")]
+    pub mod mine {
+        pub use crate::mine::{Event, Shard, Stage, Verdict, run, verify};
+    }
+
+    #[cfg(feature = "llvm")]
+    pub mod superopt {
+        pub use crate::superopt::{Effort, Options, Outcome, cache};
+    }
+}

@@ -1,7 +1,7 @@
 //! Any bytes are a cache entry whose expressions are well typed, or are refused.
 #![no_main]
 
-use simba_opt::superopt::{Outcome, cache};
+use simba_opt::__private::superopt::{Outcome, cache};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let outcome: Option<Outcome> = cache::decode_unchecked(bytes).map(|answer| answer.outcome);

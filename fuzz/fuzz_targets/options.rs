@@ -1,7 +1,7 @@
 //! Any text is a list of options, or an error that can be shown.
 #![no_main]
 
-use simba_opt::superopt::Options;
+use simba_opt::__private::superopt::Options;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Err(error) = text.parse::<Options>() {

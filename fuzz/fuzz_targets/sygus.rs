@@ -1,7 +1,7 @@
 //! Any bytes are a SyGuS problem, or an error whose place is in the text.
 #![no_main]
 
-use simba_opt::{sygus::Problem, text};
+use simba_opt::{__private::text, sygus::Problem};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let text: String = text::decode(bytes);

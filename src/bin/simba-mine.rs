@@ -3,9 +3,9 @@
 mod common;
 
 use clap::{Args, Parser, Subcommand};
-use simba_opt::llvm;
-use simba_opt::mine::{self, Event, Shard, Stage};
-use simba_opt::superopt::Effort;
+use simba_opt::__private::llvm;
+use simba_opt::__private::mine::{self, Event, Shard, Stage};
+use simba_opt::__private::superopt::Effort;
 use std::io::{IsTerminal, Write, stderr};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;

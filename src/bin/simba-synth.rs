@@ -3,9 +3,9 @@
 mod common;
 
 use clap::{Parser, ValueEnum};
+use simba_opt::__private::text;
 use simba_opt::sygus::{MAX_BYTES, Options, Problem, Solution};
-use simba_opt::synth::{Pruning, Stats, Stop};
-use simba_opt::text;
+use simba_opt::sygus::{Pruning, Stats, Stop};
 use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};

@@ -4,7 +4,6 @@ use super::bits::Bits;
 use super::draft::{Draft, either};
 use super::range::Range;
 use crate::bv::Width;
-use smallvec::SmallVec;
 use std::iter::successors;
 
 /// A set of values that is never empty, described as tightly as the domain can.
@@ -43,11 +42,6 @@ impl Abstract {
     /// The values from `lo` to `hi`, if there are any.
     pub fn unsigned_range(width: Width, lo: u128, hi: u128) -> Option<Abstract> {
         Draft::top(width).unsigned(Range::new(lo, hi)).reduce()
-    }
-
-    /// The values from `lo` to `hi`, which both fit the width, if there are any.
-    pub fn signed_range(width: Width, lo: i128, hi: i128) -> Option<Abstract> {
-        Draft::top(width).signed(lo, hi).reduce()
     }
 
     pub fn width(self) -> Width {
@@ -119,11 +113,6 @@ impl Abstract {
         successors(Some(self.unsigned.lo), move |&last| {
             if last == self.unsigned.hi { None } else { self.first_from(last + 1) }
         })
-    }
-
-    /// All members in ascending order, unless there are more than `limit`.
-    pub fn values(self, limit: usize) -> Option<SmallVec<[u128; 8]>> {
-        self.members().nth(limit).is_none().then(|| self.members().collect())
     }
 
     /// A random member.

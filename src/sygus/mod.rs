@@ -1,16 +1,18 @@
 //! SyGuS text to a synthesis problem, and the answer back.
 //!
 //! ```
-//! use simba_opt::sygus::{Options, Problem};
+//! use simba_opt::sygus::{Options, Problem, Stop};
 //!
+//! let error = Problem::parse("(set-logic BV)\n(constraint (= x 1").unwrap_err();
+//! assert_eq!(error.line, 2);
+//!
+//! // No conjunction is true where its inputs are false.
 //! let problem = Problem::parse(
-//!     "(synth-fun f ((x (_ BitVec 32))) (_ BitVec 32)
-//!        ((S (_ BitVec 32))) ((S (_ BitVec 32) (x (bvneg S) (bvand S S)))))
-//!      (constraint (= (f #x00000058) #x00000008))
+//!     "(synth-fun f ((a Bool) (b Bool)) Bool ((S Bool)) ((S Bool (a b (and S S)))))
+//!      (constraint (f false false))
 //!      (check-synth)",
 //! )?;
-//! let answer = problem.solve(&Options::default()).answer.unwrap();
-//! assert!(answer.ends_with("(bvand x (bvneg x)))"));
+//! assert_eq!(problem.solve(&Options::default()).answer, Err(Stop::Infeasible));
 //! # Ok::<(), simba_opt::sygus::Error>(())
 //! ```
 
@@ -32,6 +34,7 @@ mod tests;
 mod theory;
 mod verifier;
 
+pub use crate::synth::{Pruning, Stats, Stop};
 pub use problem::Problem;
 pub use sexp::{Error, MAX_BYTES};
 pub use solve::{Options, Solution};

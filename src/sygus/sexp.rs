@@ -14,6 +14,7 @@ const QUOTED_CHARACTERS: usize = 60;
 /// Why a text is not a problem that can be solved here.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{line}:{column}: {cause}")]
+#[non_exhaustive]
 pub struct Error {
     /// From 1.
     pub line: usize,

@@ -45,13 +45,16 @@ pub type Solver = fn(&Dag, Id, &[Width]) -> Model;
 
 /// How partial programs are ruled out: the paper's ablations.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Pruning {
     /// Forward and backward analysis, to a fixpoint.
     #[default]
     Full,
+    /// Forward analysis only.
     Forward,
     /// One solver query for each partial program.
     Smt,
+    /// Every program is evaluated.
     None,
 }
 
@@ -103,19 +106,25 @@ impl Default for Settings {
 
 /// Why a search ended without a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Stop {
     /// No program of the grammar, at any cost, fits the examples.
     Infeasible,
-    /// The search reached `max_cost`, or ran out of programs that the oracle had not rejected.
+    /// There is nothing left to try, which is no proof that there is no answer.
     NothingFound,
+    /// The budget of work is spent.
     OutOfWork,
+    /// The components have filled the memory that they may.
     OutOfMemory,
+    /// The time is up.
     OutOfTime,
+    /// The verifier could not go on.
     Abandoned,
 }
 
 /// The counters of a search.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Stats {
     pub sketches: u64,
     pub components: u64,
@@ -124,7 +133,7 @@ pub struct Stats {
     /// Partial programs that were ruled out without being completed.
     pub pruned: u64,
     pub counterexamples: u64,
-    /// How much of `max_work` was spent.
+    /// In units of about one candidate evaluated.
     pub work: u64,
     pub growing: Duration,
     pub composing: Duration,

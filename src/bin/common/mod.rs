@@ -8,7 +8,8 @@ use std::process;
 
 /// Like [`Parser::parse`], with `--generate`, and a `--version` that also names the `libraries`.
 pub fn parse<T: Parser>(libraries: &[String]) -> T {
-    let libraries: String = [libraries, &[simba_opt::prove::solver_version()]].concat().join(", ");
+    let libraries: String =
+        [libraries, &[simba_opt::__private::solver_version()]].concat().join(", ");
     let version: &str = format!("{} ({libraries})", env!("CARGO_PKG_VERSION")).leak();
     let generate: Arg = Arg::new("generate")
         .long("generate")

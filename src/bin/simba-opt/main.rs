@@ -7,9 +7,9 @@ mod plugin;
 
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
-use simba_opt::llvm::{self, Module, Pass, Report};
-use simba_opt::mine::{self, Verdict};
-use simba_opt::superopt::{Effort, Options, cache};
+use simba_opt::__private::llvm::{self, Module, Pass, Report};
+use simba_opt::__private::mine::{self, Verdict};
+use simba_opt::__private::superopt::{Effort, Options, cache};
 use std::io::{IsTerminal, Write, stderr};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;

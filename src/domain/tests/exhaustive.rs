@@ -74,8 +74,6 @@ fn queries_agree_with_the_set() {
         let elements = elements(width);
         for &(value, set) in &elements {
             let list: Vec<u128> = members(set).collect();
-            assert_eq!(value.values(list.len()).as_deref(), Some(&list[..]));
-            assert_eq!(value.values(list.len() - 1), None);
             assert!(list.contains(&value.sample(&mut rng)));
             for bound in 0..=16 {
                 assert_eq!(value.first_from(bound), members(set).find(|&member| member >= bound));

@@ -33,7 +33,7 @@ fn around(rng: &mut Rng, member: u128, width: Width) -> Abstract {
         1 => Abstract::top(width),
         2 => Abstract::from_bits(width, value(rng, width), member),
         3 => Abstract::unsigned_range(width, unsigned.0, unsigned.1).unwrap(),
-        4 => Abstract::signed_range(width, signed.0, signed.1).unwrap(),
+        4 => crate::domain::draft::Draft::top(width).signed(signed.0, signed.1).reduce().unwrap(),
         _ => joined,
     }
 }
