@@ -4,8 +4,8 @@
     benches/programs.py                              all five programs, at default and deep
     benches/programs.py zlib lua --effort default    a subset
 
-Cargo fetches the sources. Plain builds are kept in the work folder and reused, with the times that
-they took then; --fresh makes them again. Times are CPU seconds, with the plugin on one thread.
+Cargo fetches the sources. The work folder keeps the IR and the remarks of each build; delete it
+when clang changes. Times are CPU seconds, with the plugin on one thread.
 The exit status is 1 if a program's workload prints anything else than with the plain build.
 """
 
@@ -17,7 +17,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 from sygus import print_table
@@ -54,17 +54,15 @@ PROGRAMS = {
 
 @dataclass
 class Usage:
-    """What one process, or several one after the other, took and printed."""
+    """What a process took and printed."""
 
-    seconds: float = 0
-    megabytes: float = 0
-    output: str = ""
+    seconds: float
+    megabytes: float
+    output: str
 
 
 @dataclass
 class Build:
-    seconds: float
-    megabytes: list[float]
     text_bytes: int
     instructions: int
     rewrites: int
@@ -109,9 +107,10 @@ class Bench:
         self.work: Path = options.work / name
         self.work.mkdir(parents=True, exist_ok=True)
         self.sources = fetch(self.program, self.work)
+        self.files = sorted(self.sources.glob(self.program.sources))
         self.clang: list[str | Path] = [options.clang, "-O2", "-w", *self.program.flags]
 
-    def compile(self, variant: str, flags: list[str], ending: str) -> list[Usage]:
+    def compile(self, source: Path, variant: str, flags: list[str], ending: str) -> Usage:
         folder = self.work / variant
         environment = {
             "SIMBA_CACHE": str(folder / "cache.sqlite"),
@@ -119,49 +118,51 @@ class Bench:
         }
         if variant != "plain":
             flags = [*flags, f"-fpass-plugin={self.options.plugin}"]
+        output = folder / f"{source.stem}{ending}"
+        return measure([*self.clang, *flags, source, "-o", output], environment)
+
+    def time_compiles(self, effort: str) -> list[list[Usage]]:
+        """For each file in turn: plain, with a cache that is new to it, and with a warm one."""
+        shutil.rmtree(self.work / effort, ignore_errors=True)
+        for variant in ("plain", effort):
+            (self.work / variant).mkdir(exist_ok=True)
         return [
-            measure([*self.clang, *flags, it, "-o", folder / f"{it.stem}{ending}"], environment)
-            for it in sorted(self.sources.glob(self.program.sources))
+            [self.compile(source, variant, ["-c"], ".o") for variant in ("plain", effort, effort)]
+            for source in self.files
         ]
 
-    def build(self, variant: str) -> Build:
-        """Starts from an empty cache."""
+    def link(self, variant: str) -> Build:
+        """Links the workload with the objects, and looks at what was made."""
         folder = self.work / variant
-        shutil.rmtree(folder, ignore_errors=True)
-        folder.mkdir()
-        runs = self.compile(variant, ["-c"], ".o")
         objects = sorted(folder.glob("*.o"))
         workload = WORKLOADS / f"{self.name}.c"
         measure([*self.clang, f"-I{self.sources}", workload, *objects, "-lm", "-o", folder / "run"])
         sections = measure(["size", "-A", *objects]).output
-        as_ir = self.compile(variant, ["-S", "-emit-llvm", "-Rpass=simba"], ".ll")
-        remarks = "".join(run.output for run in as_ir)
+        # The plain IR of an earlier run is still good.
+        remarks = "".join(
+            self.compile(source, variant, ["-S", "-emit-llvm", "-Rpass=simba"], ".ll").output
+            for source in self.files
+            if not (folder / f"{source.stem}.ll").exists()
+        )
         (folder / "remarks.txt").write_text(remarks)
         return Build(
-            sum(run.seconds for run in runs),
-            [run.megabytes for run in runs],
             sum(map(int, re.findall(r"^\.text\S*\s+(\d+)", sections, re.MULTILINE))),
             sum(len(INTEGER_INSTRUCTION.findall(it.read_text())) for it in folder.glob("*.ll")),
             remarks.count("[-Rpass=simba]"),
         )
 
-    def plain(self) -> Build:
-        record = self.work / "plain/build.json"
-        if self.options.fresh or not record.exists():
-            record.write_text(json.dumps(asdict(self.build("plain"))))
-        return Build(**json.loads(record.read_text()))
-
     def run(self, variant: str) -> Usage:
         script = [WORKLOADS / self.program.script] if self.program.script else []
         return measure([self.work / variant / "run", *script])
 
-    def compare(self, plain: Build, effort: str) -> dict[str, str]:
-        ours = self.build(effort)
-        warm = sum(run.seconds for run in self.compile(effort, ["-c"], ".o"))
-        # Taking turns spreads the machine's noise over both.
+    def compare(self, effort: str) -> dict[str, str]:
+        """The builds take turns, and so do their runs, to spread the machine's noise over both."""
+        compiles = self.time_compiles(effort)
+        alone, cold, warm = (sum(it.seconds for it in way) for way in zip(*compiles, strict=True))
+        plain, ours = self.link("plain"), self.link(effort)
         runs = [(self.run("plain"), self.run(effort)) for _ in range(self.options.runs)]
         before, after = (min(run.seconds for run in side) for side in zip(*runs, strict=True))
-        memory = max(a - b for a, b in zip(ours.megabytes, plain.megabytes, strict=True))
+        memory = max(second.megabytes - first.megabytes for first, second, _ in compiles)
         saved = plain.instructions - ours.instructions
         return {
             "program": self.name,
@@ -172,9 +173,9 @@ class Bench:
             f"({saved / plain.instructions:.2%})",
             ".text": f"{ours.text_bytes / plain.text_bytes - 1:+.2%}",
             "run time": f"{after / before - 1:+.1%}",
-            "plain compile": f"{plain.seconds:.1f} s",
-            "cold": f"{ours.seconds / plain.seconds:.2f}x",
-            "warm": f"{warm / plain.seconds:.2f}x",
+            "plain compile": f"{alone:.1f} s",
+            "cold": f"{cold / alone:.2f}x",
+            "warm": f"{warm / alone:.2f}x",
             "extra memory": f"{memory:.0f} MB",
         }
 
@@ -189,7 +190,6 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--clang", default="clang-22")
     parser.add_argument("--work", type=Path, default=Path("target/programs"))
     parser.add_argument("--runs", type=int, default=7, help="of each workload; the fastest counts")
-    parser.add_argument("--fresh", action="store_true", help="make the plain builds again")
     options = parser.parse_args()
     if unknown := set(options.programs) - set(PROGRAMS):
         parser.error(f"no program {unknown.pop()}; there are {', '.join(PROGRAMS)}")
@@ -203,9 +203,8 @@ def main() -> int:
     rows = []
     for name in options.programs or PROGRAMS:
         bench = Bench(name, options)
-        plain = bench.plain()
         for effort in options.effort:
-            rows.append(bench.compare(plain, effort))
+            rows.append(bench.compare(effort))
             print(*rows[-1].values(), sep="  ", file=sys.stderr)
     print_table(list(rows[0]), (list(row.values()) for row in rows))
     return 0 if all(row["workload"] == "same" for row in rows) else 1
