@@ -16,6 +16,8 @@ use smallvec::SmallVec;
 const FEW_BRANCHES: u32 = 6;
 /// The choices for several constants: two for each bit of a word. A wrong one soon fails.
 const MANY_BRANCHES: u32 = 128;
+/// On one example, a second constant makes up for any choice of the first. It takes several.
+const FIRST_EXAMPLES: usize = 6;
 /// Each query adds the example that the last model failed on.
 const MOST_QUERIES: usize = 4;
 
@@ -29,7 +31,7 @@ struct Unknowns<'a> {
     analyzer: Analyzer,
     variables: SmallVec<[(Slot, usize); 4]>,
     constants: SmallVec<[Slot; 4]>,
-    /// The examples that a guess has failed on. Only these are analyzed.
+    /// The examples that are analyzed: mostly those that a guess has failed on.
     failed: Vec<usize>,
     branches_left: u32,
     state: State,
@@ -110,6 +112,9 @@ impl Unknowns<'_> {
         self.analyzer.reset(&mut self.state);
         self.bits = self.state.iter().map(|value| value.as_constant().unwrap_or(0)).collect();
         self.branches_left = if self.constants.len() == 1 { FEW_BRANCHES } else { MANY_BRANCHES };
+        if self.constants.len() > 1 {
+            self.failed.extend(0..self.examples.len().min(FIRST_EXAMPLES));
+        }
         self.search(self.constants.iter().map(|&slot| self.state[slot]).collect(), meter)
     }
 

@@ -6,7 +6,7 @@ use siphasher::sip128::{Hasher128, SipHasher13};
 use std::hash::Hash;
 
 /// Raise this with any change to what the search finds, so that old failures are tried again.
-const SEARCH_VERSION: u32 = 3;
+const SEARCH_VERSION: u32 = 4;
 
 const CHECKSUM_BYTES: usize = 8;
 

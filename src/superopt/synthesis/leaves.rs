@@ -28,6 +28,8 @@ pub struct Leaves {
     variables: Vec<(Variable, Needed)>,
     all: Needed,
     fewest_instructions: u32,
+    /// One less than the site has. A discount beyond that only brings back the original.
+    fewer: u32,
 }
 
 impl Leaves {
@@ -53,7 +55,8 @@ impl Leaves {
         let variables: Vec<(Variable, Needed)> = available.map(variable).collect();
         let all: Needed = (1 << needed.len()) - 1;
         let fewest_instructions: u32 = fewest_instructions(&variables, all, cut.dag.width(site.id));
-        Leaves { variables, all, fewest_instructions }
+        let fewer: u32 = cut.dag.instructions(site.own()).saturating_sub(1);
+        Leaves { variables, all, fewest_instructions, fewer }
     }
 
     /// A lower bound on the instructions that a replacement adds or keeps.
@@ -64,7 +67,7 @@ impl Leaves {
     /// The variables for `stage`, where the site has `room` for as many instructions or more. The
     /// surplus pays for reuse, which moves the leaves up towards the root.
     pub fn within(&self, room: u32, stage: &Stage) -> Vec<Variable> {
-        let surplus: Cost = Cost(room) - Cost(stage.instructions);
+        let surplus: Cost = Cost(room.min(self.fewer)) - Cost(stage.instructions);
         let is_usable = |&&(variable, reads): &&(Variable, Needed)| {
             (stage.joins || reads == self.all) && variable.cost < Cost(room)
         };

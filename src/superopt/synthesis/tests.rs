@@ -46,7 +46,7 @@ fn work_moves_to_another_width() {
 
 #[test]
 fn an_arm_is_replaced_by_what_suffices_where_it_is_taken() {
-    let cut = Cut::parse(32, "x 0 slt x 31 ashr y mul z add u select");
+    let cut = Cut::parse(32, "x 0 slt x 31 ashr y xor z add 1 add u select");
     assert_eq!(cut.solved(Effort::Default), "(x <s 0) ? (z - y) : u");
 }
 
@@ -74,4 +74,12 @@ fn conditions_merge_across_an_unrelated_one() {
 fn a_constant_deep_in_the_original_makes_up_for_an_instruction() {
     let cut = Cut::parse(16, "x 3 shl 40 add y or z or u or 5 or");
     assert_eq!(cut.solved(Effort::Default), "((((x << 3) + 45) | y) | z) | u");
+}
+
+#[test]
+fn three_instructions_may_hold_a_division_of_other_operands() {
+    expect(
+        Effort::Deep,
+        &[(8, "x 6 mul.nuw y 3 mul.nuw urem 0 ne", "((x <<.nuw.nsw 1) %u y) != 0")],
+    );
 }
