@@ -17,10 +17,10 @@ from pathlib import Path
 from sygus import execute
 
 # Small programs. Few pointers and aggregates leave more integer code after -O2.
-SHAPE = "--max-funcs 3 --max-block-depth 3 --max-expr-complexity 8 --no-structs --no-unions"
+SHAPE = "--max-funcs 2 --max-block-depth 2 --max-expr-complexity 6 --no-structs --no-unions"
 # Seconds of CPU. Nearly every program that ends at all ends at once.
 RUN_LIMIT = 1
-EFFORTS = ["default", "default", "deep", "default", "fast"]
+EFFORTS = ["default", "fast"] * 9 + ["default", "deep"]
 
 
 def build_and_run(options: argparse.Namespace, source: Path, *flags: str) -> tuple[str, int]:
@@ -61,7 +61,7 @@ def main() -> int:
                 different += 1
                 print(f"{shlex.join(generate)} at {effort}: {expected!r} became {found!r}")
             compared, rewritten, rewrites = compared + 1, rewritten + (made > 0), rewrites + made
-            if compared % 25 == 0 or compared >= options.programs:
+            if compared % 10 == 0 or compared >= options.programs:
                 print(
                     f"{compared} programs to seed {seed}, {rewritten} rewritten,"
                     f" {rewrites} rewrites, {different} different",

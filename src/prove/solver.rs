@@ -9,6 +9,7 @@ use super::integers::Integers;
 use super::{Claim, Doubt, Proof};
 use crate::bv::Op;
 use crate::expr::Node;
+use z3::ast::Bool;
 use z3::{Config, Params, SatResult, Solver, Tactic};
 
 /// Linear arithmetic succeeds at once or not at all, so it gets this share of the budget.
@@ -18,6 +19,9 @@ const MAX_INTEGER_NODES: usize = 100;
 /// Z3's own memory limit counts all threads together, so it would make answers vary. This bounds
 /// the circuit instead, at thirty-two 64-bit multipliers.
 const MAX_CELLS: u64 = 32 * 64 * 64;
+
+/// Z3 multiplies nested products out, again outside of any limit.
+const MAX_DEGREE: u32 = 16;
 
 pub fn decide(claim: &Claim, budget: u64) -> Proof {
     let nodes: &[Node] = claim.dag.nodes();
@@ -34,7 +38,9 @@ pub fn decide(claim: &Claim, budget: u64) -> Proof {
     {
         return proof;
     }
-    if nodes.iter().map(|node| cells(claim, node)).sum::<u64>() > MAX_CELLS {
+    if nodes.iter().map(|node| cells(claim, node)).sum::<u64>() > MAX_CELLS
+        || degree(nodes) > MAX_DEGREE
+    {
         return Proof::Unknown(Doubt::TooLarge);
     }
     ask::<Circuits>(claim, budget)
@@ -51,7 +57,9 @@ pub fn ask<T: Theory>(claim: &Claim, budget: u64) -> Proof {
         // Z3 would otherwise take over the host's Ctrl-C while it runs.
         params.set_bool("ctrl_c", false);
         solver.set_params(&params);
-        solver.assert(encoder.is_broken());
+        // Z3 takes a bare `and` or `not or` apart as a tree, which is exponential in a DAG and
+        // counts against no limit. Inside an `ite`, its simplifier gets there first.
+        solver.assert(encoder.is_broken().ite(&Bool::from_bool(true), &Bool::from_bool(false)));
         match solver.check() {
             SatResult::Unsat => Proof::Proved,
             SatResult::Unknown => Proof::Unknown(Doubt::OutOfBudget),
@@ -77,4 +85,18 @@ fn cells(claim: &Claim, node: &Node) -> u64 {
         (Some(op), _) if op.may_trap() => bits * bits,
         _ => bits,
     }
+}
+
+/// The most inputs that are multiplied together, through any operators between.
+fn degree(nodes: &[Node]) -> u32 {
+    let mut degrees: Vec<u32> = Vec::new();
+    for node in nodes {
+        let operands = node.operands().iter().map(|operand| degrees[operand.index()]);
+        degrees.push(match node.op() {
+            None => node.constant().is_none().into(),
+            Some(Op::Mul) => operands.fold(0, u32::saturating_add),
+            Some(_) => operands.fold(0, u32::max),
+        });
+    }
+    degrees.into_iter().fold(0, u32::max)
 }

@@ -1,4 +1,5 @@
 use super::*;
+use crate::bv::Op;
 
 const BUDGET: u64 = 2_000_000;
 
@@ -177,4 +178,18 @@ fn every_prover_agrees_with_exhaustive_evaluation() {
         proved_by_integers += u32::from(by_integers);
     }
     assert!(proved_by_integers >= 3, "{proved_by_integers}");
+}
+
+#[test]
+fn deep_sharing_does_not_stall_the_solver() {
+    let width = Width::of(8);
+    let context = Context::plain(vec![poisonous(width); 3], width);
+    let prove = |op: Op| {
+        let mut dag = Dag::default();
+        let [start, target] = ["x y add z umin", "x"].map(|text| dag.postfix(text, width));
+        let source = (0..60).fold(start, |value, _| dag.apply(op, &[value, value]));
+        refines(&dag, source, target, &context, 100_000)
+    };
+    assert!(matches!(prove(Op::UMax), Proof::Refuted(_)));
+    assert_eq!(prove(Op::Mul), Proof::Unknown(Doubt::TooLarge));
 }

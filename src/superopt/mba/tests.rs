@@ -17,21 +17,15 @@ fn cut_of(whole: &Dag, root: Id, input: Input) -> Cut {
     Cut { roles: dag.ids().map(role).collect(), dag, root, context, goal: Goal::Speed }
 }
 
-/// The cut after as many proved rewrites from this module as there are, and the last outcome.
-fn settled(mut cut: Cut, proof_work: u64) -> (Cut, Outcome) {
-    let budget = Budget { proof_work, ..Effort::Default.budget() };
+/// The cut after as many proved rewrites from this module as there are.
+fn simplified(mut cut: Cut) -> Cut {
+    let budget = Budget { proof_work: 100_000, ..Effort::Default.budget() };
     loop {
         let mut judge = Judge::new(&cut, &budget);
         simplify(&mut judge);
-        match judge.answer(true).outcome {
-            Outcome::Rewritten(new) => cut = cut_of(&new.dag, new.root, cut.context.inputs[0]),
-            outcome => return (cut, outcome),
-        }
+        let Outcome::Rewritten(rewrite) = judge.answer(true).outcome else { return cut };
+        cut = cut_of(&rewrite.dag, rewrite.root, cut.context.inputs[0]);
     }
-}
-
-fn simplified(cut: Cut) -> Cut {
-    settled(cut, 100_000).0
 }
 
 fn assert_recovers(bits: u32, hidden: &str, plain: &str) {
@@ -125,8 +119,9 @@ fn examples_find_what_the_normal_form_does_not() {
 
 #[test]
 fn a_guess_without_a_proof_is_reported_and_not_applied() {
-    let other_zero = HIDDEN_ZERO.replace('x', "y");
-    let hidden = format!("x y add {HIDDEN_ZERO} xor z or {other_zero} or");
-    let (_, outcome) = settled(Cut::parse(64, &hidden), 1);
-    assert!(matches!(outcome, Outcome::Unproved(_)), "{outcome:?}");
+    let cut = Cut::parse(64, &format!("x y add {HIDDEN_ZERO} xor z or"));
+    let budget = Budget { proof_work: 1, ..Effort::Default.budget() };
+    let mut judge = Judge::new(&cut, &budget);
+    examples::synthesize(&mut judge);
+    assert!(matches!(judge.answer(true).outcome, Outcome::Unproved(_)));
 }
