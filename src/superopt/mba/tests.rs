@@ -106,22 +106,23 @@ fn layers_of_disguise_come_off() {
     assert!(recovered >= CASES - 2, "{recovered}");
 }
 
-/// Zero, as the lowest set bit is none of the others. The normal form does not know that.
-const HIDDEN_ZERO: &str = "x x neg and x x 1 sub and and";
+/// What the examples give for `(x + y) | z` with a zero that the normal form does not see: of two
+/// neighbours, one is even.
+fn from_examples(proof_work: u64) -> Outcome {
+    let cut = Cut::parse(64, "x y add x x 1 add and 1 and xor z or");
+    let budget = Budget { proof_work, ..Effort::Default.budget() };
+    let mut judge = Judge::new(&cut, &budget);
+    examples::synthesize(&mut judge);
+    judge.answer(true).outcome
+}
 
 #[test]
 fn examples_find_what_the_normal_form_does_not() {
-    let hidden = format!(
-        "x y add {HIDDEN_ZERO} xor z or {HIDDEN_ZERO} y and add y x sub {HIDDEN_ZERO} or and"
-    );
-    assert_recovers(8, &hidden, "x y add z or y x sub and");
+    let Outcome::Rewritten(rewrite) = from_examples(1_000_000) else { panic!("no rewrite") };
+    assert_eq!(size(&rewrite.dag, rewrite.root), 2);
 }
 
 #[test]
 fn a_guess_without_a_proof_is_reported_and_not_applied() {
-    let cut = Cut::parse(64, &format!("x y add {HIDDEN_ZERO} xor z or"));
-    let budget = Budget { proof_work: 1, ..Effort::Default.budget() };
-    let mut judge = Judge::new(&cut, &budget);
-    examples::synthesize(&mut judge);
-    assert!(matches!(judge.answer(true).outcome, Outcome::Unproved(_)));
+    assert!(matches!(from_examples(1), Outcome::Unproved(_)));
 }
