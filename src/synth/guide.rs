@@ -209,7 +209,7 @@ impl<'a, L: Lane> Composer<'a, '_, L> {
         // Other operators only take bits out of a goal, and are of no use unless they do.
         let keeps_bits: bool = section.is_arithmetic() || section.op == Op::Xor;
         let mut rank: f32 = FIRST_RANK;
-        for (start, batch) in selection.batches() {
+        for (start, batch) in selection.batches(section) {
             let feasible: RowSet = inverter.run(section, batch, self.meter)?;
             self.meter.charge(2 * u64::from(feasible.0.count_ones()))?;
             entropies(&self.pool.kernels, inverter.preconditions(), &mut left);

@@ -116,7 +116,7 @@ impl<'a, L: Lane> Join<'_, 'a, '_, L> {
         )?;
         let mut inverter: Inverter<'_, L> = Inverter::new(&self.composer.pool.kernels, goal);
         let low_half: Vec<L> = self.sought().low_half_mask();
-        for (start, batch) in firsts.batches() {
+        for (start, batch) in firsts.batches(section) {
             let open: RowSet = inverter.run(section, batch, self.composer.meter)?;
             let mut pending: Pending<'_, L> =
                 Pending { inverter: &inverter, first: &|place| firsts.number(start + place), open };

@@ -32,9 +32,11 @@ impl<L: Lane> Selection<'_, L> {
         self.numbers.as_ref().map_or(place, |numbers| numbers[place] as usize)
     }
 
-    /// The rows a batch at a time, each with the place of its first.
-    pub fn batches(&self) -> impl Iterator<Item = (usize, &[L])> {
-        (0..).step_by(BATCH).zip(self.rows.chunks(BATCH * self.kernels.stride()))
+    /// The rows in batches for `section`, each with the place of its first. Where it has no vector
+    /// form a batch is one row, or else inverting it could take a sketch's whole allowance.
+    pub fn batches(&self, section: Section) -> impl Iterator<Item = (usize, &[L])> {
+        let rows: usize = if section.is_vectorized() { BATCH } else { 1 };
+        (0..).step_by(rows).zip(self.rows.chunks(rows * self.kernels.stride()))
     }
 
     /// The numbers of the first `limit` components that meet `precondition`.

@@ -1,5 +1,6 @@
 //! Keys, and answers as checksummed bytes.
 
+use crate::prove;
 use crate::superopt::outcome::Answer;
 use crate::superopt::{Budget, Cut};
 use siphasher::sip128::{Hasher128, SipHasher13};
@@ -18,7 +19,8 @@ impl Key {
     pub fn of(cut: &Cut, budget: &Budget) -> Key {
         let Cut { dag, root, roles, context, goal } = cut;
         let mut hasher: SipHasher13 = SipHasher13::new();
-        (env!("CARGO_PKG_VERSION"), SEARCH_VERSION, z3::full_version(), budget).hash(&mut hasher);
+        (env!("CARGO_PKG_VERSION"), SEARCH_VERSION, prove::solver_version(), budget)
+            .hash(&mut hasher);
         (dag.nodes(), root, roles, context, goal).hash(&mut hasher);
         Key(hasher.finish128().as_u128())
     }

@@ -108,9 +108,14 @@ fn layers_of_disguise_come_off() {
 
 /// What the examples give for `(x + y) | z` with a zero that the normal form does not see: of two
 /// neighbours, one is even.
-fn from_examples(proof_work: u64) -> Outcome {
+fn from_examples(work: u64) -> Outcome {
     let cut = Cut::parse(64, "x y add x x 1 add and 1 and xor z or");
-    let budget = Budget { proof_work, ..Effort::Default.budget() };
+    let budget = Budget {
+        proof_work: work,
+        small_proof_work: work,
+        nonlinear_work: work,
+        ..Effort::Default.budget()
+    };
     let mut judge = Judge::new(&cut, &budget);
     examples::synthesize(&mut judge);
     judge.answer(true).outcome

@@ -165,6 +165,21 @@ fn a_thousand_examples_yield_the_small_tree_that_made_them() {
 }
 
 #[test]
+fn a_high_bit_is_a_condition_in_a_large_grammar_too() {
+    let constants: String = (0..=16).map(|value| format!("#x{value:016x} ")).collect();
+    let operators = "and or xor add sub mul udiv urem sdiv srem shl lshr ashr".split(' ');
+    let operators: String = operators.map(|name| format!("(bv{name} S S) ")).collect();
+    let function = unary("B64", &format!("x {constants} {operators} (ite (= S S) S S)"));
+    let target = |x: u64| match (x >> 16 & 1, x & 1) {
+        (0, 0) => x.wrapping_add(2),
+        (0, _) | (_, 0) => x >> 16,
+        _ => 2,
+    };
+    let answer = body(solve("", &function, &examples(1000, target))).unwrap();
+    assert!(size(&answer) <= 45, "{answer}");
+}
+
+#[test]
 fn a_defined_conditional_makes_trees_too() {
     let definitions =
         "(define-fun if0 ((y B64) (c B64) (z B64)) B64 (ite (= c #x0000000000000000) y z))

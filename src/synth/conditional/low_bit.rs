@@ -9,8 +9,8 @@ use crate::bv::Lane;
 use crate::expr::Cost;
 use crate::synth::{Body, Example, Grammar, Nonterminal, Program, RuleId, Stop, Verdict};
 
-/// Enough to find a test of a few operators.
-const WORK: u64 = 100_000;
+/// Many times what a test of a few operators takes: without it, trees grow a hundredfold.
+const WORK: u64 = 2_000_000;
 /// Enough that no other test fits by chance.
 const EXAMPLES: usize = 32;
 
