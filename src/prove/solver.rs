@@ -19,6 +19,9 @@ const MAX_INTEGER_NODES: usize = 100;
 /// Z3's own memory limit counts all threads together, so it would make answers vary. This bounds
 /// the circuit instead, at thirty-two 64-bit multipliers.
 const MAX_CELLS: u64 = 32 * 64 * 64;
+/// Building a circuit is hardly counted, so a small budget would get no proof from a large one,
+/// and still pay hundreds of megabytes for it.
+const WORK_PER_CELL: u64 = 4;
 
 /// Z3 multiplies nested products out, again outside of any limit.
 const MAX_DEGREE: u32 = 16;
@@ -38,7 +41,8 @@ pub fn decide(claim: &Claim, budget: u64) -> Proof {
     {
         return proof;
     }
-    if nodes.iter().map(|node| cells(claim, node)).sum::<u64>() > MAX_CELLS
+    if nodes.iter().map(|node| cells(claim, node)).sum::<u64>()
+        > MAX_CELLS.min(budget / WORK_PER_CELL)
         || degree(nodes) > MAX_DEGREE
     {
         return Proof::Unknown(Doubt::TooLarge);
