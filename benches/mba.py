@@ -4,8 +4,8 @@
 A set is a file of `obfuscated,simple` lines. Each line becomes a function and a run of its own. It
 is recovered if it comes back with no more instructions than the simple form. The checker, which
 shares no code with simba-opt, looks for an input on which the result differs; the exit status is
-1 if it finds one, or if a result is larger than its input. Times are CPU times less that of a run on a lone variable, so
-they count neither program's start.
+1 if it finds one, or if a result is larger than its input. Times are CPU times less that of a run
+on a lone variable, so they count neither program's start.
 """
 
 import argparse
@@ -53,14 +53,14 @@ class Bench:
         (self.scratch / name).write_text(text)
         return self.scratch / name
 
-    def functions(self, lines: list[str], width: int, *flags: str) -> list[str]:
+    def functions(
+        self, lines: list[str], width: int, *flags: str, reshape: str | None = None
+    ) -> list[str]:
         source = self.file("set.txt", "\n".join(lines))
         command = [sys.executable, self.options.converter, *flags, source, str(width)]
         module = subprocess.check_output(command, text=True)
-        if self.options.reshape and not flags:
-            module = subprocess.check_output(
-                shlex.split(self.options.reshape), input=module, text=True
-            )
+        if reshape:
+            module = subprocess.check_output(shlex.split(reshape), input=module, text=True)
         return [re.sub(r" #\d+ \{", " {", function) for function in FUNCTION.findall(module)]
 
     def optimize(self, function: str, effort: str) -> Run:
@@ -89,7 +89,7 @@ class Bench:
         """Prints one row, and says whether every result is right."""
         lines = [line for line in path.read_text().splitlines() if "," in line and line[0] != "#"]
         lines = lines[:: self.options.every]
-        hidden = self.functions(lines, width)
+        hidden = self.functions(lines, width, reshape=self.options.reshape)
         goals = [size(function) for function in self.functions(lines, width, "--simple")]
         (lone,) = self.functions(["x,x"], width)
         idle = median(self.optimize(lone, effort).seconds for _ in range(IDLE_RUNS))
@@ -97,7 +97,9 @@ class Bench:
         results = [result.output for result in runs]
         recovered = sum(size(result) <= goal for result, goal in zip(results, goals, strict=True))
         wrong = sum(size(new) > size(old) for old, new in zip(hidden, results, strict=True))
-        wrong += self.differences(hidden, results) if self.options.checker else 0
+        if self.options.checker:
+            # The checker cannot run the vectors of a reshaped function.
+            wrong += self.differences(self.functions(lines, width), results)
         row = (
             f"{path.stem:20} i{width:<3} {effort:8} {recovered:5}/{len(lines):<5} {wrong:5}"
             f" {1000 * (median(result.seconds for result in runs) - idle):9.1f}"

@@ -184,6 +184,9 @@ impl Driver<'_> {
     }
 
     fn apply(&mut self, job: &mut Job, site: &Site, rewrite: &Rewrite) {
+        // The lanes of a splat share one read of undef, where the proof let each have its own.
+        let pinned: Option<Rewrite> = site.is_packed.then(|| rewrite.reading_once(&site.cut));
+        let rewrite: &Rewrite = pinned.as_ref().unwrap_or(rewrite);
         match prepare(&job.survey, site, rewrite) {
             Ok(prepared) => {
                 let saved: i64 = prepared.instructions_saved();

@@ -97,7 +97,6 @@ impl Effort {
         match self {
             Effort::Fast => Budget {
                 stages: 2,
-
                 unknowns: 0,
                 regroups: false,
                 search_work: 50_000,
@@ -111,7 +110,6 @@ impl Effort {
             },
             Effort::Default => Budget {
                 stages: 4,
-
                 unknowns: 1,
                 regroups: false,
                 search_work: 100_000,
@@ -125,7 +123,6 @@ impl Effort {
             },
             Effort::Deep => Budget {
                 stages: 9,
-
                 unknowns: 2,
                 regroups: true,
                 search_work: 1_000_000,

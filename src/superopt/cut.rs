@@ -12,8 +12,8 @@ pub enum Role {
     Alive,
     /// An instruction that dominates the root and dies with it, unless the replacement uses it.
     Dying,
-    /// An instruction that dies with the root but does not dominate it, as in the arm of a phi.
-    /// To use it, the replacement computes it again.
+    /// An instruction that dies with the root but does not dominate it, as in the arm of a phi,
+    /// or a lane of one. To use it, the replacement computes it again.
     DyingElsewhere,
     /// No usable value, and nothing to save: part of a fact, or alive on another path.
     Ghost,

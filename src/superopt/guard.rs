@@ -30,6 +30,16 @@ pub fn guard_against_undef(cut: &Cut, rewrite: &mut Rewrite) -> bool {
     extend(&mut rewrite.frozen, after.into_iter().filter(|id| !before.contains(id)))
 }
 
+impl Rewrite {
+    /// This rewrite, with a `freeze` for each input that may be undef and is read repeatedly.
+    pub fn reading_once(&self, cut: &Cut) -> Rewrite {
+        let mut rewrite: Rewrite = self.clone();
+        let repeated: Vec<Id> = prove::repeated_undef_inputs(&self.dag, self.root, &cut.context);
+        extend(&mut rewrite.frozen, repeated);
+        rewrite
+    }
+}
+
 /// Adds to a set, and says whether it grew.
 pub fn extend(set: &mut Vec<Id>, more: impl IntoIterator<Item = Id>) -> bool {
     let before: usize = set.len();

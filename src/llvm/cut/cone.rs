@@ -1,9 +1,11 @@
 //! Which instructions a cut holds. All other values are its leaves.
 
 use super::Survey;
+use super::packed::Unpacked;
 use crate::bv::Op;
-use crate::llvm::ir::Value;
+use crate::llvm::ir::{Operation, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 use std::collections::{BinaryHeap, VecDeque};
 
 /// The most dying instructions in a window. Few rewrites need more, and each makes proofs harder.
@@ -76,7 +78,7 @@ impl Survey {
     pub(super) fn cone(&self, root: Value, at: Value, scope: Scope) -> Option<Cone> {
         match scope {
             Scope::Whole => self.whole(root),
-            Scope::Window => Some(self.window(root, at)),
+            Scope::Window => (!root.moves_lanes()).then(|| self.window(root, at)),
         }
     }
 
@@ -124,32 +126,39 @@ impl Survey {
 
     /// The largest expression at `root` that has few leaves, if no window could hold it.
     fn whole(&self, root: Value) -> Option<Cone> {
-        let is_operation = |value: Value| value.operation().is_some() && !is_freeze(value);
-        let is_large = |inner: &dyn Fn(Value) -> bool, limit: usize| {
-            Some(self.dying(root, limit, inner)).filter(|dying| dying.len() > WINDOW_DYING)
+        let is_packing = |value: Value| {
+            !root.is_vector()
+                && value.is_vector()
+                && (value.moves_lanes() || value.operation().is_some())
         };
-        is_large(&is_operation, WINDOW_DYING + 1).filter(|_| is_operation(root))?;
-        let inner: FxHashSet<Value> = self.narrowest(root, is_operation);
+        let is_large = |inner: &dyn Fn(Value) -> bool, limit: usize| {
+            let dying: Vec<Value> = self.dying(root, limit, |v| inner(v) || is_packing(v));
+            let is_packed: bool = dying.iter().any(|value| value.moves_lanes());
+            (inner(root) && (dying.len() > WINDOW_DYING || is_packed)).then_some(dying)
+        };
+        is_large(&|value| step(value).is_some(), WINDOW_DYING + 1)?;
+        let inner: FxHashSet<Value> = self.narrowest(root);
         let dying: Vec<Value> = is_large(&|value| inner.contains(&value), usize::MAX)?;
         Some(Cone { inner, dying: dying.into_iter().collect() })
     }
 
-    /// Takes in operations, latest first, and ends where the leaves were last few enough.
-    fn narrowest(&self, root: Value, is_operation: impl Fn(Value) -> bool) -> FxHashSet<Value> {
-        let mut met: Vec<Value> = vec![root];
+    /// Takes in steps, latest first, and ends where the leaves were last few enough.
+    fn narrowest(&self, root: Value) -> FxHashSet<Value> {
+        let mut met: Vec<Step> = Vec::from_iter(step(root));
         let mut seen: FxHashSet<Value> = FxHashSet::default();
         let mut open: BinaryHeap<(Option<usize>, usize)> = BinaryHeap::from([(None, 0)]);
         let mut taken: Vec<Value> = Vec::new();
-        let (mut opaque, mut best): (usize, usize) = (0, 0);
+        let (mut opaque, mut size, mut best): (usize, usize, usize) = (0, 0, 0);
         while let Some((_, index)) = open.pop() {
-            taken.push(met[index]);
-            for operand in met[index].operation().into_iter().flat_map(|op| op.operands) {
+            taken.push(met[index].value);
+            size += met[index].size;
+            for operand in std::mem::take(&mut met[index].operands) {
                 if operand.constant().is_some() || !seen.insert(operand) {
                     continue;
                 }
-                if is_operation(operand) {
+                if let Some(step) = step(operand) {
                     open.push((self.position(operand), met.len()));
-                    met.push(operand);
+                    met.push(step);
                 } else {
                     opaque += 1;
                 }
@@ -157,12 +166,28 @@ impl Survey {
             if opaque + open.len() <= WHOLE_LEAVES {
                 best = taken.len();
             }
-            if opaque > WHOLE_LEAVES || taken.len() == WHOLE_INSTRUCTIONS {
+            if opaque > WHOLE_LEAVES || size >= WHOLE_INSTRUCTIONS {
                 break;
             }
         }
         taken.into_iter().take(best).collect()
     }
+}
+
+/// A value that a whole expression can hold.
+struct Step {
+    value: Value,
+    operands: SmallVec<[Value; 3]>,
+    /// How many operations it stands for.
+    size: usize,
+}
+
+fn step(value: Value) -> Option<Step> {
+    if let Some(Operation { op, operands, .. }) = value.operation() {
+        return (op != Op::Freeze).then_some(Step { value, operands, size: 1 });
+    }
+    let (Unpacked { dag, scalars, .. }, _) = Unpacked::of(value)?;
+    Some(Step { value, size: dag.nodes().len() - scalars.len(), operands: scalars.into() })
 }
 
 fn is_freeze(value: Value) -> bool {

@@ -5,6 +5,7 @@
 mod cone;
 mod control;
 mod facts;
+mod packed;
 mod site;
 mod survey;
 mod translate;

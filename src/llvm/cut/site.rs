@@ -7,7 +7,7 @@ use super::{Scope, Survey};
 use crate::expr::{Context, Id};
 use crate::llvm::ir::Value;
 use crate::superopt::{Cut, Rewrite, Role};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A cut and the IR that it stands for. It is valid until the function changes.
 pub struct Site {
@@ -24,6 +24,8 @@ pub struct Site {
     pub leaves: Vec<Value>,
     /// Some facts hold only when the root's value matters, not whenever it is computed.
     pub is_guarded: bool,
+    /// Some nodes stand for single lanes of vectors.
+    pub is_packed: bool,
 }
 
 impl Survey {
@@ -44,15 +46,27 @@ impl Survey {
 }
 
 impl Translator<'_> {
-    fn role(&self, value: Value, cone: &Cone, hoistable: &[Value]) -> Role {
+    /// The values that are computed through lanes, where no `freeze` or change of flags can reach.
+    fn packed(&self) -> FxHashSet<Value> {
+        let mut packed: FxHashSet<Value> = self.lanes.iter().map(|&(value, _)| value).collect();
+        if !packed.is_empty() {
+            for &value in self.values.iter().filter(|value| !self.leaves.contains(value)) {
+                let mut operands = self.survey.operands(value, self.at).into_iter().flatten();
+                packed.extend(operands.any(|operand| packed.contains(&operand)).then_some(value));
+            }
+        }
+        packed
+    }
+
+    fn role(&self, value: Value, cone: &Cone, is_reusable: bool) -> Role {
         // A field of a `with.overflow` call is free while the call lives.
         let dies: bool = cone.dying.contains(&value.overflow_call().unwrap_or(value))
             && !self.leaves.contains(&value);
-        match (dies, self.survey.analyses.dominates(value, self.at)) {
+        match (dies, is_reusable) {
             (true, true) => Role::Dying,
             (true, false) => Role::DyingElsewhere,
             (false, true) => Role::Alive,
-            (false, false) if hoistable.contains(&value) => Role::Alive,
+
             (false, false) => Role::Ghost,
         }
     }
@@ -62,9 +76,17 @@ impl Translator<'_> {
         self.dag[root].op()?;
         let unbound = |id: Id| self.dag[id].constant().map_or(Role::Ghost, |_| Role::Alive);
         let mut roles: Vec<Role> = self.dag.ids().map(unbound).collect();
+        let dying_lanes = self.lanes.iter().filter(|(value, _)| cone.dying.contains(value));
+        for &id in dying_lanes.flat_map(|(_, ids)| ids).filter(|&&id| self.dag[id].op().is_some()) {
+            roles[id.index()] = Role::DyingElsewhere;
+        }
+        let packed: FxHashSet<Value> = self.packed();
         let mut usable: FxHashMap<Id, Value> = FxHashMap::default();
         for &value in self.values.iter().filter(|&&value| value != self.root) {
-            let (id, role) = (self.ids[&value], self.role(value, cone, hoistable));
+            let is_at_hand: bool =
+                self.survey.analyses.dominates(value, self.at) || hoistable.contains(&value);
+            let (id, role) =
+                (self.ids[&value], self.role(value, cone, is_at_hand && !packed.contains(&value)));
             let is_later_twin: bool = id == root && hoistable.contains(&value);
             if preference(role) > preference(roles[id.index()]) && !is_later_twin {
                 roles[id.index()] = role;
@@ -72,10 +94,11 @@ impl Translator<'_> {
             }
         }
         roles[root.index()] = Role::Dying;
+        let is_packed: bool = !packed.is_empty();
         let Translator { survey, at, dag, ids, leaves, inputs, facts, .. } = self;
         let context: Context = Context { inputs, facts, demanded: demanded(self.root) };
         let cut: Cut = Cut { dag, root, roles, context, goal: survey.goal };
-        Some(Site { cut, root: self.root, at, ids, usable, leaves, is_guarded })
+        Some(Site { cut, root: self.root, at, ids, usable, leaves, is_guarded, is_packed })
     }
 }
 

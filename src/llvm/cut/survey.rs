@@ -1,6 +1,7 @@
 //! What all the cuts of one function share.
 
 use super::control::Control;
+use super::packed::Unpacked;
 use crate::expr::Goal;
 use crate::llvm::ir::{Analyses, Block, Function, Knowledge, Operation, Value};
 use rustc_hash::FxHashMap;
@@ -55,7 +56,7 @@ impl Survey {
         }
         match value.is_phi() {
             true => value.incoming().len() > 1 && self.control.choice(value).is_some(),
-            false => value.operation().is_some(),
+            false => value.operation().is_some() || Unpacked::of(value).is_some(),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::Survey;
 use super::control::{Choice, Test};
+use super::packed::Unpacked;
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Fact, Id, Input, Operands};
 use crate::llvm::ir::{Knowledge, Operation, Value};
@@ -22,12 +23,14 @@ pub(super) struct Translator<'a> {
     pub leaves: Vec<Value>,
     pub inputs: Vec<Input>,
     pub facts: Vec<Fact>,
+    /// Each value that was unpacked, with the nodes of its lanes.
+    pub lanes: Vec<(Value, Vec<Id>)>,
 }
 
 impl<'a> Translator<'a> {
     pub fn new(survey: &'a Survey, root: Value, at: Value) -> Translator<'a> {
-        let (dag, ids, values, leaves, inputs, facts) = Default::default();
-        Translator { survey, root, at, dag, ids, values, leaves, inputs, facts }
+        let (dag, ids, values, leaves, inputs, facts, lanes) = Default::default();
+        Translator { survey, root, at, dag, ids, values, leaves, inputs, facts, lanes }
     }
 
     /// The node of `value`, an integer. What `is_inner` refuses becomes a leaf.
@@ -43,6 +46,7 @@ impl<'a> Translator<'a> {
         let inner: Option<Id> = match (is_inner(value), value.is_phi()) {
             (false, _) => None,
             (true, true) => survey.control.choice(value).map(|tree| self.choice(&tree, is_inner)),
+            (true, false) if value.moves_lanes() => self.unpack(value, is_inner),
             (true, false) => survey
                 .operation(value, self.at)
                 .and_then(|operation| self.operation(&operation, width, is_inner)),
@@ -65,6 +69,14 @@ impl<'a> Translator<'a> {
         let id: Id = self.dag.apply_with(operation.op, operation.flags, &operands, width);
         // Two freezes of one value may differ, so they cannot share a node.
         (operation.op != Op::Freeze || id.index() >= known).then_some(id)
+    }
+
+    fn unpack(&mut self, value: Value, is_inner: &impl Fn(Value) -> bool) -> Option<Id> {
+        let (Unpacked { dag, scalars, .. }, root) = Unpacked::of(value)?;
+        let scalars: Vec<Id> = scalars.into_iter().map(|it| self.translate(it, is_inner)).collect();
+        let root: Id = self.dag.substitute(&dag, root, &scalars);
+        self.lanes.push((value, self.dag.cone_above([root], |id| scalars.contains(&id))));
+        Some(root)
     }
 
     fn choice(&mut self, choice: &Choice, is_inner: &impl Fn(Value) -> bool) -> Id {

@@ -7,6 +7,7 @@
 mod analyses;
 mod builder;
 mod function;
+mod lanes;
 mod load;
 mod module;
 mod operation;
@@ -17,6 +18,7 @@ mod value;
 pub use analyses::{Analyses, Knowledge};
 pub use builder::Builder;
 pub use function::{Block, Function};
+pub use lanes::Place;
 pub use load::{IrError, LARGEST_FILE};
 pub use module::{Module, version};
 pub use operation::{Operation, overflow_arithmetic};

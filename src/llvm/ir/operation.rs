@@ -46,7 +46,7 @@ static INTRINSICS: LazyLock<FxHashMap<u32, Op>> =
 
 static ASSUME: LazyLock<Option<u32>> = LazyLock::new(|| intrinsic_named("assume"));
 
-fn intrinsic_named(name: &str) -> Option<u32> {
+pub(super) fn intrinsic_named(name: &str) -> Option<u32> {
     let name: String = format!("llvm.{name}");
     // SAFETY: the pointer and the length are one string's.
     Some(unsafe { LLVMLookupIntrinsicID(name.as_ptr().cast(), name.len()) }).filter(|&id| id != 0)
@@ -133,7 +133,7 @@ impl Value {
         Some(Operation { op, flags: self.flags(op), operands })
     }
 
-    fn intrinsic(self) -> Option<u32> {
+    pub(super) fn intrinsic(self) -> Option<u32> {
         let callee: Value = self.is_call().then(|| self.operands().next_back())??;
         unsafe { Value::new(LLVMIsAFunction(callee.0)).map(|callee| LLVMGetIntrinsicID(callee.0)) }
     }

@@ -52,7 +52,7 @@ pub fn prepare<'a>(
     }
     let is_removable = |value: Value| value.operation().is_some() || value.is_overflow_call();
     let dead: Vec<Value> = dying_with(site.root, |value| {
-        value != emitted.result && (is_removable(value) || value.is_phi())
+        value != emitted.result && (is_removable(value) || value.is_phi() || value.moves_lanes())
     });
     match pays_off(survey, site, rewrite, emitted.builder.built(), &dead) {
         true => Ok(Prepared { site, rewrite, emitted, reused, dead }),
@@ -87,7 +87,7 @@ fn pays_off(
     match (compare(0), new.len().cmp(&dead.len())) {
         (None | Some(Greater), _) => false,
         // Instructions that the target calls free still must not pile up.
-        (_, Greater) => compare(1) == Some(Less),
+        (_, Greater) => !site.is_packed && compare(1) == Some(Less),
         (Some(Equal), Equal) => site.cut.cost() - rewrite.cost(&site.cut) >= CLEAR_GAIN,
         _ => true,
     }
