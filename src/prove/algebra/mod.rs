@@ -5,6 +5,7 @@
 //! polynomial. Operators have the total meaning of [`Op::apply`]: poison is not this module's job.
 
 mod bitwise;
+mod extremum;
 mod polynomial;
 mod recognize;
 mod ring;
@@ -17,6 +18,7 @@ pub use ring::{Factor, Ring};
 
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Id, Kind, Node};
+use extremum::Minima;
 use rustc_hash::FxHashMap;
 
 /// `ctpop` has a term for each bit of each conjunction.
@@ -55,12 +57,13 @@ pub struct Forms {
     functions: FxHashMap<Id, Bitwise>,
     /// The operators that have no algebra, by their operands.
     opaque: FxHashMap<(Op, Width, Vec<Polynomial>), Atom>,
+    minima: Minima,
 }
 
 impl Forms {
     pub fn new(grain: Grain, max_work: u64) -> Forms {
-        let (polynomials, functions, opaque) = Default::default();
-        Forms { ring: Ring::default(), grain, max_work, polynomials, functions, opaque }
+        let (polynomials, functions, opaque, minima) = Default::default();
+        Forms { ring: Ring::default(), grain, max_work, polynomials, functions, opaque, minima }
     }
 
     /// The form of `root`. Every call must be on the same `dag`, which may grow.
@@ -243,7 +246,7 @@ impl Forms {
                     (0..=top).fold(zero, |sum, place| &sum + &self.ring.expand(&bit(place)))
                 })
             }
-            _ => None,
+            _ => self.minima.form(&mut self.ring, op, &a, &b),
         }
     }
 

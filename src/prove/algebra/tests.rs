@@ -111,6 +111,21 @@ fn equal_forms_are_equal_on_every_input() {
 }
 
 #[test]
+fn forms_of_minima_and_maxima_have_their_values_on_every_input() {
+    use Op::*;
+    let mut dag = Dag::default();
+    let leaves = ["x", "y", "x not", "y not", "x neg", "y neg", "3", "-4"];
+    let leaves = leaves.map(|text| dag.postfix(text, Width::of(4)));
+    for (a, b) in leaves.into_iter().flat_map(|a| leaves.map(|b| (a, b))) {
+        for op in [UMin, UMax, SMin, SMax, USubSat, UAddSat, Abs] {
+            dag.apply(op, &[a, b][..op.arity()]);
+        }
+    }
+    let inputs: Vec<[u128; 2]> = (0..256).map(|n| [n & 15, n >> 4]).collect();
+    assert_forms_have_the_values_of_their_nodes(&dag, Grain::Bits, &inputs);
+}
+
+#[test]
 fn forms_have_the_values_of_their_nodes_at_every_width() {
     let mut random = fastrand::Rng::with_seed(2);
     for round in 0..1280 {
@@ -171,6 +186,12 @@ fn masks_shifts_and_casts_are_followed() {
         ("x y udiv y mul x y urem add", "x"),
         ("x z shl y z shl add", "x y add z shl"),
         ("x y add z mul 7 ult", "z y mul x z mul add 7 ult"),
+        ("x y umax y sub", "x y usub.sat"),
+        ("x y smax y x smin add", "x y add"),
+        ("x not y not umin not", "x y umax"),
+        ("x y not umin y add", "x y uadd.sat"),
+        ("y x not umin x add", "x y uadd.sat"),
+        ("x x neg smax", "x neg abs"),
     ];
     for (old, new) in identities {
         let mut dag = Dag::default();
@@ -188,6 +209,9 @@ fn near_identities_are_not_proved() {
         ("x x mul x add 30 shl", "0"),
         ("x y and x y or mul", "x y mul"),
         ("x 3 ashr", "x 3 lshr"),
+        ("x y smax x y umin add", "x y add"),
+        ("x neg y neg umin neg", "x y umax"),
+        ("x y umin 1 add", "x 1 add y 1 add umin"),
         ("x 1 shl freeze", "x 2 mul freeze"),
     ];
     for (old, new) in misses {
