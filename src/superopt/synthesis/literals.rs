@@ -88,7 +88,9 @@ impl Literals {
         match usage {
             Use::Addend => self.0.extend([(usage, value.wrapping_neg()), (Use::Bound, !value)]),
             Use::Mask => {
-                self.0.extend([(usage, !value), (Use::Addend, value), (Use::Addend, !value)])
+                self.0.extend([(usage, !value), (Use::Addend, value), (Use::Addend, !value)]);
+                let is_low: bool = value > 1 && value & value.wrapping_add(1) == 0;
+                self.0.extend(is_low.then(|| (Use::Amount, value.count_ones().into())));
             }
             Use::Factor => {
                 self.0.extend([(Use::Addend, value.wrapping_sub(1)), (Use::Addend, value)])

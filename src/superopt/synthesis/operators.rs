@@ -49,6 +49,7 @@ fn is_suggested(op: Op, used: &[Op]) -> bool {
             SMin | SMax => any(&[Select, SMin, SMax, Abs, AShr, SAddSat, SSubSat]),
             Abs => any(&[Select, AShr, SMax]),
             CtPop | Ctlz | Cttz => any(&[CtPop, Ctlz, Cttz]),
+            BSwap => any(&[LShr]) && any(&[Shl]) && any(&[Or]),
             FShl | FShr => {
                 any(&[FShl, FShr]) || any(&[LShr]) && any(&[Shl, Mul]) && any(&[Or, Xor, Add])
             }
