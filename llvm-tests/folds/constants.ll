@@ -36,3 +36,19 @@ define i129 @too_wide(i129 %x) {
   %r = xor i129 %x, %x
   ret i129 %r
 }
+
+; The facts leave bits of the mask open, and of the masks that fit, -4 is the shortest.
+; CHECK-LABEL: @short_immediate(
+; CHECK: %r = and i64 %{{.*}}, -4{{$}}
+define i64 @short_immediate(i64 range(i64 0, -9223372036854775808) %x) {
+  %low = trunc i64 %x to i16
+  %is_positive = icmp sgt i16 %low, 0
+  call void @llvm.assume(i1 %is_positive)
+  %rest = and i64 %x, 3
+  %is_exact = icmp eq i64 %rest, 0
+  %excess = select i1 %is_exact, i64 4, i64 %rest
+  %r = sub i64 %x, %excess
+  ret i64 %r
+}
+
+declare void @llvm.assume(i1)

@@ -118,6 +118,17 @@ impl<'a> Judge<'a> {
         }
     }
 
+    /// Rules on a variant of the best rewrite, which may cost as much.
+    pub fn rule_on_variant(&mut self, dag: &Dag, root: Id) -> Ruling {
+        let limits: (Cost, u32) = (self.bound, self.instructions);
+        (self.bound, self.instructions) = (limits.0 + Cost(1), limits.1 + 1);
+        let ruling: Ruling = self.rule(dag, root);
+        if ruling != Ruling::Accepted {
+            (self.bound, self.instructions) = limits;
+        }
+        ruling
+    }
+
     /// Whether a rewrite from the cache is one of this cut, and right on the samples.
     pub fn is_plausible(&mut self, rewrite: &Rewrite) -> bool {
         check::is_applicable(self.cut, rewrite)

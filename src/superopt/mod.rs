@@ -7,6 +7,7 @@ mod check;
 mod cut;
 mod flags;
 mod guard;
+mod immediates;
 mod judge;
 mod mba;
 mod options;

@@ -4,7 +4,7 @@ use super::judge::Judge;
 use super::outcome::Answer;
 use super::samples::Sample;
 use super::site::Site;
-use super::{Budget, Cut, Rewrite, mba, regroup, reshape, synthesis};
+use super::{Budget, Cut, Rewrite, immediates, mba, regroup, reshape, synthesis};
 use crate::expr::{Dag, Id};
 
 /// Enough to tell nearly every root from the values around it.
@@ -19,6 +19,7 @@ pub fn solve(cut: &Cut, budget: &Budget) -> Answer {
     if budget.regroups {
         regroup::regroup(&mut judge);
     }
+    immediates::shorten(&mut judge);
     judge.answer(is_complete)
 }
 
