@@ -45,9 +45,7 @@ pub mod __private {
 
     #[cfg(feature = "llvm")]
     pub mod llvm {
-        pub use crate::llvm::{
-            Module, Pass, Report, exit_if_it_crashes, keep_freed_memory, version,
-        };
+        pub use crate::llvm::{Module, Pass, Report, keep_freed_memory, version};
     }
 
     #[cfg(feature = "llvm")]

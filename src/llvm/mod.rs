@@ -15,7 +15,6 @@ mod report;
 mod rewrite;
 mod whole;
 
-pub use crash::exit_if_it_crashes;
 pub use driver::Pass;
 pub use harvest::Found;
 pub use heap::keep_freed_memory;

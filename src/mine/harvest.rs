@@ -47,9 +47,10 @@ fn add_file(corpus: &Corpus, path: &Path) -> Result<(), Error> {
     if corpus.keep(key)? {
         return Ok(());
     }
-    log::info!("harvesting {name}");
+
     corpus.add(key, &name, |add| {
-        let module: Module = Module::parse(&bytes?, &name).map_err(|error| error.to_string())?;
+        let module: Module =
+            Module::parse_warily(&bytes?, &name).map_err(|error| error.to_string())?;
         // One measure of cost, so that savings can be added up.
         let canonical = |cut: Cut| Canonical::of(&Cut { goal: Goal::Speed, ..cut }).cut;
         let visit = || module.visit_cuts(|found| add(Found { cut: canonical(found.cut), ..found }));

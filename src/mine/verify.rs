@@ -31,9 +31,8 @@ impl fmt::Display for Verdict {
     }
 }
 
-/// Decides the pair in a `.ll` or `.bc` file.
-pub fn verify(path: &Path) -> Result<Verdict, Error> {
-    let module: Module = Module::read(path).map_err(|error| Error(error.to_string()))?;
+/// Decides the pair in `module`, which was read from `path`.
+pub fn verify(module: &Module, path: &Path) -> Result<Verdict, Error> {
     Ok(decide(&module.question().at(path)?))
 }
 

@@ -153,8 +153,11 @@ fn bad_files_are_named_skipped_and_counted() {
     let site = Site::new();
     site.write("ir/broken.ll", "define i8 @f() {\n  ret i9 0\n}\n");
     fs::write(site.path("ir/cut.bc"), b"BC\xC0\xDE\x35\x14").unwrap();
+    let links: String = (0..500_000).map(|n| format!("!{} = !{{!{n}}}\n", n + 1)).collect();
+    site.write("ir/deep.ll", &format!("!0 = !{{}}\n{links}!top = !{{!500000}}"));
     let output = site.mine("ir absent.ll -o out", 0);
-    for expected in ["ir/broken.ll:2", "ir/cut.bc", "absent.ll", "files: 1 read, 3 skipped"] {
+    assert!(output.contains("ir/deep.ll: error: LLVM's reader crashed"), "{output}");
+    for expected in ["ir/broken.ll:2", "ir/cut.bc", "absent.ll", "files: 1 read, 4 skipped"] {
         assert!(output.contains(expected), "{output}");
     }
     assert!(site.mine("absent -o out", 1).contains("no .ll or .bc file is at absent"));

@@ -118,21 +118,21 @@ fn tend_cache(arguments: &Arguments, options: &Options) -> Result<(), String> {
     output::print(summary.to_string().as_bytes())
 }
 
+fn read(path: &Path) -> Result<Module, String> {
+    let module: Module =
+        Module::read_or_exit(path, "simba-opt").map_err(|error| error.to_string())?;
+    module.warning().into_iter().for_each(warn);
+    Ok(module)
+}
+
 fn verify(pair: &Path) -> Result<ExitCode, String> {
-    let verdict: Verdict = mine::verify(pair).map_err(|error| error.to_string())?;
+    let verdict: Verdict = mine::verify(&read(pair)?, pair).map_err(|error| error.to_string())?;
     output::print(verdict.to_string().as_bytes())?;
     Ok(if verdict == Verdict::Proved { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 fn optimize(input: &Path, arguments: &Arguments, options: &Options) -> Result<(), String> {
-    let crash: String = format!(
-        "simba-opt: {}: error: LLVM's reader crashed; the file is corrupt, \
-         or nests past the limit of the stack\n",
-        input.display()
-    );
-    let mut module: Module = llvm::exit_if_it_crashes(crash, || Module::read(input))
-        .map_err(|error| error.to_string())?;
-    module.warning().into_iter().for_each(warn);
+    let mut module: Module = read(input)?;
     let output: output::Output = output::Output::open(&arguments.output)?;
     // The pass catches its panics, and reports them as one warning.
     std::panic::set_hook(Box::new(|panic| log::debug!("{panic}")));
