@@ -14,6 +14,8 @@ use z3::ast::{Bool, Int};
 pub struct Integers {
     naturals: Naturals,
     magnitudes: BTreeMap<(Natural, Width), Natural>,
+    /// By shift amount.
+    powers: BTreeMap<(Natural, Width), Natural>,
 }
 
 /// `2^bits`
@@ -45,7 +47,7 @@ fn wraps_signed(exact: &Int, width: Width) -> Bool {
 
 impl Integers {
     fn magnitude(&mut self, word: Natural, width: Width) -> Natural {
-        let Integers { naturals, magnitudes } = self;
+        let Integers { naturals, magnitudes, .. } = self;
         *magnitudes.entry((word, width)).or_insert_with(|| match naturals.constant(word) {
             Some(value) => naturals.add_constant(width.signed(value).unsigned_abs()),
             None => {
@@ -53,6 +55,45 @@ impl Integers {
                 naturals.add(negated_if(&value.lt(number(0)), &value))
             }
         })
+    }
+
+    /// `1 << amount`. Of a variable one, it knows only that it exceeds the amount or is shifted out.
+    fn shifted_one(&mut self, amount: Natural, width: Width) -> Natural {
+        let Integers { naturals, powers, .. } = self;
+        *powers.entry((amount, width)).or_insert_with(|| {
+            if let Some(amount) = naturals.constant(amount) {
+                let is_in_range: bool = amount < width.bits().into();
+                return naturals.add_constant(if is_in_range { 1 << amount } else { 0 });
+            }
+            let power: Natural = naturals.add_unknown(&number(width.sign_bit()));
+            let [amount, value] = [amount, power].map(|word| naturals.term(word));
+            let is_in_range: Bool = amount.lt(number(width.bits().into()));
+            naturals.assume(is_in_range.ite(&value.gt(&amount), &value.eq(number(0))));
+            power
+        })
+    }
+
+    /// `shl` as a product and `lshr` as a quotient, and whether it is poison.
+    fn shift(
+        &mut self,
+        op: Op,
+        flags: Flags,
+        signature: Signature,
+        [a, b]: [Natural; 2],
+    ) -> (Natural, Bool) {
+        let width: Width = signature.operand;
+        let power: Natural = self.shifted_one(b, width);
+        let (value, by_flag) = match op {
+            Op::Shl => self.arithmetic(Op::Mul, flags, signature, [a, power]),
+            _ => self.division(Op::UDiv, flags, width, [a, power]),
+        };
+        // Into the sign bit, the factor would be negative.
+        let is_negative: Bool = self.equals(&power, width.sign_bit());
+        let by_flag: Bool = match flags.contains(Flags::NSW) {
+            true => is_negative.ite(&Bool::fresh_const("poison"), &by_flag),
+            false => by_flag,
+        };
+        (value, by_flag | self.naturals.term(b).ge(number(width.bits().into())))
     }
 
     /// The quotient and the rest of the natural `value` by `2^bits`.
@@ -105,10 +146,15 @@ impl Integers {
             self.naturals.assume(wraps_signed(&exact, result) | signed(&value, result).eq(&exact));
             poison |= wraps_signed(&exact, result);
         }
-        match op {
-            Op::Mul => (self.naturals.add_multiple(value, operands), poison),
-            _ => (self.naturals.add(value), poison),
+        let word: Natural = match op {
+            Op::Mul => self.naturals.add_multiple(value, operands),
+            _ => self.naturals.add(value),
+        };
+        if op == Op::Sub && self.naturals.constant(operands[0]) == Some(0) {
+            let magnitude: Natural = self.magnitude(operands[1], operand);
+            self.magnitudes.insert((word, operand), magnitude);
         }
+        (word, poison)
     }
 
     fn division(
@@ -149,7 +195,6 @@ impl Integers {
         let mut exact = |op: Op, is_signed: bool| self.exact(op, is_signed, operands, width);
         Some(match op {
             Op::Not => number(width.mask()) - a,
-            Op::Neg => wrapped(&a.unary_minus(), width),
             Op::And if width == Width::BOOL => a.lt(&b).ite(&a, &b),
             Op::Or if width == Width::BOOL => a.lt(&b).ite(&b, &a),
             Op::Xor if width == Width::BOOL => truth(a.ne(b)),
@@ -178,7 +223,6 @@ impl Integers {
         let low: u32 = constant.trailing_zeros();
         let amount = || u32::try_from(constant).ok().filter(|&amount| amount < width.bits());
         match op {
-            Op::LShr => Some(self.split(a, amount()?).0),
             // Flipping the sign bit makes it a logical shift.
             Op::AShr => {
                 let bias: u128 = width.sign_bit();
@@ -233,18 +277,18 @@ impl Theory for Integers {
         [&a, &b, _]: [&Natural; 3],
     ) -> (Natural, Bool) {
         let width: Width = signature.operand;
-        let word: Natural = match (op, self.naturals.constant(b)) {
-            (Op::Add | Op::Sub | Op::Mul | Op::Trunc, _) => {
+        let word: Natural = match op {
+            Op::Add | Op::Sub | Op::Mul | Op::Trunc => {
                 return self.arithmetic(op, flags, signature, [a, b]);
             }
-            // Into the sign bit, the factor would be negative.
-            (Op::Shl, Some(amount)) if amount < u128::from(width.bits() - 1) => {
-                let factor: Natural = self.naturals.add_constant(1 << amount);
-                return self.arithmetic(Op::Mul, flags, signature, [a, factor]);
+            Op::Neg => {
+                let zero: Natural = self.naturals.add_constant(0);
+                return self.arithmetic(Op::Sub, flags, signature, [zero, a]);
             }
+            Op::Shl | Op::LShr => return self.shift(op, flags, signature, [a, b]),
             _ if op.may_trap() => return self.division(op, flags, width, [a, b]),
-            (Op::ZExt, _) => a,
-            (Op::Abs, _) => self.magnitude(a, width),
+            Op::ZExt => a,
+            Op::Abs => self.magnitude(a, width),
             _ => match self.plain(op, signature, [a, b]) {
                 Some(value) => self.naturals.add(value),
                 None => self.unknown(signature.result),

@@ -7,6 +7,8 @@ use z3::ast::{Bool, Int};
 
 /// The laws grow with the square of the number of products.
 const MAX_PRODUCTS: usize = 48;
+/// The constant divisors that each factor is compared with.
+const MAX_DIVISORS: usize = 2;
 /// Three substitutions take a remainder of a remainder back to its dividend.
 const MAX_SUBSTITUTIONS: usize = 4;
 
@@ -48,6 +50,9 @@ impl Naturals {
     }
 
     pub fn add_constant(&mut self, value: u128) -> Natural {
+        if let Some(place) = self.terms.iter().position(|(_, known)| *known == Some(value)) {
+            return Natural(place);
+        }
         self.terms.push((number(value), Some(value)));
         Natural(self.terms.len() - 1)
     }
@@ -127,6 +132,8 @@ impl Naturals {
             let d: Int = self.product(&common);
             self.laws.push(d.ge(number(0)));
             pairs.extend([(number(0), number(0)), (number(1), d.clone())]);
+            let divisors = self.divisions.iter().filter_map(|it| self.constant(it.divisor));
+            pairs.extend(divisors.take(MAX_DIVISORS).map(|c| (number(c), number(c) * &d)));
             for (place, (u, du)) in pairs.iter().enumerate() {
                 for (v, dv) in &pairs[..place] {
                     let unless_less: Bool = u.eq(v).ite(&du.eq(dv), &(dv + &d).le(du));

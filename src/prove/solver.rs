@@ -14,6 +14,8 @@ use z3::{Config, Params, SatResult, Solver, Tactic};
 
 /// Linear arithmetic succeeds at once or not at all, so it gets this share of the budget.
 const INTEGER_SHARE: u64 = 20;
+/// But of a small budget it gets all up to this, which is what its common proofs take.
+const INTEGER_WORK: u64 = 30_000;
 /// Larger claims are nothing for it.
 const MAX_INTEGER_NODES: usize = 100;
 /// Z3's own memory limit counts all threads together, so it would make answers vary. This bounds
@@ -37,7 +39,7 @@ pub fn decide(claim: &Claim, budget: u64) -> Proof {
     if nodes.len() <= MAX_INTEGER_NODES
         && nodes.iter().any(is_hard)
         && let proof @ (Proof::Proved | Proof::Refuted(_)) =
-            ask::<Integers>(claim, budget / INTEGER_SHARE)
+            ask::<Integers>(claim, budget.min(INTEGER_WORK).max(budget / INTEGER_SHARE))
     {
         return proof;
     }

@@ -129,7 +129,7 @@ fn counterexamples_shrink() {
 
 #[test]
 fn divisions_and_products_are_proved_at_full_width() {
-    let laws: [(&[&str], &str, &str); 9] = [
+    let laws: [(&[&str], &str, &str); 13] = [
         (&[], "x 1000 urem 8 urem", "x 8 urem"),
         (&[], "x y mul.nuw y udiv", "x"),
         (&[], "x y mul.nsw y sdiv", "x"),
@@ -137,6 +137,10 @@ fn divisions_and_products_are_proved_at_full_width() {
         (&[], "#-1 y udiv x ult", "x y umul.overflow"),
         (&["y z umul.overflow not"], "x y udiv z udiv", "x y z mul udiv"),
         (&[], "x z mul.nuw y z mul.nuw udiv", "x y udiv"),
+        (&["y neg y ne"], "x y mul.nsw y neg sdiv", "x neg"),
+        (&[], "x y shl.nuw 4 y shl.nuw udiv", "x 2 lshr"),
+        (&[], "x z shl.nuw y z shl.nuw udiv", "x y udiv"),
+        (&[], "x y mul.nuw z shl.nuw y udiv", "x z shl"),
         (&["y z urem 0 eq"], "x y urem z urem", "x z urem"),
         (&["x y ule"], "x z udiv y z udiv umin", "x z udiv"),
     ];
@@ -149,12 +153,12 @@ fn divisions_and_products_are_proved_at_full_width() {
 
 #[test]
 fn every_prover_agrees_with_exhaustive_evaluation() {
-    const WORDS: &str =
-        "udiv urem sdiv srem udiv.exact mul mul.nuw mul.nsw add add.nsw sub.nuw and shl umin";
+    const WORDS: &str = "udiv urem sdiv srem udiv.exact mul mul.nuw mul.nsw add add.nsw sub.nuw \
+        and shl shl.nuw shl.nsw lshr lshr.exact umin";
     let words: Vec<&str> = WORDS.split(' ').collect();
     let mut random = fastrand::Rng::with_seed(3);
     let mut proved_by_integers = 0;
-    for _ in 0..100 {
+    for _ in 0..150 {
         let mut expression = |size: usize| {
             let mut leaf = || random.choice(["x", "y", "z", "x", "y", "#2", "#-1"]).unwrap();
             let leaves: Vec<&str> = (0..=size).map(|_| leaf()).collect();
@@ -184,12 +188,12 @@ fn every_prover_agrees_with_exhaustive_evaluation() {
 fn deep_sharing_does_not_stall_the_solver() {
     let width = Width::of(8);
     let context = Context::plain(vec![poisonous(width); 3], width);
-    let prove = |op: Op| {
+    let prove = |op: Op, target: &str| {
         let mut dag = Dag::default();
-        let [start, target] = ["x y add z umin", "x"].map(|text| dag.postfix(text, width));
+        let [start, target] = ["x y add z umin", target].map(|text| dag.postfix(text, width));
         let source = (0..60).fold(start, |value, _| dag.apply(op, &[value, value]));
         refines(&dag, source, target, &context, 100_000)
     };
-    assert!(matches!(prove(Op::UMax), Proof::Refuted(_)));
-    assert_eq!(prove(Op::Mul), Proof::Unknown(Doubt::TooLarge));
+    assert!(matches!(prove(Op::UMax, "x"), Proof::Refuted(_)));
+    assert_eq!(prove(Op::Mul, "x y add z umin #1 and"), Proof::Unknown(Doubt::TooLarge));
 }
