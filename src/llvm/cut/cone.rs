@@ -97,7 +97,7 @@ impl Survey {
 
     fn window(&self, root: Value, at: Value) -> Cone {
         // A freeze that is computed again may choose another value.
-        let is_fixed = |value: Value| is_freeze(value) && !self.analyses.dominates(value, at);
+        let is_fixed = |value: Value| value.is_freeze() && !self.analyses.dominates(value, at);
         let admit = |value: Value| self.operands(value, at).is_some() && !is_fixed(value);
         let dying: Vec<Value> = self.dying(root, WINDOW_DYING, admit);
         let mut inner: FxHashSet<Value> = dying.iter().copied().collect();
@@ -188,8 +188,4 @@ fn step(value: Value) -> Option<Step> {
     }
     let (Unpacked { dag, scalars, .. }, _) = Unpacked::of(value)?;
     Some(Step { value, size: dag.nodes().len() - scalars.len(), operands: scalars.into() })
-}
-
-fn is_freeze(value: Value) -> bool {
-    value.operation().is_some_and(|operation| operation.op == Op::Freeze)
 }

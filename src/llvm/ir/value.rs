@@ -45,6 +45,10 @@ impl Value {
         self.opcode() == Some(LLVMOpcode::LLVMPHI)
     }
 
+    pub fn is_freeze(self) -> bool {
+        self.opcode() == Some(LLVMOpcode::LLVMFreeze)
+    }
+
     pub fn is_call(self) -> bool {
         self.opcode() == Some(LLVMOpcode::LLVMCall)
     }

@@ -84,7 +84,8 @@ fn pays_off(
     };
     let compare =
         |least: u64| Some(price(new, least)?.cmp(&price(dead, least).unwrap_or(u64::MAX)));
-    match (compare(0), new.len().cmp(&dead.len())) {
+    let count = |values: &[Value]| values.iter().filter(|value| !value.is_freeze()).count();
+    match (compare(0), (count(new), new.len()).cmp(&(count(dead), dead.len()))) {
         (None | Some(Greater), _) => false,
         // Instructions that the target calls free still must not pile up.
         (_, Greater) => !site.is_packed && compare(1) == Some(Less),
