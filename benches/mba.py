@@ -4,8 +4,8 @@
 A set is a file of `obfuscated,simple` lines. Each line becomes a function and a run of its own. It
 is recovered if it comes back with no more instructions than the simple form. The checker, which
 shares no code with simba-opt, looks for an input on which the result differs; the exit status is
-1 if it finds one, or if a result is larger than its input. Times are CPU times less that of a run
-on a lone variable, so they count neither program's start.
+1 if it finds one, or if a result is larger than its input. A median is of CPU times, each less that
+of a run on a lone variable just before it, so it counts neither program's start.
 """
 
 import argparse
@@ -15,7 +15,7 @@ import shlex
 import subprocess
 import sys
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median
 
@@ -24,8 +24,6 @@ from sygus import execute
 FUNCTION = re.compile(r"^define .*?^\}\n", re.MULTILINE | re.DOTALL)
 VERDICT = re.compile(r"@f\d+: \d+ -> \d+ instructions, (.*)")
 CPU_LIMIT = 60
-# How many runs on a lone variable measure the start of a program.
-IDLE_RUNS = 9
 
 
 @dataclass
@@ -42,6 +40,21 @@ def size(function: str) -> int:
 def run(command: list[str]) -> Run:
     output, usage = execute(command, CPU_LIMIT)
     return Run(output, usage.ru_utime + usage.ru_stime, usage.ru_maxrss // 1024)
+
+
+@dataclass
+class Times:
+    """One program's CPU times: on each line, and on a lone variable just before."""
+
+    work: list[float] = field(default_factory=list)
+    starts: list[float] = field(default_factory=list)
+
+    def add(self, start: Run, whole: Run) -> None:
+        self.starts.append(start.seconds)
+        self.work.append(whole.seconds - start.seconds)
+
+    def columns(self) -> str:
+        return f" {1000 * median(self.work):9.1f} {1000 * median(self.starts):8.1f}"
 
 
 @dataclass
@@ -92,8 +105,14 @@ class Bench:
         hidden = self.functions(lines, width, reshape=self.options.reshape)
         goals = [size(function) for function in self.functions(lines, width, "--simple")]
         (lone,) = self.functions(["x,x"], width)
-        idle = median(self.optimize(lone, effort).seconds for _ in range(IDLE_RUNS))
-        runs = [self.optimize(function, effort) for function in hidden]
+        runs: list[Run] = []
+        ours, theirs = Times(), Times()
+        for line, function in zip(lines, hidden, strict=True):
+            start = self.optimize(lone, effort)
+            runs.append(self.optimize(function, effort))
+            ours.add(start, runs[-1])
+            if self.options.peer:
+                theirs.add(self.peer("x", width), self.peer(line.split(",")[0], width))
         results = [result.output for result in runs]
         recovered = sum(size(result) <= goal for result, goal in zip(results, goals, strict=True))
         wrong = sum(size(new) > size(old) for old, new in zip(hidden, results, strict=True))
@@ -102,14 +121,11 @@ class Bench:
             wrong += self.differences(self.functions(lines, width), results)
         row = (
             f"{path.stem:20} i{width:<3} {effort:8} {recovered:5}/{len(lines):<5} {wrong:5}"
-            f" {1000 * (median(result.seconds for result in runs) - idle):9.1f}"
             f" {max(result.seconds for result in runs):7.2f}"
-            f" {max(result.megabytes for result in runs):6}"
+            f" {max(result.megabytes for result in runs):6}{ours.columns()}"
         )
         if self.options.peer:
-            idle = median(self.peer("x", width).seconds for _ in range(IDLE_RUNS))
-            times = [self.peer(line.split(",")[0], width).seconds for line in lines]
-            row += f" {1000 * (median(times) - idle):9.1f}"
+            row += theirs.columns()
         print(row, flush=True)
         for line, result, goal in zip(lines, results, goals, strict=True):
             if self.options.verbose and size(result) > goal:
@@ -135,7 +151,8 @@ def main() -> int:
     sets = [s for p in options.sets for s in (sorted(p.glob("*.txt")) if p.is_dir() else [p])]
     if not sets:
         parser.error("no .txt files found")
-    print(f"{'':34} recovered  wrong median ms   max s max MB" + "   peer ms" * bool(options.peer))
+    header = f"{'':34} recovered  wrong   max s max MB median ms start ms"
+    print(header + "   peer ms start ms" * bool(options.peer))
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(options, Path(scratch))
         are_right = [
