@@ -101,7 +101,8 @@ class Bench:
     def measure(self, path: Path, width: int, effort: str) -> bool:
         """Prints one row, and says whether every result is right."""
         lines = [line for line in path.read_text().splitlines() if "," in line and line[0] != "#"]
-        lines = lines[:: self.options.every]
+        if not (lines := lines[:: self.options.every]):
+            sys.exit(f"{path}: no `obfuscated,simple` line")
         hidden = self.functions(lines, width, reshape=self.options.reshape)
         goals = [size(function) for function in self.functions(lines, width, "--simple")]
         (lone,) = self.functions(["x,x"], width)

@@ -8,6 +8,8 @@ wide random coefficients. The simple forms have masks, wide constants and shifts
 import argparse
 import ast
 import random
+import sys
+from contextlib import suppress
 
 DISGUISES = {
     "+": ["({a}^{b})+2*({a}&{b})", "({a}|{b})+({a}&{b})", "{a}-~{b}-1"],
@@ -25,8 +27,13 @@ SYMBOLS: dict[type[ast.operator], str] = {
 
 # A line spells out each shared value at each use, so some grow too long to be worth parsing.
 LONGEST_LINE = 30_000
+ATTEMPTS = 200
 
 Tree = str | tuple[str, "Tree", "Tree"]
+
+
+class TooLongError(Exception):
+    pass
 
 
 def show(tree: Tree) -> str:
@@ -66,6 +73,8 @@ def disguise(tree: Tree, variables: str, done: dict[Tree, Tree]) -> Tree:
         y, z = random.sample(variables, 2)
         text = text.format(a="A", b="B", y=y, z=z, k=random.getrandbits(64))
         done[tree] = fill(parse(ast.parse(text, mode="eval").body), {"A": a, "B": b})
+        if len(show(done[tree])) > LONGEST_LINE:
+            raise TooLongError
     return done[tree]
 
 
@@ -73,6 +82,16 @@ def fill(tree: Tree, holes: dict[str, Tree]) -> Tree:
     if isinstance(tree, str):
         return holes.get(tree, tree)
     return (tree[0], fill(tree[1], holes), fill(tree[2], holes))
+
+
+def line(operators: int, variables: str, layers: int) -> str:
+    for _ in range(ATTEMPTS):
+        hidden = plain = simple(operators, variables)
+        with suppress(TooLongError):
+            for _ in range(layers):
+                hidden = disguise(hidden, variables, {})
+            return f"{show(hidden)},{show(plain)}"
+    sys.exit(f"lines grow past {LONGEST_LINE} characters: ask for fewer operators or layers")
 
 
 def main() -> None:
@@ -85,14 +104,8 @@ def main() -> None:
     options = parser.parse_args()
     random.seed(options.seed)
     variables = "abcdef"[: options.variables]
-    printed = 0
-    while printed < options.lines:
-        hidden = plain = simple(options.operators, variables)
-        for _ in range(options.layers):
-            hidden = disguise(hidden, variables, {})
-        if len(line := f"{show(hidden)},{show(plain)}") <= LONGEST_LINE:
-            print(line)
-            printed += 1
+    for _ in range(options.lines):
+        print(line(options.operators, variables, options.layers))
 
 
 if __name__ == "__main__":
