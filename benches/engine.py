@@ -115,7 +115,7 @@ def main() -> None:
     if arguments.module:
         optimize = [str(arguments.programs / "simba-opt"), str(arguments.module), "-o", "-"]
         by_threads = [Variant(count, [*optimize, "--threads", count]) for count in ("1", "2")]
-        compare("Threads of the pass", by_threads, min(arguments.rounds, 2))
+        compare("Threads of the pass", by_threads, arguments.rounds)
 
 
 if __name__ == "__main__":

@@ -49,11 +49,11 @@ impl Pass {
         progress: &mut dyn FnMut(u64, u64),
     ) {
         let Pass { options, superoptimizer, report } = self;
-        let mut solve = |cuts: &[Cut], rewrites: u64| {
+        let mut solve = |cuts: Cuts, rewrites: u64| {
             progress(superoptimizer.stats().tried, rewrites);
             superoptimizer.solve(cuts)
         };
-        Driver { options, analyses, report, solve: &mut solve, has_warned: false }.run(functions);
+        Driver { options, analyses, report, has_warned: false }.run(functions, &mut solve);
         report.cuts = superoptimizer.stats().clone();
         report.warnings.extend(superoptimizer.take_warnings());
     }
@@ -74,24 +74,28 @@ struct Job {
 /// A root, with the index of its job.
 type Task = (usize, Value);
 
+/// Each cut is made when it is drawn, so that other threads can solve the earlier ones meanwhile.
+type Cuts<'a> = &'a mut dyn Iterator<Item = Cut>;
+
+/// Also gets the number of rewrites so far.
+type Solve<'a> = &'a mut dyn FnMut(Cuts, u64) -> Vec<(Cut, Outcome)>;
+
 struct Driver<'a> {
     options: &'a Options,
     analyses: Analyses,
     report: &'a mut Report,
-    /// Also gets the number of rewrites so far.
-    solve: &'a mut dyn FnMut(&[Cut], u64) -> Vec<Outcome>,
     has_warned: bool,
 }
 
 impl Driver<'_> {
-    fn run(&mut self, functions: &[Function]) {
+    fn run(&mut self, functions: &[Function], solve: Solve) {
         let mut jobs: Vec<Job> = functions.iter().filter_map(|&f| self.job_for(f)).collect();
         for _ in 0..MOST_ROUNDS {
             // A large expression that falls at once spares the work on all of its parts.
             if self.options.effort > Effort::Fast {
-                self.sweep(&mut jobs, Scope::Whole);
+                self.sweep(&mut jobs, Scope::Whole, solve);
             }
-            self.sweep(&mut jobs, Scope::Window);
+            self.sweep(&mut jobs, Scope::Window, solve);
             jobs.retain_mut(|job| self.guarded(job, Self::end_round).unwrap_or(false));
         }
     }
@@ -117,24 +121,29 @@ impl Driver<'_> {
     }
 
     /// Tries each root of each job once.
-    fn sweep(&mut self, jobs: &mut [Job], scope: Scope) {
+    fn sweep(&mut self, jobs: &mut [Job], scope: Scope, solve: Solve) {
         let mut tasks: Vec<Task> = Vec::new();
-        let mut cuts: Vec<Cut> = Vec::new();
-        for index in 0..jobs.len() {
-            let roots = self.guarded(&mut jobs[index], |_, job| job.survey.roots_of(scope));
-            for root in roots.unwrap_or_default() {
-                let cut =
-                    self.guarded(&mut jobs[index], |this, job| this.open_cut(job, root, scope));
-                if let Some(cut) = cut.flatten() {
-                    tasks.push((index, root));
-                    cuts.push(cut);
-                }
-                if cuts.len() == BATCH {
-                    self.solve_batch(jobs, &mut tasks, &mut cuts, scope);
-                }
+        for (index, job) in jobs.iter_mut().enumerate() {
+            let roots = self.guarded(job, |_, job| job.survey.roots_of(scope));
+            tasks.extend(roots.into_iter().flatten().map(|root| (index, root)));
+        }
+        let mut tasks = tasks.into_iter().peekable();
+        while tasks.peek().is_some() {
+            let rewrites: u64 = self.report.rewrites;
+            let mut batch: Vec<Task> = Vec::new();
+            let cuts = tasks.by_ref().filter_map(|(index, root)| {
+                let cut: Cut =
+                    self.guarded(&mut jobs[index], |this, job| this.open_cut(job, root, scope))??;
+                batch.push((index, root));
+                Some(cut)
+            });
+            let solved: Vec<(Cut, Outcome)> = solve(&mut cuts.take(BATCH), rewrites);
+            for ((index, root), (cut, outcome)) in batch.into_iter().zip(solved) {
+                self.guarded(&mut jobs[index], |this, job| {
+                    this.close_cut(job, root, scope, &cut, &outcome);
+                });
             }
         }
-        self.solve_batch(jobs, &mut tasks, &mut cuts, scope);
     }
 
     /// The cut at `root`, if it needs the superoptimizer.
@@ -147,33 +156,26 @@ impl Driver<'_> {
         (!job.settled.contains(&hash(&site.cut))).then_some(site.cut)
     }
 
-    fn solve_batch(
+    fn close_cut(
         &mut self,
-        jobs: &mut [Job],
-        tasks: &mut Vec<Task>,
-        cuts: &mut Vec<Cut>,
+        job: &mut Job,
+        root: Value,
         scope: Scope,
+        cut: &Cut,
+        outcome: &Outcome,
     ) {
-        if cuts.is_empty() {
+        let (Outcome::Rewritten(rewrite) | Outcome::Unproved(rewrite)) = outcome else {
+            job.settled.insert(hash(cut));
             return;
-        }
-        let outcomes: Vec<Outcome> = (self.solve)(cuts, self.report.rewrites);
-        for (((index, root), cut), outcome) in tasks.drain(..).zip(cuts.drain(..)).zip(outcomes) {
-            self.guarded(&mut jobs[index], |this, job| {
-                let (Outcome::Rewritten(rewrite) | Outcome::Unproved(rewrite)) = &outcome else {
-                    job.settled.insert(hash(&cut));
-                    return;
-                };
-                // An earlier rewrite may have changed the cut, its facts or its users. The proof
-                // is about the cut alone, so it stands exactly if the IR still yields that cut.
-                let site = job.survey.site(root, scope).filter(|site| site.cut == cut);
-                let Some(site) = site.filter(|_| this.may_rewrite()) else { return };
-                if let Outcome::Unproved(_) = outcome {
-                    this.remark(job, &site, rewrite, Verdict::Unproved);
-                } else {
-                    this.apply(job, &site, rewrite);
-                }
-            });
+        };
+        // An earlier rewrite may have changed the cut, its facts or its users. The proof is about
+        // the cut alone, so it stands exactly if the IR still yields that cut.
+        let site: Option<Site> = job.survey.site(root, scope).filter(|site| site.cut == *cut);
+        let Some(site) = site.filter(|_| self.may_rewrite()) else { return };
+        if let Outcome::Unproved(_) = outcome {
+            self.remark(job, &site, rewrite, Verdict::Unproved);
+        } else {
+            self.apply(job, &site, rewrite);
         }
     }
 

@@ -88,8 +88,7 @@ pub fn solve(run: &mut Run, shard: Shard) -> Result<(), Error> {
 
 fn find(cut: Cut, effort: Effort) -> Option<Find> {
     let mut superoptimizer = Superoptimizer::new(&Options { effort, ..Options::default() });
-    let Outcome::Rewritten(rewrite) = superoptimizer.solve(std::slice::from_ref(&cut)).pop()?
-    else {
+    let (_, Outcome::Rewritten(rewrite)) = superoptimizer.solve([&cut]).pop()? else {
         return None;
     };
     Some(Find { pair: Pair::of(&cut, &rewrite), saving: cut.cost() - rewrite.cost(&cut) })

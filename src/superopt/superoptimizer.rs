@@ -4,13 +4,18 @@ use super::cache::{Cache, Key};
 use super::canonical::Canonical;
 use super::judge::Judge;
 use super::outcome::Answer;
-use super::{Budget, Cut, GiveUp, Options, Outcome, Stats, parallel, search};
+use super::{Budget, Cut, GiveUp, Options, Outcome, Rewrite, Stats, parallel, search};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::borrow::Borrow;
 use std::num::NonZeroUsize;
 use std::panic::{self, AssertUnwindSafe};
 
 /// The most answers kept in memory, which bounds it at some tens of megabytes.
 const MOST_REMEMBERED: usize = 200_000;
+
+/// Cuts are looked up in the cache this many at a time: one read serves many, and the other threads
+/// soon have work.
+const LOOKUP: usize = 64;
 
 /// Solves cuts. An outcome depends only on its cut and the effort.
 pub struct Superoptimizer {
@@ -22,10 +27,16 @@ pub struct Superoptimizer {
     warnings: Vec<String>,
 }
 
-/// A distinct cut that this run has not met before.
-struct Job<'a> {
+struct Question<C> {
+    cut: C,
     key: Key,
-    cut: &'a Cut,
+    form: Canonical,
+}
+
+/// A distinct cut that this run has not met before.
+struct Job {
+    key: Key,
+    cut: Cut,
     cached: Option<Answer>,
 }
 
@@ -41,25 +52,42 @@ impl Superoptimizer {
         }
     }
 
-    /// One outcome for each cut, in order.
-    pub fn solve(&mut self, cuts: &[Cut]) -> Vec<Outcome> {
+    /// Each cut with its outcome, in order. The search begins while later cuts are still being made.
+    pub fn solve<C: Borrow<Cut>>(
+        &mut self,
+        cuts: impl IntoIterator<Item = C>,
+    ) -> Vec<(C, Outcome)> {
         if self.answers.len() > MOST_REMEMBERED {
             self.answers.clear();
         }
-        let forms: Vec<(Key, Canonical)> = parallel::map(cuts, self.threads, |cut| {
-            let form: Canonical = Canonical::of(cut);
-            (Key::of(&form.cut, &self.budget), form)
+        let (budget, threads): (Budget, usize) = (self.budget, self.threads);
+        let mut cuts = cuts.into_iter().fuse().map(|cut| {
+            let form: Canonical = Canonical::of(cut.borrow());
+            Question { cut, key: Key::of(&form.cut, &budget), form }
         });
-        let jobs: Vec<Job> = self.jobs(&forms);
-        self.run(&jobs);
-        let outcomes = cuts.iter().zip(&forms).map(|(cut, (key, form))| {
-            let answer: &Answer = &self.answers[key];
+        let mut questions: Vec<Question<C>> = Vec::new();
+        let mut seen: FxHashSet<Key> = FxHashSet::default();
+        let jobs = std::iter::from_fn(|| {
+            let first: usize = questions.len();
+            questions.extend(cuts.by_ref().take(LOOKUP));
+            (first < questions.len()).then(|| self.jobs(&questions[first..], &mut seen))
+        });
+        let done: Vec<(Answer, Job)> = parallel::map(jobs.flatten(), threads, |job| {
+            let answer: Answer = panic::catch_unwind(AssertUnwindSafe(|| job.answer(&budget)))
+                .unwrap_or(Answer { outcome: Outcome::GaveUp(GiveUp::Panic), refuted: false });
+            (answer, job)
+        });
+        self.remember(done);
+        let outcomes = questions.into_iter().map(|Question { cut, key, form }| {
+            let answer: &Answer = &self.answers[&key];
             self.stats.count(answer);
-            match &answer.outcome {
-                Outcome::Rewritten(rewrite) => Outcome::Rewritten(form.restore(cut, rewrite)),
-                Outcome::Unproved(rewrite) => Outcome::Unproved(form.restore(cut, rewrite)),
+            let restore = |rewrite: &Rewrite| form.restore(cut.borrow(), rewrite);
+            let outcome: Outcome = match &answer.outcome {
+                Outcome::Rewritten(rewrite) => Outcome::Rewritten(restore(rewrite)),
+                Outcome::Unproved(rewrite) => Outcome::Unproved(restore(rewrite)),
                 failure => failure.clone(),
-            }
+            };
+            (cut, outcome)
         });
         outcomes.collect()
     }
@@ -74,25 +102,20 @@ impl Superoptimizer {
         self.warnings.drain(..).chain(self.cache.take_warning()).collect()
     }
 
-    fn jobs<'a>(&mut self, forms: &'a [(Key, Canonical)]) -> Vec<Job<'a>> {
-        let mut seen: FxHashSet<Key> = FxHashSet::default();
-        let (keys, cuts): (Vec<Key>, Vec<&Cut>) = forms
+    fn jobs<C>(&mut self, questions: &[Question<C>], seen: &mut FxHashSet<Key>) -> Vec<Job> {
+        let (keys, cuts): (Vec<Key>, Vec<Cut>) = questions
             .iter()
-            .filter(|(key, _)| !self.answers.contains_key(key) && seen.insert(*key))
-            .map(|(key, form)| (*key, &form.cut))
+            .filter(|asked| !self.answers.contains_key(&asked.key) && seen.insert(asked.key))
+            .map(|asked| (asked.key, asked.form.cut.clone()))
             .unzip();
         let cached: Vec<Option<Answer>> = self.cache.load(&keys);
         let jobs = keys.into_iter().zip(cuts).zip(cached);
         jobs.map(|((key, cut), cached)| Job { key, cut, cached }).collect()
     }
 
-    fn run(&mut self, jobs: &[Job]) {
-        let answers: Vec<Answer> = parallel::map(jobs, self.threads, |job| {
-            panic::catch_unwind(AssertUnwindSafe(|| job.answer(&self.budget)))
-                .unwrap_or(Answer { outcome: Outcome::GaveUp(GiveUp::Panic), refuted: false })
-        });
+    fn remember(&mut self, done: Vec<(Answer, Job)>) {
         let mut news: Vec<(Key, &Answer)> = Vec::new();
-        for (job, answer) in jobs.iter().zip(&answers) {
+        for (answer, job) in &done {
             if job.cached.as_ref() == Some(answer) {
                 self.stats.cached += 1;
                 continue;
@@ -102,13 +125,13 @@ impl Superoptimizer {
                 self.cache.report_damaged_entry();
             }
             if answer.outcome == Outcome::GaveUp(GiveUp::Panic) {
-                self.warn_of_panic(job.cut);
+                self.warn_of_panic(&job.cut);
             } else {
                 news.push((job.key, answer));
             }
         }
         self.cache.store(&news);
-        self.answers.extend(jobs.iter().map(|job| job.key).zip(answers));
+        self.answers.extend(done.into_iter().map(|(answer, job)| (job.key, answer)));
     }
 
     fn warn_of_panic(&mut self, cut: &Cut) {
@@ -119,17 +142,17 @@ impl Superoptimizer {
     }
 }
 
-impl Job<'_> {
+impl Job {
     /// A stored rewrite was proved for this very key, as its checksum shows. To prove it again
     /// would cost as much as the search; it is checked against the cut and its samples.
     fn answer(&self, budget: &Budget) -> Answer {
         let is_valid = |answer: &&Answer| match &answer.outcome {
             Outcome::Rewritten(rewrite) | Outcome::Unproved(rewrite) => {
-                Judge::new(self.cut, budget).is_plausible(rewrite)
+                Judge::new(&self.cut, budget).is_plausible(rewrite)
             }
             Outcome::NothingCheaper | Outcome::GaveUp(_) => true,
         };
         let cached: Option<Answer> = self.cached.as_ref().filter(is_valid).cloned();
-        cached.unwrap_or_else(|| search::solve(self.cut, budget))
+        cached.unwrap_or_else(|| search::solve(&self.cut, budget))
     }
 }

@@ -37,7 +37,7 @@ impl Cut {
     /// The outcome as algebra, after checking that a rewrite is one of this very cut.
     pub fn solved(&self, effort: Effort) -> String {
         let options = Options { effort, ..Options::default() };
-        match Superoptimizer::new(&options).solve(std::slice::from_ref(self)).remove(0) {
+        match Superoptimizer::new(&options).solve([self]).remove(0).1 {
             Outcome::Rewritten(rewrite) => {
                 assert!(check::is_applicable(self, &rewrite));
                 let (dag, root) = check::target(self, &rewrite);

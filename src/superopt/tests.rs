@@ -78,7 +78,7 @@ fn outcomes_do_not_depend_on_threads_or_batches() {
         (0..40).map(|n| Cut::parse(16, &format!("x {} or {} and", n % 5, n % 4))).collect();
     let mut parallel =
         Superoptimizer::new(&Options { threads: NonZeroUsize::new(3), ..Options::default() });
-    let alone = |cut| Superoptimizer::new(&Options::default()).solve(std::slice::from_ref(cut));
+    let alone = |cut| Superoptimizer::new(&Options::default()).solve([cut]);
     assert_eq!(parallel.solve(&cuts), cuts.iter().flat_map(alone).collect::<Vec<_>>());
     let stats = parallel.stats();
     assert_eq!((stats.tried, stats.searched), (40, 20));

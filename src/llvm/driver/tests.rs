@@ -23,11 +23,11 @@ const TWICE: &str = "
 fn drive(source: &str, mut answer: impl FnMut(&Cut) -> Outcome) -> (String, Report) {
     let module = Module::parse(source.as_bytes(), "test").unwrap();
     let (options, mut report) = (Options::default(), Report::default());
-    let mut solve = |cuts: &[Cut], _| cuts.iter().map(&mut answer).collect();
+    let mut solve = |cuts: Cuts, _| cuts.map(|cut| (cut.clone(), answer(&cut))).collect();
     module.with_analyses(|analyses| {
         let (options, report) = (&options, &mut report);
-        Driver { options, analyses, report, solve: &mut solve, has_warned: false }
-            .run(&module.functions());
+        Driver { options, analyses, report, has_warned: false }
+            .run(&module.functions(), &mut solve);
     });
     assert_eq!(module.fault(), None);
     (String::from_utf8(module.to_text()).unwrap(), report)

@@ -24,7 +24,7 @@ fn cuts() -> [Cut; 2] {
 fn run(path: &Path, effort: Effort) -> (Stats, Vec<String>) {
     let options = Options { effort, ..Options::default() };
     let mut cached = Superoptimizer::new(&Options { cache: Some(path.into()), ..options.clone() });
-    assert_eq!(cached.solve(&cuts()), Superoptimizer::new(&options).solve(&cuts()));
+    assert_eq!(cached.solve(cuts()), Superoptimizer::new(&options).solve(cuts()));
     (cached.stats().clone(), cached.take_warnings())
 }
 
