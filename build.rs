@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::{env, fs};
 
-const SHIM: [&str; 2] = ["src/llvm/ir/passes.cpp", "src/llvm/ir/queries.cpp"];
+/// The folder of the shim's C++ files.
+const SHIM: &str = "src/llvm/shim";
 
 fn main() -> ExitCode {
     println!("cargo::rerun-if-changed=build.rs");
@@ -98,7 +99,11 @@ fn build_with_llvm() -> Result<(), String> {
 
 fn compile_shim(llvm: &Llvm) {
     let mut build: cc::Build = cc::Build::new();
-    build.cpp(true).files(SHIM).opt_level(1).debug(false);
+    let entries = fs::read_dir(SHIM).expect("the package has the shim").flatten();
+    let mut files: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
+    files.retain(|file| file.extension().is_some_and(|ending| ending == "cpp"));
+    files.sort();
+    build.cpp(true).files(files).opt_level(1).debug(false);
     build.flag("-isystem").flag(llvm.ask("--includedir")).flag("-fno-rtti");
     // That check would make simba-synth, which never calls LLVM, need it.
     build.define("LLVM_DISABLE_ABI_BREAKING_CHECKS_ENFORCING", "1").define("NDEBUG", None);
@@ -106,7 +111,7 @@ fn compile_shim(llvm: &Llvm) {
         build.flag(flag);
     }
     build.compile("shim");
-    SHIM.iter().for_each(|file| println!("cargo::rerun-if-changed={file}"));
+    println!("cargo::rerun-if-changed={SHIM}");
 }
 
 /// `cargo install` installs only programs, so simba-opt carries the plugin inside it. Cargo links

@@ -50,7 +50,7 @@ pub mod __private {
 
     #[cfg(feature = "llvm")]
     pub mod mine {
-        pub use crate::mine::{Event, Shard, Stage, Verdict, run, verify};
+        pub use crate::mine::*;
     }
 
     #[cfg(feature = "llvm")]
