@@ -3,10 +3,10 @@
 mod common;
 
 use clap::{Args, Parser, Subcommand};
+use common::progress::{self, tell};
 use simba_opt::__private::llvm;
 use simba_opt::__private::mine::{self, Event, Shard, Stage};
 use simba_opt::__private::superopt::Effort;
-use std::io::{IsTerminal, Write, stderr};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -103,20 +103,13 @@ fn main() -> ExitCode {
         threads.or(available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
     let result = mine::run(&stage, &folder, threads, &mut |event| match event {
         Event::Warning(text) => tell(&format!("simba-mine: warning: {text}\n")),
-        Event::Progress { activity, done, total } if stderr().is_terminal() => {
-            tell(&format!("{activity}: {done} of {total}"));
+        Event::Progress { activity, done, total } => {
+            progress::show(format_args!("{activity}: {done} of {total}"));
         }
-        Event::Progress { .. } => {}
     });
     match &result {
         Ok(summary) => tell(&summary.to_string()),
         Err(error) => tell(&format!("simba-mine: {error}\n")),
     }
     if result.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
-}
-
-/// Writes over the line of progress. Unlike `eprint!`, this does not panic on a closed pipe.
-fn tell(text: &str) {
-    let clear: &str = if stderr().is_terminal() { "\r\x1b[K" } else { "" };
-    let _ = write!(stderr(), "{clear}{text}");
 }

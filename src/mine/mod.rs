@@ -18,7 +18,7 @@ mod tests;
 mod verify;
 
 pub use solve::Shard;
-pub use verify::{Verdict, verify};
+pub use verify::{Verification, verify};
 
 use crate::superopt::Effort;
 use std::fmt::{self, Display};

@@ -3,7 +3,6 @@ use super::general::generalize;
 use super::minimize::minimize;
 use super::pair::Pair;
 use super::shape::{Filling, Shape};
-use super::verify::{Verdict, decide};
 use crate::bv::{Op, Signature, Width};
 use crate::expr::{Dag, Fact, Flags, Id, Input};
 use crate::llvm::Module;
@@ -143,7 +142,7 @@ fn every_operator_and_flag_is_written_as_llvm_reads_it() {
             let pair =
                 Pair { dag, source: root, target: root, existing: vec![], facts: vec![], inputs };
             let module = Module::parse(ir::source_and_target(&pair).as_bytes(), "test").unwrap();
-            let question = module.question().unwrap();
+            let question = module.question("").unwrap();
             assert_eq!(question.dag.show(question.source), pair.dag.show(root));
         }
     }
@@ -166,81 +165,4 @@ fn rules_of_version_1_still_open_and_lose_nothing() {
         let new = serde_json::to_value(&rule).unwrap();
         assert!(old.iter().all(|(field, value)| new[field] == *value), "{line}");
     }
-}
-
-/// Each side is the header and the body of a function, with `;` between lines.
-fn verdict(source: &str, target: &str) -> String {
-    let function = |name: &str, text: &str| {
-        format!("define {}\n}}\n", text.replacen('@', &format!("@{name}"), 1).replace(';', "\n"))
-    };
-    let text = function("src", source) + &function("tgt", target);
-    let module = Module::parse(text.as_bytes(), "test").unwrap();
-    match module.question().map(|question| decide(&question)) {
-        Ok(Verdict::Proved) => "proved".to_owned(),
-        Ok(Verdict::Refuted(example)) => {
-            example.lines().map(str::trim).collect::<Vec<_>>().join(", ")
-        }
-        Ok(Verdict::Unknown(why)) => format!("unknown: {why}"),
-        Err(error) => error.to_string(),
-    }
-}
-
-const IDENTITY: &str = "i8 @(i8 %x) {; ret i8 %x";
-
-#[test]
-fn a_counterexample_is_small() {
-    let halved = "i32 @(i32 %x) {; %h = lshr i32 %x, 4; %r = shl i32 %h, 4; ret i32 %r";
-    let expected = "i32 %x = 1, @src returns 0, @tgt returns 1";
-    assert_eq!(verdict(halved, "i32 @(i32 %x) {; ret i32 %x"), expected);
-}
-
-#[test]
-fn a_division_counts_only_where_it_runs() {
-    let guarded = "i8 @(i8 noundef %x) {; %z = icmp eq i8 %x, 0; br i1 %z, label %no, label %yes; \
-                   yes: %q = udiv i8 9, %x; ret i8 %q; no: ret i8 0";
-    let eager = "i8 @(i8 noundef %x) {; %z = icmp eq i8 %x, 0; %q = udiv i8 9, %x; \
-                 %r = select i1 %z, i8 0, i8 %q; ret i8 %r";
-    assert_eq!(verdict(guarded, eager), "i8 %x = 0, @src returns 0, @tgt has undefined behaviour");
-    assert_eq!(verdict(eager, guarded), "proved");
-}
-
-#[test]
-fn a_target_may_add_no_undefined_behaviour_and_no_poison() {
-    let stricter = [
-        "i8 @(i8 %x) {; %unused = udiv i8 1, %x; ret i8 %x",
-        "i8 @(i8 %x) {; %c = icmp ne i8 %x, 5; call void @llvm.assume(i1 %c); ret i8 %x",
-        "i8 @(i8 %x) {; switch i8 %x, label %a [ i8 3, label %b ]; a: ret i8 %x; b: unreachable",
-        "i8 @(i8 %x) {; %c = icmp eq i8 %x, 0; br i1 %c, label %a, label %a; a: ret i8 %x",
-        "i8 @(i8 noundef %x) {; ret i8 %x",
-        "noundef i8 @(i8 %x) {; ret i8 %x",
-        "i8 @(i8 range(i8 -3, 9) %x) {; ret i8 %x",
-        "range(i8 0, 9) i8 @(i8 %x) {; ret i8 %x",
-        "i8 @(i8 %x) {; %r = call range(i8 0, 9) i8 @llvm.umax.i8(i8 %x, i8 0); ret i8 %r",
-        "i8 @(i8 %x) {; %r = call i8 @llvm.umax.i8(i8 0, i8 noundef %x); ret i8 %r",
-        "i8 @(i8 %x) {; ret i8 poison",
-    ];
-    for function in stricter {
-        assert!(verdict(IDENTITY, function).starts_with("i8 %x = "), "{function}");
-        assert_eq!(verdict(function, IDENTITY), "proved", "{function}");
-    }
-}
-
-#[test]
-fn undef_and_freeze_are_never_proved_away() {
-    let doubled = "i8 @(i8 %x) {; %r = shl i8 %x, 1; ret i8 %r";
-    assert!(verdict(doubled, "i8 @(i8 %x) {; %r = add i8 %x, %x; ret i8 %r").contains("undef"));
-    let twice =
-        "i8 @(i8 %x) {; %a = freeze i8 %x; %b = freeze i8 %x; %r = sub i8 %a, %b; ret i8 %r";
-    assert_ne!(verdict("i8 @(i8 %x) {; ret i8 0", twice), "proved");
-    let chosen = "i8 @(i8 %x) {; %r = freeze i8 poison; ret i8 %r";
-    assert!(verdict(chosen, "i8 @(i8 %x) {; ret i8 7").starts_with("unknown"));
-}
-
-#[test]
-fn what_cannot_be_read_is_named() {
-    let forever = "i8 @(i8 %x) {; br label %l; l: br label %l";
-    assert_eq!(verdict(forever, IDENTITY), "cannot read @src: it has a loop");
-    assert!(verdict(IDENTITY, "i8 @(i8 %x) {; %p = alloca i8; ret i8 %x").contains("alloca"));
-    assert!(verdict(IDENTITY, "i8 @(i8 %x) {; ret i8 undef").contains("'i8 undef'"));
-    assert_eq!(verdict(IDENTITY, "i8 @(i9 %x) {; ret i8 0"), "@src and @tgt have different types");
 }

@@ -1,58 +1,57 @@
-//! Proves or refutes a user's own `@src` and `@tgt`.
+//! Proves or refutes a user's own pairs of `@src` and `@tgt`.
 
 use super::{At, Error};
 use crate::bv::{Op, Width};
 use crate::expr::{Evaluation, Id, Input, Value};
 use crate::llvm::{Module, Question};
 use crate::prove::{self, Doubt, Proof};
-use std::fmt;
 use std::path::Path;
 
 /// Z3's resource units: some tens of seconds.
 const PROOF_WORK: u64 = 100_000_000;
 
-/// Whether `@tgt` may stand wherever `@src` does.
+/// Whether one pair's `@tgt` may stand wherever its `@src` does.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    Proved,
-    /// With a small input and both results, one to a line.
-    Refuted(String),
-    /// With the reason.
-    Unknown(String),
+pub struct Verification {
+    pub is_proved: bool,
+    /// Whole lines, which start with `proved`, `refuted` or `unknown`.
+    pub text: String,
 }
 
-impl fmt::Display for Verdict {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Verdict::Proved => writeln!(f, "proved: @tgt refines @src"),
-            Verdict::Refuted(example) => write!(f, "refuted: @tgt does not refine @src\n{example}"),
-            Verdict::Unknown(why) => writeln!(f, "unknown: {why}"),
-        }
-    }
+/// Decides each pair in `module`, which was read from `path`, as the result is asked for.
+pub fn verify(module: &Module, path: &Path) -> Result<impl Iterator<Item = Verification>, Error> {
+    Ok(module.pair_suffixes().at(path)?.into_iter().map(|suffix| {
+        let names: [String; 2] = ["src", "tgt"].map(|half| format!("@{half}{suffix}"));
+        let [source, target] = &names;
+        let question = module.question(&suffix).map_err(|error| error.to_string());
+        let answer = question.and_then(|question| counterexample(&question, &names));
+        let text: String = match &answer {
+            Ok(None) => format!("proved: {target} refines {source}\n"),
+            Ok(Some(example)) => format!("refuted: {target} does not refine {source}\n{example}"),
+            Err(why) => format!("unknown: whether {target} refines {source}: {why}\n"),
+        };
+        Verification { is_proved: answer == Ok(None), text }
+    }))
 }
 
-/// Decides the pair in `module`, which was read from `path`.
-pub fn verify(module: &Module, path: &Path) -> Result<Verdict, Error> {
-    Ok(decide(&module.question().at(path)?))
-}
-
-pub(super) fn decide(question: &Question) -> Verdict {
+/// A small input with both results, nothing after a proof, or else why there is neither.
+fn counterexample(question: &Question, names: &[String; 2]) -> Result<Option<String>, String> {
     let Question { dag, source, target, context, .. } = question;
     match prove::refines(dag, *source, *target, context, PROOF_WORK) {
-        Proof::Proved => Verdict::Proved,
+        Proof::Proved => Ok(None),
         Proof::Refuted(inputs) => {
             let small: Vec<Value> = prove::shrink(dag, *source, *target, context, &inputs);
             match [small, inputs].iter().find(|inputs| !source_chooses(question, inputs)) {
-                Some(inputs) => Verdict::Refuted(example(question, inputs)),
-                None => Verdict::Unknown(Doubt::DependsOnFreeze.to_string()),
+                Some(inputs) => Ok(Some(example(question, inputs, names))),
+                None => Err(Doubt::DependsOnFreeze.to_string()),
             }
         }
-        Proof::Unknown(Doubt::NeedsFreeze) => Verdict::Unknown(
-            "proved for all arguments but undef, which @tgt reads more than once; \
-             freeze them there, or mark them noundef"
-                .to_owned(),
-        ),
-        Proof::Unknown(doubt) => Verdict::Unknown(doubt.to_string()),
+        Proof::Unknown(Doubt::NeedsFreeze) => Err(format!(
+            "it holds for all arguments but undef, which {} reads more than once; \
+             freeze them there, or mark them noundef",
+            names[1]
+        )),
+        Proof::Unknown(doubt) => Err(doubt.to_string()),
     }
 }
 
@@ -65,18 +64,18 @@ fn source_chooses(Question { dag, source, context, .. }: &Question, inputs: &[Va
     freezes.any(|freeze| values[freeze.operands()[0]] == Value::Poison)
 }
 
-fn example(question: &Question, inputs: &[Value]) -> String {
+fn example(question: &Question, inputs: &[Value], names: &[String; 2]) -> String {
     let Question { dag, source, target, context, parameters } = question;
     let values: Evaluation = dag.evaluate(inputs);
     let argument = |((name, input), &value): ((&String, &Input), &Value)| {
         format!("  {name} = {}\n", show(value, input.width))
     };
-    let result = |(name, id): (&str, Id)| match values[id] {
-        Value::Trap => format!("  @{name} has undefined behaviour\n"),
-        value => format!("  @{name} returns {}\n", show(value, dag.width(id))),
+    let result = |(name, id): (&String, Id)| match values[id] {
+        Value::Trap => format!("  {name} has undefined behaviour\n"),
+        value => format!("  {name} returns {}\n", show(value, dag.width(id))),
     };
     let arguments = parameters.iter().zip(&context.inputs).zip(inputs).map(argument);
-    arguments.chain([("src", *source), ("tgt", *target)].map(result)).collect()
+    arguments.chain(names.iter().zip([*source, *target]).map(result)).collect()
 }
 
 fn show(value: Value, width: Width) -> String {

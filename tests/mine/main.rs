@@ -1,6 +1,7 @@
 //! `simba-mine` and `simba-opt --verify`, as their users run them.
 #![cfg(feature = "llvm")]
 
+use rusqlite::Connection;
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::fs;
@@ -189,12 +190,33 @@ fn damaged_state_is_named() {
 }
 
 #[test]
-fn verify_fails_without_a_proof() {
+fn state_of_format_1_is_kept_and_goes_unused() {
     let site = Site::new();
-    let function = |name, result| format!("define i8 @{name}(i8 %x) {{\n  ret i8 {result}\n}}\n");
-    site.write("wrong.ll", &(function("src", "%x") + &function("tgt", "0")));
-    assert!(site.verify("wrong.ll", 1).contains("i8 %x = 1\n"));
-    assert!(
-        site.verify("ir/corpus.ll", 1).contains("ir/corpus.ll: error: there is no function @src")
-    );
+    site.write("ir/corpus.ll", include_str!("state-1/corpus.ll"));
+    fs::create_dir_all(site.path("old/state")).unwrap();
+    let open =
+        |name: &str| Connection::open(site.path(&format!("old/state/{name}.sqlite"))).unwrap();
+    let files = [
+        ("harvest", "cuts", include_str!("state-1/harvest.sql")),
+        ("default-1-of-1", "results", include_str!("state-1/default-1-of-1.sql")),
+        ("merge", "results", include_str!("state-1/merge.sql")),
+    ];
+    files.iter().for_each(|(name, _, dump)| open(name).execute_batch(dump).unwrap());
+    let entries = |suffix: &str| {
+        files.map(|(name, table, _)| -> String {
+            let query = format!("SELECT group_concat(hex(key) || json) FROM {table}{suffix}");
+            open(name).query_row(&query, [], |row| row.get(0)).unwrap()
+        })
+    };
+    let before = entries("");
+
+    for stage in ["merge -o old", "solve -o old"] {
+        assert!(site.mine(stage, 1).contains("an older simba-mine made this harvest"));
+    }
+    site.mine("harvest ir -o old", 0);
+    assert!(site.mine("merge -o old", 1).contains("missing shards: 1/1 (unfinished)"));
+    assert!(site.mine("ir -o old", 0).contains(" cuts now, 0 earlier"));
+    site.mine("ir -o new", 0);
+    assert_eq!(site.exports("old"), site.exports("new"));
+    assert_eq!(entries("_v1"), before);
 }

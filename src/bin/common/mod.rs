@@ -1,5 +1,8 @@
 //! What the command lines of all three programs share.
 
+#[allow(dead_code, reason = "each program uses a part of it")]
+pub mod progress;
+
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgMatches, Command, Parser};
 use clap_complete::Shell;

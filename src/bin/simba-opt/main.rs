@@ -7,14 +7,13 @@ mod plugin;
 
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
+use common::progress::{self, tell};
 use simba_opt::__private::llvm::{self, Module, Pass, Report};
-use simba_opt::__private::mine::{self, Verdict};
+use simba_opt::__private::mine;
 use simba_opt::__private::superopt::{Effort, Options, cache};
-use std::io::{IsTerminal, Write, stderr};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::thread::available_parallelism;
-use std::time::{Duration, Instant};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,9 +25,6 @@ Examples:
 Environment:
   SIMBA_OPTIONS  Options as for the pass, such as 'cost=size;max-rewrites=10;hot-only'
   SIMBA_CACHE    The file of the cache, or 'off'";
-
-/// A run that ends sooner shows no progress.
-const PATIENCE: Duration = Duration::from_secs(1);
 
 /// Replaces integer code in LLVM IR by cheaper code that it synthesizes and proves right.
 #[derive(Parser)]
@@ -52,7 +48,7 @@ struct Arguments {
     /// Print each rewrite, and each one that was found but not applied
     #[arg(long)]
     remarks: bool,
-    /// Prove or refute that the function @tgt of a file may stand for its @src
+    /// Prove or refute that @tgt may stand for @src, @tgt2 for @src2, and so on
     #[arg(long, exclusive = true, value_name = "PAIR")]
     verify: Option<PathBuf>,
     /// Print the path of the plugin for opt, clang and rustc
@@ -126,9 +122,12 @@ fn read(path: &Path) -> Result<Module, String> {
 }
 
 fn verify(pair: &Path) -> Result<ExitCode, String> {
-    let verdict: Verdict = mine::verify(&read(pair)?, pair).map_err(|error| error.to_string())?;
-    output::print(verdict.to_string().as_bytes())?;
-    Ok(if verdict == Verdict::Proved { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    let (module, mut are_proved): (Module, bool) = (read(pair)?, true);
+    for verification in mine::verify(&module, pair).map_err(|error| error.to_string())? {
+        output::print(verification.text.as_bytes())?;
+        are_proved &= verification.is_proved;
+    }
+    Ok(if are_proved { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 fn optimize(input: &Path, arguments: &Arguments, options: &Options) -> Result<(), String> {
@@ -138,16 +137,10 @@ fn optimize(input: &Path, arguments: &Arguments, options: &Options) -> Result<()
     std::panic::set_hook(Box::new(|panic| log::debug!("{panic}")));
     llvm::keep_freed_memory();
     let mut pass: Pass = Pass::new(options);
-    let (start, is_watched) = (Instant::now(), stderr().is_terminal());
-    let show = |line: &str| {
-        if is_watched && start.elapsed() > PATIENCE {
-            tell(&format!("\r\x1b[K{line}"));
-        }
-    };
     pass.run(&mut module, |cuts, rewrites| {
-        show(&format!("{cuts} cuts tried, {rewrites} rewrites"))
+        progress::show(format_args!("{cuts} cuts tried, {rewrites} rewrites"))
     });
-    show("");
+    progress::clear();
     let is_bitcode: bool = arguments.output.extension().is_some_and(|ending| ending == "bc");
     output.write(&if is_bitcode { module.to_bitcode() } else { module.to_text() })?;
     summarize(pass.report(), arguments);
@@ -169,9 +162,4 @@ fn summarize(report: &Report, arguments: &Arguments) {
 
 fn warn(text: &str) {
     tell(&format!("simba-opt: warning: {text}\n"));
-}
-
-/// Unlike `eprint!`, this does not panic on a closed pipe.
-fn tell(text: &str) {
-    let _ = stderr().write_all(text.as_bytes());
 }

@@ -5,6 +5,7 @@
 //! Where LLVM needs one kind of value, the method checks the kind first.
 
 mod analyses;
+mod annotation;
 mod builder;
 mod function;
 mod lanes;
@@ -16,6 +17,7 @@ mod shim;
 mod value;
 
 pub use analyses::{Analyses, Knowledge};
+pub use annotation::{Annotation, AnnotationKind};
 pub use builder::Builder;
 pub use function::{Block, Function};
 pub use lanes::Place;

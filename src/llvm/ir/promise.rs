@@ -1,64 +1,52 @@
-//! What attributes promise of arguments and results. The C API cannot read a range, so they are
-//! taken from LLVM's own printout.
+//! What attributes and metadata promise of arguments and results.
 
-use super::module::take_message;
+use super::shim::Bits;
 use super::{Function, Value};
-use llvm_sys::core::{LLVMCountParams, LLVMGetParam, LLVMPrintValueToString};
+use llvm_sys::core::{LLVMCountParams, LLVMGetNumArgOperands, LLVMGetParam};
+use llvm_sys::prelude::LLVMValueRef;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Promise {
     /// Poison and undef are undefined behaviour.
     pub is_noundef: bool,
-    /// Any other result than this argument is undefined behaviour.
+    /// The result is this argument.
     pub is_returned: bool,
-    /// A value outside this wrapping, half-open range is poison.
-    pub range: Option<(i128, i128)>,
+    /// A value outside this wrapping, half-open range is poison. Equal ends leave no value.
+    pub range: Option<(u128, u128)>,
 }
 
-impl Promise {
-    fn parse(text: &str) -> Promise {
-        let range = || {
-            let (_, rest) = text.split_once("range(")?;
-            let mut numbers = rest.split([' ', ',', ')']).filter_map(|word| word.parse().ok());
-            numbers.next().zip(numbers.next())
-        };
-        let has = |attribute: &str| text.split(' ').any(|word| word == attribute);
-        Promise { is_noundef: has("noundef"), is_returned: has("returned"), range: range() }
-    }
+#[derive(Default)]
+#[repr(C)]
+struct RawPromise {
+    first: Bits,
+    end: Bits,
+    has_range: bool,
+    is_noundef: bool,
+    is_returned: bool,
+}
 
-    /// Those of the result and then of each argument, in the header of a function or in a call.
-    fn all_in(line: &str) -> Vec<Promise> {
-        let unquoted: String = line.split('"').step_by(2).collect();
-        let (result, rest) = unquoted.split_once('@').unwrap_or_default();
-        let mut depth: usize = 0;
-        let is_separator = |letter: char| {
-            depth = (depth + usize::from(letter == '(')).saturating_sub(usize::from(letter == ')'));
-            letter == ',' && depth == 1
-        };
-        let mut arguments: Vec<String> = vec![String::new()];
-        for (letter, ends) in rest.chars().zip(rest.chars().map(is_separator)) {
-            let last: usize = arguments.len() - 1;
-            if ends { arguments.push(String::new()) } else { arguments[last].push(letter) }
-        }
-        [result]
-            .into_iter()
-            .chain(arguments.iter().map(String::as_str))
-            .map(Promise::parse)
-            .collect()
-    }
+unsafe extern "C" {
+    /// Position 0 is the result. False if metadata says more than a [`Promise`] can.
+    fn simba_promise(holder: LLVMValueRef, position: u32, out: &mut RawPromise) -> bool;
+}
+
+fn promise_at(holder: LLVMValueRef, position: u32) -> Option<Promise> {
+    let mut raw: RawPromise = RawPromise::default();
+    // SAFETY: the value is live, and the shim checks its kind.
+    unsafe { simba_promise(holder, position, &mut raw) }.then(|| Promise {
+        is_noundef: raw.is_noundef,
+        is_returned: raw.is_returned,
+        range: raw.has_range.then(|| (raw.first.into(), raw.end.into())),
+    })
 }
 
 impl Value {
-    pub fn text(self) -> String {
-        // SAFETY: the value is live, and LLVM hands the string over.
-        let bytes: Vec<u8> = unsafe { take_message(LLVMPrintValueToString(self.0)) };
-        String::from_utf8_lossy(&bytes).trim().to_owned()
-    }
-
-    /// Those of a call's result and then of its arguments, unless it has some in metadata too.
+    /// Those that a call itself makes of its result and then of each argument. Nothing if it is no
+    /// call, if it has `!noundef`, or if its `!range` is not the one range of its result.
     pub fn promises(self) -> Option<Vec<Promise>> {
-        let text: String = self.text();
-        (!text.contains("!range") && !text.contains("!noundef")).then(|| Promise::all_in(&text))
+        // SAFETY: the value is a live call.
+        let arguments: u32 = self.is_call().then(|| unsafe { LLVMGetNumArgOperands(self.0) })?;
+        (0..=arguments).map(|position| promise_at(self.0, position)).collect()
     }
 }
 
@@ -70,7 +58,7 @@ impl Function {
 
     /// Those of the result, and then of each parameter.
     pub fn promises(self) -> Vec<Promise> {
-        let text: String = Value(self.0).text();
-        Promise::all_in(text.lines().find(|line| line.starts_with("define ")).unwrap_or_default())
+        let positions = 0..=self.parameters().len() as u32;
+        positions.map(|position| promise_at(self.0, position).unwrap_or_default()).collect()
     }
 }

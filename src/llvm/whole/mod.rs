@@ -1,5 +1,6 @@
 //! Whole functions without loops or memory, as expressions that mean exactly the same.
 
+mod modelled;
 mod reader;
 
 use super::ir::{Function, IrError, Module, Promise, Value};
@@ -18,8 +19,28 @@ pub struct Question {
 }
 
 impl Module {
-    pub fn question(&self) -> Result<Question, IrError> {
-        let [old, new] = [self.function("src")?, self.function("tgt")?];
+    /// What follows `src` and `tgt` in the names of each pair: nothing, `2` or `_name`, say. It is
+    /// an error if there is no pair, or half of one.
+    pub fn pair_suffixes(&self) -> Result<Vec<String>, IrError> {
+        let mut suffixes: Vec<String> = Vec::new();
+        for name in self.functions().into_iter().map(Function::name) {
+            if let Some(suffix) = name.strip_prefix("src") {
+                self.function(&format!("tgt{suffix}"))?;
+                suffixes.push(suffix.to_owned());
+            } else if let Some(suffix) = name.strip_prefix("tgt") {
+                self.function(&format!("src{suffix}"))?;
+            }
+        }
+        if suffixes.is_empty() {
+            self.function("src")?;
+        }
+        Ok(suffixes)
+    }
+
+    /// That of the pair with this `suffix`. An error says what in it is not modelled.
+    pub fn question(&self, suffix: &str) -> Result<Question, IrError> {
+        let old: Function = self.function(&format!("src{suffix}"))?;
+        let new: Function = self.function(&format!("tgt{suffix}"))?;
         let mut dag: Dag = Dag::default();
         let promises: Vec<Promise> = old.promises();
         let source: Meaning = Reader::read(&mut dag, old, &promises)?;
@@ -30,7 +51,13 @@ impl Module {
         };
         let widths: Vec<Width> = types(old, &source);
         if widths != types(new, &target) {
-            return Err(IrError("@src and @tgt have different types".to_owned()));
+            return Err(IrError(format!("@src{suffix} and @tgt{suffix} have different types")));
+        }
+        for (one, other) in [(old, new), (new, old)] {
+            if let Some(lone) = modelled::lone_in_signature(one, other) {
+                let name: String = one.name();
+                return Err(IrError(format!("the signatures differ: only @{name} has {lone}")));
+            }
         }
 
         let mut context: Context = Context::plain(Vec::new(), dag.width(source.result));

@@ -1,5 +1,6 @@
 //! One function, block by block. Branches become selects on the conditions that reach a block.
 
+use super::modelled;
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Id, Operands};
 use crate::llvm::ir::{Block, Function, IrError, Operation, Promise, Value};
@@ -61,6 +62,7 @@ impl<'a> Reader<'a> {
     }
 
     fn run(mut self, given: &[Promise]) -> Result<Meaning, IrError> {
+        self.admit(modelled::stray_on_function(self.function))?;
         let (promises, always): (Vec<Promise>, Id) = (self.function.promises(), self.reached);
         for (number, parameter) in self.function.parameters().into_iter().enumerate() {
             let input: Id = self.dag.input(number, self.width(parameter)?);
@@ -78,21 +80,27 @@ impl<'a> Reader<'a> {
         }
         self.reached = always;
         let returns: Vec<(Id, Id)> = std::mem::take(&mut self.returns);
-        let result: Option<Id> =
-            self.choose(returns).filter(|_| !self.function.has_attribute("noreturn"));
+        let result: Option<Id> = self.choose(returns);
         let result: Id =
             self.promised(result.ok_or_else(|| self.refuse("it never returns"))?, promises[0]);
         for (parameter, promise) in self.function.parameters().iter().zip(&promises[1..]) {
-            if promise.is_returned {
-                let is_same: Id = self.dag.apply(Op::Eq, &[result, self.ids[parameter]]);
-                self.require(is_same);
-            }
+            // LLVM does not say what a broken `returned` means, so it has to hold plainly.
+            let is_in_doubt: bool = promise.is_returned && result != self.ids[parameter];
+            let stray: &str = "the attribute returned, where the result is not just that argument,";
+            self.admit(is_in_doubt.then(|| stray.to_owned()))?;
         }
         Ok(Meaning { result, requirements: self.requirements, divisions: self.divisions })
     }
 
     fn refuse(&self, cause: &str) -> IrError {
         IrError(format!("cannot read @{}: {cause}", self.function.name()))
+    }
+
+    fn admit(&self, stray: Option<String>) -> Result<(), IrError> {
+        match stray.filter(|_| self.heeds_promises) {
+            Some(stray) => Err(self.refuse(&format!("{stray} is not modelled"))),
+            None => Ok(()),
+        }
     }
 
     fn unsupported(&self, value: Value) -> IrError {
@@ -131,12 +139,13 @@ impl<'a> Reader<'a> {
         match (self.ids.get(&value), value.constant()) {
             (Some(&id), _) => Ok(id),
             (_, Some(constant)) => Ok(self.dag.constant(constant, width)),
-            _ if value.text().ends_with(" poison") => Ok(poison(self.dag, width)),
+            _ if value.is_poison() => Ok(poison(self.dag, width)),
             _ => Err(self.unsupported(value)),
         }
     }
 
     fn instruction(&mut self, instruction: Value) -> Result<(), IrError> {
+        self.admit(modelled::stray_on_instruction(instruction))?;
         if let Some(operation) = instruction.operation() {
             let id: Id = self.operation(instruction, &operation)?;
             self.ids.insert(instruction, id);
@@ -144,27 +153,33 @@ impl<'a> Reader<'a> {
             instruction.assumed().filter(|_| instruction.operands().count() == 2)
         {
             let condition: Id = self.value(condition)?;
+            let condition: Id = self.promised(condition, self.promises(instruction, 1)?[1]);
             self.require(condition);
         } else if instruction.is_phi() {
             let id: Id = self.phi(instruction)?;
             self.ids.insert(instruction, id);
-        } else if !instruction.is_overflow_call() || !self.is_plain(instruction) {
+        } else if instruction.is_overflow_call() {
+            let mut promises = instruction.promises().into_iter().flatten();
+            let stray = || format!("noundef or range in '{}'", instruction.text());
+            self.admit(promises.any(|promise| promise != Promise::default()).then(stray))?;
+        } else {
             self.terminator(instruction)?;
         }
         Ok(())
     }
 
-    fn is_plain(&self, call: Value) -> bool {
-        let is_empty = |all: Vec<Promise>| all.iter().all(|promise| *promise == Promise::default());
-        !self.heeds_promises || call.promises().is_some_and(is_empty)
+    /// Those of the result and of the first `arity` operands. Any later one is a flag.
+    fn promises(&self, instruction: Value, arity: usize) -> Result<Vec<Promise>, IrError> {
+        let all: Vec<Promise> =
+            instruction.promises().unwrap_or(vec![Promise::default(); 1 + arity]);
+        let has_ranged_flag: bool = all[1 + arity..].iter().any(|flag| flag.range.is_some());
+        self.admit(has_ranged_flag.then(|| format!("a range in '{}'", instruction.text())))?;
+        Ok(all)
     }
 
     fn operation(&mut self, instruction: Value, operation: &Operation) -> Result<Id, IrError> {
         let &Operation { op, flags, .. } = operation;
-        let promises: Vec<Promise> = match instruction.is_call() {
-            true => instruction.promises().ok_or_else(|| self.unsupported(instruction))?,
-            false => vec![Promise::default(); 1 + op.arity()],
-        };
+        let promises: Vec<Promise> = self.promises(instruction, op.arity())?;
         let mut operands: Operands = Operands::new();
         for (&operand, &promise) in operation.operands.iter().zip(&promises[1..]) {
             let id: Id = self.value(operand)?;
@@ -285,8 +300,7 @@ impl<'a> Reader<'a> {
 /// The condition that `id` is in the promised range, if there is one.
 pub fn in_range(dag: &mut Dag, id: Id, promise: Promise) -> Option<Id> {
     let (first, end) = promise.range?;
-    let [first, span] =
-        [first, end.wrapping_sub(first)].map(|it| dag.constant(it as u128, dag.width(id)));
+    let [first, span] = [first, end.wrapping_sub(first)].map(|it| dag.constant(it, dag.width(id)));
     let offset: Id = dag.apply(Op::Sub, &[id, first]);
     Some(dag.apply(Op::Ult, &[offset, span]))
 }

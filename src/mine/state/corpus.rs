@@ -63,6 +63,11 @@ impl Corpus {
         let corpus: Corpus = Corpus { connection: open(&path, TABLES)?, path };
         let name: Option<String> = corpus
             .ask(|db| db.query_row("SELECT name FROM effort", [], |row| row.get(0)).optional())?;
+        let older: Vec<String> =
+            corpus.column("SELECT name FROM sqlite_master WHERE name GLOB 'effort_v*'")?;
+        if name.is_none() && !older.is_empty() {
+            return Err(format!("an older simba-mine made this harvest, so {advice}")).at(state);
+        }
         let effort = clap::ValueEnum::from_str(&name.ok_or(advice).at(state)?, false);
         let effort: Effort = effort.map_err(damaged).at(&corpus.path)?;
         Ok((corpus, effort))

@@ -7,14 +7,15 @@ pub use corpus::{Census, Corpus, Place};
 pub use memo::Memo;
 
 use super::{At, Error};
-use rusqlite::Connection;
+use rusqlite::{Connection, Transaction, TransactionBehavior};
 use serde::Serialize;
 use siphasher::sip128::SipHasher13;
 use std::path::Path;
 use std::time::Duration;
 
 /// Raise this with any change to the tables, to what they hold, or to how that is computed.
-const VERSION: u32 = 1;
+/// Version 1 may hold cuts with false facts, and so wrong finds and rules.
+const VERSION: u32 = 2;
 
 /// Another process may be committing, as when a scheduler starts a shard twice.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -23,7 +24,8 @@ const PATIENCE: Duration = Duration::from_secs(60);
 pub type Key = [u8; 16];
 
 pub fn key_of_bytes(bytes: &[u8]) -> Key {
-    SipHasher13::new_with_keys(VERSION.into(), 0).hash(bytes).as_bytes()
+    // The ids of rules are such keys, so these two numbers never change.
+    SipHasher13::new_with_keys(1, 0).hash(bytes).as_bytes()
 }
 
 pub fn key_of(value: &impl Serialize) -> Key {
@@ -34,23 +36,40 @@ pub fn to_json(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("the state is plain data")
 }
 
-/// Opens the file at `path`, and creates the `tables` if it is new.
+/// Opens the file at `path`, and creates the `tables` if it is new or from an older version.
 fn open(path: &Path, tables: &str) -> Result<Connection, Error> {
-    let connect = || -> rusqlite::Result<(Connection, u32)> {
-        let connection: Connection = Connection::open(path)?;
+    let connect = || -> rusqlite::Result<(u32, Connection)> {
+        let mut connection: Connection = Connection::open(path)?;
         connection.busy_timeout(PATIENCE)?;
-        let version: u32 = connection.query_row("PRAGMA user_version", [], |row| row.get(0))?;
-        if version == 0 {
-            let setup =
-                format!("BEGIN IMMEDIATE; {tables} PRAGMA user_version = {VERSION}; COMMIT;");
-            connection.execute_batch(&setup)?;
+        if version(&connection)? < VERSION {
+            upgrade(&mut connection, tables)?;
         }
-        Ok((connection, version))
+        Ok((version(&connection)?, connection))
     };
     match connect().map_err(explain).at(path)? {
-        (connection, 0 | VERSION) => Ok(connection),
-        _ => Err("another version of simba-mine wrote this; delete it and run again").at(path),
+        (VERSION, connection) => Ok(connection),
+        _ => Err("a newer simba-mine wrote this; use that one, or another folder").at(path),
     }
+}
+
+fn version(db: &Connection) -> rusqlite::Result<u32> {
+    db.query_row("PRAGMA user_version", [], |row| row.get(0))
+}
+
+/// Sets each table of an older version aside, as `NAME_v1` for version 1, where nothing reads it.
+fn upgrade(connection: &mut Connection, tables: &str) -> rusqlite::Result<()> {
+    let db: Transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+    // Another process may have been first.
+    let old @ ..VERSION = version(&db)? else { return Ok(()) };
+    let query: &str =
+        "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT GLOB '*_v[0-9]*'";
+    let names: Vec<String> =
+        db.prepare(query)?.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?;
+    for name in names {
+        db.execute_batch(&format!(r#"ALTER TABLE "{name}" RENAME TO "{name}_v{old}""#))?;
+    }
+    db.execute_batch(&format!("{tables} PRAGMA user_version = {VERSION};"))?;
+    db.commit()
 }
 
 /// The error, with the way out if the file is damaged.

@@ -1,0 +1,23 @@
+BEGIN TRANSACTION;
+CREATE TABLE cuts (key BLOB PRIMARY KEY, json TEXT NOT NULL);
+INSERT INTO "cuts" VALUES(X'2C8A8DB89D5939976E649F313AA8357C','{"dag":[{"width":1,"kind":{"Input":0}},{"width":16,"kind":{"Input":1}},{"width":16,"kind":{"Input":2}},{"width":16,"kind":{"Apply":["select",0,[0,1,2]]}},{"width":16,"kind":{"Const":3}},{"width":16,"kind":{"Apply":["mul",0,[3,4]]}},{"width":16,"kind":{"Const":65521}},{"width":16,"kind":{"Apply":["add",0,[1,6]]}},{"width":16,"kind":{"Const":2}},{"width":1,"kind":{"Apply":["ult",0,[7,8]]}},{"width":16,"kind":{"Const":7}},{"width":16,"kind":{"Apply":["and",0,[1,10]]}},{"width":16,"kind":{"Const":6}},{"width":1,"kind":{"Apply":["eq",0,[11,12]]}}],"root":5,"roles":["Alive","Ghost","Alive","Dying","Alive","Dying","Alive","Ghost","Alive","Ghost","Alive","Ghost","Alive","Ghost"],"context":{"inputs":[{"width":1,"may_be_poison":false,"may_be_undef":false},{"width":16,"may_be_poison":false,"may_be_undef":false},{"width":16,"may_be_poison":false,"may_be_undef":false}],"facts":[{"TrueOrPoison":9},{"TrueOrPoison":13}],"demanded":65535},"goal":"Speed"}');
+INSERT INTO "cuts" VALUES(X'7A199751804BB8A6CF7B5989FCCAF37D','{"dag":[{"width":1,"kind":{"Input":0}},{"width":16,"kind":{"Input":1}},{"width":16,"kind":{"Input":2}},{"width":16,"kind":{"Apply":["select",0,[0,1,2]]}},{"width":16,"kind":{"Const":65521}},{"width":16,"kind":{"Apply":["add",0,[1,4]]}},{"width":16,"kind":{"Const":2}},{"width":1,"kind":{"Apply":["ult",0,[5,6]]}},{"width":16,"kind":{"Const":7}},{"width":16,"kind":{"Apply":["and",0,[1,8]]}},{"width":16,"kind":{"Const":6}},{"width":1,"kind":{"Apply":["eq",0,[9,10]]}}],"root":3,"roles":["Alive","Ghost","Alive","Dying","Alive","Ghost","Alive","Ghost","Alive","Ghost","Alive","Ghost"],"context":{"inputs":[{"width":1,"may_be_poison":false,"may_be_undef":false},{"width":16,"may_be_poison":false,"may_be_undef":false},{"width":16,"may_be_poison":false,"may_be_undef":false}],"facts":[{"TrueOrPoison":7},{"TrueOrPoison":11}],"demanded":65535},"goal":"Speed"}');
+INSERT INTO "cuts" VALUES(X'E73CB4EEC69979344AFB2F540AEADA33','{"dag":[{"width":16,"kind":{"Input":0}},{"width":16,"kind":{"Const":6}},{"width":16,"kind":{"Apply":["or",0,[0,1]]}},{"width":16,"kind":{"Const":65534}},{"width":16,"kind":{"Apply":["and",0,[2,3]]}}],"root":4,"roles":["Alive","Alive","Dying","Alive","Dying"],"context":{"inputs":[{"width":16,"may_be_poison":false,"may_be_undef":false}],"facts":[],"demanded":65535},"goal":"Speed"}');
+INSERT INTO "cuts" VALUES(X'61E3EDC6E2191E8141337B05854D53DD','{"dag":[{"width":16,"kind":{"Input":0}},{"width":16,"kind":{"Const":6}},{"width":16,"kind":{"Apply":["or",0,[0,1]]}}],"root":2,"roles":["Alive","Alive","Dying"],"context":{"inputs":[{"width":16,"may_be_poison":false,"may_be_undef":false}],"facts":[],"demanded":65534},"goal":"Speed"}');
+INSERT INTO "cuts" VALUES(X'C2FC2FA6449805405C11932568BA4075','{"dag":[{"width":8,"kind":{"Input":0}},{"width":8,"kind":{"Input":1}},{"width":8,"kind":{"Apply":["xor",0,[1,0]]}},{"width":8,"kind":{"Apply":["xor",0,[0,2]]}}],"root":3,"roles":["Alive","Alive","Dying","Dying"],"context":{"inputs":[{"width":8,"may_be_poison":true,"may_be_undef":true},{"width":8,"may_be_poison":true,"may_be_undef":true}],"facts":[],"demanded":255},"goal":"Speed"}');
+INSERT INTO "cuts" VALUES(X'24881E031E2154230A3CFF163F57A97E','{"dag":[{"width":8,"kind":{"Input":0}},{"width":8,"kind":{"Input":1}},{"width":8,"kind":{"Apply":["xor",0,[0,1]]}}],"root":2,"roles":["Alive","Alive","Dying"],"context":{"inputs":[{"width":8,"may_be_poison":true,"may_be_undef":true},{"width":8,"may_be_poison":true,"may_be_undef":true}],"facts":[],"demanded":255},"goal":"Speed"}');
+CREATE TABLE effort (name TEXT NOT NULL);
+INSERT INTO "effort" VALUES('default');
+CREATE TABLE files (
+        id INTEGER PRIMARY KEY, key BLOB UNIQUE, name TEXT, error TEXT, is_current INTEGER);
+INSERT INTO "files" VALUES(1,X'2B4CB4A571EA1ACD61ABFCE9419FA982','ir/corpus.ll',NULL,1);
+CREATE TABLE sites (
+        file INTEGER, cut BLOB, function TEXT, source TEXT, line INTEGER, col INTEGER, count INTEGER);
+INSERT INTO "sites" VALUES(1,X'2C8A8DB89D5939976E649F313AA8357C','arm',NULL,NULL,NULL,NULL);
+INSERT INTO "sites" VALUES(1,X'7A199751804BB8A6CF7B5989FCCAF37D','arm',NULL,NULL,NULL,NULL);
+INSERT INTO "sites" VALUES(1,X'E73CB4EEC69979344AFB2F540AEADA33','arm',NULL,NULL,NULL,NULL);
+INSERT INTO "sites" VALUES(1,X'61E3EDC6E2191E8141337B05854D53DD','arm',NULL,NULL,NULL,NULL);
+INSERT INTO "sites" VALUES(1,X'C2FC2FA6449805405C11932568BA4075','twice',NULL,NULL,NULL,NULL);
+INSERT INTO "sites" VALUES(1,X'24881E031E2154230A3CFF163F57A97E','twice',NULL,NULL,NULL,NULL);
+COMMIT;
+PRAGMA user_version = 1;
