@@ -106,6 +106,10 @@ impl Driver<'_> {
             self.report.optnone += 1;
             return None;
         }
+        if function.is_sanitized() {
+            self.report.sanitized += 1;
+            return None;
+        }
         if self.options.hot_only && !self.analyses.is_hot(function) {
             self.report.cold += 1;
             return None;

@@ -20,6 +20,7 @@ pub struct Report {
     pub(super) cuts: Stats,
     pub(super) functions: u64,
     pub(super) optnone: u64,
+    pub(super) sanitized: u64,
     pub(super) cold: u64,
     pub(super) no_gain_on_target: u64,
     pub(super) out_of_place: u64,
@@ -54,7 +55,10 @@ impl Report {
             () if self.optnone == self.functions => {
                 "every function is optnone, as at -O0; compile with -O1 or higher".to_owned()
             }
-            () if self.optnone + self.cold == self.functions => {
+            () if self.optnone + self.sanitized == self.functions => {
+                "a rewrite could hide a sanitizer's report; build without -fsanitize".to_owned()
+            }
+            () if self.optnone + self.sanitized + self.cold == self.functions => {
                 "the profile shows no hot function; leave out hot-only".to_owned()
             }
             () if self.stack_traffic * 3 > self.instructions => "the values go through loads and \
@@ -80,8 +84,9 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Report { functions, optnone, cold, .. } = self;
-        writeln!(f, "{functions:>8} functions (skipped: {optnone} optnone, {cold} not hot)")?;
+        let Report { functions, optnone, sanitized, cold, .. } = self;
+        let skipped: String = format!("{optnone} optnone, {cold} not hot, {sanitized} sanitized");
+        writeln!(f, "{functions:>8} functions (skipped: {skipped})")?;
         write!(f, "{}", self.cuts)?;
         writeln!(f, "{:>8} rewrites no cheaper on the target", self.no_gain_on_target)?;
         writeln!(

@@ -4,7 +4,8 @@ use super::guard::{extend, guard_against_poison, guard_against_undef};
 use super::outcome::Answer;
 use super::samples::Samples;
 use super::{Budget, Cut, GiveUp, Outcome, Rewrite, check, flags};
-use crate::expr::{Cost, Dag, Evaluation, Id, Value};
+use crate::bv::Op;
+use crate::expr::{Context, Cost, Dag, Evaluation, Id, Value};
 use crate::prove::{self, Doubt, Proof};
 
 /// How many samples are also tried with each input poison in turn.
@@ -161,6 +162,7 @@ impl<'a> Judge<'a> {
         let proof: Proof = prove::refines(&dag, self.cut.root, target, &self.cut.context, work);
         log::debug!("{} => {}: {proof:?}", dag.show(self.cut.root), dag.show(target));
         match proof {
+            Proof::Proved if !self.has_witness(work) => Some(Ruling::Dismissed),
             Proof::Proved => {
                 self.bound = rewrite.cost(self.cut);
                 self.instructions = rewrite.instructions(self.cut);
@@ -189,6 +191,18 @@ impl<'a> Judge<'a> {
             }
             Proof::Unknown(_) => Some(Ruling::Dismissed),
         }
+    }
+
+    /// Whether some input meets the facts and gives the root a value. Anything follows otherwise.
+    fn has_witness(&mut self, work: u64) -> bool {
+        if !self.samples.list().is_empty() {
+            return true;
+        }
+        let Cut { root, context, .. } = self.cut;
+        let mut dag: Dag = self.cut.dag.clone();
+        let opposite: Id = dag.apply(Op::Not, &[*root]);
+        let context: Context = Context { demanded: dag.width(*root).mask(), ..context.clone() };
+        matches!(prove::refines(&dag, *root, opposite, &context, work), Proof::Refuted(_))
     }
 
     /// The first sample on which the bits differ, poison aside.

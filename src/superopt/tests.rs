@@ -26,6 +26,13 @@ fn facts_and_demanded_bits_are_used() {
 }
 
 #[test]
+fn nothing_is_concluded_from_facts_that_no_input_meets() {
+    let never = Cut::parse(32, "x y add").assuming("x 3 and 0 eq").assuming("x 5 sub 3 ult");
+    assert_eq!(solved(never), "unchanged");
+    assert_eq!(solved(Cut::parse(32, "x y add 40 shl")), "unchanged");
+}
+
+#[test]
 fn a_reused_value_loses_flags_that_would_poison_the_root() {
     let cut = Cut::parse(8, "x y or x y and add").keeping("x y add.nsw");
     assert_eq!(solved(cut), "x + y");

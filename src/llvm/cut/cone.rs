@@ -97,7 +97,7 @@ impl Survey {
 
     fn window(&self, root: Value, at: Value) -> Cone {
         // A freeze that is computed again may choose another value.
-        let is_fixed = |value: Value| value.is_freeze() && !self.analyses.dominates(value, at);
+        let is_fixed = |value: Value| value.is_freeze() && !self.dominates(value, at);
         let admit = |value: Value| self.operands(value, at).is_some() && !is_fixed(value);
         let dying: Vec<Value> = self.dying(root, WINDOW_DYING, admit);
         let mut inner: FxHashSet<Value> = dying.iter().copied().collect();
@@ -146,7 +146,7 @@ impl Survey {
     fn narrowest(&self, root: Value) -> FxHashSet<Value> {
         let mut met: Vec<Step> = Vec::from_iter(step(root));
         let mut seen: FxHashSet<Value> = FxHashSet::default();
-        let mut open: BinaryHeap<(Option<usize>, usize)> = BinaryHeap::from([(None, 0)]);
+        let mut open: BinaryHeap<(Option<u64>, usize)> = BinaryHeap::from([(None, 0)]);
         let mut taken: Vec<Value> = Vec::new();
         let (mut opaque, mut size, mut best): (usize, usize, usize) = (0, 0, 0);
         while let Some((_, index)) = open.pop() {

@@ -1,6 +1,7 @@
 //! Control flow as conditions: what each edge tests, and phis as selects.
 
-use crate::llvm::ir::{Analyses, Block, Function, Value};
+use crate::bv::Op;
+use crate::llvm::ir::{Analyses, Block, Function, Operation, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Each case of a switch is one comparison in a cut.
@@ -71,8 +72,12 @@ impl Control {
 
     /// The test that has passed whenever `block`, or a block that it dominates, runs.
     pub fn entry_test(&self, block: Block) -> Option<(Value, &Test)> {
-        let from: Block = *self.entrances.get(&block)?;
-        Some((from.subject()?, self.tests.get(&(from, block))?))
+        self.edge_test(*self.entrances.get(&block)?, block)
+    }
+
+    /// The subject of `from`, and the test that leads to `to`.
+    pub fn edge_test(&self, from: Block, to: Block) -> Option<(Value, &Test)> {
+        Some((from.subject()?, self.tests.get(&(from, to))?))
     }
 
     /// `phi` as a decision tree, if few blocks and no loop lie between it and its dominator.
@@ -172,4 +177,17 @@ fn tests_of(block: Block) -> Vec<(Block, Test)> {
     short
         .map(|(to, list)| (to, if to == default { Test::Outside(list) } else { Test::Among(list) }))
         .collect()
+}
+
+/// What follows, for its `i1` operands, if `operation` has this `outcome`.
+pub fn conjuncts(operation: &Operation, outcome: bool) -> Option<Vec<(Value, bool)>> {
+    let is = |value: Value, truth: bool| value.constant() == Some(truth.into());
+    let parts: [Value; 2] = match (operation.op, outcome, operation.operands.as_slice()) {
+        (Op::Not, _, &[a]) => return Some(vec![(a, !outcome)]),
+        (Op::And, true, &[a, b]) | (Op::Or, false, &[a, b]) => [a, b],
+        (Op::Select, true, &[a, b, rest]) if is(rest, false) => [a, b],
+        (Op::Select, false, &[a, rest, b]) if is(rest, true) => [a, b],
+        _ => return None,
+    };
+    Some(parts.map(|part| (part, outcome)).into())
 }

@@ -3,12 +3,12 @@
 //! Both have to be functions of the cut's own values. Anything else would add leaves that seldom
 //! help, and would make cuts differ that are otherwise one entry in the cache.
 
-use super::control::Test;
+use super::control::{Test, conjuncts};
 use super::translate::Translator;
 use super::uses::guards;
 use crate::bv::Op;
 use crate::expr::{Fact, Id, Kind};
-use crate::llvm::ir::{Block, Operation, Value};
+use crate::llvm::ir::{Block, Value};
 use std::iter::successors;
 
 /// How many dominating blocks are searched for conditions.
@@ -36,14 +36,14 @@ impl Translator<'_> {
         for (subject, test) in dominators.iter().filter_map(|&b| survey.control.entry_test(b)) {
             self.add_condition(subject, test, CONDITION_DEPTH);
         }
-        let latest: Option<usize> = survey.position(self.root);
+        let latest: Option<u64> = survey.position(self.root);
         let nearest_first =
             dominators.iter().filter_map(|b| survey.assumes.get(b)).flat_map(|all| {
                 let before: usize = all.partition_point(|&assume| survey.position(assume) < latest);
                 all.iter().take(before + ASSUMES / 2).rev()
             });
         for &assume in nearest_first.take(ASSUMES) {
-            if survey.analyses.assume_holds(assume, self.root) {
+            if survey.dominates(assume, self.at) || self.at.always_reaches(assume) {
                 self.add_condition(assume.operand(0), &Test::Is(true), CONDITION_DEPTH);
             }
         }
@@ -105,7 +105,7 @@ impl Translator<'_> {
             let position = |value: Value| self.survey.position(value).unwrap_or_default();
             (position(peer).abs_diff(position(self.root)), position(peer))
         };
-        let dominates = |value: Value| self.survey.analyses.dominates(value, self.at);
+        let dominates = |value: Value| self.survey.dominates(value, self.at);
         let users = |value: &Value| value.users().take(USERS);
         let is_peer = |&user: &Value| {
             !self.ids.contains_key(&user)
@@ -129,23 +129,10 @@ impl Translator<'_> {
 
     /// Whether `value` could just as well be computed before the root.
     fn can_hoist(&self, value: Value) -> bool {
-        let is_ready = |operand: Value| self.survey.analyses.dominates(operand, self.root);
+        let is_ready = |operand: Value| self.survey.dominates(operand, self.root);
         !self.root.is_phi()
             && value.block() == self.root.block()
             && !value.is_call()
             && value.operands().all(is_ready)
     }
-}
-
-/// What follows, for its `i1` operands, if `operation` has this `outcome`.
-fn conjuncts(operation: &Operation, outcome: bool) -> Option<Vec<(Value, bool)>> {
-    let is = |value: Value, truth: bool| value.constant() == Some(truth.into());
-    let parts: [Value; 2] = match (operation.op, outcome, operation.operands.as_slice()) {
-        (Op::Not, _, &[a]) => return Some(vec![(a, !outcome)]),
-        (Op::And, true, &[a, b]) | (Op::Or, false, &[a, b]) => [a, b],
-        (Op::Select, true, &[a, b, rest]) if is(rest, false) => [a, b],
-        (Op::Select, false, &[a, rest, b]) if is(rest, true) => [a, b],
-        _ => return None,
-    };
-    Some(parts.map(|part| (part, outcome)).into())
 }

@@ -5,6 +5,8 @@
 mod cone;
 mod control;
 mod facts;
+mod knowledge;
+mod order;
 mod packed;
 mod site;
 mod survey;
@@ -14,3 +16,4 @@ mod uses;
 pub use cone::{Scope, dying_with};
 pub use site::Site;
 pub use survey::Survey;
+pub use uses::seeing_unread_values;

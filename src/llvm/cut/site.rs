@@ -34,7 +34,7 @@ impl Survey {
         if !self.is_root(root) {
             return None;
         }
-        let at: Value = if root.is_phi() { root.block().start()? } else { root };
+        let at: Value = if root.is_phi() { self.start_of(root.block())? } else { root };
         let cone: Cone = self.cone(root, at, scope)?;
         let mut translator: Translator = Translator::new(self, root, at);
         translator.translate(root, &|value| cone.inner.contains(&value));
@@ -84,7 +84,7 @@ impl Translator<'_> {
         let mut usable: FxHashMap<Id, Value> = FxHashMap::default();
         for &value in self.values.iter().filter(|&&value| value != self.root) {
             let is_at_hand: bool =
-                self.survey.analyses.dominates(value, self.at) || hoistable.contains(&value);
+                self.survey.dominates(value, self.at) || hoistable.contains(&value);
             let (id, role) =
                 (self.ids[&value], self.role(value, cone, is_at_hand && !packed.contains(&value)));
             let is_later_twin: bool = id == root && hoistable.contains(&value);

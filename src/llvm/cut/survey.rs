@@ -1,6 +1,7 @@
 //! What all the cuts of one function share.
 
 use super::control::Control;
+use super::order::Order;
 use super::packed::Unpacked;
 use crate::expr::Goal;
 use crate::llvm::ir::{Analyses, Block, Function, Knowledge, Operation, Value};
@@ -14,8 +15,9 @@ pub struct Survey {
     pub function: Function,
     pub goal: Goal,
     pub(super) control: Control,
-    /// Every reachable instruction that has not been erased, numbered operands first.
-    positions: FxHashMap<Value, usize>,
+    order: Order,
+    /// The last phi of each block, as far as that has been asked.
+    last_phis: RefCell<FxHashMap<Block, Value>>,
     /// In order.
     pub(super) assumes: FxHashMap<Block, Vec<Value>>,
     knowledge: RefCell<FxHashMap<Value, Knowledge>>,
@@ -28,13 +30,13 @@ impl Survey {
         let goal: Goal = goal.unwrap_or(if is_small { Goal::Size } else { Goal::Speed });
         let control: Control = Control::new(analyses, function);
         let instructions = || control.blocks.iter().flat_map(|block| block.instructions());
-        let positions: FxHashMap<Value, usize> = instructions().zip(0..).collect();
+        let order: Order = Order::new(control.blocks.clone());
         let mut assumes: FxHashMap<Block, Vec<Value>> = FxHashMap::default();
         for assume in instructions().filter(|value| value.assumed().is_some()) {
             assumes.entry(assume.block()).or_default().push(assume);
         }
-        let knowledge = RefCell::default();
-        Survey { analyses, function, goal, control, positions, assumes, knowledge }
+        let (last_phis, knowledge) = Default::default();
+        Survey { analyses, function, goal, control, order, last_phis, assumes, knowledge }
     }
 
     /// The instructions that can be roots, users first.
@@ -64,14 +66,34 @@ impl Survey {
         !self.assumes.is_empty()
     }
 
-    pub(super) fn position(&self, value: Value) -> Option<usize> {
-        self.positions.get(&value).copied()
+    pub(super) fn position(&self, value: Value) -> Option<u64> {
+        self.order.position(value)
+    }
+
+    /// Whether an instruction just before `at`, which is no phi, could use `value`.
+    pub fn dominates(&self, value: Value, at: Value) -> bool {
+        match value.is_instruction() && value.block() == at.block() {
+            true => self.position(value) < self.position(at),
+            false => self.analyses.dominates(value, at),
+        }
+    }
+
+    /// The first instruction after the phis of `block`, unless it handles an exception.
+    pub(super) fn start_of(&self, block: Block) -> Option<Value> {
+        let mut last_phis = self.last_phis.borrow_mut();
+        let known = last_phis.get(&block).copied().filter(|&phi| self.position(phi).is_some());
+        let is_last = |phi: &Value| phi.is_phi() && phi.block() == block;
+        let last: Value = known
+            .filter(is_last)
+            .or_else(|| block.instructions().take_while(|value| value.is_phi()).last())?;
+        last_phis.insert(block, last);
+        last.next().filter(|first| !first.is_pad())
     }
 
     /// The operation of `value`, if a cut whose root is computed before `at` can hold it. A cut
     /// computes all of its nodes, so a division that may not have run has to stay a leaf.
     pub(super) fn operation(&self, value: Value, at: Value) -> Option<Operation> {
-        let has_run = || value == at || self.analyses.dominates(value, at);
+        let has_run = || value == at || self.dominates(value, at);
         value.operation().filter(|operation| !operation.may_trap() || has_run())
     }
 
@@ -85,20 +107,21 @@ impl Survey {
         }
     }
 
-    pub(super) fn knowledge(&self, value: Value) -> Knowledge {
-        let analyze = || self.analyses.knowledge(self.function, value);
+    /// What LLVM knows of an integer.
+    pub(super) fn analyzed(&self, value: Value) -> Knowledge {
+        let analyze = || self.function.knowledge(value);
         *self.knowledge.borrow_mut().entry(value).or_insert_with(analyze)
     }
 
-    /// Takes note of a rewrite of `root`, before the `dead` instructions are erased.
-    pub fn note_rewrite(&mut self, root: Value, new: &[Value], dead: &[Value]) {
-        let position: usize = self.positions[&root];
-        self.positions.extend(new.iter().map(|&value| (value, position)));
-        for value in dead {
-            self.positions.remove(value);
-        }
+    /// Takes note of instructions that are new, or that have moved.
+    pub fn note_placed(&mut self, values: &[Value]) {
+        self.order.insert(values);
+    }
+
+    /// Takes note of a rewrite, before the `dead` instructions are erased.
+    pub fn note_rewrite(&mut self, dead: &[Value]) {
+        self.order.remove(dead);
         // What was known may have rested on a flag, or on bits, that the rewrite gave up.
         self.knowledge.take();
-        self.analyses.forget_values(self.function);
     }
 }

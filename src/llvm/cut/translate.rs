@@ -116,11 +116,14 @@ impl<'a> Translator<'a> {
 
     fn leaf(&mut self, value: Value, width: Width) -> Id {
         let id: Id = self.dag.input(self.inputs.len(), width);
-        let Knowledge { zeros, ones, first, last, may_be_poison, may_be_undef } =
-            self.survey.knowledge(value);
+        let Knowledge { set, may_be_poison, may_be_undef, .. } = self.survey.knowledge(value);
         self.inputs.push(Input { width, may_be_poison, may_be_undef });
         self.leaves.push(value);
-        let span: u128 = last.wrapping_sub(first) & width.mask();
+        let ((least, most), (lowest, highest)) = (set.unsigned(), set.signed());
+        let (first, span): (u128, u128) = match highest.abs_diff(lowest) {
+            span if span < most - least => (width.wrap(lowest), span),
+            _ => (least, most - least),
+        };
         if span != width.mask() {
             let offset: Id = match first {
                 0 => id,
@@ -129,9 +132,13 @@ impl<'a> Translator<'a> {
             let in_range: Id = self.with_constant(Op::Ult, offset, span + 1);
             self.facts.push(Fact::TrueOrPoison(in_range));
         }
-        if zeros | ones != 0 {
-            let known: Id = self.with_constant(Op::And, id, zeros | ones);
-            let has_bits: Id = self.with_constant(Op::Eq, known, ones);
+        // The range implies the bits in which its ends agree, from the top.
+        let last: u128 = first.wrapping_add(span) & width.mask();
+        let open: u128 = u128::MAX.checked_shr((first ^ last).leading_zeros()).unwrap_or(0);
+        let (known, bits) = set.known_bits();
+        if known & open != 0 {
+            let masked: Id = self.with_constant(Op::And, id, known & open);
+            let has_bits: Id = self.with_constant(Op::Eq, masked, bits & open);
             self.facts.push(Fact::TrueOrPoison(has_bits));
         }
         id

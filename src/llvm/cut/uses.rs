@@ -78,6 +78,19 @@ pub fn guards(root: Value) -> Vec<(Value, bool)> {
     guards
 }
 
+/// `root` and the instructions that can change with those of its values that nobody reads.
+pub fn seeing_unread_values(root: Value, is_guarded: bool) -> Vec<Value> {
+    let is_partly_read = |value: &Value| Some(demanded(*value)) != value.width().map(Width::mask);
+    let mut changed: Vec<Value> = Vec::new();
+    let mut level: Vec<Value> = vec![root];
+    for _ in 0..DEPTH {
+        level.retain(|value| is_partly_read(value) || is_guarded && !guards(*value).is_empty());
+        changed.extend(&level);
+        level = level.iter().flat_map(|value| value.users()).collect();
+    }
+    changed
+}
+
 /// The attributes of a call can turn a changed operand into undefined behaviour.
 fn plain_operation(user: Value) -> Option<Operation> {
     user.operation().filter(|_| !user.is_call())

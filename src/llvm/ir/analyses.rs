@@ -1,22 +1,9 @@
 //! What LLVM's analyses know.
 
-use super::shim::{self, Manager, RawKnowledge};
+use super::shim::{self, Manager};
 use super::{Block, Function, Value, c_string};
 use crate::expr::Goal;
 use std::ffi::CStr;
-
-/// What holds for a value wherever it is used, in every lane, unless it is poison.
-#[derive(Clone, Copy, Debug)]
-pub struct Knowledge {
-    /// The known bits that do not follow from the range.
-    pub zeros: u128,
-    pub ones: u128,
-    /// The value is one of `first`, `first + 1`, ..., `last`, which may wrap around.
-    pub first: u128,
-    pub last: u128,
-    pub may_be_poison: bool,
-    pub may_be_undef: bool,
-}
 
 #[derive(Clone, Copy)]
 pub struct Analyses(Manager);
@@ -47,30 +34,6 @@ impl Analyses {
     /// Whether `instruction` is inside every loop that `other` is in.
     pub fn runs_as_often(self, instruction: Value, other: Value) -> bool {
         unsafe { shim::simba_runs_as_often(self.0, instruction.block().0, other.block().0) }
-    }
-
-    /// Whether `assume` is executed whenever `at` is, and `at` does not exist just to feed it.
-    pub fn assume_holds(self, assume: Value, at: Value) -> bool {
-        unsafe { shim::simba_assume_holds(self.0, assume.instruction(), at.instruction()) }
-    }
-
-    pub fn knowledge(self, function: Function, value: Value) -> Knowledge {
-        assert!(value.width().is_some(), "only integers are analyzed");
-        let mut raw: RawKnowledge = RawKnowledge::default();
-        unsafe { shim::simba_knowledge(self.0, function.0, value.0, &mut raw) };
-        Knowledge {
-            zeros: raw.zeros.into(),
-            ones: raw.ones.into(),
-            first: raw.first.into(),
-            last: raw.last.into(),
-            may_be_poison: raw.may_be_poison,
-            may_be_undef: raw.may_be_undef,
-        }
-    }
-
-    /// To be called after each rewrite.
-    pub fn forget_values(self, function: Function) {
-        unsafe { shim::simba_forget_values(self.0, function.0) }
     }
 
     /// What `instruction` costs on the target, if the target can run it.

@@ -111,7 +111,10 @@ impl Builder {
             let (types, count) = (overloads.as_mut_ptr(), overloads.len());
             let callee = LLVMGetIntrinsicDeclaration(self.module, intrinsic, types, count);
             let (values, count) = (arguments.as_mut_ptr(), arguments.len() as u32);
-            LLVMBuildCall2(self.raw, LLVMGlobalGetValueType(callee), callee, values, count, UNNAMED)
+            let signature: LLVMTypeRef = LLVMGlobalGetValueType(callee);
+            let call = LLVMBuildCall2(self.raw, signature, callee, values, count, UNNAMED);
+            shim::simba_fit_call(call);
+            call
         }
     }
 

@@ -32,8 +32,15 @@ impl Function {
     pub fn has_attribute(self, name: &str) -> bool {
         unsafe {
             let kind: u32 = LLVMGetEnumAttributeKindForName(name.as_ptr().cast(), name.len());
-            !LLVMGetEnumAttributeAtIndex(self.0, LLVMAttributeFunctionIndex, kind).is_null()
+            kind != 0
+                && !LLVMGetEnumAttributeAtIndex(self.0, LLVMAttributeFunctionIndex, kind).is_null()
         }
+    }
+
+    /// Whether a sanitizer will check this function's loads, or follow its uninitialized bits.
+    pub fn is_sanitized(self) -> bool {
+        let kinds = ["address", "hwaddress", "memory", "thread", "type", "numerical_stability"];
+        kinds.iter().any(|kind| self.has_attribute(&format!("sanitize_{kind}")))
     }
 
     /// Makes the host compiler report an error and fail.
@@ -82,16 +89,5 @@ impl Block {
         let value =
             |index: u32| Value(unsafe { shim::simba_case_value(switch.0, index) }).constant();
         self.successors().skip(1).zip(0..).map(|(to, index)| Some((value(index)?, to))).collect()
-    }
-
-    /// The first instruction after the phis, unless the block handles an exception.
-    pub fn start(self) -> Option<Value> {
-        use LLVMOpcode::{LLVMCatchPad, LLVMCatchSwitch, LLVMCleanupPad, LLVMLandingPad};
-        let first: Value = self.instructions().find(|value| !value.is_phi())?;
-        let is_pad = matches!(
-            first.opcode()?,
-            LLVMLandingPad | LLVMCatchPad | LLVMCleanupPad | LLVMCatchSwitch
-        );
-        (!is_pad).then_some(first)
     }
 }

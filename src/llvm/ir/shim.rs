@@ -1,4 +1,4 @@
-//! The functions of passes.cpp and queries.cpp.
+//! The functions of the C++ files in `../shim`.
 
 use llvm_sys::prelude::{LLVMBasicBlockRef as Block, LLVMTypeRef as Type, LLVMValueRef as Value};
 use llvm_sys::target_machine::LLVMTargetMachineRef;
@@ -28,7 +28,7 @@ impl From<u128> for Bits {
     }
 }
 
-/// See [`super::Knowledge`].
+/// Known bits, and a range from `first` to `last` that may wrap. See [`super::Knowledge`].
 #[derive(Default)]
 #[repr(C)]
 pub struct RawKnowledge {
@@ -38,6 +38,7 @@ pub struct RawKnowledge {
     pub last: Bits,
     pub may_be_poison: bool,
     pub may_be_undef: bool,
+    pub is_withheld: bool,
 }
 
 unsafe extern "C" {
@@ -63,10 +64,17 @@ unsafe extern "C" {
     pub fn simba_same_sign(compare: Value) -> bool;
     pub fn simba_set_same_sign(compare: Value);
     pub fn simba_drop_flags(instruction: Value);
-    /// Drops the attributes and metadata that can make a call poison.
+    /// Drops the attributes and metadata that can make a call poison, or promise its result.
     pub fn simba_drop_promises(call: Value);
     pub fn simba_move_before(instruction: Value, next: Value);
+    /// For an instruction that is about to be erased.
     pub fn simba_salvage_debug_info(instruction: Value);
+    pub fn simba_hide_from_debugger(instruction: Value);
+    /// Whether `later` is among the next few instructions, and nothing before it can stop.
+    pub fn simba_always_reaches(instruction: Value, later: Value) -> bool;
+    pub fn simba_knowledge(function: Value, value: Value, out: &mut RawKnowledge);
+    /// Gives a new call the attributes that its function asks of every call.
+    pub fn simba_fit_call(call: Value);
 
     pub fn simba_dominates(manager: Manager, value: Value, at: Value) -> bool;
     /// The immediate dominator, or null.
@@ -74,10 +82,6 @@ unsafe extern "C" {
     pub fn simba_block_dominates(manager: Manager, first: Block, second: Block) -> bool;
     /// Whether `block` is inside every loop that `other` is in.
     pub fn simba_runs_as_often(manager: Manager, block: Block, other: Block) -> bool;
-    pub fn simba_assume_holds(manager: Manager, assume: Value, at: Value) -> bool;
-    pub fn simba_knowledge(manager: Manager, function: Value, value: Value, out: &mut RawKnowledge);
-    /// Clears the analyses that remember something about values.
-    pub fn simba_forget_values(manager: Manager, function: Value);
     /// The target's cost, or -1 if it cannot run the instruction.
     pub fn simba_cost(manager: Manager, instruction: Value, for_size: bool) -> i64;
     pub fn simba_profile_count(manager: Manager, block: Block, out: &mut u64) -> bool;

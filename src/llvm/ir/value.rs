@@ -49,6 +49,15 @@ impl Value {
         self.opcode() == Some(LLVMOpcode::LLVMFreeze)
     }
 
+    /// Whether this begins the handling of an exception, so that nothing may come before it.
+    pub fn is_pad(self) -> bool {
+        use LLVMOpcode::{LLVMCatchPad, LLVMCatchSwitch, LLVMCleanupPad, LLVMLandingPad};
+        matches!(
+            self.opcode(),
+            Some(LLVMLandingPad | LLVMCatchPad | LLVMCleanupPad | LLVMCatchSwitch)
+        )
+    }
+
     pub fn is_call(self) -> bool {
         self.opcode() == Some(LLVMOpcode::LLVMCall)
     }
@@ -112,6 +121,10 @@ impl Value {
         Value::new(unsafe { LLVMGetNextInstruction(self.instruction()) })
     }
 
+    pub fn previous(self) -> Option<Value> {
+        Value::new(unsafe { LLVMGetPreviousInstruction(self.instruction()) })
+    }
+
     /// Those of an instruction. The last one of a call is its callee.
     pub fn operands(self) -> impl DoubleEndedIterator<Item = Value> {
         let count: i32 = unsafe { LLVMGetNumOperands(self.instruction()) };
@@ -169,12 +182,17 @@ impl Value {
         unsafe { shim::simba_move_before(self.instruction(), next.instruction()) }
     }
 
-    /// Lets the debugger compute this value from its operands, or else show it as unavailable.
-    pub fn salvage_debug_info(self) {
-        unsafe { shim::simba_salvage_debug_info(self.instruction()) }
+    /// The variables that hold this value, or are computed from it, become "optimized out".
+    pub fn hide_from_debugger(self) {
+        unsafe { shim::simba_hide_from_debugger(self.instruction()) }
     }
 
-    /// Drops the `range` attributes and metadata of a call, which no proof knows of.
+    /// Whether `later` runs soon after this instruction, whenever that does.
+    pub fn always_reaches(self, later: Value) -> bool {
+        unsafe { shim::simba_always_reaches(self.instruction(), later.instruction()) }
+    }
+
+    /// Drops the `range` and `returned` promises of a call, which no proof knows of.
     pub fn drop_promises(self) {
         if self.is_call() {
             unsafe { shim::simba_drop_promises(self.0) }
@@ -184,7 +202,7 @@ impl Value {
     /// Deletes an unused instruction. No copy of this handle may be used afterwards.
     pub fn erase(self) {
         assert!(!self.is_used(), "only a dead instruction is erased");
-        self.salvage_debug_info();
+        unsafe { shim::simba_salvage_debug_info(self.instruction()) }
         unsafe { LLVMInstructionEraseFromParent(self.0) }
     }
 }

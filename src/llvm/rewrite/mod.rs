@@ -4,7 +4,7 @@ mod emit;
 mod normal;
 mod reuse;
 
-use super::cut::{Site, Survey, dying_with};
+use super::cut::{Site, Survey, dying_with, seeing_unread_values};
 use super::ir::Value;
 use crate::expr::{Cost, Id, Node};
 use crate::superopt::Rewrite;
@@ -106,13 +106,11 @@ impl Prepared<'_> {
         let Prepared { site, rewrite, emitted, reused, dead } = self;
         let (root, result) = (site.root, emitted.result);
         let new: Vec<Value> = emitted.builder.finish();
-        survey.note_rewrite(root, &new, &dead);
-        reused.adapt(survey.analyses, site, rewrite, &new, &emitted.freezes);
+        survey.note_placed(&new);
+        reused.adapt(survey, site, rewrite, &new, &emitted.freezes);
+        survey.note_rewrite(&dead);
         // A debugger must not show bits that the replacement gets wrong.
-        if site.is_guarded || site.cut.context.demanded != site.cut.dag.width(site.cut.root).mask()
-        {
-            root.salvage_debug_info();
-        }
+        seeing_unread_values(root, site.is_guarded).into_iter().for_each(Value::hide_from_debugger);
         if new.contains(&result) {
             result.take_name_of(root);
         }

@@ -1,7 +1,7 @@
 //! Making the instructions that a replacement reuses into what its proof took them for.
 
-use crate::llvm::cut::Site;
-use crate::llvm::ir::{Analyses, Value};
+use crate::llvm::cut::{Site, Survey};
+use crate::llvm::ir::Value;
 use crate::superopt::Rewrite;
 use rustc_hash::FxHashSet;
 
@@ -32,7 +32,7 @@ impl Reused {
     /// `new` are the replacement's own instructions, among them the `freezes` of some leaves.
     pub fn adapt(
         &self,
-        analyses: Analyses,
+        survey: &mut Survey,
         site: &Site,
         rewrite: &Rewrite,
         new: &[Value],
@@ -40,8 +40,9 @@ impl Reused {
     ) {
         let first: Value = new.first().copied().unwrap_or(site.at);
         for &value in &self.0 {
-            if value.block() == first.block() && !analyses.dominates(value, first) {
+            if value.block() == first.block() && !survey.dominates(value, first) {
                 value.move_before(first);
+                survey.note_placed(&[value]);
             }
             if site.ids.get(&value).is_some_and(|id| rewrite.stripped.contains(id)) {
                 value.drop_flags();
@@ -49,16 +50,17 @@ impl Reused {
             value.drop_promises();
         }
         for &(leaf, freeze) in freezes {
-            self.read_frozen(analyses, leaf, freeze);
+            self.read_frozen(survey, leaf, freeze);
         }
     }
 
     /// All readers dominate the root, so the earliest of them dominates the others.
-    fn read_frozen(&self, analyses: Analyses, leaf: Value, freeze: Value) {
+    fn read_frozen(&self, survey: &mut Survey, leaf: Value, freeze: Value) {
         for &reader in &self.0 {
             for (index, _) in reader.operands().enumerate().filter(|&(_, value)| value == leaf) {
-                if !analyses.dominates(freeze, reader) {
+                if !survey.dominates(freeze, reader) {
                     freeze.move_before(reader);
+                    survey.note_placed(&[freeze]);
                 }
                 reader.set_operand(index, freeze);
             }

@@ -1,7 +1,6 @@
 // Analyses and edits that LLVM's C API lacks. shim.rs documents each function.
 
 #include "llvm/Analysis/BlockFrequencyInfo.h"
-#include "llvm/Analysis/LazyValueInfo.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/OptimizationRemarkEmitter.h"
 #include "llvm/Analysis/ProfileSummaryInfo.h"
@@ -9,6 +8,7 @@
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/Instructions.h"
+#include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
 #include "llvm/Support/KnownBits.h"
 #include "llvm/Transforms/Utils/Local.h"
@@ -22,7 +22,7 @@ struct Bits {
 
 struct Knowledge {
   Bits Zeros, Ones, First, Last;
-  bool MayBePoison, MayBeUndef;
+  bool MayBePoison, MayBeUndef, IsWithheld;
 };
 
 static Bits toBits(const APInt &Value) {
@@ -30,15 +30,69 @@ static Bits toBits(const APInt &Value) {
   return {Wide.extractBitsAsZExtValue(64, 0), Wide.extractBitsAsZExtValue(64, 64)};
 }
 
-static ConstantRange rangeOf(Manager &FAM, Function &F, Value &V, const KnownBits &Known) {
-  ConstantRange Range = computeConstantRange(&V, /*ForSigned=*/false)
-                            .intersectWith(ConstantRange::fromKnownBits(Known, /*IsSigned=*/false));
-  // Only at a phi does control flow tell more than the conditions that a cut gets as facts.
-  if (auto *Phi = dyn_cast<PHINode>(&V); Phi && V.getType()->isIntegerTy())
-    Range = Range.intersectWith(
-        FAM.getResult<LazyValueAnalysis>(F).getConstantRange(Phi, Phi, /*UndefAllowed=*/false));
-  return Range.isEmptySet() ? ConstantRange::getFull(Known.getBitWidth()) : Range;
-}
+namespace {
+
+// Value tracking relates operands: it finds `x & (x + 1)` even, and `x < 15 ? x : 15` small. That
+// is wrong where x is undef, so this looks for such a meeting of two reads below a value.
+class UndefReads {
+  // Value tracking goes six instructions deep, and its patterns look a few further.
+  static constexpr unsigned Depth = MaxAnalysisRecursionDepth + 3;
+  static constexpr unsigned MostVisits = 400;
+  using Set = uint64_t;
+  SmallVector<Value *, 64> Shared;
+  SmallDenseMap<Value *, std::pair<Set, unsigned>, 32> Seen;
+  unsigned Visits = 0;
+
+  // The values with several uses that V is computed from.
+  Set below(Value *V, unsigned Left) {
+    IsTooLarge |= ++Visits > MostVisits;
+    if (IsTooLarge || (isa<Constant>(V) && isGuaranteedNotToBeUndef(V)))
+      return 0;
+    auto [Entry, IsNew] = Seen.try_emplace(V, 0, 0);
+    Set All = Entry->second.first;
+    if (IsNew && (isa<Constant>(V) || !V->hasOneUse())) {
+      if ((IsTooLarge |= Shared.size() == 64))
+        return 0;
+      All = Set(1) << Shared.size();
+      Shared.push_back(V);
+    }
+    bool IsDone = Left <= Entry->second.second;
+    Entry->second = {All, std::max(Left, Entry->second.second)};
+    auto *I = dyn_cast<Instruction>(V);
+    if (IsDone || !I || isa<LoadInst>(I))
+      return All;
+    auto *Call = dyn_cast<CallBase>(I);
+    Set Operands = 0;
+    for (Value *Operand : I->operands()) {
+      if (IsTooLarge)
+        break;
+      if (Call && !isa<IntrinsicInst>(I) && Operand != Call->getReturnedArgOperand())
+        continue;
+      Set Own = below(Operand, Left - 1);
+      // The arms of a phi are alternatives.
+      if (!isa<PHINode>(I))
+        Meeting |= Operands & Own;
+      Operands |= Own;
+    }
+    return Seen[V].first = All | Operands;
+  }
+
+  Set Meeting = 0;
+
+public:
+  // Then LLVM is asked nothing, so that a huge phi costs no time for each of its users.
+  bool IsTooLarge = false;
+
+  bool mayMeetBelow(Value &V) {
+    below(&V, Depth);
+    for (auto [Bit, Read] : enumerate(Shared))
+      if (IsTooLarge || (Meeting >> Bit & 1 && !isGuaranteedNotToBeUndef(Read)))
+        return true;
+    return IsTooLarge;
+  }
+};
+
+} // namespace
 
 extern "C" {
 
@@ -83,15 +137,38 @@ void simba_drop_flags(Instruction &I) { I.dropPoisonGeneratingFlags(); }
 void simba_drop_promises(CallBase &Call) {
   Call.dropPoisonGeneratingReturnAttributes();
   Call.dropPoisonGeneratingMetadata();
-  for (unsigned Index = 0; Index < Call.arg_size(); ++Index)
+  for (unsigned Index = 0; Index < Call.arg_size(); ++Index) {
     Call.removeParamAttr(Index, Attribute::Range);
+    Call.removeParamAttr(Index, Attribute::Returned);
+  }
+}
+
+void simba_fit_call(CallBase &Call) {
+  if (Call.getFunction()->hasFnAttribute(Attribute::StrictFP))
+    Call.addFnAttr(Attribute::StrictFP);
 }
 
 void simba_move_before(Instruction &I, Instruction &Next) {
   I.moveBefore(*Next.getParent(), Next.getIterator());
 }
 
-void simba_salvage_debug_info(Instruction &I) { salvageDebugInfo(I); }
+void simba_salvage_debug_info(Instruction &I) {
+  // A debugger computes in 64 bits, so these would let in bits from above the width.
+  bool IsRightShift = I.isShift() && I.getOpcode() != Instruction::Shl;
+  if (IsRightShift || I.isIntDivRem() || isa<ICmpInst>(I))
+    replaceDbgUsesWithUndef(&I);
+  else
+    salvageDebugInfo(I);
+}
+
+void simba_hide_from_debugger(Instruction &I) { replaceDbgUsesWithUndef(&I); }
+
+bool simba_always_reaches(Instruction &I, Instruction &Later) {
+  Instruction *Next = &I;
+  for (unsigned Left = 15; Left && Next && Next != &Later; --Left)
+    Next = isGuaranteedToTransferExecutionToSuccessor(Next) ? Next->getNextNode() : nullptr;
+  return Next == &Later;
+}
 
 bool simba_dominates(Manager &FAM, Value &V, Instruction &At) {
   return FAM.getResult<DominatorTreeAnalysis>(*At.getFunction()).dominates(&V, &At);
@@ -111,25 +188,25 @@ bool simba_runs_as_often(Manager &FAM, BasicBlock &Block, BasicBlock &Other) {
   return !L || L->contains(&Block);
 }
 
-bool simba_assume_holds(Manager &FAM, Instruction &Assume, Instruction &At) {
-  auto &Tree = FAM.getResult<DominatorTreeAnalysis>(*At.getFunction());
-  return isValidAssumeForContext(&Assume, &At, &Tree);
-}
-
-void simba_knowledge(Manager &FAM, Function &F, Value &V, Knowledge &Out) {
-  KnownBits Known = computeKnownBits(&V, F.getParent()->getDataLayout());
-  if (Known.hasConflict())
+// No query has a context, so each answer holds wherever V has been computed.
+void simba_knowledge(Function &F, Value &V, Knowledge &Out) {
+  UndefReads Reads;
+  bool IsWithheld = Reads.mayMeetBelow(V);
+  unsigned Width = V.getType()->getScalarSizeInBits();
+  KnownBits Known = IsWithheld ? KnownBits(Width) : computeKnownBits(&V, F.getDataLayout());
+  ConstantRange Range =
+      IsWithheld ? ConstantRange::getFull(Width) : computeConstantRange(&V, /*ForSigned=*/false);
+  if (Known.hasConflict() || Range.isEmptySet()) {
     Known.resetAll();
-  ConstantRange Range = rangeOf(FAM, F, V, Known);
-  KnownBits Implied = Range.toKnownBits();
-  Out = {toBits(Known.Zero & ~Implied.Zero), toBits(Known.One & ~Implied.One),
-         toBits(Range.getLower()),           toBits(Range.getUpper() - 1),
-         !isGuaranteedNotToBePoison(&V),     !isGuaranteedNotToBeUndef(&V)};
-}
-
-void simba_forget_values(Manager &FAM, Function &F) {
-  if (auto *Values = FAM.getCachedResult<LazyValueAnalysis>(F))
-    Values->clear();
+    Range = ConstantRange::getFull(Width);
+  }
+  Out = {toBits(Known.Zero),
+         toBits(Known.One),
+         toBits(Range.getLower()),
+         toBits(Range.getUpper() - 1),
+         Reads.IsTooLarge || !isGuaranteedNotToBePoison(&V),
+         Reads.IsTooLarge || !isGuaranteedNotToBeUndef(&V),
+         IsWithheld};
 }
 
 int64_t simba_cost(Manager &FAM, Instruction &I, bool ForSize) {

@@ -7,7 +7,8 @@ use siphasher::sip128::{Hasher128, SipHasher13};
 use std::hash::Hash;
 
 /// Raise this with any change to what the search finds, so that old failures are tried again.
-const SEARCH_VERSION: u32 = 4;
+/// Up to version 4, a stored rewrite may rest on facts that contradict each other.
+const SEARCH_VERSION: u32 = 5;
 
 const CHECKSUM_BYTES: usize = 8;
 
