@@ -3,10 +3,10 @@
 use super::pair::Pair;
 use super::scale::Scale;
 use crate::bv::Width;
-use crate::expr::{Dag, Id, Input, Kind, Node};
+use crate::expr::{Dag, Id, Input, Kind, Node, Renumbering};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::Serialize;
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash};
 
 /// A rewrite at nominal widths, in canonical order, with a *slot* for each use of a constant.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -29,20 +29,21 @@ pub struct Filling {
 impl Shape {
     /// Takes apart a compact `pair`.
     pub fn of(pair: &Pair) -> Option<(Shape, Filling)> {
-        let filling: Filling = Filling { scale: Scale::of(&pair.dag)?, constants: Vec::new() };
-        let colors: Vec<u64> = colors(pair, &filling.scale);
-        let mut pair: Pair = pair.clone();
-        pair.facts.sort_by_key(|fact| colors[fact.condition().index()]);
-        pair.existing.sort_by_key(|id| colors[id.index()]);
+        let scale: Scale = Scale::of(&pair.dag)?;
+        let pair: Pair = canonical(pair, &scale);
+        let nominal = |input: &Input| Input { width: scale.nominal_of(input.width), ..*input };
+        let mut slotter: Slotter = Slotter {
+            original: &pair.dag,
+            dag: Dag::default(),
+            copies: FxHashMap::default(),
+            inputs: pair.inputs.iter().map(nominal).collect(),
+            filling: Filling { scale, constants: Vec::new() },
+        };
+        pair.pattern().for_each(|root| _ = slotter.copy(root));
+        let matched: usize = slotter.filling.constants.len();
+        slotter.copy(pair.target);
 
-        let (dag, copies, variables, slots) = Default::default();
-        let mut copier = Copier { pair: &pair, colors, dag, copies, variables, slots, filling };
-        pair.pattern().for_each(|root| _ = copier.copy(root));
-        let matched: usize = copier.slots.len();
-        copier.copy(pair.target);
-
-        let Copier { dag, copies, variables, slots, filling, .. } = copier;
-        let inputs: Vec<Input> = [variables, slots].concat();
+        let Slotter { dag, copies, inputs, filling, .. } = slotter;
         let shaped: Pair = Pair { inputs, ..pair.moved(dag, |id| copies[&id]) };
         Some((Shape { pair: shaped, variables: pair.inputs.len(), matched }, filling))
     }
@@ -71,74 +72,65 @@ impl Shape {
     }
 }
 
-/// By node: a hash of what it computes and of how it is used, but not of any name or constant.
-/// The uses tell `x` from `y` in `(x + y) - x`.
-fn colors(pair: &Pair, scale: &Scale) -> Vec<u64> {
-    const ROUNDS: usize = 3;
-    let nodes: &[Node] = pair.dag.nodes();
-    let places = |node: &Node| {
-        let commutes: bool = node.op().is_some_and(|op| op.commutes());
-        (0..).map(move |place: usize| if commutes { 0 } else { place })
-    };
-    let mut colors: Vec<u64> = vec![0; nodes.len()];
-    for _ in 0..ROUNDS {
-        let mut uses: Vec<u64> = vec![0; nodes.len()];
-        uses[pair.source.index()] += 1;
-        uses[pair.target.index()] += 2;
-        for (id, node) in nodes.iter().enumerate().rev() {
-            for (operand, place) in node.operands().iter().zip(places(node)) {
-                let user: u64 = FxBuildHasher.hash_one((uses[id], colors[id], place));
-                uses[operand.index()] = uses[operand.index()].wrapping_add(user);
-            }
+/// In an order that depends on no name, constant or real width.
+fn canonical(pair: &Pair, scale: &Scale) -> Pair {
+    let uses: Vec<u64> = uses(pair);
+    let mut copier: Renumbering = Renumbering::new(&pair.dag, |id, hasher| {
+        let node: &Node = &pair.dag[id];
+        if node.constant().is_none() {
+            (node.op(), node.flags(), scale.nominal_of(node.width), uses[id.index()]).hash(hasher);
         }
-        for (id, node) in nodes.iter().enumerate().filter(|(_, node)| node.constant().is_none()) {
-            let operand = |(id, place): (&Id, usize)| (place, colors[id.index()]);
-            let mut operands: Vec<(usize, u64)> =
-                node.operands().iter().zip(places(node)).map(operand).collect();
-            operands.sort_unstable();
-            let label = (node.op(), node.flags(), scale.nominal_of(node.width));
-            colors[id] = FxBuildHasher.hash_one((label, operands, uses[id]));
-        }
-    }
-    colors
+    });
+    let mut sorted: Pair = pair.clone();
+    sorted.facts.sort_by_key(|fact| copier.print(fact.condition()));
+    sorted.existing.sort_by_key(|&id| copier.print(id));
+    let roots = sorted.pattern().chain([pair.target]);
+    let copies: FxHashMap<Id, Id> = roots.map(|root| (root, copier.copy(root))).collect();
+    let inputs: Vec<Input> = copier.inputs.iter().map(|&old| pair.inputs[old]).collect();
+    Pair { inputs, ..sorted.moved(copier.dag, |id| copies[&id]) }
 }
 
-/// Copies nodes in the order of their first use.
-struct Copier<'a> {
-    pair: &'a Pair,
-    colors: Vec<u64>,
+/// By node: a hash of how it is used, which tells `x` from `y` in `(x + y) - x`.
+fn uses(pair: &Pair) -> Vec<u64> {
+    let mut uses: Vec<u64> = vec![0; pair.dag.nodes().len()];
+    uses[pair.source.index()] += 1;
+    uses[pair.target.index()] += 2;
+    for id in pair.dag.ids().rev() {
+        let Kind::Apply(op, flags, operands) = &pair.dag[id].kind else { continue };
+        for (place, operand) in operands.iter().enumerate() {
+            let place: usize = if op.commutes() { 0 } else { place };
+            let user: u64 = FxBuildHasher.hash_one((uses[id.index()], op, flags, place));
+            uses[operand.index()] = uses[operand.index()].wrapping_add(user);
+        }
+    }
+    uses
+}
+
+/// Copies nodes at nominal widths, with a new slot for each use of a constant.
+struct Slotter<'a> {
+    original: &'a Dag,
     dag: Dag,
     copies: FxHashMap<Id, Id>,
-    variables: Vec<Input>,
-    slots: Vec<Input>,
+    inputs: Vec<Input>,
     filling: Filling,
 }
 
-impl Copier<'_> {
+impl Slotter<'_> {
     fn copy(&mut self, id: Id) -> Id {
-        let mut node: Node = self.pair.dag[id].clone();
-        node.width = self.filling.scale.nominal_of(node.width);
-        if let (Some(&copy), None) = (self.copies.get(&id), node.constant()) {
-            return copy;
-        }
-        match &mut node.kind {
-            Kind::Const(value) if node.width > Width::BOOL => {
-                self.filling.constants.push(*value);
-                node.kind = Kind::Input(self.pair.inputs.len() + self.slots.len());
-                self.slots.push(Input::well_defined(node.width));
+        let node: &Node = &self.original[id];
+        let width: Width = self.filling.scale.nominal_of(node.width);
+        let copy: Id = match (node.constant(), self.copies.get(&id)) {
+            (Some(value), _) if width > Width::BOOL => {
+                self.filling.constants.push(value);
+                self.inputs.push(Input::well_defined(width));
+                self.dag.input(self.inputs.len() - 1, width)
             }
-            Kind::Input(number) => {
-                self.variables.push(Input { width: node.width, ..self.pair.inputs[*number] });
-                *number = self.variables.len() - 1;
+            (_, Some(&copy)) => copy,
+            _ => {
+                let node: Node = node.map_operands(|operand| self.copy(operand));
+                self.dag.intern(Node { width, ..node })
             }
-            Kind::Apply(op, _, operands) if op.commutes() => operands.sort_by_key(|&operand| {
-                let node: &Node = &self.pair.dag[operand];
-                (node.constant().is_some(), node.op().is_none(), self.colors[operand.index()])
-            }),
-            _ => {}
-        }
-        node = node.map_operands(|operand| self.copy(operand));
-        let copy: Id = self.dag.intern(node);
+        };
         self.copies.insert(id, copy);
         copy
     }

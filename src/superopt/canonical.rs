@@ -1,10 +1,9 @@
 //! One spelling for cuts that differ only in numbering, operand order or unrelated surroundings.
 
 use super::{Cut, Rewrite, Role};
-use crate::expr::{Context, Dag, Fact, Id, Kind, Node};
-use rustc_hash::FxBuildHasher;
-use smallvec::SmallVec;
-use std::hash::BuildHasher;
+use crate::expr::{Context, Dag, Fact, Id, Input, Kind, Renumbering};
+use rustc_hash::FxHasher;
+use std::hash::Hash;
 
 /// A cut in canonical form, with the way back to the one that it came from.
 pub struct Canonical {
@@ -15,32 +14,27 @@ pub struct Canonical {
 
 impl Canonical {
     pub fn of(original: &Cut) -> Canonical {
-        let shapes: Vec<u64> = shapes(original);
+        let mut copier: Renumbering =
+            Renumbering::new(&original.dag, |id, hasher| label(original, id, hasher));
         let (mut facts, mut reusable) = related(original);
-        facts.sort_by_key(|fact| shapes[fact.condition().index()]);
-        reusable.sort_by_key(|id| shapes[id.index()]);
+        facts.sort_by_key(|fact| copier.print(fact.condition()));
+        reusable.sort_by_key(|&id| copier.print(id));
 
-        let cut: Cut = Cut {
-            dag: Dag::default(),
-            root: original.root,
-            roles: Vec::with_capacity(shapes.len()),
-            context: Context { inputs: Vec::new(), facts: Vec::new(), ..original.context },
-            goal: original.goal,
-        };
-        let copy: Canonical = Canonical { cut, origins: Vec::with_capacity(shapes.len()) };
-        let mut copier: Copier =
-            Copier { original, copies: vec![None; shapes.len()], shapes, copy };
-        copier.copy.cut.root = copier.copy(original.root);
-        for fact in facts {
-            let fact: Fact = fact.with_condition(copier.copy(fact.condition()));
-            copier.copy.cut.context.facts.push(fact);
+        let root: Id = copier.copy(original.root);
+        for fact in &mut facts {
+            *fact = fact.with_condition(copier.copy(fact.condition()));
         }
         for id in reusable {
             copier.copy(id);
         }
-        copier.copy.cut.context.facts.sort_unstable();
-        copier.copy.cut.context.facts.dedup();
-        copier.copy
+        facts.sort_unstable();
+        facts.dedup();
+
+        let Renumbering { dag, origins, inputs, .. } = copier;
+        let inputs: Vec<Input> = inputs.iter().map(|&old| original.context.inputs[old]).collect();
+        let roles: Vec<Role> = origins.iter().map(|&id| original.role(id)).collect();
+        let context: Context = Context { inputs, facts, ..original.context };
+        Canonical { cut: Cut { dag, root, roles, context, goal: original.goal }, origins }
     }
 
     /// Turns a rewrite of the canonical cut into one of the `original`.
@@ -60,24 +54,12 @@ impl Canonical {
     }
 }
 
-/// By node: a hash of its expression that ignores input numbers and commuted operands.
-fn shapes(cut: &Cut) -> Vec<u64> {
-    let mut shapes: Vec<u64> = Vec::with_capacity(cut.roles.len());
-    for (node, role) in cut.dag.nodes().iter().zip(&cut.roles) {
-        shapes.push(match &node.kind {
-            Kind::Input(number) => FxBuildHasher.hash_one((role, cut.context.inputs[*number])),
-            Kind::Const(value) => FxBuildHasher.hash_one((node.width, value)),
-            Kind::Apply(op, flags, operands) => {
-                let mut parts: SmallVec<[u64; 3]> =
-                    operands.iter().map(|operand| shapes[operand.index()]).collect();
-                if op.commutes() {
-                    parts.sort_unstable();
-                }
-                FxBuildHasher.hash_one((role, node.width, op, flags, parts))
-            }
-        });
+fn label(cut: &Cut, id: Id, hasher: &mut FxHasher) {
+    match &cut.dag[id].kind {
+        Kind::Input(number) => (cut.role(id), cut.context.inputs[*number]).hash(hasher),
+        Kind::Const(value) => (cut.dag.width(id), value).hash(hasher),
+        Kind::Apply(op, flags, _) => (cut.role(id), cut.dag.width(id), op, flags).hash(hasher),
     }
-    shapes
 }
 
 /// The facts that bear on the root, and the alive values that need no further input.
@@ -103,51 +85,4 @@ fn related(cut: &Cut) -> (Vec<Fact>, Vec<Id>) {
         cut.role(id) == Role::Alive && set != 0 && set & !inputs == 0
     });
     (facts.collect(), reusable.collect())
-}
-
-/// Copies nodes in the order of their first use.
-struct Copier<'a> {
-    original: &'a Cut,
-    shapes: Vec<u64>,
-    copies: Vec<Option<Id>>,
-    copy: Canonical,
-}
-
-impl Copier<'_> {
-    fn copy(&mut self, id: Id) -> Id {
-        if let Some(copy) = self.copies[id.index()] {
-            return copy;
-        }
-        let mut node: Node = self.original.dag[id].clone();
-        if self.is_out_of_order(&node) {
-            commute(&mut node);
-        }
-        node = node.map_operands(|operand| self.copy(operand));
-        let cut: &mut Cut = &mut self.copy.cut;
-        if let Kind::Input(number) = &mut node.kind {
-            cut.context.inputs.push(self.original.context.inputs[*number]);
-            *number = cut.context.inputs.len() - 1;
-        }
-        let mut copy: Id = cut.dag.intern(node.clone());
-        if copy.index() < cut.roles.len() {
-            // `a + b` and `b + a` are two instructions, and stay two nodes.
-            commute(&mut node);
-            copy = cut.dag.intern(node);
-        }
-        cut.roles.push(self.original.role(id));
-        self.copy.origins.push(id);
-        self.copies[id.index()] = Some(copy);
-        copy
-    }
-
-    fn is_out_of_order(&self, node: &Node) -> bool {
-        let rank = |id: &Id| (self.original.dag[*id].constant().is_some(), self.shapes[id.index()]);
-        node.op().is_some_and(|op| op.commutes()) && !node.operands().is_sorted_by_key(rank)
-    }
-}
-
-fn commute(node: &mut Node) {
-    if let Kind::Apply(_, _, operands) = &mut node.kind {
-        operands.swap(0, 1);
-    }
 }
