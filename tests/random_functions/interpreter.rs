@@ -1,7 +1,8 @@
 //! Runs a function. A register holds a set of words, of which each use sees any one: undef.
 
 use crate::meaning::{self, UndefinedBehaviour, Word, ones, operand_width};
-use crate::parser::{Function, Instruction, Operand};
+use crate::parser::{Function, Instruction, Operand, Promises};
+use smallvec::{SmallVec, smallvec};
 
 /// Up to this width, an arbitrary value is every value.
 const NARROW: u32 = 4;
@@ -10,9 +11,9 @@ const MOST: usize = 64;
 /// Far more blocks than the generator's loops pass through.
 const MOST_BLOCKS: usize = 1000;
 
-pub type Set = Vec<Word>;
+pub type Set = SmallVec<[Word; 2]>;
 
-/// What an observer sees of one run: the arguments of `@use`, then the result.
+/// What an observer sees of one run: the arguments of calls with effects, then the result.
 #[derive(Debug, Default)]
 pub struct Trace {
     pub events: Vec<Set>,
@@ -46,12 +47,11 @@ pub fn run(function: &Function, arguments: &[Set]) -> Runs {
     let mut runs = Runs { traces: Vec::new(), is_complete: true };
     let mut choices = Vec::new();
     for _ in 0..MOST {
-        let mut registers = arguments.to_vec();
-        registers.resize(function.registers, Set::new());
+        let registers: Vec<Set> = (0..function.registers).map(|_| Set::new()).collect();
         let (choices, events) = (&mut choices, Vec::new());
         let mut machine =
             Machine { function, registers, choices, freezes: 0, is_complete: true, events };
-        let outcome = machine.run();
+        let outcome = machine.run(arguments);
         runs.is_complete &= machine.is_complete;
         match outcome {
             Err(Stop::TooMany) => runs.is_complete = false,
@@ -69,8 +69,30 @@ fn definite(set: &Set) -> Result<u128, Stop> {
     if let [Some(value)] = set[..] { Ok(value) } else { Err(Stop::Undefined) }
 }
 
+/// `set` under its promises: poison outside its range, and undefined behaviour if that is ruled out.
+fn promised(mut set: Set, promises: &Promises, bits: u32) -> Result<Set, Stop> {
+    if let Some((low, high)) = promises.range {
+        let above_low = |value: u128| value.wrapping_sub(low) & ones(bits);
+        let inside = |word: &Word| word.filter(|&value| above_low(value) < above_low(high));
+        set = distinct(set.iter().map(inside).collect());
+    }
+    if promises.is_noundef {
+        definite(&set)?;
+    }
+    Ok(set)
+}
+
+/// The promise of `returned`. Poison and undef break it, since they may become anything else.
+fn returned(argument: &Set, result: &Set) -> Result<(), Stop> {
+    if definite(argument)? == definite(result)? { Ok(()) } else { Err(Stop::Undefined) }
+}
+
 impl Machine<'_> {
-    fn run(&mut self) -> Result<(), Stop> {
+    fn run(&mut self, arguments: &[Set]) -> Result<(), Stop> {
+        for (place, it) in self.function.parameters.iter().enumerate() {
+            self.registers[place] =
+                promised(distinct(arguments[place].clone()), &it.promises, it.bits)?;
+        }
         let blocks = &self.function.blocks;
         let (mut from, mut at) = (0, blocks[0].0);
         for _ in 0..MOST_BLOCKS {
@@ -95,9 +117,12 @@ impl Machine<'_> {
         let place = match it.name.as_str() {
             "unreachable" => return Err(Stop::Undefined),
             "ret" => {
-                let result = self.read(it, 0);
-                if self.function.returns_noundef {
-                    definite(&result)?;
+                let function: &Function = self.function;
+                let result: Set = promised(self.read(it, 0), &function.result, it.widths[0])?;
+                if let Some(place) =
+                    function.parameters.iter().position(|it| it.promises.is_returned)
+                {
+                    returned(&self.registers[place], &result)?;
                 }
                 self.events.push(result);
                 return Ok(None);
@@ -106,19 +131,20 @@ impl Machine<'_> {
             "br" => 1 - definite(&self.read(it, 0))? as usize,
             _ => {
                 let subject = [Some(definite(&self.read(it, 0))?)];
-                (1..it.operands.len()).find(|&place| self.read(it, place) == subject).unwrap_or(0)
+                (1..it.operands.len())
+                    .find(|&place| self.read(it, place)[..] == subject)
+                    .unwrap_or(0)
             }
         };
         Ok(Some(it.labels[place]))
     }
 
     fn read(&mut self, it: &Instruction, place: usize) -> Set {
-        let bits = operand_width(it, place);
         match it.operands[place] {
-            Operand::Register(register) => self.registers[register].clone(),
-            Operand::Constant(value) => vec![Some(value & ones(bits))],
-            Operand::Poison => vec![None],
-            Operand::Undef => self.arbitrary(bits),
+            Operand::Register(register) => Set::from_slice(&self.registers[register]),
+            Operand::Constant(value) => smallvec![Some(value & ones(operand_width(it, place)))],
+            Operand::Poison => smallvec![None],
+            Operand::Undef => self.arbitrary(operand_width(it, place)),
         }
     }
 
@@ -127,45 +153,54 @@ impl Machine<'_> {
             return (0..=ones(bits)).map(Some).collect();
         }
         self.is_complete = false;
-        [0, 1, ones(bits) / 3, 1 << (bits - 1), ones(bits)].map(Some).into()
+        [0, 1, ones(bits) / 3, 1 << (bits - 1), ones(bits)].into_iter().map(Some).collect()
     }
 
     fn step(&mut self, it: &Instruction) -> Result<(), Stop> {
-        let first = self.read(it, 0);
+        let mut sets: [Set; 3] = Default::default();
+        for (place, promises) in it.promises.iter().enumerate() {
+            sets[place] = self.read(it, place);
+            if *promises != Promises::default() {
+                sets[place] = promised(sets[place].clone(), promises, operand_width(it, place))?;
+            }
+        }
+        let (first, sets): (&Set, &[Set]) = (&sets[0], &sets[..it.operands.len()]);
         let result: Set = match it.name.as_str() {
-            "use" => {
-                self.events.push(first);
+            // A cell is a register, which is empty until the first store.
+            "alloca" => Set::new(),
+            "load" if first.is_empty() => self.arbitrary(it.widths[0]),
+            "load" => first.clone(),
+            "store" => {
+                let Operand::Register(cell) = it.operands[1] else { panic!("a store to no cell") };
+                self.registers[cell] = first.clone();
                 return Ok(());
             }
-            "assume" => return (first == [Some(1)]).then_some(()).ok_or(Stop::Undefined),
-            "freeze" => self.freeze(first, it.widths[0]),
+            "use" | "id" | "same" => {
+                self.events.push(first.clone());
+                first.clone()
+            }
+            "assume" => return (first[..] == [Some(1)]).then_some(()).ok_or(Stop::Undefined),
+            "freeze" => self.freeze(first.clone(), it.widths[0]),
             // A pair is its first fields, then as many second ones.
             "extractvalue" => {
                 let (values, flags) = first.split_at(first.len() / 2);
                 distinct(if it.operands[1] == Operand::Constant(0) { values } else { flags }.into())
             }
             name if name.ends_with("overflow") => {
-                let field = |n| Instruction { name: format!("{name}.{n}"), ..it.clone() };
-                [self.combine(&field(0))?, self.combine(&field(1))?].concat()
+                combine(it, 0, sets)?.into_iter().chain(combine(it, 1, sets)?).collect()
             }
-            _ => distinct(self.combine(it)?),
+            _ => {
+                let result: Set = distinct(combine(it, 0, sets)?);
+                if it.promises[0].is_returned {
+                    returned(first, &result)?;
+                }
+                result
+            }
         };
-        self.registers[it.register.unwrap()] = result;
-        Ok(())
-    }
-
-    /// The result on every choice of operands.
-    fn combine(&mut self, it: &Instruction) -> Result<Set, Stop> {
-        let sets: Vec<Set> = (0..it.operands.len()).map(|place| self.read(it, place)).collect();
-        if sets.iter().any(|set| set.len() > MOST) {
-            return Err(Stop::TooMany);
+        if let Some(register) = it.register {
+            self.registers[register] = promised(result, &it.result, it.widths[0])?;
         }
-        let result = |mut digits: usize| {
-            let pick = |set: &Set| (set[digits % set.len()], digits /= set.len()).0;
-            let operands: Set = sets.iter().map(pick).collect();
-            meaning::apply(it, &operands).map_err(|UndefinedBehaviour| Stop::Undefined)
-        };
-        (0..sets.iter().map(Vec::len).product()).map(result).collect()
+        Ok(())
     }
 
     fn freeze(&mut self, set: Set, bits: u32) -> Set {
@@ -174,12 +209,32 @@ impl Machine<'_> {
             self.choices.push((0, options.len()));
         }
         self.freezes += 1;
-        vec![options[self.choices[self.freezes - 1].0]]
+        smallvec![options[self.choices[self.freezes - 1].0]]
     }
 }
 
-pub fn distinct(mut set: Set) -> Set {
-    set.sort_unstable();
-    set.dedup();
+/// The result on every choice of operands.
+fn combine(it: &Instruction, field: usize, sets: &[Set]) -> Result<Set, Stop> {
+    if sets.iter().any(|set| set.len() > MOST) {
+        return Err(Stop::TooMany);
+    }
+    let (mut results, mut picks) = (Set::new(), [0usize; 3]);
+    loop {
+        let operands: [Word; 3] = std::array::from_fn(|n| sets.get(n).and_then(|it| it[picks[n]]));
+        let result = meaning::apply(it, field, &operands[..sets.len()]);
+        results.push(result.map_err(|UndefinedBehaviour| Stop::Undefined)?);
+        let Some(place) = (0..sets.len()).find(|&n| picks[n] + 1 < sets[n].len()) else {
+            return Ok(results);
+        };
+        picks[..place].fill(0);
+        picks[place] += 1;
+    }
+}
+
+fn distinct(mut set: Set) -> Set {
+    if set.len() > 1 {
+        set.sort_unstable();
+        set.dedup();
+    }
     set
 }

@@ -1,6 +1,7 @@
 //! What one instruction computes, written from LLVM's language reference in exact arithmetic.
 
 use crate::parser::Instruction;
+use smallvec::SmallVec;
 
 /// `None` is poison.
 pub type Word = Option<u128>;
@@ -38,7 +39,12 @@ fn arithmetic(name: &str, a: u128, b: u128, bits: u32) -> (u128, bool, bool) {
     (wrapped, unsigned == Some(wrapped), exact == Some(signed(wrapped, bits)))
 }
 
-pub fn apply(it: &Instruction, operands: &[Word]) -> Result<Word, UndefinedBehaviour> {
+/// `field` picks from the pair that a `with.overflow` call returns.
+pub fn apply(
+    it: &Instruction,
+    field: usize,
+    operands: &[Word],
+) -> Result<Word, UndefinedBehaviour> {
     let bits = operand_width(it, 0);
     match (it.name.as_str(), operands) {
         ("select", _) => Ok(operands[0].and_then(|test| operands[2 - test as usize])),
@@ -49,22 +55,20 @@ pub fn apply(it: &Instruction, operands: &[Word]) -> Result<Word, UndefinedBehav
             Err(UndefinedBehaviour)
         }
         _ => {
-            let values: Option<Vec<u128>> = operands.iter().copied().collect();
-            Ok(values.and_then(|values| on_values(it, &values, bits)))
+            let values: Option<SmallVec<[u128; 3]>> = operands.iter().copied().collect();
+            Ok(values.and_then(|values| on_values(it, field, &values, bits)))
         }
     }
 }
 
-/// The value of a `with.overflow` call is one of its fields, which the interpreter names.
-fn on_values(it: &Instruction, values: &[u128], bits: u32) -> Word {
+fn on_values(it: &Instruction, field: usize, values: &[u128], bits: u32) -> Word {
     let (a, b) = (values[0], *values.get(1).unwrap_or(&0));
     let (x, y) = (signed(a, bits), signed(b, bits));
     let to = if it.name.ends_with("cmp") { it.widths[0] } else { *it.widths.last().unwrap() };
-    let unless =
-        |flag: &str, holds: bool| (holds || !it.flags.iter().any(|f| f == flag)).then_some(());
+    let unless = |flag: &str, holds: bool| (holds || !it.flags.contains(&flag)).then_some(());
     let bit = |place: u32| a >> place & 1;
     let name = it.name.as_str();
-    if name.contains("sh") && !name.starts_with("fsh") && b >= bits.into() {
+    if b >= bits.into() && matches!(name, "shl" | "lshr" | "ashr" | "ushl.sat" | "sshl.sat") {
         return None;
     }
     unless("samesign", (x < 0) == (y < 0))?;
@@ -112,20 +116,21 @@ fn on_values(it: &Instruction, values: &[u128], bits: u32) -> Word {
             let joined = |place: u32| if place < bits { b >> place & 1 } else { bit(place - bits) };
             (0..bits).map(|place| joined(low + place) << place).sum()
         }
-        _ => return checked(name, a, b, bits),
+        "mix" => a ^ a >> 1 ^ 1,
+        _ => return checked(name, field, a, b, bits),
     };
     Some(result & ones(bits))
 }
 
 /// The saturating intrinsics, and the two fields of those with an overflow bit.
-fn checked(name: &str, a: u128, b: u128, bits: u32) -> Word {
+fn checked(name: &str, field: usize, a: u128, b: u128, bits: u32) -> Word {
     let (op, kind) =
         name[1..].split_once('.').unwrap_or_else(|| panic!("unknown instruction {name}"));
     let (value, is_unsigned, is_signed) = arithmetic(op, a, b, bits);
     let fits = if name.starts_with('u') { is_unsigned } else { is_signed };
     Some(match (kind, &name[..4]) {
-        ("with.overflow.1", _) => (!fits).into(),
-        ("with.overflow.0", _) => value,
+        ("with.overflow", _) if field == 1 => (!fits).into(),
+        ("with.overflow", _) => value,
         ("sat", _) if fits => value,
         ("sat", "usub") => 0,
         ("sat", "uadd" | "ushl") => ones(bits),

@@ -1,12 +1,15 @@
 //! Looks for an input on which a function does something that its original could not.
 
-use crate::interpreter::{self, Set, Trace, distinct};
+use crate::interpreter::{self, Set, Trace};
 use crate::meaning::{Word, ones};
 use crate::parser::{Function, Operand, Parameter};
 use fastrand::Rng;
+use smallvec::smallvec;
 
 /// With no more plain inputs than this, all are tried.
 const PLAIN_INPUTS: u128 = 512;
+/// How many are tried otherwise.
+const SAMPLED_INPUTS: u128 = 256;
 /// Further inputs, in which an argument may be poison or undef.
 const UNRULY_INPUTS: u128 = 192;
 
@@ -22,19 +25,23 @@ pub fn compare(old: &Function, new: &Function) -> Verdict {
     let mut chooser = Chooser { random: Rng::with_seed(0), constants: constants(old, new) };
     let bits: u32 = old.parameters.iter().map(|parameter| parameter.bits).sum();
     let all = 1u128.checked_shl(bits).filter(|&count| count <= PLAIN_INPUTS);
-    let plain = all.unwrap_or(PLAIN_INPUTS);
+    let plain = all.unwrap_or(SAMPLED_INPUTS);
+    let may_be_unruly: bool = old.parameters.iter().any(|it| !it.promises.is_noundef);
+    let unruly: u128 = if may_be_unruly { UNRULY_INPUTS.min(4 * plain) } else { 0 };
     let mut verdict = Verdict::NeverDefined;
-    for turn in 0..plain + UNRULY_INPUTS {
+    for turn in 0..plain + unruly {
         let mut digits = turn;
         let argument = |parameter: &Parameter| match all {
             _ if turn >= plain => chooser.unruly(parameter),
-            None => vec![Some(chooser.value(parameter))],
-            Some(_) => (vec![Some(digits & ones(parameter.bits))], digits >>= parameter.bits).0,
+            None => smallvec![Some(chooser.value(parameter))],
+            Some(_) => {
+                (smallvec![Some(digits & ones(parameter.bits))], digits >>= parameter.bits).0
+            }
         };
-        let given: Vec<Set> = old.parameters.iter().map(argument).collect();
-        let Some(arguments) = passed(old, &given) else { continue };
+        let arguments: Vec<Set> = old.parameters.iter().map(argument).collect();
         let allowed = interpreter::run(old, &arguments);
-        if !allowed.is_complete {
+        let allows_anything = |trace: &Trace| trace.is_undefined && trace.events.is_empty();
+        if !allowed.is_complete || allowed.traces.iter().any(allows_anything) {
             continue;
         }
         for trace in interpreter::run(new, &arguments).traces {
@@ -63,25 +70,13 @@ fn refines(new: &Trace, old: &Trace) -> bool {
     is_as_long && new.events.iter().zip(&old.events).all(fits)
 }
 
-/// The arguments under their attributes, unless passing them is undefined behaviour.
-fn passed(function: &Function, given: &[Set]) -> Option<Vec<Set>> {
-    let pass = |(parameter, set): (&Parameter, &Set)| {
-        let is_inside = |value: &u128| {
-            let above = |value: u128, low: u128| value.wrapping_sub(low) & ones(parameter.bits);
-            parameter.range.is_none_or(|(low, high)| above(*value, low) < above(high, low))
-        };
-        let set = distinct(set.iter().map(|word| word.filter(is_inside)).collect());
-        (!parameter.is_noundef || matches!(set[..], [Some(_)])).then_some(set)
-    };
-    function.parameters.iter().zip(given).map(pass).collect()
-}
-
 fn constants(old: &Function, new: &Function) -> Vec<u128> {
     let instructions = old.blocks.iter().chain(&new.blocks).flat_map(|(_, block)| block);
+    let bounds = instructions.clone().filter_map(|it| it.result.range).flat_map(<[u128; 2]>::from);
     let operands = instructions.flat_map(|it| &it.operands);
     let named = operands
         .filter_map(|it| if let Operand::Constant(value) = it { Some(*value) } else { None });
-    named.chain([0]).collect()
+    named.chain(bounds).chain([0]).collect()
 }
 
 struct Chooser {
@@ -93,7 +88,7 @@ impl Chooser {
     /// A random value, or one near a constant or a boundary.
     fn value(&mut self, parameter: &Parameter) -> u128 {
         let constant = *self.random.choice(&self.constants).unwrap();
-        let centre = match (self.random.u32(..8), parameter.range) {
+        let centre = match (self.random.u32(..8), parameter.promises.range) {
             (0, Some((low, _))) => low,
             (1, Some((_, high))) => high,
             (0..=2, _) => constant,
@@ -108,10 +103,10 @@ impl Chooser {
     fn unruly(&mut self, parameter: &Parameter) -> Set {
         let [a, b]: [Word; 2] = [0; 2].map(|_| Some(self.value(parameter)));
         match self.random.u32(..5) {
-            _ if parameter.is_noundef => vec![a],
-            0 => vec![None],
-            1 | 2 => vec![a, b],
-            _ => vec![a],
+            _ if parameter.promises.is_noundef => smallvec![a],
+            0 => smallvec![None],
+            1 | 2 => smallvec![a, b],
+            _ => smallvec![a],
         }
     }
 }

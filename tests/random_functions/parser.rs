@@ -4,6 +4,30 @@ use std::collections::HashMap;
 
 const FLAGS: [&str; 6] = ["nuw", "nsw", "exact", "disjoint", "nneg", "samesign"];
 
+/// What attributes or metadata say of a value.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Promises {
+    pub is_noundef: bool,
+    pub is_returned: bool,
+    pub range: Option<(u128, u128)>,
+}
+
+impl Promises {
+    /// Takes in the promise that starts with `word`, if there is one.
+    fn read<'a>(&mut self, word: &str, rest: &mut impl Iterator<Item = &'a str>) -> bool {
+        match word.trim_start_matches('!') {
+            "noundef" => self.is_noundef = true,
+            "returned" => self.is_returned = true,
+            "range" => {
+                let mut bounds = rest.filter_map(constant);
+                self.range = bounds.next().zip(bounds.next());
+            }
+            _ => return false,
+        }
+        true
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Operand {
     Register(usize),
@@ -17,25 +41,27 @@ pub struct Instruction {
     pub register: Option<usize>,
     /// An opcode, a predicate, or a callee without its types.
     pub name: String,
-    pub flags: Vec<String>,
+    pub flags: Vec<&'static str>,
     /// The widths that the line names, in order.
     pub widths: Vec<u32>,
     pub operands: Vec<Operand>,
+    /// One for each operand.
+    pub promises: Vec<Promises>,
+    pub result: Promises,
     /// Blocks, which share their numbers with registers.
     pub labels: Vec<usize>,
 }
 
 pub struct Parameter {
     pub bits: u32,
-    pub is_noundef: bool,
-    pub range: Option<(u128, u128)>,
+    pub promises: Promises,
 }
 
 pub struct Function {
     pub text: String,
     /// They are the first registers.
     pub parameters: Vec<Parameter>,
-    pub returns_noundef: bool,
+    pub result: Promises,
     pub blocks: Vec<(usize, Vec<Instruction>)>,
     pub registers: usize,
 }
@@ -65,8 +91,30 @@ fn constant(word: &str) -> Option<u128> {
 }
 
 pub fn functions(module: &str) -> Vec<Function> {
+    let nodes: HashMap<&str, &str> = module
+        .lines()
+        .filter(|it| it.starts_with('!'))
+        .filter_map(|it| it.split_once(" = "))
+        .collect();
     let bodies = module.split("define ").skip(1).map(|rest| rest.split_once("\n}").unwrap().0);
-    bodies.map(function).collect()
+    bodies.map(|body| function(&with_metadata(body, &nodes))).collect()
+}
+
+/// `text` with each metadata node in place of its number.
+fn with_metadata(text: &str, nodes: &HashMap<&str, &str>) -> String {
+    let expand = |piece: &str| {
+        let word: &str = piece.trim_end_matches([' ', ',', '\n']);
+        nodes.get(word).map_or(piece.to_owned(), |node| piece.replace(word, node))
+    };
+    text.split_inclusive([' ', '\n']).map(expand).collect()
+}
+
+fn promises(words: &[&str]) -> Promises {
+    let (mut promises, mut words) = (Promises::default(), words.iter().copied());
+    while let Some(word) = words.next() {
+        promises.read(word, &mut words);
+    }
+    promises
 }
 
 fn function(text: &str) -> Function {
@@ -76,11 +124,10 @@ fn function(text: &str) -> Function {
     let (result, list) = lines.next().unwrap().split_once('@').unwrap();
     let mut names = Names::default();
     let mut parameters = Vec::new();
-    for words in words(list)[1..].split_inclusive(|word| word.starts_with('%')) {
-        let bounds: Vec<u128> = words.iter().filter_map(|word| constant(word)).collect();
-        let range = bounds.first().map(|&low| (low, bounds[1]));
-        let is_noundef = words.contains(&"noundef");
-        parameters.push(Parameter { bits: width(words[0]).unwrap(), is_noundef, range });
+    for words in
+        words(list.rsplit_once(')').unwrap().0)[1..].split_inclusive(|it| it.starts_with('%'))
+    {
+        parameters.push(Parameter { bits: width(words[0]).unwrap(), promises: promises(words) });
         names.number(words[words.len() - 1]);
     }
     let mut blocks: Vec<(usize, Vec<Instruction>)> = Vec::new();
@@ -91,7 +138,7 @@ fn function(text: &str) -> Function {
         }
     }
     let (text, registers) = (format!("define {text}\n}}"), names.0.len());
-    Function { text, parameters, returns_noundef: result.contains("noundef"), blocks, registers }
+    Function { text, parameters, result: promises(&words(result)), blocks, registers }
 }
 
 fn instruction(line: &str, names: &mut Names) -> Instruction {
@@ -99,16 +146,22 @@ fn instruction(line: &str, names: &mut Names) -> Instruction {
     let mut it =
         Instruction { register: register.map(|name| names.number(name)), ..Default::default() };
     let mut previous = "";
-    for word in words(rest) {
+    let (mut words, mut pending) = (words(rest).into_iter(), Promises::default());
+    while let Some(word) = words.next() {
+        let is_of_result: bool = it.name.is_empty() || it.name == "load";
+        if (if is_of_result { &mut it.result } else { &mut pending }).read(word, &mut words) {
+            continue;
+        }
         let is_block =
             previous == "label" || it.name == "phi" && it.operands.len() > it.labels.len();
         match word {
-            "call" | "void" | "icmp" | "label" | "to" => {}
+            "call" | "void" | "icmp" | "label" | "to" | "ptr" | "!" => {}
+            "align" => _ = words.next(),
             "poison" => it.operands.push(Operand::Poison),
             "undef" => it.operands.push(Operand::Undef),
             _ if is_block => it.labels.push(names.number(word)),
             _ if word.starts_with('%') => it.operands.push(Operand::Register(names.number(word))),
-            _ if FLAGS.contains(&word) => it.flags.push(word.to_owned()),
+            _ if FLAGS.contains(&word) => it.flags.extend(FLAGS.iter().find(|&&flag| flag == word)),
             _ => match (width(word), constant(word)) {
                 (Some(bits), _) => it.widths.push(bits),
                 (_, Some(value)) => it.operands.push(Operand::Constant(value)),
@@ -120,6 +173,9 @@ fn instruction(line: &str, names: &mut Names) -> Instruction {
                     it.name = kept.join(".");
                 }
             },
+        }
+        if it.promises.len() < it.operands.len() {
+            it.promises.push(std::mem::take(&mut pending));
         }
         previous = word;
     }
