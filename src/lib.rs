@@ -37,7 +37,7 @@ mod text;
 /// For this package's own programs and fuzz targets. It is not part of the API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::prove::solver_version;
+    pub use crate::prove::{require_recent_solver, solver_version};
 
     pub mod text {
         pub use crate::text::{decode, read_bytes};

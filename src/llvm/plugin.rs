@@ -6,7 +6,9 @@
 use super::ir::{Analyses, Function, Manager, PassBuilder, simba_register};
 use super::report::PLEASE_REPORT;
 use super::{Pass, Report, keep_freed_memory};
-use crate::superopt::{Options, OptionsError};
+use crate::prove;
+use crate::superopt::Options;
+use std::error::Error;
 use std::ffi::{c_char, c_void};
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind, set_hook};
@@ -75,7 +77,7 @@ impl State {
     }
 }
 
-fn start(parameters: &str) -> Result<Pass, OptionsError> {
+fn start(parameters: &str) -> Result<Pass, Box<dyn Error>> {
     static SET_UP: Once = Once::new();
     SET_UP.call_once(|| {
         keep_freed_memory();
@@ -83,6 +85,7 @@ fn start(parameters: &str) -> Result<Pass, OptionsError> {
         let _ = env_logger::try_init();
         set_hook(Box::new(|panic| log::debug!("{panic}")));
     });
+    prove::require_recent_solver()?;
     let mut options: Options = Options::from_env()?;
     options.update(parameters)?;
     Ok(Pass::new(&options))

@@ -1,6 +1,6 @@
 //! A refinement question in which each input has one value, and the order of its provers.
 
-use super::{Doubt, Proof, algebraic, exhaustive, solver};
+use super::{Doubt, Fuel, Proof, algebraic, exhaustive, solver};
 use crate::bv::Op;
 use crate::expr::{Context, Dag, Evaluation, Id, Kind, Value};
 use rustc_hash::FxHashMap;
@@ -39,19 +39,24 @@ impl Claim {
     }
 
     /// Tries the provers, cheapest first.
-    pub fn decide(&self, budget: u64) -> Proof {
+    pub fn decide(&self, fuel: &mut Fuel) -> Proof {
         if algebraic::proves(self) {
             return Proof::Proved;
         }
-        if let Some(proof) = exhaustive::decide(self, STEPS_BEFORE_SOLVER) {
+        if let Some(proof) = self.enumerate(STEPS_BEFORE_SOLVER, fuel) {
             return proof;
         }
-        match solver::decide(self, budget) {
-            unknown @ Proof::Unknown(_) => {
-                exhaustive::decide(self, budget.saturating_mul(STEPS_PER_UNIT)).unwrap_or(unknown)
-            }
+        let steps: u64 = fuel.left().saturating_mul(STEPS_PER_UNIT);
+        match solver::decide(self, fuel) {
+            unknown @ Proof::Unknown(_) => self.enumerate(steps, fuel).unwrap_or(unknown),
             proof => proof,
         }
+    }
+
+    fn enumerate(&self, most_steps: u64, fuel: &mut Fuel) -> Option<Proof> {
+        let (proof, steps): (Proof, u64) = exhaustive::decide(self, most_steps)?;
+        fuel.spent += steps / STEPS_PER_UNIT;
+        Some(proof)
     }
 
     /// The numbers of the inputs that are read.

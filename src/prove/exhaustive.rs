@@ -4,12 +4,14 @@ use super::{Claim, Proof};
 use crate::bv::Op;
 use crate::expr::{Dag, Evaluation, Fact, Id, Input, Node, Value};
 
-/// Decides `claim`, unless that takes more than `max_steps` node evaluations.
-pub fn decide(claim: &Claim, max_steps: u64) -> Option<Proof> {
-    Some(match counterexample(&without_freezes(claim)?, max_steps)? {
+/// Decides `claim` and counts the node evaluations, unless those could be more than `max_steps`.
+pub fn decide(claim: &Claim, max_steps: u64) -> Option<(Proof, u64)> {
+    let mut steps: u64 = 0;
+    let proof: Proof = match counterexample(&without_freezes(claim)?, max_steps, &mut steps)? {
         Some(inputs) => claim.refute_by(inputs[..claim.context.inputs.len()].to_vec()),
         None => Proof::Proved,
-    })
+    };
+    Some((proof, steps))
 }
 
 /// The evaluator tries only one of the values that a freeze may pick. So each becomes an input,
@@ -40,7 +42,7 @@ fn without_freezes(claim: &Claim) -> Option<Claim> {
 }
 
 /// `None` if there are too many inputs to try.
-fn counterexample(claim: &Claim, max_steps: u64) -> Option<Option<Vec<Value>>> {
+fn counterexample(claim: &Claim, max_steps: u64, taken: &mut u64) -> Option<Option<Vec<Value>>> {
     let used: Vec<(usize, Input)> =
         claim.used_inputs().map(|number| (number, claim.context.inputs[number])).collect();
     let steps: u64 =
@@ -54,6 +56,7 @@ fn counterexample(claim: &Claim, max_steps: u64) -> Option<Option<Vec<Value>>> {
     let mut inputs: Vec<Value> = vec![Value::Bits(0); claim.context.inputs.len()];
     let mut values: Evaluation = Evaluation::default();
     while !claim.is_broken_by(&inputs, &mut values) {
+        *taken += claim.dag.nodes().len() as u64;
         if !used.iter().any(|&(number, input)| advance(&mut inputs[number], input)) {
             return Some(None);
         }

@@ -49,6 +49,24 @@ pub enum Doubt {
     BadModel,
 }
 
+/// The work of one question, in Z3's resource units of about a quarter of a microsecond. What Z3
+/// does not count, and what the other provers do, is converted.
+#[derive(Clone, Copy, Debug)]
+pub struct Fuel {
+    limit: u64,
+    pub spent: u64,
+}
+
+impl Fuel {
+    pub fn new(limit: u64) -> Fuel {
+        Fuel { limit, spent: 0 }
+    }
+
+    fn left(&self) -> u64 {
+        self.limit.saturating_sub(self.spent)
+    }
+}
+
 /// Whether some input makes a condition true.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Search {
@@ -63,17 +81,39 @@ pub fn solver_version() -> String {
     format!("Z3 {}", z3::full_version().trim_start_matches("Z3 ").trim_end_matches(".0"))
 }
 
+/// The oldest Z3 that the encodings and the budgets have been tested with.
+const OLDEST_SOLVER: [u32; 3] = [4, 8, 12];
+
+/// An error for the user, if the Z3 that was loaded is too old.
+pub fn require_recent_solver() -> Result<(), String> {
+    require_recent(&solver_version())
+}
+
+fn require_recent(version: &str) -> Result<(), String> {
+    let numbers = version.trim_start_matches("Z3 ").split(['.', ' ']);
+    if numbers.map_while(|number| number.parse::<u32>().ok()).ge(OLDEST_SOLVER) {
+        return Ok(());
+    }
+    let [major, minor, patch] = OLDEST_SOLVER;
+    Err(format!("{version} is too old; install Z3 {major}.{minor}.{patch} or later"))
+}
+
 /// Decides whether `target` refines `source` wherever `context` holds.
 ///
 /// A `freeze` node is one arbitrary value that all its users share. Every division in the cone of
 /// `source` counts as executed, also in the arm that a `select` does not take.
 pub fn refines(dag: &Dag, source: Id, target: Id, context: &Context, budget: u64) -> Proof {
+    refines_on(dag, source, target, context, &mut Fuel::new(budget))
+}
+
+/// Like [`refines`], for a caller that adds up what its proofs take.
+pub fn refines_on(dag: &Dag, source: Id, target: Id, context: &Context, fuel: &mut Fuel) -> Proof {
     if source == target {
         return Proof::Proved;
     }
     let claim: Claim = Claim::new(dag, &[source], target, context);
-    match claim.decide(budget) {
-        Proof::Proved if !undef::is_harmless(&claim, budget) => Proof::Unknown(Doubt::NeedsFreeze),
+    match claim.decide(fuel) {
+        Proof::Proved if !undef::is_harmless(&claim, fuel) => Proof::Unknown(Doubt::NeedsFreeze),
         proof => proof,
     }
 }
@@ -93,7 +133,7 @@ pub fn find_input(dag: &Dag, condition: Id, inputs: &[Input], budget: u64) -> Se
         facts: vec![Fact::True(condition)],
         demanded: 1,
     };
-    match Claim::new(&dag, &[no], yes, &context).decide(budget) {
+    match Claim::new(&dag, &[no], yes, &context).decide(&mut Fuel::new(budget)) {
         Proof::Proved => Search::Impossible,
         Proof::Refuted(values) => Search::Found(values.iter().filter_map(|v| v.bits()).collect()),
         Proof::Unknown(_) => Search::Unknown,

@@ -6,11 +6,11 @@
 use super::circuits::Circuits;
 use super::encoder::{Encoder, Theory};
 use super::integers::Integers;
-use super::{Claim, Doubt, Proof};
+use super::{Claim, Doubt, Fuel, Proof};
 use crate::bv::Op;
 use crate::expr::Node;
 use z3::ast::Bool;
-use z3::{Config, Params, SatResult, Solver, Tactic};
+use z3::{Config, Params, SatResult, Solver, StatisticsValue, Tactic};
 
 /// Linear arithmetic succeeds at once or not at all, so it gets this share of the budget.
 const INTEGER_SHARE: u64 = 20;
@@ -28,7 +28,15 @@ const WORK_PER_CELL: u64 = 4;
 /// Z3 multiplies nested products out, again outside of any limit.
 const MAX_DEGREE: u32 = 16;
 
-pub fn decide(claim: &Claim, budget: u64) -> Proof {
+/// What it takes to start Z3, and to build one cell of a circuit. Z3 counts neither.
+const START_WORK: u64 = 4_000;
+const CELL_WORK: u64 = 20;
+
+/// A unit takes longer in a larger circuit: twice as long in one of this many cells.
+const SLOWING_CELLS: u64 = 4_000;
+
+pub fn decide(claim: &Claim, fuel: &mut Fuel) -> Proof {
+    let budget: u64 = fuel.left();
     let nodes: &[Node] = claim.dag.nodes();
     let is_hard = |node: &Node| match node.op() {
         Some(Op::Mul) => node.operands().iter().all(|&id| claim.dag[id].constant().is_none()),
@@ -36,23 +44,26 @@ pub fn decide(claim: &Claim, budget: u64) -> Proof {
             op.is_some_and(|op| op.may_trap() || matches!(op, Op::UMulOverflow | Op::SMulOverflow))
         }
     };
-    if nodes.len() <= MAX_INTEGER_NODES
-        && nodes.iter().any(is_hard)
-        && let proof @ (Proof::Proved | Proof::Refuted(_)) =
-            ask::<Integers>(claim, budget.min(INTEGER_WORK).max(budget / INTEGER_SHARE))
-    {
-        return proof;
+    if nodes.len() <= MAX_INTEGER_NODES && nodes.iter().any(is_hard) {
+        let share: u64 = budget.min(INTEGER_WORK).max(budget / INTEGER_SHARE);
+        let (proof, used): (Proof, u64) = ask::<Integers>(claim, share);
+        fuel.spent += START_WORK + used;
+        if let Proof::Proved | Proof::Refuted(_) = proof {
+            return proof;
+        }
     }
-    if nodes.iter().map(|node| cells(claim, node)).sum::<u64>()
-        > MAX_CELLS.min(budget / WORK_PER_CELL)
-        || degree(nodes) > MAX_DEGREE
-    {
+    let cells: u64 = nodes.iter().map(|node| cells(claim, node)).sum();
+    if cells > MAX_CELLS.min(budget / WORK_PER_CELL) || degree(nodes) > MAX_DEGREE {
         return Proof::Unknown(Doubt::TooLarge);
     }
-    ask::<Circuits>(claim, budget)
+    let slowness: u64 = 1 + cells / SLOWING_CELLS;
+    let (proof, used): (Proof, u64) = ask::<Circuits>(claim, budget / slowness);
+    fuel.spent += START_WORK + cells * CELL_WORK + used * slowness;
+    proof
 }
 
-pub fn ask<T: Theory>(claim: &Claim, budget: u64) -> Proof {
+/// The answer, and how much of `budget` it took.
+pub fn ask<T: Theory>(claim: &Claim, budget: u64) -> (Proof, u64) {
     // The resource count repeats exactly only in a fresh context.
     z3::with_z3_config(&Config::new(), || {
         let mut encoder: Encoder<T> = Encoder::new(claim);
@@ -66,13 +77,17 @@ pub fn ask<T: Theory>(claim: &Claim, budget: u64) -> Proof {
         // Z3 takes a bare `and` or `not or` apart as a tree, which is exponential in a DAG and
         // counts against no limit. Inside an `ite`, its simplifier gets there first.
         solver.assert(encoder.is_broken().ite(&Bool::from_bool(true), &Bool::from_bool(false)));
-        match solver.check() {
+        let proof: Proof = match solver.check() {
             SatResult::Unsat => Proof::Proved,
             SatResult::Unknown => Proof::Unknown(Doubt::OutOfBudget),
             SatResult::Sat => match solver.get_model().and_then(|model| encoder.inputs(&model)) {
                 Some(inputs) => claim.refute_by(inputs),
                 None => Proof::Unknown(Doubt::BadModel),
             },
+        };
+        match solver.get_statistics().value("rlimit count") {
+            Some(StatisticsValue::UInt(used)) => (proof, used.into()),
+            _ => (proof, budget),
         }
     })
 }

@@ -174,10 +174,10 @@ fn every_prover_agrees_with_exhaustive_evaluation() {
         let [source, target] = [&old, "#0 #0 ne"].map(|text| dag.postfix(text, width));
         let claim =
             Claim::new(&dag, &[source], target, &Context::plain(vec![poisonous(width); 3], width));
-        let is_true = solver::ask::<circuits::Circuits>(&claim, BUDGET) == Proof::Proved;
-        let by_evaluation = exhaustive::decide(&claim, u64::MAX);
+        let is_true = solver::ask::<circuits::Circuits>(&claim, BUDGET).0 == Proof::Proved;
+        let by_evaluation = exhaustive::decide(&claim, u64::MAX).map(|(proof, _)| proof);
         assert!(by_evaluation.is_none_or(|proof| (proof == Proof::Proved) == is_true), "{old}");
-        let by_integers = solver::ask::<integers::Integers>(&claim, 30_000) == Proof::Proved;
+        let by_integers = solver::ask::<integers::Integers>(&claim, 30_000).0 == Proof::Proved;
         assert!(is_true || !(by_integers || algebraic::proves(&claim)), "{old}");
         proved_by_integers += u32::from(by_integers);
     }
@@ -196,4 +196,13 @@ fn deep_sharing_does_not_stall_the_solver() {
     };
     assert!(matches!(prove(Op::UMax, "x"), Proof::Refuted(_)));
     assert_eq!(prove(Op::Mul, "x y add z umin #1 and"), Proof::Unknown(Doubt::TooLarge));
+}
+
+#[test]
+fn an_old_solver_is_refused_by_name() {
+    let error = "Z3 4.8.7 is too old; install Z3 4.8.12 or later";
+    assert_eq!(require_recent("Z3 4.8.7"), Err(error.to_owned()));
+    for version in ["Z3 4.8.12", "Z3 4.13", "Z3 4.15.4.0 abcdef", "Z3 5"] {
+        assert_eq!(require_recent(version), Ok(()));
+    }
 }

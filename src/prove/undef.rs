@@ -6,7 +6,7 @@
 //! is the proof already made. Otherwise each read becomes an input of its own, and a *witness*
 //! gives each read of the source one of them.
 
-use super::{Claim, Proof};
+use super::{Claim, Fuel, Proof};
 use crate::bv::Op;
 use crate::expr::{Context, Dag, Evaluation, Id, Kind, Node, Value};
 use rustc_hash::FxHashMap;
@@ -33,10 +33,10 @@ pub fn repeated_inputs(dag: &Dag, cone: &[Id], target: Id, context: &Context) ->
 }
 
 /// Whether `claim`, which is proved, still holds when inputs are undef.
-pub fn is_harmless(claim: &Claim, budget: u64) -> bool {
+pub fn is_harmless(claim: &Claim, fuel: &mut Fuel) -> bool {
     let all: Vec<Id> = claim.dag.ids().collect();
     let repeated: Vec<Id> = repeated_inputs(&claim.dag, &all, claim.target, &claim.context);
-    repeated.is_empty() || Unfolding::new(claim, &repeated).has_witnesses(budget).is_some()
+    repeated.is_empty() || Unfolding::new(claim, &repeated).has_witnesses(fuel).is_some()
 }
 
 /// A claim, copied so that each read of a repeated input is an input of its own.
@@ -61,7 +61,7 @@ impl<'a> Unfolding<'a> {
         Unfolding { claim, varies, copies: FxHashMap::default(), dag: Dag::default(), context }
     }
 
-    fn has_witnesses(mut self, budget: u64) -> Option<()> {
+    fn has_witnesses(mut self, fuel: &mut Fuel) -> Option<()> {
         let claim: &Claim = self.claim;
         for id in claim.dag.ids() {
             if !self.varies[id.index()] {
@@ -79,11 +79,11 @@ impl<'a> Unfolding<'a> {
         self.context.facts.sort_unstable();
         self.context.facts.dedup();
         let witnesses: Vec<Id> = self.witnesses(claim.sources[0], &mut FxHashMap::default());
-        self.cover(&witnesses, target, budget)
+        self.cover(&witnesses, target, fuel)
     }
 
     /// Adds witnesses until, on every input, the target refines one of them.
-    fn cover(&self, witnesses: &[Id], target: Id, budget: u64) -> Option<()> {
+    fn cover(&self, witnesses: &[Id], target: Id, fuel: &mut Fuel) -> Option<()> {
         let mut seen: Vec<Evaluation> = vec![self.dag.evaluate(&self.scattered_inputs())];
         let mut chosen: Vec<Id> = Vec::new();
         for _ in 0..MAX_ROUNDS {
@@ -99,7 +99,7 @@ impl<'a> Unfolding<'a> {
                 chosen.clear();
             }
             chosen.push(best);
-            match Claim::new(&self.dag, &chosen, target, &self.context).decide(budget) {
+            match Claim::new(&self.dag, &chosen, target, &self.context).decide(fuel) {
                 Proof::Proved => return Some(()),
                 Proof::Refuted(inputs) => seen.push(self.dag.evaluate(&inputs)),
                 Proof::Unknown(_) => return None,

@@ -55,6 +55,10 @@ pub struct Budget {
     /// The same, for other claims about divisions or products of variables, which it settles at
     /// once or hardly ever.
     pub nonlinear_work: u64,
+    /// For all queries about one cut together.
+    pub total_proof_work: u64,
+    /// For all grammars of one cut together.
+    pub total_search_work: u64,
     /// The most queries to the prover.
     pub proofs: u32,
     /// The most queries that may run out of `proof_work`.
@@ -105,6 +109,8 @@ impl Effort {
                 proof_work: 50_000,
                 small_proof_work: 200_000,
                 nonlinear_work: 10_000,
+                total_proof_work: 300_000,
+                total_search_work: 500_000,
                 proofs: 4,
                 timeouts: 1,
             },
@@ -118,6 +124,8 @@ impl Effort {
                 proof_work: 120_000,
                 small_proof_work: 1_000_000,
                 nonlinear_work: 30_000,
+                total_proof_work: 1_100_000,
+                total_search_work: 2_000_000,
                 proofs: 8,
                 timeouts: 1,
             },
@@ -131,6 +139,8 @@ impl Effort {
                 proof_work: 500_000,
                 small_proof_work: 10_000_000,
                 nonlinear_work: 600_000,
+                total_proof_work: 14_000_000,
+                total_search_work: 30_000_000,
                 proofs: 24,
                 timeouts: 2,
             },

@@ -6,7 +6,7 @@ use super::samples::Samples;
 use super::{Budget, Cut, GiveUp, Outcome, Rewrite, check, flags};
 use crate::bv::Op;
 use crate::expr::{Context, Cost, Dag, Evaluation, Id, Value};
-use crate::prove::{self, Doubt, Proof};
+use crate::prove::{self, Doubt, Fuel, Proof};
 
 /// How many samples are also tried with each input poison in turn.
 const POISONED_SAMPLES: usize = 12;
@@ -39,6 +39,8 @@ pub struct Judge<'a> {
     refuted: bool,
     queries: u32,
     timeouts: u32,
+    pub proof_work: u64,
+    pub search_work: u64,
 }
 
 impl<'a> Judge<'a> {
@@ -55,6 +57,8 @@ impl<'a> Judge<'a> {
             refuted: false,
             queries: 0,
             timeouts: 0,
+            proof_work: 0,
+            search_work: 0,
         }
     }
 
@@ -83,11 +87,15 @@ impl<'a> Judge<'a> {
 
     /// Whether no further candidate could be accepted.
     pub fn is_done(&self) -> bool {
-        self.instructions == 0 || self.is_out_of_proofs()
+        self.instructions == 0
+            || self.is_out_of_proofs()
+            || self.search_work >= self.budget.total_search_work
     }
 
     fn is_out_of_proofs(&self) -> bool {
-        self.queries >= self.budget.proofs || self.timeouts >= self.budget.timeouts
+        self.queries >= self.budget.proofs
+            || self.timeouts >= self.budget.timeouts
+            || self.proof_work >= self.budget.total_proof_work
     }
 
     /// Rules on `root`, in a `dag` that extends the cut's.
@@ -159,7 +167,10 @@ impl<'a> Judge<'a> {
             / if flagged.is_some() { FLAGS_SHARE } else { 1 };
         let (dag, target) = check::target(self.cut, flagged.as_ref().unwrap_or(rewrite));
         self.queries += 1;
-        let proof: Proof = prove::refines(&dag, self.cut.root, target, &self.cut.context, work);
+        let mut fuel: Fuel = Fuel::new(work.min(self.budget.total_proof_work - self.proof_work));
+        let proof: Proof =
+            prove::refines_on(&dag, self.cut.root, target, &self.cut.context, &mut fuel);
+        self.proof_work += fuel.spent;
         log::debug!("{} => {}: {proof:?}", dag.show(self.cut.root), dag.show(target));
         match proof {
             Proof::Proved if !self.has_witness(work) => Some(Ruling::Dismissed),
@@ -243,7 +254,9 @@ impl<'a> Judge<'a> {
             (Some(best), _) => Outcome::Rewritten(best),
             (_, Some(unproved)) => Outcome::Unproved(unproved),
             _ if self.is_out_of_proofs() => Outcome::GaveUp(GiveUp::ProofBudget),
-            _ if is_complete => Outcome::NothingCheaper,
+            _ if is_complete && self.search_work < self.budget.total_search_work => {
+                Outcome::NothingCheaper
+            }
             _ => Outcome::GaveUp(GiveUp::SearchBudget),
         };
         Answer { outcome, refuted: self.refuted }

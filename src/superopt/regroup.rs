@@ -55,6 +55,8 @@ fn set_aside(judge: &mut Judge, aside: Id, is_and: bool) {
     let mut inner: Judge = Judge::new(&rest, &budget);
     inner.reserve(rest.goal.cost_of_op(Op::Select, Width::BOOL, true));
     search::solve_with(&mut inner);
+    judge.proof_work += inner.proof_work;
+    judge.search_work += inner.search_work;
     let Some(rewrite) = inner.best() else { return };
     let mut dag: Dag = rewrite.dag.clone();
     let decided: Id = dag.constant(u128::from(!is_and), Width::BOOL);

@@ -125,6 +125,8 @@ fn try_sketch(
             demanded: cut.context.demanded,
         };
         examples.extend(judge.samples.list()[examples.len()..].iter().map(example));
+        // Most of these end at once, so each counts as a part of what it may take.
+        judge.search_work += settings.max_work / 4 + settings.solver.map_or(0, |_| SOLVER_WORK);
         let Some(values) = synth::solve_constants(dag, sketch, &holes, examples, &settings) else {
             return;
         };

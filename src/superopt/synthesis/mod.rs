@@ -111,6 +111,7 @@ fn run(judge: &mut Judge, site: &Site, language: &Language, stage: &Stage) -> bo
         }
     };
     let report: Report = synth::synthesize(&grammar, examples, &mut oracle, &settings);
+    judge.search_work += report.stats.work;
     dismissals <= MOST_DISMISSALS
         && !matches!(report.outcome, Err(Stop::OutOfWork | Stop::OutOfMemory))
 }
