@@ -21,6 +21,8 @@
 #![cfg_attr(not(feature = "llvm"), allow(dead_code, unused_imports))]
 
 mod bv;
+#[cfg(feature = "llvm")]
+mod cut;
 mod domain;
 mod expr;
 #[cfg(feature = "llvm")]

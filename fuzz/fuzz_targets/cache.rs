@@ -4,7 +4,7 @@
 use simba_opt::__private::superopt::{Outcome, cache};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let outcome: Option<Outcome> = cache::decode_unchecked(bytes).map(|answer| answer.outcome);
+    let outcome: Option<Outcome<_>> = cache::decode_unchecked(bytes).map(|answer| answer.outcome);
     if let Some(Outcome::Rewritten(rewrite) | Outcome::Unproved(rewrite)) = outcome {
         assert!(rewrite.dag.nodes().iter().all(|node| rewrite.dag.admits(node)));
     }

@@ -1,12 +1,13 @@
 //! The pass: cut, solve and rewrite, until nothing improves.
 
-use super::cut::{Scope, Site, Survey};
 use super::ir::{Analyses, Function, Module, Value};
-use super::remark::Verdict;
+use super::read::{Scope, Site, Survey};
+use super::remark::Fate;
 use super::report::PLEASE_REPORT;
-use super::rewrite::{Declined, prepare};
+use super::write::{Declined, prepare};
 use super::{Remark, Report};
-use crate::superopt::{Cut, Effort, Options, Outcome, Rewrite, Superoptimizer};
+use crate::cut::{Candidate, Cut};
+use crate::superopt::{Effort, Options, Outcome, Rewrite, Superoptimizer};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::hash::BuildHasher;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -54,6 +55,9 @@ impl Pass {
             superoptimizer.solve(cuts)
         };
         Driver { options, analyses, report, has_warned: false }.run(functions, &mut solve);
+        for origin in report.origins.drain(..) {
+            superoptimizer.stats().strategies.entry(origin).or_default().rewrites += 1;
+        }
         report.cuts = superoptimizer.stats().clone();
         report.warnings.extend(superoptimizer.take_warnings());
     }
@@ -153,8 +157,8 @@ impl Driver<'_> {
     /// The cut at `root`, if it needs the superoptimizer.
     fn open_cut(&mut self, job: &mut Job, root: Value, scope: Scope) -> Option<Cut> {
         let site: Site = job.survey.site(root, scope).filter(|_| self.may_rewrite())?;
-        if let Some(rewrite) = site.duplicate() {
-            self.apply(job, &site, &rewrite);
+        if site.is_duplicate() {
+            self.apply(job, &site, &Rewrite::duplicate(&site.cut));
             return None;
         }
         (!job.settled.contains(&hash(&site.cut))).then_some(site.cut)
@@ -168,17 +172,17 @@ impl Driver<'_> {
         cut: &Cut,
         outcome: &Outcome,
     ) {
-        let (Outcome::Rewritten(rewrite) | Outcome::Unproved(rewrite)) = outcome else {
+        if let Outcome::NothingCheaper | Outcome::GaveUp(_) = outcome {
             job.settled.insert(hash(cut));
             return;
-        };
+        }
         // An earlier rewrite may have changed the cut, its facts or its users. The proof is about
         // the cut alone, so it stands exactly if the IR still yields that cut.
         let site: Option<Site> = job.survey.site(root, scope).filter(|site| site.cut == *cut);
         let Some(site) = site.filter(|_| self.may_rewrite()) else { return };
-        if let Outcome::Unproved(_) = outcome {
-            self.remark(job, &site, rewrite, Verdict::Unproved);
-        } else {
+        if let Outcome::Unproved(candidate) = outcome {
+            self.remark(job, &site, candidate, Fate::Unproved);
+        } else if let Outcome::Rewritten(rewrite) = outcome {
             self.apply(job, &site, rewrite);
         }
     }
@@ -196,15 +200,16 @@ impl Driver<'_> {
         match prepare(&job.survey, site, rewrite) {
             Ok(prepared) => {
                 let saved: i64 = prepared.instructions_saved();
-                self.remark(job, site, rewrite, Verdict::Rewritten { saved });
+                self.remark(job, site, rewrite, Fate::Rewritten { saved });
                 self.report.rewrites += 1;
+                self.report.origins.push(rewrite.origin.clone());
                 self.report.instructions_saved += saved;
                 job.affects_control |= prepared.commit(&mut job.survey);
                 (job.was_rewritten, job.needs_round) = (true, true);
             }
             Err(Declined::NoGainOnTarget) => {
                 self.report.no_gain_on_target += 1;
-                self.remark(job, site, rewrite, Verdict::NoGainOnTarget);
+                self.remark(job, site, rewrite, Fate::NoGainOnTarget);
             }
             Err(Declined::OutOfPlace) => {
                 self.report.out_of_place += 1;
@@ -213,9 +218,9 @@ impl Driver<'_> {
         }
     }
 
-    fn remark(&mut self, job: &mut Job, site: &Site, rewrite: &Rewrite, verdict: Verdict) {
-        self.report.remarks.push(Remark::emit(&job.survey, site, rewrite, verdict));
-        if !verdict.is_applied() {
+    fn remark(&mut self, job: &mut Job, site: &Site, rewrite: &Candidate, fate: Fate) {
+        self.report.remarks.push(Remark::emit(&job.survey, site, rewrite, fate));
+        if !fate.is_applied() {
             job.settled.insert(hash(&site.cut));
         }
     }

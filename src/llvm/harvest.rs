@@ -1,8 +1,8 @@
 //! The cuts of a module, without rewriting any.
 
-use super::cut::{Scope, Survey};
 use super::ir::{Location, Module};
-use crate::superopt::Cut;
+use super::read::{Scope, Survey};
+use crate::cut::Cut;
 
 /// A cut, and where it is.
 #[derive(Clone, Debug)]

@@ -1,9 +1,9 @@
 //! What the user is told about a rewrite.
 
-use super::cut::{Site, Survey};
 use super::ir::Location;
+use super::read::{Site, Survey};
+use crate::cut::{Candidate, Cut};
 use crate::expr::{Dag, Id, Kind};
-use crate::superopt::{Cut, Rewrite};
 use std::ffi::CStr;
 use std::fmt;
 
@@ -11,15 +11,15 @@ use std::fmt;
 const LARGEST_SHOWN: usize = 60;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Verdict {
+pub(super) enum Fate {
     Rewritten { saved: i64 },
     Unproved,
     NoGainOnTarget,
 }
 
-impl Verdict {
+impl Fate {
     pub fn is_applied(self) -> bool {
-        matches!(self, Verdict::Rewritten { .. })
+        matches!(self, Fate::Rewritten { .. })
     }
 }
 
@@ -42,31 +42,24 @@ impl fmt::Display for Remark {
 
 impl Remark {
     /// Describes `rewrite` while its root still exists, and passes that on to the host compiler.
-    pub(super) fn emit(
-        survey: &Survey,
-        site: &Site,
-        rewrite: &Rewrite,
-        verdict: Verdict,
-    ) -> Remark {
-        let (name, preface): (&'static CStr, &str) = match verdict {
-            Verdict::Rewritten { .. } => (c"Rewritten", ""),
-            Verdict::Unproved => (c"Unproved", "not applied, fits all samples but has no proof: "),
-            Verdict::NoGainOnTarget => {
-                (c"NoGainOnTarget", "not applied, no cheaper on this target: ")
-            }
+    pub(super) fn emit(survey: &Survey, site: &Site, rewrite: &Candidate, fate: Fate) -> Remark {
+        let (name, preface): (&'static CStr, &str) = match fate {
+            Fate::Rewritten { .. } => (c"Rewritten", ""),
+            Fate::Unproved => (c"Unproved", "not applied, fits all samples but has no proof: "),
+            Fate::NoGainOnTarget => (c"NoGainOnTarget", "not applied, no cheaper on this target: "),
         };
         let mut text: String = format!("{preface}{}", describe(site, rewrite));
         // The algebra does not show which of its parts were there already.
-        if let Verdict::Rewritten { saved } = verdict {
+        if let Fate::Rewritten { saved } = fate {
             text += &format!("; instructions: {:+}", -saved);
         }
-        survey.analyses.remark(site.root, verdict.is_applied(), name, &text);
+        survey.analyses.remark(site.root, fate.is_applied(), name, &text);
         Remark { function: survey.function.name(), location: site.root.location(), text }
     }
 }
 
 /// `before => after`, then the facts and the demanded bits that the proof could use.
-fn describe(site: &Site, rewrite: &Rewrite) -> String {
+fn describe(site: &Site, rewrite: &Candidate) -> String {
     let Cut { dag, root, context, .. } = &site.cut;
     let show = |id: Id| show(site, &rewrite.dag, id);
     let mut text: String = format!("{} => {}", show(*root), show(rewrite.root));

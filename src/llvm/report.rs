@@ -4,6 +4,7 @@ use super::Remark;
 use super::ir::{Function, Value};
 use crate::superopt::{Effort, GiveUp, Stats};
 use llvm_sys::LLVMOpcode::{LLVMAlloca, LLVMLoad, LLVMStore};
+use std::borrow::Cow;
 use std::fmt;
 
 pub(super) const PLEASE_REPORT: &str = "please report it, with the output under RUST_LOG=debug";
@@ -25,6 +26,8 @@ pub struct Report {
     pub(super) no_gain_on_target: u64,
     pub(super) out_of_place: u64,
     pub(super) reached_limit: bool,
+    /// Those of the rewrites that `cuts` does not count yet.
+    pub(super) origins: Vec<Cow<'static, str>>,
     instructions: u64,
     /// Allocas, and the loads and stores that go straight to one.
     stack_traffic: u64,

@@ -2,9 +2,10 @@
 
 use super::state::{self, Census, Corpus, Key};
 use super::{At, Error, Event, Run};
+use crate::cut::{Canonical, Cut};
 use crate::expr::Goal;
 use crate::llvm::{Found, LARGEST_FILE, Module};
-use crate::superopt::{Canonical, Cut, Effort};
+use crate::superopt::Effort;
 use crate::text;
 use rustc_hash::FxHashSet;
 use std::fs;

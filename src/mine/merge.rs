@@ -8,7 +8,7 @@ use super::shape::{Filling, Shape};
 use super::solve::{self, Find};
 use super::state::{self, Corpus, Key, Memo};
 use super::{Error, Run};
-use crate::expr::Cost;
+use crate::expr::Weight;
 use crate::llvm;
 use crate::prove::Proof;
 use rustc_hash::FxHashMap;
@@ -38,7 +38,7 @@ pub fn merge(run: &mut Run) -> Result<(), Error> {
     let (corpus, effort) = Corpus::finished(&run.state())?;
     let finds: Vec<(Key, Find)> = solve::gather(&run.state(), &corpus, effort)?;
     let mut memo: Memo = Memo::open(&run.state().join("merge.sqlite"))?;
-    let minimal: FxHashMap<Key, (Minimal, Cost)> = minimize_all(run, &mut memo, &finds)?;
+    let minimal: FxHashMap<Key, (Minimal, Weight)> = minimize_all(run, &mut memo, &finds)?;
     let families: Vec<Family> = group(&corpus, &minimal)?;
 
     let fillings =
@@ -64,7 +64,7 @@ fn minimize_all(
     run: &mut Run,
     memo: &mut Memo,
     finds: &[(Key, Find)],
-) -> Result<FxHashMap<Key, (Minimal, Cost)>, Error> {
+) -> Result<FxHashMap<Key, (Minimal, Weight)>, Error> {
     let key_of = |find: &Find| state::key_of(&find.pair);
     let pairs: BTreeMap<Key, &Pair> = finds.iter().map(|(_, it)| (key_of(it), &it.pair)).collect();
     let keys: Vec<Key> = pairs.keys().copied().collect();
@@ -77,7 +77,10 @@ fn minimize_all(
     Ok(finds.iter().filter_map(of_cut).collect())
 }
 
-fn group(corpus: &Corpus, minimal: &FxHashMap<Key, (Minimal, Cost)>) -> Result<Vec<Family>, Error> {
+fn group(
+    corpus: &Corpus,
+    minimal: &FxHashMap<Key, (Minimal, Weight)>,
+) -> Result<Vec<Family>, Error> {
     let mut tallies: FxHashMap<Key, Tally> = FxHashMap::default();
     corpus.visit_sites(|cut, place| {
         if let Some(&(_, saving)) = minimal.get(&cut) {

@@ -1,9 +1,9 @@
 //! A rewrite on its own, away from the program that it was found in.
 
 use crate::bv::{Op, Width};
-use crate::expr::{Context, Cost, Dag, Fact, Flags, Goal, Id, Input, Kind, Node};
+use crate::cut::{Candidate, Cut, Role};
+use crate::expr::{Context, Dag, Fact, Flags, Goal, Id, Input, Kind, Node, Weight};
 use crate::prove::{self, Proof};
-use crate::superopt::{Cut, Rewrite, Role};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -21,7 +21,7 @@ pub struct Pair {
 
 impl Pair {
     /// Bits that no user reads become a mask on both sides.
-    pub fn of(cut: &Cut, rewrite: &Rewrite) -> Pair {
+    pub fn of(cut: &Cut, rewrite: &Candidate) -> Pair {
         let mut dag: Dag = cut.dag.clone();
         let in_source: Vec<Id> = dag.cone([cut.root]);
         let mut existing: Vec<Id> = Vec::new();
@@ -105,7 +105,7 @@ impl Pair {
     }
 
     /// What the rewrite saves if the `shared` instructions have other users and no others do.
-    pub fn saving(&self, shared: &[Id]) -> Cost {
+    pub fn saving(&self, shared: &[Id]) -> Weight {
         // An instruction that only loses its flags or reads a frozen input is still the same one.
         let existing: Vec<Id> = [&self.existing, shared].concat();
         let bare: Pair =
@@ -116,9 +116,9 @@ impl Pair {
                 }
             });
         let alive: Vec<Id> = bare.dag.cone(bare.existing.iter().copied());
-        let cost = |root: Id| -> Cost {
+        let cost = |root: Id| -> Weight {
             let cone: Vec<Id> = bare.dag.cone_above([root], |id| alive.contains(&id));
-            cone.into_iter().map(|id| Goal::Speed.cost_of(&bare.dag, id)).sum()
+            cone.into_iter().map(|id| Goal::Speed.weight_of(&bare.dag, id)).sum()
         };
         cost(bare.source) - cost(bare.target)
     }
@@ -130,7 +130,7 @@ impl Pair {
         inner.retain(|&id| {
             id != self.source && self.dag[id].op().is_some() && {
                 shared.push(id);
-                self.saving(&shared) == Cost::FREE && shared.pop().is_some()
+                self.saving(&shared) == Weight::FREE && shared.pop().is_some()
             }
         });
         inner

@@ -3,8 +3,9 @@
 use super::pair::Pair;
 use super::state::{Corpus, Key, Memo};
 use super::{At, Error, Run};
-use crate::expr::Cost;
-use crate::superopt::{Cut, Effort, Options, Outcome, Superoptimizer};
+use crate::cut::Cut;
+use crate::expr::Weight;
+use crate::superopt::{Effort, Options, Outcome, Superoptimizer};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -70,7 +71,7 @@ impl fmt::Display for Shard {
 pub struct Find {
     pub pair: Pair,
     /// In the program, where some instructions have other users.
-    pub saving: Cost,
+    pub saving: Weight,
 }
 
 pub fn solve(run: &mut Run, shard: Shard) -> Result<(), Error> {
@@ -91,7 +92,7 @@ fn find(cut: Cut, effort: Effort) -> Option<Find> {
     let (_, Outcome::Rewritten(rewrite)) = superoptimizer.solve([&cut]).pop()? else {
         return None;
     };
-    Some(Find { pair: Pair::of(&cut, &rewrite), saving: cut.cost() - rewrite.cost(&cut) })
+    Some(Find { pair: Pair::of(&cut, &rewrite), saving: cut.weight() - rewrite.weight(&cut) })
 }
 
 /// The finds of all shards, by the keys of their cuts. It is an error if any cut is unsolved.

@@ -69,7 +69,7 @@ impl Fuel {
 
 /// Whether some input makes a condition true.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Search {
+pub enum Witness {
     /// By input number.
     Found(Vec<u128>),
     Impossible,
@@ -124,7 +124,7 @@ pub fn repeated_undef_inputs(dag: &Dag, target: Id, context: &Context) -> Vec<Id
 }
 
 /// Looks for ordinary values of `inputs` on which the `i1` `condition` is true and not poison.
-pub fn find_input(dag: &Dag, condition: Id, inputs: &[Input], budget: u64) -> Search {
+pub fn find_input(dag: &Dag, condition: Id, inputs: &[Input], budget: u64) -> Witness {
     // True refines false only where the facts cannot hold.
     let mut dag: Dag = dag.clone();
     let [no, yes] = [0, 1].map(|bit| dag.constant(bit, Width::BOOL));
@@ -134,8 +134,8 @@ pub fn find_input(dag: &Dag, condition: Id, inputs: &[Input], budget: u64) -> Se
         demanded: 1,
     };
     match Claim::new(&dag, &[no], yes, &context).decide(&mut Fuel::new(budget)) {
-        Proof::Proved => Search::Impossible,
-        Proof::Refuted(values) => Search::Found(values.iter().filter_map(|v| v.bits()).collect()),
-        Proof::Unknown(_) => Search::Unknown,
+        Proof::Proved => Witness::Impossible,
+        Proof::Refuted(values) => Witness::Found(values.iter().filter_map(|v| v.bits()).collect()),
+        Proof::Unknown(_) => Witness::Unknown,
     }
 }

@@ -105,7 +105,7 @@ fn a_spent_budget_is_no_proof() {
     let factors =
         dag.postfix("x zext.128 y zext.128 mul 85397342226735670654635508790584112503 eq", width);
     let inputs = [Input::well_defined(width); 2];
-    assert_eq!(find_input(&dag, factors, &inputs, 100_000), Search::Unknown);
+    assert_eq!(find_input(&dag, factors, &inputs, 100_000), Witness::Unknown);
 }
 
 #[test]
@@ -113,9 +113,12 @@ fn inputs_are_found_at_full_width() {
     let (width, mut dag) = (Width::MAX, Dag::default());
     let inputs = [Input::arbitrary(width); 2];
     let condition = dag.postfix("y 3 add 0 eq", width);
-    assert_eq!(find_input(&dag, condition, &inputs, BUDGET), Search::Found(vec![0, u128::MAX - 2]));
+    assert_eq!(
+        find_input(&dag, condition, &inputs, BUDGET),
+        Witness::Found(vec![0, u128::MAX - 2])
+    );
     let never = dag.postfix("y 1 add.nuw 0 eq", width);
-    assert_eq!(find_input(&dag, never, &inputs, BUDGET), Search::Impossible);
+    assert_eq!(find_input(&dag, never, &inputs, BUDGET), Witness::Impossible);
 }
 
 #[test]

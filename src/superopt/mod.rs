@@ -1,34 +1,24 @@
-//! A cut in, a proved cheaper expression out.
+//! A cut in, a proved cheaper expression out: `strategy` proposes, `check` decides, and `cache`
+//! remembers.
 
-mod budget;
 pub mod cache;
-mod canonical;
 mod check;
-mod cut;
-mod flags;
-mod guard;
-mod immediates;
-mod judge;
-mod mba;
+mod effort;
 mod options;
 mod outcome;
-mod parallel;
-mod regroup;
-mod reshape;
 mod samples;
-mod search;
-mod site;
+mod stats;
+mod strategy;
 mod superoptimizer;
-mod synthesis;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]
 mod tests;
-mod tidy;
+mod workers;
 
-pub use budget::{Budget, Effort};
-pub(crate) use canonical::Canonical;
-pub use cut::{Cut, Rewrite, Role};
-pub use options::{Options, OptionsError};
-pub use outcome::{GiveUp, Outcome, Stats};
+pub use check::Rewrite;
+pub use effort::Effort;
+pub use options::Options;
+pub use outcome::{GiveUp, Outcome};
+pub use stats::Stats;
 pub use superoptimizer::Superoptimizer;

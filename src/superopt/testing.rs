@@ -1,47 +1,19 @@
-//! Cuts for tests, written in postfix.
+//! Outcomes for tests, as algebra.
 
-use super::{Cut, Effort, Options, Outcome, Role, Superoptimizer, check};
-use crate::bv::Width;
-use crate::expr::{Context, Dag, Fact, Goal, Id, Input, Kind};
+use super::{Effort, Options, Outcome, Superoptimizer};
+use crate::cut::Cut;
+use crate::expr::Kind;
 use crate::prove::{self, Proof};
 
 impl Cut {
-    /// A cut whose instructions all die, on inputs that may be poison or undef.
-    pub fn parse(bits: u32, root: &str) -> Cut {
-        let mut dag = Dag::default();
-        let root = dag.postfix(root, Width::of(bits));
-        let role = |id: Id| if dag[id].op().is_some() { Role::Dying } else { Role::Alive };
-        let context = Context::plain(vec![Input::arbitrary(Width::of(bits)); 6], dag.width(root));
-        Cut { roles: dag.ids().map(role).collect(), dag, root, context, goal: Goal::Speed }
-    }
-
-    /// Adds a value that stays alive.
-    pub fn keeping(mut self, value: &str) -> Cut {
-        self.add_alive(value);
-        self
-    }
-
-    pub fn assuming(mut self, condition: &str) -> Cut {
-        let condition = self.add_alive(condition);
-        self.context.facts.push(Fact::True(condition));
-        self
-    }
-
-    fn add_alive(&mut self, text: &str) -> Id {
-        let id = self.dag.postfix(text, self.context.inputs[0].width);
-        self.roles.resize(self.dag.nodes().len(), Role::Alive);
-        self.dag.cone([id]).into_iter().for_each(|id| self.roles[id.index()] = Role::Alive);
-        id
-    }
-
     /// The outcome as algebra, after checking that a rewrite is one of this very cut.
     pub fn solved(&self, effort: Effort) -> String {
         let options = Options { effort, ..Options::default() };
         match Superoptimizer::new(&options).solve([self]).remove(0).1 {
             Outcome::Rewritten(rewrite) => {
-                assert!(check::is_applicable(self, &rewrite));
-                let (dag, root) = check::target(self, &rewrite);
-                let work = effort.budget().small_proof_work;
+                assert!(rewrite.is_applicable(self));
+                let (dag, root) = rewrite.target(self);
+                let work = effort.plan().checks.small_proof_work;
                 assert_eq!(
                     prove::refines(&dag, self.root, root, &self.context, work),
                     Proof::Proved

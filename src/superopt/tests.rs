@@ -1,6 +1,6 @@
-use super::canonical::Canonical;
 use super::samples::Samples;
 use super::*;
+use crate::cut::{Canonical, Cut};
 use std::num::NonZeroUsize;
 
 fn solved(cut: Cut) -> String {

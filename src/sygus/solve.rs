@@ -5,7 +5,7 @@ use super::reference;
 use super::verifier::{Finding, Question};
 use crate::bv::Width;
 use crate::expr::{Cost, Dag, Id, Input};
-use crate::prove::{self, Search};
+use crate::prove::{self, Witness};
 use crate::synth::{Model, Program, Pruning, Settings, Stats, Stop};
 use std::time::{Duration, Instant};
 
@@ -66,9 +66,9 @@ impl Options {
 fn find_model(dag: &Dag, condition: Id, widths: &[Width]) -> Model {
     let inputs: Vec<Input> = widths.iter().copied().map(Input::well_defined).collect();
     match prove::find_input(dag, condition, &inputs, PRUNING_BUDGET) {
-        Search::Found(values) => Model::Found(values),
-        Search::Impossible => Model::Impossible,
-        Search::Unknown => Model::Unknown,
+        Witness::Found(values) => Model::Found(values),
+        Witness::Impossible => Model::Impossible,
+        Witness::Unknown => Model::Unknown,
     }
 }
 

@@ -27,6 +27,10 @@ pub fn parse<T: Parser>(libraries: &[String]) -> T {
             generated(command, what).and_then(|text| io::stdout().write_all(&text));
         process::exit(written.is_err_and(|error| error.kind() != io::ErrorKind::BrokenPipe).into());
     }
+    if let Err(error) = simba_opt::__private::require_recent_solver() {
+        let _ = writeln!(io::stderr(), "{}: error: {error}", command.get_name());
+        process::exit(1);
+    }
     T::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
 }
 

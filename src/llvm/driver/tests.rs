@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::bv::Op;
-use crate::superopt::Role;
+use crate::cut::Role;
 
 const TWICE: &str = "
     define i8 @first(i8 %x) {
@@ -42,7 +42,7 @@ fn leaf_under(cut: &Cut, ops: &[Op]) -> Rewrite {
     let mut dag = cut.dag.clone();
     let leaf = dag.input(0, cut.context.inputs[0].width);
     let root = ops.iter().fold(leaf, |id, &op| dag.apply(op, &vec![id; op.arity()]));
-    Rewrite { dag, root, frozen: Vec::new(), stripped: Vec::new() }
+    Rewrite::unchecked(Candidate::plain(dag, root))
 }
 
 #[test]
@@ -60,7 +60,7 @@ fn a_panic_leaves_its_function_as_it_was_warns_once_and_spares_the_others() {
 
 #[test]
 fn an_unproved_candidate_is_reported_once_and_not_applied() {
-    let (text, report) = drive(TWICE, |cut| Outcome::Unproved(leaf_under(cut, &[])));
+    let (text, report) = drive(TWICE, |cut| Outcome::Unproved((*leaf_under(cut, &[])).clone()));
     assert_eq!(text, unchanged(TWICE));
     assert_eq!((report.rewrites, report.remarks.len()), (0, 5));
     assert_eq!(

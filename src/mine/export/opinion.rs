@@ -1,7 +1,7 @@
 //! What the linked LLVM makes of a rewrite on its own.
 
 use super::{ir, lit};
-use crate::expr::Cost;
+use crate::expr::Weight;
 use crate::llvm::{IrError, Module};
 use crate::mine::pair::Pair;
 use serde::{Deserialize, Serialize};
@@ -17,10 +17,10 @@ pub struct Opinion {
 impl Opinion {
     pub fn of(pair: &Pair) -> Result<Opinion, IrError> {
         let mut module: Module = Module::parse(ir::source_and_target(pair).as_bytes(), "<rule>")?;
-        let target: Cost = module.cost_of("tgt")?;
+        let target: Weight = module.weight_of("tgt")?;
         module.run_passes("default<O3>")?;
         // If LLVM turns the target into something dearer, it has its reasons to keep the source.
-        let is_known: bool = module.cost_of("src")? <= target.max(module.cost_of("tgt")?);
+        let is_known: bool = module.weight_of("src")? <= target.max(module.weight_of("tgt")?);
         Ok(Opinion { is_known, combined: [combined(pair, true)?, combined(pair, false)?] })
     }
 }

@@ -3,7 +3,7 @@
 use super::statement::{Named, Statement};
 use super::{ir, lit, picture, souper};
 use crate::bv::{Op, Width};
-use crate::expr::{Cost, Goal, Id};
+use crate::expr::{Goal, Id, Weight};
 use crate::llvm;
 use crate::mine::merge::{Family, Study};
 use crate::mine::pair::Pair;
@@ -33,7 +33,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub fn one(place: Place, Cost(saving): Cost) -> Tally {
+    pub fn one(place: Place, Weight(saving): Weight) -> Tally {
         let (weight, saving): (u128, u128) = (place.count.unwrap_or(1).into(), saving.into());
         Tally { occurrences: 1, weight, saved: [saving, weight * saving], places: vec![place] }
     }
@@ -105,7 +105,7 @@ impl Rule {
             occurrences: tally.occurrences,
         };
         let in_adds = |cost: f64| {
-            let add: Cost = Goal::Speed.cost_of_op(Op::Add, Width::BOOL, false);
+            let add: Weight = Goal::Speed.weight_of_op(Op::Add, Width::BOOL, false);
             (100.0 * cost / f64::from(add.0)).round() / 100.0
         };
         let comment: String = statement.text("; ");

@@ -6,7 +6,7 @@ use crate::expr::{Dag, Fact, Id, Input, Kind, Node};
 use crate::mine::pair::Pair;
 use crate::mine::scale::Scale;
 use crate::mine::shape::Shape;
-use crate::prove::{self, Proof, Search};
+use crate::prove::{self, Proof, Witness};
 use serde::{Deserialize, Serialize};
 
 /// Z3's resource units for one width.
@@ -90,6 +90,6 @@ fn is_impossible(mut pair: Pair, conditions: &[Id]) -> bool {
     let all: Option<Id> =
         conditions.iter().copied().reduce(|a, b| pair.dag.apply(Op::And, &[a, b]));
     all.is_some_and(|all| {
-        prove::find_input(&pair.dag, all, &pair.inputs, PROOF_WORK) == Search::Impossible
+        prove::find_input(&pair.dag, all, &pair.inputs, PROOF_WORK) == Witness::Impossible
     })
 }

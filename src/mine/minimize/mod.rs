@@ -3,7 +3,7 @@
 mod steps;
 
 use super::pair::Pair;
-use crate::expr::{Context, Cost, Evaluation, Input, Node, Value};
+use crate::expr::{Context, Evaluation, Input, Node, Value, Weight};
 use crate::prove::Proof;
 use fastrand::Rng;
 use serde::{Deserialize, Serialize};
@@ -64,7 +64,7 @@ fn sweep(pair: &mut Pair, step: Step) -> bool {
 }
 
 fn holds(pair: &Pair, work: u64) -> bool {
-    pair.saving(&[]) > Cost::FREE && is_proved(pair, work)
+    pair.saving(&[]) > Weight::FREE && is_proved(pair, work)
 }
 
 fn is_proved(pair: &Pair, work: u64) -> bool {

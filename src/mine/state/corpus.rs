@@ -1,9 +1,10 @@
 //! The harvest: each distinct cut once, and every place where it occurs.
 
 use super::{Key, damaged, explain, key_of_bytes, open, to_json};
+use crate::cut::Cut;
 use crate::llvm::{Found, Location};
 use crate::mine::{At, Error};
-use crate::superopt::{Cut, Effort};
+use crate::superopt::Effort;
 use rusqlite::{Connection, OptionalExtension, Row, Transaction};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};

@@ -1,9 +1,10 @@
 //! Keys, and answers as checksummed bytes.
 
+use crate::cut::{Candidate, Cut};
 use crate::prove;
 use crate::superopt::outcome::Answer;
-use crate::superopt::{Budget, Cut};
 use siphasher::sip128::{Hasher128, SipHasher13};
+use std::fmt::Debug;
 use std::hash::Hash;
 
 /// Raise this with any change to what the search finds, so that old failures are tried again.
@@ -17,12 +18,20 @@ const CHECKSUM_BYTES: usize = 8;
 pub struct Key(pub(super) u128);
 
 impl Key {
-    pub fn of(cut: &Cut, budget: &Budget) -> Key {
+    /// What the keys of all cuts under `plan` start from.
+    pub fn of_plan(plan: &impl Debug) -> Key {
+        let versions = (env!("CARGO_PKG_VERSION"), SEARCH_VERSION, prove::solver_version());
+        Key(0).and((versions, format!("{plan:?}")))
+    }
+
+    pub fn with(self, cut: &Cut) -> Key {
         let Cut { dag, root, roles, context, goal } = cut;
-        let mut hasher: SipHasher13 = SipHasher13::new();
-        (env!("CARGO_PKG_VERSION"), SEARCH_VERSION, prove::solver_version(), budget)
-            .hash(&mut hasher);
-        (dag.nodes(), root, roles, context, goal).hash(&mut hasher);
+        self.and((dag.nodes(), root, roles, context, goal))
+    }
+
+    fn and(self, more: impl Hash) -> Key {
+        let mut hasher: SipHasher13 = SipHasher13::new_with_key(&self.0.to_le_bytes());
+        more.hash(&mut hasher);
         Key(hasher.finish128().as_u128())
     }
 
@@ -43,12 +52,12 @@ pub fn encode(key: Key, answer: &Answer) -> Vec<u8> {
 }
 
 /// The answer in `bytes`, unless they are damaged or were stored under another key.
-pub fn decode(key: Key, bytes: &[u8]) -> Option<Answer> {
+pub fn decode(key: Key, bytes: &[u8]) -> Option<Answer<Candidate>> {
     let (checksum, text) = bytes.split_first_chunk::<CHECKSUM_BYTES>()?;
     (*checksum == key.checksum(text)).then(|| decode_unchecked(bytes))?
 }
 
 /// The answer in any `bytes` that spell one, whatever their checksum.
-pub fn decode_unchecked(bytes: &[u8]) -> Option<Answer> {
+pub fn decode_unchecked(bytes: &[u8]) -> Option<Answer<Candidate>> {
     serde_json::from_slice(bytes.get(CHECKSUM_BYTES..)?).ok()
 }

@@ -11,6 +11,7 @@ pub use entry::decode_unchecked;
 pub use upkeep::{CacheError, Summary, clear, summary, trim};
 
 use super::outcome::Answer;
+use crate::cut::Candidate;
 use database::{Database, Fault};
 use std::path::PathBuf;
 
@@ -38,7 +39,7 @@ impl Cache {
     }
 
     /// What is known under each key.
-    pub fn load(&mut self, keys: &[Key]) -> Vec<Option<Answer>> {
+    pub fn load(&mut self, keys: &[Key]) -> Vec<Option<Answer<Candidate>>> {
         let Some(database) = &mut self.database else { return vec![None; keys.len()] };
         match database.read(keys.iter().map(|key| key.row())) {
             Ok(rows) => keys.iter().zip(rows).map(|(&key, row)| self.decode(key, &row?)).collect(),
@@ -74,8 +75,8 @@ impl Cache {
         self.warning.take()
     }
 
-    fn decode(&mut self, key: Key, bytes: &[u8]) -> Option<Answer> {
-        let answer: Option<Answer> = entry::decode(key, bytes);
+    fn decode(&mut self, key: Key, bytes: &[u8]) -> Option<Answer<Candidate>> {
+        let answer: Option<Answer<Candidate>> = entry::decode(key, bytes);
         if answer.is_none() {
             self.report_damaged_entry();
         }

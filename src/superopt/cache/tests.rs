@@ -1,6 +1,6 @@
 use super::*;
-use crate::superopt::canonical::Canonical;
-use crate::superopt::{Cut, Effort, GiveUp, Options, Outcome, Rewrite, Stats, Superoptimizer};
+use crate::cut::{Canonical, Cut};
+use crate::superopt::{Effort, GiveUp, Options, Outcome, Rewrite, Stats, Superoptimizer};
 use rusqlite::Connection;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
@@ -69,7 +69,7 @@ fn the_key_holds_all_that_was_assumed() {
     let keys = changes.map(|change| {
         let [mut cut, _] = cuts();
         change(&mut cut);
-        Key::of(&Canonical::of(&cut).cut, &Effort::Fast.budget())
+        Key::of_plan(&Effort::Fast.plan()).with(&Canonical::of(&cut).cut)
     });
     assert_eq!(rustc_hash::FxHashSet::from_iter(keys).len(), keys.len());
 }
@@ -78,11 +78,11 @@ fn the_key_holds_all_that_was_assumed() {
 fn a_wrong_rewrite_with_a_right_checksum_is_replaced() {
     let (_folder, path) = scratch();
     let cut = Canonical::of(&cuts()[1]).cut;
-    let key = Key::of(&cut, &Effort::Fast.budget());
+    let key = Key::of_plan(&Effort::Fast.plan()).with(&cut);
     let mut longer = cut.dag.clone();
     let roots = [cut.dag.ids().next().unwrap(), longer.postfix("7", cut.dag.width(cut.root))];
     for root in roots {
-        let rewrite = Rewrite { dag: cut.dag.clone(), root, frozen: vec![], stripped: vec![] };
+        let rewrite = Rewrite::unchecked(Candidate::plain(cut.dag.clone(), root));
         let wrong = Answer { outcome: Outcome::Rewritten(rewrite), refuted: false };
         Cache::at(Some(path.clone())).store(&[(key, &wrong)]);
         assert!(only_warning(&path).contains("an entry is damaged"));
@@ -93,11 +93,12 @@ fn a_wrong_rewrite_with_a_right_checksum_is_replaced() {
 #[test]
 fn damaged_bytes_never_decode_and_never_become_a_wrong_rewrite() {
     let cut = Canonical::of(&Cut::parse(8, "x y or x and 3 add")).cut;
-    let budget = Effort::Fast.budget();
-    let answer = crate::superopt::search::solve(&cut, &budget);
-    let (key, mut rng) = (Key::of(&cut, &budget), fastrand::Rng::with_seed(3));
+    let plan = Effort::Fast.plan();
+    let (answer, _) = plan.solve(&cut);
+    let (key, mut rng) = (Key::of_plan(&plan).with(&cut), fastrand::Rng::with_seed(3));
     let bytes = entry::encode(key, &answer);
-    assert_eq!(entry::decode(key, &bytes), Some(answer));
+    let Outcome::Rewritten(rewrite) = answer.outcome else { panic!("no rewrite") };
+    assert_eq!(entry::decode(key, &bytes).unwrap().outcome, Outcome::Rewritten((*rewrite).clone()));
     assert_eq!(entry::decode(Key(key.0 ^ 1 << 100), &bytes), None);
     let mut refused = 0;
     for _ in 0..20_000 {
@@ -107,7 +108,7 @@ fn damaged_bytes_never_decode_and_never_become_a_wrong_rewrite() {
         if let Some(Answer { outcome: Outcome::Rewritten(rewrite), .. }) =
             decode_unchecked(&damaged)
         {
-            refused += usize::from(!crate::superopt::check::is_applicable(&cut, &rewrite));
+            refused += usize::from(!rewrite.is_applicable(&cut));
         }
     }
     assert!(refused > 0);
@@ -183,7 +184,7 @@ fn format_1_still_opens_and_a_later_one_is_refused() {
     let path = folder.path().join("cache");
     Connection::open(&path).unwrap().execute_batch(include_str!("format-1.sql")).unwrap();
     let mut cache = Cache::at(Some(path.clone()));
-    let outcomes: Vec<Outcome> = cache
+    let outcomes: Vec<Outcome<Candidate>> = cache
         .load(&[Key(1), Key(2), Key(3)])
         .into_iter()
         .map(|answer| answer.unwrap().outcome)

@@ -2,7 +2,7 @@
 
 use super::database::{APPLICATION_ID, Database, Fault};
 use super::entry;
-use crate::superopt::Outcome;
+use crate::superopt::outcome::Outcome;
 use std::fmt;
 use std::fs::{self, File};
 use std::io::Read;

@@ -3,9 +3,8 @@
 mod draw;
 mod walk;
 
-use super::Cut;
-use super::site::Site;
 use crate::bv::{Op, Shape, Width};
+use crate::cut::Cut;
 use crate::domain::Abstract;
 use crate::expr::{Id, Kind, Node, Value};
 use walk::Walk;
@@ -104,8 +103,8 @@ impl<'a> Samples<'a> {
         self.walk.ranges[id.index()].as_constant().is_some()
     }
 
-    /// Whether two samples turn up that differ only in `input`, and that `site` has to tell apart.
-    pub fn depends(&mut self, site: &Site, input: Id) -> bool {
+    /// Whether a change to `input` alone turns up that changes the root, and that `differs` too.
+    pub fn depends(&mut self, input: Id, differs: impl Fn(&Sample, &[u128]) -> bool) -> bool {
         let Some(place) = self.input_nodes.iter().position(|&(id, _)| id == input) else {
             return false;
         };
@@ -118,7 +117,7 @@ impl<'a> Samples<'a> {
             let (old, new): (&Sample, &[u128]) = (&self.list[before], &self.walk.bits);
             self.walk.is_valid()
                 && (old.bits[root] ^ new[root]) & self.cut.context.demanded != 0
-                && !site.tolerates(old, new[site.id.index()])
+                && differs(old, new)
         })
     }
 

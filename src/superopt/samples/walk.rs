@@ -5,9 +5,9 @@
 
 use super::draw::Dice;
 use crate::bv::{Op, Signature, Width};
+use crate::cut::Cut;
 use crate::domain::{self, Abstract};
 use crate::expr::{Evaluation, Id, Kind, Node, Value};
-use crate::superopt::Cut;
 use smallvec::SmallVec;
 
 /// The most nodes that one steering visits, since it may backtrack.

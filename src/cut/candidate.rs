@@ -1,0 +1,116 @@
+//! A replacement for a root: its weight, whether it can be written, and what it then computes.
+
+use super::{Cut, can_emit, tidy};
+use crate::bv::{Op, Width};
+use crate::expr::{Dag, Flags, Id, Kind, Node, Weight};
+use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+
+/// A replacement for the root of a cut, which may be wrong.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Candidate {
+    /// The cut's nodes under their own ids, then the new ones. A node of the cut that is
+    /// [`Role::Alive`] or [`Role::Dying`] means that very instruction; any other is emitted.
+    pub dag: Dag,
+    pub root: Id,
+    /// Inputs to freeze first. The replacement and each instruction that it reuses, at any depth
+    /// of the cut, then read the one frozen copy.
+    pub frozen: Vec<Id>,
+    /// Reused instructions, at any depth of the cut, that lose their poison flags.
+    pub stripped: Vec<Id>,
+    /// The strategy that proposed it.
+    #[serde(default)]
+    pub origin: Cow<'static, str>,
+}
+
+impl Candidate {
+    /// `root` just as it stands in `dag`, which extends the cut's.
+    pub fn plain(dag: Dag, root: Id) -> Candidate {
+        Candidate { dag, root, frozen: Vec::new(), stripped: Vec::new(), origin: Cow::default() }
+    }
+
+    /// The candidate `root` of a `scratch` DAG that extends the cut's, without the other nodes
+    /// there. What it has to emit is tidied and has no flags.
+    pub fn of(cut: &Cut, scratch: &Dag, root: Id) -> Candidate {
+        let mut dag: Dag = cut.dag.clone();
+        let root: Id = dag.import_with(scratch, root, |dag, id, node| {
+            if cut.is_reusable(id) { id } else { tidy::intern(dag, node) }
+        });
+        Candidate::plain(dag, root)
+    }
+
+    /// The instructions that the replacement adds or keeps from dying: operands first.
+    pub fn needed(&self, cut: &Cut) -> Vec<Id> {
+        let mut cone: Vec<Id> = self.dag.cone_above([self.root], |id| cut.is_free(id));
+        cone.retain(|&id| self.dag[id].op().is_some());
+        cone
+    }
+
+    pub fn instructions(&self, cut: &Cut) -> u32 {
+        self.dag.instructions(&self.needed(cut))
+    }
+
+    pub fn has_new_flags(&self, cut: &Cut) -> bool {
+        self.dag.nodes()[cut.roles.len()..].iter().any(|node| !node.flags().is_empty())
+    }
+
+    /// To compare with [`Cut::weight`].
+    pub fn weight(&self, cut: &Cut) -> Weight {
+        let freezes =
+            self.frozen.iter().map(|_| cut.goal.weight_of_op(Op::Freeze, Width::BOOL, false));
+        self.needed(cut)
+            .into_iter()
+            .map(|id| cut.goal.weight_of(&self.dag, id))
+            .chain(freezes)
+            .sum()
+    }
+
+    /// Whether this, which may come from a damaged file, is a cheaper form of `cut` that can be
+    /// written into the program.
+    pub fn is_applicable(&self, cut: &Cut) -> bool {
+        let Candidate { dag, root, frozen, stripped, .. } = self;
+        let is_in_cut = |id: &Id| id.index() < cut.roles.len();
+        let is_well_formed: bool = dag.nodes().starts_with(cut.dag.nodes())
+            && dag
+                .nodes()
+                .get(root.index())
+                .is_some_and(|node| node.width == cut.dag.width(cut.root))
+            && frozen.iter().chain(stripped).all(is_in_cut);
+        if !is_well_formed || self.weight(cut) >= cut.weight() {
+            return false;
+        }
+        let emitted: Vec<Id> = dag.cone_above([*root], |id| cut.is_reusable(id));
+        let can_change_reused = || {
+            let reused = dag.cone([*root]).into_iter().filter(|&id| cut.is_reusable(id));
+            // A `freeze` whose operand changes could be mistaken for another one.
+            dag.cone(reused)
+                .into_iter()
+                .all(|id| cut.is_reusable(id) && dag[id].op() != Some(Op::Freeze))
+                && frozen.iter().all(|&id| can_freeze(cut, id))
+                && stripped.iter().all(|&id| cut.is_reusable(id))
+        };
+        emitted.iter().all(|&id| can_emit(&dag[id]))
+            && (frozen.is_empty() && stripped.is_empty() || can_change_reused())
+    }
+
+    /// The cut's nodes, and what the program computes after the rewrite: with its freezes, and
+    /// without its stripped flags.
+    pub fn target(&self, cut: &Cut) -> (Dag, Id) {
+        let mut dag: Dag = cut.dag.clone();
+        let root: Id = dag.import_with(&self.dag, self.root, |dag, id, node| {
+            let is_stripped: bool = self.stripped.contains(&id);
+            let copy: Id =
+                dag.intern(if is_stripped { node.with_flags(Flags::NONE) } else { node });
+            if self.frozen.contains(&id) { dag.apply(Op::Freeze, &[copy]) } else { copy }
+        });
+        (dag, root)
+    }
+}
+
+/// In a proof, a new `freeze` of an input that has one would be that same node.
+fn can_freeze(cut: &Cut, id: Id) -> bool {
+    let is_its_freeze = |node: &Node| node.op() == Some(Op::Freeze) && node.operands() == [id];
+    matches!(cut.dag[id].kind, Kind::Input(_))
+        && cut.is_reusable(id)
+        && !cut.dag.nodes().iter().any(is_its_freeze)
+}

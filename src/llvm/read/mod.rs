@@ -1,0 +1,21 @@
+//! From an instruction to the [`Cut`](crate::cut::Cut) that has it as its root.
+//!
+//! Nothing here changes the IR, and every search is bounded, so the time is linear in its size.
+
+mod cone;
+mod control;
+mod facts;
+mod knowledge;
+mod order;
+mod packed;
+mod pair;
+mod site;
+mod survey;
+mod translate;
+mod uses;
+
+pub use cone::{Scope, dying_with};
+pub use pair::Question;
+pub use site::Site;
+pub use survey::Survey;
+pub use uses::seeing_unread_values;

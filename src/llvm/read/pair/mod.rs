@@ -1,0 +1,111 @@
+//! Whole functions without loops or memory, as expressions that mean exactly the same.
+
+mod modelled;
+mod reader;
+
+use crate::bv::{Op, Width};
+use crate::expr::{Context, Dag, Fact, Goal, Id, Input, Weight};
+use crate::llvm::ir::{Function, IrError, Module, Promise, Value};
+use reader::{Meaning, Reader};
+
+/// Whether `@tgt` may stand for `@src`, in the terms of `prove::refines`.
+pub struct Question {
+    pub dag: Dag,
+    pub source: Id,
+    pub target: Id,
+    pub context: Context,
+    /// By input number: the parameter of `@src`, with its type.
+    pub parameters: Vec<String>,
+}
+
+impl Module {
+    /// What follows `src` and `tgt` in the names of each pair: nothing, `2` or `_name`, say. It is
+    /// an error if there is no pair, or half of one.
+    pub fn pair_suffixes(&self) -> Result<Vec<String>, IrError> {
+        let mut suffixes: Vec<String> = Vec::new();
+        for name in self.functions().into_iter().map(Function::name) {
+            if let Some(suffix) = name.strip_prefix("src") {
+                self.function(&format!("tgt{suffix}"))?;
+                suffixes.push(suffix.to_owned());
+            } else if let Some(suffix) = name.strip_prefix("tgt") {
+                self.function(&format!("src{suffix}"))?;
+            }
+        }
+        if suffixes.is_empty() {
+            self.function("src")?;
+        }
+        Ok(suffixes)
+    }
+
+    /// That of the pair with this `suffix`. An error says what in it is not modelled.
+    pub fn question(&self, suffix: &str) -> Result<Question, IrError> {
+        let old: Function = self.function(&format!("src{suffix}"))?;
+        let new: Function = self.function(&format!("tgt{suffix}"))?;
+        let mut dag: Dag = Dag::default();
+        let promises: Vec<Promise> = old.promises();
+        let source: Meaning = Reader::read(&mut dag, old, &promises)?;
+        let target: Meaning = Reader::read(&mut dag, new, &promises)?;
+        let types = |function: Function, meaning: &Meaning| {
+            let parameters = function.parameters().into_iter().filter_map(Value::width);
+            parameters.chain([dag.width(meaning.result)]).collect::<Vec<Width>>()
+        };
+        let widths: Vec<Width> = types(old, &source);
+        if widths != types(new, &target) {
+            return Err(IrError(format!("@src{suffix} and @tgt{suffix} have different types")));
+        }
+        for (one, other) in [(old, new), (new, old)] {
+            if let Some(lone) = modelled::lone_in_signature(one, other) {
+                let name: String = one.name();
+                return Err(IrError(format!("the signatures differ: only @{name} has {lone}")));
+            }
+        }
+
+        let mut context: Context = Context::plain(Vec::new(), dag.width(source.result));
+        for number in 0..old.parameters().len() {
+            let (width, promise) = (widths[number], promises[number + 1]);
+            let kind = if promise.is_noundef { Input::well_defined } else { Input::arbitrary };
+            let input: Id = dag.input(number, width);
+            context.inputs.push(kind(width));
+            context
+                .facts
+                .extend(reader::in_range(&mut dag, input, promise).map(Fact::TrueOrPoison));
+        }
+        context.facts.extend(source.requirements.iter().copied().map(Fact::True));
+        // What the source requires as well is a fact. The rest traps unless it is true.
+        let yes: Id = dag.constant(1, Width::BOOL);
+        let own = target.requirements.iter().filter(|id| !source.requirements.contains(id));
+        let mut effects: Vec<Id> = own.map(|&id| dag.apply(Op::UDiv, &[yes, id])).collect();
+        effects.extend(target.divisions.iter().filter(|id| !source.divisions.contains(id)));
+        Ok(Question {
+            source: after(&mut dag, &source.divisions, source.result),
+            target: after(&mut dag, &effects, target.result),
+            parameters: old.parameters().into_iter().map(Value::text).collect(),
+            dag,
+            context,
+        })
+    }
+
+    /// The cost of what the function returns, without what only its assumptions need.
+    pub fn weight_of(&self, name: &str) -> Result<Weight, IrError> {
+        let (mut dag, function): (Dag, Function) = (Dag::default(), self.function(name)?);
+        let result: Id = Reader::read_without_promises(&mut dag, function)?.result;
+        Ok(dag.cone([result]).into_iter().map(|id| Goal::Speed.weight_of(&dag, id)).sum())
+    }
+
+    fn function(&self, name: &str) -> Result<Function, IrError> {
+        let found = self.functions().into_iter().find(|function| function.name() == name);
+        found.ok_or_else(|| IrError(format!("there is no function @{name} with a body")))
+    }
+}
+
+/// `result`, or a trap if one of the `effects` is: a trap passes through an arm that is not taken.
+fn after(dag: &mut Dag, effects: &[Id], result: Id) -> Id {
+    let yes: Id = dag.constant(1, Width::BOOL);
+    let (cone, other): (Vec<Id>, Id) = (dag.cone([result]), dag.constant(0, dag.width(result)));
+    effects.iter().filter(|id| !cone.contains(id)).fold(result, |result, &effect| {
+        let zero: Id = dag.constant(0, dag.width(effect));
+        let bit: Id = dag.apply(Op::Ne, &[effect, zero]);
+        let is_done: Id = dag.apply(Op::Select, &[yes, yes, bit]);
+        dag.apply(Op::Select, &[is_done, result, other])
+    })
+}

@@ -1,0 +1,146 @@
+//! Values as nodes of a DAG.
+
+use super::Survey;
+use super::control::{Decision, Test};
+use super::packed::Unpacked;
+use crate::bv::{Op, Width};
+use crate::expr::{Dag, Fact, Id, Input, Operands};
+use crate::llvm::ir::{Knowledge, Operation, Value};
+use rustc_hash::FxHashMap;
+
+/// A cut under construction.
+pub(super) struct Translator<'a> {
+    pub survey: &'a Survey,
+    pub root: Value,
+    /// The replacement would be computed just before this instruction.
+    pub at: Value,
+    pub dag: Dag,
+    /// Equal instructions have one node.
+    pub ids: FxHashMap<Value, Id>,
+    /// The keys of `ids`, in the order of their translation.
+    pub values: Vec<Value>,
+    /// By input number.
+    pub leaves: Vec<Value>,
+    pub inputs: Vec<Input>,
+    pub facts: Vec<Fact>,
+    /// Each value that was unpacked, with the nodes of its lanes.
+    pub lanes: Vec<(Value, Vec<Id>)>,
+}
+
+impl<'a> Translator<'a> {
+    pub fn new(survey: &'a Survey, root: Value, at: Value) -> Translator<'a> {
+        let (dag, ids, values, leaves, inputs, facts, lanes) = Default::default();
+        Translator { survey, root, at, dag, ids, values, leaves, inputs, facts, lanes }
+    }
+
+    /// The node of `value`, an integer. What `is_inner` refuses becomes a leaf.
+    pub fn translate(&mut self, value: Value, is_inner: &impl Fn(Value) -> bool) -> Id {
+        if let Some(&id) = self.ids.get(&value) {
+            return id;
+        }
+        let width: Width = value.width().expect("the operands of an operation are integers");
+        if let Some(constant) = value.constant() {
+            return self.dag.constant(constant, width);
+        }
+        let survey: &Survey = self.survey;
+        let inner: Option<Id> = match (is_inner(value), value.is_phi()) {
+            (false, _) => None,
+            (true, true) => survey.control.choice(value).map(|tree| self.choice(&tree, is_inner)),
+            (true, false) if value.moves_lanes() => self.unpack(value, is_inner),
+            (true, false) => survey
+                .operation(value, self.at)
+                .and_then(|operation| self.operation(&operation, width, is_inner)),
+        };
+        let id: Id = inner.unwrap_or_else(|| self.leaf(value, width));
+        self.ids.insert(value, id);
+        self.values.push(value);
+        id
+    }
+
+    fn operation(
+        &mut self,
+        operation: &Operation,
+        width: Width,
+        is_inner: &impl Fn(Value) -> bool,
+    ) -> Option<Id> {
+        let operands: Operands =
+            operation.operands.iter().map(|&operand| self.translate(operand, is_inner)).collect();
+        let known: usize = self.dag.nodes().len();
+        let id: Id = self.dag.apply_with(operation.op, operation.flags, &operands, width);
+        // Two freezes of one value may differ, so they cannot share a node.
+        (operation.op != Op::Freeze || id.index() >= known).then_some(id)
+    }
+
+    fn unpack(&mut self, value: Value, is_inner: &impl Fn(Value) -> bool) -> Option<Id> {
+        let (Unpacked { dag, scalars, .. }, root) = Unpacked::of(value)?;
+        let scalars: Vec<Id> = scalars.into_iter().map(|it| self.translate(it, is_inner)).collect();
+        let root: Id = self.dag.substitute(&dag, root, &scalars);
+        self.lanes.push((value, self.dag.cone_above([root], |id| scalars.contains(&id))));
+        Some(root)
+    }
+
+    fn choice(&mut self, choice: &Decision, is_inner: &impl Fn(Value) -> bool) -> Id {
+        match choice {
+            Decision::Value(value) => self.translate(*value, is_inner),
+            Decision::If { subject, test, then, otherwise } => {
+                let subject: Id = self.translate(*subject, is_inner);
+                let (then, otherwise) =
+                    (self.choice(then, is_inner), self.choice(otherwise, is_inner));
+                let operands: [Id; 3] = match test {
+                    Test::Is(false) => [subject, otherwise, then],
+                    _ => [self.test(subject, test), then, otherwise],
+                };
+                self.dag.apply(Op::Select, &operands)
+            }
+        }
+    }
+
+    /// The condition that `subject` passes `test`.
+    pub fn test(&mut self, subject: Id, test: &Test) -> Id {
+        let (values, compare, join) = match test {
+            Test::Is(true) => return subject,
+            Test::Is(false) => return self.dag.apply(Op::Not, &[subject]),
+            Test::Among(values) => (values, Op::Eq, Op::Or),
+            Test::Outside(values) => (values, Op::Ne, Op::And),
+        };
+        let terms: Vec<Id> =
+            values.iter().map(|&c| self.with_constant(compare, subject, c)).collect();
+        let joined = terms.into_iter().reduce(|a, b| self.dag.apply(join, &[a, b]));
+        joined.expect("a test names a value")
+    }
+
+    fn with_constant(&mut self, op: Op, operand: Id, constant: u128) -> Id {
+        let constant: Id = self.dag.constant(constant, self.dag.width(operand));
+        self.dag.apply(op, &[operand, constant])
+    }
+
+    fn leaf(&mut self, value: Value, width: Width) -> Id {
+        let id: Id = self.dag.input(self.inputs.len(), width);
+        let Knowledge { set, may_be_poison, may_be_undef, .. } = self.survey.knowledge(value);
+        self.inputs.push(Input { width, may_be_poison, may_be_undef });
+        self.leaves.push(value);
+        let ((least, most), (lowest, highest)) = (set.unsigned(), set.signed());
+        let (first, span): (u128, u128) = match highest.abs_diff(lowest) {
+            span if span < most - least => (width.wrap(lowest), span),
+            _ => (least, most - least),
+        };
+        if span != width.mask() {
+            let offset: Id = match first {
+                0 => id,
+                _ => self.with_constant(Op::Add, id, first.wrapping_neg()),
+            };
+            let in_range: Id = self.with_constant(Op::Ult, offset, span + 1);
+            self.facts.push(Fact::TrueOrPoison(in_range));
+        }
+        // The range implies the bits in which its ends agree, from the top.
+        let last: u128 = first.wrapping_add(span) & width.mask();
+        let open: u128 = u128::MAX.checked_shr((first ^ last).leading_zeros()).unwrap_or(0);
+        let (known, bits) = set.known_bits();
+        if known & open != 0 {
+            let masked: Id = self.with_constant(Op::And, id, known & open);
+            let has_bits: Id = self.with_constant(Op::Eq, masked, bits & open);
+            self.facts.push(Fact::TrueOrPoison(has_bits));
+        }
+        id
+    }
+}

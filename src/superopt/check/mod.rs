@@ -1,0 +1,246 @@
+//! The one checker: weight, then samples, then a proof. It keeps the cheapest rewrite so far.
+
+mod budget;
+mod constants;
+mod flags;
+mod guard;
+mod rewrite;
+
+pub use budget::Budget;
+pub use constants::{CONSTANTS_WORK, find_constants};
+pub use rewrite::Rewrite;
+
+use super::samples::Samples;
+use crate::bv::Op;
+use crate::cut::{Candidate, Cut};
+use crate::expr::{Context, Dag, Evaluation, Id, Value, Weight};
+use crate::prove::{self, Doubt, Fuel, Proof};
+use guard::{extend, guard_against_poison, guard_against_undef};
+
+/// How many samples are also tried with each input poison in turn.
+const POISONED_SAMPLES: usize = 12;
+
+/// A proof with flags gets this fraction of the work, since the rewrite can do without them.
+const FLAGS_SHARE: u64 = 3;
+
+/// What became of a candidate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ruling {
+    Accepted,
+    /// It has the wrong value on the sample at this place.
+    Wrong(usize),
+    /// It is too dear, cannot be emitted, is too poisonous, or has no proof.
+    Dismissed,
+}
+
+pub struct Checker<'a> {
+    cut: &'a Cut,
+    pub budget: &'a Budget,
+    pub samples: Samples<'a>,
+    /// What the next rewrite has to stay below.
+    bound: Weight,
+    /// The instructions that it has to do better than.
+    instructions: u32,
+    pub best: Option<Rewrite>,
+    /// The first candidate whose proof ran out.
+    pub unproved: Option<Candidate>,
+    /// Counterexamples from the prover, which may hold poison.
+    counterexamples: Vec<Vec<Value>>,
+    /// Whether the prover refuted a candidate that fitted every sample.
+    pub has_refuted: bool,
+    pub queries: u32,
+    timeouts: u32,
+    pub work: u64,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(cut: &'a Cut, budget: &'a Budget) -> Checker<'a> {
+        Checker {
+            cut,
+            budget,
+            samples: Samples::new(cut),
+            bound: cut.weight(),
+            instructions: cut.dag.instructions(&cut.dying()),
+            best: None,
+            unproved: None,
+            counterexamples: Vec::new(),
+            has_refuted: false,
+            queries: 0,
+            timeouts: 0,
+            work: 0,
+        }
+    }
+
+    /// What the next rewrite has to stay below.
+    pub fn bound(&self) -> Weight {
+        self.bound
+    }
+
+    /// The instructions that the next rewrite has to do better than.
+    pub fn instructions(&self) -> u32 {
+        self.instructions
+    }
+
+    /// Sets aside one instruction of this `weight`, which the caller will add to any rewrite.
+    pub fn reserve(&mut self, weight: Weight) {
+        (self.bound, self.instructions) =
+            (self.bound - weight, self.instructions.saturating_sub(1));
+    }
+
+    /// Whether no further candidate could be accepted.
+    pub fn is_done(&self) -> bool {
+        self.instructions == 0 || self.is_out_of_proofs()
+    }
+
+    pub fn is_out_of_proofs(&self) -> bool {
+        self.queries >= self.budget.proofs
+            || self.timeouts >= self.budget.timeouts
+            || self.work >= self.budget.total_proof_work
+    }
+
+    /// Rules on `candidate`. A variant of the best rewrite may weigh as much as that.
+    pub fn check(&mut self, mut candidate: Candidate, is_variant: bool) -> Ruling {
+        let mut with_flags: bool = true;
+        loop {
+            if let Some(place) = self.first_wrong_value(&candidate, 0) {
+                return Ruling::Wrong(place);
+            }
+            if !self.is_gain(&candidate, is_variant) || !candidate.is_applicable(self.cut) {
+                return Ruling::Dismissed;
+            }
+            if let Some(place) = self.first_wrong_value(&candidate, self.budget.samples) {
+                return Ruling::Wrong(place);
+            }
+            if let Some(inputs) = self.first_unrefined(&candidate) {
+                if guard_against_poison(self.cut, &mut candidate, &inputs) {
+                    continue;
+                }
+                return Ruling::Dismissed;
+            }
+            if guard_against_undef(self.cut, &mut candidate) {
+                continue;
+            }
+            if let Some(ruling) = self.try_to_prove(&mut candidate, &mut with_flags) {
+                return ruling;
+            }
+        }
+    }
+
+    /// A `candidate` that this very cut's proof has put into the cache, as its checksum shows. To
+    /// prove it again would cost as much as the search, so it is only held against the samples.
+    pub fn recall(&mut self, candidate: Candidate) -> Option<Rewrite> {
+        self.is_plausible(&candidate).then_some(Rewrite(candidate))
+    }
+
+    /// Whether `candidate` is one for this cut, and right on the samples.
+    pub fn is_plausible(&mut self, candidate: &Candidate) -> bool {
+        candidate.is_applicable(self.cut)
+            && self.first_wrong_value(candidate, self.budget.samples).is_none()
+            && self.first_unrefined(candidate).is_none()
+    }
+
+    /// Trading one instruction for a like one is not worth a proof, nor disturbing LLVM's forms.
+    /// And freezes, cheap as they are, must be fewer than the instructions that die.
+    fn is_gain(&self, candidate: &Candidate, is_variant: bool) -> bool {
+        let instructions: u32 = candidate.instructions(self.cut);
+        let slack: u32 = is_variant.into();
+        let margin: Weight =
+            if instructions < self.instructions + slack { Weight::FREE } else { Weight::MARGIN };
+        let is_cluttered: bool = candidate.frozen.len() >= self.cut.dying().len();
+        candidate.weight(self.cut) + margin < self.bound + Weight(slack) && !is_cluttered
+    }
+
+    /// No ruling means that there is a new counterexample, or a safer form to try.
+    fn try_to_prove(&mut self, candidate: &mut Candidate, with_flags: &mut bool) -> Option<Ruling> {
+        if self.is_out_of_proofs() {
+            return Some(Ruling::Dismissed);
+        }
+        // Flags that hold on the samples mostly hold, so one proof covers them too.
+        let flagged: Option<Candidate> = with_flags
+            .then(|| flags::guess(self.cut, candidate, self.samples.list()))
+            .filter(|flagged| flagged.has_new_flags(self.cut) && self.is_plausible(flagged));
+        let work: u64 = self.budget.work_to_prove(self.cut, candidate)
+            / if flagged.is_some() { FLAGS_SHARE } else { 1 };
+        let (dag, target) = flagged.as_ref().unwrap_or(candidate).target(self.cut);
+        self.queries += 1;
+        let mut fuel: Fuel = Fuel::new(work.min(self.budget.total_proof_work - self.work));
+        let proof: Proof =
+            prove::refines_on(&dag, self.cut.root, target, &self.cut.context, &mut fuel);
+        self.work += fuel.spent;
+        log::debug!("{} => {}: {proof:?}", dag.show(self.cut.root), dag.show(target));
+        match proof {
+            Proof::Proved if !self.has_witness(work) => Some(Ruling::Dismissed),
+            Proof::Proved => {
+                self.bound = candidate.weight(self.cut);
+                self.instructions = candidate.instructions(self.cut);
+                self.best = Some(Rewrite(flagged.unwrap_or_else(|| candidate.clone())));
+                Some(Ruling::Accepted)
+            }
+            Proof::Refuted(inputs) => {
+                self.samples.add(&inputs);
+                self.counterexamples.push(inputs);
+                self.has_refuted |= flagged.is_none() || self.first_unrefined(candidate).is_some();
+                None
+            }
+            Proof::Unknown(Doubt::NeedsFreeze) => {
+                let repeated: Vec<Id> =
+                    prove::repeated_undef_inputs(&dag, target, &self.cut.context);
+                (!extend(&mut candidate.frozen, repeated)).then_some(Ruling::Dismissed)
+            }
+            Proof::Unknown(_) if flagged.is_some() => {
+                *with_flags = false;
+                None
+            }
+            Proof::Unknown(Doubt::OutOfBudget | Doubt::TooLarge) => {
+                self.timeouts += 1;
+                self.unproved.get_or_insert_with(|| candidate.clone());
+                Some(Ruling::Dismissed)
+            }
+            Proof::Unknown(_) => Some(Ruling::Dismissed),
+        }
+    }
+
+    /// Whether some input meets the facts and gives the root a value. Anything follows otherwise.
+    fn has_witness(&mut self, work: u64) -> bool {
+        if !self.samples.list().is_empty() {
+            return true;
+        }
+        let Cut { root, context, .. } = self.cut;
+        let mut dag: Dag = self.cut.dag.clone();
+        let opposite: Id = dag.apply(Op::Not, &[*root]);
+        let context: Context = Context { demanded: dag.width(*root).mask(), ..context.clone() };
+        matches!(prove::refines(&dag, *root, opposite, &context, work), Proof::Refuted(_))
+    }
+
+    /// The first sample on which the bits differ, poison aside.
+    fn first_wrong_value(&mut self, candidate: &Candidate, attempts: usize) -> Option<usize> {
+        let Cut { root, context, roles, .. } = self.cut;
+        let mut bits: Vec<u128> = Vec::new();
+        self.samples.first_failure(attempts, |sample| {
+            bits.clone_from(&sample.bits);
+            for id in candidate.dag.ids().skip(roles.len()) {
+                bits.push(candidate.dag.bits_of(id, &bits));
+            }
+            (bits[root.index()] ^ bits[candidate.root.index()]) & context.demanded == 0
+        })
+    }
+
+    /// Known inputs on which `candidate` does not refine the root.
+    fn first_unrefined(&self, candidate: &Candidate) -> Option<Vec<Value>> {
+        let (dag, target) = candidate.target(self.cut);
+        let Cut { root, context, .. } = self.cut;
+        let plain = self.samples.list().iter().map(|sample| &sample.inputs);
+        let poisoned = plain.clone().take(POISONED_SAMPLES).flat_map(|inputs| {
+            (0..inputs.len()).filter(|&number| context.inputs[number].may_be_poison).map(|number| {
+                let mut inputs: Vec<Value> = inputs.clone();
+                inputs[number] = Value::Poison;
+                inputs
+            })
+        });
+        let mut values: Evaluation = Evaluation::default();
+        self.counterexamples.iter().chain(plain).cloned().chain(poisoned).find(|inputs| {
+            values.run(&dag, inputs);
+            context.admits(&values) && !context.is_refined(values[*root], values[target])
+        })
+    }
+}

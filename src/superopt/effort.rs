@@ -1,0 +1,92 @@
+//! Each effort as a list of strategies, from the cheapest to the dearest, with their budgets.
+
+use super::check::Budget;
+use super::strategy::{Bypass, NormalForm, Plan, Regroup, Reshape, Shorten, Synthesis};
+use std::fmt;
+
+/// How hard to look.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum)]
+pub enum Effort {
+    /// Constants, values that are already computed, and single instructions.
+    Fast,
+    /// Most rewrites, at a price that an ordinary build can pay.
+    #[default]
+    Default,
+    /// Longer replacements, more unknown constants and harder proofs.
+    Deep,
+}
+
+impl Effort {
+    pub(super) fn plan(self) -> Plan {
+        let mut plan: Plan = self.searches();
+        plan.strategies.push(Box::new(Shorten));
+        plan
+    }
+
+    fn searches(self) -> Plan {
+        match self {
+            Effort::Fast => Plan {
+                strategies: vec![Box::new(Bypass), Box::new(Synthesis { stages: 2, work: 50_000 })],
+                work: 500_000,
+                checks: FAST_CHECKS,
+            },
+            Effort::Default => Plan {
+                strategies: vec![
+                    Box::new(NormalForm { work: 20_000, search_work: 400_000 }),
+                    Box::new(Bypass),
+                    Box::new(Synthesis { stages: 4, work: 100_000 }),
+                    Box::new(Reshape { unknowns: 1, work: 6_250 }),
+                ],
+                work: 2_000_000,
+                checks: DEFAULT_CHECKS,
+            },
+            Effort::Deep => Plan {
+                strategies: vec![
+                    Box::new(NormalForm { work: 100_000, search_work: 4_000_000 }),
+                    Box::new(Bypass),
+                    Box::new(Synthesis { stages: 9, work: 1_000_000 }),
+                    Box::new(Reshape { unknowns: 2, work: 62_500 }),
+                    Box::new(Regroup { rest: Effort::Default.searches() }),
+                ],
+                work: 30_000_000,
+                checks: DEEP_CHECKS,
+            },
+        }
+    }
+}
+
+const FAST_CHECKS: Budget = Budget {
+    samples: 300,
+    proof_work: 50_000,
+    small_proof_work: 200_000,
+    nonlinear_work: 10_000,
+    total_proof_work: 300_000,
+    proofs: 4,
+    timeouts: 1,
+};
+
+const DEFAULT_CHECKS: Budget = Budget {
+    samples: 600,
+    proof_work: 120_000,
+    small_proof_work: 1_000_000,
+    nonlinear_work: 30_000,
+    total_proof_work: 1_100_000,
+    proofs: 8,
+    timeouts: 1,
+};
+
+const DEEP_CHECKS: Budget = Budget {
+    samples: 1_000,
+    proof_work: 500_000,
+    small_proof_work: 10_000_000,
+    nonlinear_work: 600_000,
+    total_proof_work: 14_000_000,
+    proofs: 24,
+    timeouts: 2,
+};
+
+impl fmt::Display for Effort {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}

@@ -1,0 +1,18 @@
+//! The ways to come up with candidates. None of them decides whether a candidate is right.
+
+mod bypass;
+mod normal_form;
+mod regroup;
+mod reshape;
+mod shorten;
+mod spot;
+mod synthesis;
+mod task;
+
+pub use bypass::Bypass;
+pub use normal_form::NormalForm;
+pub use regroup::Regroup;
+pub use reshape::Reshape;
+pub use shorten::Shorten;
+pub use synthesis::Synthesis;
+pub use task::Plan;

@@ -1,0 +1,133 @@
+//! The values that are already simplified, as components of the next one.
+
+use super::Simplifier;
+use super::sum::with_constant;
+use crate::bv::{Op, Signature, Width};
+use crate::expr::{Dag, Id, Kind, Weight};
+use crate::prove::algebra::divide;
+use rustc_hash::FxHashMap;
+use std::array;
+
+/// Samples only suggest a candidate. The normal form decides.
+const SAMPLES: usize = 6;
+/// Pairs are tried among this many components.
+const MAX_COMPONENTS: usize = 400;
+
+type Samples = [u128; SAMPLES];
+
+#[derive(Default)]
+pub struct Pool {
+    samples: FxHashMap<Id, Samples>,
+    places: FxHashMap<(Width, Samples), usize>,
+    components: Vec<(Id, Samples)>,
+}
+
+impl Pool {
+    fn samples(&mut self, dag: &Dag, root: Id) -> Samples {
+        for id in dag.cone_above([root], |id| self.samples.contains_key(&id)) {
+            let node = &dag[id];
+            let samples: Samples = match &node.kind {
+                Kind::Const(value) => [*value; SAMPLES],
+                Kind::Input(number) => {
+                    let mut random: fastrand::Rng = fastrand::Rng::with_seed(*number as u64);
+                    array::from_fn(|_| random.u128(..) & node.width.mask())
+                }
+                Kind::Apply(op, _, operands) => {
+                    let lanes: [Samples; 3] =
+                        array::from_fn(|place| self.samples[&operands[place % operands.len()]]);
+                    array::from_fn(|n| op.apply(dag.signature(node), lanes.map(|lane| lane[n])))
+                }
+            };
+            self.samples.insert(id, samples);
+        }
+        self.samples[&root]
+    }
+
+    /// Makes `id` the component for its value.
+    pub fn insert(&mut self, dag: &Dag, id: Id) {
+        let samples: Samples = self.samples(dag, id);
+        let place: usize =
+            *self.places.entry((dag.width(id), samples)).or_insert(self.components.len());
+        match self.components.get_mut(place) {
+            Some(component) => component.0 = id,
+            None => self.components.push((id, samples)),
+        }
+    }
+
+    fn find(&self, width: Width, samples: Samples) -> Option<Id> {
+        self.places.get(&(width, samples)).map(|&place| self.components[place].0)
+    }
+}
+
+fn apply(op: Op, width: Width, a: &Samples, b: &Samples) -> Samples {
+    array::from_fn(|n| op.apply(Signature::uniform(width), [a[n], b[n], 0]))
+}
+
+impl Simplifier {
+    /// Expressions of one operator on cheaper components that agree with `id` on the samples.
+    pub(super) fn combinations(&mut self, id: Id, is_product: bool) -> Vec<Id> {
+        let (width, limit): (Width, Weight) = (self.dag.width(id), self.cost(id));
+        let goal: Samples = self.pool.samples(&self.dag, id);
+        let mut usable: Vec<(Id, Samples)> = self.pool.components.clone();
+        usable.retain(|&(id, _)| self.dag.width(id) == width && self.cost(id) < limit);
+        usable.drain(..usable.len().saturating_sub(MAX_COMPONENTS));
+        self.spend(usable.len() * 2);
+        let mut found: Vec<(Op, Id, Id)> = Vec::new();
+        for &(a, ref values) in &usable {
+            // The other operand follows from the goal and this one.
+            for (op, inverse) in [(Op::Add, Op::Sub), (Op::Sub, Op::Add), (Op::Xor, Op::Xor)] {
+                let other: Option<Id> = self.pool.find(width, apply(inverse, width, &goal, values));
+                found.extend(other.map(|b| (op, b, a)));
+            }
+        }
+        for op in [Op::And, Op::Or].into_iter().chain(is_product.then_some(Op::Mul)) {
+            let absorbs = |a: &Samples| op == Op::Mul || apply(op, width, a, &goal) == goal;
+            let fitting: Vec<&(Id, Samples)> = usable.iter().filter(|(_, a)| absorbs(a)).collect();
+            self.spend(fitting.len().pow(2) / 32);
+            for (place, (a, left)) in fitting.iter().enumerate() {
+                let gives = |b: &Samples| {
+                    (0..SAMPLES)
+                        .all(|n| op.apply(Signature::uniform(width), [left[n], b[n], 0]) == goal[n])
+                };
+                found.extend(
+                    fitting[place..].iter().filter(|(_, b)| gives(b)).map(|(b, _)| (op, *a, *b)),
+                );
+            }
+        }
+        let mut built: Vec<Id> = Vec::new();
+        for (op, a, b) in found.into_iter().take(MAX_COMPONENTS) {
+            let operands: [Id; 2] = if op.commutes() { [a.min(b), a.max(b)] } else { [a, b] };
+            built.push(self.build(op, &operands));
+        }
+        for (a, values) in &usable {
+            let solved = solve_constant(width, values, &goal);
+            built.extend(
+                solved.map(|(op, constant)| with_constant(&mut self.dag, op, *a, constant)),
+            );
+        }
+        built
+    }
+}
+
+/// An operator and a constant that turn `values` into `goal`.
+fn solve_constant(width: Width, values: &Samples, goal: &Samples) -> Option<(Op, u128)> {
+    let odd: usize = (0..SAMPLES).min_by_key(|&n| values[n].trailing_zeros())?;
+    let guesses: [(Op, u128); 3] = [
+        (Op::Add, goal[0].wrapping_sub(values[0]) & width.mask()),
+        (Op::Xor, goal[0] ^ values[0]),
+        (
+            Op::Mul,
+            if goal[0].wrapping_mul(values[1]).wrapping_sub(goal[1].wrapping_mul(values[0]))
+                & width.mask()
+                == 0
+            {
+                divide(goal[odd], values[odd], width).unwrap_or(0)
+            } else {
+                0
+            },
+        ),
+    ];
+    guesses
+        .into_iter()
+        .find(|&(op, constant)| apply(op, width, values, &[constant; SAMPLES]) == *goal)
+}

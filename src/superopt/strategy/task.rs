@@ -1,0 +1,169 @@
+//! One cut on its way through a plan: each strategy in turn offers candidates to the one checker.
+
+use super::spot::Spot;
+use crate::cut::{Candidate, Cut};
+use crate::expr::{Dag, Id, Weight};
+use crate::superopt::check::{Budget, Checker, Rewrite, Ruling};
+use crate::superopt::outcome::{Answer, GiveUp, Outcome};
+use crate::superopt::samples::{Sample, Samples};
+use crate::superopt::stats::{Effect, Effects};
+use std::fmt::Debug;
+
+/// Enough to tell nearly every root from the values around it.
+const FIRST_SAMPLES: usize = 4;
+
+/// The dying instructions nearest to the root that are tried as the place of a change.
+const MOST_SPOTS: usize = 12;
+
+/// A source of candidates. Its fields are its budget, and its `Debug` form is part of cache keys.
+pub trait Strategy: Debug + Send + Sync {
+    /// The origin of its rewrites.
+    fn name(&self) -> &'static str;
+
+    /// Offers candidates to `task`, which answers each with a ruling or a counterexample.
+    fn propose(&self, task: &mut Task);
+}
+
+/// What is tried on each cut. No limit is a time, so results repeat on any machine.
+#[derive(Debug)]
+pub struct Plan {
+    pub strategies: Vec<Box<dyn Strategy>>,
+    /// For all strategies together, in the synthesizer's units of about one candidate.
+    pub work: u64,
+    pub checks: Budget,
+}
+
+impl Plan {
+    /// The answer for `cut`, and what each strategy did for it.
+    pub fn solve(&self, cut: &Cut) -> (Answer, Effects) {
+        self.run(cut, Checker::new(cut, &self.checks))
+    }
+
+    fn run<'a>(&self, cut: &'a Cut, checker: Checker<'a>) -> (Answer, Effects) {
+        let dying: Vec<Id> = cut.dying();
+        let spots: Vec<Spot> =
+            dying.iter().rev().take(MOST_SPOTS).map(|&id| Spot::new(cut, &dying, id)).collect();
+        let mut task: Task = Task {
+            cut,
+            spots: &spots,
+            checker,
+            origin: "",
+            effect: Effect::default(),
+            work_left: self.work,
+            is_settled: false,
+            is_complete: true,
+        };
+        task.samples().grow(FIRST_SAMPLES);
+        let effect_of = |strategy: &dyn Strategy| {
+            task.origin = strategy.name();
+            strategy.propose(&mut task);
+            (strategy.name(), std::mem::take(&mut task.effect))
+        };
+        let effects: Effects = self.strategies.iter().map(Box::as_ref).map(effect_of).collect();
+        (task.answer(), effects)
+    }
+}
+
+/// All that a strategy sees of a search.
+pub struct Task<'a> {
+    pub cut: &'a Cut,
+    /// The root, and the dying instructions nearest to it.
+    pub spots: &'a [Spot<'a>],
+    checker: Checker<'a>,
+    origin: &'static str,
+    effect: Effect,
+    work_left: u64,
+    /// Set when the best rewrite is one that no further search would beat.
+    pub is_settled: bool,
+    /// Cleared when a search stops short of its end.
+    pub is_complete: bool,
+}
+
+impl<'a> Task<'a> {
+    /// Offers `root`, in a `dag` that extends the cut's.
+    pub fn offer(&mut self, dag: &Dag, root: Id) -> Ruling {
+        self.submit(dag, root, false)
+    }
+
+    /// Offers a variant of the best rewrite, which may weigh as much.
+    pub fn offer_variant(&mut self, dag: &Dag, root: Id) -> Ruling {
+        self.submit(dag, root, true)
+    }
+
+    fn submit(&mut self, dag: &Dag, root: Id, is_variant: bool) -> Ruling {
+        let candidate: Candidate =
+            Candidate { origin: self.origin.into(), ..Candidate::of(self.cut, dag, root) };
+        let (queries, work): (u32, u64) = (self.checker.queries, self.checker.work);
+        let ruling: Ruling = self.checker.check(candidate, is_variant);
+        self.effect.candidates += 1;
+        self.effect.proofs += u64::from(self.checker.queries - queries);
+        self.effect.proof_work += self.checker.work - work;
+        ruling
+    }
+
+    /// The best form of `part` under another `plan`, leaving room for one instruction that weighs
+    /// `reserved`. It is no more than a candidate here.
+    pub fn solve_part(&mut self, part: &Cut, plan: &Plan, reserved: Weight) -> Option<Rewrite> {
+        let mut checker: Checker = Checker::new(part, &plan.checks);
+        checker.reserve(reserved);
+        let (answer, effects): (Answer, Effects) = plan.run(part, checker);
+        for (_, effect) in effects {
+            self.work_left = self.work_left.saturating_sub(effect.search_work);
+            self.checker.work += effect.proof_work;
+            self.effect += effect;
+        }
+        if let Outcome::Rewritten(rewrite) = answer.outcome { Some(rewrite) } else { None }
+    }
+
+    /// Counts work against the plan's.
+    pub fn spend(&mut self, work: u64) {
+        self.effect.search_work += work;
+        self.work_left = self.work_left.saturating_sub(work);
+    }
+
+    /// Whether further candidates would be in vain.
+    pub fn is_done(&self) -> bool {
+        self.is_settled || self.work_left == 0 || self.checker.is_done()
+    }
+
+    pub fn best(&self) -> Option<&Rewrite> {
+        self.checker.best.as_ref()
+    }
+
+    /// The instructions that the next candidate has to do better than.
+    pub fn instructions(&self) -> u32 {
+        self.checker.instructions()
+    }
+
+    /// The most instructions that a replacement at `spot` may add or keep, and be of interest.
+    pub fn room(&self, spot: &Spot) -> u32 {
+        spot.room(self.checker.bound(), self.instructions())
+    }
+
+    /// The checker's own, so that each counterexample serves every strategy.
+    pub fn samples(&mut self) -> &mut Samples<'a> {
+        &mut self.checker.samples
+    }
+
+    /// The samples so far.
+    pub fn drawn(&self) -> &[Sample] {
+        self.checker.samples.list()
+    }
+
+    /// The attempts at samples that a candidate has to survive.
+    pub fn attempts(&self) -> usize {
+        self.checker.budget.samples
+    }
+
+    fn answer(self) -> Answer {
+        let is_out_of_proofs: bool = self.checker.is_out_of_proofs();
+        let outcome: Outcome = match (self.checker.best, self.checker.unproved) {
+            (Some(best), _) => Outcome::Rewritten(best),
+            (_, Some(unproved)) => Outcome::Unproved(unproved),
+            _ if is_out_of_proofs => Outcome::GaveUp(GiveUp::ProofBudget),
+            _ if self.is_complete && self.work_left > 0 => Outcome::NothingCheaper,
+            _ => Outcome::GaveUp(GiveUp::SearchBudget),
+        };
+        Answer { outcome, refuted: self.checker.has_refuted }
+    }
+}
