@@ -1,13 +1,14 @@
 //! The pass: cut, solve and rewrite, until nothing improves.
 
+use super::Report;
 use super::ir::{Analyses, Function, Module, Value};
-use super::read::{Scope, Site, Survey};
-use super::remark::Fate;
+use super::lens::{Flow, Lens, View, lenses};
+use super::read::Survey;
+use super::remark::{Caption, Fate};
 use super::report::PLEASE_REPORT;
-use super::write::{Declined, prepare};
-use super::{Remark, Report};
-use crate::cut::{Candidate, Cut};
-use crate::superopt::{Effort, Options, Outcome, Rewrite, Superoptimizer};
+use super::write::Declined;
+use crate::cut::Cut;
+use crate::superopt::{Options, Outcome, Rewrite, Superoptimizer};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::hash::BuildHasher;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -75,6 +76,12 @@ struct Job {
     has_failed: bool,
 }
 
+impl Job {
+    fn view(&self, lens: &dyn Lens, root: Value) -> Option<Box<dyn View>> {
+        self.survey.position(root).and_then(|_| lens.view(&self.survey, root))
+    }
+}
+
 /// A root, with the index of its job.
 type Task = (usize, Value);
 
@@ -95,11 +102,9 @@ impl Driver<'_> {
     fn run(&mut self, functions: &[Function], solve: Solve) {
         let mut jobs: Vec<Job> = functions.iter().filter_map(|&f| self.job_for(f)).collect();
         for _ in 0..MOST_ROUNDS {
-            // A large expression that falls at once spares the work on all of its parts.
-            if self.options.effort > Effort::Fast {
-                self.sweep(&mut jobs, Scope::Whole, solve);
+            for lens in lenses(self.options.effort) {
+                self.sweep(&mut jobs, lens.as_ref(), solve);
             }
-            self.sweep(&mut jobs, Scope::Window, solve);
             jobs.retain_mut(|job| self.guarded(job, Self::end_round).unwrap_or(false));
         }
     }
@@ -129,10 +134,10 @@ impl Driver<'_> {
     }
 
     /// Tries each root of each job once.
-    fn sweep(&mut self, jobs: &mut [Job], scope: Scope, solve: Solve) {
+    fn sweep(&mut self, jobs: &mut [Job], lens: &dyn Lens, solve: Solve) {
         let mut tasks: Vec<Task> = Vec::new();
         for (index, job) in jobs.iter_mut().enumerate() {
-            let roots = self.guarded(job, |_, job| job.survey.roots_of(scope));
+            let roots = self.guarded(job, |_, job| lens.roots(&job.survey));
             tasks.extend(roots.into_iter().flatten().map(|root| (index, root)));
         }
         let mut tasks = tasks.into_iter().peekable();
@@ -141,34 +146,34 @@ impl Driver<'_> {
             let mut batch: Vec<Task> = Vec::new();
             let cuts = tasks.by_ref().filter_map(|(index, root)| {
                 let cut: Cut =
-                    self.guarded(&mut jobs[index], |this, job| this.open_cut(job, root, scope))??;
+                    self.guarded(&mut jobs[index], |this, job| this.open_cut(job, root, lens))??;
                 batch.push((index, root));
                 Some(cut)
             });
             let solved: Vec<(Cut, Outcome)> = solve(&mut cuts.take(BATCH), rewrites);
             for ((index, root), (cut, outcome)) in batch.into_iter().zip(solved) {
                 self.guarded(&mut jobs[index], |this, job| {
-                    this.close_cut(job, root, scope, &cut, &outcome);
+                    this.close_cut(job, root, lens, &cut, &outcome);
                 });
             }
         }
     }
 
     /// The cut at `root`, if it needs the superoptimizer.
-    fn open_cut(&mut self, job: &mut Job, root: Value, scope: Scope) -> Option<Cut> {
-        let site: Site = job.survey.site(root, scope).filter(|_| self.may_rewrite())?;
-        if site.is_duplicate() {
-            self.apply(job, &site, &Rewrite::duplicate(&site.cut));
+    fn open_cut(&mut self, job: &mut Job, root: Value, lens: &dyn Lens) -> Option<Cut> {
+        let view: Box<dyn View> = job.view(lens, root).filter(|_| self.may_rewrite())?;
+        if let Some(rewrite) = view.obvious() {
+            self.apply(job, root, view.as_ref(), &rewrite);
             return None;
         }
-        (!job.settled.contains(&hash(&site.cut))).then_some(site.cut)
+        (!job.settled.contains(&hash(view.cut()))).then(|| view.cut().clone())
     }
 
     fn close_cut(
         &mut self,
         job: &mut Job,
         root: Value,
-        scope: Scope,
+        lens: &dyn Lens,
         cut: &Cut,
         outcome: &Outcome,
     ) {
@@ -178,12 +183,14 @@ impl Driver<'_> {
         }
         // An earlier rewrite may have changed the cut, its facts or its users. The proof is about
         // the cut alone, so it stands exactly if the IR still yields that cut.
-        let site: Option<Site> = job.survey.site(root, scope).filter(|site| site.cut == *cut);
-        let Some(site) = site.filter(|_| self.may_rewrite()) else { return };
+        let view: Option<Box<dyn View>> = job.view(lens, root).filter(|view| view.cut() == cut);
+        let Some(view) = view.filter(|_| self.may_rewrite()) else { return };
         if let Outcome::Unproved(candidate) = outcome {
-            self.remark(job, &site, candidate, Fate::Unproved);
+            let caption: Caption = Caption::new(root, view.as_ref(), candidate);
+            self.report.remarks.push(caption.emit(&job.survey, Fate::Unproved));
+            job.settled.insert(hash(cut));
         } else if let Outcome::Rewritten(rewrite) = outcome {
-            self.apply(job, &site, rewrite);
+            self.apply(job, root, view.as_ref(), rewrite);
         }
     }
 
@@ -193,36 +200,31 @@ impl Driver<'_> {
         !self.report.reached_limit
     }
 
-    fn apply(&mut self, job: &mut Job, site: &Site, rewrite: &Rewrite) {
-        // The lanes of a splat share one read of undef, where the proof let each have its own.
-        let pinned: Option<Rewrite> = site.is_packed.then(|| rewrite.reading_once(&site.cut));
-        let rewrite: &Rewrite = pinned.as_ref().unwrap_or(rewrite);
-        match prepare(&job.survey, site, rewrite) {
-            Ok(prepared) => {
-                let saved: i64 = prepared.instructions_saved();
-                self.remark(job, site, rewrite, Fate::Rewritten { saved });
+    fn apply(&mut self, job: &mut Job, root: Value, view: &dyn View, rewrite: &Rewrite) {
+        let caption: Caption = Caption::new(root, view, rewrite);
+        match view.write(&mut job.survey, rewrite) {
+            Ok(change) => {
+                let saved: i64 = change.instructions_saved;
+                self.report.remarks.push(caption.emit(&job.survey, Fate::Rewritten { saved }));
                 self.report.rewrites += 1;
                 self.report.origins.push(rewrite.origin.clone());
                 self.report.instructions_saved += saved;
-                job.affects_control |= prepared.commit(&mut job.survey);
+                job.affects_control |= change.flow > Flow::Kept;
                 (job.was_rewritten, job.needs_round) = (true, true);
+                if change.flow == Flow::Rewired {
+                    let function: Function = job.survey.function;
+                    self.analyses.run_passes(function, c"no-op-function");
+                    job.survey = Survey::new(self.analyses, function, self.options.cost);
+                }
+                return;
             }
             Err(Declined::NoGainOnTarget) => {
                 self.report.no_gain_on_target += 1;
-                self.remark(job, site, rewrite, Fate::NoGainOnTarget);
+                self.report.remarks.push(caption.emit(&job.survey, Fate::NoGainOnTarget));
             }
-            Err(Declined::OutOfPlace) => {
-                self.report.out_of_place += 1;
-                job.settled.insert(hash(&site.cut));
-            }
+            Err(Declined::OutOfPlace) => self.report.out_of_place += 1,
         }
-    }
-
-    fn remark(&mut self, job: &mut Job, site: &Site, rewrite: &Candidate, fate: Fate) {
-        self.report.remarks.push(Remark::emit(&job.survey, site, rewrite, fate));
-        if !fate.is_applied() {
-            job.settled.insert(hash(&site.cut));
-        }
+        job.settled.insert(hash(view.cut()));
     }
 
     /// Removes the branches and assumes that the rewrites made pointless. Returns whether the job

@@ -8,6 +8,7 @@ mod driver;
 mod harvest;
 mod heap;
 mod ir;
+mod lens;
 mod plugin;
 mod read;
 mod remark;

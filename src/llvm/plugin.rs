@@ -71,7 +71,13 @@ impl State {
         log::info!("\n{report}");
         if let Some(reason) = report.why_nothing().filter(|_| !is_early) {
             let text: String = format!("nothing was rewritten: {reason}");
-            analyses.remark(first.entry().terminator(), false, c"NothingRewritten", &text);
+            analyses.remark(
+                first,
+                first.entry().terminator().source_place(),
+                false,
+                c"NothingRewritten",
+                &text,
+            );
         }
         report.rewrites > before
     }

@@ -1,7 +1,8 @@
 //! What the user is told about a rewrite.
 
-use super::ir::Location;
-use super::read::{Site, Survey};
+use super::ir::{Location, SourcePlace, Value};
+use super::lens::View;
+use super::read::Survey;
 use crate::cut::{Candidate, Cut};
 use crate::expr::{Dag, Id, Kind};
 use std::ffi::CStr;
@@ -40,28 +41,40 @@ impl fmt::Display for Remark {
     }
 }
 
-impl Remark {
-    /// Describes `rewrite` while its root still exists, and passes that on to the host compiler.
-    pub(super) fn emit(survey: &Survey, site: &Site, rewrite: &Candidate, fate: Fate) -> Remark {
+/// A remark that is begun while its root still exists, before its fate is known.
+pub(super) struct Caption {
+    place: SourcePlace,
+    location: Option<Location>,
+    text: String,
+}
+
+impl Caption {
+    pub fn new(root: Value, view: &dyn View, rewrite: &Candidate) -> Caption {
+        let text: String = describe(view, rewrite);
+        Caption { place: root.source_place(), location: root.location(), text }
+    }
+
+    /// Also passes the remark on to the host compiler.
+    pub fn emit(self, survey: &Survey, fate: Fate) -> Remark {
         let (name, preface): (&'static CStr, &str) = match fate {
             Fate::Rewritten { .. } => (c"Rewritten", ""),
             Fate::Unproved => (c"Unproved", "not applied, fits all samples but has no proof: "),
             Fate::NoGainOnTarget => (c"NoGainOnTarget", "not applied, no cheaper on this target: "),
         };
-        let mut text: String = format!("{preface}{}", describe(site, rewrite));
+        let mut text: String = format!("{preface}{}", self.text);
         // The algebra does not show which of its parts were there already.
         if let Fate::Rewritten { saved } = fate {
             text += &format!("; instructions: {:+}", -saved);
         }
-        survey.analyses.remark(site.root, fate.is_applied(), name, &text);
-        Remark { function: survey.function.name(), location: site.root.location(), text }
+        survey.analyses.remark(survey.function, self.place, fate.is_applied(), name, &text);
+        Remark { function: survey.function.name(), location: self.location, text }
     }
 }
 
 /// `before => after`, then the facts and the demanded bits that the proof could use.
-fn describe(site: &Site, rewrite: &Candidate) -> String {
-    let Cut { dag, root, context, .. } = &site.cut;
-    let show = |id: Id| show(site, &rewrite.dag, id);
+fn describe(view: &dyn View, rewrite: &Candidate) -> String {
+    let Cut { dag, root, context, .. } = view.cut();
+    let show = |id: Id| show(view, &rewrite.dag, id);
     let mut text: String = format!("{} => {}", show(*root), show(rewrite.root));
     if context.demanded != dag.width(*root).mask() {
         text += &format!(" in bits {:#x}", context.demanded);
@@ -73,14 +86,14 @@ fn describe(site: &Site, rewrite: &Candidate) -> String {
     text
 }
 
-fn show(site: &Site, dag: &Dag, root: Id) -> String {
+fn show(view: &dyn View, dag: &Dag, root: Id) -> String {
     let cone: Vec<Id> = dag.cone([root]);
     if cone.len() > LARGEST_SHOWN {
         return format!("({} instructions)", dag.instructions(&cone));
     }
     dag.show_with(root, |id| {
         let Kind::Input(number) = dag[id].kind else { return None };
-        let name: String = site.leaves[number].name();
+        let name: String = view.leaf(number)?.name();
         (!name.is_empty()).then(|| format!("%{}", name.escape_debug()))
     })
 }

@@ -3,6 +3,8 @@
 use super::shim::{self, Manager};
 use super::{Block, Function, Value, c_string};
 use crate::expr::Goal;
+use llvm_sys::debuginfo::LLVMInstructionGetDebugLoc;
+use llvm_sys::prelude::LLVMMetadataRef;
 use std::ffi::CStr;
 
 #[derive(Clone, Copy)]
@@ -57,10 +59,28 @@ impl Analyses {
         unsafe { shim::simba_run_passes(self.0, function.0, pipeline.as_ptr()) }
     }
 
-    pub fn remark(self, at: Value, applied: bool, name: &'static CStr, text: &str) {
+    pub fn remark(
+        self,
+        function: Function,
+        at: SourcePlace,
+        applied: bool,
+        name: &'static CStr,
+        text: &str,
+    ) {
         let text = c_string(text);
         unsafe {
-            shim::simba_remark(self.0, at.instruction(), applied, name.as_ptr(), text.as_ptr())
+            shim::simba_remark(self.0, function.0, at.0, applied, name.as_ptr(), text.as_ptr())
         }
+    }
+}
+
+/// An instruction's debug location, or null. It outlives the instruction.
+#[derive(Clone, Copy)]
+pub struct SourcePlace(LLVMMetadataRef);
+
+impl Value {
+    pub fn source_place(self) -> SourcePlace {
+        // SAFETY: the value is a live instruction.
+        SourcePlace(unsafe { LLVMInstructionGetDebugLoc(self.instruction()) })
     }
 }

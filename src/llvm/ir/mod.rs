@@ -7,17 +7,21 @@
 mod analyses;
 mod annotation;
 mod builder;
+pub mod edges;
 mod function;
 mod knowledge;
 mod lanes;
 mod load;
+pub mod loops;
 mod module;
 mod operation;
+pub mod pointer;
 mod promise;
 mod shim;
 mod value;
+pub mod vector;
 
-pub use analyses::Analyses;
+pub use analyses::{Analyses, SourcePlace};
 pub use annotation::{Annotation, AnnotationKind};
 pub use builder::Builder;
 pub use function::{Block, Function};

@@ -91,7 +91,8 @@ unsafe extern "C" {
     /// `name` has to be static.
     pub fn simba_remark(
         manager: Manager,
-        at: Value,
+        function: Value,
+        at: llvm_sys::prelude::LLVMMetadataRef,
         applied: bool,
         name: *const c_char,
         text: *const c_char,

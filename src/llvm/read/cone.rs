@@ -54,7 +54,7 @@ pub fn dying_with(root: Value, mut admit: impl FnMut(Value) -> bool) -> Vec<Valu
 }
 
 /// The instructions of a cut.
-pub(super) struct Cone {
+pub struct Cone {
     pub inner: FxHashSet<Value>,
     /// Those whose cost is saved with the root's.
     pub dying: FxHashSet<Value>,
@@ -75,7 +75,7 @@ impl Survey {
     }
 
     /// The replacement of `root` is computed before `at`.
-    pub(super) fn cone(&self, root: Value, at: Value, scope: Scope) -> Option<Cone> {
+    pub fn cone(&self, root: Value, at: Value, scope: Scope) -> Option<Cone> {
         match scope {
             Scope::Whole => self.whole(root),
             Scope::Window => (!root.moves_lanes()).then(|| self.window(root, at)),

@@ -26,7 +26,7 @@ impl Survey {
     ///
     /// That ties it to the paths that compute the leaf: on any other the root does not read the
     /// leaf, so the member stands in for it, and no input is excluded.
-    pub(super) fn knowledge(&self, leaf: Value) -> Knowledge {
+    pub fn knowledge(&self, leaf: Value) -> Knowledge {
         let set: Abstract = self.estimate(leaf, DEPTH);
         let has_member: bool = set.first_from(0).is_some_and(|member| set.contains(member));
         let set: Abstract = if has_member { set } else { Abstract::top(set.width()) };

@@ -2,17 +2,17 @@
 //!
 //! Nothing here changes the IR, and every search is bounded, so the time is linear in its size.
 
-mod cone;
-mod control;
+pub mod cone;
+pub mod control;
 mod facts;
 mod knowledge;
 mod order;
-mod packed;
+pub mod packed;
 mod pair;
 mod site;
 mod survey;
-mod translate;
-mod uses;
+pub mod translate;
+pub mod uses;
 
 pub use cone::{Scope, dying_with};
 pub use pair::Question;

@@ -14,12 +14,12 @@ pub struct Survey {
     pub analyses: Analyses,
     pub function: Function,
     pub goal: Goal,
-    pub(super) control: Control,
+    pub control: Control,
     order: Order,
     /// The last phi of each block, as far as that has been asked.
     last_phis: RefCell<FxHashMap<Block, Value>>,
     /// In order.
-    pub(super) assumes: FxHashMap<Block, Vec<Value>>,
+    pub assumes: FxHashMap<Block, Vec<Value>>,
     knowledge: RefCell<FxHashMap<Value, Knowledge>>,
 }
 
@@ -40,7 +40,7 @@ impl Survey {
     }
 
     /// The instructions that can be roots, users first.
-    pub(super) fn roots(&self) -> Vec<Value> {
+    pub fn roots(&self) -> Vec<Value> {
         let instructions = self.control.blocks.iter().flat_map(|block| block.instructions());
         let mut roots: Vec<Value> = instructions.filter(|&value| self.is_root(value)).collect();
         roots.reverse();
@@ -48,7 +48,7 @@ impl Survey {
     }
 
     /// It is safe to ask this of an instruction that has been erased.
-    pub(super) fn is_root(&self, value: Value) -> bool {
+    pub fn is_root(&self, value: Value) -> bool {
         if self.position(value).is_none() || value.width().is_none() || !value.is_used() {
             return false;
         }
@@ -66,7 +66,7 @@ impl Survey {
         !self.assumes.is_empty()
     }
 
-    pub(super) fn position(&self, value: Value) -> Option<u64> {
+    pub fn position(&self, value: Value) -> Option<u64> {
         self.order.position(value)
     }
 
@@ -79,7 +79,7 @@ impl Survey {
     }
 
     /// The first instruction after the phis of `block`, unless it handles an exception.
-    pub(super) fn start_of(&self, block: Block) -> Option<Value> {
+    pub fn start_of(&self, block: Block) -> Option<Value> {
         let mut last_phis = self.last_phis.borrow_mut();
         let known = last_phis.get(&block).copied().filter(|&phi| self.position(phi).is_some());
         let is_last = |phi: &Value| phi.is_phi() && phi.block() == block;
@@ -92,13 +92,13 @@ impl Survey {
 
     /// The operation of `value`, if a cut whose root is computed before `at` can hold it. A cut
     /// computes all of its nodes, so a division that may not have run has to stay a leaf.
-    pub(super) fn operation(&self, value: Value, at: Value) -> Option<Operation> {
+    pub fn operation(&self, value: Value, at: Value) -> Option<Operation> {
         let has_run = || value == at || self.dominates(value, at);
         value.operation().filter(|operation| !operation.may_trap() || has_run())
     }
 
     /// What `value` is computed from, if it is an operation or a phi that is a choice.
-    pub(super) fn operands(&self, value: Value, at: Value) -> Option<SmallVec<[Value; 3]>> {
+    pub fn operands(&self, value: Value, at: Value) -> Option<SmallVec<[Value; 3]>> {
         match value.is_phi() {
             true => {
                 value.width().and(self.control.choice(value)).map(|tree| tree.operands().into())
@@ -108,7 +108,7 @@ impl Survey {
     }
 
     /// What LLVM knows of an integer.
-    pub(super) fn analyzed(&self, value: Value) -> Knowledge {
+    pub fn analyzed(&self, value: Value) -> Knowledge {
         let analyze = || self.function.knowledge(value);
         *self.knowledge.borrow_mut().entry(value).or_insert_with(analyze)
     }

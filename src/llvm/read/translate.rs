@@ -9,7 +9,7 @@ use crate::llvm::ir::{Knowledge, Operation, Value};
 use rustc_hash::FxHashMap;
 
 /// A cut under construction.
-pub(super) struct Translator<'a> {
+pub struct Translator<'a> {
     pub survey: &'a Survey,
     pub root: Value,
     /// The replacement would be computed just before this instruction.

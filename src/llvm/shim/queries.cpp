@@ -6,6 +6,7 @@
 #include "llvm/Analysis/ProfileSummaryInfo.h"
 #include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/IntrinsicInst.h"
@@ -233,12 +234,15 @@ bool simba_is_hot(Manager &FAM, Function &F) {
          Profile.isFunctionHotInCallGraph(&F, FAM.getResult<BlockFrequencyAnalysis>(F));
 }
 
-void simba_remark(Manager &FAM, Instruction &At, bool Applied, const char *Name, const char *Text) {
-  auto &Emitter = FAM.getResult<OptimizationRemarkEmitterAnalysis>(*At.getFunction());
+void simba_remark(Manager &FAM, Function &F, DILocation *Place, bool Applied, const char *Name,
+                  const char *Text) {
+  auto &Emitter = FAM.getResult<OptimizationRemarkEmitterAnalysis>(F);
+  DebugLoc At(Place);
+  BasicBlock *Entry = &F.getEntryBlock();
   if (Applied)
-    Emitter.emit([&] { return OptimizationRemark("simba", Name, &At) << Text; });
+    Emitter.emit([&] { return OptimizationRemark("simba", Name, At, Entry) << Text; });
   else
-    Emitter.emit([&] { return OptimizationRemarkMissed("simba", Name, &At) << Text; });
+    Emitter.emit([&] { return OptimizationRemarkMissed("simba", Name, At, Entry) << Text; });
 }
 
 void simba_error(Function &F, const char *Text) { F.getContext().emitError(Text); }

@@ -1,8 +1,8 @@
 //! From a proved [`Rewrite`] to changed IR.
 
-mod emit;
-mod normal;
-mod reuse;
+pub mod emit;
+pub mod normal;
+pub mod reuse;
 
 use super::ir::Value;
 use super::read::{Site, Survey, dying_with, seeing_unread_values};

@@ -9,6 +9,8 @@ use std::{env, fs};
 use tempfile::TempDir;
 
 const FAILURE: Answer = Answer { outcome: Outcome::NothingCheaper, refuted: false };
+const STORED_FAILURE: Answer<Candidate> =
+    Answer { outcome: Outcome::NothingCheaper, refuted: false };
 
 fn scratch() -> (TempDir, PathBuf) {
     let folder = TempDir::new().unwrap();
@@ -84,6 +86,8 @@ fn a_wrong_rewrite_with_a_right_checksum_is_replaced() {
     for root in roots {
         let rewrite = Rewrite::unchecked(Candidate::plain(cut.dag.clone(), root));
         let wrong = Answer { outcome: Outcome::Rewritten(rewrite), refuted: false };
+const STORED_FAILURE: Answer<Candidate> =
+    Answer { outcome: Outcome::NothingCheaper, refuted: false };
         Cache::at(Some(path.clone())).store(&[(key, &wrong)]);
         assert!(only_warning(&path).contains("an entry is damaged"));
         assert_eq!(run(&path, Effort::Fast).0.cached, 2);
@@ -157,7 +161,7 @@ fn a_cache_that_is_locked_read_only_or_full_warns_once_and_is_still_read() {
         store_failures(&mut cache, 1..1000);
         assert!(cache.take_warning().unwrap().contains(cause));
         store_failures(&mut cache, 1..1000);
-        assert_eq!(cache.load(&[Key(0), Key(1)]), [Some(FAILURE), None]);
+        assert_eq!(cache.load(&[Key(0), Key(1)]), [Some(STORED_FAILURE), None]);
         assert_eq!(cache.take_warning(), None);
     }
 }
@@ -173,7 +177,7 @@ fn trimming_drops_the_oldest_entries() {
     store_failures(&mut cache, 0..1);
     trim(&path, 100_000).unwrap();
     assert!((80_000..=100_000).contains(&summary(&path).unwrap().bytes));
-    assert_eq!(cache.load(&[Key(0), Key(1)]), [Some(FAILURE), None]);
+    assert_eq!(cache.load(&[Key(0), Key(1)]), [Some(STORED_FAILURE), None]);
     clear(&path).unwrap();
     assert_eq!(summary(&path).unwrap().failures, 0);
 }

@@ -1,0 +1,1 @@
+//! Terminators, their edges, and constant tables.

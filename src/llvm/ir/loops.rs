@@ -1,0 +1,1 @@
+//! Loops and their induction variables.

@@ -1,0 +1,1 @@
+//! Pointers and the data layout.

@@ -1,0 +1,29 @@
+//! The ways to see IR as an integer cut, and to write a rewrite of that cut back.
+
+mod choice;
+mod loops;
+mod pointer;
+mod scalar;
+mod vector;
+mod view;
+
+pub use view::{Change, Flow, Lens, View};
+
+use super::read::Scope;
+use crate::superopt::Effort;
+use scalar::Scalar;
+
+/// The lenses of an effort, in the order of their sweeps.
+pub fn lenses(effort: Effort) -> Vec<Box<dyn Lens>> {
+    let mut all: Vec<Box<dyn Lens>> = Vec::new();
+    // A large expression that falls at once spares the work on all of its parts.
+    if effort > Effort::Fast {
+        all.push(Box::new(Scalar(Scope::Whole)));
+    }
+    all.push(Box::new(Scalar(Scope::Window)));
+    all.extend(pointer::lenses(effort));
+    all.extend(choice::lenses(effort));
+    all.extend(vector::lenses(effort));
+    all.extend(loops::lenses(effort));
+    all
+}
