@@ -1,4 +1,4 @@
-# make demo | test | lit | lint | deb | install-trial | report-trial | slurm-trial
+# make demo | test | lit | lint | bench | deb | install-trial | report-trial | slurm-trial
 # LLVM=19 selects the older LLVM, and PROFILE=release runs the tests on the optimized build.
 
 LLVM ?= 22
@@ -8,7 +8,7 @@ BUILT := $(TARGET)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 FEATURES := $(if $(filter 19,$(LLVM)),--features llvm19)
 PYTHON_TOOLS := $(TARGET)/python/bin
 
-.PHONY: demo test lit lint deb install-trial report-trial slurm-trial setup release
+.PHONY: demo test lit lint bench deb install-trial report-trial slurm-trial setup release
 
 demo: release
 	@examples/show $(TARGET)/release/simba-opt clang-$(LLVM)
@@ -28,6 +28,13 @@ lint: setup $(PYTHON_TOOLS)/ruff $(PYTHON_TOOLS)/mypy
 	$(PYTHON_TOOLS)/ruff check
 	$(PYTHON_TOOLS)/ruff format --check
 	$(PYTHON_TOOLS)/mypy
+
+# BENCH passes options of the plugin, as in: make bench BENCH='--effort deep'
+bench: BUILD = --plugin $(TARGET)/release/libsimba_opt.so --llvm $(LLVM) $(BENCH)
+bench: release
+	@scripts/install-packages valgrind $(patsubst %,libc6-dev-%-cross,arm64 armhf riscv64)
+	benches/bench.py time speed size --held-out --work $(TARGET)/programs $(BUILD)
+	benches/branch_free.py $(BUILD)
 
 deb: release
 	@scripts/install-packages dpkg-dev

@@ -2,121 +2,135 @@
 """How many missed optimizations simba-opt finds, and whether it falls into any trap.
 
 A case is a file with a function @src and, if it is a missed optimization, a smaller @tgt. Each @src
-is optimized alone. The checker, which shares no code with simba-opt, counts instructions and looks
-for an input on which the result differs. The exit status is 1 if it finds one, or if a run fails.
+is optimized alone. Its size is its values other than `freeze`, its conditional branches and the
+cases of its switches. The checker, which shares no code with simba-opt, looks for an input on which
+the result differs. What it cannot run goes to Alive2, or else is reported as not checked.
+The exit status is 1 if a result is wrong, or if a run fails.
 """
 
 import argparse
-import functools
-import os
 import re
-import resource
-import subprocess
+import shlex
 import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-OTHER_FUNCTION = re.compile(r"^define [^@\n]*@(?!src\().*?^\}\n?", re.MULTILINE | re.DOTALL)
-VERDICT = re.compile(r"@src: (\d+) -> (\d+) instructions, (.*)")
+import llvm_text
+from alive import Verdict, judge
+from optimizer import Optimizer, parse_arguments
+from process import attempt, limited
+
+ANSWERS = {"tgt", "wrong"}
+VERDICT = re.compile(r"@src: \d+ -> \d+ instructions, (.*)")
+NOT_CHECKED = "not checked"
+ALIVE_SECONDS = 10
 
 
 @dataclass
 class Check:
-    """What the checker says of two versions of a function."""
+    """What a checker says of two versions of a function: "ok", "not checked", or what is wrong."""
 
-    before: int
-    after: int
     verdict: str
+
+    def is_wrong(self) -> bool:
+        return self.verdict not in ("ok", NOT_CHECKED)
 
 
 @dataclass
 class Result:
     case: Path
-    check: Check
+    before: int
+    after: int
     target: int | None
+    check: Check
     seconds: float
 
     def is_reached(self) -> bool:
-        return self.target is not None and self.check.after <= self.target
+        """A @tgt that is no smaller than its @src is not reached by doing nothing."""
+        if self.target is None or self.check.is_wrong():
+            return False
+        return self.after <= self.target and self.after < self.before
 
     def remark(self) -> str:
-        if self.check.verdict != "ok":
-            return self.check.verdict
-        return "" if self.target is None or self.is_reached() else f"short of {self.target}"
+        is_short = self.target is not None and not self.is_reached()
+        remarks = [f"short of {self.target}"] if is_short else []
+        return ", ".join(remarks + ([] if self.check.verdict == "ok" else [self.check.verdict]))
 
 
 def check(checker: Path, *files: Path) -> Check:
-    run = subprocess.run(
-        [sys.executable, checker, *files], capture_output=True, text=True, check=False
-    )
-    found = VERDICT.search(run.stdout)
-    if not found:
-        sys.exit(f"{checker} cannot check {files[-1]}: {run.stdout}{run.stderr}")
-    return Check(int(found[1]), int(found[2]), found[3])
+    if not checker.is_file():
+        sys.exit(f"there is no {checker}")
+    found = VERDICT.search(attempt([sys.executable, checker, *files]).output)
+    return Check(found[1] if found else NOT_CHECKED)
 
 
-@functools.cache
-def target_size(checker: Path, case: Path) -> int | None:
-    return check(checker, case).after if "@tgt(" in case.read_text() else None
+def check_by_any(options: argparse.Namespace, before: Path, after: Path) -> Check:
+    result = check(options.checker, before, after) if options.checker else Check(NOT_CHECKED)
+    if result.verdict != NOT_CHECKED or not options.alive:
+        return result
+    command = [*options.alive, "--func=src", before, after]
+    verdict, reason = judge(attempt(limited(command, ALIVE_SECONDS)))
+    words = {Verdict.VERIFIED: "ok", Verdict.REFUTED: f"WRONG: {reason}"}
+    return Check(words.get(verdict, NOT_CHECKED))
 
 
-def children_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
-def optimize(case: Path, effort: str, options: argparse.Namespace, scratch: Path) -> Result:
+def optimize(
+    case: Path, effort: str, optimizer: Optimizer, options: argparse.Namespace, scratch: Path
+) -> Result:
     text = case.read_text()
+    given = llvm_text.functions(text)
+    if "src" not in given:
+        sys.exit(f"{case} has no @src")
     before, after = scratch / case.name, scratch / f"{case.stem}.out.ll"
-    before.write_text(OTHER_FUNCTION.sub("", text))
-    command = [options.simba_opt, before, "-o", after, "--effort", effort, "--threads", "1"]
-    start = children_seconds()
-    environment = os.environ | {"SIMBA_CACHE": "off"}
-    run = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
-    if run.returncode:
-        sys.exit(f"simba-opt failed on {case}: {run.stderr}")
-    seconds = children_seconds() - start
-    target = target_size(options.checker, case)
-    return Result(case, check(options.checker, before, after), target, seconds)
+    before.write_text(llvm_text.without(text, ANSWERS))
+    run = optimizer.run(before, after, f"effort={effort}")
+    if run.status:
+        sys.exit(f"simba-opt failed on {case}: {run.output}")
+    return Result(
+        case,
+        llvm_text.size(given["src"]),
+        llvm_text.size(llvm_text.functions(after.read_text())["src"]),
+        llvm_text.size(given["tgt"]) if "tgt" in given else None,
+        check_by_any(options, before, after),
+        run.seconds,
+    )
 
 
 def report(effort: str, results: list[Result], verbose: bool) -> None:
     for result in results:
         if verbose or result.remark():
-            sizes = f"{result.check.before} -> {result.check.after}"
+            sizes = f"{result.before} -> {result.after}"
             print(f"  {result.case.stem:45} {sizes:8} {result.seconds:5.2f} s  {result.remark()}")
     reached = sum(result.is_reached() for result in results)
     targets = sum(result.target is not None for result in results)
-    wrong = sum(result.check.verdict != "ok" for result in results)
+    wrong = sum(result.check.is_wrong() for result in results)
+    unchecked = sum(result.check.verdict == NOT_CHECKED for result in results)
     seconds = sum(result.seconds for result in results)
     print(
-        f"{effort}: {reached} of {targets} reach @tgt, {wrong} of {len(results)} wrong, {seconds:.1f} s of CPU"
+        f"{effort}: {reached} of {targets} reach @tgt, {wrong} of {len(results)} wrong,"
+        f" {unchecked} not checked, {seconds:.1f} s of CPU"
     )
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="+", type=Path, help=".ll files, or folders of them")
-    parser.add_argument("--checker", type=Path, required=True, help="llcheck.py")
-    parser.add_argument("--simba-opt", type=Path, default=Path("target/release/simba-opt"))
+    parser.add_argument("--checker", type=Path, help="llcheck.py")
+    parser.add_argument("--alive", type=shlex.split, metavar="COMMAND", help="alive-tv")
     parser.add_argument("--effort", nargs="+", default=["fast", "default", "deep"])
     parser.add_argument("--verbose", action="store_true", help="list every case")
-    options = parser.parse_args()
-    cases = [
-        case
-        for path in options.cases
-        for case in (sorted(path.glob("*.ll")) if path.is_dir() else [path])
-    ]
-    if not cases:
-        parser.error("no .ll files found")
-    is_right = True
+    options, optimizer = parse_arguments(parser)
+    if optimizer.sets("--effort"):
+        parser.error("give --effort before --")
+    cases = llvm_text.files(options.cases)
+    is_wrong = False
     with tempfile.TemporaryDirectory() as scratch:
         for effort in options.effort:
-            results = [optimize(case, effort, options, Path(scratch)) for case in cases]
+            results = [optimize(case, effort, optimizer, options, Path(scratch)) for case in cases]
             report(effort, results, options.verbose)
-            is_right &= all(result.check.verdict == "ok" for result in results)
-    return 0 if is_right else 1
+            is_wrong |= any(result.check.is_wrong() for result in results)
+    return 1 if is_wrong else 0
 
 
 if __name__ == "__main__":

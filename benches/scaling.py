@@ -1,91 +1,123 @@
 #!/usr/bin/env python3
-"""How simba-opt's time grows with the size of a function, and shrinks with a second thread.
+"""How simba-opt's time grows with the size of one function that is full of rewrites.
 
-    benches/scaling.py                          generated functions of three sizes
-    benches/scaling.py --module sqlite3.ll      also one thread against two, on a large module
-
-benches/programs.py leaves such modules in its work folder. The comparison of threads is in wall
-time, so it needs two idle cores. The exit status is 1 if their outputs differ.
+The same few cuts recur, so the time is that of reading and editing, where anything quadratic would
+be. The time for an empty module is taken off. The exit status is 1 if time grows over 1.5 times as
+fast as size, or if a function gets few rewrites.
 """
 
 import argparse
-import random
 import sys
 import tempfile
-import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from programs import Usage, measure
+import llvm_text
+from optimizer import Optimizer, parse_arguments
+from process import Usage
 from sygus import print_table
 
-OPERATORS = ["add", "sub", "mul", "and", "or", "xor", "shl", "lshr"]
-BLOCK_LENGTH = 20
+SLACK = 1.5
+# Each step has a rewrite that saves two instructions, and no step is longer than this.
+STEP = 8
 
 
-def function(length: int) -> str:
-    """Blocks of arithmetic on loads and recent values, each of which may leave the function."""
-    dice = random.Random(1)
-    lines = ["define void @f(ptr %p, i32 %carried0) {", "br label %b0"]
-    blocks = length // BLOCK_LENGTH
-    for block in range(blocks):
-        lines += [f"b{block}:", f"%load{block} = load volatile i32, ptr %p"]
-        values = [f"%carried{block}", f"%load{block}"]
-        for step in range(BLOCK_LENGTH - 4):
-            name = f"%v{block}.{step}"
-            operator = dice.choice(OPERATORS)
-            if step % 4 == 3:
-                lines.append(f"store volatile i32 {values[-1]}, ptr %p")
-                continue
-            is_constant = "sh" in operator or dice.random() < 0.4
-            other = str(dice.randrange(1, 32)) if is_constant else dice.choice(values[-5:-1])
-            lines.append(f"{name} = {operator} i32 {values[-1]}, {other}")
-            values.append(name)
-        lines += [
-            f"%carried{block + 1} = xor i32 {values[-1]}, %load{block}",
-            f"%stop{block} = icmp ugt i32 %load{block}, {dice.randrange(1 << 31)}",
-            f"br i1 %stop{block}, label %b{blocks}, label %b{block + 1}",
-        ]
-    return "\n".join([*lines, f"b{blocks}:", "ret void", "}"])
+def roundabout_sum(step: int, left: str) -> Iterator[str]:
+    """`%v<step>` is `left` plus a value from memory, in three instructions where one would do."""
+    yield f"%y{step} = load volatile i32, ptr %p"
+    yield f"%and{step} = and i32 {left}, %y{step}"
+    yield f"%or{step} = or i32 {left}, %y{step}"
+    yield f"%v{step} = add i32 %and{step}, %or{step}"
 
 
-def optimize(module: Path, threads: int, options: argparse.Namespace) -> tuple[Usage, float]:
-    """With the wall time."""
-    command = [options.simba_opt, module, "--effort", options.effort, "--threads", str(threads)]
-    start = time.monotonic()
-    return measure(command, {"SIMBA_CACHE": "off"}), time.monotonic() - start
+def long_block(length: int) -> Iterator[str]:
+    for step in range(length // 6):
+        yield f"%x{step} = load volatile i32, ptr %p"
+        yield from roundabout_sum(step, f"%x{step}")
+        yield f"store volatile i32 %v{step}, ptr %p"
+    yield "ret i32 0"
 
 
-def compare_sizes(options: argparse.Namespace) -> None:
-    rows = []
-    with tempfile.NamedTemporaryFile("w", suffix=".ll") as file:
-        for length in options.sizes:
-            Path(file.name).write_text(function(length))
-            usage, _ = optimize(Path(file.name), 1, options)
-            each = f"{usage.seconds / length * 1000:.2f}"
-            rows.append([str(length), f"{usage.seconds:.1f}", each, f"{usage.megabytes:.0f}"])
-    print_table(["instructions", "CPU s", "ms each", "MB"], rows)
+def long_chain(length: int) -> Iterator[str]:
+    last = "%x"
+    for step in range(length // 5):
+        yield from roundabout_sum(step, last)
+        yield f"%next{step} = mul i32 %v{step}, %y{step}"
+        last = f"%next{step}"
+    yield f"ret i32 {last}"
 
 
-def compare_threads(options: argparse.Namespace) -> bool:
-    (one, alone), (two, shared) = (optimize(options.module, count, options) for count in (1, 2))
-    is_same = one.output == two.output
-    row = [f"{alone:.1f}", f"{shared:.1f}", f"{alone / shared:.2f}", "yes" if is_same else "NO"]
-    print_table(["1 thread, s", "2 threads, s", "speed-up", "same output"], [row])
-    return is_same
+def many_blocks(length: int) -> Iterator[str]:
+    """Each block may leave, so the dominator tree is as deep as the function is long."""
+    for step in range(length // 7):
+        yield from roundabout_sum(step, "%x")
+        yield f"store volatile i32 %v{step}, ptr %p"
+        yield f"%stop{step} = icmp eq i32 %y{step}, 77"
+        yield f"br i1 %stop{step}, label %done, label %after{step}"
+        yield f"after{step}:"
+    yield from ("br label %done", "done:", "ret i32 0")
+
+
+def huge_switch(length: int) -> Iterator[str]:
+    cases = range(length // 7)
+    yield "switch i32 %key, label %done ["
+    yield from (f"i32 {3 * case}, label %case{case}" for case in cases)
+    yield "]"
+    for case in cases:
+        yield f"case{case}:"
+        yield from roundabout_sum(case, "%x")
+        yield "br label %done"
+    arms = ", ".join(f"[ %v{case}, %case{case} ]" for case in cases)
+    yield from ("done:", f"%result = phi i32 [ 0, %entry ], {arms}", "ret i32 %result")
+
+
+SHAPES: dict[str, Callable[[int], Iterator[str]]] = {
+    "block": long_block,
+    "chain": long_chain,
+    "blocks": many_blocks,
+    "switch": huge_switch,
+}
+
+
+def optimize(
+    body: list[str], optimizer: Optimizer, options: argparse.Namespace
+) -> tuple[Usage, int]:
+    """The quickest run, and how many instructions it removed."""
+    header = "define i32 @f(ptr %p, i32 %x, i32 %key) {\nentry:"
+    triple = f'target triple = "{options.triple}"' if options.triple else ""
+    with tempfile.TemporaryDirectory() as scratch:
+        before, after = Path(scratch, "before.ll"), Path(scratch, "after.ll")
+        before.write_text("\n".join([triple, header, *body, "}\n"]))
+        runs = [optimizer.run(before, after) for _ in range(options.runs)]
+        if failed := [run for run in runs if run.status]:
+            sys.exit(f"simba-opt failed: {failed[0].output}")
+        old, new = (llvm_text.size(file.read_text()) for file in (before, after))
+    return min(runs, key=lambda run: run.seconds), old - new
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("--simba-opt", type=Path, default=Path("target/release/simba-opt"))
-    parser.add_argument("--effort", default="default")
-    parser.add_argument("--sizes", type=int, nargs="*", default=[300, 3_000, 30_000])
-    parser.add_argument("--module", type=Path, help="a large .ll or .bc file")
-    options = parser.parse_args()
-    if options.sizes:
-        compare_sizes(options)
-    return 0 if options.module is None or compare_threads(options) else 1
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--shapes", nargs="+", choices=SHAPES, default=list(SHAPES))
+    parser.add_argument("--sizes", type=int, nargs=2, default=[5_000, 50_000])
+    parser.add_argument("--triple", help="a target, so that rewrites are priced on it")
+    parser.add_argument("--runs", type=int, default=1, help="the quickest counts")
+    options, optimizer = parse_arguments(parser)
+    small, large = options.sizes
+    start = optimize(["ret i32 0"], optimizer, options)[0].seconds
+    rows: list[list[str]] = []
+    for name in options.shapes:
+        (first, few), (second, many) = (
+            optimize(list(SHAPES[name](size)), optimizer, options) for size in (small, large)
+        )
+        ratio = (second.seconds - start) / max(first.seconds - start, 0.001)
+        verdict = "TOO SLOW" if ratio > SLACK * large / small else "ok"
+        if few < small // STEP or many < large // STEP:
+            verdict = "FEW REWRITES"
+        times = [f"{first.seconds:.2f}", f"{second.seconds:.2f}", f"{ratio:.1f}"]
+        rows.append([name, *times, f"{few}, {many}", f"{second.megabytes:.0f}", verdict])
+        print(*rows[-1], sep="  ", file=sys.stderr)
+    print_table(["shape", f"{small:,}, s", f"{large:,}, s", "ratio", "removed", "MB", ""], rows)
+    return 0 if all(row[-1] == "ok" for row in rows) else 1
 
 
 if __name__ == "__main__":

@@ -14,8 +14,9 @@ local edges = { 0, 1, -1, 2, 7, -7, 63, 64, -64, 127, 128, 255, 65536, 1 << 31, 
   math.maxinteger, math.mininteger, 0.5, -2.0, 2.0 ^ 63 }
 for operator in ("+ - * // % & | ~ << >> < <= =="):gmatch("%S+") do
   local apply = load("local a, b = ... return a " .. operator .. " b")
-  for _, a in ipairs(edges) do
-    for _, b in ipairs(edges) do
+  for row, a in ipairs(edges) do
+    for column = 1 + row % 4, #edges, 4 do
+      local b = edges[column]
       mix(pcall(apply, a, b))
       mix(pcall(load(("local a = ... return a %s (%q)"):format(operator, b), "=constant"), a))
     end
@@ -23,7 +24,7 @@ for operator in ("+ - * // % & | ~ << >> < <= =="):gmatch("%S+") do
 end
 show("operators")
 
-for round = 1, 30000 do
+for round = 1, 600 do
   local n, size = math.random(0), math.random(8)
   local packed = string.pack(">i16<I" .. size .. "s2", n, n >> (64 - 8 * size), tostring(n))
   mix(string.unpack(">i16<I" .. size .. "s2", packed))
@@ -37,9 +38,9 @@ show("strings")
 for _, mode in ipairs { "generational", "incremental" } do
   collectgarbage(mode)
   local list, map = {}, {}
-  for index = 1, 150000 do
+  for index = 1, 4000 do
     list[index] = math.random(1000000)
-    map[list[index] * 31], map["key" .. index % 5000] = { index }, index
+    map[list[index] * 31], map["key" .. index % 500] = { index }, index
   end
   table.sort(list)
   table.move(list, 1, 1000, 500)
@@ -48,8 +49,8 @@ end
 show("tables")
 
 local lines = {}
-for index = 1, 3000 do lines[index] = ("if x %% %d == 1 then x = x * 3 + %d end"):format(index + 1, index) end
+for index = 1, 600 do lines[index] = ("if x %% %d == 1 then x = x * 3 + %d end"):format(index + 1, index) end
 local long = load(string.dump(load("local x = ... " .. table.concat(lines, "\n") .. " return x")))
-local numbers = coroutine.wrap(function() for n = 3000, 1, -3 do coroutine.yield(long(n)) end end)
+local numbers = coroutine.wrap(function() for n = 600, 1, -3 do coroutine.yield(long(n)) end end)
 for n in numbers do mix(n) end
 show("compiler")

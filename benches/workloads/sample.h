@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SAMPLE_SIZE = 3 << 20, ROOM = 2 * SAMPLE_SIZE };
+enum { SAMPLE_SIZE = 160 << 10, ROOM = 2 * SAMPLE_SIZE };
 
 static unsigned char sample[SAMPLE_SIZE], packed[ROOM], unpacked[SAMPLE_SIZE];
 
@@ -19,7 +19,7 @@ static uint32_t next_random(void) {
 static void fill_sample(void) {
     for (size_t at = 0; at < SAMPLE_SIZE;) {
         uint32_t kind = next_random() % 16, length = 3 + next_random() % (kind == 1 ? 600 : 40);
-        size_t distance = 1 + next_random() % (kind % 2 ? 300 : 200000);
+        size_t distance = 1 + next_random() % (kind % 2 ? 300 : 70000);
         for (; length > 0 && at < SAMPLE_SIZE; length--, at++) {
             sample[at] = kind == 0                   ? next_random()
                          : kind == 1                 ? distance
@@ -51,7 +51,7 @@ static void require_round_trip(size_t size, size_t expected) {
 
 // Prints what `unpack` returns for the first `size` packed bytes, each time with another bit flipped.
 static void show_damaged(size_t size, long (*unpack)(size_t size)) {
-    for (int trial = 0; trial < 300; trial++) {
+    for (int trial = 0; trial < 100; trial++) {
         size_t at = next_random() % (trial % 2 ? size : 40);
         unsigned char bit = 1u << next_random() % 8;
         packed[at] ^= bit;

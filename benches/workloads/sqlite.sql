@@ -7,9 +7,9 @@ CREATE INDEX by_kind ON item(kind, amount);
 CREATE INDEX by_name ON item(name COLLATE NOCASE);
 
 WITH RECURSIVE random(i, x) AS (
-  SELECT 1, 1 UNION ALL SELECT i + 1, x * 48271 % 2147483647 FROM random WHERE i < 60000)
+  SELECT 1, 1 UNION ALL SELECT i + 1, x * 48271 % 2147483647 FROM random WHERE i < 2500)
 INSERT INTO item
-SELECT i * i, x % 101, (x - 1073741823 << 31) >> x % 62, printf('%x%c-%,d', x, char(200 + x % 900), i),
+SELECT i * i * i, x % 101, (x - 1073741823 << 31) >> x % 62, printf('%x%c-%,d', x, char(200 + x % 900), i),
        zeroblob(CASE WHEN x % 50 = 0 THEN x % 3000 ELSE x % 9 END)
 FROM random;
 ANALYZE;
@@ -25,7 +25,7 @@ SELECT count(*) FROM item WHERE name LIKE '%A_1%' OR name GLOB '[0-4]*[^5]' OR k
 SELECT datetime(id * 7, 'unixepoch', kind || ' months', 'weekday 2'), strftime('%j %W', id, 'unixepoch'),
        hex(name), substr(name, kind % 9 - 4, kind % 5), unicode(substr(name, 8)), round(amount / 7.0, 3),
        json_extract(jsonb_object('a', json_array(amount, name)), '$.a[#-1]'), CAST(name AS INT)
-FROM item WHERE id % 1009 = 1;
+FROM item WHERE id % 101 = 1;
 
 WITH edge(n) AS (VALUES (0), (1), (-1), (63), (-64), (2147483648), (3037000500),
                         (9223372036854775807), (-9223372036854775807 - 1))

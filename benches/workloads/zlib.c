@@ -7,7 +7,7 @@ static size_t pack(int level, int strategy, int window_bits, size_t size) {
     z_stream stream = {.next_in = sample, .next_out = packed, .avail_out = ROOM};
     require(deflateInit2(&stream, level, Z_DEFLATED, window_bits, 8, strategy) == Z_OK, "init");
     while (stream.total_in < size) {
-        size_t piece = 1 + next_random() % 70000, rest = size - stream.total_in;
+        size_t piece = 1 + next_random() % 20000, rest = size - stream.total_in;
         stream.avail_in = piece < rest ? piece : rest;
         require(deflate(&stream, piece % 8 ? Z_NO_FLUSH : Z_SYNC_FLUSH) == Z_OK, "deflate");
     }

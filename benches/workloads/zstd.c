@@ -3,7 +3,7 @@
 #include "sample.h"
 #include "zstd.h"
 
-enum { DICTIONARY = 50000 };
+enum { DICTIONARY = 10000, PIECE = 10000 };
 
 static long unpack(size_t size) {
     return (long)ZSTD_decompress(unpacked, SAMPLE_SIZE, packed, size);
@@ -16,7 +16,7 @@ static size_t pack(ZSTD_CCtx *context, int level, size_t size) {
     ZSTD_CCtx_setParameter(context, ZSTD_c_enableLongDistanceMatching, level % 4 == 3);
     ZSTD_outBuffer out = {packed, ROOM, 0};
     for (ZSTD_inBuffer in = {sample, 0, 0}; in.pos < size;) {
-        in.size += 1 + next_random() % 300000;
+        in.size += 1 + next_random() % 60000;
         in.size = in.size < size ? in.size : size;
         require(!ZSTD_isError(ZSTD_compressStream(context, &out, &in)), "compress");
     }
@@ -34,12 +34,12 @@ int main(void) {
         show("stream", level, packed, size);
         require_round_trip(unpack(size), original);
 
-        const unsigned char *known = sample + 20000;
-        size = ZSTD_compress_usingDict(packer, packed, ROOM, sample, 60000, known, DICTIONARY, level);
+        const unsigned char *known = sample + PIECE / 2;
+        size = ZSTD_compress_usingDict(packer, packed, ROOM, sample, PIECE, known, DICTIONARY, level);
         show("dictionary", level, packed, size);
         size = ZSTD_decompress_usingDict(unpacker, unpacked, SAMPLE_SIZE, packed, size, known,
                                          DICTIONARY);
-        require_round_trip(size, 60000);
+        require_round_trip(size, PIECE);
     }
     show_damaged(pack(packer, 5, 20000), unpack);
 }

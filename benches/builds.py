@@ -1,0 +1,212 @@
+"""One program, compiled for one target at one level, with a plugin or without.
+
+Each object is kept under a key of its compiler, command and source, and made again only when that
+changes. The folder of a build with a plugin is named for the plugin and its options.
+"""
+
+import functools
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from plugin import Plugin
+from process import Command, Usage, attempt, measure
+from programs import EVERY_PROGRAM, WORKLOADS, Program, RustProgram, fetch
+from sygus import digest
+from targets import TARGETS
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What all builds of one run share."""
+
+    work: Path
+    llvm: str
+    wants_remarks: bool
+    wants_stats: bool
+
+    def tool(self, name: str) -> str:
+        return f"{name}-{self.llvm}"
+
+
+@dataclass(frozen=True)
+class Unit:
+    """What one run of the compiler makes one object of."""
+
+    name: str
+    source: Path
+    flags: tuple[str, ...]
+
+
+@functools.cache
+def version(tool: str) -> str:
+    return measure([tool, "--version"]).output
+
+
+class Product:
+    """A file, and beside it the key of what made it."""
+
+    def __init__(self, path: Path, command: Command, source: Path) -> None:
+        self.path, self.command = path, command
+        self.stamp = path.with_suffix(".key")
+        recipe = version(str(command[0])) + repr([str(word) for word in command])
+        self.key = digest(recipe.encode() + source.read_bytes())
+
+    def is_current(self) -> bool:
+        return self.path.exists() and self.stamp.exists() and self.stamp.read_text() == self.key
+
+    def make(self, environment: Mapping[str, str]) -> Usage:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        self.stamp.unlink(missing_ok=True)
+        usage = measure(self.command, environment)
+        if "internal error" in usage.output:
+            sys.exit(f"the plugin failed on {self.path}:\n{usage.output[-2000:]}")
+        self.stamp.write_text(self.key)
+        return usage
+
+
+class Build(ABC):
+    def __init__(
+        self, settings: Settings, name: str, target: str, level: str, plugin: Plugin | None
+    ) -> None:
+        self.settings, self.name, self.plugin = settings, name, plugin
+        self.target, self.level = target, level
+        self.folder = (
+            settings.work / name / f"{target}-{level}" / (plugin.key if plugin else "plain")
+        )
+
+    @abstractmethod
+    def units(self) -> list[Unit]:
+        """In an order in which they can be compiled."""
+
+    @abstractmethod
+    def object_command(self, unit: Unit, output: Path) -> Command: ...
+
+    @abstractmethod
+    def ir_command(self, unit: Unit, output: Path, is_optimized: bool) -> Command:
+        """For bitcode with line tables. What it reads is in place when this returns."""
+
+    @abstractmethod
+    def link_command(self, objects: list[Path], output: Path) -> Command: ...
+
+    def environment(self, cache: Path | None = None, purpose: str = "build") -> dict[str, str]:
+        """Unless another is named, all builds with one plugin share a cache."""
+        if self.plugin is None:
+            return {}
+        cache = cache or self.settings.work / "caches" / f"{self.plugin.key}.sqlite"
+        cache.parent.mkdir(parents=True, exist_ok=True)
+        stats = self.folder / f"{purpose}.stats" if self.settings.wants_stats else None
+        return self.plugin.environment(cache, stats)
+
+    def product(self, unit: Unit) -> Product:
+        path = self.folder / f"{unit.name}.o"
+        return Product(path, self.object_command(unit, path), unit.source)
+
+    def compile(self, unit: Unit, environment: Mapping[str, str]) -> Usage:
+        usage = self.product(unit).make(environment)
+        (self.folder / f"{unit.name}.log").write_text(usage.output)
+        if not self.settings.wants_remarks:
+            sys.stderr.write(usage.output)
+        return usage
+
+    def objects(self) -> list[Path]:
+        for unit in self.units():
+            if not self.product(unit).is_current():
+                self.compile(unit, self.environment())
+        return [self.product(unit).path for unit in self.units()]
+
+    def link(self) -> None:
+        measure(self.link_command(self.objects(), self.folder / "run"))
+
+    def run(self, *wrapper: str) -> Usage:
+        """Runs the linked workload, with the same arguments and variables in every build."""
+        script = EVERY_PROGRAM[self.name].script
+        arguments = [WORKLOADS / script] if script else []
+        return attempt(["env", "-i", *wrapper, "./run", *arguments], folder=self.folder)
+
+
+class ClangBuild(Build):
+    @property
+    def program(self) -> Program:
+        program = EVERY_PROGRAM[self.name]
+        assert isinstance(program, Program)
+        return program
+
+    def units(self) -> list[Unit]:
+        folder = fetch(self.program, self.settings.work)
+        files = (file for pattern in self.program.sources.split() for file in folder.glob(pattern))
+        return [Unit(file.stem, file, self.program.flags) for file in sorted(files)]
+
+    def clang(self) -> list[str]:
+        # The outliner moves code between functions, which hides what happened to each.
+        flags = [f"-{self.level}", "-w", "-mno-outline", *TARGETS[self.target]]
+        return [self.settings.tool("clang"), *flags]
+
+    def object_command(self, unit: Unit, output: Path) -> Command:
+        flags = [f"-fpass-plugin={self.plugin.path}"] if self.plugin else []
+        if self.plugin and self.settings.wants_remarks:
+            flags += ["-Rpass=simba", "-fno-caret-diagnostics"]
+        return [*self.clang(), *unit.flags, *flags, "-c", unit.source, "-o", output]
+
+    def ir_command(self, unit: Unit, output: Path, is_optimized: bool) -> Command:
+        flags = ["-emit-llvm", "-gline-tables-only"]
+        flags += [] if is_optimized else ["-Xclang", "-disable-llvm-passes"]
+        return [*self.clang(), *unit.flags, *flags, "-c", unit.source, "-o", output]
+
+    def link_command(self, objects: list[Path], output: Path) -> Command:
+        headers = f"-I{fetch(self.program, self.settings.work)}"
+        libraries = ["-lm", *(["-lstdc++"] if self.program.language == "C++" else [])]
+        driver = WORKLOADS / f"{self.name}.c"
+        return [*self.clang(), headers, driver, *objects, *libraries, "-o", output]
+
+
+class RustBuild(Build):
+    """The workload is a unit too, because generic code is compiled where it is used."""
+
+    def units(self) -> list[Unit]:
+        program = EVERY_PROGRAM[self.name]
+        assert isinstance(program, RustProgram)
+        work = self.settings.work
+        crates = [
+            Unit(it.crate.replace("-", "_"), fetch(it, work) / it.sources, it.flags)
+            for it in program.crates
+        ]
+        return [*crates, Unit("workload", WORKLOADS / f"{self.name}.rs", ())]
+
+    def rustc(self, libraries: list[Unit]) -> list[str]:
+        flags = ["--edition=2021", "--cap-lints=allow", f"-Copt-level={self.level[1]}"]
+        flags += ["-Ccodegen-units=1", "-Cembed-bitcode=no", f"-Ldependency={self.folder}"]
+        flags += [f"--extern={it.name}={self.folder}/lib{it.name}.rlib" for it in libraries]
+        return ["rustc", *flags]
+
+    def library(self, unit: Unit) -> list[str]:
+        units = self.units()
+        flags = ["--crate-type=rlib", f"--crate-name={unit.name}", *unit.flags, str(unit.source)]
+        return [*self.rustc(units[: units.index(unit)]), *flags]
+
+    def environment(self, cache: Path | None = None, purpose: str = "build") -> dict[str, str]:
+        return {"RUSTC_BOOTSTRAP": "1", **super().environment(cache, purpose)}
+
+    def object_command(self, unit: Unit, output: Path) -> Command:
+        flags = [f"-Zllvm-plugins={self.plugin.path}"] if self.plugin else []
+        if self.plugin and self.settings.wants_remarks:
+            flags.append("-Cremark=simba")
+        return [*self.library(unit), *flags, "--emit=obj,link", f"--out-dir={output.parent}"]
+
+    def ir_command(self, unit: Unit, output: Path, is_optimized: bool) -> Command:
+        self.objects()
+        flags = ["--emit=llvm-bc", "-Cdebuginfo=line-tables-only"]
+        flags += [] if is_optimized else ["-Cno-prepopulate-passes"]
+        return [*self.library(unit), *flags, "-o", output]
+
+    def link_command(self, objects: list[Path], output: Path) -> Command:
+        main = self.folder / "main.rs"
+        main.write_text("fn main() { workload::run() }\n")
+        return [*self.rustc(self.units()), "-Cstrip=debuginfo", main, "-o", output]
+
+
+def build(settings: Settings, name: str, target: str, level: str, plugin: Plugin | None) -> Build:
+    kind = RustBuild if isinstance(EVERY_PROGRAM[name], RustProgram) else ClangBuild
+    return kind(settings, name, target, level, plugin)
