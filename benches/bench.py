@@ -8,7 +8,7 @@
   speed     executed instructions and run time at -O2
   time      compile time and memory at -O2: cold, warm, and through a shared cache
   objects   hashes of the objects, or a comparison with another plugin's
-  ir        writes the bitcode of each file, before and after LLVM's optimizer
+  ir        writes the optimized bitcode of each file
 
 Cargo fetches the sources. Nothing in the work folder is made twice, except by `time`. The exit
 status is 1 if a workload behaves differently with the plugin, or objects differ that should not.

@@ -30,6 +30,15 @@ class Settings:
     def tool(self, name: str) -> str:
         return f"{name}-{self.llvm}"
 
+    def workload(self, name: str) -> Path:
+        """A copy in the work folder, so that no result depends on where the project lies."""
+        copy = self.work / "sources" / name
+        text = (WORKLOADS / name).read_bytes()
+        if not copy.exists() or copy.read_bytes() != text:
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_bytes(text)
+        return copy
+
 
 @dataclass(frozen=True)
 class Unit:
@@ -85,8 +94,8 @@ class Build(ABC):
     def object_command(self, unit: Unit, output: Path) -> Command: ...
 
     @abstractmethod
-    def ir_command(self, unit: Unit, output: Path, is_optimized: bool) -> Command:
-        """For bitcode with line tables. What it reads is in place when this returns."""
+    def ir_command(self, unit: Unit, output: Path) -> Command:
+        """For optimized bitcode with line tables. What it reads is in place when this returns."""
 
     @abstractmethod
     def link_command(self, objects: list[Path], output: Path) -> Command: ...
@@ -123,7 +132,7 @@ class Build(ABC):
     def run(self, *wrapper: str) -> Usage:
         """Runs the linked workload, with the same arguments and variables in every build."""
         script = EVERY_PROGRAM[self.name].script
-        arguments = [WORKLOADS / script] if script else []
+        arguments = [self.settings.workload(script)] if script else []
         return attempt(["env", "-i", *wrapper, "./run", *arguments], folder=self.folder)
 
 
@@ -150,9 +159,8 @@ class ClangBuild(Build):
             flags += ["-Rpass=simba", "-fno-caret-diagnostics"]
         return [*self.clang(), *unit.flags, *flags, "-c", unit.source, "-o", output]
 
-    def ir_command(self, unit: Unit, output: Path, is_optimized: bool) -> Command:
+    def ir_command(self, unit: Unit, output: Path) -> Command:
         flags = ["-emit-llvm", "-gline-tables-only"]
-        flags += [] if is_optimized else ["-Xclang", "-disable-llvm-passes"]
         return [*self.clang(), *unit.flags, *flags, "-c", unit.source, "-o", output]
 
     def link_command(self, objects: list[Path], output: Path) -> Command:
@@ -173,7 +181,7 @@ class RustBuild(Build):
             Unit(it.crate.replace("-", "_"), fetch(it, work) / it.sources, it.flags)
             for it in program.crates
         ]
-        return [*crates, Unit("workload", WORKLOADS / f"{self.name}.rs", ())]
+        return [*crates, Unit("workload", self.settings.workload(f"{self.name}.rs"), ())]
 
     def rustc(self, libraries: list[Unit]) -> list[str]:
         flags = ["--edition=2021", "--cap-lints=allow", f"-Copt-level={self.level[1]}"]
@@ -195,10 +203,9 @@ class RustBuild(Build):
             flags.append("-Cremark=simba")
         return [*self.library(unit), *flags, "--emit=obj,link", f"--out-dir={output.parent}"]
 
-    def ir_command(self, unit: Unit, output: Path, is_optimized: bool) -> Command:
+    def ir_command(self, unit: Unit, output: Path) -> Command:
         self.objects()
         flags = ["--emit=llvm-bc", "-Cdebuginfo=line-tables-only"]
-        flags += [] if is_optimized else ["-Cno-prepopulate-passes"]
         return [*self.library(unit), *flags, "-o", output]
 
     def link_command(self, objects: list[Path], output: Path) -> Command:

@@ -14,6 +14,8 @@ static size_t pack(ZSTD_CCtx *context, int level, size_t size) {
     ZSTD_CCtx_setParameter(context, ZSTD_c_compressionLevel, level);
     ZSTD_CCtx_setParameter(context, ZSTD_c_checksumFlag, 1);
     ZSTD_CCtx_setParameter(context, ZSTD_c_enableLongDistanceMatching, level % 4 == 3);
+    // With no size to go by, the high levels spend their time clearing huge tables.
+    ZSTD_CCtx_setPledgedSrcSize(context, size);
     ZSTD_outBuffer out = {packed, ROOM, 0};
     for (ZSTD_inBuffer in = {sample, 0, 0}; in.pos < size;) {
         in.size += 1 + next_random() % 60000;
