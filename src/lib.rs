@@ -20,6 +20,7 @@
 // Parts of the lower layers serve only the pass and the miner.
 #![cfg_attr(not(feature = "llvm"), allow(dead_code, unused_imports))]
 
+mod atomic;
 mod bv;
 #[cfg(feature = "llvm")]
 mod cut;
@@ -40,6 +41,10 @@ mod text;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::prove::{require_recent_solver, solver_version};
+
+    pub mod atomic {
+        pub use crate::atomic::{replace, temporary_beside};
+    }
 
     pub mod text {
         pub use crate::text::{decode, read_bytes};

@@ -5,7 +5,7 @@ mod common;
 use clap::{Args, Parser, Subcommand};
 use common::progress::{self, tell};
 use simba_opt::__private::llvm;
-use simba_opt::__private::mine::{self, Event, Shard, Stage};
+use simba_opt::__private::mine::{self, Event, Run, Shard};
 use simba_opt::__private::superopt::Effort;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -31,9 +31,9 @@ struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
     #[command(flatten)]
-    corpus: Option<Corpus>,
+    sources: Option<Sources>,
     #[command(flatten)]
-    output: Option<Output>,
+    output: Option<Workplace>,
 }
 
 #[derive(Subcommand)]
@@ -41,9 +41,9 @@ enum Command {
     /// Only collect the cuts
     Harvest {
         #[command(flatten)]
-        corpus: Corpus,
+        sources: Sources,
         #[command(flatten)]
-        output: Output,
+        output: Workplace,
     },
     /// Only look for rewrites, of one share of the harvested cuts
     Solve {
@@ -51,17 +51,17 @@ enum Command {
         #[arg(long, value_name = "I/N", default_value_t = Shard::WHOLE)]
         shard: Shard,
         #[command(flatten)]
-        output: Output,
+        output: Workplace,
     },
     /// Only make rules of what the shards have found, and write them
     Merge {
         #[command(flatten)]
-        output: Output,
+        output: Workplace,
     },
 }
 
 #[derive(Args)]
-struct Corpus {
+struct Sources {
     /// Files of IR, and folders to search for .ll and .bc files
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
@@ -71,7 +71,7 @@ struct Corpus {
 }
 
 #[derive(Args)]
-struct Output {
+struct Workplace {
     /// The folder for the report, the rules and the state of the run
     #[arg(short = 'o', long = "output", value_name = "DIR")]
     folder: PathBuf,
@@ -84,32 +84,43 @@ fn main() -> ExitCode {
     env_logger::init();
     llvm::keep_freed_memory();
     let arguments: Arguments = common::parse(&[format!("LLVM {}", llvm::version())]);
-    let (stage, Output { folder, threads }) = match arguments {
-        Arguments { command: Some(command), .. } => match command {
-            Command::Harvest { corpus: Corpus { paths, effort }, output } => {
-                (Stage::Harvest { paths, effort }, output)
-            }
-            Command::Solve { shard, output } => (Stage::Solve(shard), output),
-            Command::Merge { output } => (Stage::Merge, output),
-        },
-        Arguments { corpus: Some(Corpus { paths, effort }), output: Some(output), .. } => {
-            (Stage::All { paths, effort }, output)
-        }
-        _ => unreachable!("without a subcommand, clap requires both"),
-    };
     // The miner catches its panics, and reports them as one warning.
     std::panic::set_hook(Box::new(|panic| log::debug!("{panic}")));
-    let threads: NonZeroUsize =
-        threads.or(available_parallelism().ok()).unwrap_or(NonZeroUsize::MIN);
-    let result = mine::run(&stage, &folder, threads, &mut |event| match event {
-        Event::Warning(text) => tell(&format!("simba-mine: warning: {text}\n")),
+    let result = run(arguments).inspect_err(|error| tell(&format!("simba-mine: {error}\n")));
+    if result.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn run(arguments: Arguments) -> Result<(), mine::Error> {
+    match arguments {
+        Arguments { command: Some(command), .. } => match command {
+            Command::Harvest { sources, output } => {
+                mine::harvest(&output.run(), &sources.paths, sources.effort)
+            }
+            Command::Solve { shard, output } => mine::solve(&output.run(), shard),
+            Command::Merge { output } => mine::merge(&output.run()),
+        },
+        Arguments { sources: Some(sources), output: Some(output), .. } => {
+            mine::harvest(&output.run(), &sources.paths, sources.effort)?;
+            mine::solve(&output.run(), Shard::WHOLE)?;
+            mine::merge(&output.run())
+        }
+        _ => unreachable!("without a subcommand, clap requires both"),
+    }
+}
+
+impl Workplace {
+    fn run(&self) -> Run<'_> {
+        let threads: Option<NonZeroUsize> = self.threads.or(available_parallelism().ok());
+        Run { folder: &self.folder, threads: threads.unwrap_or(NonZeroUsize::MIN), tell: &print }
+    }
+}
+
+fn print(event: Event) {
+    match event {
         Event::Progress { activity, done, total } => {
             progress::show(format_args!("{activity}: {done} of {total}"));
         }
-    });
-    match &result {
-        Ok(summary) => tell(&summary.to_string()),
-        Err(error) => tell(&format!("simba-mine: {error}\n")),
+        Event::Warning(text) => tell(&format!("simba-mine: warning: {text}\n")),
+        Event::Done(text) => tell(&format!("{text}\n")),
     }
-    if result.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

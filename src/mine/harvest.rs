@@ -1,7 +1,8 @@
 //! The first stage: the cuts of every file of IR.
 
+use super::error::{At, Error};
+use super::run::{Event, Run};
 use super::state::{self, Census, Corpus, Key};
-use super::{At, Error, Event, Run};
 use crate::cut::{Canonical, Cut};
 use crate::expr::Goal;
 use crate::llvm::{Found, LARGEST_FILE, Module};
@@ -13,7 +14,7 @@ use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
-pub fn harvest(run: &mut Run, paths: &[PathBuf], effort: Effort) -> Result<(), Error> {
+pub fn harvest(run: &Run, paths: &[PathBuf], effort: Effort) -> Result<(), Error> {
     let files: Vec<PathBuf> = list_files(paths, run.folder);
     // A mistyped path must not wipe out an earlier harvest.
     if !files.iter().any(|file| file.is_file()) {
@@ -34,7 +35,7 @@ pub fn harvest(run: &mut Run, paths: &[PathBuf], effort: Effort) -> Result<(), E
     if files == 0 {
         return Err(Error("error: none of the files could be read".to_owned()));
     }
-    run.summary.0.push(line);
+    (run.tell)(Event::Done(line));
     Ok(())
 }
 

@@ -1,8 +1,9 @@
 //! The second stage: the superoptimizer on each distinct cut, in shards that share nothing.
 
+use super::error::{At, Error};
 use super::pair::Pair;
+use super::run::{Event, Run};
 use super::state::{Corpus, Key, Memo};
-use super::{At, Error, Run};
 use crate::cut::Cut;
 use crate::expr::Weight;
 use crate::superopt::{Effort, Options, Outcome, Superoptimizer};
@@ -74,7 +75,7 @@ pub struct Find {
     pub saving: Weight,
 }
 
-pub fn solve(run: &mut Run, shard: Shard) -> Result<(), Error> {
+pub fn solve(run: &Run, shard: Shard) -> Result<(), Error> {
     let (corpus, effort) = Corpus::finished(&run.state())?;
     let (_, keys) = Shard::deal(corpus.keys()?, shard.count).swap_remove(shard.index as usize - 1);
     let corpus: Mutex<Corpus> = Mutex::new(corpus);
@@ -83,7 +84,7 @@ pub fn solve(run: &mut Run, shard: Shard) -> Result<(), Error> {
         let cut: Cut = corpus.lock().expect("reading a cut does not panic").cut(keys[place])?;
         Ok(find(cut, effort))
     })?;
-    run.summary.0.push(format!("solved: {solved} cuts now, {} earlier", keys.len() - solved));
+    (run.tell)(Event::Done(format!("solved: {solved} cuts now, {} earlier", keys.len() - solved)));
     Ok(())
 }
 

@@ -141,7 +141,8 @@ fn every_operator_and_flag_is_written_as_llvm_reads_it() {
             let root = dag.apply_with(op, flags, &operands, signature.result);
             let pair =
                 Pair { dag, source: root, target: root, existing: vec![], facts: vec![], inputs };
-            let module = Module::parse(ir::source_and_target(&pair).as_bytes(), "test").unwrap();
+            let module =
+                Module::parse(ir::source_and_target(&pair).unwrap().as_bytes(), "test").unwrap();
             let question = module.question("").unwrap();
             assert_eq!(question.dag.show(question.source), pair.dag.show(root));
         }

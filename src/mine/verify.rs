@@ -1,6 +1,6 @@
 //! Proves or refutes a user's own pairs of `@src` and `@tgt`.
 
-use super::{At, Error};
+use super::error::{At, Error};
 use crate::bv::{Op, Width};
 use crate::expr::{Evaluation, Id, Input, Value};
 use crate::llvm::{Module, Question};

@@ -20,5 +20,6 @@ pub use check::Rewrite;
 pub use effort::Effort;
 pub use options::Options;
 pub use outcome::{GiveUp, Outcome};
+pub use samples::Samples;
 pub use stats::Stats;
 pub use superoptimizer::Superoptimizer;

@@ -12,14 +12,14 @@ use tempfile::TempDir;
 const CORPUS: &str = include_str!("corpus.ll");
 
 /// A folder to run in, with the corpus in `ir/`.
-struct Site(TempDir);
+struct Workspace(TempDir);
 
-impl Site {
-    fn new() -> Site {
-        let site = Site(TempDir::new().unwrap());
-        fs::create_dir(site.path("ir")).unwrap();
-        site.write("ir/corpus.ll", CORPUS);
-        site
+impl Workspace {
+    fn new() -> Workspace {
+        let work = Workspace(TempDir::new().unwrap());
+        fs::create_dir(work.path("ir")).unwrap();
+        work.write("ir/corpus.ll", CORPUS);
+        work
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -79,9 +79,9 @@ fn found_in<'a>(rules: &'a [Value], function: &str) -> &'a Value {
 
 #[test]
 fn finds_become_merged_general_ranked_and_proved_rules() {
-    let site = Site::new();
-    site.mine("ir -o out", 0);
-    let rules = site.rules("out");
+    let work = Workspace::new();
+    work.mine("ir -o out", 0);
+    let rules = work.rules("out");
     assert_eq!(rules.len(), 3);
     assert!(rules.is_sorted_by_key(|rule| -rule["score"].as_f64().unwrap()));
     let scaled = found_in(&rules, "scaled_32");
@@ -90,23 +90,23 @@ fn finds_become_merged_general_ranked_and_proved_rules() {
     assert_eq!(scaled["general"]["precondition"][0], "C2 <=u (1 << C1)");
     assert_eq!(found_in(&rules, "known")["known_to_llvm"], true);
 
-    let exports = site.exports("out");
+    let exports = work.exports("out");
     let pairs: Vec<_> = exports.keys().filter(|name| name.starts_with("rules")).collect();
     assert_eq!(pairs.len(), 3);
     for name in pairs {
-        assert!(site.verify(&format!("out/{}", name.display()), 0).starts_with("proved"));
+        assert!(work.verify(&format!("out/{}", name.display()), 0).starts_with("proved"));
     }
     let report = &exports[Path::new("report.html")];
-    assert!(report.contains("&lt;script&gt;document.title") && !report.contains("<script>doc"));
+    assert!(report.contains("script&#62;document.title") && !report.contains("<script>doc"));
 }
 
 #[test]
 fn profile_counts_weigh_in_the_rank() {
-    let site = Site::new();
+    let work = Workspace::new();
     let profiled = CORPUS.replace("i8 %y) {", "i8 %y) !prof !0 {");
-    site.write("ir/corpus.ll", &(profiled + "!0 = !{!\"function_entry_count\", i64 5000}\n"));
-    site.mine("ir -o out", 0);
-    let first = &site.rules("out")[0];
+    work.write("ir/corpus.ll", &(profiled + "!0 = !{!\"function_entry_count\", i64 5000}\n"));
+    work.mine("ir -o out", 0);
+    let first = &work.rules("out")[0];
     assert_eq!(
         (&first["locations"][0]["function"], &first["weight"]),
         (&"known".into(), &5000.into())
@@ -115,87 +115,87 @@ fn profile_counts_weigh_in_the_rank() {
 
 #[test]
 fn shards_give_the_same_result_and_a_missing_one_is_named() {
-    let site = Site::new();
-    site.mine("ir -o whole --threads 2", 0);
-    assert!(site.mine("solve -o parts", 1).contains("no complete harvest"));
-    site.mine("harvest ir -o parts", 0);
-    site.mine("solve --shard 3/3 -o parts", 0);
-    site.mine("solve --shard 1/3 -o parts", 0);
-    assert!(site.mine("merge -o parts", 1).contains("missing shards: 2/3;"));
-    site.mine("solve --shard 2/3 -o parts", 0);
-    let state = || fs::read(site.path("parts/state/default-1-of-3.sqlite")).unwrap();
+    let work = Workspace::new();
+    work.mine("ir -o whole --threads 2", 0);
+    assert!(work.mine("solve -o parts", 1).contains("no complete harvest"));
+    work.mine("harvest ir -o parts", 0);
+    work.mine("solve --shard 3/3 -o parts", 0);
+    work.mine("solve --shard 1/3 -o parts", 0);
+    assert!(work.mine("merge -o parts", 1).contains("missing shards: 2/3;"));
+    work.mine("solve --shard 2/3 -o parts", 0);
+    let state = || fs::read(work.path("parts/state/default-1-of-3.sqlite")).unwrap();
     let before = state();
-    assert!(site.mine("solve --shard 1/3 -o parts", 0).contains("0 cuts now"));
+    assert!(work.mine("solve --shard 1/3 -o parts", 0).contains("0 cuts now"));
     assert_eq!(state(), before);
-    site.mine("merge -o parts --threads 1", 0);
-    assert_eq!(site.exports("parts"), site.exports("whole"));
-    assert!(site.mine("solve --shard 0/3 -o parts", 2).contains("1 <= I <= N"));
+    work.mine("merge -o parts --threads 1", 0);
+    assert_eq!(work.exports("parts"), work.exports("whole"));
+    assert!(work.mine("solve --shard 0/3 -o parts", 2).contains("1 <= I <= N"));
 }
 
 #[test]
 fn a_run_that_is_killed_in_each_stage_resumes() {
-    let site = Site::new();
-    site.mine("ir -o whole", 0);
+    let work = Workspace::new();
+    work.mine("ir -o whole", 0);
     for file in ["harvest", "default-1-of-1", "merge"] {
-        let mut run = site.start(env!("CARGO_BIN_EXE_simba-mine"), "ir -o killed");
-        while !site.path(&format!("killed/state/{file}.sqlite")).exists() {
+        let mut run = work.start(env!("CARGO_BIN_EXE_simba-mine"), "ir -o killed");
+        while !work.path(&format!("killed/state/{file}.sqlite")).exists() {
             assert!(run.try_wait().unwrap().is_none_or(|status| status.success()));
             std::thread::yield_now();
         }
         run.kill().unwrap();
         run.wait().unwrap();
     }
-    assert!(site.mine("ir -o killed", 0).contains("solved: 0 cuts now"));
-    assert_eq!(site.exports("killed"), site.exports("whole"));
+    assert!(work.mine("ir -o killed", 0).contains("solved: 0 cuts now"));
+    assert_eq!(work.exports("killed"), work.exports("whole"));
 }
 
 #[test]
 fn bad_files_are_named_skipped_and_counted() {
-    let site = Site::new();
-    site.write("ir/broken.ll", "define i8 @f() {\n  ret i9 0\n}\n");
-    fs::write(site.path("ir/cut.bc"), b"BC\xC0\xDE\x35\x14").unwrap();
+    let work = Workspace::new();
+    work.write("ir/broken.ll", "define i8 @f() {\n  ret i9 0\n}\n");
+    fs::write(work.path("ir/cut.bc"), b"BC\xC0\xDE\x35\x14").unwrap();
     let links: String = (0..500_000).map(|n| format!("!{} = !{{!{n}}}\n", n + 1)).collect();
-    site.write("ir/deep.ll", &format!("!0 = !{{}}\n{links}!top = !{{!500000}}"));
-    let output = site.mine("ir absent.ll -o out", 0);
+    work.write("ir/deep.ll", &format!("!0 = !{{}}\n{links}!top = !{{!500000}}"));
+    let output = work.mine("ir absent.ll -o out", 0);
     assert!(output.contains("ir/deep.ll: error: LLVM's reader crashed"), "{output}");
     for expected in ["ir/broken.ll:2", "ir/cut.bc", "absent.ll", "files: 1 read, 4 skipped"] {
         assert!(output.contains(expected), "{output}");
     }
-    assert!(site.mine("absent -o out", 1).contains("no .ll or .bc file is at absent"));
-    site.mine("merge -o out", 0);
-    assert_eq!(site.rules("out").len(), 3);
+    assert!(work.mine("absent -o out", 1).contains("no .ll or .bc file is at absent"));
+    work.mine("merge -o out", 0);
+    assert_eq!(work.rules("out").len(), 3);
 }
 
 #[test]
 fn a_second_run_follows_the_corpus_and_ignores_its_own_exports() {
-    let site = Site::new();
-    site.mine("ir -o ir/out", 0);
-    site.write("ir/out/rules/mine.ll", "");
-    site.write("ir/corpus.ll", &CORPUS[CORPUS.find("define i32 @nothing").unwrap()..]);
-    let output = site.mine("ir -o ir/out", 0);
+    let work = Workspace::new();
+    work.mine("ir -o ir/out", 0);
+    work.write("ir/out/rules/mine.ll", "");
+    work.write("ir/corpus.ll", &CORPUS[CORPUS.find("define i32 @nothing").unwrap()..]);
+    let output = work.mine("ir -o ir/out", 0);
     assert!(output.contains("0 cuts now") && output.contains("no rules: no cut has"), "{output}");
     let left: Vec<_> =
-        site.exports("ir/out").into_keys().filter(|it| it.starts_with("rules")).collect();
+        work.exports("ir/out").into_keys().filter(|it| it.starts_with("rules")).collect();
     assert_eq!(left, [Path::new("rules/mine.ll")]);
 }
 
 #[test]
 fn damaged_state_is_named() {
-    let site = Site::new();
-    site.mine("harvest ir -o out", 0);
-    site.write("out/state/default-1-of-1.sqlite", "This is no database, only some words.");
+    let work = Workspace::new();
+    work.mine("harvest ir -o out", 0);
+    work.write("out/state/default-1-of-1.sqlite", "This is no database, only some words.");
     assert!(
-        site.mine("ir -o out", 1).contains("default-1-of-1.sqlite: error: the file is damaged")
+        work.mine("ir -o out", 1).contains("default-1-of-1.sqlite: error: the file is damaged")
     );
 }
 
 #[test]
 fn state_of_format_1_is_kept_and_goes_unused() {
-    let site = Site::new();
-    site.write("ir/corpus.ll", include_str!("state-1/corpus.ll"));
-    fs::create_dir_all(site.path("old/state")).unwrap();
+    let work = Workspace::new();
+    work.write("ir/corpus.ll", include_str!("state-1/corpus.ll"));
+    fs::create_dir_all(work.path("old/state")).unwrap();
     let open =
-        |name: &str| Connection::open(site.path(&format!("old/state/{name}.sqlite"))).unwrap();
+        |name: &str| Connection::open(work.path(&format!("old/state/{name}.sqlite"))).unwrap();
     let files = [
         ("harvest", "cuts", include_str!("state-1/harvest.sql")),
         ("default-1-of-1", "results", include_str!("state-1/default-1-of-1.sql")),
@@ -211,12 +211,12 @@ fn state_of_format_1_is_kept_and_goes_unused() {
     let before = entries("");
 
     for stage in ["merge -o old", "solve -o old"] {
-        assert!(site.mine(stage, 1).contains("an older simba-mine made this harvest"));
+        assert!(work.mine(stage, 1).contains("an older simba-mine made this harvest"));
     }
-    site.mine("harvest ir -o old", 0);
-    assert!(site.mine("merge -o old", 1).contains("missing shards: 1/1 (unfinished)"));
-    assert!(site.mine("ir -o old", 0).contains(" cuts now, 0 earlier"));
-    site.mine("ir -o new", 0);
-    assert_eq!(site.exports("old"), site.exports("new"));
+    work.mine("harvest ir -o old", 0);
+    assert!(work.mine("merge -o old", 1).contains("missing shards: 1/1 (unfinished)"));
+    assert!(work.mine("ir -o old", 0).contains(" cuts now, 0 earlier"));
+    work.mine("ir -o new", 0);
+    assert_eq!(work.exports("old"), work.exports("new"));
     assert_eq!(entries("_v1"), before);
 }

@@ -1,10 +1,9 @@
-//! Writing a result so that a failure, or a kill, leaves the old file as it was.
+//! Where a result goes: a file, a device or standard output.
 
-use std::fs::{self, Metadata, Permissions};
+use simba_opt::__private::atomic;
+use std::fs;
 use std::io::{self, ErrorKind, Write};
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use tempfile::NamedTempFile;
 
 /// A place that has been found writable, before the work that fills it.
 pub struct Output(PathBuf);
@@ -17,7 +16,7 @@ impl Output {
             _ if path == Path::new("-") => return Ok(Output(path.to_owned())),
             Ok(old) if old.is_dir() => Err(ErrorKind::IsADirectory.into()),
             Ok(old) if !old.is_file() => Ok(()),
-            _ => output.temporary().map(drop),
+            _ => atomic::temporary_beside(&output.0).map(drop),
         }
         .map_err(|error| output.blame(&error))?;
         Ok(output)
@@ -30,27 +29,9 @@ impl Output {
         match fs::metadata(&self.0).ok() {
             // A device or a pipe cannot be replaced.
             Some(old) if !old.is_file() => unless_closed(fs::write(&self.0, bytes)),
-            old => self.replace(bytes, old),
+            _ => atomic::replace(&self.0, bytes),
         }
         .map_err(|error| self.blame(&error))
-    }
-
-    fn replace(&self, bytes: &[u8], old: Option<Metadata>) -> io::Result<()> {
-        let mut file: NamedTempFile = self.temporary()?;
-        file.write_all(bytes)?;
-        if let Some(old) = old {
-            file.as_file().set_permissions(old.permissions())?;
-        }
-        file.as_file().sync_data()?;
-        file.persist(&self.0).map(drop).map_err(|failure| failure.error)
-    }
-
-    fn temporary(&self) -> io::Result<NamedTempFile> {
-        let folder: Option<&Path> = self.0.parent().filter(|folder| !folder.as_os_str().is_empty());
-        // As for any new file, the umask then takes its share.
-        let mode: Permissions = Permissions::from_mode(0o666);
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".simba-opt").permissions(mode).tempfile_in(folder.unwrap_or(Path::new(".")))
     }
 
     /// Only the kind of the error: its text would name the temporary file.

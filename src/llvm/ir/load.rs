@@ -1,7 +1,7 @@
 //! Reading and checking `.ll` and `.bc` files.
 
 use super::module::take_message;
-use super::{Module, c_string, version};
+use super::{IrError, Module, c_string, version};
 use crate::text;
 use llvm_sys::analysis::{LLVMVerifierFailureAction, LLVMVerifyModule};
 use llvm_sys::core::{LLVMContextCreate, LLVMCreateMemoryBufferWithMemoryRangeCopy};
@@ -17,11 +17,6 @@ pub const LARGEST_FILE: u64 = 4 << 30;
 
 /// LLVM's parser recurses on brackets. Real types and constants nest a few dozen deep.
 const DEEPEST_NESTING: usize = 1_000;
-
-/// Why some IR cannot be used. The text names the file, and the line where there is one.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct IrError(pub(in crate::llvm) String);
 
 impl Module {
     /// Reads a `.ll` or `.bc` file, whatever its name; `-` is standard input.

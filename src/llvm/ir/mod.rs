@@ -18,6 +18,7 @@ mod operation;
 pub mod pointer;
 mod promise;
 mod shim;
+mod specimen;
 mod value;
 pub mod vector;
 
@@ -27,8 +28,8 @@ pub use builder::Builder;
 pub use function::{Block, Function};
 pub use knowledge::Knowledge;
 pub use lanes::Place;
-pub use load::{IrError, LARGEST_FILE};
-pub use module::{Module, version};
+pub use load::LARGEST_FILE;
+pub use module::{IrError, Module, version};
 pub use operation::{Operation, overflow_arithmetic};
 pub use promise::Promise;
 pub use shim::{Manager, PassBuilder, simba_register};

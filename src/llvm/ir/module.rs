@@ -1,7 +1,7 @@
 //! A module that this program owns, as opposed to one that a host compiler lends to the plugin.
 
 use super::shim::{self, Manager};
-use super::{Analyses, Function, IrError, c_string};
+use super::{Analyses, Function, c_string};
 use llvm_sys::bit_writer::LLVMWriteBitcodeToMemoryBuffer;
 use llvm_sys::core::*;
 use llvm_sys::error::{LLVMDisposeErrorMessage, LLVMGetErrorMessage};
@@ -35,6 +35,11 @@ pub(super) unsafe fn take_message(message: *mut c_char) -> Vec<u8> {
         bytes
     }
 }
+
+/// Why some IR cannot be used. The text names the file, and the line where there is one.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct IrError(pub(in crate::llvm) String);
 
 /// Valid LLVM IR.
 pub struct Module {

@@ -1,42 +1,52 @@
 //! A rewrite as a test for InstCombine, which fails until that has learnt it.
 
-use super::Opinion;
-use super::ir::Writer;
-use crate::llvm;
+use super::ir;
+use crate::expr::Id;
+use crate::llvm::{self, IrError, Module};
 use crate::mine::pair::Pair;
+use serde::{Deserialize, Serialize};
 
 /// Plain `instcombine` aborts `opt` on input that it would need a second round for.
-pub const PASSES: &str = "instcombine<no-verify-fixpoint>";
+const PASSES: &str = "instcombine<no-verify-fixpoint>";
 
-pub fn test(pair: &Pair, opinion: &Opinion, comment: &str) -> String {
-    let [actual, expected] = opinion.combined.each_ref().map(|lines| checks(lines));
-    let failure: &str = if actual == expected { "" } else { "; XFAIL: *\n" };
-    let mut writer: Writer = Writer::new(pair);
-    let function: String = writer.function("src", pair.source, &pair.existing);
-    let (head, body) = function.split_once('\n').unwrap_or_default();
-    let declarations: String = writer.declarations();
-    format!(
-        "; RUN: opt -passes='{PASSES}' -S < %s | FileCheck %s\n{failure}\n{comment}\n\
-         {head}\n; CHECK-LABEL: @src(\n{expected}{body}{declarations}"
-    )
+#[derive(Serialize, Deserialize)]
+pub struct LitTest {
+    source: String,
+    /// FileCheck's patterns for what InstCombine leaves of the target.
+    checks: String,
+    passes: bool,
 }
 
-/// FileCheck's patterns for these `instructions`, whatever their results are named.
-fn checks(instructions: &[String]) -> String {
-    let results: Vec<&str> =
-        instructions.iter().filter_map(|it| Some(it.split_once(" = ")?.0)).collect();
-    let check = |line: &String| {
-        let word = |word: &str| {
-            let name: &str = word.trim_end_matches([' ', ',', ')']);
-            match results.iter().position(|&result| result == name) {
-                Some(n) if line.starts_with(word) => word.replace(name, &format!("[[T{n}:%.*]]")),
-                Some(n) => word.replace(name, &format!("[[T{n}]]")),
-                None => word.to_owned(),
-            }
-        };
-        format!("; CHECK-NEXT:    {}\n", line.split_inclusive(' ').map(word).collect::<String>())
+impl LitTest {
+    pub fn of(pair: &Pair) -> Result<LitTest, IrError> {
+        let side = |root: Id| ir::function(pair, "src", root, &pair.existing);
+        let checks: String = checks(side(pair.target)?)?;
+        Ok(LitTest {
+            source: side(pair.source)?.definition() + &ir::declarations(pair, &pair.existing),
+            passes: self::checks(side(pair.source)?)? == checks,
+            checks,
+        })
+    }
+
+    pub fn text(&self, comment: &str) -> String {
+        let LitTest { source, checks, .. } = self;
+        let failure: &str = if self.passes { "" } else { "; XFAIL: *\n" };
+        format!(
+            "; RUN: opt -passes='{PASSES}' -S < %s | FileCheck %s\n{failure}\n{comment}\n\
+             ; CHECK-LABEL: @src(\n{checks}{source}"
+        )
+    }
+}
+
+fn checks(mut module: Module) -> Result<String, IrError> {
+    module.run_passes(PASSES)?;
+    module.name_results(|number| format!("[[T{number}]]"));
+    // LLVM puts such a name in quotes.
+    let check = |line: String| {
+        let line: String = line.replace("%\"[[", "[[").replace("]]\" =", ":%.*]] =");
+        format!("; CHECK-NEXT:    {}\n", line.replace("]]\"", "]]"))
     };
-    instructions.iter().map(check).collect()
+    Ok(module.listing().into_iter().map(check).collect())
 }
 
 /// With this, `lit` runs the folder. The tools are Debian's for the linked LLVM, or those on `PATH`.

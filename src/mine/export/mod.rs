@@ -2,24 +2,25 @@
 
 pub mod ir;
 mod lit;
-mod opinion;
 mod page;
 mod picture;
 mod rule;
 pub mod souper;
 mod statement;
+mod study;
 
-pub use opinion::Opinion;
-pub use rule::{Rule, Tally};
+pub use rule::Rule;
 #[cfg(test)]
 pub use statement::Named;
+pub use study::Study;
 
 use super::state::{self, Census};
-use super::{At, Error};
+use crate::atomic;
+use crate::mine::error::{At, Error};
+use askama::Template;
+use page::Page;
 use rustc_hash::FxHashSet;
-use std::fs::{self, Permissions};
-use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Ranks the `rules` and writes them to `folder`. Returns what the user should hear of them.
@@ -38,15 +39,14 @@ pub fn write(folder: &Path, mut rules: Vec<Rule>, census: &Census) -> Result<Str
     let lines: String = rules.iter().map(|rule| state::to_json(rule) + "\n").collect();
     replace(&folder.join("rules.jsonl"), &lines)?;
     let report: PathBuf = folder.join("report.html");
-    replace(&report, &page::render(&rules, census))?;
-
-    let count = |test: fn(&&Rule) -> bool| rules.iter().filter(test).count();
+    let page: Page = Page { rules: &rules, census };
+    replace(&report, &page.render().at(&report)?)?;
     Ok(match rules.len() {
-        0 => format!("no rules: {}", page::why_nothing(census)),
+        0 => format!("no rules: {}", page.why_nothing()),
         all => format!(
             "rules: {all}, {} missed by LLVM, {} with symbolic constants; see {}",
-            count(|rule| !rule.known_to_llvm),
-            count(|rule| rule.general.as_ref().is_some_and(|it| !it.symbols.is_empty())),
+            page.missed(),
+            page.symbolic(),
             report.display(),
         ),
     })
@@ -67,15 +67,10 @@ fn replace_rules(folder: &Path, files: Vec<(String, &String)>) -> Result<(), Err
     Ok(())
 }
 
-/// A kill leaves the old file or the new one, and one that is right already is not touched.
+/// A file that is right already is not touched.
 fn replace(path: &Path, text: &str) -> Result<(), Error> {
-    let write = || -> io::Result<()> {
-        // As for any new file, the umask then takes its share.
-        let mode: Permissions = Permissions::from_mode(0o666);
-        let folder: &Path = path.parent().unwrap_or(path);
-        let mut file = tempfile::Builder::new().permissions(mode).tempfile_in(folder)?;
-        file.write_all(text.as_bytes())?;
-        file.persist(path).map(drop).map_err(|failure| failure.error)
-    };
-    if fs::read(path).is_ok_and(|old| old == text.as_bytes()) { Ok(()) } else { write().at(path) }
+    match fs::read(path) {
+        Ok(old) if old == text.as_bytes() => Ok(()),
+        _ => atomic::replace(path, text.as_bytes()).at(path),
+    }
 }

@@ -1,9 +1,9 @@
 //! The two sides of a rule as DAGs in SVG, with the root on top.
 
-use super::page::escape;
 use super::statement::Named;
 use crate::bv::Shape;
 use crate::expr::{Dag, Id, Node};
+use askama::Template;
 use rustc_hash::FxHashMap;
 
 // In pixels.
@@ -13,14 +13,15 @@ const GAP: f64 = 12.0;
 const BOX_HEIGHT: f64 = 24.0;
 const ROW_HEIGHT: f64 = 50.0;
 
-pub fn both_sides(named: &Named) -> [String; 2] {
+pub fn both_sides(named: &Named) -> [Picture; 2] {
     let pair = &named.pair;
     let before: Vec<Id> = pair.dag.cone([pair.source].into_iter().chain(pair.existing.clone()));
     let after: Vec<Id> = pair.dag.cone([pair.target]);
     [(pair.source, after, "gone"), (pair.target, before, "new")]
-        .map(|(root, kept, class)| Picture::new(named, root, &kept, class).svg())
+        .map(|(root, kept, class)| Picture::new(named, root, &kept, class))
 }
 
+#[derive(Clone, Debug)]
 struct Label {
     text: String,
     /// For the style sheet.
@@ -41,7 +42,14 @@ impl Label {
 }
 
 /// The root is alone in the first row.
-struct Picture(Vec<Label>);
+#[derive(Clone, Debug, Default, Template)]
+#[template(path = "picture.svg")]
+pub struct Picture {
+    labels: Vec<Label>,
+    width: f64,
+}
+
+impl askama::filters::HtmlSafe for Picture {}
 
 impl Picture {
     /// Instructions that are not `kept` get the `class`. Each use of a constant has its own label.
@@ -79,20 +87,21 @@ impl Picture {
                 labels[operand].row = labels[operand].row.max(labels[user].row + 1);
             }
         }
-        let mut picture: Picture = Picture(labels);
+        let mut picture: Picture = Picture { labels, width: 0.0 };
         picture.add_lanes();
+        picture.width = picture.place(places[&root], 0.0);
         picture
     }
 
     /// Puts an empty label in each row that an edge passes, so that no box hides the edge.
     fn add_lanes(&mut self) {
         let mut user: usize = 0;
-        while let Some(&Label { row, .. }) = self.0.get(user) {
-            for (port, operand) in self.0[user].operands.clone().into_iter().enumerate() {
-                if self.0[operand].row > row + 1 {
-                    self.0[user].operands[port] = self.0.len();
+        while let Some(&Label { row, .. }) = self.labels.get(user) {
+            for (port, operand) in self.labels[user].operands.clone().into_iter().enumerate() {
+                if self.labels[operand].row > row + 1 {
+                    self.labels[user].operands[port] = self.labels.len();
                     let (text, operands) = (String::new(), vec![operand]);
-                    self.0.push(Label {
+                    self.labels.push(Label {
                         text,
                         class: "",
                         row: row + 1,
@@ -110,38 +119,22 @@ impl Picture {
     fn place(&mut self, at: usize, left: f64) -> f64 {
         let mut right: f64 = left;
         let mut centers: Vec<f64> = Vec::new();
-        for operand in self.0[at].operands.clone() {
-            if self.0[operand].center.is_nan() && self.0[operand].row == self.0[at].row + 1 {
+        for operand in self.labels[at].operands.clone() {
+            if self.labels[operand].center.is_nan()
+                && self.labels[operand].row == self.labels[at].row + 1
+            {
                 right = self.place(operand, right);
-                centers.push(self.0[operand].center);
+                centers.push(self.labels[operand].center);
             }
         }
-        let half: f64 = (self.0[at].width() + GAP) / 2.0;
+        let half: f64 = (self.labels[at].width() + GAP) / 2.0;
         let middle: f64 = centers.iter().sum::<f64>() / centers.len().max(1) as f64;
-        self.0[at].center = middle.max(left + half);
-        right.max(self.0[at].center + half)
+        self.labels[at].center = middle.max(left + half);
+        right.max(self.labels[at].center + half)
     }
 
-    fn svg(mut self) -> String {
-        let root: usize = self.0.iter().position(|label| label.row == 0).unwrap_or_default();
-        let width: f64 = self.place(root, 0.0);
-        let height: f64 = self.0.iter().map(Label::top).fold(0.0, f64::max) + BOX_HEIGHT + 1.0;
-        let edges: String = self.0.iter().map(|label| self.edges(label)).collect();
-        let label = |it: &Label| {
-            let Label { text, class, center, .. } = it;
-            let (width, top, text) = (it.width(), it.top(), escape(text));
-            format!(
-                "<g class=\"{class}\" transform=\"translate({center:.0} {top:.0})\">\
-                 <rect x=\"{:.0}\" width=\"{width:.0}\" height=\"{BOX_HEIGHT}\" rx=\"6\"/>\
-                 <text y=\"16\">{text}</text></g>",
-                -width / 2.0
-            )
-        };
-        let labels: String = self.0.iter().filter(|it| !it.text.is_empty()).map(label).collect();
-        format!(
-            "<svg width=\"{width:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" role=\"img\" \
-             aria-label=\"expression graph\"><path d=\"{edges}\"/>{labels}</svg>"
-        )
+    fn height(&self) -> f64 {
+        self.labels.iter().map(Label::top).fold(0.0, f64::max) + BOX_HEIGHT + 1.0
     }
 
     /// Edges leave a label from left to right, in the order of its operands.
@@ -150,7 +143,7 @@ impl Picture {
         let edge = |(&operand, port): (&usize, u8)| {
             let x: f64 = user.center - user.width() / 2.0 + step * f64::from(port);
             let (y, end_x, end_y) =
-                (user.top() + BOX_HEIGHT, self.0[operand].center, self.0[operand].top());
+                (user.top() + BOX_HEIGHT, self.labels[operand].center, self.labels[operand].top());
             let middle: f64 = (y + end_y) / 2.0;
             let start: f64 = if user.text.is_empty() { user.top() } else { y };
             format!(

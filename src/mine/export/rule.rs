@@ -1,53 +1,23 @@
 //! A rule as it is exported: one line of `rules.jsonl`.
 
+use super::picture::{self, Picture};
+use super::souper;
 use super::statement::{Named, Statement};
-use super::{ir, lit, picture, souper};
+use super::study::Study;
 use crate::bv::{Op, Width};
 use crate::expr::{Goal, Id, Weight};
 use crate::llvm;
-use crate::mine::merge::{Family, Study};
+use crate::mine::family::{Family, Tally};
+use crate::mine::general::General;
 use crate::mine::pair::Pair;
 use crate::mine::shape::Filling;
-use crate::mine::state::Place;
+use crate::mine::state::Occurrence;
 use serde::{Deserialize, Serialize};
-use std::cmp::Reverse;
 
 /// Fields may be added within a version. Any other change needs a new one.
 const VERSION: u32 = 1;
 
-/// The locations that a rule lists, so that memory does not grow with its occurrences.
-const MOST_LOCATIONS: usize = 20;
-
 const ID_BYTES: usize = 6;
-
-/// Where and how often something was found.
-#[derive(Clone, Debug, Default)]
-pub struct Tally {
-    pub occurrences: u64,
-    /// Each occurrence weighs its profile count, or 1 without one.
-    pub weight: u128,
-    /// The sum of the savings, and that of weight times saving.
-    saved: [u128; 2],
-    /// The hottest, and among those the first.
-    places: Vec<Place>,
-}
-
-impl Tally {
-    pub fn one(place: Place, Weight(saving): Weight) -> Tally {
-        let (weight, saving): (u128, u128) = (place.count.unwrap_or(1).into(), saving.into());
-        Tally { occurrences: 1, weight, saved: [saving, weight * saving], places: vec![place] }
-    }
-
-    pub fn add(&mut self, other: Tally) {
-        self.occurrences += other.occurrences;
-        self.weight += other.weight;
-        self.saved = [0, 1].map(|sum| self.saved[sum] + other.saved[sum]);
-        self.places.extend(other.places);
-        self.places.sort_by(|a, b| (Reverse(a.count), a).cmp(&(Reverse(b.count), b)));
-        self.places.dedup();
-        self.places.truncate(MOST_LOCATIONS);
-    }
-}
 
 /// The fields are documented in `docs/mining.md`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -65,14 +35,14 @@ pub struct Rule {
     pub instance: Statement,
     pub constants: usize,
     pub variants: Vec<Variant>,
-    pub locations: Vec<Place>,
+    pub locations: Vec<Occurrence>,
     pub ir: String,
     pub souper: Option<String>,
     #[serde(skip)]
     pub lit: String,
-    /// The source and the target, as SVG.
+    /// Of the source and of the target.
     #[serde(skip)]
-    pub pictures: [String; 2],
+    pub pictures: [Picture; 2],
 }
 
 /// A find of the rule's shape that neither its general form nor its instance stands for.
@@ -84,10 +54,8 @@ pub struct Variant {
 
 impl Rule {
     /// It has no rank yet.
-    pub fn new(
-        Family { key, shape, members }: &Family,
-        Study { general, opinion }: &Study,
-    ) -> Rule {
+    pub fn new(Family { key, shape, members }: &Family, study: &Study) -> Rule {
+        let general: &Option<General> = &study.general;
         let mut tally: Tally = Tally::default();
         members.iter().for_each(|(_, other)| tally.add(other.clone()));
         let pair: Pair = shape.fill(&members[0].0);
@@ -117,7 +85,7 @@ impl Rule {
             occurrences: tally.occurrences,
             weight: tally.weight.try_into().unwrap_or(u64::MAX),
             saving: in_adds(tally.saved[0] as f64 / tally.occurrences as f64),
-            known_to_llvm: opinion.is_known,
+            known_to_llvm: study.is_known,
             llvm_version: llvm::version(),
             general: general.is_some().then_some(statement),
             instance: concrete(pair.clone()),
@@ -127,9 +95,9 @@ impl Rule {
                 .map(|n| variant(&members[n]))
                 .collect(),
             locations: tally.places,
-            ir: format!("{comment}\n{}", ir::source_and_target(&pair)),
+            ir: format!("{comment}\n{}", study.ir),
             souper: souper::replacement(&pair).map(|text| format!("{comment}\n{text}")),
-            lit: lit::test(&pair, opinion, &comment),
+            lit: study.test.text(&comment),
             pictures: picture::both_sides(&named()),
         }
     }
@@ -137,6 +105,18 @@ impl Rule {
     /// The general form if there is one.
     pub fn statement(&self) -> &Statement {
         self.general.as_ref().unwrap_or(&self.instance)
+    }
+
+    pub fn status(&self) -> &'static str {
+        if self.known_to_llvm { "known" } else { "missed" }
+    }
+
+    pub fn form(&self) -> &'static str {
+        match &self.general {
+            Some(general) if general.symbols.is_empty() => "several widths",
+            Some(_) => "symbolic",
+            None => "concrete",
+        }
     }
 
     /// The name of the rule's files, without an ending.

@@ -16,13 +16,13 @@ pub const WRONG: usize = 1;
 
 /// A set of cases, by number.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Set([u64; 6]);
+pub struct CaseSet([u64; 6]);
 
-impl Set {
+impl CaseSet {
     pub const CAPACITY: usize = 6 * 64;
 
-    pub fn below(count: usize) -> Set {
-        let mut set: Set = Set::default();
+    pub fn below(count: usize) -> CaseSet {
+        let mut set: CaseSet = CaseSet::default();
         (0..count).for_each(|number| set.insert_if(true, number));
         set
     }
@@ -35,12 +35,12 @@ impl Set {
         self.0[number / 64] >> (number % 64) & 1 == 1
     }
 
-    fn and(self, other: Set) -> Set {
-        Set(array::from_fn(|word| self.0[word] & other.0[word]))
+    fn and(self, other: CaseSet) -> CaseSet {
+        CaseSet(array::from_fn(|word| self.0[word] & other.0[word]))
     }
 
     fn is_empty(self) -> bool {
-        self == Set::default()
+        self == CaseSet::default()
     }
 
     pub fn len(self) -> u32 {
@@ -53,16 +53,16 @@ pub struct Condition {
     pub term: Id,
     pub size: u32,
     /// The right and the wrong cases that meet it.
-    pub met: [Set; 2],
+    pub met: [CaseSet; 2],
 }
 
 /// Those of the right and the wrong `cases` that meet all `conditions`.
-pub fn met(cases: [Set; 2], conditions: &[Condition]) -> [Set; 2] {
+pub fn met(cases: [CaseSet; 2], conditions: &[Condition]) -> [CaseSet; 2] {
     [RIGHT, WRONG].map(|kind| conditions.iter().fold(cases[kind], |met, it| met.and(it.met[kind])))
 }
 
 /// A conjunction from the `pool` that none of the wrong `cases` meets.
-pub fn choose(pool: &[Condition], cases: [Set; 2]) -> Option<Vec<Condition>> {
+pub fn choose(pool: &[Condition], cases: [CaseSet; 2]) -> Option<Vec<Condition>> {
     if cases[WRONG].is_empty() {
         return Some(Vec::new());
     }
@@ -78,10 +78,10 @@ pub fn choose(pool: &[Condition], cases: [Set; 2]) -> Option<Vec<Condition>> {
     best(starts.filter_map(|first| complete(&useful, cases, first)).map(worth))
 }
 
-fn complete(pool: &[Condition], cases: [Set; 2], first: Condition) -> Option<Vec<Condition>> {
+fn complete(pool: &[Condition], cases: [CaseSet; 2], first: Condition) -> Option<Vec<Condition>> {
     let mut chosen: Vec<Condition> = vec![first];
     while !met(cases, &chosen)[WRONG].is_empty() {
-        let rest: [Set; 2] = met(cases, &chosen);
+        let rest: [CaseSet; 2] = met(cases, &chosen);
         chosen.push(match chosen.len() < MOST_CONDITIONS - 1 {
             true => *best(gains(pool, rest))?,
             false => last_condition(pool, rest)?,
@@ -90,7 +90,7 @@ fn complete(pool: &[Condition], cases: [Set; 2], first: Condition) -> Option<Vec
     // An early choice may be stronger than the later ones leave any need for.
     for place in (0..chosen.len()).rev() {
         chosen.remove(place);
-        let rest: [Set; 2] = met(cases, &chosen);
+        let rest: [CaseSet; 2] = met(cases, &chosen);
         if !rest[WRONG].is_empty() {
             chosen.insert(place, last_condition(pool, rest)?);
         }
@@ -99,13 +99,16 @@ fn complete(pool: &[Condition], cases: [Set; 2], first: Condition) -> Option<Vec
 }
 
 /// The best of those that exclude all wrong `cases` alone.
-fn last_condition(pool: &[Condition], [right, wrong]: [Set; 2]) -> Option<Condition> {
+fn last_condition(pool: &[Condition], [right, wrong]: [CaseSet; 2]) -> Option<Condition> {
     let enough = pool.iter().filter(|condition| condition.met[WRONG].and(wrong).is_empty());
     best(enough.map(|it| (discounted(it.met[RIGHT].and(right).len().into(), it.size), *it)))
 }
 
 /// The information gain, as in Quinlan's FOIL, of each condition that excludes a wrong case.
-fn gains(pool: &[Condition], [right, wrong]: [Set; 2]) -> impl Iterator<Item = (f64, &Condition)> {
+fn gains(
+    pool: &[Condition],
+    [right, wrong]: [CaseSet; 2],
+) -> impl Iterator<Item = (f64, &Condition)> {
     let purity = |right: u32, wrong: u32| (f64::from(right) / f64::from(right + wrong)).ln();
     let before: f64 = purity(right.len(), wrong.len());
     pool.iter().filter(move |it| it.met[WRONG].and(wrong) != wrong).filter_map(move |it| {

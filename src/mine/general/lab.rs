@@ -15,7 +15,7 @@ const MOST_ROWS: usize = 2048;
 pub type Code = u8;
 
 /// One instruction, as a table over its operands' codes.
-struct Step {
+struct Lookup {
     result: usize,
     /// Each one's node, and its stride in the table.
     operands: [(usize, usize); 3],
@@ -29,7 +29,7 @@ enum Suspect {
     Constant(Id, Option<Code>),
 }
 
-pub enum Outcome {
+pub enum Observation {
     /// The rule holds for a dull reason: it hardly ever applies, or a part of it folds anyway.
     Dull,
     Wrong,
@@ -41,7 +41,7 @@ pub struct Lab<'a> {
     shape: &'a Shape,
     pub scale: Scale,
     /// Those for the source and the facts, and then the others.
-    steps: [Vec<Step>; 2],
+    steps: [Vec<Lookup>; 2],
     /// By input: its node.
     inputs: Vec<usize>,
     rows: Vec<Vec<Code>>,
@@ -74,7 +74,7 @@ impl<'a> Lab<'a> {
                 Kind::Input(number) => lab.inputs[number] = id.index(),
                 Kind::Const(value) => lab.codes[id.index()] = value as Code,
                 Kind::Apply(..) => {
-                    let step: Step = lab.step(id);
+                    let step: Lookup = lab.step(id);
                     lab.steps[usize::from(!pattern.contains(&id))].push(step);
                 }
             }
@@ -87,7 +87,7 @@ impl<'a> Lab<'a> {
         1 << self.scale.real(self.shape.pair.dag.width(id)).bits()
     }
 
-    fn step(&self, id: Id) -> Step {
+    fn step(&self, id: Id) -> Lookup {
         let node: &Node = &self.shape.pair.dag[id];
         let op = node.op().expect("a step is an instruction");
         let signature: Signature = self.scale.signature(&self.shape.pair.dag, node);
@@ -113,11 +113,11 @@ impl<'a> Lab<'a> {
                 Value::Trap => self.range(id) as Code + 1,
             }
         };
-        Step { result: id.index(), operands, table: (0..size).map(entry).collect() }
+        Lookup { result: id.index(), operands, table: (0..size).map(entry).collect() }
     }
 
     /// Tries the rule with these `constants`, and with every value in up to two `unknown` slots.
-    pub fn judge(&mut self, constants: &[Code], unknown: &[usize]) -> Outcome {
+    pub fn judge(&mut self, constants: &[Code], unknown: &[usize]) -> Observation {
         let (pair, slots): (&Pair, usize) = (&self.shape.pair, self.shape.variables);
         for (&node, &constant) in self.inputs[slots..].iter().zip(constants) {
             self.codes[node] = constant;
@@ -141,15 +141,15 @@ impl<'a> Lab<'a> {
             if choices.is_empty() {
                 // An input that refutes one choice of constants tends to refute the next.
                 self.rows.swap(row, row / 4);
-                return Outcome::Wrong;
+                return Observation::Wrong;
             }
         }
         let is_variable = |id: Id| matches!(pair.dag[id].kind, Kind::Input(n) if n < slots);
         let should_vary: bool = pair.dag.cone([pair.target]).into_iter().any(is_variable);
         if results.count_ones() <= u32::from(should_vary) || self.has_idle_instruction() {
-            return Outcome::Dull;
+            return Observation::Dull;
         }
-        Outcome::Right(choices)
+        Observation::Right(choices)
     }
 
     fn run_pattern(&mut self, row: usize) {
@@ -207,8 +207,8 @@ impl<'a> Lab<'a> {
     }
 }
 
-fn run(steps: &[Step], codes: &mut [Code]) {
-    for Step { result, operands, table } in steps {
+fn run(steps: &[Lookup], codes: &mut [Code]) {
+    for Lookup { result, operands, table } in steps {
         let index: usize =
             operands.iter().map(|&(node, stride)| codes[node] as usize * stride).sum();
         codes[*result] = table[index];

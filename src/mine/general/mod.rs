@@ -1,19 +1,19 @@
 //! From finds of one shape to a rule with symbolic constants and widths.
 //!
-//! A *plan* says which constants become symbols. A *survey* in the *lab*, at a few bits, sorts
+//! A *plan* says which constants become symbols. *Evidence* from the *lab*, at a few bits, sorts
 //! their values into right and wrong. From those the target's constants are synthesized and a
 //! precondition is learnt. The result is a guess until it is proved, width by width, and each
 //! counterexample goes back to the learner.
 
+mod conjecture;
 mod conjunction;
-mod draft;
+mod evidence;
 mod form;
 mod lab;
 mod language;
 mod plan;
 mod precondition;
 mod results;
-mod survey;
 mod terms;
 mod vocabulary;
 
@@ -22,13 +22,13 @@ pub use form::Form;
 use super::scale::Scale;
 use super::shape::{Filling, Shape};
 use crate::expr::Id;
-use draft::{Draft, stuck_symbols};
+use conjecture::{Conjecture, stuck_symbols};
+use evidence::Evidence;
 use form::Status;
 use lab::Lab;
 use plan::{Keep, Plan};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
-use survey::Survey;
 
 /// The likeliest plan first.
 const KEEPS: [Keep; 6] = [
@@ -39,8 +39,8 @@ const KEEPS: [Keep; 6] = [
     Keep::Nothing,
     Keep::UpTo(u128::MAX),
 ];
-/// The drafts that go to the prover, for one lab.
-const MOST_DRAFTS: usize = 3;
+/// The conjectures that go to the prover, for one lab.
+const MOST_CONJECTURES: usize = 3;
 /// Counterexamples from the prover, for one plan.
 const MOST_REFUTATIONS: usize = 12;
 
@@ -72,31 +72,34 @@ pub fn generalize(shape: &Shape, finds: &[Filling]) -> Option<General> {
     scales.sort_by_key(|scale| (scale.0.last().copied(), scale.clone()));
     scales.dedup();
     let labs = labs.iter().map(|bits| Scale::new(bits)).filter(|it| it.admits(&shape.pair.dag));
-    let family: Family = Family { shape, finds, scales };
-    labs.map(|scale| family.with_symbols(&mut Lab::new(shape, scale)))
+    let generalizer: Generalizer = Generalizer { shape, finds, scales };
+    labs.map(|scale| generalizer.with_symbols(&mut Lab::new(shape, scale)))
         .find_map(|general| general)
-        .or_else(|| family.without_symbols())
+        .or_else(|| generalizer.without_symbols())
 }
 
-struct Family<'a> {
+struct Generalizer<'a> {
     shape: &'a Shape,
     finds: &'a [Filling],
     /// Where a proof is to be tried.
     scales: Vec<Scale>,
 }
 
-impl Family<'_> {
+impl Generalizer<'_> {
     fn with_symbols(&self, lab: &mut Lab) -> Option<General> {
         let mut tried: FxHashSet<Vec<Option<String>>> = FxHashSet::default();
-        let mut drafts: Vec<Draft> = Vec::new();
+        let mut conjectures: Vec<Conjecture> = Vec::new();
         for keep in KEEPS {
             // Splitting equal constants is the last resort, since it makes many symbols.
-            if !drafts.iter().any(|draft| draft.is_flawless() || keep == Keep::Nothing) {
-                drafts.extend(self.drafts(lab, keep, &mut tried));
+            if !conjectures
+                .iter()
+                .any(|conjecture| conjecture.is_flawless() || keep == Keep::Nothing)
+            {
+                conjectures.extend(self.conjectures(lab, keep, &mut tried));
             }
         }
-        drafts.sort_by(|a, b| b.merit().total_cmp(&a.merit()));
-        drafts.into_iter().take(MOST_DRAFTS).find_map(|draft| self.prove(draft))
+        conjectures.sort_by(|a, b| b.merit().total_cmp(&a.merit()));
+        conjectures.into_iter().take(MOST_CONJECTURES).find_map(|conjecture| self.prove(conjecture))
     }
 
     fn without_symbols(&self) -> Option<General> {
@@ -109,36 +112,38 @@ impl Family<'_> {
     }
 
     /// Plans and learns, again without each symbol that turns out to have no freedom.
-    fn drafts(
+    fn conjectures(
         &self,
         lab: &mut Lab,
         keep: Keep,
         tried: &mut FxHashSet<Vec<Option<String>>>,
-    ) -> Vec<Draft> {
+    ) -> Vec<Conjecture> {
         let mut pinned: Vec<usize> = Vec::new();
-        let mut drafts: Vec<Draft> = Vec::new();
+        let mut conjectures: Vec<Conjecture> = Vec::new();
         while let Some(plan) = Plan::new(self.shape, self.finds, keep, &pinned) {
             if plan.terms.symbols().next().is_none() || !tried.insert(plan.fingerprint()) {
                 break;
             }
-            let survey: Survey = Survey::of(lab, &plan, Vec::new());
-            let mut stuck: Vec<Id> = stuck_symbols(&plan.terms, &survey.right_cases());
+            let evidence: Evidence = Evidence::of(lab, &plan, Vec::new());
+            let mut stuck: Vec<Id> = stuck_symbols(&plan.terms, &evidence.right_cases());
             if stuck.len() == plan.terms.symbols().count() {
                 break;
             }
-            if let Some(draft) = Draft::learn(lab, self.shape, self.finds, plan.clone(), survey) {
-                stuck = draft.stuck.clone();
-                drafts.extend(draft.is_presentable().then_some(draft));
+            if let Some(conjecture) =
+                Conjecture::learn(lab, self.shape, self.finds, plan.clone(), evidence)
+            {
+                stuck = conjecture.stuck.clone();
+                conjectures.extend(conjecture.is_presentable().then_some(conjecture));
             }
             pinned.extend(stuck.into_iter().flat_map(|symbol| plan.slots_of(symbol)));
         }
-        drafts
+        conjectures
     }
 
     /// Strengthens the precondition until no scale refutes the rule.
-    fn prove(&self, mut draft: Draft) -> Option<General> {
+    fn prove(&self, mut conjecture: Conjecture) -> Option<General> {
         'attempts: for _ in 0..MOST_REFUTATIONS {
-            let form: Form = draft.form()?;
+            let form: Form = conjecture.form()?;
             let mut proved: Vec<Scale> = Vec::new();
             for scale in &self.scales {
                 match form.prove(self.shape, scale) {
@@ -147,12 +152,14 @@ impl Family<'_> {
                     // The wider ones would be harder still.
                     Status::Unknown => break,
                     Status::Refuted(case) => {
-                        draft.exclude(case)?;
+                        conjecture.exclude(case)?;
                         continue 'attempts;
                     }
                 }
             }
-            return draft.is_presentable().then(|| self.conclude(&draft.plan, form, proved))?;
+            return conjecture
+                .is_presentable()
+                .then(|| self.conclude(&conjecture.plan, form, proved))?;
         }
         None
     }

@@ -1,6 +1,6 @@
 //! Which constants of a shape become symbols, which stay, and which have to be synthesized.
 
-use super::Form;
+use super::form::Form;
 use super::terms::{Case, Terms};
 use crate::bv::Width;
 use crate::expr::Id;

@@ -1,6 +1,6 @@
 //! Learns a conjunction that no wrong case meets and as many right ones as possible do.
 
-use super::conjunction::{Condition, RIGHT, Set, WRONG, choose, met};
+use super::conjunction::{CaseSet, Condition, RIGHT, WRONG, choose, met};
 use super::terms::{Case, Terms};
 use super::{language, vocabulary};
 use crate::bv::Width;
@@ -12,7 +12,7 @@ const FIRST_WRONG: usize = 128;
 /// The conditions that the synthesizer is asked for, per rule.
 const MOST_INVENTIONS: usize = 4;
 
-pub struct Learner {
+pub struct ClauseLearner {
     pub terms: Terms,
     /// The case that every precondition has to admit.
     anchor: Case,
@@ -24,18 +24,18 @@ pub struct Learner {
     inventions: usize,
 }
 
-impl Learner {
+impl ClauseLearner {
     pub fn new(
         mut terms: Terms,
         results: &[Id],
         anchor: Case,
         right: &[Case],
         wrong: &[Case],
-    ) -> Learner {
+    ) -> ClauseLearner {
         let known: Vec<Id> = vocabulary::conditions(&mut terms, results, &anchor);
         let condition = |term: Id| Condition { term, size: 0, met: Default::default() };
         let (first, spare) = wrong.split_at(wrong.len().min(FIRST_WRONG));
-        let mut learner: Learner = Learner {
+        let mut learner: ClauseLearner = ClauseLearner {
             conditions: known.into_iter().map(condition).collect(),
             cases: Default::default(),
             spare: spare.to_vec(),
@@ -76,7 +76,7 @@ impl Learner {
             let mut is_admitted = self.terms.admit(&terms, &self.spare).into_iter();
             let slips = |_: &mut Case| is_admitted.next() == Some(true);
             let slipped: Vec<Case> = self.spare.extract_if(.., slips).take(BATCH).collect();
-            if self.cases[WRONG].len() + slipped.len() > Set::CAPACITY {
+            if self.cases[WRONG].len() + slipped.len() > CaseSet::CAPACITY {
                 return None;
             }
             self.add(WRONG, &slipped);
@@ -87,8 +87,8 @@ impl Learner {
         }
     }
 
-    fn all(&self) -> [Set; 2] {
-        self.cases.each_ref().map(|cases| Set::below(cases.len()))
+    fn all(&self) -> [CaseSet; 2] {
+        self.cases.each_ref().map(|cases| CaseSet::below(cases.len()))
     }
 
     /// Asks the synthesizer for one exact condition: alone, or else after the first of `chosen`.
@@ -100,10 +100,10 @@ impl Learner {
         })
     }
 
-    fn separate(&mut self, met: [Set; 2]) -> Option<()> {
+    fn separate(&mut self, met: [CaseSet; 2]) -> Option<()> {
         let scale = self.cases[RIGHT].last()?.scale.clone();
         let mut examples: Vec<Example> = Vec::new();
-        for (number, kind) in (0..Set::CAPACITY).flat_map(|it| [(it, RIGHT), (it, WRONG)]) {
+        for (number, kind) in (0..CaseSet::CAPACITY).flat_map(|it| [(it, RIGHT), (it, WRONG)]) {
             if met[kind].contains(number) && self.cases[kind][number].scale == scale {
                 let case: &Case = &self.cases[kind][number];
                 examples.push(language::example(&self.terms, case, (kind == RIGHT).into(), 1));

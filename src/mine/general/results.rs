@@ -1,9 +1,9 @@
 //! The constants of a target, as terms over the symbols.
 
+use super::evidence::Evidence;
 use super::lab::Code;
 use super::language;
 use super::plan::Plan;
-use super::survey::Survey;
 use super::terms::{Case, Terms};
 use crate::bv::Width;
 use crate::expr::Id;
@@ -21,7 +21,7 @@ const PROOF_WORK: u64 = 100_000;
 /// Gives each unknown slot of `plan` a term that suits `home`, and keeps the cases that it fits.
 pub fn synthesize(
     plan: &mut Plan,
-    survey: &mut Survey,
+    evidence: &mut Evidence,
     shape: &Shape,
     home: &Filling,
 ) -> Option<()> {
@@ -32,8 +32,8 @@ pub fn synthesize(
         let mut suits_home = |terms: &Terms, term: Id| {
             terms.value(term, &anchor).is_some_and(|it| suits(shape, home, slot, it, &mut verdicts))
         };
-        let term: Id = best_term(&mut plan.terms, survey, place, width, &mut suits_home)?;
-        survey.right.retain_mut(|(case, choices)| {
+        let term: Id = best_term(&mut plan.terms, evidence, place, width, &mut suits_home)?;
+        evidence.right.retain_mut(|(case, choices)| {
             let value: Option<u128> = plan.terms.value(term, case);
             choices.retain(|choice| Some(choice[place].into()) == value);
             !choices.is_empty()
@@ -64,17 +64,17 @@ fn suits(
 
 fn best_term(
     terms: &mut Terms,
-    survey: &Survey,
+    evidence: &Evidence,
     place: usize,
     width: Width,
     suits_home: &mut impl FnMut(&Terms, Id) -> bool,
 ) -> Option<Id> {
-    let scale = &survey.right.first()?.0.scale;
+    let scale = &evidence.right.first()?.0.scale;
     let fits = |terms: &Terms, term: Id, (case, choices): &(Case, Vec<[Code; 2]>)| {
         let value: Option<u128> = terms.value(term, case);
         choices.iter().any(|choice| Some(choice[place].into()) == value)
     };
-    let mut cases = survey.right.iter().cycle();
+    let mut cases = evidence.right.iter().cycle();
     let mut best: Option<(usize, Id)> = None;
     for count in EXAMPLES_BY_ATTEMPT {
         let chosen: Vec<&(Case, Vec<[Code; 2]>)> = cases.by_ref().take(count).collect();
@@ -95,9 +95,9 @@ fn best_term(
         let Some(term) = language::synthesize(terms, width, scale, &examples, accepts) else {
             continue;
         };
-        let score: usize = survey.right.iter().filter(|case| fits(terms, term, case)).count();
+        let score: usize = evidence.right.iter().filter(|case| fits(terms, term, case)).count();
         best = best.filter(|&(most, _)| most >= score).or(Some((score, term)));
-        if 3 * score >= 2 * survey.right.len() {
+        if 3 * score >= 2 * evidence.right.len() {
             break;
         }
     }

@@ -1,14 +1,14 @@
 //! The ways to make a rewrite simpler. Each gives a guess, which still has to be proved.
 
-use super::{STEP_WORK, is_proved};
+use super::trial::{STEP_WORK, is_proved};
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Fact, Flags, Id, Input, Kind, Node};
 use crate::mine::pair::Pair;
 
 /// The simplification with this number, if there are that many.
-pub type Step = fn(&Pair, usize) -> Option<Pair>;
+pub type Simplification = fn(&Pair, usize) -> Option<Pair>;
 
-pub const STEPS: [Step; 7] = [
+pub const STEPS: [Simplification; 7] = [
     without_fact,
     with_input_for_node,
     without_flag,

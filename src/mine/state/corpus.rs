@@ -3,10 +3,11 @@
 use super::{Key, damaged, explain, key_of_bytes, open, to_json};
 use crate::cut::Cut;
 use crate::llvm::{Found, Location};
-use crate::mine::{At, Error};
+use crate::mine::error::{At, Error};
 use crate::superopt::Effort;
 use rusqlite::{Connection, OptionalExtension, Row, Transaction};
 use serde::{Deserialize, Serialize};
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 const FILE: &str = "harvest.sqlite";
@@ -22,13 +23,21 @@ const TABLES: &str = "
 
 /// Where a cut occurs.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Place {
+pub struct Occurrence {
     /// The file of IR.
     pub module: String,
     pub function: String,
     pub source: Option<Location>,
     /// How often it ran, by the profile.
     pub count: Option<u64>,
+}
+
+impl fmt::Display for Occurrence {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.source.iter().try_for_each(|source| write!(f, "{source} "))?;
+        write!(f, "in {} ({})", self.function, self.module)?;
+        self.count.iter().try_for_each(|count| write!(f, ", ran {count} times"))
+    }
 }
 
 /// The size of a harvest.
@@ -145,7 +154,7 @@ impl Corpus {
     }
 
     /// Calls `visit` with each place and the key of its cut.
-    pub fn visit_sites(&self, mut visit: impl FnMut(Key, Place)) -> Result<(), Error> {
+    pub fn visit_sites(&self, mut visit: impl FnMut(Key, Occurrence)) -> Result<(), Error> {
         let query: &str = "SELECT cut, name, function, source, line, col, count
                            FROM sites JOIN files ON files.id = file";
         let read = |row: &Row| {
@@ -154,7 +163,7 @@ impl Corpus {
                 None => None,
             };
             let (module, function, count) = (row.get(1)?, row.get(2)?, row.get(6)?);
-            visit(row.get(0)?, Place { module, function, source, count });
+            visit(row.get(0)?, Occurrence { module, function, source, count });
             Ok(())
         };
         self.ask(|db| db.prepare(query)?.query_map([], read)?.collect())

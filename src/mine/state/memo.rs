@@ -1,28 +1,27 @@
 //! The results of a function, by key: computed in parallel, and never twice.
 
 use super::{Key, damaged, explain, open, to_json};
-use crate::mine::{At, Error, Event, Run};
+use crate::mine::error::{At, Error};
+use crate::mine::run::{Event, Run};
+use rayon::prelude::*;
 use rusqlite::{Connection, OptionalExtension};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::thread;
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 const TABLES: &str =
     "CREATE TABLE IF NOT EXISTS results (key BLOB PRIMARY KEY, json TEXT NOT NULL) WITHOUT ROWID;";
 
-/// Results are committed this often, so a kill loses no more work than that.
+/// Results are committed this often, so a kill loses little work.
 const COMMIT_INTERVAL: Duration = Duration::from_millis(500);
 
 /// Z3 recurses deeply, so a worker gets the stack of a main thread.
 const STACK_BYTES: usize = 8 << 20;
 
-/// A key and its result as JSON, or nothing after a panic.
-type Message = Result<(Key, Option<String>), Error>;
+const UNPOISONED: &str = "storing a result does not panic";
 
 pub struct Memo {
     connection: Connection,
@@ -66,68 +65,65 @@ impl Memo {
     /// Stores `work(place)` under each of `keys` that has no result. Returns how many those were.
     pub fn complete<R: Serialize>(
         &mut self,
-        run: &mut Run,
+        run: &Run,
         activity: &'static str,
         keys: &[Key],
         work: impl Fn(usize) -> Result<Option<R>, Error> + Sync,
     ) -> Result<usize, Error> {
-        let (missing, next): (Vec<usize>, AtomicUsize) = (self.missing(keys)?, AtomicUsize::new(0));
-        let take_turns = |sender: Sender<Message>| {
-            while let Some(&place) = missing.get(next.fetch_add(1, Ordering::Relaxed)) {
-                let result = catch_unwind(AssertUnwindSafe(|| work(place))).ok().transpose();
-                if sender.send(result.map(|it| (keys[place], it.as_ref().map(to_json)))).is_err() {
-                    return;
-                }
-            }
-        };
-        thread::scope(|scope| {
-            let (sender, receiver) = mpsc::channel();
-            for sender in std::iter::repeat_n(sender, run.threads.get().min(missing.len())) {
-                let worker = thread::Builder::new().stack_size(STACK_BYTES);
-                worker.spawn_scoped(scope, || take_turns(sender)).at(&self.path)?;
-            }
-            self.collect(run, activity, receiver, keys.len() - missing.len(), keys.len())
-        })?;
-        Ok(missing.len())
-    }
-
-    fn collect(
-        &mut self,
-        run: &mut Run,
-        activity: &'static str,
-        receiver: Receiver<Message>,
-        mut done: usize,
-        total: usize,
-    ) -> Result<(), Error> {
-        let mut panics: usize = 0;
-        while done < total {
-            let deadline: Instant = Instant::now() + COMMIT_INTERVAL;
-            let mut batch: Vec<(Key, Option<String>)> = Vec::new();
-            while let Some(left) = deadline.checked_duration_since(Instant::now()) {
-                match receiver.recv_timeout(left) {
-                    Ok(message) => batch.push(message?),
-                    Err(RecvTimeoutError::Timeout | RecvTimeoutError::Disconnected) => break,
-                }
-            }
-            self.store(&batch).map_err(explain).at(&self.path)?;
-            panics += batch.iter().filter(|(_, json)| json.is_none()).count();
-            done += batch.len();
+        let missing: Vec<usize> = self.missing(keys)?;
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(run.threads.get());
+        let threads = threads.stack_size(STACK_BYTES).build().at(&self.path)?;
+        let (done, total): (usize, usize) = (keys.len() - missing.len(), keys.len());
+        let unsaved: Mutex<Unsaved> =
+            Mutex::new(Unsaved { memo: self, rows: Vec::new(), since: Instant::now(), done });
+        let complete_one = |&place: &usize| -> Result<usize, Error> {
+            let result = catch_unwind(AssertUnwindSafe(|| work(place)));
+            let panics: usize = result.is_err().into();
+            let json: String = to_json(&result.unwrap_or(Ok(None))?);
+            let done: usize = unsaved.lock().expect(UNPOISONED).add(keys[place], json)?;
             (run.tell)(Event::Progress { activity, done, total });
-        }
+            Ok(panics)
+        };
+        let each = missing.par_iter().with_max_len(1).map(complete_one);
+        let panics: usize = threads.install(|| each.sum::<Result<usize, Error>>())?;
+        unsaved.into_inner().expect(UNPOISONED).commit()?;
         if panics > 0 {
             let text: String = format!("internal error while {activity}: {panics} left out");
             (run.tell)(Event::Warning(text));
         }
-        Ok(())
+        Ok(missing.len())
+    }
+}
+
+/// The results since the last commit.
+struct Unsaved<'a> {
+    memo: &'a mut Memo,
+    rows: Vec<(Key, String)>,
+    since: Instant,
+    done: usize,
+}
+
+impl Unsaved<'_> {
+    /// Returns how many keys have a result now.
+    fn add(&mut self, key: Key, json: String) -> Result<usize, Error> {
+        self.rows.push((key, json));
+        self.done += 1;
+        if self.since.elapsed() >= COMMIT_INTERVAL {
+            self.commit()?;
+        }
+        Ok(self.done)
     }
 
-    fn store(&mut self, batch: &[(Key, Option<String>)]) -> rusqlite::Result<()> {
-        let transaction = self.connection.transaction()?;
-        for (key, json) in batch {
-            let mut insert =
-                transaction.prepare_cached("INSERT OR IGNORE INTO results VALUES (?, ?)")?;
-            insert.execute((key, json.as_deref().unwrap_or("null")))?;
-        }
-        transaction.commit()
+    fn commit(&mut self) -> Result<(), Error> {
+        let mut store = || -> rusqlite::Result<()> {
+            let db = self.memo.connection.transaction()?;
+            for row in self.rows.drain(..) {
+                db.prepare_cached("INSERT OR IGNORE INTO results VALUES (?, ?)")?.execute(row)?;
+            }
+            db.commit()
+        };
+        store().map_err(explain).at(&self.memo.path)?;
+        self.since = Instant::now();
+        Ok(())
     }
 }

@@ -3,10 +3,10 @@
 mod corpus;
 mod memo;
 
-pub use corpus::{Census, Corpus, Place};
+pub use corpus::{Census, Corpus, Occurrence};
 pub use memo::Memo;
 
-use super::{At, Error};
+use crate::mine::error::{At, Error};
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 use serde::Serialize;
 use siphasher::sip128::SipHasher13;

@@ -86,8 +86,8 @@ fn a_wrong_rewrite_with_a_right_checksum_is_replaced() {
     for root in roots {
         let rewrite = Rewrite::unchecked(Candidate::plain(cut.dag.clone(), root));
         let wrong = Answer { outcome: Outcome::Rewritten(rewrite), refuted: false };
-const STORED_FAILURE: Answer<Candidate> =
-    Answer { outcome: Outcome::NothingCheaper, refuted: false };
+        const STORED_FAILURE: Answer<Candidate> =
+            Answer { outcome: Outcome::NothingCheaper, refuted: false };
         Cache::at(Some(path.clone())).store(&[(key, &wrong)]);
         assert!(only_warning(&path).contains("an entry is damaged"));
         assert_eq!(run(&path, Effort::Fast).0.cached, 2);

@@ -1,11 +1,12 @@
 //! A general rule that is right as far as the lab can tell, and how good it is.
 
+use super::evidence::Evidence;
+use super::form::Form;
 use super::lab::Lab;
 use super::plan::Plan;
-use super::precondition::Learner;
-use super::survey::Survey;
+use super::precondition::ClauseLearner;
+use super::results;
 use super::terms::{Case, Terms};
-use super::{Form, results};
 use crate::expr::Id;
 use crate::mine::shape::{Filling, Shape};
 use rustc_hash::FxHashMap;
@@ -17,10 +18,10 @@ const MOST_OPERATORS: u32 = 12;
 /// The finds that learning takes as right cases, so that they do not outnumber the lab's.
 const MOST_FINDS: usize = 32;
 
-pub struct Draft {
+pub struct Conjecture {
     /// With a term for every slot.
     pub plan: Plan,
-    learner: Learner,
+    learner: ClauseLearner,
     precondition: Vec<Id>,
     /// The finds that match the plan's pattern, and the lab's right cases.
     cases: [Vec<Case>; 2],
@@ -31,32 +32,33 @@ pub struct Draft {
     pub stuck: Vec<Id>,
 }
 
-impl Draft {
+impl Conjecture {
     pub fn learn(
         lab: &mut Lab,
         shape: &Shape,
         finds: &[Filling],
         mut plan: Plan,
-        mut survey: Survey,
-    ) -> Option<Draft> {
-        let (unknown, mut possible): (Vec<usize>, usize) = (plan.unknown(), survey.right.len());
+        mut evidence: Evidence,
+    ) -> Option<Conjecture> {
+        let (unknown, mut possible): (Vec<usize>, usize) = (plan.unknown(), evidence.right.len());
         if !unknown.is_empty() {
-            results::synthesize(&mut plan, &mut survey, shape, &finds[0])?;
-            let fitting: usize = survey.right.len().max(1);
-            survey = Survey::of(lab, &plan, survey.right_cases());
-            possible = possible * survey.right.len() / fitting;
+            results::synthesize(&mut plan, &mut evidence, shape, &finds[0])?;
+            let fitting: usize = evidence.right.len().max(1);
+            evidence = Evidence::of(lab, &plan, evidence.right_cases());
+            possible = possible * evidence.right.len() / fitting;
         }
         let results: Vec<Id> = unknown.iter().filter_map(|&slot| plan.slots[slot]).collect();
         let found: Vec<Case> = finds.iter().filter_map(|find| plan.bind(shape, find)).collect();
-        let (anchor, right): (Case, Vec<Case>) = (found.first()?.clone(), survey.right_cases());
+        let (anchor, right): (Case, Vec<Case>) = (found.first()?.clone(), evidence.right_cases());
         let examples: Vec<Case> = found.iter().take(MOST_FINDS).chain(&right).cloned().collect();
-        let learner = Learner::new(plan.terms.clone(), &results, anchor, &examples, &survey.wrong);
+        let learner =
+            ClauseLearner::new(plan.terms.clone(), &results, anchor, &examples, &evidence.wrong);
         let (precondition, coverage, stuck) = Default::default();
         let (cases, possible) = ([found, right], [finds.len(), possible.max(1)]);
-        let mut draft: Draft =
-            Draft { plan, learner, precondition, cases, possible, coverage, stuck };
-        draft.update()?;
-        Some(draft)
+        let mut conjecture: Conjecture =
+            Conjecture { plan, learner, precondition, cases, possible, coverage, stuck };
+        conjecture.update()?;
+        Some(conjecture)
     }
 
     /// Learns a precondition that `case` does not meet, if there is one.
@@ -101,8 +103,8 @@ impl Draft {
 
     /// More symbols and more cases covered are good, and more to read is bad.
     pub fn merit(&self) -> f64 {
-        let [found, surveyed] = self.coverage;
-        3.0 * found + 2.0 * surveyed + self.free_symbols() as f64
+        let [found, observed] = self.coverage;
+        3.0 * found + 2.0 * observed + self.free_symbols() as f64
             - 0.35 * f64::from(self.operators())
     }
 }

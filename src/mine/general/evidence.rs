@@ -1,6 +1,6 @@
 //! Looks in the lab for values of the symbols with which a rule is right, and wrong.
 
-use super::lab::{Code, Lab, Outcome, draw};
+use super::lab::{Code, Lab, Observation, draw};
 use super::plan::Plan;
 use super::terms::Case;
 use crate::bv::Width;
@@ -8,7 +8,7 @@ use crate::expr::Id;
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
-/// Table lookups for one survey: some tens of milliseconds.
+/// Table lookups for one plan: some tens of milliseconds.
 const MOST_WORK: u64 = 12_000_000;
 const MOST_TRIES: usize = 30_000;
 /// Enough cases of each kind to learn from.
@@ -16,30 +16,31 @@ const ENOUGH_RIGHT: usize = 250;
 const ENOUGH_WRONG: usize = 1500;
 
 #[derive(Default)]
-pub struct Survey {
+pub struct Evidence {
     /// Each with the choices of the unknown slots that make it right.
     pub right: Vec<(Case, Vec<[Code; 2]>)>,
     pub wrong: Vec<Case>,
 }
 
-impl Survey {
+impl Evidence {
     /// Tries the `start`, and then random cases and neighbours of right ones. Neighbours are far
     /// likelier to be right too, and when wrong they show just where the border is.
-    pub fn of(lab: &mut Lab, plan: &Plan, mut start: Vec<Case>) -> Survey {
+    pub fn of(lab: &mut Lab, plan: &Plan, mut start: Vec<Case>) -> Evidence {
         let widths: Vec<Width> =
             plan.terms.symbols().map(|id| lab.scale.real(plan.terms.dag.width(id))).collect();
         let known: Vec<Id> = plan.slots.iter().flatten().copied().collect();
         let (unknown, limit): (Vec<usize>, u64) = (plan.unknown(), lab.work + MOST_WORK);
-        let (mut survey, mut rng): (Survey, Rng) = (Survey::default(), Rng::with_seed(1));
+        let (mut evidence, mut rng): (Evidence, Rng) = (Evidence::default(), Rng::with_seed(1));
         let mut seen: FxHashSet<Vec<u128>> = FxHashSet::default();
         for _ in 0..MOST_TRIES {
-            let has_enough: bool = survey.right.len() >= ENOUGH_RIGHT
-                && (!unknown.is_empty() || survey.wrong.len() >= ENOUGH_WRONG);
+            let has_enough: bool = evidence.right.len() >= ENOUGH_RIGHT
+                && (!unknown.is_empty() || evidence.wrong.len() >= ENOUGH_WRONG);
             if has_enough || lab.work > limit {
                 break;
             }
-            let symbols: Vec<u128> =
-                start.pop().map_or_else(|| survey.propose(&widths, &mut rng), |case| case.symbols);
+            let symbols: Vec<u128> = start
+                .pop()
+                .map_or_else(|| evidence.propose(&widths, &mut rng), |case| case.symbols);
             if !seen.insert(symbols.clone()) {
                 continue;
             }
@@ -47,15 +48,18 @@ impl Survey {
             let mut values = plan.terms.values(&known, &case).into_iter();
             let code = |term: &Option<Id>| term.map_or(Some(0), |_| Some(values.next()?? as Code));
             let constants: Option<Vec<Code>> = plan.slots.iter().map(code).collect();
-            match constants.map_or(Outcome::Wrong, |constants| lab.judge(&constants, &unknown)) {
-                Outcome::Right(choices) => survey.right.push((case, choices)),
-                Outcome::Wrong if survey.wrong.len() < 2 * ENOUGH_WRONG => survey.wrong.push(case),
-                Outcome::Wrong | Outcome::Dull => {}
+            match constants.map_or(Observation::Wrong, |constants| lab.judge(&constants, &unknown))
+            {
+                Observation::Right(choices) => evidence.right.push((case, choices)),
+                Observation::Wrong if evidence.wrong.len() < 2 * ENOUGH_WRONG => {
+                    evidence.wrong.push(case)
+                }
+                Observation::Wrong | Observation::Dull => {}
             }
         }
-        rng.shuffle(&mut survey.right);
-        rng.shuffle(&mut survey.wrong);
-        survey
+        rng.shuffle(&mut evidence.right);
+        rng.shuffle(&mut evidence.wrong);
+        evidence
     }
 
     fn propose(&self, widths: &[Width], rng: &mut Rng) -> Vec<u128> {
