@@ -14,6 +14,7 @@ demo: release
 	@examples/show $(TARGET)/release/simba-opt clang-$(LLVM)
 
 test: lit
+	@scripts/install-packages redis-server
 	cargo test --locked --profile $(PROFILE) $(FEATURES)
 
 lit: setup $(PYTHON_TOOLS)/lit
@@ -32,8 +33,9 @@ lint: setup $(PYTHON_TOOLS)/ruff $(PYTHON_TOOLS)/mypy
 # BENCH passes options of the plugin, as in: make bench BENCH='--effort deep'
 bench: BUILD = --plugin $(TARGET)/release/libsimba_opt.so --llvm $(LLVM) $(BENCH)
 bench: release
-	@scripts/install-packages valgrind $(patsubst %,libc6-dev-%-cross,arm64 armhf riscv64)
-	benches/bench.py time speed size --held-out --work $(TARGET)/programs $(BUILD)
+	@scripts/install-packages valgrind redis-server \
+		$(patsubst %,libc6-dev-%-cross,arm64 armhf riscv64)
+	benches/bench.py time speed size --held-out --shared-cache --work $(TARGET)/programs $(BUILD)
 	benches/branch_free.py $(BUILD)
 
 deb: release

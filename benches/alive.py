@@ -4,27 +4,31 @@
     benches/alive.py FOLDER --alive 'alive-tv --src-unroll=2 --tgt-unroll=2' -- --effort deep
 
 A module whose first line is `; SIMBA_OPTIONS=...`, as the random ones are, gets those options.
+Modules and functions are taken in a random order, so a run that a limit ends is a fair sample.
 Both versions of a refuted function are kept, with Alive2's counterexample. The exit status is 1 if
 Alive2 refutes a function, simba-opt fails on a valid module, or nothing is verified.
 """
 
 import argparse
+import math
 import random
 import re
+import resource
 import shlex
 import shutil
-import signal
 import sys
 import tempfile
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from enum import StrEnum
+from itertools import takewhile
 from pathlib import Path
 
 import llvm_text
+from alive2 import Alive2, Verdict
 from optimizer import Optimizer, parse_arguments
-from process import Usage, attempt, limited, measure
-from sygus import print_table
+from process import attempt, measure
+from tables import print_table
 
 # Alive2 refuses these. They say nothing of integers, so they go before simba-opt runs.
 REFUSED_METADATA = re.compile(
@@ -37,35 +41,18 @@ NUMBERING = re.compile(r"(?<=[#!])\d+")
 OPTIONS_LINE = re.compile(rb"; SIMBA_OPTIONS=(.*)")
 
 
-class Verdict(StrEnum):
-    VERIFIED = "verified"
-    REFUTED = "refuted"
-    TIMED_OUT = "timed out"
-    UNSUPPORTED = "unsupported"
-    VACUOUS = "always undefined"
-
-
-def judge(run: Usage) -> tuple[Verdict, str]:
-    """With Alive2's reason. Its exit status does not tell a refutation, so its words decide."""
-    error = re.search(r"^ERROR: (.*)", run.output, re.MULTILINE)
-    reason = error[1] if error else f"exit status {run.status}"
-    if "Transformation doesn't verify!" in run.output and "type check" not in reason:
-        return Verdict.REFUTED, reason
-    if "Source function is always UB" in run.output:
-        return Verdict.VACUOUS, ""
-    if "Transformation seems to be correct!" in run.output:
-        return Verdict.VERIFIED, ""
-    if run.status == -signal.SIGXCPU or re.search("Timeout|[Oo]ut of memory|memout", reason):
-        return Verdict.TIMED_OUT, reason
-    return Verdict.UNSUPPORTED, re.sub(r"(?::\s+%| ').*", "", reason)[:100]
-
-
-def changed_functions(before: Path, after: Path) -> list[str]:
+def changed_functions(before: Path, after: Path) -> dict[str, int]:
+    """With the lines that each had."""
     old, new = (
         llvm_text.functions(NUMBERING.sub("", file.read_text(errors="replace")))
         for file in (before, after)
     )
-    return [name for name in old if old[name] != new.get(name)]
+    return {name: text.count("\n") for name, text in old.items() if text != new.get(name)}
+
+
+def children_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 @dataclass
@@ -99,8 +86,9 @@ class Validator:
             self.counts["failures of simba-opt"] += 1
             print(f"FAILED on {module}: {run.output[-2000:]}", flush=True)
             return
-        names = changed_functions(before, after)
-        self.counts.update({"modules": 1, "changed functions": len(names)})
+        changed = changed_functions(before, after)
+        self.counts.update({"modules": 1, "changed functions": len(changed)})
+        names = [name for name, lines in changed.items() if lines <= self.options.longest]
         if not names:
             return
         # Single functions come out of bitcode without a parse of the rest.
@@ -117,9 +105,8 @@ class Validator:
                 self.counts[Verdict.UNSUPPORTED] += 1
                 self.unsupported["llvm-extract finds no such name"] += 1
                 return
-        seconds: int = self.options.seconds
-        run = attempt(limited([*self.options.alive, f"--smt-to={seconds * 1000}", *pair], seconds))
-        verdict, reason = judge(run)
+        answer = Alive2(self.options.alive, self.options.seconds).compare(*pair)
+        verdict, reason, run = answer.verdict, answer.reason, answer.run
         self.counts[verdict] += 1
         if verdict == Verdict.UNSUPPORTED:
             self.unsupported[reason] += 1
@@ -133,10 +120,10 @@ class Validator:
         elif self.options.verbose:
             print(f"{verdict}: @{name} of {module}, {run.seconds:.1f} s {reason}", flush=True)
 
-    def sample(self, items: list[str], most: int | None) -> list[str]:
-        if most is None or most >= len(items):
-            return items
-        return random.Random(self.options.seed).sample(items, most)
+    def sample(self, items: list[str], most: int | None) -> Iterator[str]:
+        """Ends early once the budget is spent."""
+        shuffled = random.Random(self.options.seed).sample(items, len(items))
+        return takewhile(lambda _: children_seconds() < self.options.budget, shuffled[:most])
 
 
 def main() -> int:
@@ -146,6 +133,8 @@ def main() -> int:
     parser.add_argument("--seconds", type=int, default=10, help="of CPU, for each function")
     parser.add_argument("--files", type=int, metavar="N", help="a sample of the modules")
     parser.add_argument("--functions", type=int, metavar="N", help="a sample of each module")
+    parser.add_argument("--longest", type=int, default=sys.maxsize, help="lines of a function")
+    parser.add_argument("--budget", type=float, default=math.inf, help="seconds of CPU in all")
     parser.add_argument("--seed", type=int, default=1, help="of the samples")
     parser.add_argument("--keep", type=Path, default=Path("target/refuted"), metavar="FOLDER")
     parser.add_argument("--llvm", default="22", help="the version of opt and llvm-extract")
@@ -161,7 +150,8 @@ def main() -> int:
         finally:
             # A long run that is interrupted still says how far it got.
             counts = validator.counts
-            header = ["modules", "unreadable modules", "changed functions", *Verdict]
+            counts["not tried"] = counts["changed functions"] - sum(counts[it] for it in Verdict)
+            header = ["modules", "unreadable modules", "changed functions", *Verdict, "not tried"]
             print_table(header, [[str(counts[column]) for column in header]])
             for reason, count in validator.unsupported.most_common():
                 print(f"unsupported, {count} times: {reason}")

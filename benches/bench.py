@@ -7,11 +7,12 @@
   size      bytes at -Oz on four targets, in all and by function
   speed     executed instructions and run time at -O2
   time      compile time and memory at -O2: cold, warm, and through a shared cache
-  objects   hashes of the objects, or a comparison with another plugin's
+  parts     mean size and speed with each of --variants, against those without
   ir        writes the optimized bitcode of each file
 
 Cargo fetches the sources. Nothing in the work folder is made twice, except by `time`. The exit
-status is 1 if a workload behaves differently with the plugin, or objects differ that should not.
+status is 1 if a workload behaves differently with the plugin, if objects depend on the cache, or if
+the second machine searches.
 """
 
 import argparse
@@ -21,7 +22,7 @@ from pathlib import Path
 
 import plugin
 from builds import Settings
-from measures import compile_time, ir, objects, size, speed
+from measures import compile_time, ir, parts, size, speed
 from measures.plan import Plan
 from programs import EVERY_PROGRAM, HELD_OUT
 from targets import HOSTED
@@ -30,7 +31,7 @@ MEASURES: dict[str, Callable[[Plan], bool]] = {
     "size": size.run,
     "speed": speed.run,
     "time": compile_time.run,
-    "objects": objects.run,
+    "parts": parts.run,
     "ir": ir.run,
 }
 
@@ -43,14 +44,15 @@ def parse_arguments() -> argparse.Namespace:
     add("measures", nargs="+", choices=MEASURES)
     add("-p", "--programs", nargs="+", choices=EVERY_PROGRAM, help="default: all but the held out")
     add("--held-out", action="store_true", help=f"also {', '.join(HELD_OUT)}; never for tuning")
-    add("-t", "--targets", nargs="+", choices=HOSTED, help="default: all for size, else x86-64")
+    add("-t", "--targets", nargs="+", choices=HOSTED, help="for size (default: all) and ir")
     add("--level", choices=["O1", "O2", "O3", "Os", "Oz"], help="default: Oz for size, else O2")
     plugin.add_arguments(parser)
     add("--work", type=Path, default=Path("target/programs"))
     add("--list", type=int, default=3, metavar="N", help="functions to name, of the most changed")
-    add("--runs", type=int, help=f"speed: of each workload; default: {speed.RUNS}")
-    add("--shared-cache", metavar="URL", help="time: an empty server, redis://HOST:PORT")
-    add("--against", type=Path, metavar="PLUGIN", help="objects: the plugin to compare with")
+    add("--runs", type=int, default=21, help="speed: of each workload; the fastest counts")
+    add("--compiles", type=int, default=1, help="time: of each program; the sum counts")
+    add("--shared-cache", action="store_true", help="time: also through a redis-server of its own")
+    add("--variants", nargs="+", default=[], metavar="OPTIONS", help="parts: more for the pass")
     add("--remarks", action="store_true", help="keep each file's remarks in a .log by its object")
     add("--stats", action="store_true", help="what is compiled leaves .stats files by its objects")
     return parser.parse_args()
@@ -69,8 +71,9 @@ def main() -> int:
         level=options.level,
         runs=options.runs,
         listed=options.list,
-        shared_cache=options.shared_cache,
-        other_plugin=options.against,
+        compiles=options.compiles,
+        has_shared_cache=options.shared_cache,
+        variants=options.variants,
     )
     is_right = True
     for name in options.measures:

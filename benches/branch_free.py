@@ -16,7 +16,7 @@ from pathlib import Path
 
 import plugin
 from process import measure
-from sygus import print_table
+from tables import print_table
 from targets import TARGETS
 
 IDIOMS = Path(__file__).resolve().parent / "idioms" / "branch_free.c"

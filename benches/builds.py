@@ -11,10 +11,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from keys import digest
 from plugin import Plugin
 from process import Command, Usage, attempt, measure
 from programs import EVERY_PROGRAM, WORKLOADS, Program, RustProgram, fetch
-from sygus import digest
 from targets import TARGETS
 
 
@@ -101,13 +101,16 @@ class Build(ABC):
     def link_command(self, objects: list[Path], output: Path) -> Command: ...
 
     def environment(self, cache: Path | None = None, purpose: str = "build") -> dict[str, str]:
-        """Unless another is named, all builds with one plugin share a cache."""
+        """Unless another is named, all builds with one library share a cache."""
         if self.plugin is None:
             return {}
-        cache = cache or self.settings.work / "caches" / f"{self.plugin.key}.sqlite"
+        cache = cache or self.settings.work / "caches" / f"{self.plugin.library_key}.sqlite"
         cache.parent.mkdir(parents=True, exist_ok=True)
-        stats = self.folder / f"{purpose}.stats" if self.settings.wants_stats else None
+        stats = self.stats(purpose) if self.settings.wants_stats else None
         return self.plugin.environment(cache, stats)
+
+    def stats(self, purpose: str) -> Path:
+        return self.folder / f"{purpose}.stats"
 
     def product(self, unit: Unit) -> Product:
         path = self.folder / f"{unit.name}.o"

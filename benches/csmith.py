@@ -38,7 +38,6 @@ class Outcome:
 @dataclass
 class Tester:
     options: argparse.Namespace
-    plugin: str
     scratch: Path
 
     def build_and_run(self, level: str, pass_options: str | None = None) -> Outcome:
@@ -46,7 +45,8 @@ class Tester:
         binary = self.scratch / "program"
         command = [self.options.clang, f"-{level}", "-w", f"-I{self.options.include}"]
         if pass_options is not None:
-            command += [f"-fpass-plugin={self.plugin}", "-Rpass=simba", "-fno-caret-diagnostics"]
+            command.append(f"-fpass-plugin={self.options.plugin.resolve()}")
+            command += ["-Rpass=simba", "-fno-caret-diagnostics"]
         build = attempt(
             [*command, self.scratch / "program.c", "-o", binary],
             {"SIMBA_CACHE": str(self.scratch / "cache"), "SIMBA_OPTIONS": pass_options or ""},
@@ -96,14 +96,15 @@ def main() -> int:
     )  # fmt: skip
     parser.add_argument("--effort", help="without it they take turns, and deep has few")
     parser.add_argument("--options", default="", help="more for the pass, such as cost=ir")
-    parser.add_argument("--simba-opt", default="target/release/simba-opt")
+    parser.add_argument("--plugin", type=Path, default=Path("target/release/libsimba_opt.so"))
     parser.add_argument("--clang", default="clang-22")
     parser.add_argument("--include", default="/usr/include/csmith", help="where csmith.h is")
     options = parser.parse_args()
-    plugin = measure([options.simba_opt, "--print-plugin-path"]).output.strip()
+    if not options.plugin.is_file():
+        sys.exit(f"there is no {options.plugin}; run make release")
     totals: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as scratch:
-        tester = Tester(options, plugin, Path(scratch))
+        tester = Tester(options, Path(scratch))
         for seed in count(options.seed):
             totals.update(tester.test(seed))
             is_done = totals["programs"] >= options.programs

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 DEFINITION = re.compile(
@@ -39,7 +40,24 @@ def without(module: str, names: set[str]) -> str:
     return DEFINITION.sub(lambda it: "" if name_of(it) in names else it[0], module)
 
 
-def size(function: str) -> int:
-    """Instructions with a value other than `freeze`, conditional branches and cases of switches."""
+@dataclass(frozen=True)
+class Size:
+    """Instructions with a value other than `freeze`; conditional branches and cases of switches."""
+
+    values: int
+    decisions: int
+
+    @property
+    def total(self) -> int:
+        return self.values + self.decisions
+
+    def is_within(self, other: "Size") -> bool:
+        return self.values <= other.values and self.total <= other.total
+
+    def __str__(self) -> str:
+        return f"{self.values}+{self.decisions}" if self.decisions else str(self.values)
+
+
+def size(function: str) -> Size:
     decisions = DECISION.findall(re.sub(r"\bbr i1 \w+,", "br i1 %constant,", function))
-    return len(VALUE.findall(function)) + len(decisions)
+    return Size(len(VALUE.findall(function)), len(decisions))

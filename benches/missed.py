@@ -2,9 +2,10 @@
 """How many missed optimizations simba-opt finds, and whether it falls into any trap.
 
 A case is a file with a function @src and, if it is a missed optimization, a smaller @tgt. Each @src
-is optimized alone. Its size is its values other than `freeze`, its conditional branches and the
-cases of its switches. The checker, which shares no code with simba-opt, looks for an input on which
-the result differs. What it cannot run goes to Alive2, or else is reported as not checked.
+is optimized alone. It reaches @tgt if it has no more values other than `freeze`, and no more with
+conditional branches and the cases of switches added. The checker, which shares no code with
+simba-opt, looks for an input on which the result differs. What it cannot run goes to Alive2, or
+else is reported as not checked.
 The exit status is 1 if a result is wrong, or if a run fails.
 """
 
@@ -17,9 +18,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import llvm_text
-from alive import Verdict, judge
+from alive2 import Alive2, Verdict
+from llvm_text import Size
 from optimizer import Optimizer, parse_arguments
-from process import attempt, limited
+from process import attempt
 
 ANSWERS = {"tgt", "wrong"}
 VERDICT = re.compile(r"@src: \d+ -> \d+ instructions, (.*)")
@@ -40,9 +42,9 @@ class Check:
 @dataclass
 class Result:
     case: Path
-    before: int
-    after: int
-    target: int | None
+    before: Size
+    after: Size
+    target: Size | None
     check: Check
     seconds: float
 
@@ -50,7 +52,7 @@ class Result:
         """A @tgt that is no smaller than its @src is not reached by doing nothing."""
         if self.target is None or self.check.is_wrong():
             return False
-        return self.after <= self.target and self.after < self.before
+        return self.after.is_within(self.target) and self.after.total < self.before.total
 
     def remark(self) -> str:
         is_short = self.target is not None and not self.is_reached()
@@ -69,10 +71,9 @@ def check_by_any(options: argparse.Namespace, before: Path, after: Path) -> Chec
     result = check(options.checker, before, after) if options.checker else Check(NOT_CHECKED)
     if result.verdict != NOT_CHECKED or not options.alive:
         return result
-    command = [*options.alive, "--func=src", before, after]
-    verdict, reason = judge(attempt(limited(command, ALIVE_SECONDS)))
-    words = {Verdict.VERIFIED: "ok", Verdict.REFUTED: f"WRONG: {reason}"}
-    return Check(words.get(verdict, NOT_CHECKED))
+    answer = Alive2([*options.alive, "--func=src"], ALIVE_SECONDS).compare(before, after)
+    words = {Verdict.VERIFIED: "ok", Verdict.REFUTED: f"WRONG: {answer.reason}"}
+    return Check(words.get(answer.verdict, NOT_CHECKED))
 
 
 def optimize(
@@ -101,7 +102,7 @@ def report(effort: str, results: list[Result], verbose: bool) -> None:
     for result in results:
         if verbose or result.remark():
             sizes = f"{result.before} -> {result.after}"
-            print(f"  {result.case.stem:45} {sizes:8} {result.seconds:5.2f} s  {result.remark()}")
+            print(f"  {result.case.stem:45} {sizes:12} {result.seconds:5.2f} s  {result.remark()}")
     reached = sum(result.is_reached() for result in results)
     targets = sum(result.target is not None for result in results)
     wrong = sum(result.check.is_wrong() for result in results)

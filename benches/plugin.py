@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from sygus import digest
+from keys import digest
 
 
 @dataclass(frozen=True)
@@ -16,11 +16,18 @@ class Plugin:
     options: str
 
     @cached_property
-    def key(self) -> str:
-        """Changes with the library and the options."""
+    def library_key(self) -> str:
         if not self.path.is_file():
             sys.exit(f"there is no {self.path}; run make release")
-        return digest(self.path.read_bytes() + self.options.encode())[:8]
+        return digest(self.path.read_bytes())
+
+    @property
+    def key(self) -> str:
+        """Changes with the library and the options."""
+        return digest((self.library_key + self.options).encode())[:8]
+
+    def also(self, options: str) -> "Plugin":
+        return Plugin(self.path, f"{self.options};{options}") if options else self
 
     def environment(self, cache: Path | None, stats: Path | None = None) -> dict[str, str]:
         options = f"{self.options};stats={stats}" if stats else self.options
@@ -37,5 +44,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def from_arguments(options: argparse.Namespace) -> Plugin:
     # The user's own server would make a cold build warm.
     os.environ.pop("SIMBA_SHARED_CACHE", None)
-    words = [f"effort={options.effort}", "threads=1", options.options]
-    return Plugin(options.plugin.resolve(), ";".join(filter(None, words)))
+    plugin = Plugin(options.plugin.resolve(), f"effort={options.effort};threads=1")
+    return plugin.also(options.options)

@@ -15,7 +15,7 @@ from pathlib import Path
 import llvm_text
 from optimizer import Optimizer, parse_arguments
 from process import Usage
-from sygus import print_table
+from tables import print_table
 
 SLACK = 1.5
 # Each step has a rewrite that saves two instructions, and no step is longer than this.
@@ -91,7 +91,7 @@ def optimize(
         runs = [optimizer.run(before, after) for _ in range(options.runs)]
         if failed := [run for run in runs if run.status]:
             sys.exit(f"simba-opt failed: {failed[0].output}")
-        old, new = (llvm_text.size(file.read_text()) for file in (before, after))
+        old, new = (llvm_text.size(file.read_text()).total for file in (before, after))
     return min(runs, key=lambda run: run.seconds), old - new
 
 
@@ -115,7 +115,6 @@ def main() -> int:
             verdict = "FEW REWRITES"
         times = [f"{first.seconds:.2f}", f"{second.seconds:.2f}", f"{ratio:.1f}"]
         rows.append([name, *times, f"{few}, {many}", f"{second.megabytes:.0f}", verdict])
-        print(*rows[-1], sep="  ", file=sys.stderr)
     print_table(["shape", f"{small:,}, s", f"{large:,}, s", "ratio", "removed", "MB", ""], rows)
     return 0 if all(row[-1] == "ok" for row in rows) else 1
 

@@ -10,7 +10,6 @@ has to print its answer as a define-fun on standard output; wrap one that does n
 """
 
 import argparse
-import hashlib
 import json
 import math
 import os
@@ -29,6 +28,9 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from statistics import fmean, geometric_mean
+
+from keys import digest
+from tables import print_table
 
 OURS = "simba-synth"
 ABLATIONS = {
@@ -71,10 +73,6 @@ class Run:
 
 
 Runs = dict[Path, Run]
-
-
-def digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:16]
 
 
 class Store:
@@ -164,12 +162,6 @@ class Bench:
 
         with ThreadPoolExecutor(jobs) as pool:
             return dict(zip(problems, pool.map(one, problems), strict=True))
-
-
-def print_table(header: list[str], rows: Iterable[list[str]]) -> None:
-    for row in [header, ["---"] * len(header), *rows]:
-        print("| " + " | ".join(row) + " |")
-    print()
 
 
 def solved(runs: Runs, problems: Iterable[Path]) -> list[Path]:

@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from builds import Build, Settings, build
 from plugin import Plugin
@@ -18,10 +17,11 @@ class Plan:
     programs: list[str]
     targets: list[str] | None
     level: str | None
-    runs: int | None
+    runs: int
+    compiles: int
     listed: int
-    shared_cache: str | None
-    other_plugin: Path | None
+    has_shared_cache: bool
+    variants: list[str]
 
     def plain_builds(self, level: str, targets: Sequence[str] = (HOST,)) -> Iterator[Build]:
         """The arguments are the measure's defaults. Only C is compiled for other machines."""
@@ -31,8 +31,8 @@ class Plan:
                     print(f"{name} for {target} at -{self.level or level}", file=sys.stderr)
                     yield build(self.settings, name, target, self.level or level, None)
 
-    def with_plugin(self, plain: Build, plugin: Plugin | None = None) -> Build:
-        return build(self.settings, plain.name, plain.target, plain.level, plugin or self.plugin)
+    def with_plugin(self, plain: Build) -> Build:
+        return build(self.settings, plain.name, plain.target, plain.level, self.plugin)
 
 
 def label(name: str) -> str:
@@ -60,10 +60,6 @@ def groups(names: Sequence[str]) -> dict[str, set[str]]:
     }
 
 
-def change(ratio: float) -> str:
-    return f"{ratio - 1:+.2%}"
-
-
 def behaves_alike(plain: Build, ours: Build) -> bool:
     """Links both workloads, and compares what they print."""
     plain.link()
@@ -71,4 +67,7 @@ def behaves_alike(plain: Build, ours: Build) -> bool:
     expected, found = plain.run(), ours.run()
     if expected.status or not expected.output:
         sys.exit(f"{plain.folder}/run fails without the plugin:\n{expected.output[-2000:]}")
-    return (found.status, found.output) == (0, expected.output)
+    is_alike = (found.status, found.output) == (0, expected.output)
+    if not is_alike:
+        print(f"WRONG: {ours.folder}/run differs from {plain.folder}/run", flush=True)
+    return is_alike

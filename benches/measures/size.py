@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from statistics import geometric_mean
 
 from builds import Build
-from measures.plan import Plan, behaves_alike, change, groups, label
+from measures.plan import Plan, behaves_alike, groups, label
 from process import measure
-from sygus import print_table
+from tables import change, print_table
 from targets import HOST, HOSTED
 
 FUNCTION = re.compile(r"^\S*/([^/\s]+)\.o: (\S+) [tTW] \d+ (\d+)$", re.MULTILINE)

@@ -3,17 +3,17 @@
 import shutil
 import sys
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import geometric_mean
 
 from builds import Build, version
-from measures.plan import Plan, behaves_alike, change, groups, label
+from keys import digest
+from measures.plan import Plan, behaves_alike, groups, label
 from programs import WORKLOADS
-from sygus import digest, print_table
+from tables import change, print_table
 from targets import HOST
 
-RUNS = 9
 CALLGRIND = ["--tool=callgrind", "--compress-strings=no", "--compress-pos=no", "--separate-recs=1"]
 
 
@@ -82,14 +82,11 @@ def compare(plain: Build, ours: Build, runs: int) -> Comparison:
 def run(plan: Plan) -> bool:
     results: list[Comparison] = []
     is_right = True
-    for plain in plan.plain_builds("O2"):
-        if plain.target != HOST:
-            continue
+    for plain in replace(plan, targets=[HOST]).plain_builds("O2"):
         ours = plan.with_plugin(plain)
         if behaves_alike(plain, ours):
-            results.append(compare(plain, ours, plan.runs or RUNS))
+            results.append(compare(plain, ours, plan.runs))
         else:
-            print(f"WRONG: {ours.folder}/run differs from {plain.folder}/run")
             is_right = False
     rows = [result.row() for result in results]
     for title, names in groups([result.name for result in results]).items():
