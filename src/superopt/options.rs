@@ -1,6 +1,9 @@
 //! The settings of a run, and the one parser for pass parameters and `SIMBA_OPTIONS`.
 
+mod places;
+
 use super::Effort;
+use super::cache::SharedAddress;
 use crate::expr::Goal;
 use std::env;
 use std::num::NonZeroUsize;
@@ -27,6 +30,8 @@ pub struct Options {
     pub hot_only: bool,
     /// The file of the persistent cache, if one is to be used.
     pub cache: Option<PathBuf>,
+    /// The server behind that file, if there is one.
+    pub shared_cache: Option<SharedAddress>,
 }
 
 /// A list of options that cannot be understood.
@@ -42,9 +47,13 @@ pub enum OptionsError {
 }
 
 impl Options {
-    /// The defaults, then `SIMBA_OPTIONS`, with the cache that `SIMBA_CACHE` chooses.
+    /// The defaults, then `SIMBA_OPTIONS`, with the caches that the environment chooses.
     pub fn from_env() -> Result<Options, OptionsError> {
-        let mut options: Options = Options { cache: cache_from_env(), ..Options::default() };
+        let mut options: Options = Options {
+            cache: places::cache_from_env(),
+            shared_cache: places::shared_cache_from_env(),
+            ..Options::default()
+        };
         let text = env::var_os("SIMBA_OPTIONS").unwrap_or_default();
         options
             .update(&text.to_string_lossy())
@@ -101,18 +110,6 @@ impl FromStr for Options {
         options.update(list)?;
         Ok(options)
     }
-}
-
-/// `SIMBA_CACHE`, or else a file in the user's cache folder.
-fn cache_from_env() -> Option<PathBuf> {
-    let path = |name: &str| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    if let Some(chosen) = path("SIMBA_CACHE") {
-        return (chosen.as_os_str() != "off").then_some(chosen);
-    }
-    let folder: PathBuf = path("XDG_CACHE_HOME")
-        .filter(|folder| folder.is_absolute())
-        .or_else(|| Some(path("HOME")?.join(".cache")))?;
-    Some(folder.join("simba-opt/cache.sqlite"))
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! Many cuts at once: each distinct one is solved once, or found in the cache.
 
 use super::Options;
-use super::cache::{Cache, Key};
+use super::cache::{Cache, Key, Reach};
 use super::check::Checker;
 use super::outcome::{Answer, GiveUp, Outcome};
 use super::stats::{Effects, Stats};
@@ -54,7 +54,7 @@ impl Superoptimizer {
             seed: Key::of_plan(&plan),
             plan: Arc::new(plan),
             workers: Workers::new(options.threads.map_or(1, NonZeroUsize::get)),
-            cache: Cache::at(options.cache.clone()),
+            cache: Cache::new(options.cache.clone(), options.shared_cache.clone()),
             answers: FxHashMap::default(),
             stats: Stats::default(),
             warnings: Vec::new(),
@@ -85,7 +85,7 @@ impl Superoptimizer {
                 .filter(|(key, ..)| !self.answers.contains_key(key) && seen.insert(*key))
                 .map(|(key, form, _)| (*key, form.cut.clone()))
                 .unzip();
-            for ((&key, cut), stored) in keys.iter().zip(new).zip(self.cache.load(&keys)) {
+            for ((&key, cut), stored) in keys.iter().zip(new).zip(self.cache.load_local(&keys)) {
                 let plan: Arc<Plan> = self.plan.clone();
                 started
                     .push((key, self.workers.start(move || solved(&plan, &cut, stored.as_ref()))));
@@ -106,7 +106,7 @@ impl Superoptimizer {
 
     /// What the user should hear of, such as a damaged cache. Each is handed out once.
     pub fn take_warnings(&mut self) -> Vec<String> {
-        self.warnings.drain(..).chain(self.cache.take_warning()).collect()
+        self.warnings.drain(..).chain(self.cache.take_warnings()).collect()
     }
 
     /// The other threads take the cuts from the front, so this one meets them only at the end.
@@ -122,7 +122,7 @@ impl Superoptimizer {
             let all = done.iter().map(|(key, pending)| (*key, pending.finish()));
             let news = all.filter(|&(key, solved)| self.remember(key, solved));
             let news: Vec<(Key, &Answer)> = news.map(|(key, it)| (key, &it.answer)).collect();
-            self.cache.store(&news);
+            self.cache.store(&news, Reach::Everywhere);
         }
     }
 

@@ -1,7 +1,7 @@
 //! The SQLite file: its format, and the statements that read and write it.
 
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, TransactionBehavior};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use std::{fs, io, thread};
 
@@ -15,6 +15,14 @@ const PATIENCE: Duration = Duration::from_secs(if cfg!(test) { 1 } else { 3 });
 
 /// Each round of trimming copies the file, so it drops at least this share of the entries.
 const SMALLEST_SHARE: f64 = 0.02;
+
+/// A cache that cannot be used.
+#[derive(Debug, thiserror::Error)]
+#[error("cache {}: {fault}", .path.display())]
+pub struct CacheError {
+    pub(super) path: PathBuf,
+    pub(super) fault: Fault,
+}
 
 /// What is wrong with a cache file.
 #[derive(Debug, thiserror::Error)]
@@ -99,7 +107,10 @@ impl Database {
     }
 
     /// Stores all of `entries` or none.
-    pub fn write(&mut self, entries: &[(i64, Vec<u8>)]) -> Result<(), Fault> {
+    pub fn write<'a>(
+        &mut self,
+        entries: impl Iterator<Item = (i64, &'a [u8])>,
+    ) -> Result<(), Fault> {
         let change = self.0.transaction_with_behavior(TransactionBehavior::Immediate)?;
         for (row, bytes) in entries {
             change

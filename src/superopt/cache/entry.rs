@@ -1,8 +1,10 @@
-//! Keys, and answers as checksummed bytes.
+//! Keys, and values as checksummed bytes.
 
 use crate::cut::{Candidate, Cut};
 use crate::prove;
 use crate::superopt::outcome::Answer;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use siphasher::sip128::{Hasher128, SipHasher13};
 use std::fmt::Debug;
 use std::hash::Hash;
@@ -13,7 +15,7 @@ const SEARCH_VERSION: u32 = 5;
 
 const CHECKSUM_BYTES: usize = 8;
 
-/// A hash of all that an answer depends on.
+/// A hash of all that a value depends on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Key(pub(super) u128);
 
@@ -29,7 +31,8 @@ impl Key {
         self.and((dag.nodes(), root, roles, context, goal))
     }
 
-    fn and(self, more: impl Hash) -> Key {
+    /// The key of something that depends on `more` as well.
+    pub fn and(self, more: impl Hash) -> Key {
         let mut hasher: SipHasher13 = SipHasher13::new_with_key(&self.0.to_le_bytes());
         more.hash(&mut hasher);
         Key(hasher.finish128().as_u128())
@@ -46,18 +49,23 @@ impl Key {
 }
 
 /// A checksum, then JSON.
-pub fn encode(key: Key, answer: &Answer) -> Vec<u8> {
-    let text: Vec<u8> = serde_json::to_vec(answer).expect("an answer is plain data");
+pub fn encode(key: Key, value: &impl Serialize) -> Vec<u8> {
+    let text: Vec<u8> = serde_json::to_vec(value).expect("a stored value is plain data");
     [&key.checksum(&text), text.as_slice()].concat()
 }
 
-/// The answer in `bytes`, unless they are damaged or were stored under another key.
-pub fn decode(key: Key, bytes: &[u8]) -> Option<Answer<Candidate>> {
+/// The value in `bytes`, unless they are damaged or were stored under another key.
+pub fn decode<T: DeserializeOwned>(key: Key, bytes: &[u8]) -> Option<T> {
     let (checksum, text) = bytes.split_first_chunk::<CHECKSUM_BYTES>()?;
-    (*checksum == key.checksum(text)).then(|| decode_unchecked(bytes))?
+    (*checksum == key.checksum(text)).then(|| parse(bytes))?
 }
 
 /// The answer in any `bytes` that spell one, whatever their checksum.
 pub fn decode_unchecked(bytes: &[u8]) -> Option<Answer<Candidate>> {
+    parse(bytes)
+}
+
+/// The value in any `bytes` that spell one, whatever their checksum.
+pub fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
     serde_json::from_slice(bytes.get(CHECKSUM_BYTES..)?).ok()
 }

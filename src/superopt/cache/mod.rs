@@ -1,99 +1,111 @@
-//! Answers that outlive the process. Whatever goes wrong here costs one warning, never the build.
+//! Values that outlive the process: in a file, and behind that on a server that machines share.
+//! Whatever goes wrong with either costs one warning, never the build.
 
+mod address;
 mod database;
 mod entry;
+mod link;
+mod local;
+mod shared;
 #[cfg(test)]
 mod tests;
 mod upkeep;
 
-pub(super) use entry::Key;
+pub use address::SharedAddress;
+pub use database::CacheError;
+pub(crate) use entry::Key;
 pub use entry::decode_unchecked;
-pub use upkeep::{CacheError, Summary, clear, summary, trim};
+pub use upkeep::{Summary, clear, summary, trim};
 
-use super::outcome::Answer;
-use crate::cut::Candidate;
-use database::{Database, Fault};
+use local::LocalStore;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use shared::SharedStore;
 use std::path::PathBuf;
 
-/// Some millions of entries. A cache that grows past this is trimmed to half.
-const MOST_BYTES: u64 = 256 << 20;
+/// A value from the cache.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Stored<T> {
+    pub value: T,
+    /// Otherwise it is from the server, where anyone may have written it.
+    pub is_local: bool,
+}
 
+/// Where a value is to be stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reach {
+    Local,
+    Everywhere,
+}
+
+/// Neither the file nor the server is touched before the first key is asked for or stored.
 #[derive(Default)]
-pub(super) struct Cache {
-    path: PathBuf,
-    /// None if the cache is off, or once reading has failed.
-    database: Option<Database>,
-    cannot_write: bool,
-    has_warned: bool,
-    warning: Option<String>,
+pub(crate) struct Cache {
+    local: Option<LocalStore>,
+    shared: Option<SharedStore>,
 }
 
 impl Cache {
-    /// The cache in this file, or one that holds nothing.
-    pub fn at(path: Option<PathBuf>) -> Cache {
-        let Some(path) = path else { return Cache::default() };
-        let opened: Result<Database, Fault> = Database::open(&path);
-        let mut cache: Cache = Cache { path, ..Cache::default() };
-        cache.database = opened.map_err(|fault| cache.warn(fault)).ok();
-        cache
+    pub fn new(local: Option<PathBuf>, shared: Option<SharedAddress>) -> Cache {
+        Cache { local: local.map(LocalStore::new), shared: shared.map(SharedStore::new) }
     }
 
-    /// What is known under each key.
-    pub fn load(&mut self, keys: &[Key]) -> Vec<Option<Answer<Candidate>>> {
-        let Some(database) = &mut self.database else { return vec![None; keys.len()] };
-        match database.read(keys.iter().map(|key| key.row())) {
-            Ok(rows) => keys.iter().zip(rows).map(|(&key, row)| self.decode(key, &row?)).collect(),
-            Err(fault) => {
-                self.warn(fault);
-                self.database = None;
-                vec![None; keys.len()]
+    /// What is known under each key. All that the file lacks costs one round trip to the server,
+    /// and none of that enters the file.
+    pub fn load<T: DeserializeOwned>(&mut self, keys: &[Key]) -> Vec<Option<Stored<T>>> {
+        let local = self.load_local(keys).into_iter();
+        let mut found: Vec<Option<Stored<T>>> =
+            local.map(|value| Some(Stored { value: value?, is_local: true })).collect();
+        let Some(shared) = &mut self.shared else { return found };
+        let gaps = keys.iter().copied().zip(&mut found).filter(|(_, stored)| stored.is_none());
+        let (missing, gaps): (Vec<Key>, Vec<&mut Option<Stored<T>>>) = gaps.unzip();
+        for ((&key, gap), bytes) in missing.iter().zip(gaps).zip(shared.read(&missing)) {
+            let value: Option<T> = bytes.and_then(|bytes| entry::decode(key, &bytes));
+            *gap = value.map(|value| Stored { value, is_local: false });
+        }
+        found
+    }
+
+    /// What the file holds under each key.
+    pub fn load_local<T: DeserializeOwned>(&mut self, keys: &[Key]) -> Vec<Option<T>> {
+        let mut rows = self.local.as_mut().map(|it| it.read(keys)).unwrap_or_default().into_iter();
+        let decode = |&key: &Key| {
+            let value: Option<T> = entry::decode(key, &rows.next()??);
+            if value.is_none() {
+                self.report_damaged_entry();
             }
-        }
-    }
-
-    pub fn store(&mut self, answers: &[(Key, &Answer)]) {
-        let Some(database) = &mut self.database else { return };
-        if answers.is_empty() || self.cannot_write {
-            return;
-        }
-        let entries: Vec<(i64, Vec<u8>)> =
-            answers.iter().map(|&(key, answer)| (key.row(), entry::encode(key, answer))).collect();
-        let written: Result<(), Fault> = database.write(&entries).and_then(|()| {
-            if database.bytes()? > MOST_BYTES { database.trim(MOST_BYTES / 2) } else { Ok(()) }
-        });
-        if let Err(fault) = written {
-            self.warn(fault);
-            self.cannot_write = true;
-        }
-    }
-
-    pub fn report_damaged_entry(&mut self) {
-        self.warn(Fault::Entry);
-    }
-
-    pub fn take_warning(&mut self) -> Option<String> {
-        self.warning.take()
-    }
-
-    fn decode(&mut self, key: Key, bytes: &[u8]) -> Option<Answer<Candidate>> {
-        let answer: Option<Answer<Candidate>> = entry::decode(key, bytes);
-        if answer.is_none() {
-            self.report_damaged_entry();
-        }
-        answer
-    }
-
-    fn warn(&mut self, fault: Fault) {
-        if std::mem::replace(&mut self.has_warned, true) {
-            return;
-        }
-        let advice: &str = match fault {
-            Fault::Entry => "",
-            _ if fault.is_lasting() => {
-                "; going on without it (clear it, or set SIMBA_CACHE to another file)"
-            }
-            _ => "; going on without storing results (SIMBA_CACHE chooses another file, or off)",
+            value
         };
-        self.warning = Some(format!("{}{advice}", CacheError { path: self.path.clone(), fault }));
+        keys.iter().map(decode).collect()
+    }
+
+    /// The server's reply is not waited for.
+    pub fn store<T: Serialize>(&mut self, values: &[(Key, &T)], reach: Reach) {
+        let shared = self.shared.as_mut().filter(|_| reach == Reach::Everywhere);
+        if values.is_empty() || (self.local.is_none() && shared.is_none()) {
+            return;
+        }
+        let entries: Vec<(Key, Vec<u8>)> =
+            values.iter().map(|&(key, value)| (key, entry::encode(key, value))).collect();
+        if let Some(shared) = shared {
+            shared.write(&entries);
+        }
+        if let Some(local) = &mut self.local {
+            local.write(&entries);
+        }
+    }
+
+    /// For a value from the file that cannot be the right one for its key.
+    pub fn report_damaged_entry(&mut self) {
+        if let Some(local) = &mut self.local {
+            local.report_damaged_entry();
+        }
+    }
+
+    /// At most one about the file and one about the server, ever. This waits until the server has
+    /// answered what was stored.
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        let local: Option<String> = self.local.as_mut().and_then(LocalStore::take_warning);
+        local.into_iter().chain(self.shared.as_mut().and_then(SharedStore::take_warning)).collect()
     }
 }

@@ -1,5 +1,6 @@
 use super::*;
-use crate::cut::{Canonical, Cut};
+use crate::cut::{Candidate, Canonical, Cut};
+use crate::superopt::outcome::Answer;
 use crate::superopt::{Effort, GiveUp, Options, Outcome, Rewrite, Stats, Superoptimizer};
 use rusqlite::Connection;
 use std::io::{BufRead, BufReader};
@@ -38,11 +39,11 @@ fn only_warning(path: &Path) -> String {
 }
 
 fn store_failures(cache: &mut Cache, keys: std::ops::Range<u128>) {
-    cache.store(&keys.map(|key| (Key(key), &FAILURE)).collect::<Vec<_>>());
+    cache.store(&keys.map(|key| (Key(key), &FAILURE)).collect::<Vec<_>>(), Reach::Local);
 }
 
-fn execute(cache: &Cache, sql: &str) {
-    cache.database.as_ref().unwrap().0.execute_batch(sql).unwrap();
+fn execute(cache: &mut Cache, sql: &str) {
+    cache.local.as_mut().unwrap().database().unwrap().0.execute_batch(sql).unwrap();
 }
 
 #[test]
@@ -86,9 +87,7 @@ fn a_wrong_rewrite_with_a_right_checksum_is_replaced() {
     for root in roots {
         let rewrite = Rewrite::unchecked(Candidate::plain(cut.dag.clone(), root));
         let wrong = Answer { outcome: Outcome::Rewritten(rewrite), refuted: false };
-        const STORED_FAILURE: Answer<Candidate> =
-            Answer { outcome: Outcome::NothingCheaper, refuted: false };
-        Cache::at(Some(path.clone())).store(&[(key, &wrong)]);
+        Cache::new(Some(path.clone()), None).store(&[(key, &wrong)], Reach::Local);
         assert!(only_warning(&path).contains("an entry is damaged"));
         assert_eq!(run(&path, Effort::Fast).0.cached, 2);
     }
@@ -100,15 +99,15 @@ fn damaged_bytes_never_decode_and_never_become_a_wrong_rewrite() {
     let plan = Effort::Fast.plan();
     let (answer, _) = plan.solve(&cut);
     let (key, mut rng) = (Key::of_plan(&plan).with(&cut), fastrand::Rng::with_seed(3));
-    let bytes = entry::encode(key, &answer);
+    let (bytes, decode) = (entry::encode(key, &answer), entry::decode::<Answer<Candidate>>);
     let Outcome::Rewritten(rewrite) = answer.outcome else { panic!("no rewrite") };
-    assert_eq!(entry::decode(key, &bytes).unwrap().outcome, Outcome::Rewritten((*rewrite).clone()));
-    assert_eq!(entry::decode(Key(key.0 ^ 1 << 100), &bytes), None);
+    assert_eq!(decode(key, &bytes).unwrap().outcome, Outcome::Rewritten((*rewrite).clone()));
+    assert_eq!(decode(Key(key.0 ^ 1 << 100), &bytes), None);
     let mut refused = 0;
     for _ in 0..20_000 {
         let mut damaged = bytes.clone();
         damaged[rng.usize(..bytes.len())] ^= 1 << rng.u8(..8);
-        assert_eq!(entry::decode(key, &damaged), None);
+        assert_eq!(decode(key, &damaged), None);
         if let Some(Answer { outcome: Outcome::Rewritten(rewrite), .. }) =
             decode_unchecked(&damaged)
         {
@@ -154,15 +153,15 @@ fn a_cache_that_is_locked_read_only_or_full_warns_once_and_is_still_read() {
     ];
     for (elsewhere, here, cause) in obstacles {
         let (_folder, path) = scratch();
-        let [mut cache, other] = [(); 2].map(|()| Cache::at(Some(path.clone())));
+        let [mut cache, mut other] = [(); 2].map(|()| Cache::new(Some(path.clone()), None));
         store_failures(&mut cache, 0..1);
-        execute(&other, elsewhere);
-        execute(&cache, here);
+        execute(&mut other, elsewhere);
+        execute(&mut cache, here);
         store_failures(&mut cache, 1..1000);
-        assert!(cache.take_warning().unwrap().contains(cause));
+        assert!(cache.take_warnings()[0].contains(cause));
         store_failures(&mut cache, 1..1000);
-        assert_eq!(cache.load(&[Key(0), Key(1)]), [Some(STORED_FAILURE), None]);
-        assert_eq!(cache.take_warning(), None);
+        assert_eq!(cache.load_local(&[Key(0), Key(1)]), [Some(STORED_FAILURE), None]);
+        assert_eq!(cache.take_warnings(), [""; 0]);
     }
 }
 
@@ -171,13 +170,13 @@ fn trimming_drops_the_oldest_entries() {
     let (_folder, path) = scratch();
     assert_eq!(summary(&path).unwrap().bytes, 0);
     assert!(!path.exists());
-    let mut cache = Cache::at(Some(path.clone()));
+    let mut cache = Cache::new(Some(path.clone()), None);
     store_failures(&mut cache, 1..5000);
-    execute(&cache, "UPDATE entries SET written = written - 60");
+    execute(&mut cache, "UPDATE entries SET written = written - 60");
     store_failures(&mut cache, 0..1);
     trim(&path, 100_000).unwrap();
     assert!((80_000..=100_000).contains(&summary(&path).unwrap().bytes));
-    assert_eq!(cache.load(&[Key(0), Key(1)]), [Some(STORED_FAILURE), None]);
+    assert_eq!(cache.load_local(&[Key(0), Key(1)]), [Some(STORED_FAILURE), None]);
     clear(&path).unwrap();
     assert_eq!(summary(&path).unwrap().failures, 0);
 }
@@ -187,16 +186,16 @@ fn format_1_still_opens_and_a_later_one_is_refused() {
     let (folder, _) = scratch();
     let path = folder.path().join("cache");
     Connection::open(&path).unwrap().execute_batch(include_str!("format-1.sql")).unwrap();
-    let mut cache = Cache::at(Some(path.clone()));
+    let mut cache = Cache::new(Some(path.clone()), None);
     let outcomes: Vec<Outcome<Candidate>> = cache
-        .load(&[Key(1), Key(2), Key(3)])
+        .load_local::<Answer<Candidate>>(&[Key(1), Key(2), Key(3)])
         .into_iter()
         .map(|answer| answer.unwrap().outcome)
         .collect();
     let [Outcome::Rewritten(rewrite), rest @ ..] = outcomes.as_slice() else { panic!() };
     assert_eq!(rewrite.dag.show(rewrite.root), "x0 +.nuw 3");
     assert_eq!(rest, [Outcome::NothingCheaper, Outcome::GaveUp(GiveUp::SearchBudget)]);
-    execute(&cache, "PRAGMA user_version = 2");
+    execute(&mut cache, "PRAGMA user_version = 2");
     assert!(only_warning(&path).contains("format 2"));
 }
 
@@ -213,10 +212,10 @@ fn writer(name: &str, path: &Path, batches: std::ops::Range<u128>) -> Child {
 fn serve_as_writer() {
     let Ok(order) = env::var("WRITER") else { return };
     let (path, batches): (PathBuf, std::ops::Range<u128>) = serde_json::from_str(&order).unwrap();
-    let mut cache = Cache::at(Some(path));
+    let mut cache = Cache::new(Some(path), None);
     for batch in batches {
         store_failures(&mut cache, batch * BATCH..(batch + 1) * BATCH);
-        assert_eq!(cache.take_warning(), None);
+        assert_eq!(cache.take_warnings(), [""; 0]);
         println!("stored");
     }
     std::process::exit(0);

@@ -1,8 +1,8 @@
 //! Showing, trimming and clearing the cache.
 
-use super::database::{APPLICATION_ID, Database, Fault};
+use super::database::{APPLICATION_ID, CacheError, Database, Fault};
 use super::entry;
-use crate::superopt::outcome::Outcome;
+use serde_json::Value;
 use std::fmt;
 use std::fs::{self, File};
 use std::io::Read;
@@ -10,14 +10,6 @@ use std::path::{Path, PathBuf};
 
 /// Where SQLite's header holds the application's id.
 const ID_OFFSET: usize = 68;
-
-/// A cache that cannot be used.
-#[derive(Debug, thiserror::Error)]
-#[error("cache {}: {fault}", .path.display())]
-pub struct CacheError {
-    pub(super) path: PathBuf,
-    pub(super) fault: Fault,
-}
 
 /// What a cache holds.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -27,6 +19,7 @@ pub struct Summary {
     pub rewrites: u64,
     pub failures: u64,
     pub give_ups: u64,
+    pub functions: u64,
     pub unreadable: u64,
 }
 
@@ -37,6 +30,7 @@ impl fmt::Display for Summary {
         writeln!(f, "{:>10} rewrites", self.rewrites)?;
         writeln!(f, "{:>10} cuts with nothing cheaper", self.failures)?;
         writeln!(f, "{:>10} cuts given up", self.give_ups)?;
+        writeln!(f, "{:>10} whole functions", self.functions)?;
         writeln!(f, "{:>10} unreadable entries", self.unreadable)
     }
 }
@@ -55,10 +49,12 @@ pub fn summary(path: &Path) -> Result<Summary, CacheError> {
     if_present(path, |database| {
         summary.bytes = database.bytes()?;
         database.for_each(|bytes| {
-            match entry::decode_unchecked(bytes).map(|answer| answer.outcome) {
-                Some(Outcome::Rewritten(_)) => summary.rewrites += 1,
-                Some(Outcome::NothingCheaper) => summary.failures += 1,
-                Some(Outcome::Unproved(_) | Outcome::GaveUp(_)) => summary.give_ups += 1,
+            // By shape alone, since the entries of other releases count too.
+            match entry::parse::<Value>(bytes).as_ref().map(|value| value.get("outcome")) {
+                Some(Some(outcome)) if outcome.get("Rewritten").is_some() => summary.rewrites += 1,
+                Some(Some(outcome)) if outcome == "NothingCheaper" => summary.failures += 1,
+                Some(Some(_)) => summary.give_ups += 1,
+                Some(None) => summary.functions += 1,
                 None => summary.unreadable += 1,
             }
         })

@@ -14,6 +14,7 @@ fn every_option_is_read_and_the_last_one_wins() {
         max_rewrites: Some(0),
         hot_only: true,
         cache: None,
+        shared_cache: None,
     };
     assert_eq!(list.parse(), Ok(expected));
     assert_eq!("".parse(), Ok(Options::default()));
