@@ -65,6 +65,13 @@ fn the_encoding_makes_no_difference() {
 }
 
 #[test]
+fn only_an_answer_is_put_in_parentheses() {
+    assert_eq!(run(PROBLEM, &["--parenthesize"]).1, format!("(\n{})\n", run(PROBLEM, &[]).1));
+    let exhausted = PROBLEM.replace("(bvsub S S) (bvmul S S)", "");
+    assert_eq!(run(exhausted, &["--parenthesize"]).1, "infeasible\n");
+}
+
+#[test]
 fn stats_go_to_standard_error() {
     let (_, answer, stats) = run(PROBLEM, &["--stats"]);
     assert_eq!(answer, run(PROBLEM, &[]).1);

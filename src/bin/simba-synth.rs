@@ -43,6 +43,9 @@ struct Arguments {
     #[arg(long, value_name = "MiB", default_value_t = Options::default().memory as u64 >> 20)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..1 << 40))]
     memory: u64,
+    /// Print the answer as SyGuS 2.1 asks: inside one more pair of parentheses
+    #[arg(long)]
+    parenthesize: bool,
     /// Print counters and the time of each phase to standard error
     #[arg(long)]
     stats: bool,
@@ -113,7 +116,11 @@ fn main() -> ExitCode {
     if solution.answer.is_err() && solution.unproved > 0 {
         note(&format!("{} candidates passed every test but got no proof", solution.unproved));
     }
-    finish(solution.answer)
+    let enclose = |definition: String| match arguments.parenthesize {
+        true => format!("(\n{definition}\n)"),
+        false => definition,
+    };
+    finish(solution.answer.map(enclose))
 }
 
 fn read(path: &Path) -> Result<Problem, String> {

@@ -1,13 +1,14 @@
 //! Reading a SyGuS grammar. A term inside a production becomes a nonterminal of its own.
 
 use super::language::{Draft, Language, Operand};
-use super::sexp::{Items, Result, Sexp};
+use super::sexp::{Items, Renamed, Result, Sexp};
 use super::sort::Sort;
 use super::symbols::{Sorted, Symbols};
 use super::term::{Purpose, Reader};
 use super::theory::Term;
 use crate::synth::Body;
 use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
 
 /// Productions are read by recursion, and real ones nest a few levels.
 const MAX_PRODUCTION_DEPTH: usize = 100;
@@ -41,8 +42,8 @@ pub fn read<'a>(
             "the grammar starts with sort {sort}, but the function returns {result}"
         )));
     }
-    let (language, named, nested) = Default::default();
-    let mut builder = Builder { symbols, parameters, language, named, nested };
+    let (language, named, nested, suffix) = Default::default();
+    let mut builder = Builder { symbols, parameters, language, named, nested, suffix };
     let heads: Vec<Operand> =
         groups.iter().map(|group| builder.declare(group.head)).collect::<Result<_>>()?;
     for (head, group) in heads.into_iter().zip(groups) {
@@ -60,6 +61,18 @@ struct Builder<'a, 's> {
     named: FxHashMap<&'a str, Operand>,
     /// The nonterminals made for terms inside productions, by their text.
     nested: FxHashMap<&'a str, Operand>,
+    /// What sets a renamed variable apart.
+    suffix: OnceCell<String>,
+}
+
+/// Where the text of a production differs from that of its programs.
+#[derive(Default)]
+struct Template<'a> {
+    holes: Vec<Sexp<'a>>,
+    /// A `let` that hides a definition would capture it in whatever fills a hole.
+    renamed: Renamed,
+    /// The definitions that are hidden at the place being read.
+    hidden: Vec<&'a str>,
 }
 
 impl<'a> Builder<'a, '_> {
@@ -72,11 +85,11 @@ impl<'a> Builder<'a, '_> {
     }
 
     fn parameter(&self, name: Sexp<'_>) -> Option<usize> {
-        self.parameters.iter().position(|parameter| parameter.name.atom() == name.atom())
+        self.parameters.iter().position(|parameter| parameter.name.name() == name.name())
     }
 
     fn nonterminal(&self, name: Sexp<'_>) -> Option<Operand> {
-        self.named.get(name.atom()?).copied()
+        self.named.get(name.name()?).copied()
     }
 
     /// Adds the rules of `production` to `head`, or else to a new nonterminal.
@@ -130,20 +143,24 @@ impl<'a> Builder<'a, '_> {
     /// A literal, a `let`, or one function applied to what become nonterminals.
     fn application(&mut self, production: Sexp<'a>, depth: usize) -> Result<(Draft, Sort)> {
         check_depth(production, depth)?;
-        let mut holes: Vec<Sexp<'a>> = Vec::new();
+        let mut template: Template<'a> = Template::default();
         match production.items()[..] {
             [head, ..] if head.is("let") || head.is("!") || head.is("_") => {
-                self.find_holes(production, depth, &mut holes)?
+                self.find_holes(production, depth, &mut template)?
             }
-            [_, ref operands @ ..] => holes.extend(operands),
+            [_, ref operands @ ..] => template.holes.extend(operands),
             [] => {}
         }
+        let Template { holes, renamed, .. } = template;
         let operands: Vec<Operand> =
             holes.iter().map(|&hole| self.operand(hole, depth + 1)).collect::<Result<_>>()?;
         let mut reader: Reader<'a> = Reader::new(Purpose::Production);
         holes.iter().zip(&operands).for_each(|(&hole, &(_, sort))| reader.add_hole(hole, sort));
         let Term { id, sort } = reader.term(self.symbols, production)?;
-        Ok((Draft::computing(&reader.dag, id, &operands, production.text_around(&holes)), sort))
+        Ok((
+            Draft::computing(&reader.dag, id, &operands, production.text_around(&holes, &renamed)),
+            sort,
+        ))
     }
 
     fn operand(&mut self, term: Sexp<'a>, depth: usize) -> Result<Operand> {
@@ -157,27 +174,51 @@ impl<'a> Builder<'a, '_> {
         Ok(operand)
     }
 
-    /// Lists the places in `term` that the grammar fills.
-    fn find_holes(&self, term: Sexp<'a>, depth: usize, holes: &mut Vec<Sexp<'a>>) -> Result<()> {
+    fn is_hole(&self, name: Sexp<'_>) -> bool {
+        self.nonterminal(name).is_some() || self.parameter(name).is_some()
+    }
+
+    /// Lists the places in `term` that the grammar fills. Sorts and indices are not among them.
+    fn find_holes(&self, term: Sexp<'a>, depth: usize, found: &mut Template<'a>) -> Result<()> {
         check_depth(term, depth)?;
-        let is_taken =
-            |name: Sexp<'_>| self.nonterminal(name).is_some() || self.parameter(name).is_some();
-        if is_taken(term) || class_of(term).is_some() {
-            holes.push(term);
-            return Ok(());
-        }
-        let items: Items<'a> = term.items();
-        if let [head, bindings, _] = items[..]
-            && head.is("let")
-        {
-            // It would capture that name in whatever fills a hole.
-            let mut names =
-                bindings.items().into_iter().filter_map(|binding| binding.items().first().copied());
-            if let Some(name) = names.find(|&name| is_taken(name)) {
-                return Err(name.error(format!("a let in a grammar cannot hide {name}")));
+        match term.items()[..] {
+            _ if self.is_hole(term) || class_of(term).is_some() => found.holes.push(term),
+            [] if found.hidden.iter().any(|&name| term.name() == Some(name)) => {
+                self.rename(term, found)
+            }
+            [] => {}
+            [head, ..] if head.is("_") => {}
+            [head, annotated, ..] if head.is("!") => {
+                self.find_holes(annotated, depth + 1, found)?
+            }
+            [head, bindings, body] if head.is("let") => {
+                let mut hidden: Vec<&'a str> = found.hidden.clone();
+                for binding in bindings.items() {
+                    let [name, .., value] = binding.items()[..] else { continue };
+                    if self.is_hole(name) {
+                        return Err(name.error(format!("a let in a grammar cannot hide {name}")));
+                    } else if self.symbols.is_defined(name.symbol()?) {
+                        hidden.push(name.symbol()?);
+                        self.rename(name, found);
+                    }
+                    self.find_holes(value, depth + 1, found)?;
+                }
+                let outer: Vec<&'a str> = std::mem::replace(&mut found.hidden, hidden);
+                self.find_holes(body, depth + 1, found)?;
+                found.hidden = outer;
+            }
+            [_, ref operands @ ..] => {
+                operands.iter().try_for_each(|&item| self.find_holes(item, depth + 1, found))?
             }
         }
-        items.into_iter().try_for_each(|item| self.find_holes(item, depth + 1, holes))
+        Ok(())
+    }
+
+    fn rename(&self, name: Sexp<'_>, template: &mut Template<'_>) {
+        let mut text: String = name.source().to_owned();
+        let end: usize = text.len() - usize::from(text.starts_with('|'));
+        text.insert_str(end, self.suffix.get_or_init(|| name.unused_suffix()));
+        template.renamed.insert(name.offset(), text);
     }
 }
 
@@ -186,7 +227,7 @@ fn class_of(term: Sexp<'_>) -> Option<(&str, Sexp<'_>)> {
     let [class, sort] = term.items()[..] else { return None };
     let is_class =
         |name: &&str| ["Constant", "Variable", "InputVariable", "LocalVariable"].contains(name);
-    Some((class.atom().filter(is_class)?, sort))
+    Some((Some(class.source()).filter(is_class)?, sort))
 }
 
 fn check_depth(term: Sexp<'_>, depth: usize) -> Result<()> {

@@ -159,9 +159,8 @@ impl<'a> Script<'a> {
         let parameters: Vec<Sorted<'a>> = self.symbols.sorted_names(list)?;
         let result: Sort = sort.map_or(Ok(Sort::Bool), |sort| self.symbols.sort(sort))?;
         let language: Language = match grammar.is_empty() {
-            true => {
-                default_language(&parameters, result).map_err(|error| name.error(error.cause))?
-            }
+            true => default_language(&self.symbols, &parameters, result)
+                .map_err(|error| name.error(error.cause))?,
             false => grammar::read(&self.symbols, &parameters, result, &self.groups(grammar)?)?,
         };
         let sort: String = sort.map_or_else(|| result.to_string(), Sexp::text);
@@ -189,7 +188,7 @@ impl<'a> Script<'a> {
         if let [declared, _] = *grammar {
             // SyGuS 2 announces its nonterminals, and starts with the first.
             let announced: Vec<Sorted<'a>> = self.symbols.sorted_names(declared)?;
-            let key = |head: &Sorted<'a>| (head.name.atom(), head.sort);
+            let key = |head: &Sorted<'a>| (head.name.name(), head.sort);
             if !announced.iter().map(key).eq(groups.iter().map(|group| key(&group.head))) {
                 return Err(
                     declared.error("these are not the nonterminals that the grammar then defines")
@@ -209,7 +208,7 @@ impl<'a> Script<'a> {
         transition: Sexp<'a>,
         post: Sexp<'a>,
     ) -> Result<()> {
-        let function: Option<&Function<'a>> = self.symbols.function(invariant.symbol()?);
+        let function: Option<&Function<'a>> = self.symbols.function(invariant);
         let state: &[Sorted<'a>] = &function
             .ok_or_else(|| invariant.error(format!("unknown function {invariant}")))?
             .parameters;
@@ -246,8 +245,16 @@ impl<'a> Script<'a> {
     }
 }
 
-fn default_language(parameters: &[Sorted<'_>], result: Sort) -> Result<Language> {
+fn default_language(
+    known: &Symbols<'_>,
+    parameters: &[Sorted<'_>],
+    result: Sort,
+) -> Result<Language> {
     let text: String = default_grammar::text(parameters, result);
+    let mut operators = text.split('(').filter_map(|list| list.split(' ').next());
+    if let Some(name) = operators.find(|name| known.is_defined(name)) {
+        return Err(Error::at(&text, 0, format!("`{name}` is redefined, so a grammar is needed")));
+    }
     let document: Document<'_> = Document::parse(&text)?;
     let symbols: Symbols<'_> = Symbols::new(&document);
     let groups: Result<Vec<Group<'_>>> =

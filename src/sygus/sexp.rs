@@ -1,5 +1,6 @@
 //! S-expressions, stored flat so that no depth of nesting can overflow the stack.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::fmt;
 use std::ops::Range;
@@ -10,6 +11,8 @@ pub const MAX_BYTES: u64 = 64 << 20;
 const MAX_DEPTH: usize = 100_000;
 /// How much of an expression a message quotes.
 const QUOTED_CHARACTERS: usize = 60;
+/// Between bars, these are names like any other.
+const RESERVED: [&str; 5] = ["let", "!", "_", "forall", "exists"];
 
 /// Why a text is not a problem that can be solved here.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -57,7 +60,7 @@ fn next_token(text: &str, mut offset: usize) -> Result<Option<Range<usize>>> {
                     return Err(Error::at(text, offset, format!("this {quote} is never closed")));
                 }
             },
-            Some(_) => until(|c| matches!(c, '(' | ')' | ';') || is_blank(c)),
+            Some(_) => until(|c| matches!(c, '(' | ')' | ';' | '|' | '"') || is_blank(c)),
         };
         return Ok(Some(offset..offset + length));
     }
@@ -142,6 +145,9 @@ pub struct Sexp<'a> {
 
 pub type Items<'a> = SmallVec<[Sexp<'a>; 4]>;
 
+/// New texts for the atoms at these offsets.
+pub type Renamed = FxHashMap<usize, String>;
+
 impl<'a> Sexp<'a> {
     fn node(self) -> &'a Node {
         &self.document.nodes[self.index as usize]
@@ -152,18 +158,29 @@ impl<'a> Sexp<'a> {
         self.node().span.start as usize
     }
 
-    pub fn source(self) -> &'a str {
-        &self.document.text[self.offset()..self.node().span.end as usize]
+    pub fn end(self) -> usize {
+        self.node().span.end as usize
     }
 
-    /// The text of an atom, without the bars of a quoted symbol.
-    pub fn atom(self) -> Option<&'a str> {
+    pub fn source(self) -> &'a str {
+        &self.document.text[self.offset()..self.end()]
+    }
+
+    /// An ending that makes any name one that the document does not have.
+    pub fn unused_suffix(self) -> String {
+        let runs = self.document.text.split(|character| character != '!');
+        "!".repeat(runs.map(str::len).max().unwrap_or(0) + 1)
+    }
+
+    /// The symbol that it is, without the bars of a quoted one. A literal or a list is none.
+    pub fn name(self) -> Option<&'a str> {
         let source: &str = self.source();
-        (!source.starts_with('(')).then(|| source.trim_matches('|'))
+        let is_other: bool = source.starts_with(|c: char| c.is_ascii_digit() || "#\"(".contains(c));
+        (!is_other).then(|| source.trim_matches('|'))
     }
 
     pub fn is(self, word: &str) -> bool {
-        self.atom() == Some(word)
+        self.source() == word || self.name() == Some(word) && !RESERVED.contains(&word)
     }
 
     /// The items of a list. An atom has none.
@@ -173,13 +190,13 @@ impl<'a> Sexp<'a> {
 
     /// The items of what has to be a list of `what`.
     pub fn list(self, what: &str) -> Result<Items<'a>> {
-        if self.atom().is_some() { Err(self.expected(what)) } else { Ok(self.items()) }
+        if self.source().starts_with('(') { Ok(self.items()) } else { Err(self.expected(what)) }
     }
 
+    /// A name that can be bound. An answer may need `true` and `false`, so nothing hides those.
     pub fn symbol(self) -> Result<&'a str> {
-        let is_literal: bool =
-            self.source().starts_with(|c: char| c.is_ascii_digit() || "#\"".contains(c));
-        self.atom().filter(|_| !is_literal).ok_or_else(|| self.expected("a name"))
+        let name: Option<&str> = self.name().filter(|name| !["true", "false"].contains(name));
+        name.ok_or_else(|| self.expected("a name"))
     }
 
     /// A decimal number. One too large to hold is as good as the largest.
@@ -200,9 +217,10 @@ impl<'a> Sexp<'a> {
         self.error(format!("expected {what}, found {self}"))
     }
 
-    /// Its text on one line, cut where the `holes` are, which come in the order of the text.
-    pub fn text_around(self, holes: &[Sexp<'_>]) -> Vec<String> {
-        let text: &str = &self.document.text[..self.node().span.end as usize];
+    /// Its text on one line, cut where the `holes` are, which come in the order of the text. The
+    /// atoms at the offsets in `renamed` are replaced.
+    pub fn text_around(self, holes: &[Sexp<'_>], renamed: &Renamed) -> Vec<String> {
+        let text: &str = &self.document.text[..self.end()];
         let (mut pieces, mut piece): (Vec<String>, String) = Default::default();
         let (mut offset, mut starts_list): (usize, bool) = (self.offset(), true);
         while let Ok(Some(token)) = next_token(text, offset) {
@@ -213,10 +231,10 @@ impl<'a> Sexp<'a> {
             (offset, starts_list) = match holes.get(pieces.len()) {
                 Some(hole) if hole.offset() == token.start => {
                     pieces.push(std::mem::take(&mut piece));
-                    (hole.node().span.end as usize, false)
+                    (hole.end(), false)
                 }
                 _ => {
-                    piece.push_str(word);
+                    piece.push_str(renamed.get(&token.start).map_or(word, String::as_str));
                     (token.end, word == "(")
                 }
             };
@@ -226,7 +244,7 @@ impl<'a> Sexp<'a> {
     }
 
     pub fn text(self) -> String {
-        self.text_around(&[]).concat()
+        self.text_around(&[], &Renamed::default()).concat()
     }
 }
 

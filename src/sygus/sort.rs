@@ -66,7 +66,9 @@ impl fmt::Display for Sort {
 pub fn literal(sexp: Sexp<'_>) -> Result<Option<(u128, Sort)>> {
     let source: &str = sexp.source();
     let (digits, radix, bits): (&str, u32, u64) = match source.as_bytes() {
-        b"true" | b"false" => return Ok(Some(((source == "true").into(), Sort::Bool))),
+        _ if sexp.is("true") || sexp.is("false") => {
+            return Ok(Some((sexp.is("true").into(), Sort::Bool)));
+        }
         [b'#', b'x', digits @ ..] => (&source[2..], 16, 4 * digits.len() as u64),
         [b'#', b'b', digits @ ..] => (&source[2..], 2, digits.len() as u64),
         [b'0'..=b'9' | b'#' | b'"', ..] => {

@@ -35,7 +35,8 @@ pub struct Function<'a> {
 
 #[derive(Debug, Default)]
 pub struct Symbols<'a> {
-    functions: FxHashMap<String, Function<'a>>,
+    /// Each with the offset from which it can be used.
+    functions: FxHashMap<String, (usize, Function<'a>)>,
     sorts: FxHashMap<&'a str, Sort>,
     /// How many terms the text itself has, at most.
     written: u64,
@@ -47,8 +48,14 @@ impl<'a> Symbols<'a> {
         Symbols { written: document.size() as u64, ..Symbols::default() }
     }
 
-    pub fn function(&self, name: &str) -> Option<&Function<'a>> {
-        self.functions.get(name)
+    /// What `name` means where it stands. A body is read at each call, when more is declared.
+    pub fn function(&self, name: Sexp<'_>) -> Option<&Function<'a>> {
+        let (since, function) = self.functions.get(name.name()?)?;
+        (*since <= name.offset()).then_some(function)
+    }
+
+    pub fn is_defined(&self, name: &str) -> bool {
+        matches!(self.functions.get(name), Some((_, Function { meaning: Meaning::Defined(_), .. })))
     }
 
     /// Adds the function called `name` and then `suffix`.
@@ -58,9 +65,10 @@ impl<'a> Symbols<'a> {
         suffix: &str,
         function: Function<'a>,
     ) -> Result<()> {
-        let earlier: Option<Function<'_>> =
-            self.functions.insert([name.symbol()?, suffix].concat(), function);
-        if earlier.is_some() {
+        let last: Sexp<'_> =
+            if let Meaning::Defined(body) = function.meaning { body } else { name };
+        let key: String = [name.symbol()?, suffix].concat();
+        if self.functions.insert(key, (last.end(), function)).is_some() {
             Err(name.error(format!("{name} is declared twice")))
         } else {
             Ok(())
@@ -68,7 +76,7 @@ impl<'a> Symbols<'a> {
     }
 
     pub fn sort(&self, sexp: Sexp<'_>) -> Result<Sort> {
-        let alias: Option<&Sort> = sexp.atom().and_then(|name| self.sorts.get(name));
+        let alias: Option<&Sort> = sexp.name().and_then(|name| self.sorts.get(name));
         alias.map_or_else(|| Sort::parse(sexp), |&sort| Ok(sort))
     }
 

@@ -124,13 +124,13 @@ impl<'a> Reader<'a> {
 
     fn read(&mut self, symbols: &Symbols<'a>, sexp: Sexp<'a>) -> Result<()> {
         symbols.charge(1, sexp)?;
-        let local = || self.scope.get(sexp.atom()?)?.last();
+        let local = || self.scope.get(sexp.name()?)?.last();
         if let Some(&term) = self.holes.get(&sexp.offset()).or_else(local) {
             self.values.push(term);
         } else if let Some((value, sort)) = literal(sexp)? {
             self.values.push(Term { id: self.dag.constant(value, sort.width()), sort });
-        } else if let Some(name) = sexp.atom() {
-            symbols.function(name).ok_or_else(|| sexp.error(format!("unknown symbol {sexp}")))?;
+        } else if sexp.name().is_some() {
+            symbols.function(sexp).ok_or_else(|| sexp.error(format!("unknown symbol {sexp}")))?;
             self.tasks.push(Task::Apply(sexp, 0));
         } else {
             self.read_list(sexp)?;
@@ -185,7 +185,7 @@ impl<'a> Reader<'a> {
 
     fn apply(&mut self, symbols: &Symbols<'a>, operator: Sexp<'a>, count: usize) -> Result<()> {
         let operands: Vec<Term> = self.values.split_off(self.values.len() - count);
-        if let Some(function) = operator.atom().and_then(|name| symbols.function(name)) {
+        if let Some(function) = symbols.function(operator) {
             return self.enter_call(operator, function, &operands);
         }
         if operator.is("distinct") {

@@ -72,7 +72,7 @@ pub struct Application<'a> {
 
 impl Application<'_> {
     pub fn build(mut self) -> Result<Term> {
-        let Some(name) = self.operator.atom() else { return self.indexed() };
+        let Some(name) = self.operator.name() else { return self.indexed() };
         let Some((op, form)) = uniform_operator(name) else { return self.irregular(name) };
         let sort: Sort =
             if name.starts_with("bv") { Sort::BitVec(self.width(0)?) } else { Sort::Bool };
@@ -152,7 +152,7 @@ impl Application<'_> {
         let unknown = || operator.error(format!("unknown function {operator}"));
         let items = operator.items();
         let [mark, name, indices @ ..] = &items[..] else { return Err(unknown()) };
-        let name: &str = name.atom().filter(|_| mark.is("_")).ok_or_else(unknown)?;
+        let name: &str = name.name().filter(|_| mark.is("_")).ok_or_else(unknown)?;
         let indices: Vec<u64> =
             indices.iter().map(|index| index.numeral()).collect::<Result<_>>()?;
         let width: Width = self.width(0)?;

@@ -15,26 +15,29 @@ impl<'a, L: Lane> Composer<'a, '_, L> {
         let Some(room) = self.room(sketch) else { return Ok(()) };
         let (pool, rule) = (self.pool, sketch.rule(self.pool.grammar, place));
         let operands: &[Part] = &sketch.parts[place + 1..][..rule.operands.len()];
-        let blocks: Vec<Block> = if sketch.holes().count() == 1 {
-            let range = |part: &Part| match *part {
-                Part::Component(_, number) => number as usize..number as usize + 1,
-                Part::Hole(hole) => 0..pool[hole].count_up_to(room),
-                Part::Rule(_) | Part::Constant(_) => {
-                    unreachable!("the operands are holes and components")
-                }
-            };
-            vec![operands.iter().map(range).collect()]
-        } else {
-            let dearest: Cost = room.min(operands.iter().map(|_| pool.dearest()).sum());
-            (0..=dearest.0)
-                .flat_map(|cost| product::blocks(rule, &pool.components, Cost(cost)))
-                .collect()
+        let has_one_hole: bool = sketch.holes().count() == 1;
+        let dearest: Cost = room.min(operands.iter().map(|_| pool.dearest()).sum());
+        let blocks = |cost: u32| -> Vec<Block> {
+            if has_one_hole {
+                let range = |part: &Part| match *part {
+                    Part::Component(_, number) => number as usize..number as usize + 1,
+                    Part::Hole(hole) => 0..pool[hole].count_up_to(room),
+                    Part::Rule(_) | Part::Constant(_) => {
+                        unreachable!("the operands are holes and components")
+                    }
+                };
+                vec![operands.iter().map(range).collect()]
+            } else {
+                product::blocks(rule, &pool.components, Cost(cost))
+            }
         };
+        // One cost at a time: a pool with many thin levels has far more blocks than the allowance.
+        let blocks = (0..=if has_one_hole { 0 } else { dearest.0 }).flat_map(blocks);
         let mut product: Product<'a, L> =
             self.product.take().unwrap_or_else(|| Product::new(pool.grammar, &pool.kernels));
         let price: u64 = product::price(rule);
-        for block in blocks.iter().filter(|block| block.iter().all(|range| !range.is_empty())) {
-            let goes_on: bool = product.run(rule, block, &mut &pool.components, |_, batch| {
+        for block in blocks.filter(|block| block.iter().all(|range| !range.is_empty())) {
+            let goes_on: bool = product.run(rule, &block, &mut &pool.components, |_, batch| {
                 self.meter.try_candidates(batch.rows.len() / goal.mask.len(), price)?;
                 for row in
                     pool.kernels.matching(batch.rows, goal.value, goal.mask).and(batch.defined)

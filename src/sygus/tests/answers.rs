@@ -194,3 +194,14 @@ fn a_defined_conditional_makes_trees_too() {
     let answer = body(solve(definitions, &function, &examples(200, target))).unwrap();
     assert_eq!(answer.matches("if0").count(), 2, "{answer}");
 }
+
+#[test]
+fn a_grammar_that_cannot_test_a_bit_still_yields_a_small_conditional() {
+    let function = "(synth-fun f ((x B64) (y B64)) B64 ((S B64) (C Bool))
+        ((S B64 (x y #x0000000000000000 (bvadd S S) (ite C S S))) (C Bool ((= S #x0000000000000000)))))";
+    let constraints = "(declare-var a B64) (declare-var b B64)
+        (constraint (= (f a b) (ite (= b (_ bv0 64)) (bvadd a a) b))) (constraint (= (f a a) (f a a)))";
+    let solution = solve("", function, constraints);
+    assert!(solution.stats.work < 500_000, "{:?}", solution.stats);
+    assert_eq!(body(solution).unwrap(), "(ite (= y #x0000000000000000) (bvadd x x) y)");
+}

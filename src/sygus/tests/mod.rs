@@ -3,6 +3,7 @@
 mod answers;
 mod errors;
 mod mutations;
+mod names;
 mod operators;
 
 use super::specification::{Candidate, Run};

@@ -1,6 +1,7 @@
 //! Many small searches on one budget.
 
 use crate::bv::Lane;
+use crate::expr::Cost;
 use crate::synth::{Example, Grammar, Oracle, Program, Report, Settings, Stats, Stop, search};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::{BuildHasher, Hash};
@@ -58,13 +59,24 @@ impl<'a> Effort<'a> {
         oracle: &mut Oracle<'_>,
         work: u64,
     ) -> Result<Result<Program, Stop>, Stop> {
+        self.search_within::<L>(grammar, examples, oracle, work, Cost::INFINITE)
+    }
+
+    pub fn search_within<L: Lane>(
+        &mut self,
+        grammar: &Grammar,
+        examples: Vec<Example>,
+        oracle: &mut Oracle<'_>,
+        work: u64,
+        max_cost: Cost,
+    ) -> Result<Result<Program, Stop>, Stop> {
         self.charge(SETUP_WORK)?;
         let max_work: u64 = work.min(self.limit - self.stats.work);
         let Report { outcome, stats } = search::run::<L>(
             grammar,
             examples,
             oracle,
-            &Settings { max_work, ..self.settings.clone() },
+            &Settings { max_work, max_cost, ..self.settings.clone() },
         );
         self.absorb(&stats);
         Ok(outcome)

@@ -11,6 +11,8 @@ use crate::synth::{Body, Example, Grammar, Nonterminal, Program, RuleId, Stop, V
 
 /// Many times what a test of a few operators takes: without it, trees grow a hundredfold.
 const WORK: u64 = 2_000_000;
+/// A grammar with few behaviours would spend that work on tests too long to be of use.
+const MAX_COST: Cost = Cost(24);
 /// Enough that no other test fits by chance.
 const EXAMPLES: usize = 32;
 
@@ -42,8 +44,9 @@ impl LowBit {
             Example { inputs: vec![value; tests.variables()], output: value & 1, demanded: 1 }
         };
         let examples: Vec<Example> = (0..EXAMPLES).map(example).collect();
-        let test: Option<Program> =
-            effort.search::<L>(&tests, examples, &mut |_| Verdict::Accept, WORK)?.ok();
+        let test: Option<Program> = effort
+            .search_within::<L>(&tests, examples, &mut |_| Verdict::Accept, WORK, MAX_COST)?
+            .ok();
         Ok(test.map(|test| LowBit { term, terms: choice.part(term), test, placeholder }))
     }
 
