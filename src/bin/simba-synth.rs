@@ -3,6 +3,7 @@
 mod common;
 
 use clap::{Parser, ValueEnum};
+use common::progress;
 use simba_opt::__private::text;
 use simba_opt::sygus::{MAX_BYTES, Options, Problem, Solution};
 use simba_opt::sygus::{Pruning, Stats, Stop};
@@ -15,7 +16,7 @@ use std::time::{Duration, Instant};
 /// How long past its timeout the search gets to stop by itself. A proof cannot be interrupted.
 const GRACE: Duration = Duration::from_secs(1);
 /// How often a terminal is told that the search goes on.
-const PROGRESS_INTERVAL: Duration = Duration::from_secs(2);
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(500);
 
 const EXAMPLES: &str = "\
 Examples:
@@ -132,8 +133,7 @@ fn read(path: &Path) -> Result<Problem, String> {
 
 /// Shows progress on a terminal, and ends a search that overruns its timeout.
 fn watch(start: Instant, timeout: Option<Duration>) {
-    let shows_progress: bool = io::stderr().is_terminal();
-    if timeout.is_none() && !shows_progress {
+    if timeout.is_none() && !io::stderr().is_terminal() {
         return;
     }
     let limit: Duration = timeout.unwrap_or(Duration::MAX).saturating_add(GRACE);
@@ -142,10 +142,8 @@ fn watch(start: Instant, timeout: Option<Duration>) {
             std::thread::sleep(limit.saturating_sub(start.elapsed()).min(PROGRESS_INTERVAL));
             if start.elapsed() >= limit {
                 finish(Err(Stop::OutOfTime));
-            } else if shows_progress {
-                // The cursor goes back, and whatever is printed next clears the line.
-                let _ = write!(io::stderr(), "searching, {} s\r", start.elapsed().as_secs());
             }
+            progress::show(format_args!("searching, {} s", start.elapsed().as_secs()));
         }
     });
 }
@@ -153,7 +151,7 @@ fn watch(start: Instant, timeout: Option<Duration>) {
 /// Prints the outcome and exits. The lock is never released, so only one thread gets to do it.
 fn finish(answer: Result<String, Stop>) -> ! {
     let mut output = io::stdout().lock();
-    clear_progress();
+    progress::clear();
     let line: &str = match &answer {
         Ok(definition) => definition,
         Err(Stop::Infeasible) => "infeasible",
@@ -177,15 +175,8 @@ fn finish(answer: Result<String, Stop>) -> ! {
     }
 }
 
-fn clear_progress() {
-    if io::stderr().is_terminal() {
-        let _ = write!(io::stderr(), "\x1b[K");
-    }
-}
-
 fn note(message: &str) {
-    clear_progress();
-    let _ = writeln!(io::stderr(), "simba-synth: {message}");
+    progress::tell(&format!("simba-synth: {message}\n"));
 }
 
 fn print_stats(solution: &Solution, reading: Duration, total: Duration) {
@@ -208,6 +199,5 @@ fn print_stats(solution: &Solution, reading: Duration, total: Duration) {
     ];
     let counters = counters.map(|(name, count)| format!("{name:<16}{count:>12}\n"));
     let phases = phases.map(|(name, time)| format!("{name:<16}{:>12.4} s\n", time.as_secs_f64()));
-    clear_progress();
-    let _ = write!(io::stderr(), "{}{}", counters.concat(), phases.concat());
+    progress::tell(&(counters.concat() + &phases.concat()));
 }

@@ -4,17 +4,17 @@ use super::{Lane, Op, Signature, Width};
 
 /// Two's complement arithmetic at one width, in a word that may be wider.
 #[derive(Clone, Copy)]
-struct Ring<L> {
+struct Modulus<L> {
     bits: u32,
     mask: L,
     sign: L,
 }
 
-impl<L: Lane> Ring<L> {
+impl<L: Lane> Modulus<L> {
     #[inline(always)]
     fn new(width: Width) -> Self {
         let mask: L = L::mask(width);
-        Ring { bits: width.bits(), mask, sign: mask ^ (mask >> 1) }
+        Modulus { bits: width.bits(), mask, sign: mask ^ (mask >> 1) }
     }
 
     #[inline(always)]
@@ -143,7 +143,7 @@ impl Op {
     /// Where [`Op::is_defined`] is false, this is the value of the operator's SMT-LIB twin.
     #[inline(always)]
     pub fn apply<L: Lane>(self, signature: Signature, [a, b, c]: [L; 3]) -> L {
-        let w: Ring<L> = Ring::new(signature.operand);
+        let w: Modulus<L> = Modulus::new(signature.operand);
         let result_mask: L = L::mask(signature.result);
         let count = |n: u32| L::narrow(n.into());
         let pick = |first: bool| if first { a } else { b };
@@ -159,7 +159,7 @@ impl Op {
             Op::Xor => a ^ b,
             Op::UDiv | Op::SmtUDiv => w.udiv(a, b),
             Op::SDiv | Op::SmtSDiv => w.negate_if(w.is_negative(a ^ b), w.udiv(w.abs(a), w.abs(b))),
-            Op::URem | Op::SmtURem => Ring::urem(a, b),
+            Op::URem | Op::SmtURem => Modulus::urem(a, b),
             Op::SRem | Op::SmtSRem => w.srem(a, b),
             Op::SmtSMod => {
                 let rest: L = w.srem(a, b);
@@ -208,9 +208,9 @@ impl Op {
             Op::UAddOverflow => L::from_bool(w.add(a, b) < a),
             Op::SAddOverflow => L::from_bool(w.add_overflows(a, b)),
             Op::SSubOverflow => L::from_bool(w.sub_overflows(a, b)),
-            Op::UMulOverflow => L::from_bool(Ring::product_exceeds(a, b, w.mask)),
+            Op::UMulOverflow => L::from_bool(Modulus::product_exceeds(a, b, w.mask)),
             Op::SMulOverflow => {
-                L::from_bool(Ring::product_exceeds(w.abs(a), w.abs(b), w.extreme(a ^ b)))
+                L::from_bool(Modulus::product_exceeds(w.abs(a), w.abs(b), w.extreme(a ^ b)))
             }
         }
     }
@@ -218,7 +218,7 @@ impl Op {
     /// Whether the operator has a result on these operands, poison flags aside.
     #[inline(always)]
     pub fn is_defined<L: Lane>(self, signature: Signature, [a, b, _]: [L; 3]) -> bool {
-        let w: Ring<L> = Ring::new(signature.operand);
+        let w: Modulus<L> = Modulus::new(signature.operand);
         match self {
             Op::UDiv | Op::URem => !b.is_zero(),
             Op::SDiv | Op::SRem => !b.is_zero() && (a != w.sign || b != w.mask),

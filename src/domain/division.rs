@@ -13,7 +13,7 @@ pub struct Division(pub Op);
 
 /// The members of one sign of an operand.
 #[derive(Clone, Copy)]
-struct Part {
+struct Half {
     value: Abstract,
     magnitude: Abstract,
     negative: bool,
@@ -48,7 +48,7 @@ impl Division {
             let magnitude: Abstract = neg_if(self.negates(a, b), value)?;
             let refined: Abstract =
                 self.unsigned_operand(magnitude, a.magnitude, b.magnitude, position)?;
-            let own: Part = [a, b][position];
+            let own: Half = [a, b][position];
             own.value.meet(neg_if(own.negative, refined)?)
         })
     }
@@ -57,11 +57,11 @@ impl Division {
         matches!(self.0, Op::UDiv | Op::SDiv | Op::SmtUDiv | Op::SmtSDiv)
     }
 
-    fn negates(self, a: Part, b: Part) -> bool {
+    fn negates(self, a: Half, b: Half) -> bool {
         a.negative != (self.is_quotient() && b.negative)
     }
 
-    fn adds_divisor(self, a: Part, b: Part) -> bool {
+    fn adds_divisor(self, a: Half, b: Half) -> bool {
         self.0 == Op::SmtSMod && a.negative != b.negative
     }
 
@@ -70,15 +70,15 @@ impl Division {
         self,
         a: Abstract,
         b: Abstract,
-        case: impl Fn(Part, Part) -> Option<Abstract>,
+        case: impl Fn(Half, Half) -> Option<Abstract>,
     ) -> Option<Abstract> {
         if matches!(self.0, Op::UDiv | Op::URem | Op::SmtUDiv | Op::SmtURem) {
-            let whole = |value: Abstract| Part { value, magnitude: value, negative: false };
+            let whole = |value: Abstract| Half { value, magnitude: value, negative: false };
             return case(whole(a), whole(b));
         }
         let parts = |operand: Abstract| {
             operand.by_sign().filter_map(|(value, negative)| {
-                Some(Part { value, magnitude: neg_if(negative, value)?, negative })
+                Some(Half { value, magnitude: neg_if(negative, value)?, negative })
             })
         };
         let pairs = parts(a).flat_map(|a| parts(b).map(move |b| (a, b)));

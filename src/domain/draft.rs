@@ -1,4 +1,4 @@
-//! Facts about a value as they are collected, and their reduction.
+//! Facts about a value as they are collected, their reduction, and what needs it.
 
 use super::Abstract;
 use super::bits::Bits;
@@ -13,6 +13,56 @@ pub struct Draft(Abstract);
 impl Abstract {
     pub(super) fn draft(self) -> Draft {
         Draft(self)
+    }
+
+    /// The values from `lo` to `hi`, if there are any.
+    pub fn unsigned_range(width: Width, lo: u128, hi: u128) -> Option<Abstract> {
+        Draft::top(width).unsigned(Range::new(lo, hi)).reduce()
+    }
+
+    /// The intersection.
+    pub fn meet(self, other: Abstract) -> Option<Abstract> {
+        match (self.as_constant(), other.as_constant()) {
+            (Some(value), _) => other.contains(value).then_some(self),
+            (_, Some(value)) => self.contains(value).then_some(other),
+            _ if self.is_top() => Some(other),
+            _ if other.is_top() => Some(self),
+            _ => {
+                self.draft().bits(other.bits).unsigned(other.unsigned).biased(other.biased).reduce()
+            }
+        }
+    }
+
+    /// A random member.
+    pub fn sample(self, rng: &mut fastrand::Rng) -> u128 {
+        let negative: bool = rng.bool();
+        let Abstract { bits, unsigned, .. } = self.with_sign(negative).unwrap_or(self);
+        let guess: u128 = (rng.u128(unsigned.lo..=unsigned.hi) & bits.max) | bits.min;
+        self.first_from(guess).unwrap_or(unsigned.hi)
+    }
+
+    pub(super) fn with_sign(self, negative: bool) -> Option<Abstract> {
+        let range: Range = self.ranges_by_sign()[usize::from(negative)];
+        if range == self.unsigned { Some(self) } else { self.draft().unsigned(range).reduce() }
+    }
+
+    /// The members of each sign that occurs, and whether they are the negative ones.
+    pub(super) fn by_sign(self) -> impl Iterator<Item = (Abstract, bool)> + Clone {
+        [false, true]
+            .into_iter()
+            .filter_map(move |negative| Some((self.with_sign(negative)?, negative)))
+    }
+
+    pub(super) fn above(self, bound: u128) -> Option<Abstract> {
+        self.draft().at_least(bound.checked_add(1)?).reduce()
+    }
+
+    pub(super) fn below(self, bound: u128) -> Option<Abstract> {
+        self.draft().at_most(bound.checked_sub(1)?).reduce()
+    }
+
+    pub(super) fn without(self, value: u128) -> Option<Abstract> {
+        if self.contains(value) { either(self.below(value), self.above(value)) } else { Some(self) }
     }
 }
 

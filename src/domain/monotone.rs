@@ -3,9 +3,9 @@
 //! While each operand keeps its sign, these rise or fall with each operand. So their extremes lie
 //! at the corners of such a box, and an operand's bounds are found by bisection.
 
+use super::Abstract;
 use super::draft::either;
 use super::range::Range;
-use super::{Abstract, backward, forward};
 use crate::bv::{Op, Signature, Width};
 
 #[derive(Clone, Copy)]
@@ -15,7 +15,13 @@ pub struct Monotone {
 }
 
 impl Monotone {
-    pub fn forward(self, a: Abstract, b: Abstract) -> Option<Abstract> {
+    /// `plain` is the same transfer for an operator that does not saturate.
+    pub fn forward(
+        self,
+        a: Abstract,
+        b: Abstract,
+        plain: impl Fn(Op) -> Option<Abstract>,
+    ) -> Option<Abstract> {
         let extremes = |[a, b]: [Range; 2]| {
             self.hull([a.lo, a.hi].map(|x| [[x, b.lo], [x, b.hi]]).as_flattened())
         };
@@ -24,8 +30,7 @@ impl Monotone {
         let Some(wrapping) = self.wrapping() else {
             return Some(bounded);
         };
-        let exact: Option<Abstract> = forward(wrapping, self.signature, &[a, b]);
-        either(exact.and_then(|exact| exact.meet(bounded)), self.saturated(bounded))
+        either(plain(wrapping).and_then(|exact| exact.meet(bounded)), self.saturated(bounded))
     }
 
     pub fn backward(
@@ -34,6 +39,7 @@ impl Monotone {
         a: Abstract,
         b: Abstract,
         position: usize,
+        plain: impl Fn(Op) -> Option<Abstract>,
     ) -> Option<Abstract> {
         let wanted: Range = self.view(result).unsigned;
         let own: Abstract = [a, b][position];
@@ -46,9 +52,7 @@ impl Monotone {
         });
         let own: Abstract = trimmed.reduce(Abstract::join)?;
         match self.wrapping() {
-            Some(wrapping) if self.saturated(result).is_none() => {
-                own.meet(backward(wrapping, self.signature, result, &[a, b], position)?)
-            }
+            Some(wrapping) if self.saturated(result).is_none() => own.meet(plain(wrapping)?),
             _ => Some(own),
         }
     }

@@ -77,7 +77,9 @@ pub fn forward(op: Op, signature: Signature, operands: &[Abstract]) -> Option<Ab
         family!(division) => Division(op).forward(a, b),
         family!(shift) => Shift(op).forward(a, b),
         family!(comparison) => compare(op, signature.result, a, b),
-        family!(saturating) | family!(overflow) => Monotone { op, signature }.forward(a, b),
+        family!(saturating) | family!(overflow) => {
+            Monotone { op, signature }.forward(a, b, |plain| forward(plain, signature, operands))
+        }
     }
 }
 
@@ -126,7 +128,8 @@ pub fn backward(
         family!(shift) => Shift(op).amount(result, a, b),
         family!(comparison) => compared(op, result, operands, position),
         family!(saturating) | family!(overflow) => {
-            Monotone { op, signature }.backward(result, a, b, position)
+            let plain = |plain: Op| backward(plain, signature, result, operands, position);
+            Monotone { op, signature }.backward(result, a, b, position, plain)
         }
     }
 }

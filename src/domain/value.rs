@@ -1,7 +1,6 @@
 //! An abstract value, and what can be asked of it.
 
 use super::bits::Bits;
-use super::draft::{Draft, either};
 use super::range::Range;
 use crate::bv::Width;
 use std::iter::successors;
@@ -39,11 +38,6 @@ impl Abstract {
         Abstract { width, bits, unsigned, biased: Range::new(min, max) }
     }
 
-    /// The values from `lo` to `hi`, if there are any.
-    pub fn unsigned_range(width: Width, lo: u128, hi: u128) -> Option<Abstract> {
-        Draft::top(width).unsigned(Range::new(lo, hi)).reduce()
-    }
-
     pub fn width(self) -> Width {
         self.width
     }
@@ -78,19 +72,6 @@ impl Abstract {
             && self.biased.contains(value ^ self.width.sign_bit())
     }
 
-    /// The intersection.
-    pub fn meet(self, other: Abstract) -> Option<Abstract> {
-        match (self.as_constant(), other.as_constant()) {
-            (Some(value), _) => other.contains(value).then_some(self),
-            (_, Some(value)) => self.contains(value).then_some(other),
-            _ if self.is_top() => Some(other),
-            _ if other.is_top() => Some(self),
-            _ => {
-                self.draft().bits(other.bits).unsigned(other.unsigned).biased(other.biased).reduce()
-            }
-        }
-    }
-
     /// The smallest set that includes both.
     pub fn join(self, other: Abstract) -> Abstract {
         Abstract {
@@ -115,14 +96,6 @@ impl Abstract {
         })
     }
 
-    /// A random member.
-    pub fn sample(self, rng: &mut fastrand::Rng) -> u128 {
-        let negative: bool = rng.bool();
-        let Abstract { bits, unsigned, .. } = self.with_sign(negative).unwrap_or(self);
-        let guess: u128 = (rng.u128(unsigned.lo..=unsigned.hi) & bits.max) | bits.min;
-        self.first_from(guess).unwrap_or(unsigned.hi)
-    }
-
     /// Where the non-negative members lie, and where the negative ones do. Either may be empty.
     pub(super) fn ranges_by_sign(self) -> [Range; 2] {
         let sign: u128 = self.width.sign_bit();
@@ -137,30 +110,6 @@ impl Abstract {
     pub(super) fn arcs(self) -> [(u128, u128); 2] {
         let signed_first: u128 = self.biased.lo ^ self.width.sign_bit();
         [(self.unsigned.lo, self.unsigned.span()), (signed_first, self.biased.span())]
-    }
-
-    pub(super) fn with_sign(self, negative: bool) -> Option<Abstract> {
-        let range: Range = self.ranges_by_sign()[usize::from(negative)];
-        if range == self.unsigned { Some(self) } else { self.draft().unsigned(range).reduce() }
-    }
-
-    /// The members of each sign that occurs, and whether they are the negative ones.
-    pub(super) fn by_sign(self) -> impl Iterator<Item = (Abstract, bool)> + Clone {
-        [false, true]
-            .into_iter()
-            .filter_map(move |negative| Some((self.with_sign(negative)?, negative)))
-    }
-
-    pub(super) fn above(self, bound: u128) -> Option<Abstract> {
-        self.draft().at_least(bound.checked_add(1)?).reduce()
-    }
-
-    pub(super) fn below(self, bound: u128) -> Option<Abstract> {
-        self.draft().at_most(bound.checked_sub(1)?).reduce()
-    }
-
-    pub(super) fn without(self, value: u128) -> Option<Abstract> {
-        if self.contains(value) { either(self.below(value), self.above(value)) } else { Some(self) }
     }
 
     /// Just `value`, if it is a member.

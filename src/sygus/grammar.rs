@@ -1,11 +1,11 @@
 //! Reading a SyGuS grammar. A term inside a production becomes a nonterminal of its own.
 
-use super::language::{Draft, Language, Operand};
+use super::dialect::{Dialect, Operand, Production};
 use super::sexp::{Items, Renamed, Result, Sexp};
 use super::sort::Sort;
 use super::symbols::{Sorted, Symbols};
-use super::term::{Purpose, Reader};
-use super::theory::Term;
+use super::term::{Purpose, TermReader};
+use super::theory::Typed;
 use crate::synth::Body;
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
@@ -35,15 +35,15 @@ pub fn read<'a>(
     parameters: &[Sorted<'a>],
     result: Sort,
     groups: &[Group<'a>],
-) -> Result<Language> {
+) -> Result<Dialect> {
     let Sorted { name, sort } = groups[0].head;
     if sort != result {
         return Err(name.error(format!(
             "the grammar starts with sort {sort}, but the function returns {result}"
         )));
     }
-    let (language, named, nested, suffix) = Default::default();
-    let mut builder = Builder { symbols, parameters, language, named, nested, suffix };
+    let (dialect, named, nested, suffix) = Default::default();
+    let mut builder = GrammarReader { symbols, parameters, dialect, named, nested, suffix };
     let heads: Vec<Operand> =
         groups.iter().map(|group| builder.declare(group.head)).collect::<Result<_>>()?;
     for (head, group) in heads.into_iter().zip(groups) {
@@ -51,13 +51,13 @@ pub fn read<'a>(
             builder.add(Some(head), production, 0)?;
         }
     }
-    Ok(builder.language)
+    Ok(builder.dialect)
 }
 
-struct Builder<'a, 's> {
+struct GrammarReader<'a, 's> {
     symbols: &'s Symbols<'a>,
     parameters: &'s [Sorted<'a>],
-    language: Language,
+    dialect: Dialect,
     named: FxHashMap<&'a str, Operand>,
     /// The nonterminals made for terms inside productions, by their text.
     nested: FxHashMap<&'a str, Operand>,
@@ -75,9 +75,9 @@ struct Template<'a> {
     hidden: Vec<&'a str>,
 }
 
-impl<'a> Builder<'a, '_> {
+impl<'a> GrammarReader<'a, '_> {
     fn declare(&mut self, Sorted { name, sort }: Sorted<'a>) -> Result<Operand> {
-        let head: Operand = (self.language.grammar.add_nonterminal(sort.width()), sort);
+        let head: Operand = (self.dialect.grammar.add_nonterminal(sort.width()), sort);
         if self.parameter(name).is_some() || self.named.insert(name.symbol()?, head).is_some() {
             return Err(name.error(format!("{name} is declared twice")));
         }
@@ -101,22 +101,23 @@ impl<'a> Builder<'a, '_> {
     ) -> Result<Operand> {
         let (drafts, sort) = self.drafts(production, depth)?;
         let (head, wanted) =
-            head.unwrap_or_else(|| (self.language.grammar.add_nonterminal(sort.width()), sort));
+            head.unwrap_or_else(|| (self.dialect.grammar.add_nonterminal(sort.width()), sort));
         if sort != wanted {
             return Err(
                 production.error(format!("{production} has sort {sort}, where {wanted} is needed"))
             );
         }
-        drafts.into_iter().for_each(|draft| self.language.push(head, draft));
+        drafts.into_iter().for_each(|draft| self.dialect.push(head, draft));
         Ok((head, sort))
     }
 
-    fn drafts(&mut self, production: Sexp<'a>, depth: usize) -> Result<(Vec<Draft>, Sort)> {
+    fn drafts(&mut self, production: Sexp<'a>, depth: usize) -> Result<(Vec<Production>, Sort)> {
         let parameters: &[Sorted<'_>] = self.parameters;
-        let variable =
-            |number: usize| Draft::leaf(Body::Variable(number), parameters[number].name.text());
+        let variable = |number: usize| {
+            Production::leaf(Body::Variable(number), parameters[number].name.text())
+        };
         if let Some((operand, sort)) = self.nonterminal(production) {
-            return Ok((vec![Draft::alias(operand)], sort));
+            return Ok((vec![Production::alias(operand)], sort));
         }
         if let Some(number) = self.parameter(production) {
             return Ok((vec![variable(number)], parameters[number].sort));
@@ -125,11 +126,11 @@ impl<'a> Builder<'a, '_> {
             return self.application(production, depth).map(|(draft, sort)| (vec![draft], sort));
         };
         let sort: Sort = self.symbols.sort(sort)?;
-        let drafts: Vec<Draft> = match class {
-            "Constant" if sort.width().bits() == 1 => {
-                [0, 1].map(|value| Draft::leaf(Body::Literal(value), sort.literal(value))).into()
-            }
-            "Constant" => vec![Draft::any_constant(sort)],
+        let drafts: Vec<Production> = match class {
+            "Constant" if sort.width().bits() == 1 => [0, 1]
+                .map(|value| Production::leaf(Body::Literal(value), sort.literal(value)))
+                .into(),
+            "Constant" => vec![Production::any_constant(sort)],
             "LocalVariable" => return Err(production.error("LocalVariable is not supported")),
             _ => (0..parameters.len())
                 .filter(|&number| parameters[number].sort == sort)
@@ -141,7 +142,7 @@ impl<'a> Builder<'a, '_> {
     }
 
     /// A literal, a `let`, or one function applied to what become nonterminals.
-    fn application(&mut self, production: Sexp<'a>, depth: usize) -> Result<(Draft, Sort)> {
+    fn application(&mut self, production: Sexp<'a>, depth: usize) -> Result<(Production, Sort)> {
         check_depth(production, depth)?;
         let mut template: Template<'a> = Template::default();
         match production.items()[..] {
@@ -154,11 +155,16 @@ impl<'a> Builder<'a, '_> {
         let Template { holes, renamed, .. } = template;
         let operands: Vec<Operand> =
             holes.iter().map(|&hole| self.operand(hole, depth + 1)).collect::<Result<_>>()?;
-        let mut reader: Reader<'a> = Reader::new(Purpose::Production);
+        let mut reader: TermReader<'a> = TermReader::new(Purpose::Production);
         holes.iter().zip(&operands).for_each(|(&hole, &(_, sort))| reader.add_hole(hole, sort));
-        let Term { id, sort } = reader.term(self.symbols, production)?;
+        let Typed { id, sort } = reader.term(self.symbols, production)?;
         Ok((
-            Draft::computing(&reader.dag, id, &operands, production.text_around(&holes, &renamed)),
+            Production::computing(
+                &reader.dag,
+                id,
+                &operands,
+                production.text_around(&holes, &renamed),
+            ),
             sort,
         ))
     }

@@ -1,14 +1,14 @@
 //! The commands of a SyGuS file.
 
 use super::default_grammar;
+use super::dialect::Dialect;
 use super::grammar::{self, Group};
-use super::language::Language;
 use super::sexp::{Document, Error, Result, Sexp};
 use super::sort::Sort;
 use super::specification::Specification;
-use super::symbols::{Function, Meaning, Sorted, Symbols};
-use super::term::{Purpose, Reader, check_sort};
-use super::theory::Term;
+use super::symbols::{Declaration, Denotation, Sorted, Symbols};
+use super::term::{Purpose, TermReader, check_sort};
+use super::theory::Typed;
 use crate::bv::{Op, Width};
 use crate::expr::Id;
 
@@ -29,16 +29,16 @@ const USAGE: [(&str, &str); 10] = [
 /// A function to synthesize: its grammar and its constraints.
 #[derive(Clone, Debug)]
 pub struct Problem {
-    pub(super) target: Target,
+    pub(super) target: SynthFun,
     pub(super) specification: Specification,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Target {
+pub(super) struct SynthFun {
     /// The name, parameters and sort, as the file spells them.
     pub heading: String,
     pub parameters: Vec<Width>,
-    pub language: Language,
+    pub dialect: Dialect,
 }
 
 impl Problem {
@@ -66,8 +66,8 @@ impl Problem {
 #[derive(Default)]
 struct Script<'a> {
     symbols: Symbols<'a>,
-    reader: Reader<'a>,
-    target: Option<Target>,
+    reader: TermReader<'a>,
+    target: Option<SynthFun>,
     constraints: Vec<Id>,
     assumptions: Vec<Id>,
 }
@@ -124,16 +124,16 @@ impl<'a> Script<'a> {
     ) -> Result<()> {
         let (parameters, result) =
             (self.symbols.sorted_names(parameters)?, self.symbols.sort(sort)?);
-        let mut checker: Reader<'a> = Reader::new(Purpose::Checking);
+        let mut checker: TermReader<'a> = TermReader::new(Purpose::Checking);
         for &Sorted { name, sort } in &parameters {
-            let term: Term = checker.variable(sort);
+            let term: Typed = checker.variable(sort);
             checker.bind(name, term)?;
         }
         checker.term_of(&self.symbols, body, result)?;
         self.symbols.add_function(
             name,
             "",
-            Function { parameters, result, meaning: Meaning::Defined(body) },
+            Declaration { parameters, result, meaning: Denotation::Defined(body) },
         )
     }
 
@@ -142,7 +142,7 @@ impl<'a> Script<'a> {
         self.symbols.add_function(
             name,
             suffix,
-            Function { parameters: Vec::new(), result, meaning: Meaning::Variable },
+            Declaration { parameters: Vec::new(), result, meaning: Denotation::Variable },
         )
     }
 
@@ -158,21 +158,21 @@ impl<'a> Script<'a> {
         }
         let parameters: Vec<Sorted<'a>> = self.symbols.sorted_names(list)?;
         let result: Sort = sort.map_or(Ok(Sort::Bool), |sort| self.symbols.sort(sort))?;
-        let language: Language = match grammar.is_empty() {
-            true => default_language(&self.symbols, &parameters, result)
+        let dialect: Dialect = match grammar.is_empty() {
+            true => default_dialect(&self.symbols, &parameters, result)
                 .map_err(|error| name.error(error.cause))?,
             false => grammar::read(&self.symbols, &parameters, result, &self.groups(grammar)?)?,
         };
         let sort: String = sort.map_or_else(|| result.to_string(), Sexp::text);
-        self.target = Some(Target {
+        self.target = Some(SynthFun {
             heading: [name.text(), list.text(), sort].join(" "),
             parameters: parameters.iter().map(|parameter| parameter.sort.width()).collect(),
-            language,
+            dialect,
         });
         self.symbols.add_function(
             name,
             "",
-            Function { parameters, result, meaning: Meaning::Target },
+            Declaration { parameters, result, meaning: Denotation::SynthFun },
         )
     }
 
@@ -208,14 +208,14 @@ impl<'a> Script<'a> {
         transition: Sexp<'a>,
         post: Sexp<'a>,
     ) -> Result<()> {
-        let function: Option<&Function<'a>> = self.symbols.function(invariant);
+        let function: Option<&Declaration<'a>> = self.symbols.function(invariant);
         let state: &[Sorted<'a>] = &function
             .ok_or_else(|| invariant.error(format!("unknown function {invariant}")))?
             .parameters;
-        let both: Vec<Term> =
+        let both: Vec<Typed> =
             state.iter().chain(state).map(|part| self.reader.variable(part.sort)).collect();
         let (before, after) = both.split_at(state.len());
-        let mut holds = |name: Sexp<'a>, arguments: &[Term]| {
+        let mut holds = |name: Sexp<'a>, arguments: &[Typed]| {
             check_sort(self.reader.call(&self.symbols, name, arguments)?, Sort::Bool, name)
         };
         let (now, next) = (holds(invariant, before)?, holds(invariant, after)?);
@@ -229,7 +229,7 @@ impl<'a> Script<'a> {
     }
 
     fn finish(mut self, check: Sexp<'_>) -> Result<Problem> {
-        let mut target: Target =
+        let mut target: SynthFun =
             self.target.ok_or_else(|| check.error("there is no synth-fun before check-synth"))?;
         for constraint in &mut self.constraints {
             for &assumption in &self.assumptions {
@@ -240,16 +240,16 @@ impl<'a> Script<'a> {
         }
         let specification: Specification =
             Specification::new(self.reader.dag, self.reader.unknowns, self.constraints);
-        target.language.suggest(|sort| specification.likely_constants(sort.width()));
+        target.dialect.suggest(|sort| specification.likely_constants(sort.width()));
         Ok(Problem { target, specification })
     }
 }
 
-fn default_language(
+fn default_dialect(
     known: &Symbols<'_>,
     parameters: &[Sorted<'_>],
     result: Sort,
-) -> Result<Language> {
+) -> Result<Dialect> {
     let text: String = default_grammar::text(parameters, result);
     let mut operators = text.split('(').filter_map(|list| list.split(' ').next());
     if let Some(name) = operators.find(|name| known.is_defined(name)) {

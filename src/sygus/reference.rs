@@ -5,7 +5,7 @@
 
 use super::samples;
 use super::specification::Specification;
-use super::verifier::Question;
+use super::verifier::Query;
 use crate::bv::Width;
 use crate::expr::{Cost, Dag, Id, Kind, Node};
 use crate::synth::{Body, Grammar, Nonterminal, Program, Rule, RuleId, Settings};
@@ -38,8 +38,8 @@ impl Derivation {
 }
 
 /// The reference as a program, if there is one and the search would need proofs.
-pub fn derive(question: Question<'_>, settings: &Settings) -> Option<Program> {
-    let Question { grammar, specification, .. } = question;
+pub fn derive(query: Query<'_>, settings: &Settings) -> Option<Program> {
+    let Query { grammar, specification, .. } = query;
     let (root, arguments) =
         specification.reference().filter(|_| !samples::are_few(specification))?;
     let mut deriver =
@@ -173,10 +173,10 @@ impl Deriver<'_> {
         }
         let specification: Specification = self.excerpt(&leaves, &inner)?;
         let parameters: Vec<Width> = specification.widths().collect();
-        let question =
-            Question { grammar: &grammar, parameters: &parameters, specification: &specification };
+        let query =
+            Query { grammar: &grammar, parameters: &parameters, specification: &specification };
         let piece: Program =
-            question.search(&Settings { max_work: PIECE_WORK, ..settings.clone() }).outcome.ok()?;
+            query.search(&Settings { max_work: PIECE_WORK, ..settings.clone() }).outcome.ok()?;
         self.splice(&piece, &placeholders)
     }
 

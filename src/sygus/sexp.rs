@@ -67,7 +67,7 @@ fn next_token(text: &str, mut offset: usize) -> Result<Option<Range<usize>>> {
 }
 
 #[derive(Debug)]
-struct Node {
+struct Item {
     span: Range<u32>,
     /// The first node that is not inside this one.
     next: u32,
@@ -77,7 +77,7 @@ struct Node {
 #[derive(Debug)]
 pub struct Document<'a> {
     text: &'a str,
-    nodes: Vec<Node>,
+    nodes: Vec<Item>,
 }
 
 impl<'a> Document<'a> {
@@ -87,7 +87,7 @@ impl<'a> Document<'a> {
                 format!("the text is longer than the limit of {} MiB", MAX_BYTES >> 20);
             return Err(Error::at(text, 0, cause));
         }
-        let mut nodes: Vec<Node> = Vec::new();
+        let mut nodes: Vec<Item> = Vec::new();
         let mut open: Vec<usize> = Vec::new();
         let mut offset: usize = 0;
         while let Some(Range { start, end }) = next_token(text, offset)? {
@@ -108,7 +108,7 @@ impl<'a> Document<'a> {
                 "(" => open.push(nodes.len()),
                 _ => {}
             }
-            nodes.push(Node { span: start as u32..end as u32, next: nodes.len() as u32 + 1 });
+            nodes.push(Item { span: start as u32..end as u32, next: nodes.len() as u32 + 1 });
         }
         match open.first() {
             Some(&list) => {
@@ -149,7 +149,7 @@ pub type Items<'a> = SmallVec<[Sexp<'a>; 4]>;
 pub type Renamed = FxHashMap<usize, String>;
 
 impl<'a> Sexp<'a> {
-    fn node(self) -> &'a Node {
+    fn node(self) -> &'a Item {
         &self.document.nodes[self.index as usize]
     }
 

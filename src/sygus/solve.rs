@@ -2,7 +2,7 @@
 
 use super::problem::Problem;
 use super::reference;
-use super::verifier::{Finding, Question};
+use super::verifier::{Finding, Query};
 use crate::bv::Width;
 use crate::expr::{Cost, Dag, Id, Input};
 use crate::prove::{self, Witness};
@@ -91,23 +91,23 @@ impl Problem {
     /// Searches for a body of the function.
     pub fn solve(&self, options: &Options) -> Solution {
         let Problem { target, specification } = self;
-        let question = Question {
-            grammar: &target.language.grammar,
+        let query = Query {
+            grammar: &target.dialect.grammar,
             parameters: &target.parameters,
             specification,
         };
         let mut settings: Settings = options.settings();
-        let reference: Option<Program> = reference::derive(question, &settings)
-            .filter(|program| question.passes_samples(program));
-        if let Some(cost) = reference.as_ref().map(|program| program.cost(question.grammar)) {
+        let reference: Option<Program> =
+            reference::derive(query, &settings).filter(|program| query.passes_samples(program));
+        if let Some(cost) = reference.as_ref().map(|program| program.cost(query.grammar)) {
             (settings.max_cost, settings.max_work) = (cost - Cost(1), patience(cost));
         }
-        let Finding { outcome, unproved, stats } = question.search(&settings);
+        let Finding { outcome, unproved, stats } = query.search(&settings);
         let is_reference: bool = outcome.is_err() && reference.is_some();
         let answer: Result<String, Stop> =
             outcome.or_else(|stop| reference.ok_or(stop)).map(|program| {
                 let mut text: String = format!("(define-fun {} ", target.heading);
-                target.language.write(&program, &mut text);
+                target.dialect.write(&program, &mut text);
                 text + ")"
             });
         Solution { answer, is_reference, unproved, stats }

@@ -24,12 +24,12 @@ pub struct Specification {
 pub type Assignment = Vec<u128>;
 
 /// A body for the target. Its inputs are the parameters.
-pub struct Candidate {
+pub struct Attempt {
     pub dag: Dag,
     pub root: Id,
 }
 
-impl Candidate {
+impl Attempt {
     /// Its result on `arguments`.
     pub fn on(&self, arguments: &[u128]) -> u128 {
         let mut values: Vec<u128> = Vec::new();
@@ -56,7 +56,7 @@ fn evaluate(dag: &Dag, values: &mut Vec<u128>, mut input: impl FnMut(usize, &[u1
 
 /// The values of all nodes on one assignment, with a candidate in place of the target.
 #[derive(Default)]
-pub struct Run {
+pub struct Scratch {
     values: Vec<u128>,
     inside_call: Vec<u128>,
 }
@@ -134,8 +134,8 @@ impl Specification {
     }
 
     /// Whether `candidate` meets the constraints on `assignment`.
-    pub fn is_met(&self, candidate: &Candidate, assignment: &[u128], run: &mut Run) -> bool {
-        let Run { values, inside_call } = run;
+    pub fn is_met(&self, candidate: &Attempt, assignment: &[u128], run: &mut Scratch) -> bool {
+        let Scratch { values, inside_call } = run;
         let mut assigned = assignment.iter().copied();
         evaluate(&self.dag, values, |number, values| match &self.unknowns[number] {
             Unknown::Variable => assigned.next().expect("every variable has a value"),
@@ -149,7 +149,7 @@ impl Specification {
 
     /// Decides whether `candidate` meets the constraints on every assignment. A refutation lists
     /// the values of the variables. `budget` is the solver's, for each constraint.
-    pub fn prove(&self, candidate: &Candidate, budget: u64) -> Proof {
+    pub fn prove(&self, candidate: &Attempt, budget: u64) -> Proof {
         let (mut dag, copies) = self.with_body(candidate);
         let inputs: Vec<Input> = self.widths().map(Input::well_defined).collect();
         let truth: Id = dag.constant(1, Width::BOOL);
@@ -171,7 +171,7 @@ impl Specification {
     }
 
     /// The DAG with `candidate` for each call, and where each node went.
-    fn with_body(&self, candidate: &Candidate) -> (Dag, Vec<Id>) {
+    fn with_body(&self, candidate: &Attempt) -> (Dag, Vec<Id>) {
         let mut dag: Dag = Dag::default();
         let mut copies: Vec<Id> = Vec::new();
         for (old, node) in self.dag.ids().zip(self.dag.nodes()) {

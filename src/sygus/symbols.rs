@@ -17,26 +17,26 @@ pub struct Sorted<'a> {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Meaning<'a> {
+pub enum Denotation<'a> {
     /// By `define-fun`, with this body.
     Defined(Sexp<'a>),
     /// By `declare-var`: the constraints hold for its every value.
     Variable,
     /// The function to synthesize.
-    Target,
+    SynthFun,
 }
 
 #[derive(Clone, Debug)]
-pub struct Function<'a> {
+pub struct Declaration<'a> {
     pub parameters: Vec<Sorted<'a>>,
     pub result: Sort,
-    pub meaning: Meaning<'a>,
+    pub meaning: Denotation<'a>,
 }
 
 #[derive(Debug, Default)]
 pub struct Symbols<'a> {
     /// Each with the offset from which it can be used.
-    functions: FxHashMap<String, (usize, Function<'a>)>,
+    functions: FxHashMap<String, (usize, Declaration<'a>)>,
     sorts: FxHashMap<&'a str, Sort>,
     /// How many terms the text itself has, at most.
     written: u64,
@@ -49,13 +49,16 @@ impl<'a> Symbols<'a> {
     }
 
     /// What `name` means where it stands. A body is read at each call, when more is declared.
-    pub fn function(&self, name: Sexp<'_>) -> Option<&Function<'a>> {
+    pub fn function(&self, name: Sexp<'_>) -> Option<&Declaration<'a>> {
         let (since, function) = self.functions.get(name.name()?)?;
         (*since <= name.offset()).then_some(function)
     }
 
     pub fn is_defined(&self, name: &str) -> bool {
-        matches!(self.functions.get(name), Some((_, Function { meaning: Meaning::Defined(_), .. })))
+        matches!(
+            self.functions.get(name),
+            Some((_, Declaration { meaning: Denotation::Defined(_), .. }))
+        )
     }
 
     /// Adds the function called `name` and then `suffix`.
@@ -63,10 +66,10 @@ impl<'a> Symbols<'a> {
         &mut self,
         name: Sexp<'a>,
         suffix: &str,
-        function: Function<'a>,
+        function: Declaration<'a>,
     ) -> Result<()> {
         let last: Sexp<'_> =
-            if let Meaning::Defined(body) = function.meaning { body } else { name };
+            if let Denotation::Defined(body) = function.meaning { body } else { name };
         let key: String = [name.symbol()?, suffix].concat();
         if self.functions.insert(key, (last.end(), function)).is_some() {
             Err(name.error(format!("{name} is declared twice")))

@@ -2,8 +2,8 @@
 
 use super::sexp::{Items, Result, Sexp};
 use super::sort::{Sort, literal};
-use super::symbols::{Function, Meaning, Symbols};
-use super::theory::{Application, Term, check_operands};
+use super::symbols::{Declaration, Denotation, Symbols};
+use super::theory::{Applied, Typed, check_operands};
 use crate::expr::{Dag, Id};
 use rustc_hash::FxHashMap;
 
@@ -30,9 +30,9 @@ pub enum Purpose {
 type Call<'a> = (&'a str, Vec<Id>);
 
 /// The local names of one function body, innermost binding last.
-type Scope<'a> = FxHashMap<&'a str, Vec<Term>>;
+type Locals<'a> = FxHashMap<&'a str, Vec<Typed>>;
 
-enum Task<'a> {
+enum Todo<'a> {
     Read(Sexp<'a>),
     /// Apply the operator to the last so many values.
     Apply(Sexp<'a>, usize),
@@ -40,51 +40,51 @@ enum Task<'a> {
     Bind(Items<'a>),
     Unbind(Items<'a>),
     /// The last value is the result of this call. Go back to the caller's scope.
-    Return(Call<'a>, Scope<'a>),
+    Return(Call<'a>, Locals<'a>),
 }
 
 #[derive(Default)]
-pub struct Reader<'a> {
+pub struct TermReader<'a> {
     pub dag: Dag,
     /// By input number.
     pub unknowns: Vec<Unknown>,
     purpose: Purpose,
-    scope: Scope<'a>,
+    scope: Locals<'a>,
     /// Terms that stand in for the expressions at these offsets.
-    holes: FxHashMap<usize, Term>,
-    calls: FxHashMap<Call<'a>, Term>,
-    tasks: Vec<Task<'a>>,
-    values: Vec<Term>,
+    holes: FxHashMap<usize, Typed>,
+    calls: FxHashMap<Call<'a>, Typed>,
+    tasks: Vec<Todo<'a>>,
+    values: Vec<Typed>,
 }
 
-impl<'a> Reader<'a> {
-    pub fn new(purpose: Purpose) -> Reader<'a> {
-        Reader { purpose, ..Reader::default() }
+impl<'a> TermReader<'a> {
+    pub fn new(purpose: Purpose) -> TermReader<'a> {
+        TermReader { purpose, ..TermReader::default() }
     }
 
     /// A new input.
-    pub fn variable(&mut self, sort: Sort) -> Term {
+    pub fn variable(&mut self, sort: Sort) -> Typed {
         self.input(Unknown::Variable, sort)
     }
 
-    fn input(&mut self, unknown: Unknown, sort: Sort) -> Term {
+    fn input(&mut self, unknown: Unknown, sort: Sort) -> Typed {
         self.unknowns.push(unknown);
-        Term { id: self.dag.input(self.unknowns.len() - 1, sort.width()), sort }
+        Typed { id: self.dag.input(self.unknowns.len() - 1, sort.width()), sort }
     }
 
-    pub fn bind(&mut self, name: Sexp<'a>, term: Term) -> Result<()> {
+    pub fn bind(&mut self, name: Sexp<'a>, term: Typed) -> Result<()> {
         self.scope.entry(name.symbol()?).or_default().push(term);
         Ok(())
     }
 
     /// Has the next input stand for the expression `hole`.
     pub fn add_hole(&mut self, hole: Sexp<'_>, sort: Sort) {
-        let term: Term = self.variable(sort);
+        let term: Typed = self.variable(sort);
         self.holes.insert(hole.offset(), term);
     }
 
-    pub fn term(&mut self, symbols: &Symbols<'a>, sexp: Sexp<'a>) -> Result<Term> {
-        self.run(symbols, Task::Read(sexp))
+    pub fn term(&mut self, symbols: &Symbols<'a>, sexp: Sexp<'a>) -> Result<Typed> {
+        self.run(symbols, Todo::Read(sexp))
     }
 
     pub fn term_of(&mut self, symbols: &Symbols<'a>, sexp: Sexp<'a>, sort: Sort) -> Result<Id> {
@@ -95,25 +95,25 @@ impl<'a> Reader<'a> {
         &mut self,
         symbols: &Symbols<'a>,
         name: Sexp<'a>,
-        arguments: &[Term],
-    ) -> Result<Term> {
+        arguments: &[Typed],
+    ) -> Result<Typed> {
         self.values.extend(arguments);
-        self.run(symbols, Task::Apply(name, arguments.len()))
+        self.run(symbols, Todo::Apply(name, arguments.len()))
     }
 
-    fn run(&mut self, symbols: &Symbols<'a>, first: Task<'a>) -> Result<Term> {
+    fn run(&mut self, symbols: &Symbols<'a>, first: Todo<'a>) -> Result<Typed> {
         self.tasks.push(first);
         while let Some(task) = self.tasks.pop() {
             match task {
-                Task::Read(sexp) => self.read(symbols, sexp)?,
-                Task::Apply(operator, count) => self.apply(symbols, operator, count)?,
-                Task::Bind(bindings) => self.enter_let(symbols, &bindings)?,
-                Task::Unbind(bindings) => {
+                Todo::Read(sexp) => self.read(symbols, sexp)?,
+                Todo::Apply(operator, count) => self.apply(symbols, operator, count)?,
+                Todo::Bind(bindings) => self.enter_let(symbols, &bindings)?,
+                Todo::Unbind(bindings) => {
                     for binding in bindings {
                         self.scope.get_mut(binding.items()[0].symbol()?).and_then(Vec::pop);
                     }
                 }
-                Task::Return(call, scope) => {
+                Todo::Return(call, scope) => {
                     self.calls.insert(call, self.values[self.values.len() - 1]);
                     self.scope = scope;
                 }
@@ -128,10 +128,10 @@ impl<'a> Reader<'a> {
         if let Some(&term) = self.holes.get(&sexp.offset()).or_else(local) {
             self.values.push(term);
         } else if let Some((value, sort)) = literal(sexp)? {
-            self.values.push(Term { id: self.dag.constant(value, sort.width()), sort });
+            self.values.push(Typed { id: self.dag.constant(value, sort.width()), sort });
         } else if sexp.name().is_some() {
             symbols.function(sexp).ok_or_else(|| sexp.error(format!("unknown symbol {sexp}")))?;
-            self.tasks.push(Task::Apply(sexp, 0));
+            self.tasks.push(Todo::Apply(sexp, 0));
         } else {
             self.read_list(sexp)?;
         }
@@ -141,20 +141,20 @@ impl<'a> Reader<'a> {
     fn read_list(&mut self, sexp: Sexp<'a>) -> Result<()> {
         match sexp.items()[..] {
             [] => return Err(sexp.expected("a term")),
-            [head, annotated, ..] if head.is("!") => self.tasks.push(Task::Read(annotated)),
+            [head, annotated, ..] if head.is("!") => self.tasks.push(Todo::Read(annotated)),
             [head, bindings, body] if head.is("let") => {
                 let bindings: Items<'a> = bindings.list("a list of (name term)")?;
                 let steps = [
-                    Task::Unbind(bindings.clone()),
-                    Task::Read(body),
-                    Task::Bind(bindings.clone()),
+                    Todo::Unbind(bindings.clone()),
+                    Todo::Read(body),
+                    Todo::Bind(bindings.clone()),
                 ];
                 self.tasks.extend(steps);
                 for binding in bindings.into_iter().rev() {
                     let ([_, term] | [_, _, term]) = binding.items()[..] else {
                         return Err(binding.expected("(name term)"));
                     };
-                    self.tasks.push(Task::Read(term));
+                    self.tasks.push(Todo::Read(term));
                 }
             }
             [head, ..] if head.is("let") => {
@@ -164,15 +164,15 @@ impl<'a> Reader<'a> {
                 return Err(head.error("quantifiers are not supported: use declare-var"));
             }
             [head, ref operands @ ..] => {
-                self.tasks.push(Task::Apply(head, operands.len()));
-                self.tasks.extend(operands.iter().rev().copied().map(Task::Read));
+                self.tasks.push(Todo::Apply(head, operands.len()));
+                self.tasks.extend(operands.iter().rev().copied().map(Todo::Read));
             }
         }
         Ok(())
     }
 
     fn enter_let(&mut self, symbols: &Symbols<'a>, bindings: &[Sexp<'a>]) -> Result<()> {
-        let terms: Vec<Term> = self.values.split_off(self.values.len() - bindings.len());
+        let terms: Vec<Typed> = self.values.split_off(self.values.len() - bindings.len());
         for (binding, term) in bindings.iter().zip(terms) {
             // SyGuS 1 states the sort.
             if let [_, sort, value] = binding.items()[..] {
@@ -184,41 +184,40 @@ impl<'a> Reader<'a> {
     }
 
     fn apply(&mut self, symbols: &Symbols<'a>, operator: Sexp<'a>, count: usize) -> Result<()> {
-        let operands: Vec<Term> = self.values.split_off(self.values.len() - count);
+        let operands: Vec<Typed> = self.values.split_off(self.values.len() - count);
         if let Some(function) = symbols.function(operator) {
             return self.enter_call(operator, function, &operands);
         }
         if operator.is("distinct") {
             symbols.charge(count.saturating_mul(count), operator)?;
         }
-        self.values
-            .push(Application { dag: &mut self.dag, operator, operands: &operands }.build()?);
+        self.values.push(Applied { dag: &mut self.dag, operator, operands: &operands }.build()?);
         Ok(())
     }
 
     fn enter_call(
         &mut self,
         name: Sexp<'a>,
-        function: &Function<'a>,
-        arguments: &[Term],
+        function: &Declaration<'a>,
+        arguments: &[Typed],
     ) -> Result<()> {
         let sorts: Vec<Sort> = function.parameters.iter().map(|parameter| parameter.sort).collect();
         let call: Call<'a> = (name.symbol()?, check_operands(name, arguments, &sorts)?);
-        let result: Term = match (self.calls.get(&call), function.meaning, self.purpose) {
+        let result: Typed = match (self.calls.get(&call), function.meaning, self.purpose) {
             (Some(&result), ..) => result,
-            (_, _, Purpose::Checking) | (_, Meaning::Variable, Purpose::Constraint) => {
+            (_, _, Purpose::Checking) | (_, Denotation::Variable, Purpose::Constraint) => {
                 self.variable(function.result)
             }
-            (_, Meaning::Target, Purpose::Constraint) => {
+            (_, Denotation::SynthFun, Purpose::Constraint) => {
                 self.input(Unknown::Call(call.1.clone()), function.result)
             }
-            (_, Meaning::Variable | Meaning::Target, Purpose::Production) => {
+            (_, Denotation::Variable | Denotation::SynthFun, Purpose::Production) => {
                 return Err(name.error(format!("a grammar cannot use {name}")));
             }
-            (_, Meaning::Defined(body), _) => {
+            (_, Denotation::Defined(body), _) => {
                 self.tasks.extend([
-                    Task::Return(call, std::mem::take(&mut self.scope)),
-                    Task::Read(body),
+                    Todo::Return(call, std::mem::take(&mut self.scope)),
+                    Todo::Read(body),
                 ]);
                 let mut bindings = function.parameters.iter().zip(arguments);
                 return bindings
@@ -232,7 +231,7 @@ impl<'a> Reader<'a> {
 }
 
 /// The node of `term`, which was read from `sexp`, if it has the sort `wanted`.
-pub fn check_sort(term: Term, wanted: Sort, sexp: Sexp<'_>) -> Result<Id> {
+pub fn check_sort(term: Typed, wanted: Sort, sexp: Sexp<'_>) -> Result<Id> {
     if term.sort != wanted {
         return Err(sexp.error(format!("{sexp} has sort {}, where {wanted} is needed", term.sort)));
     }

@@ -6,14 +6,14 @@ use crate::bv::{Op, Width};
 use crate::expr::{Dag, Flags, Id};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Term {
+pub struct Typed {
     pub id: Id,
     pub sort: Sort,
 }
 
 /// How an operator whose operands share a sort is made from an [`Op`].
 #[derive(Clone, Copy)]
-enum Form {
+enum Usage {
     Unary,
     Binary,
     /// Two or more operands, grouped from the left.
@@ -24,8 +24,8 @@ enum Form {
     SwappedTest,
 }
 
-fn uniform_operator(name: &str) -> Option<(Op, Form)> {
-    use Form::*;
+fn uniform_operator(name: &str) -> Option<(Op, Usage)> {
+    use Usage::*;
     Some(match name {
         "not" | "bvnot" => (Op::Not, Unary),
         "bvneg" => (Op::Neg, Unary),
@@ -64,37 +64,37 @@ fn uniform_operator(name: &str) -> Option<(Op, Form)> {
 }
 
 /// One use of an operator.
-pub struct Application<'a> {
+pub struct Applied<'a> {
     pub dag: &'a mut Dag,
     pub operator: Sexp<'a>,
-    pub operands: &'a [Term],
+    pub operands: &'a [Typed],
 }
 
-impl Application<'_> {
-    pub fn build(mut self) -> Result<Term> {
+impl Applied<'_> {
+    pub fn build(mut self) -> Result<Typed> {
         let Some(name) = self.operator.name() else { return self.indexed() };
         let Some((op, form)) = uniform_operator(name) else { return self.irregular(name) };
         let sort: Sort =
             if name.starts_with("bv") { Sort::BitVec(self.width(0)?) } else { Sort::Bool };
         let count: usize = match form {
-            Form::Unary => 1,
-            Form::Folded => self.operands.len().max(1),
+            Usage::Unary => 1,
+            Usage::Folded => self.operands.len().max(1),
             _ => 2,
         };
         let ids: Vec<Id> = self.all_of(sort, count)?;
         Ok(match form {
-            Form::Unary | Form::Binary => Term { id: self.dag.apply(op, &ids), sort },
-            Form::Folded => Term { id: self.fold(op, &ids), sort },
-            Form::Inverted => {
+            Usage::Unary | Usage::Binary => Typed { id: self.dag.apply(op, &ids), sort },
+            Usage::Folded => Typed { id: self.fold(op, &ids), sort },
+            Usage::Inverted => {
                 let plain: Id = self.dag.apply(op, &ids);
-                Term { id: self.dag.apply(Op::Not, &[plain]), sort }
+                Typed { id: self.dag.apply(Op::Not, &[plain]), sort }
             }
-            Form::Test => truth(self.dag.apply(op, &ids)),
-            Form::SwappedTest => truth(self.dag.apply(op, &[ids[1], ids[0]])),
+            Usage::Test => truth(self.dag.apply(op, &ids)),
+            Usage::SwappedTest => truth(self.dag.apply(op, &[ids[1], ids[0]])),
         })
     }
 
-    fn irregular(mut self, name: &str) -> Result<Term> {
+    fn irregular(mut self, name: &str) -> Result<Typed> {
         let several: usize = self.operands.len().max(2);
         let last_sort: Sort = self.operands.last().map_or(Sort::Bool, |last| last.sort);
         match name {
@@ -104,7 +104,7 @@ impl Application<'_> {
                     self.operands,
                     &[Sort::Bool, last_sort, last_sort],
                 )?;
-                Ok(Term { id: self.dag.apply(Op::Select, &ids), sort: last_sort })
+                Ok(Typed { id: self.dag.apply(Op::Select, &ids), sort: last_sort })
             }
             "=>" => {
                 let mut ids: Vec<Id> = self.all_of(Sort::Bool, several)?;
@@ -136,7 +136,7 @@ impl Application<'_> {
             }
             "bvcomp" => {
                 let ids: Vec<Id> = self.all_of(Sort::BitVec(self.width(0)?), 2)?;
-                Ok(Term { id: self.dag.apply(Op::Eq, &ids), sort: Sort::BitVec(Width::BOOL) })
+                Ok(Typed { id: self.dag.apply(Op::Eq, &ids), sort: Sort::BitVec(Width::BOOL) })
             }
             "bvnego" => self.tests(Op::Eq, &[Width::sign_bit]),
             "bvsdivo" => self.tests(Op::Eq, &[Width::sign_bit, Width::mask]),
@@ -147,7 +147,7 @@ impl Application<'_> {
         }
     }
 
-    fn indexed(mut self) -> Result<Term> {
+    fn indexed(mut self) -> Result<Typed> {
         let operator: Sexp<'_> = self.operator;
         let unknown = || operator.error(format!("unknown function {operator}"));
         let items = operator.items();
@@ -179,7 +179,7 @@ impl Application<'_> {
             ("rotate_left" | "rotate_right", &[distance]) if distance < u64::MAX => {
                 let op: Op = if name == "rotate_left" { Op::FShl } else { Op::FShr };
                 let distance: Id = self.dag.constant((distance % bits).into(), width);
-                Ok(Term { id: self.dag.apply(op, &[id, id, distance]), sort: Sort::BitVec(width) })
+                Ok(Typed { id: self.dag.apply(op, &[id, id, distance]), sort: Sort::BitVec(width) })
             }
             _ => Err(unknown()),
         }
@@ -188,7 +188,7 @@ impl Application<'_> {
     /// The width of the operand at `place`, which has to be a bit-vector.
     fn width(&self, place: usize) -> Result<Width> {
         match self.operands.get(place) {
-            Some(&Term { sort: Sort::BitVec(width), .. }) => Ok(width),
+            Some(&Typed { sort: Sort::BitVec(width), .. }) => Ok(width),
             _ => Err(self.operator.error(format!(
                 "{} needs a bit-vector as operand {}",
                 self.operator,
@@ -206,7 +206,7 @@ impl Application<'_> {
     }
 
     /// Whether `op` holds between each operand and its constant.
-    fn tests(mut self, op: Op, constants: &[fn(Width) -> u128]) -> Result<Term> {
+    fn tests(mut self, op: Op, constants: &[fn(Width) -> u128]) -> Result<Typed> {
         let width: Width = self.width(0)?;
         let mut ids: Vec<Id> = self.all_of(Sort::BitVec(width), constants.len())?;
         for (id, constant) in ids.iter_mut().zip(constants) {
@@ -224,14 +224,14 @@ impl Application<'_> {
         self.dag.apply(op, &[id, distance])
     }
 
-    fn resize(&mut self, cast: Op, id: Id, sort: Sort) -> Term {
+    fn resize(&mut self, cast: Op, id: Id, sort: Sort) -> Typed {
         if self.dag.width(id) == sort.width() {
-            return Term { id, sort };
+            return Typed { id, sort };
         }
-        Term { id: self.dag.apply_with(cast, Flags::NONE, &[id], sort.width()), sort }
+        Typed { id: self.dag.apply_with(cast, Flags::NONE, &[id], sort.width()), sort }
     }
 
-    fn concatenate(&mut self, parts: &[Id], sort: Sort) -> Term {
+    fn concatenate(&mut self, parts: &[Id], sort: Sort) -> Typed {
         let mut below: u32 = sort.width().bits();
         let place = |&part: &Id| {
             below -= self.dag.width(part).bits();
@@ -239,16 +239,16 @@ impl Application<'_> {
             self.shift(Op::SmtShl, widened, below.into())
         };
         let placed: Vec<Id> = parts.iter().map(place).collect();
-        Term { id: self.fold(Op::Or, &placed), sort }
+        Typed { id: self.fold(Op::Or, &placed), sort }
     }
 }
 
-fn truth(id: Id) -> Term {
-    Term { id, sort: Sort::Bool }
+fn truth(id: Id) -> Typed {
+    Typed { id, sort: Sort::Bool }
 }
 
 /// The nodes of `operands`, if they have the `sorts` that `operator` takes.
-pub fn check_operands(operator: Sexp<'_>, operands: &[Term], sorts: &[Sort]) -> Result<Vec<Id>> {
+pub fn check_operands(operator: Sexp<'_>, operands: &[Typed], sorts: &[Sort]) -> Result<Vec<Id>> {
     if operands.len() != sorts.len() {
         let (wanted, given) = (sorts.len(), operands.len());
         let plural: &str = if wanted == 1 { "" } else { "s" };
@@ -256,7 +256,7 @@ pub fn check_operands(operator: Sexp<'_>, operands: &[Term], sorts: &[Sort]) -> 
             operator.error(format!("{operator} takes {wanted} operand{plural}, not {given}"))
         );
     }
-    for (number, (Term { sort: given, .. }, wanted)) in (1..).zip(operands.iter().zip(sorts)) {
+    for (number, (Typed { sort: given, .. }, wanted)) in (1..).zip(operands.iter().zip(sorts)) {
         if given != wanted {
             return Err(operator
                 .error(format!("{operator} needs {wanted} as operand {number}, not {given}")));

@@ -1,8 +1,8 @@
 //! Counterexample-guided synthesis: examples for the synthesizer, and the verifier that finds more.
 
-use super::forced::Forced;
+use super::forced::Forcer;
 use super::samples;
-use super::specification::{Assignment, Candidate, Run, Specification};
+use super::specification::{Assignment, Attempt, Scratch, Specification};
 use crate::bv::Width;
 use crate::domain::Abstract;
 use crate::expr::{Dag, Id};
@@ -19,7 +19,7 @@ const FIRST_PROOF_BUDGET: u64 = 1_000_000;
 
 /// What to search for.
 #[derive(Clone, Copy)]
-pub struct Question<'a> {
+pub struct Query<'a> {
     pub grammar: &'a Grammar,
     pub parameters: &'a [Width],
     pub specification: &'a Specification,
@@ -33,18 +33,18 @@ pub struct Finding {
     pub stats: Stats,
 }
 
-impl Question<'_> {
-    fn candidate(self, program: &Program) -> Candidate {
+impl Query<'_> {
+    fn candidate(self, program: &Program) -> Attempt {
         let mut dag: Dag = Dag::default();
         let widths = self.parameters.iter().enumerate();
         let parameters: Vec<Id> = widths.map(|(number, &width)| dag.input(number, width)).collect();
         let root: Id = program.build(self.grammar, &mut dag, &parameters);
-        Candidate { dag, root }
+        Attempt { dag, root }
     }
 
     /// No proof, but a second look at a program that was not found by a search.
     pub fn passes_samples(self, program: &Program) -> bool {
-        let (candidate, mut run) = (self.candidate(program), Run::default());
+        let (candidate, mut run) = (self.candidate(program), Scratch::default());
         let mut assignments = samples::varied(self.specification).take(FIRST_ASSIGNMENTS);
         assignments.all(|assignment| self.specification.is_met(&candidate, &assignment, &mut run))
     }
@@ -73,8 +73,9 @@ impl Question<'_> {
 fn examples(specification: &Specification, assignments: &[Assignment]) -> Option<Vec<Example>> {
     let mut points: Vec<(Vec<u128>, Abstract)> = Vec::new();
     let mut places: FxHashMap<Vec<u128>, usize> = FxHashMap::default();
+    let forcer: Forcer<'_> = Forcer::new(specification);
     for assignment in assignments {
-        let values: Vec<Abstract> = Forced::new(specification, assignment)?.values;
+        let values: Vec<Abstract> = forcer.values(assignment)?;
         for (result, arguments) in specification.calls() {
             let value = |argument: &Id| values[argument.index()].as_constant();
             let Some(inputs) = arguments.iter().map(value).collect::<Option<Vec<u128>>>() else {
@@ -95,7 +96,7 @@ fn examples(specification: &Specification, assignments: &[Assignment]) -> Option
 }
 
 struct Verifier<'a> {
-    question: Question<'a>,
+    query: Query<'a>,
     /// Those that gave the first examples, and each counterexample since.
     assignments: Vec<Assignment>,
     /// Where more come from, unless those are all.
@@ -108,17 +109,16 @@ struct Verifier<'a> {
 }
 
 impl<'a> Verifier<'a> {
-    fn new(question: Question<'a>, insists: bool) -> Verifier<'a> {
+    fn new(query: Query<'a>, insists: bool) -> Verifier<'a> {
         let mut samples: Option<Box<dyn Iterator<Item = Assignment>>> = None;
-        let assignments: Vec<Assignment> =
-            samples::all(question.specification).unwrap_or_else(|| {
-                samples
-                    .insert(Box::new(samples::varied(question.specification)))
-                    .take(FIRST_ASSIGNMENTS)
-                    .collect()
-            });
+        let assignments: Vec<Assignment> = samples::all(query.specification).unwrap_or_else(|| {
+            samples
+                .insert(Box::new(samples::varied(query.specification)))
+                .take(FIRST_ASSIGNMENTS)
+                .collect()
+        });
         Verifier {
-            question,
+            query,
             assignments,
             samples,
             proof_budget: FIRST_PROOF_BUDGET,
@@ -129,8 +129,8 @@ impl<'a> Verifier<'a> {
     }
 
     fn judge(&mut self, program: &Program) -> Verdict {
-        let specification: &Specification = self.question.specification;
-        let (candidate, mut run) = (self.question.candidate(program), Run::default());
+        let specification: &Specification = self.query.specification;
+        let (candidate, mut run) = (self.query.candidate(program), Scratch::default());
         let mut is_unmet =
             |assignment: &Assignment| !specification.is_met(&candidate, assignment, &mut run);
         if let Some(place) = self.assignments.iter().position(&mut is_unmet) {
@@ -164,15 +164,13 @@ impl<'a> Verifier<'a> {
 
     /// Keeps an assignment on which `candidate` fails. If it forces an output that the candidate
     /// misses, that is a new example.
-    fn learn(&mut self, assignment: Assignment, candidate: &Candidate) -> Verdict {
+    fn learn(&mut self, assignment: Assignment, candidate: &Attempt) -> Verdict {
         self.assignments.insert(0, assignment);
-        let Some(examples) = examples(self.question.specification, &self.assignments[..1]) else {
+        let Some(examples) = examples(self.query.specification, &self.assignments[..1]) else {
             self.is_contradictory = true;
             return Verdict::Abandon;
         };
-        let is_missed = |example: &Example| {
-            (candidate.on(&example.inputs) ^ example.output) & example.demanded != 0
-        };
+        let is_missed = |example: &Example| !example.is_met_by(candidate.on(&example.inputs));
         examples.into_iter().find(is_missed).map_or(Verdict::Reject, Verdict::Counterexample)
     }
 
@@ -182,7 +180,7 @@ impl<'a> Verifier<'a> {
             return Err(Stop::Infeasible);
         }
         let is_proved = |program: &&Program| {
-            self.question.specification.prove(&self.question.candidate(program), u64::MAX)
+            self.query.specification.prove(&self.query.candidate(program), u64::MAX)
                 == Proof::Proved
         };
         self.unproved

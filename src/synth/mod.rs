@@ -1,46 +1,28 @@
 //! The synthesizer of Yoon, Lee and Yi (PLDI 2023): top-down sketches, filled with bottom-up
-//! components, pruned by forward and backward abstract interpretation. `search` has the main loop.
+//! components, pruned by forward and backward abstract interpretation.
+//!
+//! `algorithm` is the main loop. Each module uses only those before it in this order: `problem`,
+//! `sketch`, `analysis`, `component`, `compose`, `search`, `algorithm`, `conditional`.
 
+mod algorithm;
 mod analysis;
-mod circuit;
-mod components;
-mod composer;
+mod component;
+mod compose;
 mod conditional;
-mod constants;
-mod entropy;
-mod expansion;
-mod feasibility;
-mod grammar;
-mod guide;
-mod index;
-mod invert;
-mod join;
-mod judge;
-mod meter;
-mod pool;
-mod precondition;
 mod problem;
-mod product;
-mod program;
-mod pruner;
 mod search;
-mod selection;
 mod sketch;
-mod sweep;
-mod table;
 #[cfg(test)]
 mod tests;
-mod workers;
 
-pub use constants::solve_constants;
-pub use grammar::{Body, Grammar, Nonterminal, Rule, RuleId};
-pub use problem::{
-    Example, Model, Oracle, Pruning, Report, Settings, Solver, Stats, Stop, Verdict,
-};
-pub use program::Program;
+pub use analysis::Analyzer;
+pub use analysis::constants::solve_constants;
+pub use problem::{Body, Grammar, Nonterminal, Program, Rule, RuleId};
+pub use problem::{Example, Model, Oracle, Pruning, Report, Settings, Stats, Stop, Verdict};
 
 use crate::bv::Lane;
 use crate::expr::Cost;
+use problem::circuit;
 
 /// Finds a program of `grammar` that fits `examples` and that `oracle` accepts.
 ///
@@ -60,7 +42,7 @@ pub fn synthesize(
             Verdict::Counterexample(row) => Verdict::Counterexample(circuit::pack_rows(&[row])),
             verdict => verdict,
         };
-        return search::run::<u64>(
+        return algorithm::run::<u64>(
             &packed,
             circuit::pack_examples(examples),
             &mut oracle,
@@ -84,6 +66,6 @@ fn run<L: Lane>(
     let divides: bool = settings.max_cost == Cost::INFINITE;
     match divides.then(|| conditional::Choice::find(grammar)).flatten() {
         Some(choice) => conditional::run::<L>(grammar, &choice, examples, oracle, settings),
-        None => search::run::<L>(grammar, examples, oracle, settings),
+        None => algorithm::run::<L>(grammar, examples, oracle, settings),
     }
 }

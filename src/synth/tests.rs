@@ -1,4 +1,4 @@
-use super::analysis::{Analyzer, State};
+use super::analysis::Analyzer;
 use super::sketch::{Part, Sketch};
 use super::*;
 use crate::bv::{Op, Signature, Simd, Width};
@@ -59,8 +59,7 @@ fn overview_precondition(prefix: &str) -> Option<String> {
     let part = |name| rule(name).map_or(Part::Hole(S), |((id, _), _)| Part::Rule(id));
     let sketch = Sketch { parts: prefix.split(' ').map(part).collect(), cost: Cost::FREE };
     let (analyzer, slots) = Analyzer::of_sketch(&grammar, &sketch);
-    let mut state = State::new();
-    analyzer.reset(&mut state);
+    let mut state = analyzer.start();
     for (_, &slot) in prefix.split(' ').zip(&slots).filter(|(name, _)| *name == "x") {
         state[slot] = Abstract::constant(0b1011, Width::of(4));
     }

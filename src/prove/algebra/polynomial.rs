@@ -1,6 +1,6 @@
 //! Polynomials modulo 2^w.
 
-use crate::bv::Width;
+use crate::bv::{Lane, Width};
 use smallvec::SmallVec;
 use std::cmp::Ordering;
 use std::ops::{Add, Neg, Not, Sub};
@@ -161,8 +161,5 @@ pub fn divide(dividend: u128, divisor: u128, width: Width) -> Option<u128> {
     if b == 0 || a.trailing_zeros() < twos {
         return None;
     }
-    // Newton's step doubles the bits of the inverse that are right, from three.
-    let odd: i128 = b >> twos;
-    let step = |x: i128, _| x.wrapping_mul(2i128.wrapping_sub(odd.wrapping_mul(x)));
-    Some(width.wrap((a >> twos).wrapping_mul((0..6).fold(odd, step))))
+    Some(((a >> twos) as u128).wrapping_mul(((b >> twos) as u128).odd_inverse()) & width.mask())
 }

@@ -6,7 +6,7 @@ mod mutations;
 mod names;
 mod operators;
 
-use super::specification::{Candidate, Run};
+use super::specification::{Attempt, Scratch};
 use super::{Options, Problem, Solution, samples};
 use crate::prove::Proof;
 use crate::synth::Stop;
@@ -27,9 +27,10 @@ fn parse(text: &str) -> Problem {
 fn is_valid(text: &str) -> bool {
     let specification = parse(&format!("(synth-fun unused () Bool) {text}")).specification;
     let mut dag = crate::expr::Dag::default();
-    let candidate = Candidate { root: dag.constant(0, crate::bv::Width::BOOL), dag };
-    let is_met =
-        |assignment: &Vec<u128>| specification.is_met(&candidate, assignment, &mut Run::default());
+    let candidate = Attempt { root: dag.constant(0, crate::bv::Width::BOOL), dag };
+    let is_met = |assignment: &Vec<u128>| {
+        specification.is_met(&candidate, assignment, &mut Scratch::default())
+    };
     match samples::all(&specification) {
         Some(all) => all.iter().all(is_met),
         None => specification.prove(&candidate, u64::MAX) == Proof::Proved,

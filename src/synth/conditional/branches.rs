@@ -1,7 +1,7 @@
 //! Programs without a conditional that each fit some of the examples.
 
-use super::effort::Effort;
-use super::sheet::{Piece, Set, Sheet};
+use super::series::Series;
+use super::sheet::{Piece, Sheet, Subset};
 use crate::bv::Lane;
 use crate::expr::Cost;
 use crate::synth::{Example, Grammar, Program, Stop, Verdict};
@@ -27,8 +27,8 @@ const SEEDS_DRAWN: usize = 8;
 const LEAST_INFORMATION: u32 = 8;
 
 /// Few cheap `branches` that fit as much of `wanted` as can be, the most useful first.
-pub fn cover<'a>(branches: &'a [Piece], wanted: &Set) -> Vec<&'a Piece> {
-    let (mut left, mut chosen): (Set, Vec<&Piece>) = (wanted.clone(), Vec::new());
+pub fn cover<'a>(branches: &'a [Piece], wanted: &Subset) -> Vec<&'a Piece> {
+    let (mut left, mut chosen): (Subset, Vec<&Piece>) = (wanted.clone(), Vec::new());
     let mut useful: Vec<(&Piece, u64)> = branches.iter().map(|branch| (branch, 0)).collect();
     loop {
         useful.retain_mut(|(branch, worth)| {
@@ -50,15 +50,16 @@ pub fn cover<'a>(branches: &'a [Piece], wanted: &Set) -> Vec<&'a Piece> {
 }
 
 /// The examples of `wanted` that none of `branches` fits.
-pub fn unfitted<'a>(wanted: &Set, branches: impl IntoIterator<Item = &'a Piece>) -> Set {
-    let mut left: Set = wanted.clone();
+pub fn unfitted<'a>(wanted: &Subset, branches: impl IntoIterator<Item = &'a Piece>) -> Subset {
+    let mut left: Subset = wanted.clone();
     branches.into_iter().for_each(|branch| left.difference_with(&branch.set));
     left
 }
 
 /// The examples of `wanted` that only `cover[place]` fits.
-pub fn exclusive(cover: &[&Piece], place: usize, wanted: &Set) -> Set {
-    let mut own: Set = unfitted(wanted, cover[..place].iter().chain(&cover[place + 1..]).copied());
+pub fn exclusive(cover: &[&Piece], place: usize, wanted: &Subset) -> Subset {
+    let mut own: Subset =
+        unfitted(wanted, cover[..place].iter().chain(&cover[place + 1..]).copied());
     own.intersect_with(&cover[place].set);
     own
 }
@@ -96,8 +97,8 @@ impl Branches {
     }
 
     /// The branches of the cover that fit too many examples to do so by chance.
-    pub fn trusted(&self, all: &Set) -> Vec<&Piece> {
-        let mut left: Set = all.clone();
+    pub fn trusted(&self, all: &Subset) -> Vec<&Piece> {
+        let mut left: Subset = all.clone();
         let mut cover: Vec<&Piece> = cover(&self.found, all);
         cover.retain(|branch| {
             let (gain, before) = (branch.set.intersection_count(&left), left.count_ones(..));
@@ -115,23 +116,23 @@ impl Branches {
         &mut self,
         sheet: &Sheet<'_, L>,
         work: u64,
-        effort: &mut Effort<'_>,
+        series: &mut Series<'_>,
     ) -> Result<(), Stop> {
-        let all: Set = sheet.all();
+        let all: Subset = sheet.all();
         let mut sizes = GROUP_SIZES.into_iter();
         loop {
             // What the trusted branches leave is often a single branch.
-            let left: Set = unfitted(&all, self.trusted(&all));
+            let left: Subset = unfitted(&all, self.trusted(&all));
             if left.is_clear() {
                 break;
-            } else if left != all && effort.is_new(&left, work) {
-                self.seek(sheet, &left, work, effort)?;
+            } else if left != all && series.is_new(&left, work) {
+                self.seek(sheet, &left, work, series)?;
             } else if let Some(size) = sizes.next() {
-                let open: Set = unfitted(&left, &self.found);
-                let group: Set =
+                let open: Subset = unfitted(&left, &self.found);
+                let group: Subset =
                     self.group(&sheet.examples, if open.is_clear() { &left } else { &open }, size);
-                if effort.is_new(&group, work / GROUP_DISCOUNT) {
-                    self.seek(sheet, &group, work / GROUP_DISCOUNT, effort)?;
+                if series.is_new(&group, work / GROUP_DISCOUNT) {
+                    self.seek(sheet, &group, work / GROUP_DISCOUNT, series)?;
                 }
             } else {
                 break;
@@ -145,16 +146,16 @@ impl Branches {
         &mut self,
         sheet: &Sheet<'_, L>,
         work: u64,
-        effort: &mut Effort<'_>,
+        series: &mut Series<'_>,
     ) -> Result<(), Stop> {
-        let all: Set = sheet.all();
+        let all: Subset = sheet.all();
         let work: u64 = work / MERGE_DISCOUNT;
         for kept in MERGES {
             let cover: Vec<&Piece> = cover(&self.found, &all);
             if cover.len() >= kept.len() + 2 {
-                let left: Set = unfitted(&all, kept.iter().map(|&place| cover[place]));
-                if effort.is_new(&left, work) {
-                    self.seek(sheet, &left, work, effort)?;
+                let left: Subset = unfitted(&all, kept.iter().map(|&place| cover[place]));
+                if series.is_new(&left, work) {
+                    self.seek(sheet, &left, work, series)?;
                 }
             }
         }
@@ -162,7 +163,7 @@ impl Branches {
     }
 
     /// A telling example of `among`, with those that are most like it.
-    fn group(&mut self, examples: &[Example], among: &Set, size: usize) -> Set {
+    fn group(&mut self, examples: &[Example], among: &Subset, size: usize) -> Subset {
         let mut members: Vec<usize> = among.ones().collect();
         self.rng.shuffle(&mut members);
         let seed: Option<&usize> = members
@@ -173,7 +174,7 @@ impl Branches {
         members.sort_by_cached_key(|&member| {
             profile(&examples[member]).iter().zip(&own).map(|(a, &b)| a.abs_diff(b)).sum::<u32>()
         });
-        let mut group: Set = Set::with_capacity(among.len());
+        let mut group: Subset = Subset::with_capacity(among.len());
         group.extend(members.into_iter().take(size));
         group
     }
@@ -181,9 +182,9 @@ impl Branches {
     fn seek<L: Lane>(
         &mut self,
         sheet: &Sheet<'_, L>,
-        group: &Set,
+        group: &Subset,
         work: u64,
-        effort: &mut Effort<'_>,
+        series: &mut Series<'_>,
     ) -> Result<(), Stop> {
         let mut examples: Vec<Example> =
             group.ones().map(|number| sheet.examples[number].clone()).collect();
@@ -197,9 +198,9 @@ impl Branches {
                 _ => Verdict::Abandon,
             }
         };
-        _ = effort.search::<L>(&self.grammar, examples, &mut oracle, work)?;
+        _ = series.search::<L>(&self.grammar, examples, &mut oracle, work)?;
         for branch in offered {
-            effort.charge(sheet.price(branch.cost))?;
+            series.charge(sheet.price(branch.cost))?;
             self.add(branch);
         }
         Ok(())

@@ -46,24 +46,6 @@ fn dissect(rule: &Rule) -> Option<([usize; 2], Option<Body>)> {
     Some((arms, Some(Body::Macro(condition, test))))
 }
 
-/// A chain of aliases by which `from` derives `to`.
-fn aliases(grammar: &Grammar, from: Nonterminal, to: Nonterminal) -> Option<Vec<RuleId>> {
-    let mut reached: Vec<(Nonterminal, Vec<RuleId>)> = vec![(from, Vec::new())];
-    for next in 0.. {
-        let (end, chain) = reached.get(next)?.clone();
-        if end == to {
-            return Some(chain);
-        }
-        for (id, rule) in grammar.rules_of(end).filter(|(_, rule)| matches!(rule.body, Body::Alias))
-        {
-            if reached.iter().all(|(known, _)| *known != rule.operands[0]) {
-                reached.push((rule.operands[0], [&chain[..], &[id]].concat()));
-            }
-        }
-    }
-    None
-}
-
 fn wrap(aliases: &[RuleId], program: Program) -> Program {
     aliases.iter().rfold(program, |inner, &alias| Program::new(alias, vec![inner]))
 }
@@ -104,12 +86,7 @@ pub fn swap(nonterminal: Nonterminal, start: Nonterminal) -> Nonterminal {
 impl Choice {
     pub fn find(grammar: &Grammar) -> Option<Choice> {
         // A branch is run on examples that do not reach it.
-        let is_total: bool = grammar.rules().all(|(_, rule)| match &rule.body {
-            Body::Macro(body, _) => {
-                !body.nodes().iter().any(|node| node.op().is_some_and(Op::is_partial))
-            }
-            _ => !rule.op().is_some_and(Op::is_partial),
-        });
+        let is_total: bool = grammar.rules().all(|(_, rule)| rule.is_total());
         grammar.rules().filter(|_| is_total).find_map(|(id, _)| Choice::of_rule(grammar, id))
     }
 
@@ -118,7 +95,10 @@ impl Choice {
         let (arms, test) = dissect(rule)?;
         let branch: Nonterminal =
             Some(rule.operands[arms[0]]).filter(|&arm| arm == rule.operands[arms[1]])?;
-        let aliases = [aliases(whole, Grammar::START, branch)?, aliases(whole, branch, rule.head)?];
+        let chain = |from: Nonterminal, to: Nonterminal| {
+            whole.alias_chains(from).into_iter().find(|(end, _)| *end == to).map(|(_, chain)| chain)
+        };
+        let aliases = [chain(Grammar::START, branch)?, chain(branch, rule.head)?];
         let mut grammar: Grammar = variant(whole, Grammar::START, |other, _| other != id);
         let is_plain: bool = test.is_none();
         let mut condition: Nonterminal = rule.operands[0];

@@ -1,9 +1,9 @@
 //! Conditions that split the examples.
 
 use super::choice::Choice;
-use super::effort::Effort;
 use super::low_bit::LowBit;
-use super::sheet::{Piece, Set, Sheet};
+use super::series::Series;
+use super::sheet::{Piece, Sheet, Subset};
 use crate::bv::Lane;
 use crate::synth::{Example, Grammar, Program, Stop, Verdict};
 use rustc_hash::FxHashMap;
@@ -16,7 +16,7 @@ pub struct Conditions {
     pub low_bit: Option<LowBit>,
     pub found: Vec<Piece>,
     /// The place of the condition that makes each split, by the side without the first example.
-    places: FxHashMap<Set, usize>,
+    places: FxHashMap<Subset, usize>,
 }
 
 impl Conditions {
@@ -31,7 +31,7 @@ impl Conditions {
 
     /// Keeps `condition` if it makes a new split, or a known one for less.
     pub fn add(&mut self, condition: Piece) {
-        let mut side: Set = condition.set.clone();
+        let mut side: Subset = condition.set.clone();
         if side.contains(0) {
             side.toggle_range(..);
         }
@@ -52,21 +52,21 @@ impl Conditions {
     pub fn seek<L: Lane>(
         &mut self,
         sheet: &Sheet<'_, L>,
-        sides: [&Set; 2],
+        sides: [&Subset; 2],
         work: u64,
-        effort: &mut Effort<'_>,
+        series: &mut Series<'_>,
     ) -> Result<bool, Stop> {
-        if !effort.is_new(sides, work) {
+        if !series.is_new(sides, work) {
             return Ok(false);
         }
-        let mut search = |grammar: &Grammar, [yes, no]: [&Set; 2], work: u64| {
+        let mut search = |grammar: &Grammar, [yes, no]: [&Subset; 2], work: u64| {
             let label = |number: usize| Example {
                 inputs: sheet.examples[number].inputs.clone(),
                 output: yes.contains(number).into(),
                 demanded: 1,
             };
             let examples: Vec<Example> = yes.ones().chain(no.ones()).map(label).collect();
-            effort.search::<L>(grammar, examples, &mut |_| Verdict::Accept, work).map(Result::ok)
+            series.search::<L>(grammar, examples, &mut |_| Verdict::Accept, work).map(Result::ok)
         };
         let mut found: Option<Program> = None;
         if let Some(low_bit) = &self.low_bit {

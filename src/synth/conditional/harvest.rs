@@ -1,17 +1,14 @@
 //! The cheap branches and conditions, straight from a component pool.
 
 use super::choice::{Choice, swap, variant};
-use super::effort::{Effort, SETUP_WORK};
 use super::low_bit::LowBit;
+use super::series::{SETUP_WORK, Series};
 use crate::bv::Lane;
 use crate::expr::Cost;
-use crate::synth::components::Components;
-use crate::synth::meter::{Budget, Meter};
-use crate::synth::pool::Pool;
-use crate::synth::{Example, Grammar, Nonterminal, Program};
+use crate::synth::component::Pool;
+use crate::synth::problem::{Account, Example, Grammar, Meter, Nonterminal, Program};
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
-use std::time::Instant;
 
 /// How many examples tell components apart. A condition yields just one bit on each.
 pub const WORKING_EXAMPLES: usize = 32;
@@ -67,18 +64,16 @@ impl Harvester {
         &mut self,
         working: &[Example],
         low_bit: Option<&LowBit>,
-        effort: &mut Effort<'_>,
+        series: &mut Series<'_>,
     ) -> Harvest {
-        let (start, budget) = (Instant::now(), Budget::new(effort.settings));
-        let mut meter: Meter<'_> = Meter::new(&budget);
-        let mut pool: Pool<'_, L> = Pool::new(&self.grammar, working, effort.settings.simd);
-        let capacity: usize =
-            effort.settings.max_memory / Components::<L>::bytes_each(working.len());
-        let is_whole: bool = (0..=self.max_cost.0)
-            .all(|_| pool.grow(self.max_cost, capacity, &mut meter) == Ok(true));
+        let account: Account = Account::new(series.settings);
+        let mut meter: Meter<'_> = Meter::new(&account);
+        let mut pool: Pool<'_, L> = Pool::new(&self.grammar, working, series.settings.simd);
+        let memory: usize = series.settings.max_memory;
+        let is_whole: bool =
+            (0..=self.max_cost.0).all(|_| pool.grow(self.max_cost, memory, &mut meter) == Ok(true));
         meter.stats.work *= ROW_FACTOR;
-        meter.stats.growing += start.elapsed();
-        effort.absorb(&meter.stats);
+        series.stats.absorb(&meter.stats);
         let count: usize = pool[Grammar::START].len().min(MOST_CONDITIONS);
         let mut conditions: Vec<Program> =
             (0..count).map(|number| pool.program(Grammar::START, number)).collect();
@@ -120,7 +115,7 @@ fn distinct_low_bits<L: Lane>(
 
 /// For each working example, the components that fit it and the most others.
 fn fitting<L: Lane>(pool: &Pool<'_, L>, branch: Nonterminal) -> Vec<Program> {
-    let fits = |value: u128, example: &Example| (value ^ example.output) & example.demanded == 0;
+    let fits = |value: u128, example: &Example| example.is_met_by(value);
     let fitted = |number: usize| holding(pool[branch].row(number), pool.examples, fits);
     let mut ranked: Vec<(usize, u64)> = (0..pool[branch].len())
         .map(|number| (number, fitted(number)))

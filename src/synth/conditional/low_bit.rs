@@ -4,7 +4,7 @@
 //! other bit is the lowest one of a shift.
 
 use super::choice::{Choice, swap, variant};
-use super::effort::Effort;
+use super::series::Series;
 use crate::bv::Lane;
 use crate::expr::Cost;
 use crate::synth::{Body, Example, Grammar, Nonterminal, Program, RuleId, Stop, Verdict};
@@ -28,7 +28,7 @@ pub struct LowBit {
 
 impl LowBit {
     /// Synthesizes the test from examples.
-    pub fn find<L: Lane>(choice: &Choice, effort: &mut Effort<'_>) -> Result<Option<LowBit>, Stop> {
+    pub fn find<L: Lane>(choice: &Choice, series: &mut Series<'_>) -> Result<Option<LowBit>, Stop> {
         let whole: &Grammar = &choice.grammar;
         let words = whole.nonterminals().filter(|&word| whole.width(word).bits() > 1);
         let Some(term) = words.max_by_key(|&word| whole.rules_of(word).count()) else {
@@ -44,7 +44,7 @@ impl LowBit {
             Example { inputs: vec![value; tests.variables()], output: value & 1, demanded: 1 }
         };
         let examples: Vec<Example> = (0..EXAMPLES).map(example).collect();
-        let test: Option<Program> = effort
+        let test: Option<Program> = series
             .search_within::<L>(&tests, examples, &mut |_| Verdict::Accept, WORK, MAX_COST)?
             .ok();
         Ok(test.map(|test| LowBit { term, terms: choice.part(term), test, placeholder }))

@@ -7,9 +7,9 @@
 mod branches;
 mod choice;
 mod conditions;
-mod effort;
 mod harvest;
 mod low_bit;
+mod series;
 mod sheet;
 mod tree;
 
@@ -20,13 +20,13 @@ use crate::bv::Lane;
 use crate::expr::Cost;
 use branches::{Branches, SPLIT_COST, cover, unfitted};
 use conditions::Conditions;
-use effort::Effort;
 use harvest::{Harvest, Harvester, WORKING_EXAMPLES};
 use low_bit::LowBit;
-use sheet::{Piece, Set, Sheet};
+use series::Series;
+use sheet::{Piece, Sheet, Subset};
 use std::convert::Infallible;
 use std::time::{Duration, Instant};
-use tree::Learner;
+use tree::TreeLearner;
 
 /// The work of each search in the first round: a fraction of a millisecond.
 const FIRST_WORK: u64 = 40_000;
@@ -53,7 +53,7 @@ pub fn run<L: Lane>(
     oracle: &mut Oracle<'_>,
     settings: &Settings,
 ) -> Report {
-    let mut search: Search<'_, '_, L> = Search {
+    let mut search: Divider<'_, '_, L> = Divider {
         grammar,
         choice,
         oracle,
@@ -61,14 +61,14 @@ pub fn run<L: Lane>(
         harvester: Harvester::new(choice),
         branches: Branches::new(choice.part(choice.branch)),
         conditions: Conditions::new(choice),
-        effort: Effort::new(settings),
+        series: Series::new(settings),
         best: None,
     };
     let Err(stop) = search.run();
-    Report { outcome: search.best.ok_or(stop), stats: search.effort.stats }
+    Report { outcome: search.best.ok_or(stop), stats: search.series.stats }
 }
 
-struct Search<'a, 'o, L> {
+struct Divider<'a, 'o, L> {
     grammar: &'a Grammar,
     choice: &'a Choice,
     oracle: &'a mut Oracle<'o>,
@@ -76,13 +76,13 @@ struct Search<'a, 'o, L> {
     harvester: Harvester,
     branches: Branches,
     conditions: Conditions,
-    effort: Effort<'a>,
+    series: Series<'a>,
     best: Option<Program>,
 }
 
-impl<L: Lane> Search<'_, '_, L> {
+impl<L: Lane> Divider<'_, '_, L> {
     fn run(&mut self) -> Result<Infallible, Stop> {
-        self.conditions.low_bit = LowBit::find::<L>(self.choice, &mut self.effort)?;
+        self.conditions.low_bit = LowBit::find::<L>(self.choice, &mut self.series)?;
         let mut work: u64 = FIRST_WORK;
         loop {
             self.round(work)?;
@@ -96,11 +96,11 @@ impl<L: Lane> Search<'_, '_, L> {
             self.harvest(work)?;
         }
         self.search_whole(work)?;
-        self.branches.improve(&self.sheet, work, &mut self.effort)?;
-        self.branches.merge(&self.sheet, work, &mut self.effort)?;
+        self.branches.improve(&self.sheet, work, &mut self.series)?;
+        self.branches.merge(&self.sheet, work, &mut self.series)?;
         self.harvest(work)?;
-        let until: u64 = self.effort.stats.work.saturating_add(work);
-        while self.offer_tree(work)? && self.effort.stats.work < until {}
+        let until: u64 = self.series.stats.work.saturating_add(work);
+        while self.offer_tree(work)? && self.series.stats.work < until {}
         Ok(())
     }
 
@@ -115,7 +115,7 @@ impl<L: Lane> Search<'_, '_, L> {
             let Harvest { branches, conditions } = self.harvester.harvest::<L>(
                 &working,
                 self.conditions.low_bit.as_ref(),
-                &mut self.effort,
+                &mut self.series,
             );
             self.learn_pieces(branches, conditions)?;
         }
@@ -128,11 +128,11 @@ impl<L: Lane> Search<'_, '_, L> {
         conditions: Vec<Program>,
     ) -> Result<(), Stop> {
         for branch in branches.into_iter().map(|program| self.sheet.branch(program)) {
-            self.effort.charge(self.sheet.price(branch.cost))?;
+            self.series.charge(self.sheet.price(branch.cost))?;
             self.branches.add(branch);
         }
         for condition in conditions.into_iter().map(|program| self.sheet.condition(program)) {
-            self.effort.charge(self.sheet.price(condition.cost))?;
+            self.series.charge(self.sheet.price(condition.cost))?;
             self.conditions.add(condition);
         }
         Ok(())
@@ -156,9 +156,9 @@ impl<L: Lane> Search<'_, '_, L> {
             verdict
         };
         let outcome =
-            self.effort.search::<L>(grammar, self.sheet.examples.clone(), &mut oracle, work)?;
-        self.effort.stats.verifying += verifying;
-        self.effort.stats.counterexamples += counterexamples.len() as u64;
+            self.series.search::<L>(grammar, self.sheet.examples.clone(), &mut oracle, work)?;
+        self.series.stats.verifying += verifying;
+        self.series.stats.counterexamples += counterexamples.len() as u64;
         match outcome {
             Ok(program) => {
                 self.best = Some(program);
@@ -171,29 +171,30 @@ impl<L: Lane> Search<'_, '_, L> {
 
     /// Shows the oracle a tree that is smaller than the best. Says whether it has a counterexample.
     fn offer_tree(&mut self, work: u64) -> Result<bool, Stop> {
-        let all: Set = self.sheet.all();
+        let all: Subset = self.sheet.all();
         let cover: Vec<&Piece> = cover(&self.branches.found, &all);
         let estimate: Cost = cover.iter().map(|branch| branch.cost + SPLIT_COST).sum();
         if !unfitted(&all, cover).is_clear()
-            || self.effort.stats.work < patience(estimate) / TREE_DELAY
+            || self.series.stats.work < patience(estimate) / TREE_DELAY
         {
             return Ok(false);
         }
         let limit: Cost = self.best_cost();
-        let Search { choice, sheet, branches, conditions, effort, .. } = self;
-        let mut learner = Learner { choice, sheet, branches: &branches.found, conditions, effort };
+        let Divider { choice, sheet, branches, conditions, series, .. } = self;
+        let mut learner =
+            TreeLearner { choice, sheet, branches: &branches.found, conditions, series };
         let Some((tree, _)) = learner.learn(&all, work, limit, 0)? else { return Ok(false) };
         let (program, start) = (self.choice.complete(tree), Instant::now());
         let verdict: Verdict = (self.oracle)(&program);
-        self.effort.stats.verifying += start.elapsed();
+        self.series.stats.verifying += start.elapsed();
         match verdict {
             Verdict::Accept => {
-                self.effort.limit = self.effort.limit.min(patience(program.cost(self.grammar)));
+                self.series.limit = self.series.limit.min(patience(program.cost(self.grammar)));
                 self.best = Some(program);
-                self.effort.charge(0)?;
+                self.series.charge(0)?;
             }
             Verdict::Counterexample(example) => {
-                self.effort.stats.counterexamples += 1;
+                self.series.stats.counterexamples += 1;
                 return self.add_examples(vec![example]).map(|()| true);
             }
             Verdict::Reject => {}
@@ -207,7 +208,7 @@ impl<L: Lane> Search<'_, '_, L> {
             return Ok(());
         }
         let examples: Vec<Example> = [std::mem::take(&mut self.sheet.examples), examples].concat();
-        self.sheet = Sheet::new(&self.choice.grammar, examples, self.effort.settings.simd);
+        self.sheet = Sheet::new(&self.choice.grammar, examples, self.series.settings.simd);
         let programs = |pieces: Vec<Piece>| pieces.into_iter().map(|piece| piece.program).collect();
         let conditions: Vec<Piece> = self.conditions.take();
         let branches: Vec<Piece> = std::mem::take(&mut self.branches.found);

@@ -8,14 +8,14 @@ use fixedbitset::FixedBitSet;
 use std::borrow::Cow;
 
 /// Some examples, by their numbers.
-pub type Set = FixedBitSet;
+pub type Subset = FixedBitSet;
 
 /// A branch with the examples that it fits, or a condition with those on which it holds.
 #[derive(Clone, Debug)]
 pub struct Piece {
     pub program: Program,
     pub cost: Cost,
-    pub set: Set,
+    pub set: Subset,
 }
 
 pub struct Sheet<'a, L> {
@@ -44,8 +44,8 @@ impl<'a, L: Lane> Sheet<'a, L> {
         }
     }
 
-    pub fn all(&self) -> Set {
-        let mut all: Set = Set::with_capacity(self.examples.len());
+    pub fn all(&self) -> Subset {
+        let mut all: Subset = Subset::with_capacity(self.examples.len());
         all.insert_range(..);
         all
     }
@@ -76,7 +76,7 @@ impl<'a, L: Lane> Sheet<'a, L> {
                 word | usize::from(is_member(example)) << (example - first)
             })
         };
-        let set: Set = Set::with_capacity_and_blocks(
+        let set: Subset = Subset::with_capacity_and_blocks(
             count,
             (0..count).step_by(usize::BITS as usize).map(word),
         );

@@ -3,8 +3,8 @@
 use super::branches::{cover, exclusive, unfitted};
 use super::choice::Choice;
 use super::conditions::Conditions;
-use super::effort::Effort;
-use super::sheet::{Piece, Set, Sheet};
+use super::series::Series;
+use super::sheet::{Piece, Sheet, Subset};
 use crate::bv::Lane;
 use crate::expr::Cost;
 use crate::synth::{Program, Stop};
@@ -22,16 +22,16 @@ const LEAST_PAIR_WORK: u64 = 100_000;
 /// Trees are built and run by recursion.
 const MAX_DEPTH: usize = 200;
 
-pub struct Learner<'a, 'e, L> {
+pub struct TreeLearner<'a, 'e, L> {
     pub choice: &'a Choice,
     pub sheet: &'a Sheet<'a, L>,
     pub branches: &'a [Piece],
     pub conditions: &'a mut Conditions,
-    pub effort: &'a mut Effort<'e>,
+    pub series: &'a mut Series<'e>,
 }
 
 /// The examples that need a branch, and those that it does not fit.
-type Sides = [Set; 2];
+type Sides = [Subset; 2];
 
 /// `n log n`, in bits, and the same on every machine.
 fn weight(count: usize) -> f32 {
@@ -45,12 +45,12 @@ fn entropy(counts: impl Iterator<Item = usize> + Clone) -> f32 {
     weight(counts.clone().sum()) - counts.map(weight).sum::<f32>()
 }
 
-impl<L: Lane> Learner<'_, '_, L> {
+impl<L: Lane> TreeLearner<'_, '_, L> {
     /// A tree for `examples`, each of which some branch fits, if one costs less than `limit`.
     /// A search for a condition gets `work`.
     pub fn learn(
         &mut self,
-        examples: &Set,
+        examples: &Subset,
         work: u64,
         limit: Cost,
         depth: usize,
@@ -68,7 +68,7 @@ impl<L: Lane> Learner<'_, '_, L> {
         };
         let work: u64 = if is_clean { work } else { work / UNCLEAN_DISCOUNT };
         let mut spent: Cost = condition.cost + self.choice.cost;
-        let mut subtree = |examples: Set| {
+        let mut subtree = |examples: Subset| {
             let tree = self.learn(&examples, work, limit - spent, depth + 1)?;
             Ok(tree.map(|(program, cost)| {
                 spent = spent + cost;
@@ -83,7 +83,7 @@ impl<L: Lane> Learner<'_, '_, L> {
     /// The condition for a node, and whether it splits no branch's examples.
     fn split(
         &mut self,
-        examples: &Set,
+        examples: &Subset,
         cover: &[&Piece],
         work: u64,
     ) -> Result<Option<(Piece, bool)>, Stop> {
@@ -91,7 +91,7 @@ impl<L: Lane> Learner<'_, '_, L> {
             |place: usize| [exclusive(cover, place, examples), unfitted(examples, [cover[place]])];
         let weighed: usize = cover.len().min(MOST_WEIGHED);
         let classes: Vec<Sides> = (0..weighed).map(sides_of).collect();
-        self.effort
+        self.series
             .charge((self.conditions.found.len() * weighed * (4 + examples.len() / 256)) as u64)?;
         // Of two branches, to set one apart is to set the other apart.
         let distinct: &[Sides] = if weighed == 2 { &classes[..1] } else { &classes };
@@ -102,7 +102,7 @@ impl<L: Lane> Learner<'_, '_, L> {
                     self.sheet,
                     [own, others],
                     work / distinct.len() as u64,
-                    self.effort,
+                    self.series,
                 )? {
                     clean = self.cheapest_clean(distinct);
                     break;
@@ -113,8 +113,8 @@ impl<L: Lane> Learner<'_, '_, L> {
             return Ok(Some((condition, true)));
         }
         if self.most_informative(&classes).is_none() {
-            let first = |side: &Set| {
-                let mut first: Set = Set::with_capacity(side.len());
+            let first = |side: &Subset| {
+                let mut first: Subset = Subset::with_capacity(side.len());
                 first.extend(side.minimum());
                 first
             };
@@ -122,7 +122,7 @@ impl<L: Lane> Learner<'_, '_, L> {
                 self.sheet,
                 [&first(&classes[0][0]), &first(&classes[1][0])],
                 work.max(LEAST_PAIR_WORK),
-                self.effort,
+                self.series,
             )?;
         }
         Ok(self.most_informative(&classes).map(|condition| (condition.clone(), false)))
@@ -130,7 +130,7 @@ impl<L: Lane> Learner<'_, '_, L> {
 
     fn cheapest_clean(&self, classes: &[Sides]) -> Option<Piece> {
         let is_clean = |condition: &&Piece| {
-            let splits = |inside: &Set, outside: &Set| {
+            let splits = |inside: &Subset, outside: &Subset| {
                 condition.set.is_superset(inside) && condition.set.is_disjoint(outside)
             };
             classes.iter().any(|[own, others]| splits(own, others) || splits(others, own))

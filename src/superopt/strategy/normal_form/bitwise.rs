@@ -1,8 +1,9 @@
 //! Atoms, conjunctions and bitwise functions of a normal form, as expressions.
 
 use super::Simplifier;
-use super::boolean::{Library, MAX_VARIABLES, Table, table_of};
-use super::sum::{Part, with_constant};
+use super::boolean::{Library, MAX_VARIABLES, Truth, table_of};
+use super::pool::with_constant;
+use super::sum::Summand;
 use crate::bv::{Op, Width};
 use crate::expr::{Flags, Id};
 use crate::prove::algebra::{Bitwise, Factor, FactorId, Literal, Polynomial};
@@ -44,7 +45,7 @@ impl Simplifier {
     pub(super) fn function(
         &mut self,
         library: &Library,
-        table: Table,
+        table: Truth,
         variables: &[[Id; 2]],
     ) -> Id {
         let flippable: usize = (0..variables.len())
@@ -55,7 +56,7 @@ impl Simplifier {
         for flips in (0..=flippable).filter(|flips| flips & !flippable == 0) {
             let leaves: Vec<Id> =
                 (0..).zip(variables).map(|(place, v)| v[flips >> place & 1]).collect();
-            let flipped: Table = table_of(leaves.len(), |set| table >> (set ^ flips) & 1 == 1);
+            let flipped: Truth = table_of(leaves.len(), |set| table >> (set ^ flips) & 1 == 1);
             let built: Id = library.build(&mut self.dag, flipped, &leaves);
             self.spend(4 << leaves.len());
             self.keep_cheaper(&mut best, built);
@@ -64,7 +65,12 @@ impl Simplifier {
     }
 
     /// `coefficient` times a factor.
-    pub(super) fn term(&mut self, id: FactorId, coefficient: u128, width: Width) -> Option<Part> {
+    pub(super) fn term(
+        &mut self,
+        id: FactorId,
+        coefficient: u128,
+        width: Width,
+    ) -> Option<Summand> {
         let Factor { pattern, mask } = self.forms.ring.factor(id).clone();
         // An even coefficient takes the place of some of the factor's shift.
         let kept: u32 = coefficient.trailing_zeros().min(mask.trailing_zeros());
@@ -80,7 +86,7 @@ impl Simplifier {
         if range & !(mask >> places) != 0 {
             product = with_constant(&mut self.dag, Op::And, product, mask >> places);
         }
-        Some(Part::new(width.wrap(width.signed(coefficient) >> kept), product))
+        Some(Summand::new(width.wrap(width.signed(coefficient) >> kept), product))
     }
 
     /// `function`, with masks as further variables that tell its groups of bits apart.

@@ -1,9 +1,9 @@
 //! The linear terms of a normal form, as a short sum of bitwise functions.
 
 use super::Simplifier;
-use super::boolean::{Library, MAX_VARIABLES, Table, table_of};
+use super::boolean::{Library, MAX_VARIABLES, Truth, table_of};
 use super::signature::{Combination, decompose};
-use super::sum::Part;
+use super::sum::Summand;
 use crate::bv::Width;
 use crate::expr::Id;
 use crate::prove::algebra::{Atom, FactorId, Literal, Polynomial, divide, fold_subsets, place_in};
@@ -17,7 +17,7 @@ const MAX_FOLDED: usize = 8;
 
 /// Linear terms that are connected through their atoms.
 #[derive(Default)]
-struct Component {
+struct Cluster {
     literals: Vec<Literal>,
     terms: Vec<(FactorId, u128)>,
 }
@@ -81,12 +81,12 @@ impl Simplifier {
     }
 
     /// A factor with a mask or a shift is a component without literals.
-    fn components(&self, form: &Polynomial) -> Vec<Component> {
-        let mut components: Vec<Component> = Vec::new();
+    fn components(&self, form: &Polynomial) -> Vec<Cluster> {
+        let mut components: Vec<Cluster> = Vec::new();
         for term in form.linear_terms() {
             let factor = self.forms.ring.factor(term.0);
             let literals: &[Literal] = if factor.is_plain() { &factor.pattern } else { &[] };
-            let mut merged = Component { literals: literals.to_vec(), terms: vec![term] };
+            let mut merged = Cluster { literals: literals.to_vec(), terms: vec![term] };
             for other in
                 components.extract_if(.., |c| literals.iter().any(|l| c.literals.contains(l)))
             {
@@ -100,7 +100,7 @@ impl Simplifier {
         components
     }
 
-    fn set_of(&self, id: FactorId, component: &Component) -> usize {
+    fn set_of(&self, id: FactorId, component: &Cluster) -> usize {
         let places = self.forms.ring.factor(id).pattern.iter();
         places
             .filter_map(|l| component.literals.binary_search(l).ok())
@@ -108,7 +108,7 @@ impl Simplifier {
             .sum()
     }
 
-    fn signature(&self, component: &Component, width: Width) -> Option<Vec<u128>> {
+    fn signature(&self, component: &Cluster, width: Width) -> Option<Vec<u128>> {
         if !(1..=MAX_VARIABLES).contains(&component.literals.len()) {
             return None;
         }
@@ -121,18 +121,19 @@ impl Simplifier {
     }
 
     /// The sum of `others` and the linear `form`.
-    pub(super) fn linear_sum(&mut self, others: &[Part], form: &Polynomial) -> Option<Id> {
+    pub(super) fn linear_sum(&mut self, others: &[Summand], form: &Polynomial) -> Option<Id> {
         let (constant, width) = (form.constant_term(), form.width);
-        let mut options: Vec<Vec<Vec<Part>>> = Vec::new();
+        let mut options: Vec<Vec<Vec<Summand>>> = Vec::new();
         for component in self.components(form) {
             options.push(self.spellings(&component, width)?);
         }
-        let mut chosen: Vec<&[Part]> = options.iter().map(|spellings| &spellings[0][..]).collect();
+        let mut chosen: Vec<&[Summand]> =
+            options.iter().map(|spellings| &spellings[0][..]).collect();
         chosen.push(others);
         let mut best: Option<Id> = Some(self.sum(&chosen.concat(), constant, width));
         for (place, spellings) in options.iter().enumerate() {
             for spelling in &spellings[1..] {
-                let before: &[Part] = std::mem::replace(&mut chosen[place], spelling);
+                let before: &[Summand] = std::mem::replace(&mut chosen[place], spelling);
                 let sum: Id = self.sum(&chosen.concat(), constant, width);
                 if !self.keep_cheaper(&mut best, sum) {
                     chosen[place] = before;
@@ -143,11 +144,11 @@ impl Simplifier {
     }
 
     /// Ways to write `component`, of which there is at least one.
-    fn spellings(&mut self, component: &Component, width: Width) -> Option<Vec<Vec<Part>>> {
+    fn spellings(&mut self, component: &Cluster, width: Width) -> Option<Vec<Vec<Summand>>> {
         let Some(signature) = self.signature(component, width) else {
             let parts =
                 component.terms.iter().map(|&(id, coefficient)| self.term(id, coefficient, width));
-            return Some(vec![parts.collect::<Option<Vec<Part>>>()?]);
+            return Some(vec![parts.collect::<Option<Vec<Summand>>>()?]);
         };
         let variables = component.literals.iter().map(|&literal| self.variable(literal, width));
         let variables: Vec<[Id; 2]> = variables.collect::<Option<_>>()?;
@@ -164,18 +165,18 @@ impl Simplifier {
             self.spend((allowed - work) as usize / 4);
         }
         combinations.push(conjunctions);
-        let mut spellings: Vec<Vec<Part>> = Vec::new();
+        let mut spellings: Vec<Vec<Summand>> = Vec::new();
         for (rank, combination) in combinations.iter().enumerate() {
-            let tables: Vec<Table> = combination.iter().map(|&(table, _)| table).collect();
+            let tables: Vec<Truth> = combination.iter().map(|&(table, _)| table).collect();
             let mut libraries: Vec<&Library> = vec![Library::of(variables.len())];
             if rank < FINALISTS && self.is_thorough {
                 libraries.extend(Library::sharing(variables.len(), &tables));
             }
             for library in libraries {
-                let part = |&(table, coefficient): &(Table, u128)| {
+                let part = |&(table, coefficient): &(Truth, u128)| {
                     let both = [table, table ^ library.full];
                     let [value, complement] = both.map(|t| self.function(library, t, &variables));
-                    Part { coefficient, value, complement: Some(complement) }
+                    Summand { coefficient, value, complement: Some(complement) }
                 };
                 spellings.push(combination.iter().map(part).collect());
             }

@@ -1,9 +1,7 @@
 //! The values that are already simplified, as components of the next one.
 
-use super::Simplifier;
-use super::sum::with_constant;
 use crate::bv::{Op, Signature, Width};
-use crate::expr::{Dag, Id, Kind, Weight};
+use crate::expr::{Dag, Id, Kind};
 use crate::prove::algebra::divide;
 use rustc_hash::FxHashMap;
 use std::array;
@@ -13,27 +11,27 @@ const SAMPLES: usize = 6;
 /// Pairs are tried among this many components.
 const MAX_COMPONENTS: usize = 400;
 
-type Samples = [u128; SAMPLES];
+pub type Probes = [u128; SAMPLES];
 
 #[derive(Default)]
-pub struct Pool {
-    samples: FxHashMap<Id, Samples>,
-    places: FxHashMap<(Width, Samples), usize>,
-    components: Vec<(Id, Samples)>,
+pub struct Solved {
+    samples: FxHashMap<Id, Probes>,
+    places: FxHashMap<(Width, Probes), usize>,
+    pub components: Vec<(Id, Probes)>,
 }
 
-impl Pool {
-    fn samples(&mut self, dag: &Dag, root: Id) -> Samples {
+impl Solved {
+    fn samples(&mut self, dag: &Dag, root: Id) -> Probes {
         for id in dag.cone_above([root], |id| self.samples.contains_key(&id)) {
             let node = &dag[id];
-            let samples: Samples = match &node.kind {
+            let samples: Probes = match &node.kind {
                 Kind::Const(value) => [*value; SAMPLES],
                 Kind::Input(number) => {
                     let mut random: fastrand::Rng = fastrand::Rng::with_seed(*number as u64);
                     array::from_fn(|_| random.u128(..) & node.width.mask())
                 }
                 Kind::Apply(op, _, operands) => {
-                    let lanes: [Samples; 3] =
+                    let lanes: [Probes; 3] =
                         array::from_fn(|place| self.samples[&operands[place % operands.len()]]);
                     array::from_fn(|n| op.apply(dag.signature(node), lanes.map(|lane| lane[n])))
                 }
@@ -45,7 +43,7 @@ impl Pool {
 
     /// Makes `id` the component for its value.
     pub fn insert(&mut self, dag: &Dag, id: Id) {
-        let samples: Samples = self.samples(dag, id);
+        let samples: Probes = self.samples(dag, id);
         let place: usize =
             *self.places.entry((dag.width(id), samples)).or_insert(self.components.len());
         match self.components.get_mut(place) {
@@ -54,38 +52,42 @@ impl Pool {
         }
     }
 
-    fn find(&self, width: Width, samples: Samples) -> Option<Id> {
+    fn find(&self, width: Width, samples: Probes) -> Option<Id> {
         self.places.get(&(width, samples)).map(|&place| self.components[place].0)
     }
 }
 
-fn apply(op: Op, width: Width, a: &Samples, b: &Samples) -> Samples {
+fn apply(op: Op, width: Width, a: &Probes, b: &Probes) -> Probes {
     array::from_fn(|n| op.apply(Signature::uniform(width), [a[n], b[n], 0]))
 }
 
-impl Simplifier {
-    /// Expressions of one operator on cheaper components that agree with `id` on the samples.
-    pub(super) fn combinations(&mut self, id: Id, is_product: bool) -> Vec<Id> {
-        let (width, limit): (Width, Weight) = (self.dag.width(id), self.cost(id));
-        let goal: Samples = self.pool.samples(&self.dag, id);
-        let mut usable: Vec<(Id, Samples)> = self.pool.components.clone();
-        usable.retain(|&(id, _)| self.dag.width(id) == width && self.cost(id) < limit);
-        usable.drain(..usable.len().saturating_sub(MAX_COMPONENTS));
-        self.spend(usable.len() * 2);
+impl Solved {
+    /// Expressions of one operator on the last of the `usable` values that agree with `id` on the
+    /// samples, and the work of finding them.
+    pub fn combinations(
+        &mut self,
+        dag: &mut Dag,
+        id: Id,
+        usable: &[(Id, Probes)],
+        is_product: bool,
+    ) -> (Vec<Id>, usize) {
+        let (width, goal): (Width, Probes) = (dag.width(id), self.samples(dag, id));
+        let usable: &[(Id, Probes)] = &usable[usable.len().saturating_sub(MAX_COMPONENTS)..];
+        let mut work: usize = usable.len() * 2;
         let mut found: Vec<(Op, Id, Id)> = Vec::new();
-        for &(a, ref values) in &usable {
+        for &(a, ref values) in usable {
             // The other operand follows from the goal and this one.
             for (op, inverse) in [(Op::Add, Op::Sub), (Op::Sub, Op::Add), (Op::Xor, Op::Xor)] {
-                let other: Option<Id> = self.pool.find(width, apply(inverse, width, &goal, values));
+                let other: Option<Id> = self.find(width, apply(inverse, width, &goal, values));
                 found.extend(other.map(|b| (op, b, a)));
             }
         }
         for op in [Op::And, Op::Or].into_iter().chain(is_product.then_some(Op::Mul)) {
-            let absorbs = |a: &Samples| op == Op::Mul || apply(op, width, a, &goal) == goal;
-            let fitting: Vec<&(Id, Samples)> = usable.iter().filter(|(_, a)| absorbs(a)).collect();
-            self.spend(fitting.len().pow(2) / 32);
+            let absorbs = |a: &Probes| op == Op::Mul || apply(op, width, a, &goal) == goal;
+            let fitting: Vec<&(Id, Probes)> = usable.iter().filter(|(_, a)| absorbs(a)).collect();
+            work += fitting.len().pow(2) / 32;
             for (place, (a, left)) in fitting.iter().enumerate() {
-                let gives = |b: &Samples| {
+                let gives = |b: &Probes| {
                     (0..SAMPLES)
                         .all(|n| op.apply(Signature::uniform(width), [left[n], b[n], 0]) == goal[n])
                 };
@@ -97,20 +99,18 @@ impl Simplifier {
         let mut built: Vec<Id> = Vec::new();
         for (op, a, b) in found.into_iter().take(MAX_COMPONENTS) {
             let operands: [Id; 2] = if op.commutes() { [a.min(b), a.max(b)] } else { [a, b] };
-            built.push(self.build(op, &operands));
+            built.push(build(dag, op, operands));
         }
-        for (a, values) in &usable {
+        for (a, values) in usable {
             let solved = solve_constant(width, values, &goal);
-            built.extend(
-                solved.map(|(op, constant)| with_constant(&mut self.dag, op, *a, constant)),
-            );
+            built.extend(solved.map(|(op, constant)| with_constant(dag, op, *a, constant)));
         }
-        built
+        (built, work)
     }
 }
 
 /// An operator and a constant that turn `values` into `goal`.
-fn solve_constant(width: Width, values: &Samples, goal: &Samples) -> Option<(Op, u128)> {
+fn solve_constant(width: Width, values: &Probes, goal: &Probes) -> Option<(Op, u128)> {
     let odd: usize = (0..SAMPLES).min_by_key(|&n| values[n].trailing_zeros())?;
     let guesses: [(Op, u128); 3] = [
         (Op::Add, goal[0].wrapping_sub(values[0]) & width.mask()),
@@ -130,4 +130,15 @@ fn solve_constant(width: Width, values: &Samples, goal: &Samples) -> Option<(Op,
     guesses
         .into_iter()
         .find(|&(op, constant)| apply(op, width, values, &[constant; SAMPLES]) == *goal)
+}
+
+/// `op` on two operands, with a constant on the right where it may be.
+pub fn build(dag: &mut Dag, op: Op, [a, b]: [Id; 2]) -> Id {
+    let is_swapped: bool = op.commutes() && dag[a].constant().is_some();
+    dag.apply(op, &if is_swapped { [b, a] } else { [a, b] })
+}
+
+pub fn with_constant(dag: &mut Dag, op: Op, id: Id, constant: u128) -> Id {
+    let constant: Id = dag.constant(constant, dag.width(id));
+    dag.apply(op, &[id, constant])
 }

@@ -1,7 +1,7 @@
 //! The nonlinear terms of a normal form, as few products.
 
 use super::Simplifier;
-use super::sum::Part;
+use super::sum::Summand;
 use crate::bv::{Op, Width};
 use crate::expr::Id;
 use crate::prove::algebra::{FactorId, Monomial, Polynomial, divide};
@@ -14,7 +14,7 @@ const MAX_PRODUCTS: usize = 12;
 const MAX_MULTIPLIED: usize = 24;
 
 /// `divisor * quotient + rest`
-struct Division {
+struct Factoring {
     divisor: Polynomial,
     quotient: Polynomial,
     rest: Polynomial,
@@ -22,19 +22,19 @@ struct Division {
 
 impl Simplifier {
     /// The sum of `parts` and `form`.
-    pub(super) fn sum_of_products(&mut self, parts: &[Part], form: &Polynomial) -> Option<Id> {
+    pub(super) fn sum_of_products(&mut self, parts: &[Summand], form: &Polynomial) -> Option<Id> {
         if form.degree() <= 1 {
             return self.linear_sum(parts, form);
         }
         if parts.len() == MAX_PRODUCTS || self.is_spent() {
             return None;
         }
-        let mut divisions: Vec<Division> = Vec::new();
+        let mut divisions: Vec<Factoring> = Vec::new();
         for divisor in self.divisors(form) {
             self.spend(4 * (form.terms().len() + divisor.terms().len()));
             divisions.extend(divide_by(form, divisor));
         }
-        divisions.sort_by_cached_key(|Division { divisor, quotient, rest }| {
+        divisions.sort_by_cached_key(|Factoring { divisor, quotient, rest }| {
             self.complexity(divisor) + self.complexity(quotient) + self.complexity(rest)
         });
         divisions.dedup_by(|a, b| a.divisor == b.quotient && a.quotient == b.divisor);
@@ -44,8 +44,8 @@ impl Simplifier {
                 && let Some((b_scale, b)) = self.scaled_expression(&division.quotient)
             {
                 let product: Id = self.dag.apply(Op::Mul, &[a.min(b), a.max(b)]);
-                let part: Part =
-                    Part::new(a_scale.wrapping_mul(b_scale) & form.width.mask(), product);
+                let part: Summand =
+                    Summand::new(a_scale.wrapping_mul(b_scale) & form.width.mask(), product);
                 if let Some(sum) = self.sum_of_products(&[parts, &[part]].concat(), &division.rest)
                 {
                     self.keep_cheaper(&mut best, sum);
@@ -120,7 +120,7 @@ fn primitive(form: &Polynomial) -> (u128, Polynomial) {
 }
 
 /// Long division, with and without the constant of the quotient.
-fn divide_by(form: &Polynomial, divisor: Polynomial) -> Vec<Division> {
+fn divide_by(form: &Polynomial, divisor: Polynomial) -> Vec<Factoring> {
     let width: Width = form.width;
     let Some((leading, scale)) = divisor.terms().last() else { return Vec::new() };
     let (mut quotient, mut rest) = (Polynomial::constant(0, width), form.clone());
@@ -137,7 +137,7 @@ fn divide_by(form: &Polynomial, divisor: Polynomial) -> Vec<Division> {
     }
     let mut constants: Vec<u128> = vec![0, quotient.constant_term()];
     constants.dedup();
-    let moving = |constant: u128| Division {
+    let moving = |constant: u128| Factoring {
         divisor: divisor.clone(),
         quotient: quotient.plus(constant.wrapping_neg()),
         rest: &rest + &divisor.scaled(constant),

@@ -3,7 +3,7 @@
 //! Its *signature* is its value where each variable is 0 or 1. Two combinations with one signature
 //! are equal, and `k` functions have at most `2^k` different values.
 
-use super::boolean::{Library, Table};
+use super::boolean::{Library, Truth};
 use crate::bv::Width;
 use smallvec::SmallVec;
 
@@ -12,12 +12,12 @@ const SLACK: u32 = 1;
 const MAX_ANSWERS: usize = 12;
 
 /// Functions that are false where all variables are, each with its coefficient.
-pub type Combination = SmallVec<[(Table, u128); 4]>;
+pub type Combination = SmallVec<[(Truth, u128); 4]>;
 
 /// Each different value of a signature, with where it is taken. The first is zero.
-type Levels = SmallVec<[(u128, Table); 8]>;
+type Levels = SmallVec<[(u128, Truth); 8]>;
 
-fn add_level(levels: &mut Levels, value: u128, places: Table) {
+fn add_level(levels: &mut Levels, value: u128, places: Truth) {
     match levels.iter_mut().find(|(other, _)| *other == value) {
         Some((_, known)) => *known |= places,
         None if places != 0 => levels.push((value, places)),
@@ -41,8 +41,14 @@ pub fn decompose(
 ) -> Vec<Combination> {
     let library: &Library = Library::of(signature.len().ilog2() as usize);
     let levels: Levels = levels_of(signature);
-    let mut search =
-        Search { library, width, max_size, work, chosen: Combination::new(), answers: Vec::new() };
+    let mut search = Decomposer {
+        library,
+        width,
+        max_size,
+        work,
+        chosen: Combination::new(),
+        answers: Vec::new(),
+    };
     let mut count: u32 = levels.len().next_power_of_two().ilog2();
     // Each further function takes at least an addition.
     while count <= search.max_size + 1 && count < signature.len() as u32 && *search.work > 0 {
@@ -54,7 +60,7 @@ pub fn decompose(
     answers.into_iter().take(MAX_ANSWERS).map(|(_, combination)| combination).collect()
 }
 
-struct Search<'a> {
+struct Decomposer<'a> {
     library: &'a Library,
     width: Width,
     max_size: u32,
@@ -63,7 +69,7 @@ struct Search<'a> {
     answers: Vec<(u32, Combination)>,
 }
 
-impl Search<'_> {
+impl Decomposer<'_> {
     /// Explains `levels` by `count` more functions, after `size` operators. All but the last
     /// follow place `start` of the library, so that each set of them is tried in one order.
     fn extend(&mut self, levels: &Levels, count: u32, start: usize, size: u32) {
@@ -78,7 +84,7 @@ impl Search<'_> {
             if size + count * (operators + 1) - 1 > self.max_size || *self.work == 0 {
                 break;
             }
-            let positive: Table = if table & 1 == 0 { table } else { table ^ library.full };
+            let positive: Truth = if table & 1 == 0 { table } else { table ^ library.full };
             if positive == table || library.size(positive) > operators {
                 self.try_function(positive, levels, count, place + 1, size);
             }
@@ -87,7 +93,7 @@ impl Search<'_> {
         if let [_, (_, a), (_, b), ref rest @ ..] = levels[..]
             && count == 2
         {
-            let c: Table = rest.first().map_or(0, |&(_, places)| places);
+            let c: Truth = rest.first().map_or(0, |&(_, places)| places);
             for table in [a | b, a | c, b | c] {
                 self.try_function(table, levels, count, start, size);
             }
@@ -95,9 +101,9 @@ impl Search<'_> {
     }
 
     /// Tries each coefficient that makes a value inside `table` meet one outside.
-    fn try_function(&mut self, table: Table, levels: &Levels, count: u32, start: usize, size: u32) {
+    fn try_function(&mut self, table: Truth, levels: &Levels, count: u32, start: usize, size: u32) {
         *self.work = self.work.saturating_sub(1);
-        let values = |side: Table| levels.iter().filter(move |(_, places)| places & side != 0);
+        let values = |side: Truth| levels.iter().filter(move |(_, places)| places & side != 0);
         let [inside, outside] = [table, !table].map(|side| values(side).count());
         let allowed: usize = 1 << (count - 1).min(6);
         if inside.max(outside) > allowed {
@@ -117,7 +123,7 @@ impl Search<'_> {
     /// Subtracts one term, and explains the rest by `count` more.
     fn take(
         &mut self,
-        table: Table,
+        table: Truth,
         coefficient: u128,
         levels: &Levels,
         count: u32,

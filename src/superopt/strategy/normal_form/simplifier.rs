@@ -1,6 +1,6 @@
 //! The cheapest known expression for each normal form, improved from the leaves up.
 
-use super::pool::Pool;
+use super::pool::{Probes, Solved, build};
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Flags, Goal, Id, Kind, Node, Weight};
 use crate::prove::algebra::{Forms, Grain, PROOF_WORK, Polynomial};
@@ -21,7 +21,7 @@ pub struct Simplifier {
     pub(super) dag: Dag,
     pub(super) forms: Forms,
     pub(super) best: FxHashMap<Polynomial, Id>,
-    pub(super) pool: Pool,
+    pub(super) pool: Solved,
     /// The forms of the values that the expression multiplies.
     pub(super) multiplied: Vec<Polynomial>,
     /// Whether this is the last search, for the values in the result.
@@ -42,7 +42,7 @@ impl Simplifier {
             dag,
             forms: Forms::new(grain, max_work + PROOF_WORK),
             best: FxHashMap::default(),
-            pool: Pool::default(),
+            pool: Solved::default(),
             multiplied: Vec::new(),
             is_thorough: false,
             grain,
@@ -88,16 +88,6 @@ impl Simplifier {
             *best = Some(candidate);
         }
         is_cheaper
-    }
-
-    /// `op` on `operands`, with a constant on the right where it may be.
-    pub(super) fn build(&mut self, op: Op, operands: &[Id]) -> Id {
-        match *operands {
-            [a, b] if op.commutes() && self.dag[a].constant().is_some() => {
-                self.dag.apply(op, &[b, a])
-            }
-            _ => self.dag.apply(op, operands),
-        }
     }
 
     fn form(&mut self, id: Id) -> Polynomial {
@@ -198,6 +188,16 @@ impl Simplifier {
         }
     }
 
+    /// One operator on values that are solved already, and cheaper than `id`.
+    fn combinations(&mut self, id: Id, is_product: bool) -> Vec<Id> {
+        let (width, limit): (Width, Weight) = (self.dag.width(id), self.cost(id));
+        let mut usable: Vec<(Id, Probes)> = self.pool.components.clone();
+        usable.retain(|&(id, _)| self.dag.width(id) == width && self.cost(id) < limit);
+        let (found, work) = self.pool.combinations(&mut self.dag, id, &usable, is_product);
+        self.spend(work);
+        found
+    }
+
     /// Offers `a == b` with the terms that both sides have left out.
     fn compare_difference(&mut self, form: &Polynomial, op: Op, a: Id, b: Id) {
         let difference: Polynomial = &self.form(a) - &self.form(b);
@@ -208,7 +208,7 @@ impl Simplifier {
         for left in [positive, variable] {
             let right: Polynomial = &left - &difference;
             if let (Some(a), Some(b)) = (self.express(left), self.express(right)) {
-                let comparison: Id = self.build(op, &[a, b]);
+                let comparison: Id = build(&mut self.dag, op, [a, b]);
                 self.offer(form, comparison);
             }
         }

@@ -1,6 +1,7 @@
 //! A weighted sum of expressions, in few instructions.
 
 use super::Simplifier;
+use super::pool::with_constant;
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Id};
 
@@ -9,26 +10,26 @@ const MAX_FLIPPED: usize = 4;
 
 /// One summand.
 #[derive(Clone, Copy)]
-pub struct Part {
+pub struct Summand {
     pub coefficient: u128,
     pub value: Id,
     /// `~value`, where that has a form of its own.
     pub complement: Option<Id>,
 }
 
-impl Part {
-    pub fn new(coefficient: u128, value: Id) -> Part {
-        Part { coefficient, value, complement: None }
+impl Summand {
+    pub fn new(coefficient: u128, value: Id) -> Summand {
+        Summand { coefficient, value, complement: None }
     }
 }
 
 impl Simplifier {
-    pub(super) fn sum(&mut self, parts: &[Part], constant: u128, width: Width) -> Id {
+    pub(super) fn sum(&mut self, parts: &[Summand], constant: u128, width: Width) -> Id {
         let mut best: Option<Id> = None;
         let flippable: usize = parts.iter().filter(|part| part.complement.is_some()).count();
         for choice in 0..1usize << flippable.min(MAX_FLIPPED) {
             let (mut terms, mut constant, mut choice) = (Vec::new(), constant, choice);
-            for &Part { coefficient, value, complement } in parts {
+            for &Summand { coefficient, value, complement } in parts {
                 let flipped: Option<Id> = complement.filter(|&complement| {
                     let is_flipped: bool = choice & 1 == 1;
                     choice >>= 1;
@@ -85,9 +86,4 @@ fn scale(dag: &mut Dag, id: Id, factor: u128) -> Id {
         _ if factor.is_power_of_two() => with_constant(dag, Op::Shl, id, factor.ilog2().into()),
         _ => with_constant(dag, Op::Mul, id, factor),
     }
-}
-
-pub fn with_constant(dag: &mut Dag, op: Op, id: Id, constant: u128) -> Id {
-    let constant: Id = dag.constant(constant, dag.width(id));
-    dag.apply(op, &[id, constant])
 }

@@ -1,0 +1,236 @@
+//! The tuning behind each step of the main loop: how much work goes where, and when to stop.
+
+mod cegis;
+mod workers;
+
+use super::analysis::{Precondition, feasibility};
+use super::component::Pool;
+use super::compose::{Round, Subgoal, Visited};
+use super::problem::{Account, Flow, Interrupt, Meter};
+use super::problem::{Example, Grammar, Oracle, Pruning, Report, Settings, Stop};
+use super::sketch::{Expansions, Heights, Sketch};
+use crate::bv::Lane;
+use crate::expr::Cost;
+use cegis::Cegis;
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::Instant;
+use workers::{Team, Workers};
+
+/// What a sketch may take in a round, however small the pool.
+const LEAST_ALLOWANCE: u64 = 4096;
+/// A level of the pool that takes less work than this is grown before any deeper sketch is tried.
+const FIRST_EFFORT: u64 = 30_000;
+/// From this many components, the search has cost more than asking whether it can succeed at all.
+const DOUBTFUL_POOL: usize = 20_000;
+/// How often the deeper sketches get more work after the pool has filled the memory.
+const ROUNDS_WHEN_FULL: u32 = 4;
+
+pub struct Search<'a, 'o> {
+    grammar: &'a Grammar,
+    settings: &'a Settings,
+    expansions: Expansions<'a>,
+    cegis: Cegis<'a, 'o>,
+    meter: Meter<'a>,
+    workers: Workers,
+    /// The work that the deeper sketches last had.
+    effort: u64,
+}
+
+/// What one more level has done to the pool.
+#[derive(Clone, Copy)]
+pub struct Growth {
+    before: usize,
+    has_memory: bool,
+    is_last: bool,
+}
+
+impl<'a, 'o> Search<'a, 'o> {
+    pub fn new(
+        grammar: &'a Grammar,
+        examples: Vec<Example>,
+        oracle: &'a mut Oracle<'o>,
+        settings: &'a Settings,
+        account: &'a Account,
+    ) -> Self {
+        Search {
+            grammar,
+            settings,
+            expansions: Expansions::new(grammar),
+            cegis: Cegis::new(grammar, examples, oracle, settings, account),
+            meter: Meter::new(account),
+            workers: Workers::default(),
+            effort: FIRST_EFFORT,
+        }
+    }
+
+    /// Starts afresh, and says on which examples.
+    pub fn restart(&mut self) -> Vec<Example> {
+        self.effort = FIRST_EFFORT;
+        self.cegis.choose_working()
+    }
+
+    pub fn report(self, stop: Stop) -> Report {
+        let Search { cegis, meter: Meter { mut stats, .. }, .. } = self;
+        (stats.counterexamples, stats.verifying) = (cegis.counterexamples, cegis.verifying);
+        stats.composing = stats.composing.saturating_sub(stats.verifying);
+        Report { outcome: cegis.best.ok_or(stop), stats }
+    }
+
+    pub fn generate_sketches(&mut self) -> Flow<Vec<Sketch>> {
+        let Settings { sketch_height, constant_height, .. } = *self.settings;
+        let to_constant: u32 =
+            if self.grammar.has_unknown_constants() { constant_height } else { 0 };
+        self.sketches(Heights { all: sketch_height.max(1), to_constant }, self.cegis.max_cost)
+    }
+
+    pub fn generate_components<L: Lane>(&mut self, pool: &mut Pool<'_, L>) -> Flow<Growth> {
+        let (before, max_cost): (usize, Cost) = (pool.len(), self.cegis.max_cost);
+        let has_memory: bool = pool.grow(max_cost, self.settings.max_memory, &mut self.meter)?;
+        Ok(Growth { before, has_memory, is_last: has_memory && pool.is_complete(max_cost) })
+    }
+
+    /// Gives each sketch its turn with a pool that has grown.
+    pub fn compose_each<L: Lane>(
+        &mut self,
+        sketches: &mut Vec<Sketch>,
+        pool: &Pool<'_, L>,
+        growth: Growth,
+    ) -> Flow {
+        if growth.is_last {
+            self.compose(pool, sketches, u64::MAX)?;
+            return Err(Interrupt::Stop(self.exhausted()));
+        }
+        if pool.len() > growth.before {
+            // What a sketch has no time for now, the next components will contain.
+            self.compose(pool, sketches, LEAST_ALLOWANCE + 2 * pool.len() as u64)?;
+            // An unknown constant makes a sketch dear: it goes once no new component fits in.
+            let room: Cost = self.cegis.max_cost - pool.dearest();
+            sketches.retain(|sketch| {
+                !sketch.has_constant() || sketch.holes().next().is_some() && sketch.cost < room
+            });
+        }
+        Ok(())
+    }
+
+    /// Does what may spare the pool its next level: a proof that it is in vain, or deeper sketches.
+    pub fn look_ahead<L: Lane>(&mut self, pool: &Pool<'_, L>, growth: Growth) -> Flow {
+        if growth.before < DOUBTFUL_POOL && DOUBTFUL_POOL <= pool.len() {
+            self.check_feasibility(pool)?;
+        }
+        // The deeper sketches and the pool take turns, each with about the same work.
+        let next_growth: u64 = match growth.has_memory {
+            true => pool.next_work(self.cegis.max_cost),
+            false => self.effort.saturating_mul(1 << ROUNDS_WHEN_FULL),
+        };
+        let is_guided: bool = self.settings.guided && self.settings.pruning == Pruning::Full;
+        while is_guided && self.effort < next_growth {
+            self.effort = self.effort.saturating_mul(2);
+            self.deepen(pool, self.effort.saturating_add(self.effort / 2))?;
+        }
+        if growth.has_memory { Ok(()) } else { Err(Interrupt::Stop(Stop::OutOfMemory)) }
+    }
+
+    /// An ablation: the components stay the leaves, and the sketches grow.
+    pub fn top_down<L: Lane>(&mut self, pool: &mut Pool<'_, L>) -> Flow<Infallible> {
+        self.check_feasibility(pool)?;
+        pool.keep_to_leaves();
+        while !pool.is_complete(self.cegis.max_cost) {
+            self.generate_components(pool)?;
+        }
+        let dearest_rule: u32 =
+            self.grammar.rules().map(|(_, rule)| rule.cost.0).max().unwrap_or(0);
+        let mut dearest_sketch: u32 = 0;
+        for cost in 0.. {
+            // A sketch less one operation is a sketch, so a gap this wide ends the grammar.
+            if Cost(cost) > self.cegis.max_cost
+                || cost > dearest_sketch + dearest_rule * self.grammar.nonterminals().len() as u32
+            {
+                break;
+            }
+            let mut sketches: Vec<Sketch> =
+                self.sketches(Heights { all: cost, to_constant: 0 }, Cost(cost))?;
+            sketches.retain(|sketch| sketch.cost == Cost(cost));
+            dearest_sketch = if sketches.is_empty() { dearest_sketch } else { cost };
+            self.compose(pool, &sketches, u64::MAX)?;
+        }
+        Err(Interrupt::Stop(self.exhausted()))
+    }
+
+    fn check_feasibility<L: Lane>(&self, pool: &Pool<'_, L>) -> Flow {
+        let is_bottom: bool = self.cegis.max_cost == Cost::INFINITE
+            && feasibility::is_bottom(self.grammar, pool.examples);
+        if is_bottom { Err(Interrupt::Stop(Stop::Infeasible)) } else { Ok(()) }
+    }
+
+    /// What it means that every sketch has met every component.
+    fn exhausted(&self) -> Stop {
+        // Constants are solved for only near the root, and may be given up.
+        let has_unknowns: bool = self.grammar.has_unknown_constants();
+        let is_bounded: bool = self.cegis.max_cost != Cost::INFINITE;
+        if has_unknowns || is_bounded || self.cegis.has_rejected() {
+            Stop::NothingFound
+        } else {
+            Stop::Infeasible
+        }
+    }
+
+    fn sketches(&mut self, heights: Heights, room: Cost) -> Flow<Vec<Sketch>> {
+        // Each is copied a few times on the way up, and may spill to the heap.
+        let limit: usize = self.settings.max_memory / (16 * size_of::<Sketch>());
+        let sketches: Option<Vec<Sketch>> =
+            self.expansions.sketches(Grammar::START, heights, room, limit);
+        let sketches: Vec<Sketch> = sketches.ok_or(Interrupt::Stop(Stop::OutOfMemory))?;
+        self.meter.charge(16 * sketches.len() as u64)?;
+        Ok(sketches)
+    }
+
+    /// Completes each sketch from the pool, with at most `allowance` for each.
+    fn compose<L: Lane>(
+        &mut self,
+        pool: &Pool<'_, L>,
+        sketches: &[Sketch],
+        allowance: u64,
+    ) -> Flow {
+        let work: u64 = (pool.len() * sketches.len()) as u64;
+        self.round(pool, |mut team| {
+            team.share(sketches, work, |composer, sketch, (): &mut ()| {
+                composer.allow(allowance);
+                composer.compose(sketch)
+            })
+        })
+    }
+
+    /// Spends `work` on the deeper sketches that partial matches point to.
+    fn deepen<L: Lane>(&mut self, pool: &Pool<'_, L>, work: u64) -> Flow {
+        self.round(pool, |mut team| {
+            let precondition: Precondition<L> = team.round.goal.clone();
+            let root = Subgoal { sketch: Sketch::hole(Grammar::START), precondition, work };
+            let goals: Vec<Subgoal<L>> = team.alone(|composer| composer.subgoals(&root))?;
+            team.share(&goals, work, |composer, goal, visited: &mut Visited<L>| {
+                composer.pursue(goal, visited)
+            })
+        })
+    }
+
+    fn round<L: Lane>(
+        &mut self,
+        pool: &Pool<'_, L>,
+        body: impl FnOnce(Team<'_, 'a, 'o, L>) -> Flow,
+    ) -> Flow {
+        let mut goal: Precondition<L> = Precondition::top(pool.examples.len());
+        for (number, example) in pool.examples.iter().enumerate() {
+            goal.require(
+                number,
+                (example.demanded & pool[Grammar::START].width.mask(), example.output),
+            );
+        }
+        let Search { expansions, settings, cegis, meter, workers, .. } = self;
+        let examples: Arc<Vec<Example>> = cegis.shared_examples();
+        let round = &Round { pool, expansions, settings, goal: &goal, examples: &examples };
+        let start: Instant = Instant::now();
+        let flow: Flow = body(Team { round, cegis, meter, workers });
+        self.meter.stats.composing += start.elapsed();
+        flow.and_then(|()| self.cegis.review())
+    }
+}
