@@ -16,8 +16,9 @@ from pathlib import Path
 from typing import Any
 
 from missed import check
-from programs import PROGRAMS, fetch, measure
-from sygus import print_table
+from process import measure
+from programs import PROGRAMS, fetch
+from tables import print_table
 
 
 def make_ir(work: Path, clang: str) -> Path:
