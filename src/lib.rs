@@ -36,6 +36,8 @@ mod superopt;
 pub mod sygus;
 mod synth;
 mod text;
+#[cfg(feature = "llvm")]
+mod vector;
 
 /// For this package's own programs and fuzz targets. It is not part of the API.
 #[doc(hidden)]

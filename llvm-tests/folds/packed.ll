@@ -41,7 +41,7 @@ define i32 @splat_of_undef(i32 %x) {
 }
 
 ; CHECK-LABEL: @lane_from_elsewhere(
-; CHECK: %r = call i32 @llvm.vector.reduce.add
+; CHECK: %r = extractelement <2 x i32> {{.*}}, i64 1
 define i32 @lane_from_elsewhere(<2 x i32> %v, i32 %x) {
   %w = insertelement <2 x i32> %v, i32 %x, i64 0
   %terms = mul <2 x i32> %w, <i32 0, i32 3>
@@ -50,7 +50,9 @@ define i32 @lane_from_elsewhere(<2 x i32> %v, i32 %x) {
 }
 
 ; CHECK-LABEL: @unknown_lane(
-; CHECK: %r = call i32 @llvm.vector.reduce.add
+; CHECK-NEXT: icmp eq i64 %lane, 1
+; CHECK-NOT: vector
+; CHECK: ret i32
 define i32 @unknown_lane(i32 %x, i64 %lane) {
   %v = insertelement <2 x i32> zeroinitializer, i32 %x, i64 %lane
   %terms = mul <2 x i32> %v, <i32 0, i32 3>

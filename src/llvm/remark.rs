@@ -50,7 +50,7 @@ pub(super) struct Caption {
 
 impl Caption {
     pub fn new(root: Value, view: &dyn View, rewrite: &Candidate) -> Caption {
-        let text: String = describe(view, rewrite);
+        let text: String = view.caption().unwrap_or_else(|| describe(view, rewrite));
         Caption { place: root.source_place(), location: root.location(), text }
     }
 

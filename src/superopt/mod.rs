@@ -16,7 +16,7 @@ mod testing;
 mod tests;
 mod workers;
 
-pub use check::Rewrite;
+pub use check::{LaneChecker, LaneClaim, Rewrite};
 pub use effort::Effort;
 pub use options::Options;
 pub use outcome::{GiveUp, Outcome};

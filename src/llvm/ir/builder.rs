@@ -13,10 +13,10 @@ const UNNAMED: *const c_char = c"".as_ptr();
 
 /// Inserts instructions at one place. Dropping it erases those that it has not handed over.
 pub struct Builder {
-    raw: LLVMBuilderRef,
-    module: LLVMModuleRef,
+    pub(super) raw: LLVMBuilderRef,
+    pub(super) module: LLVMModuleRef,
     /// New values have as many lanes as this type.
-    lanes: LLVMTypeRef,
+    pub(super) lanes: LLVMTypeRef,
     built: Vec<Value>,
 }
 
@@ -56,7 +56,7 @@ impl Builder {
     }
 
     /// LLVM folds an operation on constants, so not every result is an instruction.
-    fn record(&mut self, result: LLVMValueRef) -> Value {
+    pub(super) fn record(&mut self, result: LLVMValueRef) -> Value {
         let value: Value = Value(result);
         self.built.extend(value.is_instruction().then_some(value));
         value

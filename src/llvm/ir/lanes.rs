@@ -1,80 +1,113 @@
-//! The instructions that move integers into, between and out of the lanes of fixed vectors.
+//! Which instruction is which action on the lanes of fixed vectors of integers.
 
-use super::Value;
 use super::operation::intrinsic_named;
+use super::{Operation, Value};
 use crate::bv::Op;
+use crate::expr::Flags;
+use crate::vector::{Action, Layout};
 use llvm_sys::core::*;
+use llvm_sys::target::{LLVMByteOrder, LLVMByteOrdering, LLVMGetModuleDataLayout};
 use llvm_sys::{LLVMOpcode, LLVMTypeKind};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use std::sync::LazyLock;
 
 /// The operator of each `vector.reduce` intrinsic, by LLVM's number for it.
-static REDUCTIONS: LazyLock<FxHashMap<u32, Op>> = LazyLock::new(|| {
-    let reduction = |op: Op| Some((intrinsic_named(&format!("vector.reduce.{}", op.name()))?, op));
-    Op::ALL.iter().copied().filter_map(reduction).collect()
-});
+static REDUCTIONS: LazyLock<FxHashMap<u32, Op>> =
+    LazyLock::new(|| Op::ALL.iter().filter_map(|&op| Some((reduction_of(op)?, op))).collect());
 
-/// An integer, or one lane of a vector of them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Place {
-    Scalar(Value),
-    Lane(Value, u32),
+static REVERSE: LazyLock<Option<u32>> = LazyLock::new(|| intrinsic_named("vector.reverse"));
+
+pub(super) fn reduction_of(op: Op) -> Option<u32> {
+    intrinsic_named(&format!("vector.reduce.{}", op.name()))
 }
 
 // SAFETY: every block below passes LLVM a live value, whose kind and lanes have been checked.
 impl Value {
-    /// The length of a vector that is not scalable.
-    pub fn lanes(self) -> Option<u32> {
+    /// The type of an integer, or of a vector of a few that is not scalable.
+    pub fn layout(self) -> Option<Layout> {
+        let lanes: Option<u32> = match unsafe { LLVMGetTypeKind(self.ty()) } {
+            LLVMTypeKind::LLVMIntegerTypeKind => None,
+            LLVMTypeKind::LLVMVectorTypeKind => Some(unsafe { LLVMGetVectorSize(self.ty()) }),
+            _ => return None,
+        };
+        (lanes <= Some(Layout::MOST_LANES)).then_some(Layout { width: self.width()?, lanes })
+    }
+
+    /// The byte order of this instruction's module.
+    pub fn is_big_endian(self) -> bool {
         unsafe {
-            let is_fixed: bool = LLVMGetTypeKind(self.ty()) == LLVMTypeKind::LLVMVectorTypeKind;
-            is_fixed.then(|| LLVMGetVectorSize(self.ty()))
+            let module = LLVMGetGlobalParent(LLVMGetBasicBlockParent(self.block().0));
+            LLVMByteOrder(LLVMGetModuleDataLayout(module)) == LLVMByteOrdering::LLVMBigEndian
         }
     }
 
     /// Whether this only rearranges lanes or combines them.
     pub fn moves_lanes(self) -> bool {
-        use LLVMOpcode::{LLVMExtractElement, LLVMInsertElement, LLVMShuffleVector};
-        matches!(self.opcode(), Some(LLVMExtractElement | LLVMInsertElement | LLVMShuffleVector))
-            || self.reduction().is_some()
-    }
-
-    /// The operator that this call folds over the lanes of its operand.
-    pub fn reduction(self) -> Option<Op> {
-        let op: Op = *REDUCTIONS.get(&self.intrinsic()?)?;
-        (unsafe { LLVMGetNumOperandBundles(self.0) } == 0).then_some(op)
-    }
-
-    /// The lane that this `extractelement` reads.
-    pub fn extracted(self) -> Option<Place> {
-        let is_extract: bool = self.opcode() == Some(LLVMOpcode::LLVMExtractElement);
-        let vector: Value = is_extract.then(|| self.operand(0))?;
-        Some(Place::Lane(vector, vector.lane_at(self.operand(1))?))
-    }
-
-    /// What `lane` is a copy of, in a constant, an `insertelement` or a `shufflevector`.
-    pub fn origin_of(self, lane: u32) -> Option<Place> {
-        assert!(Some(lane) < self.lanes(), "the vector has this lane");
+        use LLVMOpcode::*;
         match self.opcode() {
-            Some(LLVMOpcode::LLVMInsertElement) => match self.lane_at(self.operand(2))? == lane {
-                true => Some(Place::Scalar(self.operand(1))),
-                false => Some(Place::Lane(self.operand(0), lane)),
-            },
-            Some(LLVMOpcode::LLVMShuffleVector) => {
-                // A negative choice stands for poison.
-                let choice: u32 = unsafe { LLVMGetMaskValue(self.0, lane) }.try_into().ok()?;
-                let lanes: u32 = self.operand(0).lanes()?;
-                Some(Place::Lane(self.operand((choice / lanes) as usize), choice % lanes))
-            }
-            None if self.is_constant() => {
-                let element: Value = Value::new(unsafe { LLVMGetAggregateElement(self.0, lane) })?;
-                element.constant().map(|_| Place::Scalar(element))
-            }
-            _ => None,
+            Some(LLVMExtractElement | LLVMInsertElement | LLVMShuffleVector) => true,
+            Some(LLVMBitCast) => self.layout().is_some() && self.operand(0).layout().is_some(),
+            Some(LLVMCall) => self.lane_intrinsic().is_some(),
+            _ => false,
         }
     }
 
-    /// The lane of this vector that `index` names, if it is a constant in range.
-    fn lane_at(self, index: Value) -> Option<u32> {
-        u32::try_from(index.constant()?).ok().filter(|&lane| Some(lane) < self.lanes())
+    /// The lanes of a constant in which each is a number or poison.
+    pub fn constant_lanes(self) -> Option<Action> {
+        let layout: Layout = self.is_constant().then(|| self.layout())??;
+        let lane = |lane: u32| {
+            let element: Value = match layout.lanes {
+                Some(_) => Value::new(unsafe { LLVMGetAggregateElement(self.0, lane) })?,
+                None => self,
+            };
+            let is_poison: bool = unsafe { LLVMIsPoison(element.0) } != 0;
+            if is_poison { Some(None) } else { element.constant().map(Some) }
+        };
+        (0..layout.count() as u32).map(lane).collect::<Option<_>>().map(Action::Constant)
+    }
+
+    /// What this instruction does to which operands, if it cannot trap and has one result for them.
+    pub fn action(self) -> Option<(Action, SmallVec<[Value; 3]>)> {
+        let (opcode, layout): (LLVMOpcode, Layout) = (self.opcode()?, self.layout()?);
+        let (action, arity): (Action, usize) = match opcode {
+            LLVMOpcode::LLVMExtractElement => (Action::Extract, 2),
+            LLVMOpcode::LLVMInsertElement => (Action::Insert, 3),
+            LLVMOpcode::LLVMShuffleVector => {
+                // A negative choice stands for poison.
+                let choice = |lane: u32| unsafe { LLVMGetMaskValue(self.0, lane) }.try_into().ok();
+                (Action::Shuffle((0..layout.lanes?).map(choice).collect()), 2)
+            }
+            LLVMOpcode::LLVMBitCast if layout.nests_with(self.operand(0).layout()?) => {
+                (Action::Bitcast, 1)
+            }
+            LLVMOpcode::LLVMSelect => (Action::Apply(Op::Select, Flags::NONE), 3),
+            LLVMOpcode::LLVMFreeze | LLVMOpcode::LLVMExtractValue => return None,
+            _ if self.moves_lanes() => (self.lane_intrinsic()?, 1),
+            _ => return self.lanewise_action(),
+        };
+        let mut operands: SmallVec<[Value; 3]> = self.operands().take(arity).collect();
+        if let (Action::Shuffle(_), &[only]) = (&action, operands.as_slice()) {
+            operands.push(only);
+        }
+        operands.iter().all(|operand| operand.layout().is_some()).then_some((action, operands))
+    }
+
+    fn lanewise_action(self) -> Option<(Action, SmallVec<[Value; 3]>)> {
+        let Operation { op, flags, operands } = self.operation()?;
+        let is_safe = || Some(operands[1].constant_lanes()?.is_safe_divisor(self.width()?));
+        (!op.may_trap() || is_safe()?).then_some((Action::Apply(op, flags), operands))
+    }
+
+    fn lane_intrinsic(self) -> Option<Action> {
+        let intrinsic: u32 = self.intrinsic()?;
+        let action: Action = match REDUCTIONS.get(&intrinsic) {
+            Some(&op) => Action::Reduce(op),
+            None if Some(intrinsic) == *REVERSE => {
+                Action::Shuffle((0..self.layout()?.lanes?).rev().map(Some).collect())
+            }
+            None => return None,
+        };
+        (unsafe { LLVMGetNumOperandBundles(self.0) } == 0).then_some(action)
     }
 }

@@ -27,7 +27,6 @@ pub use annotation::{Annotation, AnnotationKind};
 pub use builder::Builder;
 pub use function::{Block, Function};
 pub use knowledge::Knowledge;
-pub use lanes::Place;
 pub use load::LARGEST_FILE;
 pub use module::{IrError, Module, version};
 pub use operation::{Operation, overflow_arithmetic};

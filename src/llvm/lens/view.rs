@@ -30,6 +30,11 @@ pub trait View {
         None
     }
 
+    /// The rewrite in words, where the cut's algebra would not be readable.
+    fn caption(&self) -> Option<String> {
+        None
+    }
+
     /// Applies a rewrite of the cut, and tells `survey` of what is new and what is erased. If it
     /// declines, the function is as it was.
     fn write(&self, survey: &mut Survey, rewrite: &Rewrite) -> Result<Change, Declined>;

@@ -4,10 +4,12 @@ mod budget;
 mod constants;
 mod flags;
 mod guard;
+mod lanes;
 mod rewrite;
 
 pub use budget::Budget;
 pub use constants::{CONSTANTS_WORK, find_constants};
+pub use lanes::{LaneChecker, LaneClaim};
 pub use rewrite::Rewrite;
 
 use super::samples::Samples;

@@ -1,0 +1,60 @@
+//! Terms in a remark.
+
+use super::cone::VectorSite;
+use crate::bv::{Shape, Width};
+use crate::vector::{Action, Layout, Price, Term, TermId};
+
+/// A longer expression is only counted: nobody reads it.
+const LARGEST_SHOWN: u32 = 8;
+
+impl VectorSite {
+    pub fn show(&self, root: TermId) -> String {
+        let terms = &self.cut.terms;
+        match Price::of(terms.cone(root).into_iter().map(|id| &terms[id])).instructions {
+            ..=LARGEST_SHOWN => self.show_term(root),
+            instructions => format!("({instructions} instructions)"),
+        }
+    }
+
+    fn show_term(&self, id: TermId) -> String {
+        let Term { layout, action, operands } = &self.cut.terms[id];
+        let mut parts: Vec<String> = operands.iter().map(|&id| self.show_term(id)).collect();
+        let name: String = match action {
+            Action::Leaf(_) => {
+                return match self.usable[&id].name() {
+                    name if name.is_empty() => format!("v{}", id.index()),
+                    name => format!("%{}", name.escape_debug()),
+                };
+            }
+            Action::Constant(lanes) if lanes.iter().all(|lane| *lane == lanes[0]) => {
+                return show_lane(lanes[0], layout.width);
+            }
+            Action::Constant(lanes) => return show_lanes(lanes.iter().copied(), layout.width),
+            Action::Apply(op, _) if matches!(op.shape(), Shape::Widen | Shape::Narrow) => {
+                format!("{}.{}", op.name(), layout.width)
+            }
+            Action::Apply(op, _) => op.name().into(),
+            Action::Shuffle(mask) => {
+                parts
+                    .push(show_lanes(mask.iter().map(|choice| choice.map(u128::from)), Width::MAX));
+                "shuffle".into()
+            }
+            Action::Extract => "extract".into(),
+            Action::Insert => "insert".into(),
+            Action::Bitcast => match layout {
+                Layout { width, lanes: Some(lanes) } => format!("bitcast.v{lanes}{width}"),
+                Layout { width, lanes: None } => format!("bitcast.{width}"),
+            },
+            Action::Reduce(op) => format!("reduce.{}", op.name()),
+        };
+        format!("{name}({})", parts.join(", "))
+    }
+}
+
+fn show_lane(lane: Option<u128>, width: Width) -> String {
+    lane.map_or("poison".into(), |bits| width.signed(bits).to_string())
+}
+
+fn show_lanes(lanes: impl Iterator<Item = Option<u128>>, width: Width) -> String {
+    format!("<{}>", lanes.map(|lane| show_lane(lane, width)).collect::<Vec<String>>().join(", "))
+}

@@ -1,0 +1,196 @@
+//! From a replacement with the right bits to one with a proof: no more poisonous than the root,
+//! and right where lanes are undef.
+
+use super::cut::{Price, VectorCut};
+use super::draw::Drawer;
+use super::term::{Action, TermId, Terms};
+use crate::bv::Op;
+use crate::cut::Cut;
+use crate::expr::{Flags, Id, Input, Value};
+use crate::superopt::{Effort, LaneChecker, LaneClaim, Rewrite};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// How many inputs a replacement is tried on before it goes to the prover.
+const SAMPLES: usize = 200;
+
+/// How many of those are also tried with each of some lanes poison.
+const POISONED_SAMPLES: usize = 64;
+
+/// A replacement, and the checker's word for it.
+pub struct Certified {
+    pub replacement: TermId,
+    pub price: Price,
+    pub cut: Cut,
+    pub rewrite: Rewrite,
+}
+
+/// Why a replacement is not certified.
+pub enum Rejection {
+    /// It has the wrong bits on these inputs.
+    Wrong(Vec<Value>),
+    /// It is too poisonous, too dear once that is mended, or has no proof.
+    Dismissed,
+}
+
+pub struct Certifier {
+    checker: LaneChecker,
+}
+
+impl Certifier {
+    pub fn new(effort: Effort) -> Certifier {
+        Certifier { checker: LaneChecker::new(effort) }
+    }
+
+    /// The cheapest form of `candidate` that has a proof and beats `bound`.
+    pub fn certify(
+        &mut self,
+        cut: &mut VectorCut,
+        candidate: TermId,
+        bound: Price,
+    ) -> Result<Certified, Rejection> {
+        let mut forms: Vec<(Price, TermId)> = guarded_forms(&mut cut.terms, candidate)
+            .into_iter()
+            .map(|it| (cut.price_of(it), it))
+            .collect();
+        forms.retain(|(price, _)| price.beats(bound));
+        forms.sort_unstable();
+        forms.dedup();
+        for (price, replacement) in forms {
+            // A proof that does not look into reused values is easier, and counts fewer reads.
+            let reused: Vec<TermId> = reused(cut, replacement);
+            let opaque = (!reused.is_empty()).then_some(reused);
+            for opaque in opaque.into_iter().chain([Vec::new()]) {
+                match self.check(Pair::new(cut, replacement, &opaque)) {
+                    Ok((cut, rewrite)) => {
+                        return Ok(Certified { replacement, price, cut, rewrite });
+                    }
+                    Err(wrong @ Rejection::Wrong(_)) if opaque.is_empty() => return Err(wrong),
+                    Err(_) => {}
+                }
+            }
+        }
+        Err(Rejection::Dismissed)
+    }
+
+    fn check(&mut self, pair: Pair) -> Result<(Cut, Rewrite), Rejection> {
+        let claim: LaneClaim = pair.claim().ok_or(Rejection::Dismissed)?;
+        let mut drawer: Drawer = Drawer::new(&pair.terms, pair.source);
+        let plain: Vec<Vec<Value>> = (0..SAMPLES).filter_map(|_| drawer.defined()).collect();
+        let poisoned =
+            plain.iter().take(POISONED_SAMPLES).enumerate().filter_map(|(turn, inputs)| {
+                let number: usize = turn.checked_rem(inputs.len())?;
+                let mut inputs: Vec<Value> = inputs.clone();
+                inputs[number] = Value::Poison;
+                claim.inputs[number].may_be_poison.then_some(inputs)
+            });
+        let samples = plain.iter().cloned().chain(poisoned);
+        self.checker.check(&claim, samples).map_err(|counterexample| {
+            let plain = |inputs: Vec<Value>| {
+                inputs.iter().map(|input| Value::Bits(input.bits().unwrap_or(0))).collect()
+            };
+            let inputs: Option<Vec<Value>> = counterexample.map(plain);
+            inputs
+                .filter(|it| claim.has_wrong_bits(it))
+                .map_or(Rejection::Dismissed, Rejection::Wrong)
+        })
+    }
+}
+
+/// `candidate` with or without its flags, and with one value frozen, or all leaves, or none.
+fn guarded_forms(terms: &mut Terms, candidate: TermId) -> Vec<TermId> {
+    let stripped: TermId = terms.rebuild(candidate, |terms, _, mut term| {
+        if let Action::Apply(_, flags) = &mut term.action {
+            *flags = Flags::NONE;
+        }
+        terms.intern(term)
+    });
+    let mut forms: Vec<TermId> = vec![candidate, stripped];
+    for root in [candidate, stripped] {
+        let mut cone: Vec<TermId> = terms.cone(root);
+        let is_fixed = |it: Input| !it.may_be_poison && !it.may_be_undef;
+        cone.retain(|&id| !terms[id].is_constant() && !terms.input(id).is_some_and(is_fixed));
+        let leaves: Vec<TermId> = cone.iter().copied().filter(|&id| terms[id].is_leaf()).collect();
+        for frozen in cone.chunks(1).chain([leaves.as_slice()]) {
+            forms.push(terms.rebuild(root, |terms, id, term| {
+                let copy: TermId = terms.intern(term);
+                if frozen.contains(&id) { terms.apply(Op::Freeze, &[copy]) } else { copy }
+            }));
+        }
+    }
+    forms
+}
+
+/// The outermost instructions of the program in `replacement` whose lanes are undef independently,
+/// as those of a leaf are.
+fn reused(cut: &VectorCut, replacement: TermId) -> Vec<TermId> {
+    let terms: &Terms = &cut.terms;
+    let may_be_undef = |id: TermId| terms.input(id).is_some_and(|input| input.may_be_undef);
+    let is_reused = |id: TermId| {
+        id < cut.root && terms[id].is_instruction() && !terms.shares_a_read(id, may_be_undef)
+    };
+    let above: Vec<TermId> = terms.cone_above(replacement, is_reused);
+    let named = above.iter().flat_map(|&id| &terms[id].operands).chain([&replacement]);
+    named.copied().filter(|id| !above.contains(id)).collect()
+}
+
+/// The root and a replacement, apart from all other terms. The inputs keep their numbers.
+struct Pair {
+    terms: Terms,
+    source: TermId,
+    target: TermId,
+}
+
+impl Pair {
+    /// The `opaque` values become leaves.
+    fn new(cut: &VectorCut, replacement: TermId, opaque: &[TermId]) -> Pair {
+        let old: &Terms = &cut.terms;
+        let mut terms: Terms = Terms::new(old.is_big_endian);
+        terms.inputs.clone_from(&old.inputs);
+        let mut copies: FxHashMap<TermId, TermId> = FxHashMap::default();
+        for id in old.cone(cut.root).into_iter().chain(old.cone(replacement)) {
+            if copies.contains_key(&id) {
+                continue;
+            }
+            let mut term = old[id].clone();
+            let copy: TermId = if opaque.contains(&id) {
+                let mut below = old.cone(id).into_iter().filter_map(|id| old.input(id));
+                let may_be_undef: bool = below.any(|input| input.may_be_undef);
+                let lane: Input = Input { may_be_undef, ..Input::arbitrary(term.layout.width) };
+                terms.leaf(lane, term.layout.lanes)
+            } else {
+                term.operands.iter_mut().for_each(|operand| *operand = copies[operand]);
+                terms.intern(term)
+            };
+            copies.insert(id, copy);
+        }
+        Pair { terms, source: copies[&cut.root], target: copies[&replacement] }
+    }
+
+    /// `None` if the scalar DAG would promise more than the instructions do.
+    fn claim(&self) -> Option<LaneClaim> {
+        let Pair { terms, source, target } = self;
+        // What the target reads once, the source may read as that very value. For the rest, the
+        // prover gives each path of the source a read of its own, so it must have one.
+        let repeated: Vec<TermId> = terms.repeated_leaves(*target);
+        if terms.shares_a_read(*source, |id| repeated.contains(&id)) || self.shares_a_freeze() {
+            return None;
+        }
+        let mut inputs: Vec<Input> =
+            terms.inputs.iter().map(|&input| Input { may_be_undef: false, ..input }).collect();
+        for term in repeated.iter().map(|&leaf| &terms[leaf]) {
+            let Action::Leaf(first) = term.action else { continue };
+            inputs[first..][..term.layout.count()].iter_mut().for_each(|it| it.may_be_undef = true);
+        }
+        let lanes = terms.lanes(*source).iter().copied().zip(terms.lanes(*target).iter().copied());
+        Some(LaneClaim { dag: terms.dag.clone(), inputs, lanes: lanes.collect() })
+    }
+
+    /// Two frozen copies of a lane may differ, but they would be one node.
+    fn shares_a_freeze(&self) -> bool {
+        let terms: &Terms = &self.terms;
+        let freezes = terms.cone(self.target).into_iter().filter(|&id| terms[id].is_freeze());
+        let lanes = freezes.flat_map(|id| terms.lanes(id).clone());
+        let mut seen: FxHashSet<Id> = FxHashSet::default();
+        !lanes.filter(|&id| terms.dag[id].op() == Some(Op::Freeze)).all(|id| seen.insert(id))
+    }
+}

@@ -1,0 +1,14 @@
+//! Expressions over vectors of a few lanes: their meaning as scalars, and a search for shorter ones.
+
+mod certify;
+mod cut;
+mod draw;
+mod lower;
+mod reads;
+mod search;
+mod term;
+
+pub use certify::Certified;
+pub use cut::{Price, VectorCut};
+pub use search::improve;
+pub use term::{Action, Layout, Term, TermId, Terms};

@@ -1,0 +1,278 @@
+//! From wanted lanes to the cheapest term that has them: each step guesses the last instruction,
+//! and asks for its operands.
+
+use super::Stage;
+use super::bank::{Bank, Classes};
+use super::columns::{Class, Columns};
+use crate::bv::{Op, Width};
+use crate::expr::{Flags, Id, Value};
+use crate::vector::cut::VectorCut;
+use crate::vector::term::{Action, Lanes, Layout, TermId};
+use rustc_hash::FxHashMap;
+
+/// This many looks at one sample cost as much as a new lane.
+const GLANCES_PER_LANE: u64 = 48;
+
+/// The lane of a leaf or of a bitcast.
+pub type Home = (TermId, usize);
+
+/// One stage of the search, on one set of samples.
+pub struct Search<'a> {
+    pub cut: &'a mut VectorCut,
+    pub columns: Columns<'a>,
+    pub bank: Bank,
+    /// Those of the program's values.
+    pub widths: Vec<Width>,
+    /// By node, as far as it has been asked for: the first lane that it is computed from.
+    homes: FxHashMap<Id, Option<Home>>,
+    /// By node of the program: whether its operator is one of the program, or stands for a bitcast.
+    is_written: Vec<bool>,
+    /// For wanted lanes and guesses: the answer, and the room that it had.
+    answers: FxHashMap<(Layout, Lanes, u32), (Option<TermId>, u32)>,
+    pub stage: Stage,
+    pub glances: u64,
+}
+
+/// Lanes that are wanted. One that is poison may be anything.
+pub struct Quest {
+    pub layout: Layout,
+    pub lanes: Lanes,
+    pub classes: Classes,
+    /// The most instructions of a term that is still of interest.
+    pub room: u32,
+    pub guesses: u32,
+    best: Option<TermId>,
+}
+
+impl Quest {
+    /// The lanes that matter, by number.
+    pub fn wanted(&self) -> impl Iterator<Item = (usize, Class)> + Clone {
+        self.classes.iter().enumerate().filter_map(|(lane, &class)| Some((lane, class?)))
+    }
+}
+
+impl<'a> Search<'a> {
+    /// A term of at most `room` instructions with the bits of the root on all `samples`.
+    pub fn run(
+        cut: &'a mut VectorCut,
+        samples: &'a [Vec<Value>],
+        stage: Stage,
+        room: u32,
+    ) -> Option<TermId> {
+        let (bank, widths, homes, is_written, answers) = Default::default();
+        let columns: Columns = Columns::new(samples);
+        let mut search: Search =
+            Search { cut, columns, bank, widths, homes, is_written, answers, stage, glances: 0 };
+        search.survey();
+        search.cut.given().for_each(|term| search.deposit(term));
+        search.bank.given = search.bank.entries.len();
+        let mut first: usize = 0;
+        for _ in 0..stage.growth {
+            let next: usize = search.bank.entries.len();
+            search.grow(
+                std::mem::replace(&mut first, next),
+                room,
+                search.stage.work - stage.work / 2,
+            );
+        }
+        let (terms, root) = (&search.cut.terms, search.cut.root);
+        search.solve(terms[root].layout, terms.lanes(root).clone(), room, stage.guesses)
+    }
+
+    /// Takes note of the program's lanes. To evaluate those is not part of the stage's work.
+    fn survey(&mut self) {
+        for id in self.cut.given().chain([self.cut.root]) {
+            let terms = &self.cut.terms;
+            let (term, lanes): (_, Lanes) = (&terms[id], terms.lanes(id).clone());
+            if !term.is_constant() && !self.widths.contains(&term.layout.width) {
+                self.widths.push(term.layout.width);
+            }
+            self.is_written.resize(terms.dag.nodes().len(), false);
+            for (number, &lane) in lanes.iter().enumerate() {
+                match term.action {
+                    Action::Leaf(_) | Action::Bitcast if term.layout.lanes.is_some() => {
+                        self.homes.entry(lane).or_insert(Some((id, number)));
+                    }
+                    Action::Apply(..) | Action::Reduce(_) => self.is_written[lane.index()] = true,
+                    _ => {}
+                }
+            }
+            self.classes(&lanes);
+        }
+        self.stage.work += self.work();
+    }
+
+    pub fn work(&self) -> u64 {
+        self.columns.work + self.glances / GLANCES_PER_LANE
+    }
+
+    pub fn classes(&mut self, lanes: &[Id]) -> Classes {
+        let terms = &self.cut.terms;
+        self.glances += 4 * lanes.len() as u64;
+        let class = |&id: &Id| (!terms.is_poison(id)).then(|| self.columns.class(&terms.dag, id));
+        lanes.iter().map(class).collect()
+    }
+
+    /// The node to take apart for the value of `id`: the program's own, where there is one.
+    pub fn plainest(&mut self, id: Id) -> Id {
+        if self.is_written.get(id.index()) == Some(&true) || self.cut.terms.is_poison(id) {
+            return id;
+        }
+        let class: Class = self.columns.class(&self.cut.terms.dag, id);
+        self.columns.first(class)
+    }
+
+    pub fn home(&mut self, id: Id) -> Option<Home> {
+        if let Some(&home) = self.homes.get(&id) {
+            return home;
+        }
+        let operands: Lanes = self.cut.terms.dag[id].operands().into();
+        let home: Option<Home> = operands.into_iter().filter_map(|it| self.home(it)).min();
+        self.homes.insert(id, home);
+        home
+    }
+
+    fn solve(&mut self, layout: Layout, lanes: Lanes, room: u32, guesses: u32) -> Option<TermId> {
+        let key: (Layout, Lanes, u32) = (layout, lanes.clone(), guesses);
+        match self.answers.get(&key) {
+            Some(&(answer, had)) if answer.is_some() || had >= room => return answer,
+            // The same question may come up below this one.
+            _ => self.answers.insert(key.clone(), (None, room)),
+        };
+        let classes: Classes = self.classes(&lanes);
+        let mut quest: Quest = Quest { layout, lanes, classes, room, guesses, best: None };
+        self.glances += GLANCES_PER_LANE;
+        if let Some(constant) = self.constant(&quest) {
+            quest.best = Some(constant);
+        } else {
+            self.by_reuse(&mut quest);
+            self.try_steps(&mut quest);
+        }
+        self.answers.insert(key, (quest.best, room));
+        quest.best
+    }
+
+    fn try_steps(&mut self, quest: &mut Quest) {
+        let steps = [
+            Self::by_wiring,
+            Self::by_fitting,
+            Self::by_reduction,
+            Self::by_packing,
+            Self::by_widening,
+            Self::by_splat,
+            Self::by_moving_home,
+            Self::by_insertion,
+            Self::by_bitcast,
+            Self::by_inversion,
+        ];
+        for step in steps {
+            if quest.room > 0 && self.work() < self.stage.work {
+                step(self, quest);
+            }
+        }
+    }
+
+    /// Asks for an operand of one more instruction.
+    pub fn operand(&mut self, quest: &Quest, layout: Layout, lanes: Lanes) -> Option<TermId> {
+        self.solve(layout, lanes, quest.room.checked_sub(1)?, quest.guesses)
+    }
+
+    /// The same, for an instruction that is worth so many `guesses`.
+    fn guess(
+        &mut self,
+        quest: &Quest,
+        layout: Layout,
+        lanes: Lanes,
+        guesses: u32,
+    ) -> Option<TermId> {
+        self.solve(layout, lanes, quest.room.checked_sub(1)?, quest.guesses - guesses)
+    }
+
+    /// Takes `term`, which has the wanted lanes, if it is the shortest so far.
+    pub fn offer(&mut self, quest: &mut Quest, term: TermId) {
+        let instructions: u32 = self.cut.price_of(term).instructions;
+        if instructions <= quest.room {
+            (quest.best, quest.room) = (Some(term), instructions.saturating_sub(1));
+        }
+    }
+
+    pub fn offer_new(&mut self, quest: &mut Quest, action: Action, operands: &[TermId]) {
+        let term: TermId = self.cut.terms.add(quest.layout, action, operands);
+        self.offer(quest, term);
+    }
+
+    /// Lanes that do not matter repeat another, which makes a splat if it can, and a safe divisor.
+    fn constant(&mut self, quest: &Quest) -> Option<TermId> {
+        let value = |&class: &Option<Class>| match class {
+            Some(class) => self.columns.constant(class).map(Some),
+            None => Some(None),
+        };
+        let values: Vec<Option<u128>> = quest.classes.iter().map(value).collect::<Option<_>>()?;
+        Some(self.filled(quest.layout, &values))
+    }
+
+    pub fn filled(&mut self, layout: Layout, values: &[Option<u128>]) -> TermId {
+        let filler: Option<u128> = values.iter().copied().flatten().next();
+        let values = values.iter().map(|value| value.or(filler)).collect();
+        self.cut.terms.add(layout, Action::Constant(values), &[])
+    }
+
+    /// Lanes whose high bits are all zero, or all the sign.
+    fn by_widening(&mut self, quest: &mut Quest) {
+        let wide: Width = quest.layout.width;
+        for width in self.widths.clone().into_iter().filter(|&width| width < wide) {
+            for op in [Op::ZExt, Op::SExt] {
+                let fits = |&bits: &u128| match op {
+                    Op::ZExt => bits <= width.mask(),
+                    _ => wide.wrap(width.signed(bits & width.mask())) == bits,
+                };
+                if !quest.wanted().all(|(_, class)| self.columns.bits(class).iter().all(fits)) {
+                    continue;
+                }
+                let narrow = |&id: &Id| self.cut.terms.node(Op::Trunc, Flags::NONE, &[id], width);
+                let lanes: Lanes = quest.lanes.iter().map(narrow).collect();
+                if let Some(operand) = self.operand(quest, Layout { width, ..quest.layout }, lanes)
+                {
+                    self.offer_new(quest, Action::Apply(op, Flags::NONE), &[operand]);
+                }
+            }
+        }
+    }
+
+    fn by_bitcast(&mut self, quest: &mut Quest) {
+        for layout in self.recasts(quest.layout) {
+            // A joined lane is poison if any part is, and then the others would seem not to matter.
+            let mut groups = quest.classes.chunks(quest.lanes.len().div_ceil(layout.count()));
+            let is_ragged =
+                |it: &[Option<Class>]| it.iter().any(|c| c.is_some() != it[0].is_some());
+            if quest.guesses == 0 || quest.room == 0 || groups.any(is_ragged) {
+                continue;
+            }
+            let lanes: Lanes = self.cut.terms.recast(&quest.lanes, layout.width);
+            if let Some(operand) = self.guess(quest, layout, lanes, 1) {
+                self.offer_new(quest, Action::Bitcast, &[operand]);
+            }
+        }
+    }
+
+    /// `wanted = rest op given`, for an operator that can be undone.
+    fn by_inversion(&mut self, quest: &mut Quest) {
+        for entry in self.bank.entries[..self.bank.given].to_vec() {
+            let covers = |(lane, _): (usize, Class)| entry.classes[lane].is_some();
+            if quest.guesses < 2 || entry.layout != quest.layout || !quest.wanted().all(covers) {
+                continue;
+            }
+            for (op, inverse) in [(Op::Xor, Op::Xor), (Op::Add, Op::Sub), (Op::Sub, Op::Add)] {
+                if entry.instructions + 2 > quest.room || self.work() >= self.stage.work {
+                    break;
+                }
+                let pairs = quest.lanes.iter().zip(self.cut.terms.lanes(entry.term).clone());
+                let lanes: Lanes =
+                    pairs.map(|(&a, b)| self.cut.terms.binary(inverse, a, b)).collect();
+                if let Some(rest) = self.guess(quest, quest.layout, lanes, 2) {
+                    self.offer_new(quest, Action::Apply(op, Flags::NONE), &[rest, entry.term]);
+                }
+            }
+        }
+    }
+}

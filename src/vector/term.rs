@@ -1,0 +1,238 @@
+//! A hash-consed store of vector instructions. Each lane of each is a node of one scalar DAG.
+
+use crate::bv::{Op, Shape, Width};
+use crate::expr::{Dag, Flags, Id, Input};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::ops::Index;
+
+/// The type of an integer, or of a vector of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Layout {
+    pub width: Width,
+    /// None for a scalar.
+    pub lanes: Option<u32>,
+}
+
+impl Layout {
+    /// A register of 512 bits has this many bytes.
+    pub const MOST_LANES: u32 = 64;
+
+    pub fn scalar(width: Width) -> Layout {
+        Layout { width, lanes: None }
+    }
+
+    pub fn vector(width: Width, lanes: usize) -> Layout {
+        Layout { width, lanes: Some(lanes as u32) }
+    }
+
+    /// A scalar counts as one lane.
+    pub fn count(self) -> usize {
+        self.lanes.unwrap_or(1) as usize
+    }
+
+    pub fn bits(self) -> u32 {
+        self.width.bits() * self.count() as u32
+    }
+
+    /// Whether a bitcast to `other` only splits lanes or only joins them.
+    pub fn nests_with(self, other: Layout) -> bool {
+        let (a, b): (u32, u32) = (self.width.bits(), other.width.bits());
+        self.bits() == other.bits() && a.max(b) % a.min(b) == 0
+    }
+
+    /// The same bits in lanes of `width`.
+    pub fn recast(self, width: Width) -> Option<Layout> {
+        let lanes: u32 = self.bits() / width.bits();
+        let other: Layout = Layout { width, lanes: (lanes != 1).then_some(lanes) };
+        (other != self && self.nests_with(other) && lanes <= Layout::MOST_LANES).then_some(other)
+    }
+}
+
+/// The place of a term among its [`Terms`]. Operands come before their users.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TermId(u32);
+
+impl TermId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What a term does with its operands, which are those of LLVM's instruction.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Action {
+    /// Its lanes are the inputs from this number on.
+    Leaf(usize),
+    /// None is poison.
+    Constant(Vec<Option<u128>>),
+    /// Lane by lane. The condition of a `select` may be one scalar.
+    Apply(Op, Flags),
+    /// The lanes of both operands are numbered in a row. None is poison.
+    Shuffle(Vec<Option<u32>>),
+    Extract,
+    Insert,
+    Bitcast,
+    Reduce(Op),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Term {
+    pub layout: Layout,
+    pub action: Action,
+    pub operands: SmallVec<[TermId; 3]>,
+}
+
+impl Term {
+    pub fn is_instruction(&self) -> bool {
+        !self.operands.is_empty()
+    }
+
+    pub fn is_leaf(&self) -> bool {
+        matches!(self.action, Action::Leaf(_))
+    }
+
+    pub fn is_freeze(&self) -> bool {
+        matches!(self.action, Action::Apply(Op::Freeze, _))
+    }
+
+    pub fn is_constant(&self) -> bool {
+        matches!(self.action, Action::Constant(_))
+    }
+}
+
+pub type Lanes = SmallVec<[Id; 8]>;
+
+/// No term can trap, so a lane that nothing reads needs no proof.
+#[derive(Clone, Debug, Default)]
+pub struct Terms {
+    pub dag: Dag,
+    /// By input number.
+    pub inputs: Vec<Input>,
+    pub is_big_endian: bool,
+    terms: Vec<Term>,
+    lanes: Vec<Lanes>,
+    ids: FxHashMap<Term, TermId>,
+}
+
+impl Terms {
+    pub fn new(is_big_endian: bool) -> Terms {
+        Terms { is_big_endian, ..Terms::default() }
+    }
+
+    pub fn all(&self) -> &[Term] {
+        &self.terms
+    }
+
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = TermId> + use<> {
+        (0..self.terms.len() as u32).map(TermId)
+    }
+
+    pub fn lanes(&self, id: TermId) -> &Lanes {
+        &self.lanes[id.index()]
+    }
+
+    /// The id of `term`, which is added if it is new. Panics if it could trap.
+    pub fn intern(&mut self, term: Term) -> TermId {
+        if let Some(&id) = self.ids.get(&term) {
+            return id;
+        }
+        if let Action::Apply(op, _) = term.action {
+            assert!(!self.may_trap(op, &term.operands), "no term traps");
+        }
+        let (id, lanes): (TermId, Lanes) = (TermId(self.terms.len() as u32), self.lower(&term));
+        assert!(lanes.len() == term.layout.count(), "ill-typed term {term:?}");
+        self.lanes.push(lanes);
+        self.ids.insert(term.clone(), id);
+        self.terms.push(term);
+        id
+    }
+
+    pub fn may_trap(&self, op: Op, operands: &[TermId]) -> bool {
+        op.may_trap() && {
+            let divisor: &Term = &self[operands[1]];
+            !divisor.action.is_safe_divisor(divisor.layout.width)
+        }
+    }
+
+    pub fn add(&mut self, layout: Layout, action: Action, operands: &[TermId]) -> TermId {
+        self.intern(Term { layout, action, operands: operands.into() })
+    }
+
+    /// A new value whose lanes are all like `lane`.
+    pub fn leaf(&mut self, lane: Input, lanes: Option<u32>) -> TermId {
+        let (layout, first) = (Layout { width: lane.width, lanes }, self.inputs.len());
+        self.inputs.extend(std::iter::repeat_n(lane, layout.count()));
+        self.add(layout, Action::Leaf(first), &[])
+    }
+
+    /// What is known of each lane of a leaf.
+    pub fn input(&self, id: TermId) -> Option<Input> {
+        if let Action::Leaf(first) = self[id].action { Some(self.inputs[first]) } else { None }
+    }
+
+    /// `value` in every lane, or else poison.
+    pub fn splat(&mut self, layout: Layout, value: Option<u128>) -> TermId {
+        self.add(layout, Action::Constant(vec![value; layout.count()]), &[])
+    }
+
+    pub fn lane_number(&mut self, lane: usize) -> TermId {
+        self.splat(Layout::scalar(Width::of(64)), Some(lane as u128))
+    }
+
+    /// Applies an operator whose operands determine the layout of its result.
+    pub fn apply(&mut self, op: Op, operands: &[TermId]) -> TermId {
+        let last: Layout = self[operands[operands.len() - 1]].layout;
+        let width: Width = if op.shape() == Shape::Test { Width::BOOL } else { last.width };
+        self.add(Layout { width, ..last }, Action::Apply(op, Flags::NONE), operands)
+    }
+
+    /// The terms that `root` depends on and `root`, operands first. It neither lists nor passes
+    /// through a term on the boundary.
+    pub fn cone_above(&self, root: TermId, is_boundary: impl Fn(TermId) -> bool) -> Vec<TermId> {
+        let (mut cone, mut pending): (Vec<TermId>, Vec<TermId>) = (Vec::new(), vec![root]);
+        while let Some(id) = pending.pop() {
+            if let (false, Err(place)) = (is_boundary(id), cone.binary_search(&id)) {
+                cone.insert(place, id);
+                pending.extend(&self[id].operands);
+            }
+        }
+        cone
+    }
+
+    pub fn cone(&self, root: TermId) -> Vec<TermId> {
+        self.cone_above(root, |_| false)
+    }
+
+    /// Builds `root` again. `build` gets each term by its old id, already on its new operands, and
+    /// says which term stands for it.
+    pub fn rebuild(
+        &mut self,
+        root: TermId,
+        mut build: impl FnMut(&mut Terms, TermId, Term) -> TermId,
+    ) -> TermId {
+        let mut copies: FxHashMap<TermId, TermId> = FxHashMap::default();
+        for id in self.cone(root) {
+            let mut term: Term = self[id].clone();
+            term.operands.iter_mut().for_each(|operand| *operand = copies[operand]);
+            copies.insert(id, build(self, id, term));
+        }
+        copies[&root]
+    }
+}
+
+impl Action {
+    /// Whether this is a constant with no lane that is poison, 0 or -1.
+    pub fn is_safe_divisor(&self, width: Width) -> bool {
+        let is_safe = |lane: &Option<u128>| lane.is_some_and(|it| it != 0 && it != width.mask());
+        matches!(self, Action::Constant(lanes) if lanes.iter().all(is_safe))
+    }
+}
+
+impl Index<TermId> for Terms {
+    type Output = Term;
+
+    fn index(&self, id: TermId) -> &Term {
+        &self.terms[id.index()]
+    }
+}
