@@ -1,7 +1,8 @@
 //! The cache's file as the pass uses it: opened at the first need, and given up at the first fault.
 
-use super::database::{CacheError, Database, Fault};
+use super::database::Database;
 use super::entry::Key;
+use super::fault::{CacheError, Fault};
 use std::path::PathBuf;
 
 /// Some millions of entries. A cache that grows past this is trimmed to half.
@@ -75,6 +76,7 @@ impl LocalStore {
         }
         let advice: &str = match fault {
             Fault::Entry => "",
+            Fault::OldSqlite => "; going on without a cache",
             _ if fault.is_lasting() => {
                 "; going on without it (clear it, or set SIMBA_CACHE to another file)"
             }

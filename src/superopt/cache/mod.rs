@@ -4,6 +4,7 @@
 mod address;
 mod database;
 mod entry;
+mod fault;
 mod link;
 mod local;
 mod shared;
@@ -12,9 +13,10 @@ mod tests;
 mod upkeep;
 
 pub use address::SharedAddress;
-pub use database::CacheError;
+pub(crate) use database::require_recent_sqlite;
 pub(crate) use entry::Key;
 pub use entry::decode_unchecked;
+pub use fault::CacheError;
 pub use upkeep::{Summary, clear, summary, trim};
 
 use local::LocalStore;

@@ -43,7 +43,7 @@ fn store_failures(cache: &mut Cache, keys: std::ops::Range<u128>) {
 }
 
 fn execute(cache: &mut Cache, sql: &str) {
-    cache.local.as_mut().unwrap().database().unwrap().0.execute_batch(sql).unwrap();
+    cache.local.as_mut().unwrap().database().unwrap().connection.execute_batch(sql).unwrap();
 }
 
 #[test]

@@ -1,12 +1,15 @@
 //! Showing, trimming and clearing the cache.
 
-use super::database::{APPLICATION_ID, CacheError, Database, Fault};
+use super::database::{APPLICATION_ID, Database, Row, companion};
 use super::entry;
+use super::fault::{CacheError, Fault};
+use crate::atomic;
 use serde_json::Value;
 use std::fmt;
-use std::fs::{self, File};
+use std::fs::{self, File, Permissions};
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
 
 /// Where SQLite's header holds the application's id.
 const ID_OFFSET: usize = 68;
@@ -64,14 +67,33 @@ pub fn summary(path: &Path) -> Result<Summary, CacheError> {
 
 /// Drops the oldest entries until the cache has at most `max_bytes`, or no entries.
 pub fn trim(path: &Path, max_bytes: u64) -> Result<(), CacheError> {
-    if_present(path, |database| database.trim(max_bytes))
+    if_present(path, |mut database| match database.trim(max_bytes) {
+        Err(fault) if fault.may_be_lack_of_space() => rebuild(path, database, max_bytes),
+        result => result,
+    })
+}
+
+/// Trims on a full disk, where SQLite has no room for its copy: the entries that stay wait in
+/// memory while the old file makes way.
+fn rebuild(path: &Path, database: Database, max_bytes: u64) -> Result<(), Fault> {
+    let rows: Vec<Row> = database.newest(max_bytes)?;
+    drop(database);
+    let path: PathBuf = fs::canonicalize(path)?;
+    let permissions: Permissions = fs::metadata(&path)?.permissions();
+    let file: NamedTempFile = atomic::temporary_beside(&path)?;
+    delete(&path)?;
+    Database::fill(file.path(), rows, max_bytes)?;
+    file.as_file().set_permissions(permissions)?;
+    // A cache that a compiler has begun meanwhile has a log of its own, and must stay.
+    Ok(file.persist_noclobber(path).map(drop).map_err(|failure| failure.error)?)
 }
 
 /// Empties the cache. One that is too damaged for that is deleted, if its header shows it to be
 /// a cache and not some other file.
 pub fn clear(path: &Path) -> Result<(), CacheError> {
+    let is_hopeless = |fault: &Fault| fault.is_lasting() || fault.may_be_lack_of_space();
     match trim(path, 0) {
-        Err(error) if error.fault.is_lasting() && has_our_header(path) => {
+        Err(error) if is_hopeless(&error.fault) && has_our_header(path) => {
             delete(path).map_err(|fault| CacheError { fault, ..error })
         }
         result => result,
@@ -86,8 +108,7 @@ fn has_our_header(path: &Path) -> bool {
 
 fn delete(path: &Path) -> Result<(), Fault> {
     for suffix in ["-wal", "-shm", ""] {
-        let mut name = path.as_os_str().to_owned();
-        name.push(suffix);
+        let name: PathBuf = companion(path, suffix);
         if fs::exists(&name)? {
             fs::remove_file(name)?;
         }
