@@ -1,8 +1,8 @@
-//! Finds LLVM, builds the C++ shim, and links LLVM into the programs but not into the plugin.
+//! Finds LLVM, builds the C++ shim, and links LLVM into everything but the plugin.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
-use std::{env, fs};
+use std::{env, fs, io};
 
 /// The folder of the shim's C++ files.
 const SHIM: &str = "src/llvm/shim";
@@ -82,19 +82,54 @@ impl Llvm {
 
 fn build_with_llvm() -> Result<(), String> {
     let llvm: Llvm = Llvm::find(if cfg!(feature = "llvm19") { 19 } else { 22 })?;
+    let cannot_write = |error: io::Error| format!("cannot write to OUT_DIR: {error}");
     // Clippy links nothing, and the shim is the slowest part of its run.
     if env::var_os("CLIPPY_ARGS").is_none() {
         compile_shim(&llvm);
     }
-    // The plugin takes LLVM from its host: a second copy in one process would crash it.
-    let libraries: String = llvm.ask("--libdir");
-    println!("cargo::rustc-link-search=native={libraries}");
-    for program in ["simba-opt", "simba-mine"] {
-        println!("cargo::rustc-link-arg-bin={program}=-Wl,-rpath,{libraries},-lLLVM");
-    }
+    link(&llvm).map_err(cannot_write)?;
     // Worker threads outlive the pass, so the plugin's code has to stay mapped.
     println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
-    keep_copy_of_plugin().map_err(|error| format!("cannot write to OUT_DIR: {error}"))
+    keep_copy_of_plugin().map_err(cannot_write)
+}
+
+/// Links LLVM into whatever uses the library, other crates too. But the plugin takes LLVM from its
+/// host, where a second copy would crash, and simba-synth needs none.
+fn link(llvm: &Llvm) -> io::Result<()> {
+    let folder: String = llvm.ask("--libdir");
+    let library: String = format!("{folder}/libLLVM.so");
+    println!("cargo::rustc-link-arg=-Wl,-rpath,{folder}");
+    if linker_reads_search_folders() {
+        // Cargo cannot leave a library out of one target. So a script picks it by a name of our
+        // own, and those two targets find an empty one first: the command line's folders precede.
+        let [with, without] = ["with-llvm", "without-llvm"].map(|name| out_dir().join(name));
+        [&with, &without].into_iter().try_for_each(fs::create_dir_all)?;
+        fs::write(with.join("libsimba_pick.so"), format!("INPUT(\"{library}\")"))?;
+        fs::write(without.join("libsimba_pick.a"), "!<arch>\n")?;
+        let script: String = format!("SEARCH_DIR(\"{}\") INPUT(-lsimba_pick)", with.display());
+        fs::write(out_dir().join("libsimba_llvm.so"), script)?;
+        println!("cargo::rustc-link-search=native={}", out_dir().display());
+        println!("cargo::rustc-link-lib=dylib=simba_llvm");
+        for target in ["cdylib", "bin=simba-synth"] {
+            println!("cargo::rustc-link-arg-{target}=-L{}", without.display());
+        }
+    } else if option_env!("CARGO_PRIMARY_PACKAGE").is_some() {
+        for target in ["bin=simba-opt", "bin=simba-mine", "examples", "tests"] {
+            println!("cargo::rustc-link-arg-{target}={library}");
+        }
+    } else {
+        // Nobody loads the plugin that is built along with a dependency.
+        println!("cargo::rustc-link-search=native={folder}");
+        println!("cargo::rustc-link-lib=dylib=LLVM");
+    }
+    Ok(())
+}
+
+/// GNU ld and lld take `SEARCH_DIR` from a library that is a script. These others do not.
+fn linker_reads_search_folders() -> bool {
+    let settings = ["CARGO_ENCODED_RUSTFLAGS", "RUSTC_LINKER", "MOLD_PATH"].map(env::var);
+    let names_other = |text: String| ["mold", "gold", "wild"].iter().any(|it| text.contains(it));
+    !settings.into_iter().flatten().any(names_other)
 }
 
 fn compile_shim(llvm: &Llvm) {
@@ -117,7 +152,7 @@ fn compile_shim(llvm: &Llvm) {
 /// `cargo install` installs only programs, so simba-opt carries the plugin inside it. Cargo links
 /// the plugin before it compiles the programs, but tells nobody under which name. So GCC is asked
 /// to leave a copy in OUT_DIR. Under `cargo check`, or another linker driver, the copy is empty.
-fn keep_copy_of_plugin() -> std::io::Result<()> {
+fn keep_copy_of_plugin() -> io::Result<()> {
     let (copy, specs) = (out_dir().join("plugin.so"), out_dir().join("plugin.specs"));
     let escaped: String = copy.to_string_lossy().replace('%', "%%").replace(' ', "\\ ");
     fs::write(&copy, "")?;

@@ -1,0 +1,18 @@
+// LLVM's C API sets up its targets in inline functions. llvm-sys and inkwell call them by these
+// names, and leave them to us because we tell llvm-sys not to look for LLVM.
+
+#include "llvm-c/Target.h"
+
+#define EXPORT(Result, Name)                                                                       \
+  extern "C" Result LLVM_Initialize##Name() { return LLVMInitialize##Name(); }
+
+EXPORT(void, AllTargetInfos)
+EXPORT(void, AllTargets)
+EXPORT(void, AllTargetMCs)
+EXPORT(void, AllAsmPrinters)
+EXPORT(void, AllAsmParsers)
+EXPORT(void, AllDisassemblers)
+EXPORT(LLVMBool, NativeTarget)
+EXPORT(LLVMBool, NativeAsmParser)
+EXPORT(LLVMBool, NativeAsmPrinter)
+EXPORT(LLVMBool, NativeDisassembler)
