@@ -37,7 +37,7 @@ def judge(run: Usage) -> Answer:
         return Answer(Verdict.VACUOUS, "", run)
     if "Transformation seems to be correct!" in run.output:
         return Answer(Verdict.VERIFIED, "", run)
-    if run.status == -signal.SIGXCPU or re.search("Timeout|[Oo]ut of memory|memout", reason):
+    if run.status == -signal.SIGKILL or re.search("Timeout|[Oo]ut of memory|memout", reason):
         return Answer(Verdict.TIMED_OUT, "", run)
     return Answer(Verdict.UNSUPPORTED, re.sub(r"(?::\s+%| ').*", "", reason)[:100], run)
 

@@ -7,7 +7,7 @@
   size      bytes at -Oz on four targets, in all and by function
   speed     executed instructions and run time at -O2
   time      compile time and memory at -O2: cold, warm, and through a shared cache
-  parts     mean size and speed with each of --variants, against those without
+  parts     mean size and speed without each kind of cut, or with each of --variants
   ir        writes the optimized bitcode of each file
 
 Cargo fetches the sources. Nothing in the work folder is made twice, except by `time`. The exit
@@ -52,7 +52,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--runs", type=int, default=21, help="speed: of each workload; the fastest counts")
     add("--compiles", type=int, default=1, help="time: of each program; the sum counts")
     add("--shared-cache", action="store_true", help="time: also through a redis-server of its own")
-    add("--variants", nargs="+", default=[], metavar="OPTIONS", help="parts: more for the pass")
+    add("--variants", nargs="+", default=parts.WITHOUT_EACH_KIND, metavar="OPTIONS", help="parts")
     add("--remarks", action="store_true", help="keep each file's remarks in a .log by its object")
     add("--stats", action="store_true", help="what is compiled leaves .stats files by its objects")
     return parser.parse_args()

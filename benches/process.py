@@ -49,5 +49,5 @@ def measure(
 
 
 def limited(command: Command, seconds: int) -> Command:
-    """The command under a limit of CPU time, at which SIGXCPU ends it."""
-    return ["sh", "-c", f'ulimit -c 0; ulimit -S -t {seconds}; exec "$@"', "sh", *command]
+    """The command under a limit of CPU time. SIGKILL ends it, as LLVM can hang on SIGXCPU."""
+    return ["sh", "-c", f'ulimit -c 0; ulimit -t {seconds}; exec "$@"', "sh", *command]

@@ -8,6 +8,8 @@ from measures.plan import Plan, behaves_alike
 from tables import change, print_table
 from targets import HOST, HOSTED
 
+WITHOUT_EACH_KIND = [f"without={kind}" for kind in ("pointer", "choice", "vector", "loops")]
+
 
 def means(plan: Plan) -> tuple[float, float] | None:
     """Of bytes and of instructions, against the plain builds. None if a workload goes wrong."""
