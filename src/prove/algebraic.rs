@@ -18,6 +18,11 @@ pub fn proves(claim: &Claim) -> bool {
 /// By node, the first node whose bits are always the same.
 pub fn twins(claim: &Claim) -> Vec<Id> {
     let mut forms: Forms = Forms::new(Grain::Bits, PROOF_WORK);
+    for (id, node) in claim.dag.ids().zip(claim.dag.nodes()) {
+        if claim.is_frozen_input(node) {
+            forms.assume_equal(&claim.dag, id, node.operands()[0]);
+        }
+    }
     let mut first: FxHashMap<Polynomial, Id> = FxHashMap::default();
     claim.dag.ids().map(|id| *first.entry(forms.of(&claim.dag, id).clone()).or_insert(id)).collect()
 }

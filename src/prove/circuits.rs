@@ -1,6 +1,7 @@
 //! Words as Z3's bit-vectors, which say exactly what each operator and flag does.
 
 use super::encoder::Theory;
+use super::solver::Z3Theory;
 use crate::bv::{Op, Signature, Width};
 use crate::expr::Flags;
 use z3::Model;
@@ -11,7 +12,11 @@ pub struct Circuits;
 
 impl Theory for Circuits {
     type Word = BV;
-    const TACTIC: &str = "qfbv";
+    type Truth = Bool;
+
+    fn truth(&self, value: Option<bool>) -> Bool {
+        value.map_or_else(|| Bool::fresh_const("poison"), Bool::from_bool)
+    }
 
     fn constant(&mut self, value: u128, width: Width) -> BV {
         constant(value, width)
@@ -48,6 +53,10 @@ impl Theory for Circuits {
     fn axioms(&mut self) -> Vec<Bool> {
         Vec::new()
     }
+}
+
+impl Z3Theory for Circuits {
+    const TACTIC: &str = "qfbv";
 
     fn value(&self, word: &BV, model: &Model) -> Option<u128> {
         let wide: BV = word.zero_ext(128 - word.get_size());

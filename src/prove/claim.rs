@@ -1,14 +1,10 @@
-//! A refinement question in which each input has one value, and the order of its provers.
+//! A refinement question in which each input has one value.
 
-use super::{Doubt, Fuel, Proof, algebraic, exhaustive, solver};
+use super::{Doubt, Proof, algebraic};
 use crate::bv::Op;
-use crate::expr::{Context, Dag, Evaluation, Id, Kind, Value};
+use crate::expr::{Context, Dag, Evaluation, Id, Kind, Node, Value};
 use rustc_hash::FxHashMap;
-
-/// This many node evaluations take about as long as starting Z3.
-const STEPS_BEFORE_SOLVER: u64 = 400_000;
-/// Node evaluations that take about as long as one of Z3's resource units.
-const STEPS_PER_UNIT: u64 = 16;
+use std::sync::OnceLock;
 
 /// On every input that the context admits, the target refines at least one of the sources.
 #[derive(Clone, Debug)]
@@ -18,6 +14,7 @@ pub struct Claim {
     pub sources: Vec<Id>,
     pub target: Id,
     pub context: Context,
+    twins: OnceLock<Vec<Id>>,
 }
 
 impl Claim {
@@ -35,28 +32,18 @@ impl Claim {
             *fact = fact.with_condition(copies[&fact.condition()]);
         }
         let sources: Vec<Id> = sources.iter().map(|source| copies[source]).collect();
-        Claim { dag, sources, target: copies[&target], context }
+        Claim { dag, sources, target: copies[&target], context, twins: OnceLock::new() }
     }
 
-    /// Tries the provers, cheapest first.
-    pub fn decide(&self, fuel: &mut Fuel) -> Proof {
-        if algebraic::proves(self) {
-            return Proof::Proved;
-        }
-        if let Some(proof) = self.enumerate(STEPS_BEFORE_SOLVER, fuel) {
-            return proof;
-        }
-        let steps: u64 = fuel.left().saturating_mul(STEPS_PER_UNIT);
-        match solver::decide(self, fuel) {
-            unknown @ Proof::Unknown(_) => self.enumerate(steps, fuel).unwrap_or(unknown),
-            proof => proof,
-        }
+    /// By node, the first node whose bits are always the same.
+    pub fn twins(&self) -> &[Id] {
+        self.twins.get_or_init(|| algebraic::twins(self))
     }
 
-    fn enumerate(&self, most_steps: u64, fuel: &mut Fuel) -> Option<Proof> {
-        let (proof, steps): (Proof, u64) = exhaustive::decide(self, most_steps)?;
-        fuel.spent += steps / STEPS_PER_UNIT;
-        Some(proof)
+    /// Nothing else can see the bits of an input that is poison, so they may as well be the
+    /// choice of its one `freeze`, which then has the same bits in every case.
+    pub fn is_frozen_input(&self, node: &Node) -> bool {
+        node.op() == Some(Op::Freeze) && matches!(self.dag[node.operands()[0]].kind, Kind::Input(_))
     }
 
     /// The numbers of the inputs that are read.

@@ -2,7 +2,7 @@
 
 use super::{Claim, Proof};
 use crate::bv::Op;
-use crate::expr::{Dag, Evaluation, Fact, Id, Input, Node, Value};
+use crate::expr::{Context, Dag, Evaluation, Fact, Id, Input, Node, Value};
 
 /// Decides `claim` and counts the node evaluations, unless those could be more than `max_steps`.
 pub fn decide(claim: &Claim, max_steps: u64) -> Option<(Proof, u64)> {
@@ -17,28 +17,28 @@ pub fn decide(claim: &Claim, max_steps: u64) -> Option<(Proof, u64)> {
 /// The evaluator tries only one of the values that a freeze may pick. So each becomes an input,
 /// with the fact that it equals its operand unless that is poison.
 fn without_freezes(claim: &Claim) -> Option<Claim> {
-    let mut plain: Claim = Claim { dag: Dag::default(), ..claim.clone() };
+    let (mut dag, mut context): (Dag, Context) = (Dag::default(), claim.context.clone());
     let (mut copies, mut pledges): (Vec<Id>, Vec<Fact>) = Default::default();
     for (id, node) in claim.dag.ids().zip(claim.dag.nodes()) {
         let node: Node = node.map_operands(|operand| copies[operand.index()]);
         if node.op() != Some(Op::Freeze) {
-            copies.push(plain.dag.intern(node));
+            copies.push(dag.intern(node));
             continue;
         }
         // The fact would also rule out a trap below the freeze.
         if claim.dag.cone([id]).into_iter().any(|id| claim.dag[id].op().is_some_and(Op::may_trap)) {
             return None;
         }
-        let choice: Id = plain.dag.input(plain.context.inputs.len(), node.width);
-        plain.context.inputs.push(Input::well_defined(node.width));
-        pledges.push(Fact::TrueOrPoison(plain.dag.apply(Op::Eq, &[choice, node.operands()[0]])));
+        let choice: Id = dag.input(context.inputs.len(), node.width);
+        context.inputs.push(Input::well_defined(node.width));
+        pledges.push(Fact::TrueOrPoison(dag.apply(Op::Eq, &[choice, node.operands()[0]])));
         copies.push(choice);
     }
     let copy = |id: Id| copies[id.index()];
     let facts = claim.context.facts.iter().map(|fact| fact.with_condition(copy(fact.condition())));
-    plain.context.facts = facts.chain(pledges).collect();
-    plain.sources = claim.sources.iter().copied().map(copy).collect();
-    Some(Claim { target: copy(claim.target), ..plain })
+    context.facts = facts.chain(pledges).collect();
+    let sources: Vec<Id> = claim.sources.iter().copied().map(copy).collect();
+    Some(Claim::new(&dag, &sources, copy(claim.target), &context))
 }
 
 /// `None` if there are too many inputs to try.

@@ -4,6 +4,7 @@
 
 use super::encoder::Theory;
 use super::products::{Division, Natural, Naturals, number};
+use super::solver::Z3Theory;
 use crate::bv::{Op, Signature, Width};
 use crate::expr::Flags;
 use std::collections::BTreeMap;
@@ -255,7 +256,11 @@ impl Integers {
 
 impl Theory for Integers {
     type Word = Natural;
-    const TACTIC: &str = "smt";
+    type Truth = Bool;
+
+    fn truth(&self, value: Option<bool>) -> Bool {
+        value.map_or_else(|| Bool::fresh_const("poison"), Bool::from_bool)
+    }
 
     fn constant(&mut self, value: u128, _: Width) -> Natural {
         self.naturals.add_constant(value)
@@ -308,6 +313,10 @@ impl Theory for Integers {
     fn axioms(&mut self) -> Vec<Bool> {
         self.naturals.laws()
     }
+}
+
+impl Z3Theory for Integers {
+    const TACTIC: &str = "smt";
 
     fn value(&self, word: &Natural, model: &Model) -> Option<u128> {
         model.eval(&self.naturals.term(*word), true)?.as_u128()

@@ -1,6 +1,6 @@
 //! Refinement under LLVM's rules for poison, undef and undefined behaviour.
 //!
-//! Every budget here counts Z3's resource units, so an answer repeats on any machine and thread.
+//! Every budget here counts steps, so an answer repeats on any machine and thread.
 
 pub mod algebra;
 mod algebraic;
@@ -8,9 +8,13 @@ mod circuits;
 mod claim;
 mod encoder;
 mod exhaustive;
+mod gates;
 mod integers;
 mod products;
+mod schedule;
+mod shared;
 mod shrink;
+mod size;
 mod solver;
 #[cfg(test)]
 pub mod testing;
@@ -49,8 +53,8 @@ pub enum Doubt {
     BadModel,
 }
 
-/// The work of one question, in Z3's resource units of about a quarter of a microsecond. What Z3
-/// does not count, and what the other provers do, is converted.
+/// The work of one question, in units of about a quarter of a microsecond. Each prover converts
+/// its own steps.
 #[derive(Clone, Copy, Debug)]
 pub struct Fuel {
     limit: u64,
@@ -64,6 +68,14 @@ impl Fuel {
 
     fn left(&self) -> u64 {
         self.limit.saturating_sub(self.spent)
+    }
+
+    /// Runs `step` on no more than `most` of what is left.
+    fn within<T>(&mut self, most: u64, step: impl FnOnce(&mut Fuel) -> T) -> T {
+        let mut part: Fuel = Fuel::new(most.min(self.left()));
+        let result: T = step(&mut part);
+        self.spent += part.spent;
+        result
     }
 }
 

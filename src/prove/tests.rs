@@ -100,6 +100,18 @@ fn undef_is_harmless_where_the_source_can_match_the_reads() {
 }
 
 #[test]
+fn what_both_sides_share_is_hidden_only_to_prove() {
+    let hard = "x y mul z mul x y udiv xor";
+    let old = format!("{hard} z ult {hard} z select");
+    assert_eq!(check(64, poisonous, &[], &old, &format!("{hard} z umin")), Proof::Proved);
+    // False of any word in place of the square, and true of the square.
+    assert_eq!(check(32, poisonous, &[], "x x mul 2 and x x mul add", "x x mul"), Proof::Proved);
+    // Only the target divides.
+    let proof = check(32, poisonous, &[], "x y add", "x y add x y udiv 0 and or");
+    assert!(matches!(proof, Proof::Refuted(_)), "{proof:?}");
+}
+
+#[test]
 fn a_spent_budget_is_no_proof() {
     let (width, mut dag) = (Width::of(64), Dag::default());
     let factors =
@@ -180,6 +192,12 @@ fn every_prover_agrees_with_exhaustive_evaluation() {
         let is_true = solver::ask::<circuits::Circuits>(&claim, BUDGET).0 == Proof::Proved;
         let by_evaluation = exhaustive::decide(&claim, u64::MAX).map(|(proof, _)| proof);
         assert!(by_evaluation.is_none_or(|proof| (proof == Proof::Proved) == is_true), "{old}");
+        let logic = gates::Logic::of(&claim, &mut Fuel::new(BUDGET));
+        for method in [gates::Method::Diagrams, gates::Method::Clauses] {
+            let proof = logic.decide(method, &mut Fuel::new(BUDGET)).unwrap();
+            assert_ne!(proof, Proof::Unknown(Doubt::BadModel), "{old}");
+            assert_eq!(proof == Proof::Proved, is_true, "{method:?} on {old}");
+        }
         let by_integers = solver::ask::<integers::Integers>(&claim, 30_000).0 == Proof::Proved;
         assert!(is_true || !(by_integers || algebraic::proves(&claim)), "{old}");
         proved_by_integers += u32::from(by_integers);
@@ -198,7 +216,7 @@ fn deep_sharing_does_not_stall_the_solver() {
         refines(&dag, source, target, &context, 100_000)
     };
     assert!(matches!(prove(Op::UMax, "x"), Proof::Refuted(_)));
-    assert_eq!(prove(Op::Mul, "x y add z umin #1 and"), Proof::Unknown(Doubt::TooLarge));
+    assert_eq!(prove(Op::Mul, "x y add z umin #1 and"), Proof::Proved);
 }
 
 #[test]

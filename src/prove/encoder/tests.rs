@@ -1,7 +1,9 @@
 use super::*;
-use crate::expr::{Context, Dag, Input};
+use crate::expr::{Context, Dag, Input, Value};
 use crate::prove::circuits::Circuits;
 use crate::prove::integers::Integers;
+use crate::prove::solver::Z3Theory;
+use z3::ast::Bool;
 use z3::{SatResult, Tactic};
 
 /// Each operator is applied to this many sets of operands at each width.
@@ -42,8 +44,8 @@ fn applications(op: Op, signature: Signature, random: &mut fastrand::Rng) -> (Cl
 }
 
 /// Whether the theory allows what the evaluator computes. Circuits allow nothing else.
-fn allows<T: Theory>(claim: &Claim, inputs: &[Value]) -> bool {
-    let mut encoder = Encoder::<T>::new(claim);
+fn allows<T: Z3Theory>(claim: &Claim, inputs: &[Value]) -> bool {
+    let mut encoder = Encoder::new(claim, T::default());
     let solver = Tactic::new("solve-eqs").and_then(&Tactic::new(T::TACTIC)).solver();
     solver.assert(Bool::and(&encoder.theory.axioms()));
     let values = claim.dag.evaluate(inputs);
@@ -52,7 +54,7 @@ fn allows<T: Theory>(claim: &Claim, inputs: &[Value]) -> bool {
         solver.assert(match values[id] {
             Value::Bits(value) => !trap & !poison & encoder.theory.equals(bits, value),
             Value::Poison if claim.dag[id].op().is_none() => {
-                poison & encoder.theory.equals(bits, 1)
+                poison & encoder.theory.equals(bits, 0)
             }
             Value::Poison => !trap & poison,
             Value::Trap => trap.clone(),
@@ -61,7 +63,8 @@ fn allows<T: Theory>(claim: &Claim, inputs: &[Value]) -> bool {
     solver.check() == SatResult::Sat
 }
 
-fn assert_matches_the_evaluator<T: Theory>(widths: &[u32]) {
+/// Asserts that `holds` for each operator at these widths, on some inputs.
+pub fn each_application(widths: &[u32], holds: impl Fn(&Claim, &[Value]) -> bool) {
     let mut random = fastrand::Rng::with_seed(4);
     for (&op, &bits) in Op::ALL.iter().flat_map(|op| widths.iter().map(move |bits| (op, bits))) {
         let signature = |to: u32| Signature { operand: Width::of(bits), result: Width::of(to) };
@@ -69,17 +72,17 @@ fn assert_matches_the_evaluator<T: Theory>(widths: &[u32]) {
             [bits, 2, 1, 128].map(signature).into_iter().find(|&s| op.accepts(s))
         {
             let (claim, inputs) = applications(op, signature, &mut random);
-            assert!(allows::<T>(&claim, &inputs), "{op:?} at {signature:?} on {inputs:?}");
+            assert!(holds(&claim, &inputs), "{op:?} at {signature:?} on {inputs:?}");
         }
     }
 }
 
 #[test]
 fn circuits_match_the_evaluator() {
-    assert_matches_the_evaluator::<Circuits>(&[1, 2, 3, 5, 16, 64, 128]);
+    each_application(&[1, 2, 3, 5, 16, 64, 128], allows::<Circuits>);
 }
 
 #[test]
 fn integers_allow_what_the_evaluator_computes() {
-    assert_matches_the_evaluator::<Integers>(&[1, 2, 3, 16, 128]);
+    each_application(&[1, 2, 3, 16, 128], allows::<Integers>);
 }
