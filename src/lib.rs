@@ -1,6 +1,8 @@
-//! The synthesizer inside simba-opt, a peephole superoptimizer for LLVM.
+//! A peephole superoptimizer for LLVM, and the synthesizer inside it.
 //!
-//! It solves [SyGuS](https://sygus-org.github.io) problems over bit-vectors and Booleans, and
+//! `optimize` rewrites a module of `inkwell`.
+//!
+//! The synthesizer solves [SyGuS](https://sygus-org.github.io) problems over bit-vectors and Booleans, and
 //! needs no LLVM: depend on it with `default-features = false`.
 //!
 //! ```
@@ -39,6 +41,15 @@ mod text;
 #[cfg(feature = "llvm")]
 mod vector;
 
+/// The bindings to LLVM whose modules [`optimize`] takes.
+#[cfg(all(feature = "llvm", not(feature = "llvm19")))]
+pub use inkwell;
+/// The bindings to LLVM whose modules [`optimize`] takes.
+#[cfg(feature = "llvm19")]
+pub use inkwell_19 as inkwell;
+#[cfg(feature = "llvm")]
+pub use llvm::api::{Options, OptionsError, Report, optimize};
+
 /// For this package's own programs and fuzz targets. It is not part of the API.
 #[doc(hidden)]
 pub mod __private {
@@ -54,7 +65,7 @@ pub mod __private {
 
     #[cfg(feature = "llvm")]
     pub mod llvm {
-        pub use crate::llvm::{Module, Pass, Report, keep_freed_memory, version};
+        pub use crate::llvm::{Module, Pass, Report, keep_freed_memory, origin, version};
     }
 
     #[cfg(feature = "llvm")]
@@ -64,6 +75,6 @@ pub mod __private {
 
     #[cfg(feature = "llvm")]
     pub mod superopt {
-        pub use crate::superopt::{Effort, Options, Outcome, cache};
+        pub use crate::superopt::{Effort, Options, Outcome, cache, is_in_parallel_build};
     }
 }

@@ -3,12 +3,14 @@
 //! `ir` wraps LLVM in safe handles, `read` only reads the IR, and `write` alone
 //! changes it.
 
+pub mod api;
 mod crash;
 mod driver;
 mod harvest;
 mod heap;
 mod ir;
 mod lens;
+pub mod origin;
 mod plugin;
 mod read;
 mod remark;

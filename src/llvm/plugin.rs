@@ -5,7 +5,7 @@
 
 use super::ir::{Analyses, Function, Manager, PassBuilder, simba_register};
 use super::report::PLEASE_REPORT;
-use super::{Pass, Report, keep_freed_memory};
+use super::{Pass, Report, keep_freed_memory, origin};
 use crate::prove;
 use crate::superopt::Options;
 use std::error::Error;
@@ -63,6 +63,9 @@ impl State {
             };
         }
         let State::Running { pass, warnings_shown } = self else { return false };
+        if !is_early {
+            origin::stamp(first);
+        }
         let before: u64 = pass.report().rewrites;
         pass.run_on(analyses, &functions, &mut |_, _| {});
         let report: &Report = pass.report();
@@ -93,6 +96,7 @@ fn start(parameters: &str) -> Result<Pass, Box<dyn Error>> {
     });
     prove::require_recent_solver()?;
     let mut options: Options = Options::from_env()?;
+    options.update(&origin::carried_options())?;
     options.update(parameters)?;
     Ok(Pass::new(&options))
 }

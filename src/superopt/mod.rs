@@ -23,3 +23,4 @@ pub use outcome::{GiveUp, Outcome};
 pub use samples::Samples;
 pub use stats::Stats;
 pub use superoptimizer::Superoptimizer;
+pub use workers::is_in_parallel_build;

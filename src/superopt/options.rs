@@ -22,7 +22,7 @@ pub struct Options {
     pub effort: Effort,
     /// Unset, it is size for `optsize` functions and speed for all others.
     pub cost: Option<Goal>,
-    /// Unset, it is one: a build that runs compilers in parallel has filled the cores already.
+    /// Unset, it is one, and one more for each core that the build's jobserver can spare.
     pub threads: Option<NonZeroUsize>,
     /// Stop after this many rewrites, to find the one that changed a program.
     pub max_rewrites: Option<u64>,

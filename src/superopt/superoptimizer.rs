@@ -53,7 +53,7 @@ impl Superoptimizer {
         Superoptimizer {
             seed: Key::of_plan(&plan),
             plan: Arc::new(plan),
-            workers: Workers::new(options.threads.map_or(1, NonZeroUsize::get)),
+            workers: Workers::new(options.threads.map(NonZeroUsize::get)),
             cache: Cache::new(options.cache.clone(), options.shared_cache.clone()),
             answers: FxHashMap::default(),
             stats: Stats::default(),

@@ -10,7 +10,7 @@ use clap::{CommandFactory, Parser};
 use common::progress::{self, tell};
 use simba_opt::__private::llvm::{self, Module, Pass, Report};
 use simba_opt::__private::mine;
-use simba_opt::__private::superopt::{Effort, Options, cache};
+use simba_opt::__private::superopt::{Effort, Options, cache, is_in_parallel_build};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::thread::available_parallelism;
@@ -23,15 +23,16 @@ Examples:
   clang-22 -O2 -fpass-plugin=\"$(simba-opt --print-plugin-path)\" -Rpass=simba a.c
 
 Environment:
-  SIMBA_OPTIONS  Options as for the pass, such as 'cost=size;max-rewrites=10;hot-only'
-  SIMBA_CACHE    The file of the cache, or 'off'";
+  SIMBA_OPTIONS       Options as for the pass, such as 'cost=size;max-rewrites=10;hot-only'
+  SIMBA_CACHE         The file of the cache, or 'off'
+  SIMBA_SHARED_CACHE  A server behind that file: redis://HOST:PORT";
 
 /// Replaces integer code in LLVM IR by cheaper code that it synthesizes and proves right.
 #[derive(Parser)]
 #[command(name = "simba-opt", after_help = EXAMPLES, arg_required_else_help = true)]
 struct Arguments {
     /// A .ll or .bc file, or - for standard input
-    #[arg(required = true, value_name = "IN")]
+    #[arg(required_unless_present = "print_plugin_path", value_name = "IN")]
     input: Option<PathBuf>,
     /// Where to write: bitcode if the name ends in .bc, else text; - is standard output
     #[arg(short, long, value_name = "OUT", default_value = "-")]
@@ -39,7 +40,7 @@ struct Arguments {
     /// How hard to look [default: default]
     #[arg(long)]
     effort: Option<Effort>,
-    /// How many threads search [default: one for each core]
+    /// How many threads search [default: one for each core, or what make -j can spare]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
     /// Print how many cuts were tried, rewritten, refuted and given up
@@ -52,8 +53,11 @@ struct Arguments {
     #[arg(long, exclusive = true, value_name = "PAIR")]
     verify: Option<PathBuf>,
     /// Print the path of the plugin for opt, clang and rustc
-    #[arg(long, exclusive = true)]
+    #[arg(long, conflicts_with_all = ["input", "output", "effort", "threads", "stats", "remarks"])]
     print_plugin_path: bool,
+    /// With --print-plugin-path: a plugin that carries these options, where build caches see them
+    #[arg(long, conflicts_with = "input", value_name = "LIST", value_parser = plugin::options)]
+    options: Option<String>,
     /// Print where the cache is and what it holds
     #[arg(long, exclusive = true)]
     show_cache: bool,
@@ -88,7 +92,8 @@ fn options(arguments: &Arguments) -> Result<Options, String> {
     let mut options: Options = Options::from_env().map_err(|error| error.to_string())?;
     options.effort = arguments.effort.unwrap_or(options.effort);
     let chosen = arguments.threads.and_then(|count| usize::from(count).try_into().ok());
-    options.threads = chosen.or(options.threads).or(available_parallelism().ok());
+    let all_cores = available_parallelism().ok().filter(|_| !is_in_parallel_build());
+    options.threads = chosen.or(options.threads).or(all_cores);
     Ok(options)
 }
 
@@ -96,7 +101,8 @@ fn run(arguments: &Arguments, options: &Options) -> Result<(), String> {
     match &arguments.input {
         Some(input) => optimize(input, arguments, options),
         None if arguments.print_plugin_path => {
-            output::print(&[plugin::path()?.as_os_str().as_encoded_bytes(), b"\n"].concat())
+            let path: PathBuf = plugin::path(arguments.options.as_deref())?;
+            output::print(&[path.as_os_str().as_encoded_bytes(), b"\n"].concat())
         }
         None => tend_cache(arguments, options),
     }

@@ -36,11 +36,6 @@ pub use value::{Location, Value};
 
 use std::ffi::{CString, c_char};
 
-// The programs get LLVM from build.rs, and the plugin from its host.
-#[cfg(test)]
-#[link(name = "LLVM")]
-unsafe extern "C" {}
-
 fn c_string(text: &str) -> CString {
     CString::new(text.replace('\0', "\\00")).expect("no zero byte is left")
 }

@@ -1,24 +1,27 @@
-//! A module that this program owns, as opposed to one that a host compiler lends to the plugin.
+//! A module as a whole: one that this program has read, or that a user of the library lends it.
 
 use super::shim::{self, Manager};
 use super::{Analyses, Function, c_string};
-use llvm_sys::bit_writer::LLVMWriteBitcodeToMemoryBuffer;
+use crate::inkwell;
+use inkwell::targets::{
+    InitializationConfig, Target, TargetMachine, TargetMachineOptions, TargetTriple,
+};
+use inkwell::values::AsValueRef;
 use llvm_sys::core::*;
 use llvm_sys::error::{LLVMDisposeErrorMessage, LLVMGetErrorMessage};
 use llvm_sys::prelude::{LLVMContextRef, LLVMModuleRef};
-use llvm_sys::target_machine::*;
-use llvm_sys::transforms::pass_builder::*;
+use llvm_sys::target_machine::LLVMTargetMachineRef;
+use llvm_sys::transforms::pass_builder::LLVMRunPasses;
 use std::ffi::{CStr, c_char, c_void};
-use std::iter::successors;
+use std::mem::ManuallyDrop;
+use std::ops::Deref;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::ptr::null_mut;
 use std::sync::Once;
 
 /// The version of the LLVM library in use, such as `22.1.8`.
 pub fn version() -> String {
-    let (mut major, mut minor, mut patch) = (0, 0, 0);
-    // SAFETY: LLVM only writes the three numbers.
-    unsafe { LLVMGetVersion(&mut major, &mut minor, &mut patch) };
+    let (major, minor, patch) = inkwell::support::get_llvm_version();
     format!("{major}.{minor}.{patch}")
 }
 
@@ -49,61 +52,71 @@ pub struct Module {
     pub(super) warning: Option<String>,
 }
 
-/// The machine that a module is for. Null if it names none, or one that this LLVM lacks.
-struct Target(LLVMTargetMachineRef);
+/// The machine that a module is for, unless it names none, or one that this LLVM lacks.
+struct Machine(Option<TargetMachine>);
 
-impl Target {
-    fn of(module: &Module) -> Target {
+impl Machine {
+    fn of(module: &Module) -> Machine {
         static INITIALIZED: Once = Once::new();
-        // SAFETY: the module is live, and the target is used only if it was found.
-        unsafe {
-            INITIALIZED.call_once(|| shim::simba_initialize_targets());
-            let triple: *const c_char = LLVMGetTarget(module.raw);
-            let mut target: LLVMTargetRef = null_mut();
-            if LLVMGetTargetFromTriple(triple, &mut target, null_mut()) != 0 {
-                return Target(null_mut());
-            }
-            // Each function names its own processor and features.
-            let options = LLVMCreateTargetMachineOptions();
-            let machine = LLVMCreateTargetMachineWithOptions(target, triple, options);
-            LLVMDisposeTargetMachineOptions(options);
-            Target(machine)
-        }
+        INITIALIZED.call_once(|| Target::initialize_all(&InitializationConfig::default()));
+        let triple: TargetTriple = module.view().get_triple();
+        // Each function names its own processor and features.
+        let create = |target: Target| {
+            target.create_target_machine_from_options(&triple, TargetMachineOptions::new())
+        };
+        Machine(Target::from_triple(&triple).ok().and_then(create))
     }
-}
 
-impl Drop for Target {
-    fn drop(&mut self) {
-        // SAFETY: this is the only owner, and LLVM accepts null.
-        unsafe { LLVMDisposeTargetMachine(self.0) }
+    /// Null for no machine, which LLVM accepts and inkwell does not.
+    fn raw(&self) -> LLVMTargetMachineRef {
+        self.0.as_ref().map_or(null_mut(), |machine| machine.as_mut_ptr().cast())
     }
 }
 
 // SAFETY: every block below passes the live module to LLVM, and frees what it gets exactly once.
 impl Module {
+    /// Runs `work` on a module that stays its owner's, if it is valid.
+    pub(in crate::llvm) fn with_lent<T>(
+        lent: &inkwell::module::Module,
+        work: impl FnOnce(&mut Module) -> T,
+    ) -> Result<T, IrError> {
+        let (context, raw) = (lent.get_context().raw().cast(), lent.as_mut_ptr().cast());
+        let mut module = ManuallyDrop::new(Module { context, raw, warning: None });
+        match module.fault() {
+            Some(fault) => Err(IrError(fault)),
+            None => Ok(work(&mut module)),
+        }
+    }
+
+    /// The same module, for inkwell's safe methods. The context still owns it.
+    fn view(&self) -> impl Deref<Target = inkwell::module::Module<'_>> {
+        ManuallyDrop::new(unsafe { inkwell::module::Module::new(self.raw.cast()) })
+    }
+
     /// The module as a `.ll` file.
     pub fn to_text(&self) -> Vec<u8> {
-        unsafe { take_message(LLVMPrintModuleToString(self.raw)) }
+        self.view().print_to_string().to_bytes().to_vec()
     }
 
     /// The module as a `.bc` file.
     pub fn to_bitcode(&self) -> Vec<u8> {
-        unsafe {
-            let buffer = LLVMWriteBitcodeToMemoryBuffer(self.raw);
-            let (start, size) = (LLVMGetBufferStart(buffer), LLVMGetBufferSize(buffer));
-            let bytes: Vec<u8> = std::slice::from_raw_parts(start.cast(), size).to_vec();
-            LLVMDisposeMemoryBuffer(buffer);
-            bytes
-        }
+        let mut bytes: Vec<u8> = self.view().write_bitcode_to_memory().as_slice().to_vec();
+        // Bitcode comes in words of four bytes, and some releases of inkwell add a closing zero.
+        bytes.truncate(bytes.len() / 4 * 4);
+        bytes
     }
 
     /// Runs LLVM's own passes, named as for `opt -passes`: `default<O3>`, say.
     pub fn run_passes(&mut self, pipeline: &str) -> Result<(), IrError> {
-        let (target, pipeline) = (Target::of(self), c_string(pipeline));
+        let (machine, pipeline) = (Machine::of(self), c_string(pipeline));
+        let options = inkwell::passes::PassBuilderOptions::create();
         unsafe {
-            let options = LLVMCreatePassBuilderOptions();
-            let error = LLVMRunPasses(self.raw, pipeline.as_ptr(), target.0, options);
-            LLVMDisposePassBuilderOptions(options);
+            let error = LLVMRunPasses(
+                self.raw,
+                pipeline.as_ptr(),
+                machine.raw(),
+                options.as_mut_ptr().cast(),
+            );
             if error.is_null() {
                 return Ok(());
             }
@@ -115,13 +128,9 @@ impl Module {
     }
 
     pub(in crate::llvm) fn functions(&self) -> Vec<Function> {
-        let non_null =
-            |function: llvm_sys::prelude::LLVMValueRef| (!function.is_null()).then_some(function);
-        let first = non_null(unsafe { LLVMGetFirstFunction(self.raw) });
-        successors(first, |&function| non_null(unsafe { LLVMGetNextFunction(function) }))
-            .filter(|&function| unsafe { LLVMIsDeclaration(function) } == 0)
-            .map(Function)
-            .collect()
+        let module = self.view();
+        let defined = module.get_functions().filter(|it| !it.as_global_value().is_declaration());
+        defined.map(|function| Function(function.as_value_ref().cast())).collect()
     }
 
     /// Runs `work` with the analyses of the module's target.
@@ -135,9 +144,29 @@ impl Module {
         let mut run: &mut dyn FnMut(Analyses) = &mut |analyses| {
             result = work.take().map(|work| catch_unwind(AssertUnwindSafe(|| work(analyses))));
         };
-        let target: Target = Target::of(self);
-        unsafe { shim::simba_with_analyses(target.0, call, (&raw mut run).cast()) };
+        let machine: Machine = Machine::of(self);
+        unsafe { shim::simba_with_analyses(machine.raw(), call, (&raw mut run).cast()) };
         result.expect("the shim calls back").unwrap_or_else(|panic| resume_unwind(panic))
+    }
+}
+
+impl Function {
+    /// Gives the function's module the metadata `!name = !{!"text"}`, unless it has some so named.
+    pub(in crate::llvm) fn note_in_module(self, name: &CStr, text: &str) {
+        // SAFETY: the function is live, and LLVM copies both strings.
+        unsafe {
+            let module: LLVMModuleRef = LLVMGetGlobalParent(self.0);
+            if LLVMGetNamedMetadataNumOperands(module, name.as_ptr()) == 0 {
+                let context: LLVMContextRef = LLVMGetModuleContext(module);
+                let mut text = LLVMMDStringInContext2(context, text.as_ptr().cast(), text.len());
+                let node = LLVMMDNodeInContext2(context, &mut text, 1);
+                LLVMAddNamedMetadataOperand(
+                    module,
+                    name.as_ptr(),
+                    LLVMMetadataAsValue(context, node),
+                );
+            }
+        }
     }
 }
 
