@@ -122,7 +122,7 @@ impl Value {
         operation.operands.iter().all(fits).then(|| operation.abbreviated(width))
     }
 
-    fn comparison(self) -> Option<Operation> {
+    pub(super) fn comparison(self) -> Option<Operation> {
         let predicate: LLVMIntPredicate = unsafe { LLVMGetICmpPredicate(self.0) };
         let &(op, straight, _) =
             PREDICATES.iter().find(|(_, one, other)| [*one, *other].contains(&predicate))?;

@@ -16,6 +16,6 @@ pub mod uses;
 
 pub use cone::{Scope, dying_with};
 pub use pair::Question;
-pub use site::Site;
+pub use site::{Site, preference};
 pub use survey::Survey;
 pub use uses::seeing_unread_values;

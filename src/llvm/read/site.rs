@@ -103,7 +103,7 @@ impl Translator<'_> {
 }
 
 /// Of equal instructions, the one that is cheapest to use stands for their node.
-fn preference(role: Role) -> u8 {
+pub fn preference(role: Role) -> u8 {
     match role {
         Role::Alive => 3,
         Role::Dying => 2,

@@ -80,7 +80,8 @@ pub fn guards(root: Value) -> Vec<(Value, bool)> {
 
 /// `root` and the instructions that can change with those of its values that nobody reads.
 pub fn seeing_unread_values(root: Value, is_guarded: bool) -> Vec<Value> {
-    let is_partly_read = |value: &Value| Some(demanded(*value)) != value.width().map(Width::mask);
+    let is_partly_read =
+        |value: &Value| value.width().is_some_and(|it| demanded(*value) != it.mask());
     let mut changed: Vec<Value> = Vec::new();
     let mut level: Vec<Value> = vec![root];
     for _ in 0..DEPTH {

@@ -46,16 +46,9 @@ pub fn prepare<'a>(
         return Err(Declined::OutOfPlace);
     }
     let emitted: Emitted = emit::emit(site, rewrite).ok_or(Declined::OutOfPlace)?;
-    let reused: Reused = Reused::below(site, &emitted.reused);
-    if !rewrite.frozen.is_empty() && reused.has_phi() {
-        return Err(Declined::OutOfPlace);
-    }
-    let is_removable = |value: Value| value.operation().is_some() || value.is_overflow_call();
-    let dead: Vec<Value> = dying_with(site.root, |value| {
-        value != emitted.result && (is_removable(value) || value.is_phi() || value.moves_lanes())
-    });
-    match pays_off(survey, site, rewrite, emitted.builder.built(), &dead) {
-        true => Ok(Prepared { site, rewrite, emitted, reused, dead }),
+    let prepared: Prepared = Prepared::new(site, rewrite, emitted, |_| false)?;
+    match pays_off(survey, site, rewrite, prepared.built(), prepared.dead()) {
+        true => Ok(prepared),
         false => Err(Declined::NoGainOnTarget),
     }
 }
@@ -94,7 +87,34 @@ fn pays_off(
     }
 }
 
-impl Prepared<'_> {
+impl<'a> Prepared<'a> {
+    /// What dies with the root are operations on integers, phis, and what else `is_removable`.
+    pub fn new(
+        site: &'a Site,
+        rewrite: &'a Rewrite,
+        emitted: Emitted,
+        is_removable: impl Fn(Value) -> bool,
+    ) -> Result<Prepared<'a>, Declined> {
+        let reused: Reused = Reused::below(site, &emitted.reused);
+        if !rewrite.frozen.is_empty() && reused.has_phi() {
+            return Err(Declined::OutOfPlace);
+        }
+        let computes = |value: Value| value.operation().is_some() || value.is_overflow_call();
+        let dead: Vec<Value> = dying_with(site.root, |value| {
+            value != emitted.result
+                && (computes(value) || value.is_phi() || value.moves_lanes() || is_removable(value))
+        });
+        Ok(Prepared { site, rewrite, emitted, reused, dead })
+    }
+
+    pub fn built(&self) -> &[Value] {
+        self.emitted.builder.built()
+    }
+
+    pub fn dead(&self) -> &[Value] {
+        &self.dead
+    }
+
     pub fn instructions_saved(&self) -> i64 {
         self.dead.len() as i64 - self.emitted.builder.built().len() as i64
     }
