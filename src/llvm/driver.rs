@@ -238,7 +238,7 @@ impl Driver<'_> {
             return false;
         }
         if std::mem::take(&mut job.affects_control) {
-            self.analyses.run_passes(function, c"simplifycfg");
+            self.analyses.run_passes(function, c"simplifycfg,dce");
         }
         job.survey = Survey::new(self.analyses, function, self.options.cost);
         true

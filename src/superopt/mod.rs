@@ -20,7 +20,7 @@ pub use check::{LaneChecker, LaneClaim, Rewrite};
 pub use effort::Effort;
 pub use options::Options;
 pub use outcome::{GiveUp, Outcome};
-pub use samples::Samples;
+pub use samples::{Sample, Samples};
 pub use stats::Stats;
 pub use superoptimizer::Superoptimizer;
 pub use workers::is_in_parallel_build;

@@ -54,6 +54,5 @@ pub enum Flow {
     /// The edges are the same, but a branch is constant or a block empty. The pass tidies up.
     Loosened,
     /// Edges or blocks changed, so the pass makes a new survey, and tidies up.
-    #[allow(dead_code)]
     Rewired,
 }

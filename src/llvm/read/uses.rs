@@ -78,16 +78,31 @@ pub fn guards(root: Value) -> Vec<(Value, bool)> {
     guards
 }
 
+/// The one user that `root` is computed for, through plain operations, and the value that it reads.
+pub fn last_use(root: Value) -> Option<(Value, Value)> {
+    let mut last: (Value, Value) = (root.only_user()?, root);
+    for _ in 1..DEPTH {
+        let is_passed: bool = plain_operation(last.0).is_some_and(|it| !it.op.may_trap());
+        let Some(user) = last.0.only_user().filter(|_| is_passed) else { break };
+        last = (user, last.0);
+    }
+    Some(last)
+}
+
 /// `root` and the instructions that can change with those of its values that nobody reads.
 pub fn seeing_unread_values(root: Value, is_guarded: bool) -> Vec<Value> {
     let is_partly_read =
         |value: &Value| value.width().is_some_and(|it| demanded(*value) != it.mask());
+    let is_used_elsewhere = |value: Value| {
+        last_use(value).is_some_and(|(user, _)| user.is_phi() || user.block() != value.block())
+    };
+    let has_guard = |value: Value| !guards(value).is_empty() || is_used_elsewhere(value);
     let mut changed: Vec<Value> = Vec::new();
     let mut level: Vec<Value> = vec![root];
     for _ in 0..DEPTH {
-        level.retain(|value| is_partly_read(value) || is_guarded && !guards(*value).is_empty());
+        level.retain(|value| is_partly_read(value) || is_guarded && has_guard(*value));
         changed.extend(&level);
-        level = level.iter().flat_map(|value| value.users()).collect();
+        level = level.iter().flat_map(|value| value.users()).filter(|it| !it.is_phi()).collect();
     }
     changed
 }
