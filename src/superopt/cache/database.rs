@@ -11,8 +11,8 @@ pub const APPLICATION_ID: [u8; 4] = *b"SMBA";
 
 const FORMAT: i32 = 1;
 
-/// 3.31.1, as in Ubuntu 20.04.
-const OLDEST_SQLITE: i32 = 3_031_001;
+/// 3.30.1, the oldest that was tried.
+const OLDEST_SQLITE: i32 = 3_030_001;
 
 /// Writers hold the lock for milliseconds. Past this, the build goes on without the cache.
 const PATIENCE: Duration = Duration::from_secs(if cfg!(test) { 1 } else { 3 });

@@ -27,7 +27,7 @@ pub enum Fault {
     Entry,
     #[error("it is read-only")]
     ReadOnly,
-    #[error("SQLite {} is too old; the oldest that works is 3.31.1", rusqlite::version())]
+    #[error("SQLite {} is too old; the oldest that works is 3.30.1", rusqlite::version())]
     OldSqlite,
 }
 
