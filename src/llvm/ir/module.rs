@@ -100,10 +100,7 @@ impl Module {
 
     /// The module as a `.bc` file.
     pub fn to_bitcode(&self) -> Vec<u8> {
-        let mut bytes: Vec<u8> = self.view().write_bitcode_to_memory().as_slice().to_vec();
-        // Bitcode comes in words of four bytes, and some releases of inkwell add a closing zero.
-        bytes.truncate(bytes.len() / 4 * 4);
-        bytes
+        self.view().write_bitcode_to_memory().as_slice().to_vec()
     }
 
     /// Runs LLVM's own passes, named as for `opt -passes`: `default<O3>`, say.
