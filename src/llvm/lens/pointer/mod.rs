@@ -1,8 +1,71 @@
 //! Pointers, as a base and an integer offset.
+//!
+//! `extent` chooses the instructions, `lower` makes them a cut with the help of `provenance` and
+//! `wraps`, `forms` finds instructions for a rewrite, and `write` puts them in.
 
-use super::view::Lens;
+mod extent;
+mod forms;
+mod lower;
+mod lowered;
+mod prospect;
+mod provenance;
+mod wraps;
+mod write;
+
+use super::view::{Lens, View};
+use crate::llvm::ir::Value;
+use crate::llvm::ir::pointer::Addressing;
+use crate::llvm::read::Survey;
 use crate::superopt::Effort;
+use extent::Extent;
+use rustc_hash::FxHashMap;
 
-pub fn lenses(_: Effort) -> Vec<Box<dyn Lens>> {
-    Vec::new()
+/// How many integer operations above a cast or a comparison of pointers a root may be.
+const FARTHEST_ROOT: usize = 4;
+
+pub fn lenses(effort: Effort) -> Vec<Box<dyn Lens>> {
+    match effort {
+        Effort::Fast => Vec::new(),
+        _ => vec![Box::new(Pointers { is_thorough: effort == Effort::Deep })],
+    }
+}
+
+struct Pointers {
+    /// Whether to search cuts that show no sign of redundancy.
+    is_thorough: bool,
+}
+
+impl Lens for Pointers {
+    fn name(&self) -> &'static str {
+        "pointer"
+    }
+
+    fn roots(&self, survey: &Survey) -> Vec<Value> {
+        let mut heights: FxHashMap<Value, usize> = FxHashMap::default();
+        let mut roots: Vec<Value> = Vec::new();
+        for value in survey.control.blocks.iter().flat_map(|block| block.instructions()) {
+            let addressing = survey.function.addressing(value).map(|(_, addressing)| addressing);
+            // The provenance of an `inttoptr` is that of no other pointer.
+            let is_root: bool =
+                addressing.is_some_and(|it| !matches!(it, Addressing::FromInteger(_)));
+            if is_root || value.is_phi() && value.is_pointer() {
+                heights.insert(value, 0);
+                roots.push(value);
+            } else if let Some(height) =
+                value.operands().filter_map(|operand| heights.get(&operand).copied()).min()
+                && height < FARTHEST_ROOT
+                && survey.is_root(value)
+            {
+                heights.insert(value, height + 1);
+                roots.push(value);
+            }
+        }
+        roots.reverse();
+        roots
+    }
+
+    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+        let extent: Extent = prospect::promising(Extent::around(survey, root)?, self.is_thorough)?;
+        Some(Box::new(lowered::Lowered::of(&extent)?))
+    }
 }

@@ -1,0 +1,164 @@
+//! Whether a cut with pointers can gain what no cut of integers can. Nearly no address in real code
+//! does, and that has to show without a search.
+
+use super::extent::Extent;
+use crate::bv::Op;
+use crate::expr::Flags;
+use crate::llvm::ir::Value;
+use crate::llvm::ir::pointer::{Addressing, Displacement};
+use rustc_hash::FxHashMap;
+
+/// A thorough search takes any cut in which this many instructions die, two of them on pointers.
+const LARGE: usize = 4;
+
+/// A set of the values of an extent. Past its size they share members, which only keeps more.
+type Set = u128;
+
+/// `extent` without the live instructions that relate nothing, if it is worth a search.
+pub fn promising(mut extent: Extent, is_thorough: bool) -> Option<Extent> {
+    let mut sources: Sources = Sources::default();
+    sources.visit(&extent, extent.root);
+    let (shared, meets_through_pointer): (Set, bool) = sources.shared(&extent);
+    let tested: Set = extent
+        .conditions
+        .iter()
+        .fold(0, |all, &(condition, _)| all | sources.visit(&extent, condition).all);
+    let is_tested = |value: &Value| sources.of(*value).all & tested != 0 || value.is_constant();
+    let on_pointers = extent.dying.iter().filter(|&&value| extent.handles_pointers(value));
+    let is_promising: bool = meets_through_pointer
+        || tested != 0 && extent.dying_comparisons().any(|(_, sides)| sides.iter().all(is_tested))
+        || !extent.accessed.is_empty()
+        || constants_meet(&extent)
+        || extent.dying.iter().any(|&value| has_shortcut(&extent, value))
+        || is_thorough && extent.dying.len() >= LARGE && on_pointers.count() >= 2;
+    if !is_promising {
+        return None;
+    }
+    let Extent { members, dying, .. } = &mut extent;
+    members.retain(|value, member| {
+        let relates = |operand: &Value| sources.of(*operand).all & (shared | tested) != 0;
+        let is_cast: bool = matches!(member.addressing, Some(Addressing::ToInteger(_)));
+        dying.contains(value) || is_cast || member.operands.iter().any(relates)
+    });
+    Some(extent)
+}
+
+/// What a value is computed from.
+#[derive(Clone, Copy, Default)]
+struct Support {
+    /// With the value itself.
+    all: Set,
+    /// Those that reach it through an instruction on pointers.
+    through_pointer: Set,
+}
+
+#[derive(Default)]
+struct Sources {
+    supports: FxHashMap<Value, (Set, Support)>,
+    /// The values that have several uses in the extent.
+    repeated: Set,
+}
+
+impl Sources {
+    fn of(&self, value: Value) -> Support {
+        self.supports.get(&value).map_or_else(Support::default, |&(_, support)| support)
+    }
+
+    fn visit(&mut self, extent: &Extent, value: Value) -> Support {
+        if let Some(&(own, support)) = self.supports.get(&value) {
+            self.repeated |= own;
+            return support;
+        }
+        let mut support: Support = Support::default();
+        if value.constant().is_some() || value.is_null() {
+            return support;
+        }
+        let folded = extent.addressing(value).filter(|_| value.is_constant());
+        for &operand in folded.map(|it| it.operands()).as_deref().unwrap_or(extent.operands(value))
+        {
+            let below: Support = self.visit(extent, operand);
+            support.all |= below.all;
+            support.through_pointer |= below.through_pointer;
+        }
+        if extent.handles_pointers(value) {
+            support.through_pointer = support.all;
+        }
+        let own: Set = 1 << (self.supports.len() as u32 % Set::BITS);
+        support.all |= own;
+        self.supports.insert(value, (own, support));
+        support
+    }
+
+    /// The values that reach a dying instruction by two of its operands, and whether an instruction
+    /// on pointers lies on such a way.
+    fn shared(&self, extent: &Extent) -> (Set, bool) {
+        let (mut shared, mut through_pointer): (Set, Set) = (0, 0);
+        for &value in &extent.dying {
+            let mut seen: Set = 0;
+            for &operand in extent.operands(value) {
+                let again: Set = self.of(operand).all & seen & self.repeated;
+                shared |= again;
+                through_pointer |= again & self.of(value).through_pointer;
+                seen |= self.of(operand).all;
+            }
+        }
+        (shared, through_pointer != 0)
+    }
+}
+
+/// Whether a constant that moves or masks a pointer could join another one.
+fn constants_meet(extent: &Extent) -> bool {
+    let has_constant = |value: Value| extent.operands(value).iter().any(|it| it.is_constant());
+    let moves = |&&value: &&Value| match extent.addressing(value) {
+        Some(Addressing::Step { displacements, .. }) => {
+            displacements.iter().any(|it| matches!(it, Displacement::Constant(_)))
+        }
+        Some(Addressing::Mask { .. } | Addressing::Select(_)) => has_constant(value),
+        _ => value.is_pointer() && value.is_phi() && has_constant(value),
+    };
+    let joins = |&&value: &&Value| match value.operation().map(|it| it.op) {
+        Some(Op::Add | Op::Sub | Op::Or | Op::Select) => has_constant(value),
+        _ if extent.root.is_pointer() => {
+            value.is_phi() && !value.is_pointer() && has_constant(value)
+        }
+        _ => !value.is_pointer() && has_constant(value),
+    };
+    let moving: usize = extent.dying.iter().filter(moves).count();
+    moving > 0 && moving + extent.dying.iter().filter(joins).count() > 1
+}
+
+/// Whether `value` partly undoes a dying operand: it scales a quotient or a product, or it compares
+/// what was a pointer or an integer before.
+fn has_shortcut(extent: &Extent, value: Value) -> bool {
+    let is_cast = |&operand: &Value| {
+        let addressing: Option<Addressing> = extent.addressing(operand);
+        matches!(addressing, Some(Addressing::ToInteger(_) | Addressing::FromInteger(_)))
+    };
+    let operands: &[Value] = extent.operands(value);
+    match extent.addressing(value) {
+        Some(Addressing::Step { displacements, .. }) => displacements.iter().any(
+            |it| matches!(*it, Displacement::Scaled(index, 2..) if is_scaled(extent, index, false)),
+        ),
+        _ => {
+            value.width().is_some_and(|width| width.bits() == 1)
+                && operands.iter().all(|operand| is_cast(operand) || operand.is_constant())
+                && operands.iter().any(|&operand| extent.is_dying(operand))
+        }
+    }
+}
+
+fn is_scaled(extent: &Extent, index: Value, is_masked: bool) -> bool {
+    let Some(operation) = index.operation().filter(|_| extent.is_dying(index)) else {
+        return false;
+    };
+    let is_by_constant: bool = operation.operands.last().is_some_and(|it| it.is_constant());
+    match operation.op {
+        Op::ZExt | Op::SExt => is_scaled(extent, operation.operands[0], is_masked),
+        Op::And => is_by_constant && is_scaled(extent, operation.operands[0], true),
+        Op::Mul | Op::Shl => is_by_constant && !is_masked,
+        Op::LShr | Op::AShr | Op::UDiv | Op::SDiv => {
+            is_by_constant && (is_masked || operation.flags.contains(Flags::EXACT))
+        }
+        _ => false,
+    }
+}
