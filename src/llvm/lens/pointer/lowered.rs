@@ -44,6 +44,7 @@ pub struct Lowered {
     pub origin: Option<(Id, Bounds)>,
     /// The values that cannot be poison unless the root is.
     pub strict: FxHashSet<Value>,
+    pub needs_no_search: bool,
 }
 
 impl Lowered {
@@ -98,6 +99,7 @@ impl Lowered {
             dying,
             origin,
             strict,
+            needs_no_search: false,
         })
     }
 }

@@ -13,11 +13,13 @@ mod wraps;
 mod write;
 
 use super::view::{Lens, View};
+use crate::bv::Width;
 use crate::llvm::ir::Value;
 use crate::llvm::ir::pointer::Addressing;
 use crate::llvm::read::Survey;
 use crate::superopt::Effort;
 use extent::Extent;
+use lowered::Lowered;
 use rustc_hash::FxHashMap;
 
 /// How many integer operations above a cast or a comparison of pointers a root may be.
@@ -26,7 +28,7 @@ const FARTHEST_ROOT: usize = 4;
 pub fn lenses(effort: Effort) -> Vec<Box<dyn Lens>> {
     match effort {
         Effort::Fast => Vec::new(),
-        _ => vec![Box::new(Pointers { is_thorough: effort == Effort::Deep })],
+        _ => vec![Box::new(Pointers { is_thorough: effort == Effort::Deep }), Box::new(Casts)],
     }
 }
 
@@ -66,6 +68,31 @@ impl Lens for Pointers {
 
     fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
         let extent: Extent = prospect::promising(Extent::around(survey, root)?, self.is_thorough)?;
-        Some(Box::new(lowered::Lowered::of(&extent)?))
+        Some(Box::new(Lowered::of(&extent)?))
+    }
+}
+
+/// Casts have no nodes, so the very same expression may take fewer instructions on pointers. This
+/// comes second, since a search often does better still.
+struct Casts;
+
+impl Lens for Casts {
+    fn name(&self) -> &'static str {
+        "pointer-casts"
+    }
+
+    fn roots(&self, survey: &Survey) -> Vec<Value> {
+        let addressing = |value: Value| survey.function.addressing(value).map(|(_, it)| it);
+        let is_cast = |value: Value| {
+            matches!(addressing(value), Some(Addressing::ToInteger(_) | Addressing::FromInteger(_)))
+        };
+        let instructions = survey.control.blocks.iter().flat_map(|block| block.instructions());
+        let is_test = |value: &Value| value.width() == Some(Width::BOOL) && !value.is_call();
+        instructions.filter(is_test).filter(|test| test.operands().any(is_cast)).collect()
+    }
+
+    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+        let extent: Extent = prospect::promising(Extent::around(survey, root)?, false)?;
+        Some(Box::new(Lowered::of(&extent)?.if_cheaper_as_it_is()?))
     }
 }

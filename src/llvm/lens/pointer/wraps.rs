@@ -101,7 +101,11 @@ impl Questions {
             let is_negative: Id = lowering.with_constant(Op::Slt, offset, 0);
             let dag: &mut Dag = &mut lowering.translator.dag;
             let falls: Id = dag.apply(Op::Ult, &[result, base]);
-            promises.push(dag.apply(Op::Eq, &[falls, is_negative]));
+            promises.push(match constant.map(|bytes| bytes > lowering.width.signed_max()) {
+                Some(true) => falls,
+                Some(false) => dag.apply(Op::Not, &[falls]),
+                None => dag.apply(Op::Eq, &[falls, is_negative]),
+            });
         }
         // No object lies at null, so no step leads from it or to it.
         if bounds.inbounds && self.nullness && !lowering.extent.space().is_null_valid {

@@ -26,20 +26,15 @@ impl View for Lowered {
         self.site.leaves.get(number).copied()
     }
 
-    /// Casts have no nodes, so the very same expression may take fewer instructions. To hide a
-    /// product in a stride would only seem to.
     fn obvious(&self) -> Option<Rewrite> {
-        let cut: &Cut = self.cut();
-        let (_, cost) = Forms::new(self, &cut.dag, false).cheapest(cut.root, self.form())?;
-        (cost < self.dying).then(|| Rewrite::duplicate(cut))
+        self.needs_no_search.then(|| Rewrite::duplicate(self.cut()))
     }
 
     fn write(&self, survey: &mut Survey, rewrite: &Rewrite) -> Result<Change, Declined> {
         // The proof may match a read of undef that is a base with one that is cast.
         let may_mix_reads: bool = self.form() == Form::Kin
             && self.measure == Measure::Address
-            && self.at_hand.values().any(|it| it.cast.is_some())
-            && rewrite.root != self.cut().root;
+            && self.at_hand.values().any(|it| it.cast.is_some());
         let pinned: Option<Rewrite> = may_mix_reads.then(|| rewrite.reading_once(self.cut()));
         let rewrite: &Rewrite = pinned.as_ref().unwrap_or(rewrite);
         let emitted: Emitted = Emitter::emit(self, rewrite).ok_or(Declined::OutOfPlace)?;
@@ -63,6 +58,13 @@ impl View for Lowered {
 }
 
 impl Lowered {
+    /// To hide a product in a stride would only seem to save an instruction.
+    pub fn if_cheaper_as_it_is(self) -> Option<Lowered> {
+        let cut: &Cut = self.cut();
+        let (_, cost) = Forms::new(&self, &cut.dag, false).cheapest(cut.root, self.form())?;
+        (cost < self.dying).then_some(Lowered { needs_no_search: true, ..self })
+    }
+
     fn form(&self) -> Form {
         if self.site.root.is_pointer() { Form::Kin } else { Form::Integer }
     }
