@@ -43,7 +43,7 @@ deb: release
 	scripts/build-deb $(TARGET)/release $(TARGET)/debian
 
 install-trial: deb
-	@scripts/install-packages cmake lld-$(LLVM)
+	@scripts/install-packages ccache cmake lld-$(LLVM)
 	scripts/try-installs $(TARGET)/debian/*.deb
 
 report-trial: setup

@@ -29,6 +29,7 @@ from alive2 import Alive2, Verdict
 from optimizer import Optimizer, parse_arguments
 from process import attempt, measure
 from tables import print_table
+from without_memory import without_memory
 
 # Alive2 refuses these. They say nothing of integers, so they go before simba-opt runs.
 REFUSED_METADATA = re.compile(
@@ -70,8 +71,11 @@ class Validator:
         """Writes the module as LLVM prints it and Alive2 takes it, if LLVM can read it."""
         if attempt([self.tool("opt"), "-S", "-strip-debug", module, "-o", output]).status:
             return False
-        text = output.read_text(errors="surrogateescape")
-        output.write_text(REFUSED_METADATA.sub("", text), errors="surrogateescape")
+        text = REFUSED_METADATA.sub("", output.read_text(errors="surrogateescape"))
+        if self.options.without_memory:
+            text = without_memory(text)
+        output.write_text(text, errors="surrogateescape")
+        measure([self.tool("opt"), "-S", output, "-o", output])
         return True
 
     def check_module(self, module: Path) -> None:
@@ -136,6 +140,9 @@ def main() -> int:
     parser.add_argument("--longest", type=int, default=sys.maxsize, help="lines of a function")
     parser.add_argument("--budget", type=float, default=math.inf, help="seconds of CPU in all")
     parser.add_argument("--seed", type=int, default=1, help="of the samples")
+    parser.add_argument(
+        "--without-memory", action="store_true", help="more of real code is decided"
+    )
     parser.add_argument("--keep", type=Path, default=Path("target/refuted"), metavar="FOLDER")
     parser.add_argument("--llvm", default="22", help="the version of opt and llvm-extract")
     parser.add_argument("--verbose", action="store_true", help="list every function")

@@ -6,10 +6,6 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from process import measure
-
-__all__ = ["EVERY_PROGRAM", "HELD_OUT", "PROGRAMS", "WORKLOADS", "Program", "fetch", "measure"]
-
 WORKLOADS = Path(__file__).resolve().parent / "workloads"
 
 
