@@ -70,6 +70,11 @@ impl Control {
         Control { analyses, blocks, predecessors, tests, entrances }
     }
 
+    /// Those that can be reached, each once.
+    pub fn predecessors(&self, block: Block) -> &[Block] {
+        self.predecessors.get(&block).map_or(&[], Vec::as_slice)
+    }
+
     /// The test that has passed whenever `block`, or a block that it dominates, runs.
     pub fn entry_test(&self, block: Block) -> Option<(Value, &Test)> {
         self.edge_test(*self.entrances.get(&block)?, block)
@@ -125,9 +130,7 @@ impl Control {
             onward.extend((!onward.contains(&to)).then_some(to));
         }
         let follow = |to: Block| match to == phi.block() {
-            true => {
-                phi.incoming().find(|&(from, _)| from == block).map(|(_, v)| Decision::Value(v))
-            }
+            true => phi.arm(block).map(Decision::Value),
             false => self.choice_from(to, phi, region, steps.checked_sub(1)?),
         };
         let (&first, others) = onward.split_first()?;

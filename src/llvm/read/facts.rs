@@ -5,7 +5,7 @@
 
 use super::control::{Test, conjuncts};
 use super::translate::Translator;
-use super::uses::guards;
+use super::uses::{guards, last_use};
 use crate::bv::Op;
 use crate::expr::{Fact, Id, Kind};
 use crate::llvm::ir::{Block, Value};
@@ -49,8 +49,32 @@ impl Translator<'_> {
         }
     }
 
-    /// Adds the conditions of the selects that alone use the root. Returns whether there were any.
+    /// Adds the conditions without which the root's value is thrown away. Returns whether there
+    /// were any.
     pub fn add_guards(&mut self) -> bool {
+        let known: usize = self.facts.len();
+        self.add_select_guards();
+        self.add_branch_guards();
+        self.facts.len() > known
+    }
+
+    /// Those of the edges between the root and its one use, which may be the arm of a phi.
+    fn add_branch_guards(&mut self) {
+        let Some((user, used)) = last_use(self.root) else { return };
+        let (survey, home) = (self.survey, self.root.block());
+        let edge: Option<(Block, Value)> = user.incoming().find(|&(_, arm)| arm == used);
+        let last: Block = edge.map_or(user.block(), |(from, _)| from);
+        let into_phi = edge.and_then(|_| survey.control.edge_test(last, user.block()));
+        let between = successors(Some(last), |&block| survey.analyses.dominator(block))
+            .take_while(|&block| block != home)
+            .take(DOMINATORS);
+        let tests = between.filter_map(|block| survey.control.entry_test(block));
+        for (subject, test) in into_phi.into_iter().chain(tests) {
+            self.add_condition(subject, test, CONDITION_DEPTH);
+        }
+    }
+
+    fn add_select_guards(&mut self) {
         let known: usize = self.facts.len();
         for (condition, outcome) in guards(self.root) {
             self.add_condition(condition, &Test::Is(outcome), CONDITION_DEPTH);
@@ -64,7 +88,6 @@ impl Translator<'_> {
         let mut added: Vec<Fact> = self.facts[known..].to_vec();
         added.retain(|fact| !self.dag.cone([fact.condition()]).into_iter().any(reads_undef));
         self.facts.splice(known.., added);
-        self.facts.len() > known
     }
 
     /// Splits conjunctions, up to `splits` deep, so that an unrelated part does not keep out the rest.

@@ -52,9 +52,14 @@ impl<'a> Translator<'a> {
                 .and_then(|operation| self.operation(&operation, width, is_inner)),
         };
         let id: Id = inner.unwrap_or_else(|| self.leaf(value, width));
+        self.bind(value, id);
+        id
+    }
+
+    /// Makes `id` the node of a value that has none yet.
+    pub fn bind(&mut self, value: Value, id: Id) {
         self.ids.insert(value, id);
         self.values.push(value);
-        id
     }
 
     fn operation(
@@ -109,7 +114,16 @@ impl<'a> Translator<'a> {
         joined.expect("a test names a value")
     }
 
-    fn with_constant(&mut self, op: Op, operand: Id, constant: u128) -> Id {
+    /// The condition that `id` is one of `count` values from `first` on, which may wrap.
+    pub fn in_range(&mut self, id: Id, first: u128, count: u128) -> Id {
+        let offset: Id = match first {
+            0 => id,
+            _ => self.with_constant(Op::Add, id, first.wrapping_neg()),
+        };
+        self.with_constant(Op::Ult, offset, count)
+    }
+
+    pub fn with_constant(&mut self, op: Op, operand: Id, constant: u128) -> Id {
         let constant: Id = self.dag.constant(constant, self.dag.width(operand));
         self.dag.apply(op, &[operand, constant])
     }
@@ -125,11 +139,7 @@ impl<'a> Translator<'a> {
             _ => (least, most - least),
         };
         if span != width.mask() {
-            let offset: Id = match first {
-                0 => id,
-                _ => self.with_constant(Op::Add, id, first.wrapping_neg()),
-            };
-            let in_range: Id = self.with_constant(Op::Ult, offset, span + 1);
+            let in_range: Id = self.in_range(id, first, span + 1);
             self.facts.push(Fact::TrueOrPoison(in_range));
         }
         // The range implies the bits in which its ends agree, from the top.
@@ -143,4 +153,10 @@ impl<'a> Translator<'a> {
         }
         id
     }
+}
+
+/// A shift by all ones is past the width.
+pub fn poison(dag: &mut Dag, width: Width) -> Id {
+    let ones: Id = dag.constant(width.mask(), width);
+    dag.apply(Op::Shl, &[ones, ones])
 }

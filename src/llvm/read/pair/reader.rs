@@ -4,6 +4,7 @@ use super::modelled;
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Id, Operands};
 use crate::llvm::ir::{Block, Function, IrError, Operation, Promise, Value};
+use crate::llvm::read::translate::poison;
 use llvm_sys::LLVMOpcode;
 use rustc_hash::FxHashMap;
 
@@ -303,10 +304,4 @@ pub fn in_range(dag: &mut Dag, id: Id, promise: Promise) -> Option<Id> {
     let [first, span] = [first, end.wrapping_sub(first)].map(|it| dag.constant(it, dag.width(id)));
     let offset: Id = dag.apply(Op::Sub, &[id, first]);
     Some(dag.apply(Op::Ult, &[offset, span]))
-}
-
-/// A shift by all ones is past the width.
-fn poison(dag: &mut Dag, width: Width) -> Id {
-    let ones: Id = dag.constant(width.mask(), width);
-    dag.apply(Op::Shl, &[ones, ones])
 }

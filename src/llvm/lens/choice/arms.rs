@@ -1,0 +1,108 @@
+//! An instruction on a phi that, on each edge, equals a value that is at hand there: it is a phi.
+
+use super::hypothesis::ATTEMPTS;
+use super::paths::{LARGEST_REGION, Paths};
+use super::region::{Region, dying_with_all, erase_unused, is_entered_forward};
+use crate::bv::Width;
+use crate::cut::{Cut, Role};
+use crate::expr::Id;
+use crate::llvm::ir::{Block, Value};
+use crate::llvm::lens::{Change, Flow, Lens, View};
+use crate::llvm::read::Survey;
+use crate::superopt::Samples;
+
+/// The samples have to take each edge.
+const MOST_EDGES: usize = 8;
+
+/// How many instructions lie between the phi and the root, at most.
+const CHAIN: usize = 3;
+
+pub struct Arms;
+
+/// The instructions that use `value` alone, one after the other, the last first.
+pub fn sole_users(value: Value) -> Vec<Value> {
+    let next =
+        |value: &Value| value.only_user().filter(|it| it.operation().is_some() && !it.is_vector());
+    let mut users: Vec<Value> = std::iter::successors(next(&value), next).take(CHAIN).collect();
+    users.reverse();
+    users
+}
+
+impl Lens for Arms {
+    fn name(&self) -> &'static str {
+        "arms"
+    }
+
+    fn roots(&self, survey: &Survey) -> Vec<Value> {
+        let joins = survey.control.blocks.iter().filter(|&&block| is_small_join(survey, block));
+        let phis = joins.flat_map(|block| block.phis());
+        phis.flat_map(|phi| sole_users(phi).into_iter().filter(move |it| it.block() == phi.block()))
+            .collect()
+    }
+
+    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+        let join: Block = root.block();
+        root.operation()
+            .filter(|_| !root.is_vector() && root.is_used() && is_small_join(survey, join))?;
+        let dying: Vec<Value> = dying_with_all(survey, [root]);
+        let phi: Value = *dying.iter().find(|value| value.is_phi() && value.block() == join)?;
+        let region: Region = Region::before(survey, join, LARGEST_REGION)?;
+        let opens = |value: Value| !value.is_phi() || value.block() == join;
+        let mut paths: Paths = Paths::new(survey, root, &opens);
+        let old: Id = paths.read(root);
+        let edges: &[Block] = survey.control.predecessors(join);
+        let number = |from: Block, to: Block| edges.iter().position(|&it| it == from && to == join);
+        let edge: Id = paths.follow(&region, &mut |paths, from, to| {
+            Some(paths.dag().constant(number(from, to)? as u128, Width::of(8)))
+        })?;
+        paths.add_conditions();
+        let arms: Vec<(Block, Value)> = guess(&paths, root, edge, edges)?;
+        let new: Id = paths
+            .follow(&region, &mut |paths, from, to| Some(paths.read(arms[number(from, to)?].1)))?;
+        Some(paths.refining(old, new, None).allowing(move |survey| {
+            // An edge from a block that cannot be reached may bring anything.
+            let arm =
+                |from| arms.iter().find(|it| it.0 == from).map_or(root.with_bits(0), |it| it.1);
+            let twin: Value = phi.twin_phi(root, arm);
+            twin.take_name_of(root);
+            survey.note_placed(&[twin]);
+            root.replace_uses_with(twin);
+            let dead: Vec<Value> = dying_with_all(survey, [root]);
+            erase_unused(survey, &dead);
+            Change { instructions_saved: dead.len() as i64 - 1, flow: Flow::Loosened }
+        }))
+    }
+}
+
+fn is_small_join(survey: &Survey, block: Block) -> bool {
+    (2..=MOST_EDGES).contains(&survey.control.predecessors(block).len())
+        && is_entered_forward(survey, block)
+}
+
+/// For each of the `edges`, a value that `root` has on all samples that take it. The node `edge`
+/// is its number.
+fn guess(paths: &Paths, root: Value, edge: Id, edges: &[Block]) -> Option<Vec<(Block, Value)>> {
+    let (nodes, old) = (&paths.nodes, paths.nodes.ids[&root]);
+    nodes.dag[old].op()?;
+    let is_at_hand = |value: Value, from: Block| {
+        value.width() == root.width()
+            && !value.is_constant()
+            && nodes.survey.dominates(value, from.terminator())
+    };
+    let cut: Cut = paths.cut(old, |_| Role::Ghost);
+    // By edge: what has matched so far, the simplest first.
+    let mut matches: Vec<Option<Vec<Value>>> = vec![None; edges.len()];
+    let mismatch: Option<usize> = Samples::new(&cut).first_failure(2 * ATTEMPTS, |sample| {
+        let (number, bits) = (sample.bits[edge.index()] as usize, sample.bits[old.index()]);
+        let values: &mut Vec<Value> = matches[number].get_or_insert_with(|| {
+            let at_hand = nodes.values.iter().copied().filter(|&it| is_at_hand(it, edges[number]));
+            [root.with_bits(bits)].into_iter().chain(at_hand).collect()
+        });
+        values.retain(|it| {
+            it.constant().unwrap_or_else(|| sample.bits[nodes.ids[it].index()]) == bits
+        });
+        !values.is_empty()
+    });
+    mismatch.is_none().then_some(())?;
+    edges.iter().zip(matches).map(|(&from, values)| Some((from, values?[0]))).collect()
+}

@@ -1,0 +1,215 @@
+//! Values and the ways through a region, as one DAG: each branch is a select.
+
+use super::region::Region;
+use crate::bv::{Op, Width};
+use crate::cut::{Cut, Role};
+use crate::expr::{Context, Dag, Id, Kind, Operands};
+use crate::llvm::ir::{Block, Operation, Value};
+use crate::llvm::read::Survey;
+use crate::llvm::read::translate::{Translator, poison};
+use rustc_hash::FxHashMap;
+
+/// How many instructions deep a value is read.
+const DEPTH: usize = 7;
+
+/// In a cut with this many values, each further one is a leaf.
+const MOST_VALUES: usize = 96;
+
+/// The most cases of a switch that is read.
+pub const MOST_CASES: usize = 128;
+
+/// The most blocks between a phi and its dominator.
+pub const LARGEST_REGION: usize = 32;
+
+/// A run of this many cases is tested as a range.
+const SHORTEST_RANGE: usize = 3;
+
+/// A cut under construction that can hold any phi outside of a loop's head.
+pub struct Paths<'a> {
+    pub nodes: Translator<'a>,
+    /// Which instructions are read as what they compute. All others are leaves.
+    opens: &'a dyn Fn(Value) -> bool,
+    /// The most entries of a table that is read.
+    pub most_entries: usize,
+    /// Blocks whose divisions count as run, besides those before the root.
+    pub executed: Vec<Block>,
+    /// The blocks whose phis have been read.
+    pub joins: Vec<Block>,
+    /// Set to make a leaf of each subject that has nothing to do with the cut.
+    pub is_sparing: bool,
+    depth: usize,
+}
+
+/// The result on an edge that leaves a region, or nothing for an edge that is known not to be taken.
+pub type Arrival<'a, 'b> = &'b mut dyn FnMut(&mut Paths<'a>, Block, Block) -> Option<Id>;
+
+impl<'a> Paths<'a> {
+    pub fn new(survey: &'a Survey, at: Value, opens: &'a dyn Fn(Value) -> bool) -> Paths<'a> {
+        let nodes: Translator = Translator::new(survey, at, at);
+        let (most_entries, executed, joins, is_sparing) = Default::default();
+        Paths { nodes, opens, most_entries, executed, joins, is_sparing, depth: DEPTH }
+    }
+
+    pub fn dag(&mut self) -> &mut Dag {
+        &mut self.nodes.dag
+    }
+
+    /// The node of a scalar integer.
+    pub fn read(&mut self, value: Value) -> Id {
+        if let (true, Some(width)) = (value.is_poison(), value.width()) {
+            return poison(self.dag(), width);
+        }
+        let is_new: bool = value.is_instruction() && !self.nodes.ids.contains_key(&value);
+        let has_room: bool = self.depth > 0 && self.nodes.values.len() < MOST_VALUES;
+        if is_new && has_room && (self.opens)(value) {
+            self.depth -= 1;
+            if let Some(id) = self.open(value) {
+                self.nodes.bind(value, id);
+            }
+            self.depth += 1;
+        }
+        self.nodes.translate(value, &|_| false)
+    }
+
+    fn open(&mut self, value: Value) -> Option<Id> {
+        if value.is_phi() {
+            return self.phi(value);
+        }
+        let operation: Option<Operation> = match self.executed.contains(&value.block()) {
+            true => value.operation(),
+            false => self.nodes.survey.operation(value, self.nodes.at),
+        };
+        let Some(Operation { op, flags, operands }) = operation else { return self.load(value) };
+        let width: Width = value.width().filter(|_| op != Op::Freeze)?;
+        let operands: Operands = operands.iter().map(|&operand| self.read(operand)).collect();
+        Some(self.dag().apply_with(op, flags, &operands, width))
+    }
+
+    fn phi(&mut self, phi: Value) -> Option<Id> {
+        let (survey, join) = (self.nodes.survey, phi.block());
+        super::region::is_entered_forward(survey, join).then_some(())?;
+        let region: Region = Region::before(survey, join, LARGEST_REGION)?;
+        self.joins.push(join);
+        self.follow(&region, &mut |paths, from, to| {
+            (to == join).then(|| phi.arm(from).map(|arm| paths.read(arm)))?
+        })
+    }
+
+    /// What `arrive` says of the edge by which control leaves `region`. Nothing if that hangs on a
+    /// terminator that cannot be read.
+    pub fn follow(&mut self, region: &Region, arrive: Arrival<'a, '_>) -> Option<Id> {
+        let mut results: FxHashMap<Block, Option<Id>> = FxHashMap::default();
+        for &block in region.0.iter().rev() {
+            if block.successors().len() > MOST_CASES + 1 {
+                return None;
+            }
+            let onward = |to| results.get(&to).copied().unwrap_or_else(|| arrive(self, block, to));
+            let by_edge: Vec<Option<Id>> = block.successors().map(onward).collect();
+            let first: Option<Id> = by_edge.iter().find_map(|&result| result);
+            let result: Option<Id> = match by_edge.iter().flatten().all(|&id| Some(id) == first) {
+                true => first,
+                false => Some(self.decide(block, &by_edge)?),
+            };
+            results.insert(block, result);
+        }
+        results[&region.top()]
+    }
+
+    /// The result of the edge that `block` takes.
+    fn decide(&mut self, block: Block, by_edge: &[Option<Id>]) -> Option<Id> {
+        let subject: Value = block.subject().filter(|subject| subject.width().is_some())?;
+        let subject: Id = match self.is_sparing && !self.concerns(subject) {
+            true => self.nodes.translate(subject, &|_| false),
+            false => self.read(subject),
+        };
+        let Some(cases) = block.cases() else {
+            return Some(self.select(subject, by_edge[0]?, by_edge[1]?));
+        };
+        let cases = cases.iter().zip(&by_edge[1..]).filter_map(|(case, &id)| Some((case.0, id?)));
+        self.switch(subject, cases.collect(), by_edge[0])
+    }
+
+    /// The result of the case that `key` is. The cases come together under one test, so that the
+    /// synthesizer can replace them and leave the default.
+    pub fn switch(
+        &mut self,
+        key: Id,
+        mut cases: Vec<(u128, Id)>,
+        default: Option<Id>,
+    ) -> Option<Id> {
+        let all: Vec<u128> = cases.iter().map(|&(case, _)| case).collect();
+        cases.retain(|&(_, result)| Some(result) != default);
+        let mut groups: Vec<(Id, Vec<u128>)> = Vec::new();
+        for &(case, result) in &cases {
+            match groups.iter_mut().find(|(other, _)| *other == result) {
+                Some((_, group)) => group.push(case),
+                None => groups.push((result, vec![case])),
+            }
+        }
+        let Some(((last, group), others)) = groups.split_last() else { return default };
+        // With several results, a case that yields the default may well fit their pattern.
+        let (covered, gaps): (&[u128], Vec<u128>) = match others.is_empty() {
+            true => (group, Vec::new()),
+            false => {
+                (&all, all.iter().filter(|&&c| cases.iter().all(|it| it.0 != c)).copied().collect())
+            }
+        };
+        let guard: Option<(Id, Id)> = default.map(|default| (self.among(key, covered), default));
+        let gaps: Option<(Id, Vec<u128>)> = default.zip((!gaps.is_empty()).then_some(gaps));
+        let chain: Id = others.iter().chain(&gaps).fold(*last, |rest, (result, group)| {
+            let test: Id = self.among(key, group);
+            self.select(test, *result, rest)
+        });
+        Some(guard.map_or(chain, |(test, default)| self.select(test, chain, default)))
+    }
+
+    /// The condition that `key` is one of the `cases`, of which there are some.
+    fn among(&mut self, key: Id, cases: &[u128]) -> Id {
+        let mut sorted: Vec<u128> = cases.to_vec();
+        sorted.sort_unstable();
+        let mut tests: Vec<Id> = Vec::new();
+        for run in sorted.chunk_by(|&a, &b| a + 1 == b) {
+            let is_range: bool =
+                run.len() >= SHORTEST_RANGE && run.len() as u128 <= self.dag().width(key).mask();
+            match is_range {
+                true => tests.push(self.nodes.in_range(key, run[0], run.len() as u128)),
+                false => {
+                    tests.extend(run.iter().map(|&c| self.nodes.with_constant(Op::Eq, key, c)))
+                }
+            }
+        }
+        tests.into_iter().reduce(|a, b| self.dag().apply(Op::Or, &[a, b])).expect("there are cases")
+    }
+
+    pub fn select(&mut self, test: Id, then: Id, otherwise: Id) -> Id {
+        let dag: &mut Dag = self.dag();
+        match (dag.width(then), dag[then].constant(), dag[otherwise].constant()) {
+            (Width::BOOL, Some(1), Some(0)) => test,
+            (Width::BOOL, Some(0), Some(1)) => dag.apply(Op::Not, &[test]),
+            _ => dag.apply(Op::Select, &[test, then, otherwise]),
+        }
+    }
+
+    /// The leaves that `id` is computed from.
+    pub fn leaves_of(&self, id: Id) -> Vec<Value> {
+        let leaf = |id: Id| match self.nodes.dag[id].kind {
+            Kind::Input(number) => self.nodes.leaves.get(number).copied(),
+            _ => None,
+        };
+        self.nodes.dag.cone([id]).into_iter().filter_map(leaf).collect()
+    }
+
+    /// The cut at `root`. Constants are alive, and `role` speaks for the other nodes.
+    pub fn cut(&self, root: Id, role: impl Fn(Id) -> Role) -> Cut {
+        let Translator { survey, dag, inputs, facts, .. } = &self.nodes;
+        let role = |id: Id| match dag[id].constant() {
+            Some(_) => Role::Alive,
+            None if id == root => Role::Dying,
+            None => role(id),
+        };
+        let context: Context =
+            Context { facts: facts.clone(), ..Context::plain(inputs.clone(), dag.width(root)) };
+        let roles: Vec<Role> = dag.ids().map(role).collect();
+        Cut { dag: dag.clone(), root, roles, context, goal: survey.goal }
+    }
+}

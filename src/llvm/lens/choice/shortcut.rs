@@ -1,0 +1,120 @@
+//! Special cases that are none: another arm of the same branch or switch yields the same values.
+
+use super::dead_edge::divert;
+use super::hypothesis::Hypothesis;
+use super::paths::Paths;
+use super::region::{Region, destinations, fork, forks};
+use crate::bv::Op;
+use crate::expr::Id;
+use crate::llvm::ir::{Block, Value};
+use crate::llvm::lens::{Lens, View};
+use crate::llvm::read::Survey;
+
+/// The most instructions in an arm, and the most arms.
+const LONGEST_ARM: usize = 12;
+const MOST_ARMS: usize = 16;
+
+/// How many arms are tried as the general case.
+const MOST_HEIRS: usize = 2;
+
+pub struct Shortcut;
+
+/// An edge, and the block after it if that only computes what a join's phis get.
+#[derive(Clone, Copy)]
+struct Arm {
+    to: Block,
+    own: Option<Block>,
+    /// The block from which `join` is entered.
+    last: Block,
+    join: Block,
+}
+
+impl Lens for Shortcut {
+    fn name(&self) -> &'static str {
+        "shortcut"
+    }
+
+    fn roots(&self, survey: &Survey) -> Vec<Value> {
+        forks(survey)
+    }
+
+    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+        let (block, _) = fork(root)?;
+        let all: Vec<Block> = Some(destinations(block)).filter(|all| all.len() <= MOST_ARMS)?;
+        let arms: Vec<Arm> = all.into_iter().map(|to| Arm::new(survey, block, to)).collect();
+        let is_shared = |arm: &&Arm| arms.iter().any(|it| it.join == arm.join && it.to != arm.to);
+        let heirs = arms.iter().filter(is_shared).filter(|arm| arm.is_general());
+        heirs.take(MOST_HEIRS).find_map(|&heir| {
+            let specials = arms.iter().filter(|arm| arm.join == heir.join && arm.to != heir.to);
+            specials.into_iter().find_map(|&special| {
+                let hypothesis: Hypothesis = serves(survey, block, heir, special)?;
+                Some(hypothesis.allowing(move |it| divert(it, block, &[special.to], heir.to)))
+            })
+        })
+    }
+}
+
+impl Arm {
+    fn new(survey: &Survey, from: Block, to: Block) -> Arm {
+        let is_own: bool = to.successors().len() == 1
+            && survey.control.predecessors(to) == [from]
+            && to.instructions().nth(LONGEST_ARM).is_none()
+            && to.phis().next().is_none()
+            && to.only_computes();
+        match to.successors().next().filter(|_| is_own) {
+            Some(join) => Arm { to, own: Some(to), last: to, join },
+            None => Arm { to, own: None, last: from, join: to },
+        }
+    }
+
+    fn instructions(self) -> impl Iterator<Item = Value> {
+        self.own.into_iter().flat_map(Block::instructions).filter(|value| value.next().is_some())
+    }
+
+    /// Whether it yields more than constants, and only a division in it can go wrong.
+    fn is_general(self) -> bool {
+        let is_harmless = |value: Value| {
+            let has_only =
+                |names: [&str; 2]| value.annotations().iter().all(|it| names.contains(&&*it.name));
+            (value.operation().is_some() || value.is_overflow_call())
+                && (!value.is_call() || has_only(["range", "nounwind"]))
+        };
+        self.join.phis().any(|phi| phi.arm(self.last).is_some_and(|value| !value.is_constant()))
+            && self.instructions().all(is_harmless)
+    }
+}
+
+/// That the `general` arm of `block` does as well as the `special` one, if that is likely.
+fn serves(survey: &Survey, block: Block, general: Arm, special: Arm) -> Option<Hypothesis> {
+    let values = |phi: Value| Some((phi.arm(special.last)?, phi.arm(general.last)?));
+    let mut pairs: Vec<(Value, Value)> = general.join.phis().map(values).collect::<Option<_>>()?;
+    pairs.retain(|(old, new)| old != new && !old.is_poison());
+    if pairs.iter().any(|(old, _)| old.width().is_none() || old.is_vector()) {
+        return None;
+    }
+    let mut paths: Paths = Paths::new(survey, block.terminator(), &|value| !value.is_phi());
+    paths.executed.extend(special.own.into_iter().chain(general.own));
+    let mut pairs: Vec<(Id, Id)> =
+        pairs.into_iter().map(|(old, new)| (paths.read(old), paths.read(new))).collect();
+    let subject: Value = block.subject().filter(|&subject| paths.concerns(subject))?;
+    if block.cases().is_some() {
+        let taken: Id = paths.reaching(&Region(vec![block]), |to| to == special.to)?;
+        paths.add_fact(taken);
+        paths.note_defined(subject);
+    } else {
+        paths.require(subject, block.successors().next() == Some(special.to));
+    }
+    paths.add_conditions();
+    // What LLVM knows of a leaf in the general arm may rest on the inputs that go there today.
+    if general.instructions().any(|value| paths.nodes.leaves.contains(&value)) {
+        return None;
+    }
+    let (old, new): (Id, Id) = pairs.pop()?;
+    let dag = paths.dag();
+    let equal: Vec<Id> = pairs.iter().map(|&(old, new)| dag.apply(Op::Eq, &[old, new])).collect();
+    let others: Option<Id> = equal.into_iter().reduce(|a, b| dag.apply(Op::And, &[a, b]));
+    let hypothesis: Hypothesis = paths.refining(old, new, others);
+    let mut traps =
+        general.instructions().filter(|it| it.operation().is_some_and(|it| it.may_trap()));
+    (traps.all(|value| hypothesis.covers(value)) && hypothesis.is_likely()).then_some(hypothesis)
+}
