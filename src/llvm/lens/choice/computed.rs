@@ -131,8 +131,10 @@ impl Lens for Merged {
         let mut paths: Paths = Paths::new(survey, root, &|value| !value.is_phi());
         let id: Id = paths.follow(&region, &mut |paths, _, to| {
             (!to.is_dead_end())
-                .then(|| paths.dag().constant((to == exits[0].to).into(), Width::BOOL))
+                .then(|| paths.dag().constant((to == exits[1].to).into(), Width::BOOL))
         })?;
+        // A negation is free, as the exits can change places. It leaves the replacement room for one.
+        let id: Id = paths.dag().apply(Op::Not, &[id]);
         // Tests of unrelated values cannot share any work.
         (paths.leaves_of(id).len() < tests.max(3)).then_some(())?;
         let is_defined: Id = paths.reaching(&region, |to| !to.is_dead_end())?;
@@ -251,7 +253,14 @@ impl View for Computation {
         if route.is_some() && kept.iter().any(|value| value.is_phi()) {
             return Err(Declined::OutOfPlace);
         }
-        let added: usize = emitted.builder.built().len() + usize::from(route.is_some());
+        let (root, result) = (site.root, emitted.result);
+        let is_merge: bool = root.next().is_none();
+        let negated: Option<Value> = result
+            .operation()
+            .filter(|it| it.op == Op::Not && is_merge && emitted.builder.built().contains(&result))
+            .map(|it| it.operands[0]);
+        let added: usize =
+            emitted.builder.built().len() + usize::from(route.is_some() && negated.is_none());
         let saved: i64 = dying.len() as i64 - (kept.len() + added) as i64;
         if saved < i64::from(!wins_ties) {
             return Err(Declined::NoGainOnTarget);
@@ -259,8 +268,7 @@ impl View for Computation {
         let new: Vec<Value> = emitted.builder.finish();
         survey.note_placed(&new);
         Reused::below(site, &emitted.reused).adapt(survey, site, rewrite, &new, &emitted.freezes);
-        let (root, result) = (site.root, emitted.result);
-        if root.next().is_some() {
+        if !is_merge {
             seeing_unread_values(root, false).into_iter().for_each(Value::hide_from_debugger);
             if new.contains(&result) {
                 result.take_name_of(root);
@@ -271,7 +279,10 @@ impl View for Computation {
         let Some((block, exits)) = route else {
             return Ok(Change { instructions_saved: saved, flow: Flow::Loosened });
         };
-        block.reroute((exits.len() > 1).then_some(result), exits);
+        match negated {
+            Some(condition) => block.reroute(Some(condition), &[exits[1], exits[0]]),
+            None => block.reroute(is_merge.then_some(result), exits),
+        }
         Ok(Change { instructions_saved: saved, flow: Flow::Rewired })
     }
 }
