@@ -15,7 +15,9 @@ OPAQUE_CALLEE = r"(?:%|@(?!llvm\.)|@llvm\.(?:mem|lifetime|prefetch))"
 REPLACED = [
     re.compile(rf"{RESULT}load (?:volatile )?{TYPE},"),
     re.compile(rf"{RESULT}(?:tail )?call [^@%{{]*?{TYPE} (?:\([^()]*\) )?{OPAQUE_CALLEE}"),
-    re.compile(rf"{RESULT}(?P<type>store|getelementptr) "),
+    re.compile(rf"{RESULT}(?P<type>store) "),
+    # With a vector operand, the result is a vector of pointers.
+    re.compile(rf"{RESULT}(?P<type>getelementptr) (?!.*, <\d)"),
 ]
 RESULT_TYPES = {"store": "void", "getelementptr": "ptr"}
 # What a parenthesis follows is a callee.
