@@ -14,9 +14,9 @@ use std::thread::available_parallelism;
 
 const EXAMPLES: &str = "\
 Examples:
-  simba-mine build/ir -o mined            then open mined/report.html
+  simba-mine build -o mined               then open mined/report.html
 
-  simba-mine harvest build/ir -o mined    the same in stages, for several machines
+  simba-mine harvest build -o mined       the same in stages, for several machines
   simba-mine solve --shard 1/2 -o mined
   simba-mine solve --shard 2/2 -o mined
   simba-mine merge -o mined
@@ -62,7 +62,7 @@ enum Command {
 
 #[derive(Args)]
 struct Sources {
-    /// Files of IR, and folders to search for .ll and .bc files
+    /// Files of IR, LTO objects and archives, or folders to search for them, one for each project
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
     /// How hard to look

@@ -20,7 +20,10 @@ mod write;
 pub use driver::Pass;
 pub use harvest::Found;
 pub use heap::keep_freed_memory;
-pub use ir::{IrError, LARGEST_FILE, Location, Module, version};
+pub use ir::{
+    Content, Embedded, IrError, LARGEST_FILE, Location, Module, bitcode_in, how_to_get_bitcode,
+    version,
+};
 pub use read::Question;
 pub use remark::Remark;
 pub use report::Report;

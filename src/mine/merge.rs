@@ -1,7 +1,7 @@
 //! The last stage: finds are minimized, merged by shape, generalized, ranked and written.
 
 use super::error::Error;
-use super::export::{self, Rule, Study};
+use super::export::{self, Study};
 use super::family::{self, Family};
 use super::minimize::{Minimal, minimize};
 use super::pair::Pair;
@@ -27,11 +27,10 @@ pub fn merge(run: &Run) -> Result<(), Error> {
     memo.complete(run, "generalizing", &keys, |at| {
         Ok(Study::of(&families[at].shape, &fillings(&families[at])))
     })?;
-    let studies: Vec<(usize, Study)> = memo.results(&keys)?;
-    let rules: Vec<Rule> =
-        studies.iter().map(|(at, study)| Rule::new(&families[*at], study)).collect();
+    let studies: Vec<(&Family, Study)> =
+        memo.results(&keys)?.into_iter().map(|(at, study)| (&families[at], study)).collect();
 
-    let headline: String = export::write(run.folder, rules, &corpus.census()?)?;
+    let headline: String = export::write(run.folder, &studies, &corpus.census()?)?;
     let unfit: usize = finds.len() - minimal.len() + families.len() - studies.len();
     (run.tell)(Event::Done(format!("rewrites: {}, {unfit} unfit to be a rule", finds.len())));
     (run.tell)(Event::Done(headline));

@@ -9,6 +9,8 @@ mod export;
 mod family;
 mod general;
 mod harvest;
+mod inputs;
+mod kinship;
 mod merge;
 mod minimize;
 mod pair;
@@ -17,6 +19,7 @@ mod scale;
 mod shape;
 mod solve;
 mod state;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod verify;

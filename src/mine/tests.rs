@@ -1,5 +1,6 @@
 use super::export::{Named, Rule, ir, souper};
 use super::general::generalize;
+use super::kinship::are_kin;
 use super::minimize::minimize;
 use super::pair::Pair;
 use super::shape::{Filling, Shape};
@@ -118,7 +119,28 @@ fn a_rule_is_proved_at_the_width_of_each_find_that_it_covers() {
 #[test]
 fn widths_become_terms() {
     let (rule, _) = general(&[pair(32, "x 31 ashr 31 lshr", "x 31 lshr", &[])]).unwrap();
-    assert!(rule.starts_with("(x >>s C1) >>u C2 => x >>u C2; if (C2 + 1) == N;"), "{rule}");
+    assert!(rule.starts_with("(x >>s C1) >>u (N - 1) => x >>u (N - 1); proved"), "{rule}");
+}
+
+#[test]
+fn an_equation_becomes_a_term_on_the_left() {
+    let (rule, covers) = general(&[pair(16, "x 77 add -77 add", "x", &[])]).unwrap();
+    assert!(rule.starts_with("(x + C1) + -C1 => x; proved") && covers == [true], "{rule}");
+}
+
+#[test]
+fn a_bound_that_only_a_fact_has_is_no_symbol() {
+    let (rule, _) = general(&[pair(32, "x 5 ashr", "x 5 lshr", &["#-1 x slt"])]).unwrap();
+    assert!(rule.starts_with("x >>s C1 => x >>u C1; given -1 <s x; proved"), "{rule}");
+}
+
+#[test]
+fn special_cases_are_kin_and_other_ideas_are_not() {
+    let rule = pair(32, "x y add z sub", "x z sub y add", &[]);
+    assert!(are_kin(&rule, &pair(8, "y y mul x add.nsw 5 sub", "x 5 sub y y mul add", &[])));
+    assert!(are_kin(&rule, &pair(8, "x y add z sub", "x z y sub sub", &[])));
+    assert!(!are_kin(&rule, &pair(32, "x y add y sub", "x", &[])));
+    assert!(!are_kin(&pair(8, "x 7 and", "x 1 add", &[]), &pair(8, "x 7 and", "x 1 lshr", &[])));
 }
 
 #[test]

@@ -1,6 +1,9 @@
 //! `simba-mine` and `simba-opt --verify`, as their users run them.
 #![cfg(feature = "llvm")]
 
+mod input;
+mod ranking;
+
 use rusqlite::Connection;
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -33,6 +36,7 @@ impl Workspace {
     fn start(&self, program: &str, arguments: &str) -> Child {
         let mut command = Command::new(program);
         command.current_dir(self.0.path()).args(arguments.split(' '));
+        command.env("SIMBA_CACHE", "off").env_remove("SIMBA_OPTIONS");
         command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
     }
 
@@ -83,7 +87,9 @@ fn finds_become_merged_general_ranked_and_proved_rules() {
     work.mine("ir -o out", 0);
     let rules = work.rules("out");
     assert_eq!(rules.len(), 3);
-    assert!(rules.is_sorted_by_key(|rule| -rule["score"].as_f64().unwrap()));
+    assert!(
+        rules.is_sorted_by_key(|it| (it["known_to_llvm"] == true, -it["score"].as_f64().unwrap()))
+    );
     let scaled = found_in(&rules, "scaled_32");
     assert_eq!((&scaled["occurrences"], &scaled["known_to_llvm"]), (&2.into(), &false.into()));
     assert_eq!(scaled["general"]["target"], "x <u C2");
@@ -103,13 +109,13 @@ fn finds_become_merged_general_ranked_and_proved_rules() {
 #[test]
 fn profile_counts_weigh_in_the_rank() {
     let work = Workspace::new();
-    let profiled = CORPUS.replace("i8 %y) {", "i8 %y) !prof !0 {");
+    let profiled = CORPUS.replace("(i32 %x) {", "(i32 %x) !prof !0 {");
     work.write("ir/corpus.ll", &(profiled + "!0 = !{!\"function_entry_count\", i64 5000}\n"));
     work.mine("ir -o out", 0);
     let first = &work.rules("out")[0];
     assert_eq!(
         (&first["locations"][0]["function"], &first["weight"]),
-        (&"known".into(), &5000.into())
+        (&"scaled_32".into(), &5001.into())
     );
 }
 
@@ -161,7 +167,7 @@ fn bad_files_are_named_skipped_and_counted() {
     for expected in ["ir/broken.ll:2", "ir/cut.bc", "absent.ll", "files: 1 read, 4 skipped"] {
         assert!(output.contains(expected), "{output}");
     }
-    assert!(work.mine("absent -o out", 1).contains("no .ll or .bc file is at absent"));
+    assert!(work.mine("absent -o out", 1).contains("no LLVM IR is at absent"));
     work.mine("merge -o out", 0);
     assert_eq!(work.rules("out").len(), 3);
 }

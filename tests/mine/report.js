@@ -3,7 +3,7 @@ async function test() {
   const expect = (what, actual, expected) => {
     if (String(actual) !== String(expected)) throw `${what}: ${actual}, not ${expected}`;
   };
-  const visible = () => [...document.querySelectorAll("article")].filter(it => it.offsetHeight);
+  const visible = () => [...document.querySelectorAll("main > article")].filter(it => it.offsetHeight);
   const column = name => visible().map(it => Number(it.dataset[name]));
   const choose = (name, value) => {
     const control = document.querySelector(`[name=${name}]`);
@@ -13,10 +13,12 @@ async function test() {
 
   expect("title after a name with a script in it", document.title, "Mined rewrite rules");
   expect("things loaded", performance.getEntriesByType("resource").length, 0);
+  expect("first view", [...new Set(visible().map(it => it.dataset.status))], "missed");
+  choose("status", "");
   expect("ranks", column("rank"), [1, 2, 3]);
   expect("pictures", [...document.querySelectorAll("svg")].filter(it => it.clientHeight).length, 6);
 
-  for (const order of ["saving", "occurrences"]) {
+  for (const order of ["saving", "places", "occurrences"]) {
     choose("order", order);
     expect(`order by ${order}`, column(order), column(order).sort((a, b) => b - a));
   }
@@ -32,12 +34,14 @@ async function test() {
 
   const copies = [];
   navigator.clipboard.writeText = async text => copies.push(text);
-  const [rule, ir] = visible()[0].querySelectorAll("button");
+  const [rule, ir, draft] = visible()[0].querySelectorAll("button");
   rule.click();
   ir.click();
+  draft.click();
   await new Promise(resolve => setTimeout(resolve, 100));
   expect("copied rule", copies[0].includes("=>  x <u C2\n"), true);
   expect("copied IR", copies[1].includes("define i1 @tgt("), true);
+  expect("copied draft", copies[2].startsWith("# Missed fold"), true);
   expect("button", rule.textContent, "Copied");
 }
 

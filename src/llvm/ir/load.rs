@@ -1,22 +1,22 @@
 //! Reading and checking `.ll` and `.bc` files.
 
+use super::advice::{self, how_to_get_bitcode};
+use super::container::{Content, bitcode_in};
+use super::excerpt::{self, DEEPEST_NESTING};
 use super::module::take_message;
-use super::{IrError, Module, c_string, version};
+use super::{IrError, Module, c_string};
 use crate::text;
 use llvm_sys::analysis::{LLVMVerifierFailureAction, LLVMVerifyModule};
 use llvm_sys::core::{LLVMContextCreate, LLVMCreateMemoryBufferWithMemoryRangeCopy};
 use llvm_sys::debuginfo::LLVMStripModuleDebugInfo;
 use llvm_sys::support::LLVMParseCommandLineOptions;
-use std::ffi::c_char;
+use std::ffi::{CStr, c_char};
 use std::path::Path;
 use std::ptr::null_mut;
 use std::sync::Once;
 
 /// LLVM needs ten times a file's size in memory, and the largest real modules stay far below this.
 pub const LARGEST_FILE: u64 = 4 << 30;
-
-/// LLVM's parser recurses on brackets. Real types and constants nest a few dozen deep.
-const DEEPEST_NESTING: usize = 1_000;
 
 impl Module {
     /// Reads a `.ll` or `.bc` file, whatever its name; `-` is standard input.
@@ -30,19 +30,48 @@ impl Module {
 
     /// Parses and verifies text or bitcode. Errors call it `name`.
     pub fn parse(bytes: &[u8], name: &str) -> Result<Module, IrError> {
-        if is_bitcode(bytes) {
-            return Module::parse_unverified(bytes, name)?.verified(b"", name);
+        let refusal = |cause: String| IrError(format!("{name}: error: {cause}"));
+        let native =
+            || refusal(format!("this is machine code, not LLVM IR; {}", how_to_get_bitcode()));
+        match Content::of(bytes) {
+            Content::Bitcode => Module::parse_unverified(bytes, name)?.verified(b"", name),
+            Content::Other => Module::parse_text(text::normalize(bytes), name),
+            Content::Program => Err(native()),
+            kind => match bitcode_in(bytes, name).map_err(refusal)?.first() {
+                None => Err(native()),
+                Some(_) if kind == Content::Archive => {
+                    Err(refusal("this is an archive; take its modules out with 'ar x'".to_owned()))
+                }
+                Some(only) => Module::parse_unverified(&only.bitcode, name)?.verified(b"", name),
+            },
         }
-        let source: Vec<u8> = text::normalize(bytes);
-        if let Some(line) = too_deep_line(&source) {
+    }
+
+    fn parse_text(mut source: Vec<u8>, name: &str) -> Result<Module, IrError> {
+        if let Some(line) = excerpt::too_deep_line(&source) {
             let cause: String = format!("brackets nest deeper than the limit of {DEEPEST_NESTING}");
             return Err(IrError(format!("{name}:{line}: error: {cause}")));
         }
-        Module::parse_unverified(&source, name)?.verified(&source, name)
+        let note: Option<String> = excerpt::complete(&mut source);
+        let explain = |IrError(error): IrError| {
+            let source = String::from_utf8_lossy(&source);
+            IrError(
+                match (advice::as_other_language(&source, name), advice::hint(&source, &error)) {
+                    (Some(cause), _) => format!("{name}: error: {cause}"),
+                    (None, Some(hint)) => format!("{error}\nnote: {hint}"),
+                    (None, None) => error,
+                },
+            )
+        };
+        let module: Module = Module::parse_unverified(&source, name).map_err(explain)?;
+        let mut module: Module = module.verified(&source, name)?;
+        // What is left of an excerpt's debug information is seldom valid, and needs no second note.
+        module.warning = note.map(|note| format!("{name}: {note}")).or(module.warning.take());
+        Ok(module)
     }
 
     fn parse_unverified(bytes: &[u8], name: &str) -> Result<Module, IrError> {
-        leave_verifying_to_us();
+        configure_reader();
         let mut message: *mut c_char = null_mut();
         // SAFETY: the parser takes over the buffer, which is a copy, and the context the module.
         unsafe {
@@ -56,7 +85,7 @@ impl Module {
             if parse(module.context, buffer, &mut module.raw, &mut message) == 0 {
                 return Ok(module);
             }
-            Err(IrError(shortened(&take_message(message)) + &newer_llvm_hint(bytes)))
+            Err(IrError(shortened(&take_message(message))))
         }
     }
 
@@ -91,16 +120,14 @@ impl Module {
     }
 }
 
-/// LLVM's reader verifies a module that has debug information, and aborts if it is invalid.
-fn leave_verifying_to_us() {
+/// LLVM's reader verifies a module that has debug information, and aborts if it is invalid. So we
+/// verify instead. And it refuses an excerpt, unless told to make up for what that lacks.
+fn configure_reader() {
     static DONE: Once = Once::new();
-    let arguments = [c"simba".as_ptr(), c"-disable-auto-upgrade-debug-info".as_ptr()];
+    let arguments =
+        [c"simba", c"-disable-auto-upgrade-debug-info", c"-allow-incomplete-ir"].map(CStr::as_ptr);
     // SAFETY: the strings are static.
-    DONE.call_once(|| unsafe { LLVMParseCommandLineOptions(2, arguments.as_ptr(), c"".as_ptr()) });
-}
-
-fn is_bitcode(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"BC\xC0\xDE") || bytes.starts_with(b"\xDE\xC0\x17\x0B")
+    DONE.call_once(|| unsafe { LLVMParseCommandLineOptions(3, arguments.as_ptr(), c"".as_ptr()) });
 }
 
 /// A diagnostic quotes its line, which in a file that is not IR can be megabytes of anything.
@@ -126,38 +153,4 @@ fn quoted_line(source: &[u8], message: &str) -> Option<usize> {
     let source = String::from_utf8_lossy(source);
     let mut lines = source.lines().zip(1..).filter(|(line, _)| words(line) == quoted);
     lines.next().filter(|_| lines.next().is_none()).map(|(_, number)| number)
-}
-
-/// The line on which brackets, outside of strings and comments, first nest too deep.
-fn too_deep_line(source: &[u8]) -> Option<usize> {
-    let (mut depth, mut line): (usize, usize) = (0, 1);
-    let mut skip_until: Option<u8> = None;
-    for &byte in source {
-        line += usize::from(byte == b'\n');
-        match (skip_until, byte) {
-            (Some(end), _) => skip_until = (byte != end).then_some(end),
-            (None, b';') => skip_until = Some(b'\n'),
-            (None, b'"') => skip_until = Some(b'"'),
-            (None, b'(' | b'[' | b'{' | b'<') if depth == DEEPEST_NESTING => return Some(line),
-            (None, b'(' | b'[' | b'{' | b'<') => depth += 1,
-            (None, b')' | b']' | b'}' | b'>') => depth = depth.saturating_sub(1),
-            (None, _) => {}
-        }
-    }
-    None
-}
-
-/// What to add to a parse error if the text names a compiler that is newer than this LLVM.
-/// The bitcode reader names both versions itself.
-fn newer_llvm_hint(source: &[u8]) -> String {
-    let major = |text: &str| text.split('.').next()?.parse::<u32>().ok();
-    let source = String::from_utf8_lossy(source);
-    let theirs: Option<u32> = source.split_once("clang version ").and_then(|(_, rest)| major(rest));
-    match (theirs, major(&version())) {
-        (Some(theirs), Some(ours)) if theirs > ours => format!(
-            "\nnote: this IR is from LLVM {theirs}, and this program reads up to LLVM {ours}; \
-             compile the source with clang-{ours}"
-        ),
-        _ => String::new(),
-    }
 }

@@ -4,10 +4,14 @@
 //! two rules that `llvm` keeps: no handle leaves it, and none is used after its object is erased.
 //! Where LLVM needs one kind of value, the method checks the kind first.
 
+mod advice;
 mod analyses;
 mod annotation;
+mod assembly;
 mod builder;
+mod container;
 pub mod edges;
+mod excerpt;
 mod function;
 mod knowledge;
 mod lanes;
@@ -22,9 +26,11 @@ mod specimen;
 mod value;
 pub mod vector;
 
+pub use advice::how_to_get_bitcode;
 pub use analyses::{Analyses, SourcePlace};
 pub use annotation::{Annotation, AnnotationKind};
 pub use builder::Builder;
+pub use container::{Content, Embedded, bitcode_in};
 pub use function::{Block, Function};
 pub use knowledge::Knowledge;
 pub use load::LARGEST_FILE;

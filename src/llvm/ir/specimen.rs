@@ -40,6 +40,14 @@ impl Module {
         self.instructions().into_iter().map(Value::text).collect()
     }
 
+    /// The operators of the instructions, whatever their order, operands and flags.
+    pub fn operators(&self) -> Vec<&'static str> {
+        let operations = self.instructions().into_iter().filter_map(Value::operation);
+        let mut names: Vec<&str> = operations.map(|operation| operation.op.name()).collect();
+        names.sort_unstable();
+        names
+    }
+
     /// The text of the only function. Intrinsics need no declaration.
     pub fn definition(&self) -> String {
         Value(self.functions()[0].0).text() + "\n"

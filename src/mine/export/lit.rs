@@ -7,7 +7,7 @@ use crate::mine::pair::Pair;
 use serde::{Deserialize, Serialize};
 
 /// Plain `instcombine` aborts `opt` on input that it would need a second round for.
-const PASSES: &str = "instcombine<no-verify-fixpoint>";
+pub const INSTCOMBINE: &str = "instcombine<no-verify-fixpoint>";
 
 #[derive(Serialize, Deserialize)]
 pub struct LitTest {
@@ -32,14 +32,14 @@ impl LitTest {
         let LitTest { source, checks, .. } = self;
         let failure: &str = if self.passes { "" } else { "; XFAIL: *\n" };
         format!(
-            "; RUN: opt -passes='{PASSES}' -S < %s | FileCheck %s\n{failure}\n{comment}\n\
+            "; RUN: opt -passes='{INSTCOMBINE}' -S < %s | FileCheck %s\n{failure}\n{comment}\n\
              ; CHECK-LABEL: @src(\n{checks}{source}"
         )
     }
 }
 
 fn checks(mut module: Module) -> Result<String, IrError> {
-    module.run_passes(PASSES)?;
+    module.run_passes(INSTCOMBINE)?;
     module.name_results(|number| format!("[[T{number}]]"));
     // LLVM puts such a name in quotes.
     let check = |line: String| {

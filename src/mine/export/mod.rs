@@ -2,8 +2,10 @@
 
 pub mod ir;
 mod lit;
+mod machine;
 mod page;
 mod picture;
+mod rank;
 mod rule;
 pub mod souper;
 mod statement;
@@ -14,19 +16,28 @@ pub use rule::Rule;
 pub use statement::Named;
 pub use study::Study;
 
+use super::family::Family;
 use super::state::{self, Census};
 use crate::atomic;
 use crate::mine::error::{At, Error};
 use askama::Template;
-use page::Page;
+use page::{IssueDraft, Page};
 use rustc_hash::FxHashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// Ranks the `rules` and writes them to `folder`. Returns what the user should hear of them.
-pub fn write(folder: &Path, mut rules: Vec<Rule>, census: &Census) -> Result<String, Error> {
-    rules.sort_by(|a, b| b.score.total_cmp(&a.score).then_with(|| a.id.cmp(&b.id)));
-    rules.iter_mut().zip(1..).for_each(|(rule, rank)| rule.rank = rank);
+/// Makes rules, ranks them and writes them to `folder`. Returns what the user should hear of them.
+pub fn write(
+    folder: &Path,
+    studied: &[(&Family, Study)],
+    census: &Census,
+) -> Result<String, Error> {
+    let drafted = |(family, study): &(&Family, Study)| {
+        let rule: Rule = Rule::new(family, study);
+        Rule { draft: IssueDraft { rule: &rule, pair: &study.ir }.to_string(), ..rule }
+    };
+    let mut rules: Vec<Rule> = studied.iter().map(drafted).collect();
+    rank::rank(&mut rules);
 
     let write_each = |name: &str, ending: &str, text: fn(&Rule) -> Option<&String>| {
         let file = |rule| Some((format!("{}.{ending}", Rule::stem(rule)), text(rule)?));
@@ -44,9 +55,9 @@ pub fn write(folder: &Path, mut rules: Vec<Rule>, census: &Census) -> Result<Str
     Ok(match rules.len() {
         0 => format!("no rules: {}", page.why_nothing()),
         all => format!(
-            "rules: {all}, {} missed by LLVM, {} with symbolic constants; see {}",
+            "rules: {all} for {} causes, {} of those missed by LLVM; see {}",
+            page.causes(),
             page.missed(),
-            page.symbolic(),
             report.display(),
         ),
     })

@@ -1,8 +1,10 @@
-//! `report.html`. The template escapes every text, and the page's script only reads text.
+//! `report.html`, and a rule's draft report. The page's templates escape every text, and its script
+//! only reads text.
 
 use super::rule::Rule;
 use crate::mine::state::Census;
 use askama::Template;
+use rustc_hash::FxHashMap;
 
 #[derive(Template)]
 #[template(path = "report.html")]
@@ -11,13 +13,46 @@ pub struct Page<'a> {
     pub census: &'a Census,
 }
 
+/// A rule, and the others with its cause.
+#[derive(Template)]
+#[template(path = "rule.html")]
+struct Card<'a> {
+    rule: &'a Rule,
+    beneath: Vec<Card<'a>>,
+}
+
+impl askama::filters::HtmlSafe for Card<'_> {}
+
+/// For LLVM's issue tracker, in Markdown.
+#[derive(Template)]
+#[template(path = "draft.md")]
+pub struct IssueDraft<'a> {
+    pub rule: &'a Rule,
+    /// `@src` and `@tgt`.
+    pub pair: &'a str,
+}
+
 impl Page<'_> {
-    pub fn missed(&self) -> usize {
-        self.rules.iter().filter(|rule| !rule.known_to_llvm).count()
+    fn cards(&self) -> Vec<Card<'_>> {
+        let mut beneath: FxHashMap<Option<&str>, Vec<Card>> = FxHashMap::default();
+        for rule in self.rules {
+            let card: Card = Card { rule, beneath: Vec::new() };
+            beneath.entry(rule.beneath.as_deref()).or_default().push(card);
+        }
+        let mut heads: Vec<Card> = beneath.remove(&None).unwrap_or_default();
+        for head in &mut heads {
+            head.beneath = beneath.remove(&Some(head.rule.id.as_str())).unwrap_or_default();
+        }
+        heads
     }
 
-    pub fn symbolic(&self) -> usize {
-        self.rules.iter().filter(|rule| rule.form() == "symbolic").count()
+    /// The causes whose best rule LLVM misses.
+    pub fn missed(&self) -> usize {
+        self.rules.iter().filter(|rule| !rule.known_to_llvm && rule.beneath.is_none()).count()
+    }
+
+    pub fn causes(&self) -> usize {
+        self.rules.iter().filter(|rule| rule.beneath.is_none()).count()
     }
 
     pub fn why_nothing(&self) -> &'static str {

@@ -1,5 +1,6 @@
 //! A rule as it is exported: one line of `rules.jsonl`.
 
+use super::machine::MachineCode;
 use super::picture::{self, Picture};
 use super::souper;
 use super::statement::{Named, Statement};
@@ -7,17 +8,24 @@ use super::study::Study;
 use crate::bv::{Op, Width};
 use crate::expr::{Goal, Id, Weight};
 use crate::llvm;
-use crate::mine::family::{Family, Tally};
+use crate::mine::family::Family;
 use crate::mine::general::General;
 use crate::mine::pair::Pair;
 use crate::mine::shape::Filling;
-use crate::mine::state::Occurrence;
+use crate::mine::state::{Key, Occurrence};
+use crate::mine::tally::Tally;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 
 /// Fields may be added within a version. Any other change needs a new one.
 const VERSION: u32 = 1;
 
 const ID_BYTES: usize = 6;
+
+const MOST_LOCATIONS: usize = 20;
+
+/// A rule that is proved at no type as wide as this serves few programs.
+const COMMON_WIDTH: Width = Width::of(32);
 
 /// The fields are documented in `docs/mining.md`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -38,6 +46,29 @@ pub struct Rule {
     pub locations: Vec<Occurrence>,
     pub ir: String,
     pub souper: Option<String>,
+    // These came later.
+    #[serde(default)]
+    pub places: usize,
+    #[serde(default)]
+    pub projects: usize,
+    #[serde(default)]
+    pub beneath: Option<String>,
+    #[serde(default)]
+    pub only_narrow: bool,
+    #[serde(default)]
+    pub lenses: BTreeSet<String>,
+    #[serde(default)]
+    pub recombined: Option<String>,
+    #[serde(default)]
+    pub machine_code: Vec<MachineCode>,
+    #[serde(default)]
+    pub draft: String,
+    /// The instance.
+    #[serde(skip)]
+    pub pair: Option<Pair>,
+    /// See [`Tally::anchors`].
+    #[serde(skip)]
+    pub anchors: BTreeSet<Key>,
     #[serde(skip)]
     pub lit: String,
     /// Of the source and of the target.
@@ -53,7 +84,7 @@ pub struct Variant {
 }
 
 impl Rule {
-    /// It has no rank yet.
+    /// It has no rank and no draft yet.
     pub fn new(Family { key, shape, members }: &Family, study: &Study) -> Rule {
         let general: &Option<General> = &study.general;
         let mut tally: Tally = Tally::default();
@@ -76,15 +107,18 @@ impl Rule {
             let add: Weight = Goal::Speed.weight_of_op(Op::Add, Width::BOOL, false);
             (100.0 * cost / f64::from(add.0)).round() / 100.0
         };
+        let scales =
+            general.as_ref().map_or(std::slice::from_ref(&members[0].0.scale), |it| &it.scales);
+        let widest: Option<&Width> = scales.iter().flat_map(|scale| &scale.0).max();
         let comment: String = statement.text("; ");
         Rule {
             version: VERSION,
             rank: 0,
             id: key[..ID_BYTES].iter().map(|byte| format!("{byte:02x}")).collect(),
-            score: in_adds(tally.saved[1] as f64),
+            score: in_adds(tally.score() as f64),
             occurrences: tally.occurrences,
             weight: tally.weight.try_into().unwrap_or(u64::MAX),
-            saving: in_adds(tally.saved[0] as f64 / tally.occurrences as f64),
+            saving: in_adds(tally.saved as f64 / tally.occurrences as f64),
             known_to_llvm: study.is_known,
             llvm_version: llvm::version(),
             general: general.is_some().then_some(statement),
@@ -94,11 +128,21 @@ impl Rule {
                 .filter(|&n| !is_covered(n))
                 .map(|n| variant(&members[n]))
                 .collect(),
-            locations: tally.places,
+            locations: tally.places().into_iter().take(MOST_LOCATIONS).cloned().collect(),
             ir: format!("{comment}\n{}", study.ir),
             souper: souper::replacement(&pair).map(|text| format!("{comment}\n{text}")),
             lit: study.test.text(&comment),
             pictures: picture::both_sides(&named()),
+            places: tally.places().len(),
+            projects: tally.projects.len(),
+            beneath: None,
+            only_narrow: widest.is_some_and(|&widest| widest < COMMON_WIDTH),
+            lenses: tally.lenses,
+            recombined: study.recombined.clone(),
+            machine_code: study.machine_code.clone(),
+            draft: String::new(),
+            anchors: tally.anchors,
+            pair: Some(pair),
         }
     }
 

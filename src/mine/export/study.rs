@@ -1,6 +1,8 @@
 //! All that is worked out for a family, by the prover and by the linked LLVM.
 
-use super::{ir, lit};
+use super::ir;
+use super::lit::{INSTCOMBINE, LitTest};
+use super::machine::MachineCode;
 use crate::expr::Weight;
 use crate::llvm::{IrError, Module};
 use crate::mine::general::{self, General};
@@ -19,7 +21,10 @@ pub struct Study {
     pub ir: String,
     /// Whether `-O3` makes the source as cheap as the target.
     pub is_known: bool,
-    pub test: lit::LitTest,
+    /// What InstCombine makes of the target, if that has other operators.
+    pub recombined: Option<String>,
+    pub machine_code: Vec<MachineCode>,
+    pub test: LitTest,
 }
 
 impl Study {
@@ -38,6 +43,20 @@ impl Study {
         module.run_passes("default<O3>")?;
         // If LLVM turns the target into something dearer, it has its reasons to keep the source.
         let is_known: bool = module.weight_of("src")? <= target.max(module.weight_of("tgt")?);
-        Ok(Study { general: None, ir, is_known, test: lit::LitTest::of(pair)? })
+        Ok(Study {
+            general: None,
+            ir,
+            is_known,
+            recombined: recombined(ir::function(pair, "tgt", pair.target, &pair.existing)?)?,
+            machine_code: MachineCode::of(&ir::sides(pair)?),
+            test: LitTest::of(pair)?,
+        })
     }
+}
+
+/// A new order of operands, or a new flag, is no change.
+fn recombined(mut target: Module) -> Result<Option<String>, IrError> {
+    let before: Vec<&str> = target.operators();
+    target.run_passes(INSTCOMBINE)?;
+    Ok((target.operators() != before).then(|| target.definition()))
 }

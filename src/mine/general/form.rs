@@ -7,6 +7,7 @@ use crate::mine::pair::Pair;
 use crate::mine::scale::Scale;
 use crate::mine::shape::Shape;
 use crate::prove::{self, Proof, Witness};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 /// Z3's resource units for one width.
@@ -75,6 +76,30 @@ impl Form {
                 Status::Refuted(Case { symbols: symbols.collect(), ..widths })
             }
         }
+    }
+
+    /// With `new` in place of `old`, which it does not contain. If that is a symbol, the later ones
+    /// move up.
+    pub fn replacing(&self, old: Id, new: Id) -> Form {
+        let mut terms: Terms = Terms::default();
+        let mut copies: FxHashMap<Id, Id> = FxHashMap::default();
+        for &(leaf, id) in self.terms.leaves.iter().filter(|&&(_, id)| id != old) {
+            let copy: Id = match leaf {
+                Leaf::Symbol(_) => terms.add_symbol(self.terms.dag.width(id)),
+                _ => terms.add_leaf(leaf, self.terms.dag.width(id)),
+            };
+            terms.units.extend(self.terms.units.get(&id).map(|&unit| (copy, unit)));
+            copies.insert(id, copy);
+        }
+        let mut copy = |root: Id, copies: &FxHashMap<Id, Id>| {
+            terms.dag.import_with(&self.terms.dag, root, |dag, id, node| {
+                copies.get(&id).copied().unwrap_or_else(|| dag.intern(node))
+            })
+        };
+        copies.insert(old, copy(new, &copies));
+        let [slots, precondition] = [&self.slots, &self.precondition]
+            .map(|roots| roots.iter().map(|&root| copy(root, &copies)).collect());
+        Form { terms, slots, precondition }
     }
 
     fn literals_fit(&self, scale: &Scale) -> bool {

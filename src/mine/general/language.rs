@@ -80,7 +80,7 @@ pub fn example(terms: &Terms, case: &Case, output: u128, demanded: u128) -> Exam
 }
 
 /// Adds to `terms` one of this nominal `width` that fits the `examples`, which are all at `scale`,
-/// and that `accepts` takes.
+/// that is sensible, and that `accepts` takes.
 pub fn synthesize(
     terms: &mut Terms,
     width: Width,
@@ -96,7 +96,11 @@ pub fn synthesize(
             return Verdict::Counterexample(missed.clone());
         }
         let term: Id = program.build(&nominal, &mut terms.dag, &leaves);
-        if accepts(terms, term) { Verdict::Accept } else { Verdict::Reject }
+        if terms.sensible()[term.index()] && accepts(terms, term) {
+            Verdict::Accept
+        } else {
+            Verdict::Reject
+        }
     };
     let settings: Settings =
         Settings { max_cost: MOST_COST, max_work: MOST_WORK, guided: false, ..Settings::default() };

@@ -3,7 +3,7 @@
 //! A *plan* says which constants become symbols. *Evidence* from the *lab*, at a few bits, sorts
 //! their values into right and wrong. From those the target's constants are synthesized and a
 //! precondition is learnt. The result is a guess until it is proved, width by width, and each
-//! counterexample goes back to the learner.
+//! counterexample goes back to the learner. A proved rule is then *polished*.
 
 mod conjecture;
 mod conjunction;
@@ -12,9 +12,11 @@ mod form;
 mod lab;
 mod language;
 mod plan;
+mod polish;
 mod precondition;
 mod results;
 mod terms;
+mod unit;
 mod vocabulary;
 
 pub use form::Form;
@@ -108,7 +110,7 @@ impl Generalizer<'_> {
         let form: Form = plan.form(&plan.terms, &[])?;
         let is_proved = |scale: &&Scale| matches!(form.prove(self.shape, scale), Status::Proved);
         let scales: Vec<Scale> = self.scales.iter().filter(is_proved).cloned().collect();
-        self.conclude(&plan, form, scales)
+        self.conclude(form, scales)
     }
 
     /// Plans and learns, again without each symbol that turns out to have no freedom.
@@ -157,21 +159,24 @@ impl Generalizer<'_> {
                     }
                 }
             }
-            return conjecture
-                .is_presentable()
-                .then(|| self.conclude(&conjecture.plan, form, proved))?;
+            return conjecture.is_presentable().then(|| self.conclude(form, proved))?;
         }
         None
     }
 
-    fn conclude(&self, plan: &Plan, form: Form, scales: Vec<Scale>) -> Option<General> {
-        let covers = |find: &Filling| {
-            scales.contains(&find.scale)
-                && plan
-                    .bind(self.shape, find)
-                    .is_some_and(|it| form.terms.satisfy(&form.precondition, &it))
+    fn conclude(&self, form: Form, scales: Vec<Scale>) -> Option<General> {
+        (scales.len() > 1).then_some(())?;
+        let admits = |form: &Form, find: &Filling| {
+            let case = Plan::of(form).bind(self.shape, find);
+            case.is_some_and(|case| form.terms.satisfy(&form.precondition, &case))
         };
+        let holds = |form: &Form| {
+            let is_proved = |scale: &Scale| matches!(form.prove(self.shape, scale), Status::Proved);
+            admits(form, &self.finds[0]) && scales.iter().all(is_proved)
+        };
+        let form: Form = polish::polish(self.shape, &self.finds[0], form, holds);
+        let covers = |find: &Filling| scales.contains(&find.scale) && admits(&form, find);
         let covers: Vec<bool> = self.finds.iter().map(covers).collect();
-        (scales.len() > 1).then_some(General { form, scales, covers })
+        Some(General { form, scales, covers })
     }
 }

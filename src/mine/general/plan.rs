@@ -2,6 +2,7 @@
 
 use super::form::Form;
 use super::terms::{Case, Terms};
+use super::unit::{self, Unit};
 use crate::bv::Width;
 use crate::expr::Id;
 use crate::mine::shape::{Filling, Shape};
@@ -59,6 +60,7 @@ impl Plan {
             };
             plan.slots.push(term);
         }
+        plan.note_units(&unit::of_slots(shape)[..shape.matched]);
         for slot in plan.unknown() {
             if plan.unknown().len() > MOST_UNKNOWN {
                 plan.slots[slot] = plan.kept(home, slot, width(slot), keep.max(Keep::Landmarks));
@@ -66,6 +68,21 @@ impl Plan {
         }
         (plan.unknown().len() <= MOST_UNKNOWN && plan.terms.symbols().count() <= MOST_SYMBOLS)
             .then_some(plan)
+    }
+
+    pub fn of(form: &Form) -> Plan {
+        Plan { terms: form.terms.clone(), slots: form.slots.iter().copied().map(Some).collect() }
+    }
+
+    /// A symbol has the unit of its slots in the pattern, if they agree.
+    fn note_units(&mut self, units: &[Unit]) {
+        for symbol in self.terms.symbols().collect::<Vec<Id>>() {
+            let own: Vec<&Unit> =
+                self.slots_of(symbol).filter_map(|slot| units.get(slot)).collect();
+            if own.iter().all(|&unit| unit == own[0]) {
+                self.terms.units.insert(symbol, *own[0]);
+            }
+        }
     }
 
     fn kept(&mut self, home: &Filling, slot: usize, width: Width, keep: Keep) -> Option<Id> {

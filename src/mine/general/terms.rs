@@ -1,8 +1,10 @@
 //! Expressions over a rule's symbolic constants and widths. A compiler folds them while it matches.
 
+use super::unit::{self, Unit};
 use crate::bv::{Lane, Op, Signature, Width};
 use crate::expr::{Dag, Id, Kind, Node};
 use crate::mine::scale::{self, Scale};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 /// This many cases are evaluated together, one for each bit of a `u32`.
@@ -52,6 +54,9 @@ pub struct Terms {
     pub dag: Dag,
     /// By input number.
     pub leaves: Vec<(Leaf, Id)>,
+    /// Of the leaves that have one. Only the search needs them.
+    #[serde(skip)]
+    pub units: FxHashMap<Id, Unit>,
 }
 
 impl Terms {
@@ -61,13 +66,15 @@ impl Terms {
         for &width in &nominal.0 {
             let bits = nominal.0.iter().filter(|&&other| other <= width).map(|&it| Leaf::Bits(it));
             for leaf in bits.chain([Leaf::SignedMin, Leaf::SignedMax]) {
-                terms.add_leaf(leaf, width);
+                let id: Id = terms.add_leaf(leaf, width);
+                let unit: Unit = if let Leaf::Bits(_) = leaf { Unit::Count } else { Unit::Word };
+                terms.units.insert(id, unit);
             }
         }
         terms
     }
 
-    fn add_leaf(&mut self, leaf: Leaf, width: Width) -> Id {
+    pub fn add_leaf(&mut self, leaf: Leaf, width: Width) -> Id {
         let id: Id = self.dag.input(self.leaves.len(), width);
         self.leaves.push((leaf, id));
         id
@@ -190,6 +197,11 @@ impl Terms {
 
     pub fn satisfy(&self, conditions: &[Id], case: &Case) -> bool {
         self.admit(conditions, std::slice::from_ref(case))[0]
+    }
+
+    /// By node: whether it keeps counts of bits and words apart.
+    pub fn sensible(&self) -> Vec<bool> {
+        unit::agreement(&self.dag, &self.units)
     }
 
     /// The number of operators in `terms`.

@@ -32,6 +32,8 @@ pub fn conditions(terms: &mut Terms, results: &[Id], anchor: &Case) -> Vec<Id> {
             }
         }
     }
+    let is_sensible: Vec<bool> = terms.sensible();
+    conditions.retain(|id| is_sensible[id.index()]);
     conditions
 }
 

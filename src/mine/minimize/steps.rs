@@ -8,7 +8,7 @@ use crate::mine::pair::Pair;
 /// The simplification with this number, if there are that many.
 pub type Simplification = fn(&Pair, usize) -> Option<Pair>;
 
-pub const STEPS: [Simplification; 7] = [
+pub const STEPS: [Simplification; 8] = [
     without_fact,
     with_input_for_node,
     without_flag,
@@ -16,6 +16,7 @@ pub const STEPS: [Simplification; 7] = [
     with_weaker_fact,
     with_weaker_input,
     without_existing,
+    without_freeze,
 ];
 
 /// The one pair of operands in which two otherwise equal roots differ.
@@ -116,6 +117,14 @@ fn as_input(pair: &Pair, id: Id) -> Input {
         }
     }
     input
+}
+
+fn without_freeze(pair: &Pair, number: usize) -> Option<Pair> {
+    let chosen: Id =
+        pair.dag.ids().filter(|&id| pair.dag[id].op() == Some(Op::Freeze)).nth(number)?;
+    Some(pair.rebuild(Dag::default(), |dag, id, node| {
+        if id == chosen { node.operands()[0] } else { dag.intern(node) }
+    }))
 }
 
 fn without_flag(pair: &Pair, number: usize) -> Option<Pair> {

@@ -1,6 +1,6 @@
 //! The harvest: each distinct cut once, and every place where it occurs.
 
-use super::{Key, damaged, explain, key_of_bytes, open, to_json};
+use super::{Key, damaged, explain, key_of, key_of_bytes, open, to_json};
 use crate::cut::Cut;
 use crate::llvm::{Found, Location};
 use crate::mine::error::{At, Error};
@@ -16,10 +16,12 @@ const FILE: &str = "harvest.sqlite";
 const TABLES: &str = "
     CREATE TABLE IF NOT EXISTS effort (name TEXT NOT NULL);
     CREATE TABLE IF NOT EXISTS files (
-        id INTEGER PRIMARY KEY, key BLOB UNIQUE, name TEXT, error TEXT, is_current INTEGER);
+        id INTEGER PRIMARY KEY, key BLOB UNIQUE, name TEXT, project TEXT, error TEXT, note TEXT,
+        is_current INTEGER);
     CREATE TABLE IF NOT EXISTS cuts (key BLOB PRIMARY KEY, json TEXT NOT NULL);
     CREATE TABLE IF NOT EXISTS sites (
-        file INTEGER, cut BLOB, function TEXT, source TEXT, line INTEGER, col INTEGER, count INTEGER);";
+        file INTEGER, cut BLOB, function TEXT, source TEXT, line INTEGER, col INTEGER, count INTEGER,
+        root INTEGER, lens TEXT);";
 
 /// Where a cut occurs.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -40,11 +42,30 @@ impl fmt::Display for Occurrence {
     }
 }
 
+/// A cut at one of its occurrences.
+pub struct Sighting {
+    pub cut: Key,
+    pub occurrence: Occurrence,
+    /// The number of its root in the module.
+    root: i64,
+    pub project: String,
+    pub lens: String,
+}
+
+impl Sighting {
+    /// Equal for the cuts at one instruction.
+    pub fn root(&self) -> Key {
+        key_of(&(&self.occurrence.module, &self.occurrence.function, self.root))
+    }
+}
+
 /// The size of a harvest.
 pub struct Census {
     pub files: usize,
     /// Why each of the other files could not be read.
     pub skipped: Vec<String>,
+    /// What had to be mended in those that were read.
+    pub notes: Vec<String>,
     pub sites: usize,
     pub cuts: usize,
 }
@@ -92,16 +113,19 @@ impl Corpus {
         self.ask(|db| Ok(db.execute("UPDATE files SET is_current = 1 WHERE key = ?", [key])? > 0))
     }
 
-    /// Adds a file with all cuts that `harvest` hands over, or with the error that it returns.
+    /// Adds a file with all cuts that `harvest` hands over, and the note or error that it returns.
     pub fn add(
         &self,
         key: Key,
         name: &str,
-        harvest: impl FnOnce(&mut dyn FnMut(Found)) -> Result<(), String>,
+        project: &str,
+        harvest: impl FnOnce(&mut dyn FnMut(Found)) -> Result<Option<String>, String>,
     ) -> Result<(), Error> {
         self.ask(|db| {
             let transaction: Transaction = db.unchecked_transaction()?;
-            db.execute("INSERT INTO files (key, name, is_current) VALUES (?, ?, 1)", (key, name))?;
+            let insert: &str =
+                "INSERT INTO files (key, name, project, is_current) VALUES (?, ?, ?, 1)";
+            db.execute(insert, (key, name, project))?;
             let (file, mut stored): (i64, rusqlite::Result<()>) = (db.last_insert_rowid(), Ok(()));
             let read = harvest(&mut |found| {
                 if stored.is_ok() {
@@ -109,7 +133,8 @@ impl Corpus {
                 }
             });
             stored?;
-            db.execute("UPDATE files SET error = ? WHERE id = ?", (read.err(), file))?;
+            let row = (read.clone().err(), read.ok().flatten(), file);
+            db.execute("UPDATE files SET error = ?, note = ? WHERE id = ?", row)?;
             transaction.commit()
         })
     }
@@ -136,6 +161,7 @@ impl Corpus {
         Ok(Census {
             files: count("files WHERE error IS NULL")?,
             skipped: self.column("SELECT error FROM files WHERE error NOT NULL ORDER BY name")?,
+            notes: self.column("SELECT note FROM files WHERE note NOT NULL ORDER BY name")?,
             sites: count("sites")?,
             cuts: count("cuts")?,
         })
@@ -153,17 +179,20 @@ impl Corpus {
         serde_json::from_str(&json).map_err(damaged).at(&self.path)
     }
 
-    /// Calls `visit` with each place and the key of its cut.
-    pub fn visit_sites(&self, mut visit: impl FnMut(Key, Occurrence)) -> Result<(), Error> {
-        let query: &str = "SELECT cut, name, function, source, line, col, count
-                           FROM sites JOIN files ON files.id = file";
+    /// Calls `visit` with each site, in an order that does not depend on earlier harvests.
+    pub fn visit_sites(&self, mut visit: impl FnMut(Sighting)) -> Result<(), Error> {
+        let query: &str =
+            "SELECT cut, name, function, source, line, col, count, root, project, lens
+                           FROM sites JOIN files ON files.id = file ORDER BY name, sites.rowid";
         let read = |row: &Row| {
             let source: Option<Location> = match row.get(3)? {
                 Some(file) => Some(Location { file, line: row.get(4)?, column: row.get(5)? }),
                 None => None,
             };
             let (module, function, count) = (row.get(1)?, row.get(2)?, row.get(6)?);
-            visit(row.get(0)?, Occurrence { module, function, source, count });
+            let (cut, root, project, lens) = (row.get(0)?, row.get(7)?, row.get(8)?, row.get(9)?);
+            let occurrence: Occurrence = Occurrence { module, function, source, count };
+            visit(Sighting { cut, occurrence, root, project, lens });
             Ok(())
         };
         self.ask(|db| db.prepare(query)?.query_map([], read)?.collect())
@@ -171,13 +200,13 @@ impl Corpus {
 }
 
 fn add_site(db: &Connection, file: i64, found: &Found) -> rusqlite::Result<()> {
-    let Found { cut, function, location, count } = found;
+    let Found { cut, lens, function, root, location, count } = found;
     let json: String = to_json(cut);
     let key: Key = key_of_bytes(json.as_bytes());
     db.prepare_cached("INSERT OR IGNORE INTO cuts VALUES (?, ?)")?.execute((key, json))?;
     let source: Option<&String> = location.as_ref().map(|it| &it.file);
     let (line, column) = location.as_ref().map(|it| (it.line, it.column)).unzip();
     let count: Option<i64> = count.map(|count| count.try_into().unwrap_or(i64::MAX));
-    let mut insert = db.prepare_cached("INSERT INTO sites VALUES (?, ?, ?, ?, ?, ?, ?)")?;
-    insert.execute((file, key, function, source, line, column, count)).map(drop)
+    let mut insert = db.prepare_cached("INSERT INTO sites VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
+    insert.execute((file, key, function, source, line, column, count, *root as i64, lens)).map(drop)
 }

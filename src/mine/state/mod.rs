@@ -3,10 +3,11 @@
 mod corpus;
 mod memo;
 
-pub use corpus::{Census, Corpus, Occurrence};
+pub use corpus::{Census, Corpus, Occurrence, Sighting};
 pub use memo::Memo;
 
 use crate::mine::error::{At, Error};
+use crate::superopt::cache::require_recent_sqlite;
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 use serde::Serialize;
 use siphasher::sip128::SipHasher13;
@@ -15,7 +16,7 @@ use std::time::Duration;
 
 /// Raise this with any change to the tables, to what they hold, or to how that is computed.
 /// Version 1 may hold cuts with false facts, and so wrong finds and rules.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 /// Another process may be committing, as when a scheduler starts a shard twice.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -38,6 +39,7 @@ pub fn to_json(value: &impl Serialize) -> String {
 
 /// Opens the file at `path`, and creates the `tables` if it is new or from an older version.
 fn open(path: &Path, tables: &str) -> Result<Connection, Error> {
+    require_recent_sqlite().map_err(|fault| fault.to_string()).at(path)?;
     let connect = || -> rusqlite::Result<(u32, Connection)> {
         let mut connection: Connection = Connection::open(path)?;
         connection.busy_timeout(PATIENCE)?;

@@ -1,0 +1,85 @@
+//! Whether two rewrites are one idea, apart from flags, freezes, constants, widths and polarity.
+
+use super::pair::Pair;
+use crate::bv::Op;
+use crate::expr::{Dag, Id, Kind};
+
+/// Comparisons of nodes for one match. Operators that commute make it a search.
+const MOST_STEPS: usize = 2_000;
+
+/// Whether either is a special case of the other, or both replace the same.
+pub fn are_kin(a: &Pair, b: &Pair) -> bool {
+    let fits = |general: &Pair, special: &Pair, sides: usize| {
+        let roots: [(Id, Id); 2] =
+            [(general.source, special.source), (general.target, special.target)];
+        let mut matcher: Matcher = Matcher { dags: [&general.dag, &special.dag], steps: 0 };
+        matcher.matches(roots[..sides].iter().rev().copied().collect(), Vec::new())
+    };
+    // One instruction is too little to have in common.
+    let is_compound = || a.dag.instructions(&a.dag.cone([a.source])) > 1;
+    fits(a, b, 2) || fits(b, a, 2) || fits(a, b, 1) && fits(b, a, 1) && is_compound()
+}
+
+struct Matcher<'a> {
+    /// The general one, and the special one.
+    dags: [&'a Dag; 2],
+    steps: usize,
+}
+
+impl Matcher<'_> {
+    /// Whether each of the `pending` pairs of nodes matches, with the variables that are `bound`.
+    fn matches(&mut self, mut pending: Vec<(Id, Id)>, mut bound: Vec<(Id, Id)>) -> bool {
+        let [general, special] = self.dags;
+        while let Some((ours, theirs)) = pending.pop() {
+            let (ours, theirs): (Id, Id) = (thawed(general, ours), thawed(special, theirs));
+            let is_constant: bool = special[theirs].constant().is_some();
+            self.steps += 1;
+            let agrees: bool = match &general[ours].kind {
+                Kind::Const(_) => is_constant,
+                Kind::Input(_) => {
+                    bound.push((ours, theirs));
+                    bound.iter().all(|&(variable, value)| variable != ours || value == theirs)
+                }
+                Kind::Apply(..) if is_constant => folds(self.dags, ours, &bound),
+                Kind::Apply(op, _, operands) => {
+                    if special[theirs].op().map(positive) != Some(positive(*op)) {
+                        return false;
+                    }
+                    let others = special[theirs].operands().iter().copied();
+                    let crossed = operands.iter().copied().zip(others.clone().rev());
+                    if op.commutes()
+                        && self.matches(
+                            pending.iter().copied().chain(crossed).collect(),
+                            bound.clone(),
+                        )
+                    {
+                        return true;
+                    }
+                    pending.extend(operands.iter().copied().zip(others));
+                    true
+                }
+            };
+            if !agrees || self.steps > MOST_STEPS {
+                return false;
+            }
+        }
+        true
+    }
+}
+
+/// Whether each variable below `id` stands for a constant.
+fn folds([general, special]: [&Dag; 2], id: Id, bound: &[(Id, Id)]) -> bool {
+    let is_known = |id: Id| bound.iter().any(|it| it.0 == id && special[it.1].constant().is_some());
+    general
+        .cone([id])
+        .into_iter()
+        .all(|id| !matches!(general[id].kind, Kind::Input(_)) || is_known(id))
+}
+
+fn thawed(dag: &Dag, id: Id) -> Id {
+    if dag[id].op() == Some(Op::Freeze) { thawed(dag, dag[id].operands()[0]) } else { id }
+}
+
+fn positive(op: Op) -> Op {
+    if op == Op::Ne { Op::Eq } else { op }
+}
