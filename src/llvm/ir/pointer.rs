@@ -3,7 +3,8 @@
 use super::builder::UNNAMED;
 use super::operation::intrinsic_named;
 use super::{Builder, Function, Operation, Value};
-use crate::bv::Width;
+use crate::bv::{Op, Width};
+use crate::expr::Flags;
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMTypeRef, LLVMValueRef};
 use llvm_sys::{LLVMGEPFlagInBounds, LLVMGEPFlagNUSW, LLVMGEPFlagNUW, LLVMOpcode, LLVMTypeKind};
@@ -36,6 +37,29 @@ pub struct Bounds {
 
 impl Bounds {
     pub const ALL: Bounds = Bounds { inbounds: true, nusw: true, nuw: true };
+
+    /// What a step may promise whose stride stands for a product with these `flags`.
+    pub fn of_product(flags: Flags) -> Bounds {
+        let nusw: bool = flags.contains(Flags::NSW);
+        Bounds { inbounds: nusw, nusw, nuw: flags.contains(Flags::NUW) }
+    }
+
+    /// What still holds of the sum of several such steps. Without an object to stay in, two signed
+    /// offsets can overflow together.
+    pub fn in_series(self) -> Bounds {
+        Bounds { nusw: self.inbounds, ..self }
+    }
+}
+
+/// The factor of a product or a left shift `by` a constant, if a step can have it as its stride.
+pub fn stride(op: Op, by: u128, width: Width) -> Option<u64> {
+    const LARGEST: u128 = 1 << 30;
+    let factor: u128 = match op {
+        Op::Mul => by,
+        Op::Shl => 1_u128.checked_shl(by.try_into().ok()?)?,
+        _ => return None,
+    };
+    (2..=LARGEST.min(width.signed_max())).contains(&factor).then_some(factor as u64)
 }
 
 impl BitAnd for Bounds {

@@ -8,11 +8,9 @@ use super::provenance::Measure;
 use crate::bv::Op;
 use crate::expr::{Dag, Id, Kind};
 use crate::llvm::ir::Value;
+use crate::llvm::ir::pointer::stride;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
-
-/// The largest array that a step uses as its unit.
-const LARGEST_STRIDE: u128 = 1 << 30;
 
 /// One way to compute a node.
 #[derive(Clone, Copy, Debug)]
@@ -148,12 +146,7 @@ impl<'a> Forms<'a> {
     /// `offset` as an index times a constant.
     fn stride_of(&self, offset: Id) -> Option<(Id, u64)> {
         let &[index, by] = self.dag[offset].operands() else { return None };
-        let stride: u128 = match (self.dag[offset].op()?, self.dag[by].constant()?) {
-            (Op::Mul, factor) => factor,
-            (Op::Shl, amount) => 1_u128.checked_shl(amount.try_into().ok()?)?,
-            _ => return None,
-        };
-        let largest: u128 = LARGEST_STRIDE.min(self.lowered.space.width.signed_max());
-        (2..=largest).contains(&stride).then_some((index, stride as u64))
+        let (op, by): (Op, u128) = (self.dag[offset].op()?, self.dag[by].constant()?);
+        Some((index, stride(op, by, self.lowered.space.width)?))
     }
 }

@@ -39,8 +39,7 @@ impl Extent<'_> {
     pub fn bounds(&self, pointer: Value) -> Bounds {
         let own: Bounds = match self.addressing(pointer) {
             _ if self.origin(pointer) == pointer => return Bounds::ALL,
-            // Without an object to stay in, two signed offsets can overflow together.
-            Some(Addressing::Step { bounds, .. }) => Bounds { nusw: bounds.inbounds, ..bounds },
+            Some(Addressing::Step { bounds, .. }) => bounds.in_series(),
             Some(Addressing::Mask { .. }) => Bounds::default(),
             _ => Bounds::ALL,
         };

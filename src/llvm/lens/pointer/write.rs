@@ -208,8 +208,6 @@ impl Emitter<'_> {
         let mut bounds: Bounds = whole.map(|(_, bounds)| bounds).unwrap_or_default();
         let is_address: bool = form == Form::Address || self.lowered.measure == Measure::Address;
         bounds.nuw |= is_address && self.flags(id).contains(Flags::NUW);
-        let [nusw, nuw] =
-            [Flags::NSW, Flags::NUW].map(|it| product.is_none_or(|all| all.contains(it)));
-        bounds & Bounds { inbounds: nusw, nusw, nuw }
+        bounds & product.map_or(Bounds::ALL, Bounds::of_product)
     }
 }
