@@ -55,6 +55,17 @@ impl VectorCut {
         Price::of(self.terms.cone_above(replacement, is_free).into_iter().map(|id| &self.terms[id]))
     }
 
+    /// Whether an operation has a constant that differs by lane.
+    pub fn has_uneven_constants(&self) -> bool {
+        let is_uneven = |&id: &TermId| match &self.terms[id].action {
+            Action::Constant(lanes) => lanes.iter().any(|lane| *lane != lanes[0]),
+            _ => false,
+        };
+        let mut operations =
+            self.terms.all().iter().filter(|it| matches!(it.action, Action::Apply(..)));
+        operations.any(|term| term.operands.iter().any(is_uneven))
+    }
+
     /// The values that the program has before the root.
     pub fn given(&self) -> impl Iterator<Item = TermId> + use<> {
         self.terms.ids().take(self.root.index())

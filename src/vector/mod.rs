@@ -3,6 +3,8 @@
 mod certify;
 mod cut;
 mod draw;
+mod improver;
+mod lanewise;
 mod lower;
 mod reads;
 mod search;
@@ -10,5 +12,5 @@ mod term;
 
 pub use certify::Certified;
 pub use cut::{Price, VectorCut};
-pub use search::improve;
+pub use improver::Improver;
 pub use term::{Action, Layout, Term, TermId, Terms};

@@ -10,16 +10,21 @@ use smallvec::{SmallVec, smallvec};
 /// The most operands of a chain of one operator. It may share nodes, and so be exponential.
 const LONGEST_CHAIN: usize = 4 * Layout::MOST_LANES as usize;
 
+/// The most operators that are tried for lanes that have different ones.
+const MOST_MODELS: usize = 3;
+
 impl Search<'_> {
-    /// One operation for all lanes, with the operator of the first lane or of the last.
+    /// One operation for all lanes, with the operator of one of them.
     pub fn by_packing(&mut self, quest: &mut Quest) {
         let lanes: Lanes = quest.lanes.iter().map(|&id| self.plainest(id)).collect();
         let dag = &self.cut.terms.dag;
-        let mut nodes =
-            quest.wanted().map(|(lane, _)| &dag[lanes[lane]]).filter(|it| it.op().is_some());
-        let first: Option<Node> = nodes.next().cloned();
-        let last = nodes.last().filter(|it| it.op() != first.as_ref().and_then(Node::op)).cloned();
-        for model in first.into_iter().chain(last) {
+        let mut models: Vec<Node> = Vec::new();
+        for node in quest.wanted().map(|(lane, _)| &dag[lanes[lane]]) {
+            if node.op().is_some() && models.iter().all(|model| model.op() != node.op()) {
+                models.push(node.clone());
+            }
+        }
+        for model in models.into_iter().take(MOST_MODELS) {
             self.pack(quest, &lanes, &model);
         }
     }

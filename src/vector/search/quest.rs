@@ -1,7 +1,6 @@
 //! From wanted lanes to the cheapest term that has them: each step guesses the last instruction,
 //! and asks for its operands.
 
-use super::Stage;
 use super::bank::{Bank, Classes};
 use super::columns::{Class, Columns};
 use crate::bv::{Op, Width};
@@ -13,8 +12,21 @@ use rustc_hash::FxHashMap;
 /// This many looks at one sample cost as much as a new lane.
 const GLANCES_PER_LANE: u64 = 48;
 
+const USUAL_WIDTHS: [u32; 5] = [1, 8, 16, 32, 64];
+
 /// The lane of a leaf or of a bitcast.
 pub type Home = (TermId, usize);
+
+/// How far one pass of the search goes.
+#[derive(Clone, Copy)]
+pub struct Stage {
+    /// How often the bank grows by one instruction.
+    pub growth: u32,
+    /// How far the search may go down by steps that nothing suggests.
+    pub guesses: u32,
+    /// In lanes that are evaluated on all samples.
+    pub work: u64,
+}
 
 /// One stage of the search, on one set of samples.
 pub struct Search<'a> {
@@ -52,10 +64,11 @@ impl Quest {
 }
 
 impl<'a> Search<'a> {
-    /// A term of at most `room` instructions with the bits of the root on all `samples`.
+    /// A term of at most `room` instructions with the bits of `lanes` on all `samples`.
     pub fn run(
         cut: &'a mut VectorCut,
         samples: &'a [Vec<Value>],
+        lanes: &Lanes,
         stage: Stage,
         room: u32,
     ) -> Option<TermId> {
@@ -63,7 +76,7 @@ impl<'a> Search<'a> {
         let columns: Columns = Columns::new(samples);
         let mut search: Search =
             Search { cut, columns, bank, widths, homes, is_written, answers, stage, glances: 0 };
-        search.survey();
+        search.survey(lanes);
         search.cut.given().for_each(|term| search.deposit(term));
         search.bank.given = search.bank.entries.len();
         let mut first: usize = 0;
@@ -75,12 +88,11 @@ impl<'a> Search<'a> {
                 search.stage.work - stage.work / 2,
             );
         }
-        let (terms, root) = (&search.cut.terms, search.cut.root);
-        search.solve(terms[root].layout, terms.lanes(root).clone(), room, stage.guesses)
+        search.solve(search.cut.terms[search.cut.root].layout, lanes.clone(), room, stage.guesses)
     }
 
     /// Takes note of the program's lanes. To evaluate those is not part of the stage's work.
-    fn survey(&mut self) {
+    fn survey(&mut self, wanted: &Lanes) {
         for id in self.cut.given().chain([self.cut.root]) {
             let terms = &self.cut.terms;
             let (term, lanes): (_, Lanes) = (&terms[id], terms.lanes(id).clone());
@@ -99,7 +111,20 @@ impl<'a> Search<'a> {
             }
             self.classes(&lanes);
         }
+        if wanted != self.cut.terms.lanes(self.cut.root) {
+            let cone: Vec<Id> = self.cut.terms.dag.cone(wanted.iter().copied());
+            cone.into_iter().for_each(|id| self.is_written[id.index()] = true);
+        }
+        if self.stage.growth + self.stage.guesses > 2 {
+            self.widths = self.all_widths();
+        }
         self.stage.work += self.work();
+    }
+
+    /// The program's widths, and the usual ones.
+    fn all_widths(&self) -> Vec<Width> {
+        let usual = USUAL_WIDTHS.map(Width::of).into_iter().filter(|it| !self.widths.contains(it));
+        self.widths.iter().copied().chain(usual).collect()
     }
 
     pub fn work(&self) -> u64 {
@@ -156,6 +181,7 @@ impl<'a> Search<'a> {
         let steps = [
             Self::by_wiring,
             Self::by_fitting,
+            Self::by_index,
             Self::by_reduction,
             Self::by_packing,
             Self::by_widening,
@@ -220,7 +246,7 @@ impl<'a> Search<'a> {
     /// Lanes whose high bits are all zero, or all the sign.
     fn by_widening(&mut self, quest: &mut Quest) {
         let wide: Width = quest.layout.width;
-        for width in self.widths.clone().into_iter().filter(|&width| width < wide) {
+        for width in self.all_widths().into_iter().filter(|&width| width < wide) {
             for op in [Op::ZExt, Op::SExt] {
                 let fits = |&bits: &u128| match op {
                     Op::ZExt => bits <= width.mask(),

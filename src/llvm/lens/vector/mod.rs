@@ -10,26 +10,20 @@ use crate::llvm::ir::Value;
 use crate::llvm::read::Survey;
 use crate::llvm::write::Declined;
 use crate::superopt::{Effort, Rewrite};
-use crate::vector::{Certified, improve};
+use crate::vector::{Certified, Improver};
 use cone::VectorSite;
-use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::cell::RefCell;
-use std::hash::BuildHasher;
 
 pub fn lenses(effort: Effort) -> Vec<Box<dyn Lens>> {
     match effort {
         Effort::Fast => Vec::new(),
-        _ => vec![Box::new(AcrossLanes { effort, fruitless: RefCell::default() })],
+        _ => vec![Box::new(AcrossLanes(RefCell::new(Improver::new(effort))))],
     }
 }
 
 /// Its candidates are vector instructions, which no strategy knows. So it searches by itself, and
 /// has a view only where the checker has proved one.
-struct AcrossLanes {
-    effort: Effort,
-    /// Hashes of the cuts that have led to nothing. Unrolled code has each many times.
-    fruitless: RefCell<FxHashSet<u64>>,
-}
+struct AcrossLanes(RefCell<Improver>);
 
 impl Lens for AcrossLanes {
     fn name(&self) -> &'static str {
@@ -42,16 +36,7 @@ impl Lens for AcrossLanes {
 
     fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
         let mut site: VectorSite = VectorSite::at(survey, root)?;
-        let cut = &site.cut;
-        let hash: u64 =
-            FxBuildHasher.hash_one((cut.terms.all(), &cut.terms.inputs, &cut.is_alive, cut.price));
-        if self.fruitless.borrow().contains(&hash) {
-            return None;
-        }
-        let Some(certified) = improve(&mut site.cut, self.effort) else {
-            self.fruitless.borrow_mut().insert(hash);
-            return None;
-        };
+        let certified: Certified = self.0.borrow_mut().improve(&mut site.cut)?;
         Some(Box::new(Improved { site, certified }))
     }
 }
