@@ -12,8 +12,9 @@ pub struct Price {
 }
 
 impl Price {
-    pub fn of<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Price {
-        let times = terms.into_iter().filter(|term| term.is_instruction()).map(time);
+    pub fn of(terms: &Terms, ids: impl IntoIterator<Item = TermId>) -> Price {
+        let times =
+            ids.into_iter().filter(|&id| terms[id].is_instruction()).map(|id| time(terms, id));
         times.fold(Price::default(), |Price { instructions, time }, more| Price {
             instructions: instructions + 1,
             time: time + more,
@@ -26,12 +27,16 @@ impl Price {
     }
 }
 
-/// Moving lanes is like an `add`, and a reduction like two steps.
-fn time(term: &Term) -> Weight {
+/// Moving lanes is like an `add`. A reduction halves its vector until one lane is left.
+fn time(terms: &Terms, id: TermId) -> Weight {
+    let term: &Term = &terms[id];
     let of = |op: Op| Goal::Speed.weight_of_op(op, term.layout.width, true);
     match term.action {
         Action::Apply(op, _) => of(op),
-        Action::Reduce(op) => of(op) + of(Op::Trunc),
+        Action::Reduce(op) => {
+            let steps: u32 = terms[term.operands[0]].layout.count().next_power_of_two().ilog2();
+            (0..steps).map(|_| of(op)).sum::<Weight>() + of(Op::Add)
+        }
         Action::Bitcast => of(Op::Trunc),
         _ => of(Op::Add),
     }
@@ -52,7 +57,23 @@ impl VectorCut {
     /// What a replacement adds, or keeps from dying.
     pub fn price_of(&self, replacement: TermId) -> Price {
         let is_free = |id: TermId| self.is_alive.get(id.index()) == Some(&true);
-        Price::of(self.terms.cone_above(replacement, is_free).into_iter().map(|id| &self.terms[id]))
+        Price::of(&self.terms, self.terms.cone_above(replacement, is_free))
+    }
+
+    /// Whether each instruction that dies takes in a leaf of its own, so that none can be spared.
+    pub fn only_gathers(&self) -> bool {
+        let terms: &Terms = &self.terms;
+        let mut uses: Vec<u32> = vec![0; terms.all().len()];
+        terms.all().iter().flat_map(|term| &term.operands).for_each(|id| uses[id.index()] += 1);
+        let is_own_leaf = |id: &TermId| terms[*id].is_leaf() && uses[id.index()] == 1;
+        let gathers = |term: &Term| {
+            let joins: bool =
+                term.operands.iter().filter(|&&id| !terms[id].is_constant()).count() > 1;
+            (term.action == Action::Insert || joins && matches!(term.action, Action::Apply(..)))
+                && term.operands.iter().any(is_own_leaf)
+        };
+        let mut dying = self.given().filter(|id| !self.is_alive[id.index()]).chain([self.root]);
+        dying.all(|id| gathers(&terms[id]))
     }
 
     /// Whether an operation has a constant that differs by lane.

@@ -12,8 +12,8 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::hash::BuildHasher;
 
 const STAGES: [Stage; 4] = [
-    Stage { growth: 0, guesses: 1, work: 3_000 },
-    Stage { growth: 1, guesses: 1, work: 6_000 },
+    Stage { growth: 0, guesses: 1, work: 2_000 },
+    Stage { growth: 1, guesses: 1, work: 2_500 },
     Stage { growth: 1, guesses: 2, work: 40_000 },
     Stage { growth: 2, guesses: 1, work: 80_000 },
 ];
@@ -42,7 +42,7 @@ impl Improver {
     pub fn improve(&mut self, cut: &mut VectorCut) -> Option<Certified> {
         let hash: u64 =
             FxBuildHasher.hash_one((cut.terms.all(), &cut.terms.inputs, &cut.is_alive, cut.price));
-        if self.fruitless.contains(&hash) {
+        if cut.only_gathers() || self.fruitless.contains(&hash) {
             return None;
         }
         let best: Option<Certified> = self.search(cut);

@@ -53,6 +53,19 @@ impl Value {
         }
     }
 
+    pub fn is_insertion(self) -> bool {
+        self.opcode() == Some(LLVMOpcode::LLVMInsertElement)
+    }
+
+    /// Whether this is LLVM's way to put a scalar into every lane.
+    pub fn is_splat(self) -> bool {
+        let is_first = |lane: u32| unsafe { LLVMGetMaskValue(self.0, lane) } == 0;
+        self.opcode() == Some(LLVMOpcode::LLVMShuffleVector)
+            && self.operand(0).is_insertion()
+            && self.operand(0).operand(2).constant() == Some(0)
+            && (0..unsafe { LLVMGetNumMaskElements(self.0) }).all(is_first)
+    }
+
     /// The lanes of a constant in which each is a number or poison.
     pub fn constant_lanes(self) -> Option<Action> {
         let layout: Layout = self.is_constant().then(|| self.layout())??;

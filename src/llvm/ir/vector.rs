@@ -1,14 +1,12 @@
 //! New instructions and constants of any layout.
 
+use super::builder::UNNAMED;
 use super::lanes::reduction_of;
 use super::{Builder, Value, shim};
 use crate::bv::{Op, Width};
 use crate::vector::{Action, Layout};
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMTypeRef, LLVMValueRef};
-use std::ffi::c_char;
-
-const UNNAMED: *const c_char = c"".as_ptr();
 
 /// The type of a shuffle's choices.
 const CHOICE: Width = Width::of(32);

@@ -29,8 +29,13 @@ pub struct VectorSite {
 /// Whether the scalar lens, which takes all lanes to be alike, cannot see through `value`.
 fn tells_lanes_apart(value: Value) -> bool {
     let is_uneven = |operand: Value| operand.is_constant() && operand.constant().is_none();
-    value.moves_lanes()
-        || value.is_vector() && value.operands().any(|it| it.is_vector() && is_uneven(it))
+    match value.moves_lanes() {
+        true => {
+            !value.is_splat()
+                && !value.only_user().is_some_and(|user| user.is_splat() && value.is_insertion())
+        }
+        false => value.is_vector() && value.operands().any(|it| it.is_vector() && is_uneven(it)),
+    }
 }
 
 /// Users first.
@@ -56,7 +61,10 @@ impl VectorSite {
     pub fn at(survey: &Survey, root: Value) -> Option<VectorSite> {
         // To simplify an assumption is to forget it.
         let is_assumed: bool = root.only_user().is_some_and(|user| user.assumed().is_some());
-        if !root.is_used() || is_assumed || root.action().is_none() {
+        // The last insertion of a chain sees all that the earlier ones do.
+        let is_unfinished: bool =
+            root.is_insertion() && root.only_user().is_some_and(Value::is_insertion);
+        if !root.is_used() || is_assumed || is_unfinished || root.action().is_none() {
             return None;
         }
         let dying: Vec<Value> = dying(survey, root);
@@ -83,7 +91,7 @@ impl VectorSite {
             }
         }
         let price: Price =
-            Price::of(values.iter().filter(|it| dying.contains(&it.0)).map(|it| &terms[it.1]));
+            Price::of(&terms, values.iter().filter(|it| dying.contains(&it.0)).map(|it| it.1));
         Some(VectorSite {
             cut: VectorCut { terms, root: term, is_alive, price },
             root,

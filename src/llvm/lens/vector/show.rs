@@ -10,7 +10,7 @@ const LARGEST_SHOWN: u32 = 8;
 impl VectorSite {
     pub fn show(&self, root: TermId) -> String {
         let terms = &self.cut.terms;
-        match Price::of(terms.cone(root).into_iter().map(|id| &terms[id])).instructions {
+        match Price::of(terms, terms.cone(root)).instructions {
             ..=LARGEST_SHOWN => self.show_term(root),
             instructions => format!("({instructions} instructions)"),
         }
