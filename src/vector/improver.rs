@@ -5,14 +5,14 @@ use super::cut::{Price, VectorCut};
 use super::draw::Drawer;
 use super::lanewise::shortened;
 use super::search::{SAMPLES, Search, Stage};
-use super::term::{Lanes, TermId};
-use crate::expr::Value;
+use super::term::{Lanes, Term, TermId, Terms};
+use crate::expr::{Input, Value};
 use crate::superopt::{Effort, Options, Superoptimizer};
-use rustc_hash::{FxBuildHasher, FxHashSet};
-use std::hash::BuildHasher;
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
 
 const STAGES: [Stage; 4] = [
-    Stage { growth: 0, guesses: 1, work: 2_000 },
+    Stage { growth: 0, guesses: 1, work: 3_000 },
     Stage { growth: 1, guesses: 1, work: 2_500 },
     Stage { growth: 1, guesses: 2, work: 40_000 },
     Stage { growth: 2, guesses: 1, work: 80_000 },
@@ -24,32 +24,61 @@ const FIRST_STAGES: usize = 2;
 /// For each stage of the effort, the search starts anew this often with a counterexample.
 const RESTARTS: usize = 4;
 
+/// The most answers kept in memory.
+const MOST_REMEMBERED: usize = 4_096;
+
+/// A proved replacement.
+pub struct Improvement {
+    /// The cut's terms under their own ids, then the new ones.
+    pub terms: Terms,
+    pub certified: Certified,
+}
+
+/// All that tells one cut from another.
+type Key = (Vec<Term>, Vec<Input>, bool, Vec<bool>, Price);
+
 /// A result depends only on its cut and the effort.
 pub struct Improver {
     effort: Effort,
     /// For single lanes. Most modules never need it.
     scalar: Option<Superoptimizer>,
-    /// Hashes of the cuts that have led to nothing. Unrolled code has each many times.
-    fruitless: FxHashSet<u64>,
+    /// Unrolled and inlined code has each cut many times.
+    answers: FxHashMap<Key, Option<Rc<Improvement>>>,
 }
 
 impl Improver {
     pub fn new(effort: Effort) -> Improver {
-        Improver { effort, scalar: None, fruitless: FxHashSet::default() }
+        Improver { effort, scalar: None, answers: FxHashMap::default() }
     }
 
     /// The shortest replacement of the root that can be found and proved.
-    pub fn improve(&mut self, cut: &mut VectorCut) -> Option<Certified> {
-        let hash: u64 =
-            FxBuildHasher.hash_one((cut.terms.all(), &cut.terms.inputs, &cut.is_alive, cut.price));
-        if cut.only_gathers() || self.fruitless.contains(&hash) {
+    pub fn improve(&mut self, cut: &VectorCut) -> Option<Rc<Improvement>> {
+        if cut.only_gathers() {
             return None;
         }
-        let best: Option<Certified> = self.search(cut);
-        if best.is_none() {
-            self.fruitless.insert(hash);
+        let VectorCut { terms, is_alive, price, .. } = cut;
+        let key: Key = (
+            terms.all().to_vec(),
+            terms.inputs.clone(),
+            terms.is_big_endian,
+            is_alive.clone(),
+            *price,
+        );
+        if let Some(answer) = self.answers.get(&key) {
+            return answer.clone();
         }
-        best
+        let mut scratch: VectorCut = cut.clone();
+        let answer: Option<Rc<Improvement>> = self.search(&mut scratch).map(|certified| {
+            let mut terms: Terms = terms.clone();
+            let replacement: TermId =
+                scratch.terms.rebuild(certified.replacement, |_, _, it| terms.intern(it));
+            Rc::new(Improvement { terms, certified: Certified { replacement, ..certified } })
+        });
+        if self.answers.len() >= MOST_REMEMBERED {
+            self.answers.clear();
+        }
+        self.answers.insert(key, answer.clone());
+        answer
     }
 
     fn search(&mut self, cut: &mut VectorCut) -> Option<Certified> {

@@ -10,7 +10,6 @@ mod reads;
 mod search;
 mod term;
 
-pub use certify::Certified;
 pub use cut::{Price, VectorCut};
-pub use improver::Improver;
+pub use improver::{Improvement, Improver};
 pub use term::{Action, Layout, Term, TermId, Terms};

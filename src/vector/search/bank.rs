@@ -143,7 +143,8 @@ impl Search<'_> {
     /// The bitcasts of `layout` that are worth a try: to the program's widths, and to one integer.
     pub fn recasts(&self, layout: Layout) -> Vec<Layout> {
         let whole = Width::new(layout.bits()).filter(|width| !self.widths.contains(width));
-        self.widths.iter().copied().chain(whole).filter_map(|width| layout.recast(width)).collect()
+        let all = self.widths.iter().copied().chain(whole).filter_map(|width| layout.recast(width));
+        all.filter(|it| it.count() <= self.most_lanes).collect()
     }
 }
 

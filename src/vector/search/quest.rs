@@ -14,6 +14,8 @@ const GLANCES_PER_LANE: u64 = 48;
 
 const USUAL_WIDTHS: [u32; 5] = [1, 8, 16, 32, 64];
 
+const USUAL_LANES: usize = 16;
+
 /// The lane of a leaf or of a bitcast.
 pub type Home = (TermId, usize);
 
@@ -35,6 +37,8 @@ pub struct Search<'a> {
     pub bank: Bank,
     /// Those of the program's values.
     pub widths: Vec<Width>,
+    /// Bitcasts make no more lanes than this.
+    pub most_lanes: usize,
     /// By node, as far as it has been asked for: the first lane that it is computed from.
     homes: FxHashMap<Id, Option<Home>>,
     /// By node of the program: whether its operator is one of the program, or stands for a bitcast.
@@ -74,8 +78,18 @@ impl<'a> Search<'a> {
     ) -> Option<TermId> {
         let (bank, widths, homes, is_written, answers) = Default::default();
         let columns: Columns = Columns::new(samples);
-        let mut search: Search =
-            Search { cut, columns, bank, widths, homes, is_written, answers, stage, glances: 0 };
+        let mut search: Search = Search {
+            cut,
+            columns,
+            bank,
+            widths,
+            most_lanes: USUAL_LANES,
+            homes,
+            is_written,
+            answers,
+            stage,
+            glances: 0,
+        };
         search.survey(lanes);
         search.cut.given().for_each(|term| search.deposit(term));
         search.bank.given = search.bank.entries.len();
@@ -99,6 +113,7 @@ impl<'a> Search<'a> {
             if !term.is_constant() && !self.widths.contains(&term.layout.width) {
                 self.widths.push(term.layout.width);
             }
+            self.most_lanes = self.most_lanes.max(lanes.len());
             self.is_written.resize(terms.dag.nodes().len(), false);
             for (number, &lane) in lanes.iter().enumerate() {
                 match term.action {

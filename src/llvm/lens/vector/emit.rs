@@ -5,14 +5,19 @@ use crate::llvm::ir::{Builder, Operation, Value};
 use crate::llvm::read::{Survey, dying_with};
 use crate::llvm::write::Declined;
 use crate::llvm::write::normal::normalize;
-use crate::vector::{Action, Term, TermId};
+use crate::vector::{Action, Term, TermId, Terms};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 impl VectorSite {
     /// Replaces the root, erases what died, and returns how many instructions that saved.
-    pub fn replace(&self, survey: &mut Survey, replacement: TermId) -> Result<i64, Declined> {
-        let (terms, root) = (&self.cut.terms, self.root);
+    pub fn replace(
+        &self,
+        survey: &mut Survey,
+        terms: &Terms,
+        replacement: TermId,
+    ) -> Result<i64, Declined> {
+        let root: Value = self.root;
         let mut builder: Builder = Builder::new(root, root);
         let mut values: FxHashMap<TermId, Value> = self.usable.clone();
         for id in terms.cone_above(replacement, |id| self.usable.contains_key(&id)) {

@@ -10,9 +10,10 @@ use crate::llvm::ir::Value;
 use crate::llvm::read::Survey;
 use crate::llvm::write::Declined;
 use crate::superopt::{Effort, Rewrite};
-use crate::vector::{Certified, Improver};
+use crate::vector::{Improvement, Improver, TermId};
 use cone::VectorSite;
 use std::cell::RefCell;
+use std::rc::Rc;
 
 pub fn lenses(effort: Effort) -> Vec<Box<dyn Lens>> {
     match effort {
@@ -35,20 +36,20 @@ impl Lens for AcrossLanes {
     }
 
     fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
-        let mut site: VectorSite = VectorSite::at(survey, root)?;
-        let certified: Certified = self.0.borrow_mut().improve(&mut site.cut)?;
-        Some(Box::new(Improved { site, certified }))
+        let site: VectorSite = VectorSite::at(survey, root)?;
+        let improvement: Rc<Improvement> = self.0.borrow_mut().improve(&site.cut)?;
+        Some(Box::new(Improved { site, improvement }))
     }
 }
 
 struct Improved {
     site: VectorSite,
-    certified: Certified,
+    improvement: Rc<Improvement>,
 }
 
 impl View for Improved {
     fn cut(&self) -> &Cut {
-        &self.certified.cut
+        &self.improvement.certified.cut
     }
 
     fn leaf(&self, _: usize) -> Option<Value> {
@@ -56,21 +57,23 @@ impl View for Improved {
     }
 
     fn obvious(&self) -> Option<Rewrite> {
-        Some(self.certified.rewrite.clone())
+        Some(self.improvement.certified.rewrite.clone())
     }
 
     fn caption(&self) -> Option<String> {
-        let [old, new] =
-            [self.site.cut.root, self.certified.replacement].map(|id| self.site.show(id));
+        let Improvement { terms, certified } = self.improvement.as_ref();
+        let roots: [TermId; 2] = [self.site.cut.root, certified.replacement];
+        let [old, new]: [String; 2] = roots.map(|id| self.site.show(terms, id));
         Some(format!("{old} => {new}"))
     }
 
     fn write(&self, survey: &mut Survey, rewrite: &Rewrite) -> Result<Change, Declined> {
-        if *rewrite != self.certified.rewrite {
+        let Improvement { terms, certified } = self.improvement.as_ref();
+        if *rewrite != certified.rewrite {
             return Err(Declined::OutOfPlace);
         }
-        let instructions_saved: i64 = self.site.replace(survey, self.certified.replacement)?;
-        let flow: Flow = match self.site.cut.terms[self.certified.replacement].is_constant() {
+        let instructions_saved: i64 = self.site.replace(survey, terms, certified.replacement)?;
+        let flow: Flow = match terms[certified.replacement].is_constant() {
             true => Flow::Loosened,
             false => Flow::Kept,
         };

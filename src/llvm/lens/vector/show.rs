@@ -2,23 +2,22 @@
 
 use super::cone::VectorSite;
 use crate::bv::{Shape, Width};
-use crate::vector::{Action, Layout, Price, Term, TermId};
+use crate::vector::{Action, Layout, Price, Term, TermId, Terms};
 
 /// A longer expression is only counted: nobody reads it.
 const LARGEST_SHOWN: u32 = 8;
 
 impl VectorSite {
-    pub fn show(&self, root: TermId) -> String {
-        let terms = &self.cut.terms;
+    pub fn show(&self, terms: &Terms, root: TermId) -> String {
         match Price::of(terms, terms.cone(root)).instructions {
-            ..=LARGEST_SHOWN => self.show_term(root),
+            ..=LARGEST_SHOWN => self.show_term(terms, root),
             instructions => format!("({instructions} instructions)"),
         }
     }
 
-    fn show_term(&self, id: TermId) -> String {
-        let Term { layout, action, operands } = &self.cut.terms[id];
-        let mut parts: Vec<String> = operands.iter().map(|&id| self.show_term(id)).collect();
+    fn show_term(&self, terms: &Terms, id: TermId) -> String {
+        let Term { layout, action, operands } = &terms[id];
+        let mut parts: Vec<String> = operands.iter().map(|&id| self.show_term(terms, id)).collect();
         let name: String = match action {
             Action::Leaf(_) => {
                 return match self.usable[&id].name() {
