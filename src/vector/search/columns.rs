@@ -9,7 +9,7 @@ pub const SAMPLES: usize = 32;
 
 pub type Column = [u128; SAMPLES];
 
-pub const ZEROS: Column = [0; SAMPLES];
+const ZEROS: Column = [0; SAMPLES];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Class(u32);

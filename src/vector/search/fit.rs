@@ -1,8 +1,8 @@
 //! One instruction on terms of the bank. Nothing is built until it has the wanted bits.
 
 use super::bank::{Entry, REDUCTIONS, UNARY, suits};
-use super::columns::{Class, Column, SAMPLES, ZEROS};
-use super::constants::{Slot, WITH_CONSTANT};
+use super::columns::{Class, Column, SAMPLES};
+use super::constants::{Slot, WITH_CONSTANT, guesses};
 use super::quest::{Quest, Search};
 use crate::bv::{Op, Signature, Width};
 use crate::expr::Flags;
@@ -17,17 +17,6 @@ const BINARY: [Op; 23] = {
         SMax, Mul, UAddSat, USubSat, SAddSat, SSubSat,
     ]
 };
-
-/// Whether `op` yields `wanted` on every sample.
-pub fn yields(
-    op: Op,
-    signature: Signature,
-    wanted: &Column,
-    operands: impl Fn(usize) -> [u128; 3],
-) -> bool {
-    let is_right = |row: usize| op.apply(signature, operands(row)) == wanted[row];
-    (0..SAMPLES).all(is_right)
-}
 
 impl Search<'_> {
     pub fn by_fitting(&mut self, quest: &mut Quest) {
@@ -104,18 +93,17 @@ impl Search<'_> {
     fn fit(&mut self, quest: &mut Quest, op: Op, operands: &[&Entry]) {
         let operand: Width = operands[operands.len() - 1].layout.width;
         let signature: Signature = Signature { operand, result: quest.layout.width };
-        self.glances += 2;
-        let fits = |(lane, wanted): (usize, Class)| {
-            let mut columns: [&Column; 3] = [&ZEROS; 3];
-            for (column, entry) in columns.iter_mut().zip(operands) {
+        let mut fits = |row: usize, lane: usize, wanted: Class| {
+            self.glances += 2;
+            let mut bits: [u128; 3] = [0; 3];
+            for (bits, entry) in bits.iter_mut().zip(operands) {
                 let Some(class) = entry.classes[lane] else { return false };
-                *column = self.columns.bits(class);
+                *bits = self.columns.bits(class)[row];
             }
-            let at = |row: usize| columns.map(|column| column[row]);
-            yields(op, signature, self.columns.bits(wanted), at)
-                && (0..SAMPLES).all(|row| op.is_defined(signature, at(row)))
+            op.apply(signature, bits) == self.columns.bits(wanted)[row]
+                && op.is_defined(signature, bits)
         };
-        if quest.wanted().all(fits) {
+        if (0..SAMPLES).all(|row| quest.wanted().all(|(lane, wanted)| fits(row, lane, wanted))) {
             let terms: SmallVec<[TermId; 3]> = operands.iter().map(|entry| entry.term).collect();
             self.offer_new(quest, Action::Apply(op, Flags::NONE), &terms);
         }
@@ -131,9 +119,12 @@ impl Search<'_> {
             let wanted: &Column = self.columns.bits(wanted);
             self.glances += SAMPLES as u64 / 4;
             let previous: Option<u128> = values.last().copied().flatten();
-            let guesses = super::constants::guesses(op, slot, signature.operand, given, wanted);
+            let guesses = guesses(op, slot, signature.operand, given, wanted);
             let fits = |&value: &u128| {
-                yields(op, signature, wanted, |row| slot.operands(given[row], value))
+                given.iter().zip(wanted).all(|(&given, &wanted)| {
+                    self.glances += 1;
+                    op.apply(signature, slot.operands(given, value)) == wanted
+                })
             };
             let value: u128 = previous.into_iter().chain(guesses).find(fits)?;
             values.resize(lane, None);
