@@ -1,6 +1,7 @@
 //! A module of random functions, and its way through `simba-opt`.
 
 use crate::generator;
+use crate::memory::Layout;
 use std::io::Write;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -10,18 +11,29 @@ use std::{env, fmt, fs};
 
 pub const SIZE: u64 = 100;
 
-const TRIPLES: [&str; 5] = [
-    "x86_64-unknown-linux-gnu",
-    "aarch64-unknown-linux-gnu",
-    "riscv64-unknown-linux-gnu",
-    "thumbv7m-unknown-none-eabi",
-    "riscv32-unknown-none-elf",
+/// With the width of a pointer.
+const TRIPLES: [(&str, u32); 5] = [
+    ("x86_64-unknown-linux-gnu", 64),
+    ("aarch64-unknown-linux-gnu", 64),
+    ("riscv64-unknown-linux-gnu", 64),
+    ("thumbv7m-unknown-none-eabi", 32),
+    ("riscv32-unknown-none-elf", 32),
+];
+
+/// For modules without a target. In a small address space, wrapping and ties are common.
+const LAYOUTS: [Layout; 5] = [
+    Layout::DEFAULT,
+    Layout { pointer_bits: 8, is_big_endian: true },
+    Layout { pointer_bits: 32, is_big_endian: true },
+    Layout { pointer_bits: 8, is_big_endian: false },
+    Layout { pointer_bits: 32, is_big_endian: false },
 ];
 
 pub struct Batch {
     seeds: Range<u64>,
     options: String,
     triple: Option<&'static str>,
+    pub layout: Layout,
     pub module: String,
 }
 
@@ -34,16 +46,25 @@ impl Batch {
             turn => ["effort=default", "effort=fast", "cost=size", "effort=fast"][turn % 4],
         };
         let options: String = env::var("RANDOM_OPTIONS").unwrap_or(in_turn.to_owned());
-        let triple: Option<&str> = (number % 3 == 2).then_some(TRIPLES[number / 3 % TRIPLES.len()]);
-        let mut module = format!("; SIMBA_OPTIONS={options}\n");
+        let target = (number % 3 == 2).then_some(TRIPLES[number / 3 % TRIPLES.len()]);
+        let (triple, layout): (Option<&str>, Layout) = match target {
+            Some((triple, pointer_bits)) => {
+                (Some(triple), Layout { pointer_bits, ..Layout::DEFAULT })
+            }
+            None => (None, LAYOUTS[(number + number / 50) % LAYOUTS.len()]),
+        };
+        let (order, bits) = (if layout.is_big_endian { 'E' } else { 'e' }, layout.pointer_bits);
+        let mut module =
+            format!("; SIMBA_OPTIONS={options}\ntarget datalayout = \"{order}-p:{bits}:{bits}\"\n");
         module.extend(triple.map(|triple| format!("target triple = \"{triple}\"\n")));
-        module += &generator::declarations();
-        module.extend(seeds.clone().map(generator::function));
+        let functions: String =
+            seeds.clone().map(|seed| generator::function(seed, layout)).collect();
+        module += &(generator::declarations(&functions) + &functions);
         if let Some(folder) = env::var_os("RANDOM_MODULES").map(PathBuf::from) {
             fs::create_dir_all(&folder).unwrap();
             fs::write(folder.join(format!("{:07}.ll", seeds.start)), &module).unwrap();
         }
-        Self { seeds, options, triple, module }
+        Self { seeds, options, triple, layout, module }
     }
 
     /// The optimized module or the messages of a failure, and the CPU time.
@@ -70,7 +91,11 @@ impl Batch {
 impl fmt::Display for Batch {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let triple: &str = self.triple.unwrap_or("no target");
-        write!(formatter, "functions {:?} ({}, {triple})", self.seeds, self.options)
+        write!(
+            formatter,
+            "functions {:?} ({}, {triple}, {:?})",
+            self.seeds, self.options, self.layout
+        )
     }
 }
 

@@ -1,24 +1,35 @@
 //! Runs a function. A register holds a set of words, of which each use sees any one: undef.
 
-use crate::meaning::{self, UndefinedBehaviour, Word, ones, operand_width};
-use crate::parser::{Function, Instruction, Operand, Promises};
+use crate::instructions::{self, result_type};
+use crate::meaning::UndefinedBehaviour;
+use crate::memory::{FIRST_CELL, FIRST_GLOBAL, Memory};
+use crate::parser::{Function, Instruction, Rules, Source};
+use crate::tokens::Promises;
+use crate::types::{Type, Word, ones};
 use smallvec::{SmallVec, smallvec};
 
-/// Up to this width, an arbitrary value is every value.
+/// Up to this many arbitrary bits, an arbitrary value is every value.
 const NARROW: u32 = 4;
 /// An input on which a set or the number of runs grows past this is given up.
 const MOST: usize = 64;
-/// Far more blocks than the generator's loops pass through.
-const MOST_BLOCKS: usize = 1000;
+/// So is one that passes through more blocks, unless it is seen to go round in a circle.
+const MOST_BLOCKS: usize = 300;
 
-pub type Set = SmallVec<[Word; 2]>;
+pub type Set = SmallVec<[Word; 1]>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum End {
+    Returned,
+    Undefined,
+    /// A loop without effects that never ends.
+    Endless,
+}
 
 /// What an observer sees of one run: the arguments of calls with effects, then the result.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Trace {
     pub events: Vec<Set>,
-    /// Undefined behaviour follows the events.
-    pub is_undefined: bool,
+    pub end: End,
 }
 
 /// The runs of a function on one input, one for each choice of its freezes.
@@ -35,6 +46,9 @@ enum Stop {
 
 struct Machine<'a> {
     function: &'a Function,
+    memory: &'a Memory,
+    rules: Rules,
+    /// After them come the contents of the cells, each empty until the first store.
     registers: Vec<Set>,
     /// For each freeze so far, its choice and how many it has.
     choices: &'a mut Vec<(usize, usize)>,
@@ -43,19 +57,29 @@ struct Machine<'a> {
     events: Vec<Set>,
 }
 
-pub fn run(function: &Function, arguments: &[Set]) -> Runs {
+pub fn run(function: &Function, arguments: &[Set], memory: &Memory, rules: Rules) -> Runs {
     let mut runs = Runs { traces: Vec::new(), is_complete: true };
     let mut choices = Vec::new();
     for _ in 0..MOST {
-        let registers: Vec<Set> = (0..function.registers).map(|_| Set::new()).collect();
-        let (choices, events) = (&mut choices, Vec::new());
-        let mut machine =
-            Machine { function, registers, choices, freezes: 0, is_complete: true, events };
+        let registers: Vec<Set> = vec![Set::new(); 2 * function.registers];
+        let (choices, events, freezes) = (&mut choices, Vec::new(), 0);
+        let mut machine = Machine {
+            function,
+            memory,
+            rules,
+            registers,
+            choices,
+            freezes,
+            is_complete: true,
+            events,
+        };
         let outcome = machine.run(arguments);
         runs.is_complete &= machine.is_complete;
         match outcome {
             Err(Stop::TooMany) => runs.is_complete = false,
-            _ => runs.traces.push(Trace { events: machine.events, is_undefined: outcome.is_err() }),
+            _ => runs
+                .traces
+                .push(Trace { events: machine.events, end: outcome.unwrap_or(End::Undefined) }),
         }
         while choices.pop_if(|(choice, count)| *choice + 1 == *count).is_some() {}
         let Some((choice, _)) = choices.last_mut() else { return runs };
@@ -65,17 +89,25 @@ pub fn run(function: &Function, arguments: &[Set]) -> Runs {
 }
 
 /// The one value of `set`, where anything else is undefined behaviour.
-fn definite(set: &Set) -> Result<u128, Stop> {
-    if let [Some(value)] = set[..] { Ok(value) } else { Err(Stop::Undefined) }
+fn definite(set: &Set) -> Result<Word, Stop> {
+    if let [word @ Word { poison: 0, .. }] = set[..] { Ok(word) } else { Err(Stop::Undefined) }
 }
 
 /// `set` under its promises: poison outside its range, and undefined behaviour if that is ruled out.
-fn promised(mut set: Set, promises: &Promises, bits: u32) -> Result<Set, Stop> {
-    if let Some((low, high)) = promises.range {
-        let above_low = |value: u128| value.wrapping_sub(low) & ones(bits);
-        let inside = |word: &Word| word.filter(|&value| above_low(value) < above_low(high));
-        set = distinct(set.iter().map(inside).collect());
+fn promised(mut set: Set, promises: &Promises, ty: Type) -> Result<Set, Stop> {
+    if *promises == Promises::default() {
+        return Ok(set);
     }
+    let is_kept = |value: u128| {
+        let above = |low: u128, value: u128| value.wrapping_sub(low) & ones(ty.bits);
+        promises.range.is_none_or(|(low, high)| above(low, value) < above(low, high))
+            && promises.alignment.is_none_or(|alignment| value.is_multiple_of(alignment))
+            && (value != 0 || !promises.is_non_null)
+    };
+    for word in set.iter_mut().filter(|word| !word.lanes(ty).flatten().all(is_kept)) {
+        *word = Word::of_lanes(ty.bits, word.lanes(ty).map(|it| it.filter(|&it| is_kept(it))));
+    }
+    let set: Set = distinct(set);
     if promises.is_noundef {
         definite(&set)?;
     }
@@ -88,29 +120,38 @@ fn returned(argument: &Set, result: &Set) -> Result<(), Stop> {
 }
 
 impl Machine<'_> {
-    fn run(&mut self, arguments: &[Set]) -> Result<(), Stop> {
+    fn run(&mut self, arguments: &[Set]) -> Result<End, Stop> {
         for (place, it) in self.function.parameters.iter().enumerate() {
             self.registers[place] =
-                promised(distinct(arguments[place].clone()), &it.promises, it.bits)?;
+                promised(distinct(arguments[place].clone()), &it.promises, it.ty)?;
         }
         let blocks = &self.function.blocks;
         let (mut from, mut at) = (0, blocks[0].0);
-        for _ in 0..MOST_BLOCKS {
+        // Brent's way to find a cycle: each state is compared with that at the last power of two.
+        let mut earlier: ([usize; 4], Vec<Set>) = Default::default();
+        for turn in 0..MOST_BLOCKS {
+            let place: [usize; 4] = [from, at, self.events.len(), self.freezes];
+            if place == earlier.0 && self.registers == earlier.1 {
+                return Ok(if self.rules.must_progress { End::Undefined } else { End::Endless });
+            } else if turn >= 16 && turn.is_power_of_two() {
+                earlier = (place, self.registers.clone());
+            }
             let (_, block) = blocks.iter().find(|(label, _)| *label == at).unwrap();
             let (phis, body) =
                 block.split_at(block.iter().take_while(|it| it.name == "phi").count());
             let incoming =
                 |it: &Instruction| it.labels.iter().position(|&label| label == from).unwrap();
-            let entering: Vec<Set> = phis.iter().map(|it| self.read(it, incoming(it))).collect();
+            let entering: SmallVec<[Set; 4]> =
+                phis.iter().map(|it| self.read(it, incoming(it))).collect();
             for (it, set) in phis.iter().zip(entering) {
                 self.registers[it.register.unwrap()] = set;
             }
             let (last, body) = body.split_last().unwrap();
             body.iter().try_for_each(|it| self.step(it))?;
-            let Some(next) = self.leave(last)? else { return Ok(()) };
+            let Some(next) = self.leave(last)? else { return Ok(End::Returned) };
             (from, at) = (at, next);
         }
-        Err(Stop::Undefined)
+        Err(Stop::TooMany)
     }
 
     fn leave(&mut self, it: &Instruction) -> Result<Option<usize>, Stop> {
@@ -118,7 +159,7 @@ impl Machine<'_> {
             "unreachable" => return Err(Stop::Undefined),
             "ret" => {
                 let function: &Function = self.function;
-                let result: Set = promised(self.read(it, 0), &function.result, it.widths[0])?;
+                let result: Set = promised(self.read(it, 0), &function.result, it.types[0])?;
                 if let Some(place) =
                     function.parameters.iter().position(|it| it.promises.is_returned)
                 {
@@ -128,9 +169,9 @@ impl Machine<'_> {
                 return Ok(None);
             }
             "br" if it.operands.is_empty() => 0,
-            "br" => 1 - definite(&self.read(it, 0))? as usize,
+            "br" => 1 - definite(&self.read(it, 0))?.bits as usize,
             _ => {
-                let subject = [Some(definite(&self.read(it, 0))?)];
+                let subject: [Word; 1] = [definite(&self.read(it, 0))?];
                 (1..it.operands.len())
                     .find(|&place| self.read(it, place)[..] == subject)
                     .unwrap_or(0)
@@ -140,38 +181,42 @@ impl Machine<'_> {
     }
 
     fn read(&mut self, it: &Instruction, place: usize) -> Set {
-        match it.operands[place] {
-            Operand::Register(register) => Set::from_slice(&self.registers[register]),
-            Operand::Constant(value) => smallvec![Some(value & ones(operand_width(it, place)))],
-            Operand::Poison => smallvec![None],
-            Operand::Undef => self.arbitrary(operand_width(it, place)),
+        match it.operands[place].source {
+            Source::Register(register) => Set::from_slice(&self.registers[register]),
+            Source::Constant(it) if it.undef == 0 => smallvec![it.word],
+            Source::Constant(it) => self.arbitrary(it.word, it.undef),
         }
     }
 
-    fn arbitrary(&mut self, bits: u32) -> Set {
-        if bits <= NARROW {
-            return (0..=ones(bits)).map(Some).collect();
+    /// `word` with any bits in the places of `mask`, where it has none.
+    fn arbitrary(&mut self, word: Word, mask: u128) -> Set {
+        let with = |bits: u128| Word { bits: word.bits | bits & mask, ..word };
+        if mask.count_ones() <= NARROW {
+            let fewer = |&bits: &u128| Some(bits.checked_sub(1)? & mask);
+            return distinct(std::iter::successors(Some(mask), fewer).map(with).collect());
         }
         self.is_complete = false;
-        [0, 1, ones(bits) / 3, 1 << (bits - 1), ones(bits)].into_iter().map(Some).collect()
+        distinct([0, 1, u128::MAX / 3, 1 << mask.ilog2(), mask].into_iter().map(with).collect())
     }
 
     fn step(&mut self, it: &Instruction) -> Result<(), Stop> {
+        let is_too_wide = |ty: &Type| ty.all_bits() > 128;
+        let ty: Type = result_type(it);
+        if is_too_wide(&ty) || it.operands.iter().any(|operand| is_too_wide(&operand.ty)) {
+            return Err(Stop::TooMany);
+        }
         let mut sets: [Set; 3] = Default::default();
-        for (place, promises) in it.promises.iter().enumerate() {
-            sets[place] = self.read(it, place);
-            if *promises != Promises::default() {
-                sets[place] = promised(sets[place].clone(), promises, operand_width(it, place))?;
-            }
+        for (place, operand) in it.operands.iter().enumerate() {
+            sets[place] = promised(self.read(it, place), &operand.promises, operand.ty)?;
         }
         let (first, sets): (&Set, &[Set]) = (&sets[0], &sets[..it.operands.len()]);
         let result: Set = match it.name.as_str() {
-            // A cell is a register, which is empty until the first store.
-            "alloca" => Set::new(),
-            "load" if first.is_empty() => self.arbitrary(it.widths[0]),
-            "load" => first.clone(),
+            "alloca" => {
+                smallvec![Word { tag: FIRST_CELL + it.register.unwrap() as u32, ..Word::plain(1) }]
+            }
+            "load" => self.load(definite(first)?, ty)?,
             "store" => {
-                let Operand::Register(cell) = it.operands[1] else { panic!("a store to no cell") };
+                let cell: usize = self.cell(definite(&sets[1])?).expect("only cells are stored to");
                 self.registers[cell] = first.clone();
                 return Ok(());
             }
@@ -179,55 +224,74 @@ impl Machine<'_> {
                 self.events.push(first.clone());
                 first.clone()
             }
-            "assume" => return (first[..] == [Some(1)]).then_some(()).ok_or(Stop::Undefined),
-            "freeze" => self.freeze(first.clone(), it.widths[0]),
-            // A pair is its first fields, then as many second ones.
-            "extractvalue" => {
-                let (values, flags) = first.split_at(first.len() / 2);
-                distinct(if it.operands[1] == Operand::Constant(0) { values } else { flags }.into())
-            }
-            name if name.ends_with("overflow") => {
-                combine(it, 0, sets)?.into_iter().chain(combine(it, 1, sets)?).collect()
-            }
+            "assume" => return (definite(first)?.bits == 1).then_some(()).ok_or(Stop::Undefined),
+            "freeze" => self.freeze(first),
             _ => {
-                let result: Set = distinct(combine(it, 0, sets)?);
-                if it.promises[0].is_returned {
+                let result: Set = distinct(self.combine(it, sets)?);
+                if it.operands[0].promises.is_returned {
                     returned(first, &result)?;
                 }
                 result
             }
         };
         if let Some(register) = it.register {
-            self.registers[register] = promised(result, &it.result, it.widths[0])?;
+            self.registers[register] = promised(result, &it.result, ty)?;
         }
         Ok(())
     }
 
-    fn freeze(&mut self, set: Set, bits: u32) -> Set {
-        let options = if set.contains(&None) { self.arbitrary(bits) } else { set };
+    fn cell(&self, pointer: Word) -> Option<usize> {
+        Some(self.function.registers + pointer.tag.checked_sub(FIRST_CELL)? as usize)
+    }
+
+    /// What arguments point to never changes, and differs from place to place.
+    fn load(&mut self, pointer: Word, ty: Type) -> Result<Set, Stop> {
+        if let Some(cell) = self.cell(pointer) {
+            return Ok(match self.registers[cell].is_empty() {
+                true => self.arbitrary(Word::default(), ones(ty.bits)),
+                false => self.registers[cell].clone(),
+            });
+        }
+        let offset = self.memory.offset(pointer, ty.bytes(), self.rules.is_null_valid);
+        let offset: u128 = offset.ok_or(Stop::Undefined)?;
+        let Some(number) = pointer.tag.checked_sub(FIRST_GLOBAL) else {
+            return Ok(smallvec![Word::plain((pointer.bits * 37) & ones(ty.bits))]);
+        };
+        let entry =
+            self.memory.globals[number as usize].entries.get((offset / ty.bytes()) as usize);
+        Ok(smallvec![*entry.filter(|_| offset.is_multiple_of(ty.bytes())).ok_or(Stop::TooMany)?])
+    }
+
+    fn freeze(&mut self, set: &Set) -> Set {
+        let thawed = |word: &Word| self.arbitrary(Word { poison: 0, ..*word }, word.poison);
+        let options: Set = distinct(set.iter().flat_map(thawed).collect());
+        if options.len() == 1 {
+            return options;
+        }
         if self.freezes == self.choices.len() {
             self.choices.push((0, options.len()));
         }
         self.freezes += 1;
         smallvec![options[self.choices[self.freezes - 1].0]]
     }
-}
 
-/// The result on every choice of operands.
-fn combine(it: &Instruction, field: usize, sets: &[Set]) -> Result<Set, Stop> {
-    if sets.iter().any(|set| set.len() > MOST) {
-        return Err(Stop::TooMany);
-    }
-    let (mut results, mut picks) = (Set::new(), [0usize; 3]);
-    loop {
-        let operands: [Word; 3] = std::array::from_fn(|n| sets.get(n).and_then(|it| it[picks[n]]));
-        let result = meaning::apply(it, field, &operands[..sets.len()]);
-        results.push(result.map_err(|UndefinedBehaviour| Stop::Undefined)?);
-        let Some(place) = (0..sets.len()).find(|&n| picks[n] + 1 < sets[n].len()) else {
-            return Ok(results);
-        };
-        picks[..place].fill(0);
-        picks[place] += 1;
+    /// The result on every choice of operands.
+    fn combine(&self, it: &Instruction, sets: &[Set]) -> Result<Set, Stop> {
+        if sets.iter().map(Set::len).product::<usize>() > MOST * NARROW as usize {
+            return Err(Stop::TooMany);
+        }
+        let (mut results, mut picks) = (Set::new(), [0usize; 3]);
+        loop {
+            let words: SmallVec<[Word; 3]> =
+                sets.iter().zip(picks).map(|(set, n)| set[n]).collect();
+            let result = instructions::apply(it, &words, self.memory, self.rules);
+            results.push(result.map_err(|UndefinedBehaviour| Stop::Undefined)?);
+            let Some(place) = (0..sets.len()).find(|&n| picks[n] + 1 < sets[n].len()) else {
+                return Ok(results);
+            };
+            picks[..place].fill(0);
+            picks[place] += 1;
+        }
     }
 }
 

@@ -5,12 +5,17 @@
 
 mod batch;
 mod generator;
+mod instructions;
 mod interpreter;
 mod meaning;
+mod memory;
 mod oracle;
 mod parser;
+mod tokens;
+mod types;
 
 use batch::Batch;
+use memory::{Layout, Memory};
 use oracle::Verdict;
 use std::time::Duration;
 
@@ -31,11 +36,12 @@ struct Tally {
 
 impl Tally {
     fn check(&mut self, batch: &Batch, optimized: &str) {
-        let (before, after) = (parser::functions(&batch.module), parser::functions(optimized));
+        let memory: Memory = parser::memory(&batch.module, batch.layout);
+        let [before, after] = [&batch.module, optimized].map(|it| parser::functions(it, &memory));
         assert_eq!(before.len(), after.len());
         for (old, new) in before.iter().zip(&after).filter(|(old, new)| old.blocks != new.blocks) {
             self.changed += 1;
-            match oracle::compare(old, new) {
+            match oracle::compare(old, new, &memory) {
                 Verdict::Refined => self.exercised += 1,
                 Verdict::NeverDefined => {}
                 Verdict::Differs(how) => {
@@ -117,11 +123,82 @@ fn the_oracle_tells_right_from_wrong() {
         ),
     ];
     for (loose, strict) in one_way {
-        let [loose, strict] = [loose, strict].map(|body| {
-            let text = format!("define i8 @f(i8 %x, i8 %y) {{\nentry:\n{body}\nret i8 %r\n}}\n");
-            parser::functions(&text).remove(0)
-        });
-        assert_eq!(oracle::compare(&loose, &strict), Verdict::Refined, "{}", loose.text);
-        assert!(matches!(oracle::compare(&strict, &loose), Verdict::Differs(_)), "{}", loose.text);
+        assert_only_one_way(loose, strict);
     }
+}
+
+#[test]
+fn the_oracle_knows_pointers_tables_loops_and_lanes() {
+    let one_way = [
+        (
+            "%a = getelementptr inbounds i8, ptr %p, i8 %x\ncall void @use.p0(ptr %a)",
+            "%a = getelementptr nusw i8, ptr %p, i8 %x\ncall void @use.p0(ptr %a)",
+        ),
+        (
+            "%a = getelementptr nusw i16, ptr %p, i8 %x\ncall void @use.p0(ptr %a)",
+            "%a = getelementptr [2 x i8], ptr %p, i8 %x\ncall void @use.p0(ptr %a)",
+        ),
+        (
+            "%a = getelementptr nuw i8, ptr %p, i64 -1\ncall void @use.p0(ptr %a)",
+            "%a = getelementptr i8, ptr %p, i64 -1\ncall void @use.p0(ptr %a)",
+        ),
+        // The second has the same address, but never the provenance of %p.
+        (
+            "%c = icmp eq ptr %p, %q\ncall void @llvm.assume(i1 %c)\n\
+             %a = select i1 undef, ptr %p, ptr %q\ncall void @use.p0(ptr %a)",
+            "%c = icmp eq ptr %p, %q\ncall void @llvm.assume(i1 %c)\ncall void @use.p0(ptr %q)",
+        ),
+        (
+            "%v = load i8, ptr %p\n%c = icmp eq ptr %p, null\ncall void @use.i1(i1 %c)",
+            "call void @use.i1(i1 false)",
+        ),
+        (
+            "%a = getelementptr i8, ptr @table, i8 %x\n%v = load i8, ptr %a\n\
+             call void @use.i8(i8 %v)",
+            "%v = add i8 %x, 5\ncall void @use.i8(i8 %v)",
+        ),
+        (
+            "%v = insertelement <2 x i4> poison, i4 1, i32 0\ncall void @use.v2i4(<2 x i4> %v)",
+            "call void @use.v2i4(<2 x i4> splat (i4 1))",
+        ),
+        (
+            "%v = bitcast i8 %x to <2 x i4>\n\
+             %w = shufflevector <2 x i4> %v, <2 x i4> poison, <2 x i32> <i32 1, i32 3>\n\
+             %t = call i4 @llvm.vector.reduce.umax.v2i4(<2 x i4> %w)\ncall void @use.i4(i4 %t)",
+            "%s = lshr i8 %x, 4\n%t = trunc i8 %s to i4\ncall void @use.i4(i4 %t)",
+        ),
+        // A loop that never ends is no undefined behaviour.
+        (
+            "%c = icmp eq i8 %x, 0\nbr i1 %c, label %stuck, label %done\nstuck:\nunreachable\ndone:",
+            "%c = icmp eq i8 %x, 0\nbr i1 %c, label %stuck, label %done\nstuck:\n\
+             br label %stuck\ndone:",
+        ),
+    ];
+    for (loose, strict) in one_way {
+        assert_only_one_way(
+            &format!("{loose}\n%r = or i8 0, 0"),
+            &format!("{strict}\n%r = or i8 0, 0"),
+        );
+    }
+}
+
+/// The body `strict` refines `loose`, and not the other way round.
+fn assert_only_one_way(loose: &str, strict: &str) {
+    let memory: Memory = parser::memory("@table = constant [2 x i8] [i8 5, i8 6]", Layout::DEFAULT);
+    let [loose, strict] = [loose, strict].map(|body| {
+        let pointers: &str = if loose.contains("ptr %p") && !loose.contains("alloca") {
+            ", ptr %p, ptr %q"
+        } else {
+            ""
+        };
+        let text =
+            format!("define i8 @f(i8 %x, i8 %y{pointers}) {{\nentry:\n{body}\nret i8 %r\n}}\n");
+        parser::functions(&text, &memory).remove(0)
+    });
+    assert_eq!(oracle::compare(&loose, &strict, &memory), Verdict::Refined, "{}", loose.text);
+    assert!(
+        matches!(oracle::compare(&strict, &loose, &memory), Verdict::Differs(_)),
+        "{}",
+        loose.text
+    );
 }

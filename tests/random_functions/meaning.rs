@@ -1,33 +1,26 @@
-//! What one instruction computes, written from LLVM's language reference in exact arithmetic.
+//! What one operator makes of integers, written from LLVM's language reference in exact arithmetic.
 
-use crate::parser::Instruction;
+use crate::types::{Lane, ones};
 use smallvec::SmallVec;
-
-/// `None` is poison.
-pub type Word = Option<u128>;
 
 pub struct UndefinedBehaviour;
 
-pub fn ones(bits: u32) -> u128 {
-    u128::MAX >> (128 - bits)
+pub struct Operation<'a> {
+    pub name: &'a str,
+    pub flags: &'a [&'a str],
+    /// The widths of the first operand and of the result.
+    pub bits: u32,
+    pub to: u32,
+    /// Picks from the pair that a `with.overflow` call returns.
+    pub field: usize,
 }
 
-fn signed(value: u128, bits: u32) -> i128 {
+pub fn signed(value: u128, bits: u32) -> i128 {
     (if value >> (bits - 1) == 1 { value | !ones(bits) } else { value }) as i128
 }
 
-/// The width of the operand at `place`.
-pub fn operand_width(it: &Instruction, place: usize) -> u32 {
-    match it.name.as_str() {
-        "select" => it.widths[place],
-        "ucmp" | "scmp" => it.widths[1],
-        "abs" | "ctlz" | "cttz" if place == 1 => 1,
-        _ => it.widths[0],
-    }
-}
-
 /// The result of `add`, `sub`, `mul` or `shl`, and whether it is exact as unsigned and as signed.
-fn arithmetic(name: &str, a: u128, b: u128, bits: u32) -> (u128, bool, bool) {
+pub fn exactly(name: &str, a: u128, b: u128, bits: u32) -> (u128, bool, bool) {
     let (x, y) = (signed(a, bits), signed(b, bits));
     let (wrapped, unsigned, exact) = match name {
         "add" => (a.wrapping_add(b), a.checked_add(b), x.checked_add(y)),
@@ -39,14 +32,9 @@ fn arithmetic(name: &str, a: u128, b: u128, bits: u32) -> (u128, bool, bool) {
     (wrapped, unsigned == Some(wrapped), exact == Some(signed(wrapped, bits)))
 }
 
-/// `field` picks from the pair that a `with.overflow` call returns.
-pub fn apply(
-    it: &Instruction,
-    field: usize,
-    operands: &[Word],
-) -> Result<Word, UndefinedBehaviour> {
-    let bits = operand_width(it, 0);
-    match (it.name.as_str(), operands) {
+pub fn apply(it: &Operation, operands: &[Lane]) -> Result<Lane, UndefinedBehaviour> {
+    let bits: u32 = it.bits;
+    match (it.name, operands) {
         ("select", _) => Ok(operands[0].and_then(|test| operands[2 - test as usize])),
         ("udiv" | "urem" | "sdiv" | "srem", [_, None | Some(0)]) => Err(UndefinedBehaviour),
         ("sdiv" | "srem", &[a, Some(b)])
@@ -56,25 +44,24 @@ pub fn apply(
         }
         _ => {
             let values: Option<SmallVec<[u128; 3]>> = operands.iter().copied().collect();
-            Ok(values.and_then(|values| on_values(it, field, &values, bits)))
+            Ok(values.and_then(|values| on_values(it, &values)))
         }
     }
 }
 
-fn on_values(it: &Instruction, field: usize, values: &[u128], bits: u32) -> Word {
+fn on_values(it: &Operation, values: &[u128]) -> Lane {
+    let Operation { name, bits, to, field, .. } = *it;
     let (a, b) = (values[0], *values.get(1).unwrap_or(&0));
     let (x, y) = (signed(a, bits), signed(b, bits));
-    let to = if it.name.ends_with("cmp") { it.widths[0] } else { *it.widths.last().unwrap() };
     let unless = |flag: &str, holds: bool| (holds || !it.flags.contains(&flag)).then_some(());
     let bit = |place: u32| a >> place & 1;
-    let name = it.name.as_str();
     if b >= bits.into() && matches!(name, "shl" | "lshr" | "ashr" | "ushl.sat" | "sshl.sat") {
         return None;
     }
     unless("samesign", (x < 0) == (y < 0))?;
     let result: u128 = match name {
         "add" | "sub" | "mul" | "shl" => {
-            let (value, is_unsigned, is_signed) = arithmetic(name, a, b, bits);
+            let (value, is_unsigned, is_signed) = exactly(name, a, b, bits);
             unless("nuw", is_unsigned).and(unless("nsw", is_signed)).map(|()| value)?
         }
         "and" => a & b,
@@ -123,10 +110,10 @@ fn on_values(it: &Instruction, field: usize, values: &[u128], bits: u32) -> Word
 }
 
 /// The saturating intrinsics, and the two fields of those with an overflow bit.
-fn checked(name: &str, field: usize, a: u128, b: u128, bits: u32) -> Word {
+fn checked(name: &str, field: usize, a: u128, b: u128, bits: u32) -> Lane {
     let (op, kind) =
         name[1..].split_once('.').unwrap_or_else(|| panic!("unknown instruction {name}"));
-    let (value, is_unsigned, is_signed) = arithmetic(op, a, b, bits);
+    let (value, is_unsigned, is_signed) = exactly(op, a, b, bits);
     let fits = if name.starts_with('u') { is_unsigned } else { is_signed };
     Some(match (kind, &name[..4]) {
         ("with.overflow", _) if field == 1 => (!fits).into(),

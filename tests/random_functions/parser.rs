@@ -1,39 +1,21 @@
 //! Just enough of LLVM's text for the generator's functions and what becomes of them.
 
+use crate::memory::{Global, Layout, Memory};
+use crate::tokens::{Constant, Promises, Tokens};
+use crate::types::{Lane, Type, Word};
 use std::collections::HashMap;
 
-const FLAGS: [&str; 6] = ["nuw", "nsw", "exact", "disjoint", "nneg", "samesign"];
-
-/// What attributes or metadata say of a value.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Promises {
-    pub is_noundef: bool,
-    pub is_returned: bool,
-    pub range: Option<(u128, u128)>,
-}
-
-impl Promises {
-    /// Takes in the promise that starts with `word`, if there is one.
-    fn read<'a>(&mut self, word: &str, rest: &mut impl Iterator<Item = &'a str>) -> bool {
-        match word.trim_start_matches('!') {
-            "noundef" => self.is_noundef = true,
-            "returned" => self.is_returned = true,
-            "range" => {
-                let mut bounds = rest.filter_map(constant);
-                self.range = bounds.next().zip(bounds.next());
-            }
-            _ => return false,
-        }
-        true
-    }
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Source {
+    Register(usize),
+    Constant(Constant),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Operand {
-    Register(usize),
-    Constant(u128),
-    Poison,
-    Undef,
+pub struct Operand {
+    pub ty: Type,
+    pub source: Source,
+    pub promises: Promises,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -42,19 +24,26 @@ pub struct Instruction {
     /// An opcode, a predicate, or a callee without its types.
     pub name: String,
     pub flags: Vec<&'static str>,
-    /// The widths that the line names, in order.
-    pub widths: Vec<u32>,
+    /// Those that the line names, in order.
+    pub types: Vec<Type>,
     pub operands: Vec<Operand>,
-    /// One for each operand.
-    pub promises: Vec<Promises>,
     pub result: Promises,
     /// Blocks, which share their numbers with registers.
     pub labels: Vec<usize>,
+    /// The mask of a shuffle.
+    pub picks: Vec<Lane>,
 }
 
 pub struct Parameter {
-    pub bits: u32,
+    pub ty: Type,
     pub promises: Promises,
+}
+
+/// The attributes of a function that change what it means.
+#[derive(Clone, Copy)]
+pub struct Rules {
+    pub is_null_valid: bool,
+    pub must_progress: bool,
 }
 
 pub struct Function {
@@ -62,6 +51,8 @@ pub struct Function {
     /// They are the first registers.
     pub parameters: Vec<Parameter>,
     pub result: Promises,
+    /// Only as the generator writes them, not in a group.
+    pub rules: Rules,
     pub blocks: Vec<(usize, Vec<Instruction>)>,
     pub registers: usize,
 }
@@ -76,28 +67,29 @@ impl Names {
     }
 }
 
-fn words(line: &str) -> Vec<&str> {
-    line.split(|c: char| c.is_whitespace() || ",()[]{}".contains(c))
-        .filter(|w| !w.is_empty())
-        .collect()
+/// The globals of a module, as the generator writes them.
+pub fn memory(module: &str, layout: Layout) -> Memory {
+    let mut memory = Memory { layout, globals: Vec::new() };
+    for line in module.lines().filter(|line| line.starts_with('@')) {
+        let (name, _) = line.split_once(' ').unwrap();
+        let mut tokens = Tokens::new(&line[line.find('[').unwrap()..], &memory);
+        let ty: Type = tokens.ty().unwrap();
+        tokens.eat("[");
+        let entry = || tokens.ty().map(|ty| tokens.constant(ty).unwrap().word);
+        let entries: Vec<Word> = std::iter::from_fn(entry).collect();
+        memory.globals.push(Global { name: name.to_owned(), ty, entries });
+    }
+    memory
 }
 
-fn width(word: &str) -> Option<u32> {
-    word.strip_prefix('i')?.parse().ok()
-}
-
-fn constant(word: &str) -> Option<u128> {
-    word.parse::<i128>().ok().map(|n| n as u128).or(word.parse::<bool>().ok().map(u128::from))
-}
-
-pub fn functions(module: &str) -> Vec<Function> {
+pub fn functions(module: &str, memory: &Memory) -> Vec<Function> {
     let nodes: HashMap<&str, &str> = module
         .lines()
         .filter(|it| it.starts_with('!'))
         .filter_map(|it| it.split_once(" = "))
         .collect();
     let bodies = module.split("define ").skip(1).map(|rest| rest.split_once("\n}").unwrap().0);
-    bodies.map(|body| function(&with_metadata(body, &nodes))).collect()
+    bodies.map(|body| function(&with_metadata(body, &nodes), memory)).collect()
 }
 
 /// `text` with each metadata node in place of its number.
@@ -109,75 +101,88 @@ fn with_metadata(text: &str, nodes: &HashMap<&str, &str>) -> String {
     text.split_inclusive([' ', '\n']).map(expand).collect()
 }
 
-fn promises(words: &[&str]) -> Promises {
-    let (mut promises, mut words) = (Promises::default(), words.iter().copied());
-    while let Some(word) = words.next() {
-        promises.read(word, &mut words);
-    }
+fn promises(tokens: &mut Tokens) -> Promises {
+    let mut promises = Promises::default();
+    while tokens.promise(&mut promises) {}
     promises
 }
 
-fn function(text: &str) -> Function {
+fn function(text: &str, memory: &Memory) -> Function {
     // The cases of a switch are on lines of their own.
     let joined = text.replace("\n    i", " i").replace("\n  ]", "");
     let mut lines = joined.lines().map(|line| line.split(';').next().unwrap().trim());
-    let (result, list) = lines.next().unwrap().split_once('@').unwrap();
+    let header: &str = lines.next().unwrap();
+    let result: Promises = promises(&mut Tokens::new(header, memory));
+    let mut tokens =
+        Tokens::new(header.split_once('@').unwrap().1.split_once('(').unwrap().1, memory);
     let mut names = Names::default();
     let mut parameters = Vec::new();
-    for words in
-        words(list.rsplit_once(')').unwrap().0)[1..].split_inclusive(|it| it.starts_with('%'))
-    {
-        parameters.push(Parameter { bits: width(words[0]).unwrap(), promises: promises(words) });
-        names.number(words[words.len() - 1]);
+    while let Some(ty) = tokens.ty() {
+        parameters.push(Parameter { ty, promises: promises(&mut tokens) });
+        names.number(tokens.next().unwrap());
     }
     let mut blocks: Vec<(usize, Vec<Instruction>)> = Vec::new();
     for line in lines.filter(|line| !line.is_empty()) {
         match line.strip_suffix(':') {
             Some(label) => blocks.push((names.number(label), Vec::new())),
-            None => blocks.last_mut().unwrap().1.push(instruction(line, &mut names)),
+            None => blocks.last_mut().unwrap().1.push(instruction(line, &mut names, memory)),
         }
     }
+    let rules = Rules {
+        is_null_valid: header.contains("null_pointer_is_valid"),
+        must_progress: header.contains("mustprogress"),
+    };
     let (text, registers) = (format!("define {text}\n}}"), names.0.len());
-    Function { text, parameters, result: promises(&words(result)), blocks, registers }
+    Function { text, parameters, result, rules, blocks, registers }
 }
 
-fn instruction(line: &str, names: &mut Names) -> Instruction {
+fn instruction(line: &str, names: &mut Names, memory: &Memory) -> Instruction {
     let (register, rest) = line.split_once(" = ").map_or((None, line), |(a, b)| (Some(a), b));
     let mut it =
         Instruction { register: register.map(|name| names.number(name)), ..Default::default() };
-    let mut previous = "";
-    let (mut words, mut pending) = (words(rest).into_iter(), Promises::default());
-    while let Some(word) = words.next() {
+    let (mut tokens, mut pending) = (Tokens::new(rest, memory), Promises::default());
+    while !tokens.peek(0).is_empty() {
         let is_of_result: bool = it.name.is_empty() || it.name == "load";
-        if (if is_of_result { &mut it.result } else { &mut pending }).read(word, &mut words) {
+        if tokens.promise(if is_of_result { &mut it.result } else { &mut pending }) {
             continue;
         }
-        let is_block =
-            previous == "label" || it.name == "phi" && it.operands.len() > it.labels.len();
-        match word {
-            "call" | "void" | "icmp" | "label" | "to" | "ptr" | "!" => {}
-            "align" => _ = words.next(),
-            "poison" => it.operands.push(Operand::Poison),
-            "undef" => it.operands.push(Operand::Undef),
-            _ if is_block => it.labels.push(names.number(word)),
-            _ if word.starts_with('%') => it.operands.push(Operand::Register(names.number(word))),
-            _ if FLAGS.contains(&word) => it.flags.extend(FLAGS.iter().find(|&&flag| flag == word)),
-            _ => match (width(word), constant(word)) {
-                (Some(bits), _) => it.widths.push(bits),
-                (_, Some(value)) => it.operands.push(Operand::Constant(value)),
-                _ => {
-                    assert!(it.name.is_empty(), "cannot read {word} in {line}");
-                    let parts = word.trim_start_matches('@').split('.');
-                    let kept: Vec<&str> =
-                        parts.filter(|&p| p != "llvm" && width(p).is_none()).collect();
-                    it.name = kept.join(".");
-                }
-            },
+        let is_block: bool = it.name == "phi" && it.operands.len() > it.labels.len();
+        let last: Option<Type> = it.types.last().copied().filter(|_| !it.name.is_empty());
+        if let Some(flag) = tokens.flag() {
+            it.flags.push(flag);
+        } else if let Some(ty) = tokens.ty() {
+            it.types.push(ty);
+        } else if tokens.eat("label") || is_block {
+            it.labels.push(names.number(tokens.next().unwrap()));
+        } else if it.name == "shufflevector" && it.operands.len() == 2 {
+            it.picks =
+                tokens.lanes(last.unwrap()).unwrap().into_iter().map(Option::flatten).collect();
+        } else if let Some((ty, source)) =
+            last.and_then(|ty| Some((ty, source(&mut tokens, ty, names)?)))
+        {
+            it.operands.push(Operand { ty, source, promises: std::mem::take(&mut pending) });
+        } else {
+            match tokens.next().unwrap() {
+                "call" | "void" | "icmp" | "to" | "(" | ")" | "[" | "]" => {}
+                "!prof" | "!llvm.loop" => break,
+                word if it.name.is_empty() => it.name = name(word),
+                word => panic!("cannot read {word} in {line}"),
+            }
         }
-        if it.promises.len() < it.operands.len() {
-            it.promises.push(std::mem::take(&mut pending));
-        }
-        previous = word;
     }
+    // The alignment of an access is none of its result.
+    it.result.alignment = it.result.alignment.filter(|_| it.name != "load");
     it
+}
+
+fn source(tokens: &mut Tokens, ty: Type, names: &mut Names) -> Option<Source> {
+    match tokens.peek(0).starts_with('%') {
+        true => Some(Source::Register(names.number(tokens.next()?))),
+        false => tokens.constant(ty).map(Source::Constant),
+    }
+}
+
+fn name(word: &str) -> String {
+    let is_kept = |part: &&str| *part != "llvm" && !part.contains(|c: char| c.is_ascii_digit());
+    word.trim_start_matches('@').split('.').filter(is_kept).collect::<Vec<&str>>().join(".")
 }

@@ -1,12 +1,19 @@
 //! Small functions with few variables and telling constants, so that many can be simplified.
 
+mod choices;
 mod control;
+mod idioms;
+mod loops;
 mod operations;
+mod pointers;
 mod promises;
 mod traps;
+mod vectors;
 
+use crate::memory::Layout;
 use fastrand::Rng;
 use promises::{RARELY, SOMETIMES};
+use std::collections::BTreeSet;
 
 /// At narrow widths, a wrong rewrite is wrong on an input that gets tried.
 const NARROW: [u32; 8] = [2, 3, 3, 3, 4, 4, 4, 5];
@@ -17,27 +24,49 @@ const WIDE: [u32; 8] = [6, 7, 8, 13, 16, 32, 64, 128];
 /// Above this width the interpreter cannot list the values of `undef`.
 const WIDEST_UNDEF: u32 = 4;
 
-/// `@use`, `@same` and `@id` observe a value and may not return. The last two return it, which
-/// only `@id` declares. `@mix` is a pure function that LLVM knows nothing about.
-pub fn declarations() -> String {
-    let mut widths = [&[1], &NARROW[..], &WIDE].concat();
-    widths.dedup();
-    let of_width = |bits: &u32| {
-        format!(
-            "declare void @use.i{bits}(i{bits})\n\
-             declare i{bits} @same.i{bits}(i{bits})\n\
-             declare i{bits} @id.i{bits}(i{bits} returned)\n\
-             declare i{bits} @mix.i{bits}(i{bits}) memory(none) nounwind willreturn\n"
-        )
+/// Those that `functions` call. `@use`, `@same` and `@id` observe a value and may not return. The
+/// last two return it, which only `@id` declares. `@mix` is pure, and LLVM knows nothing else of it.
+pub fn declarations(functions: &str) -> String {
+    let callees = functions.split('@').filter_map(|rest| rest.split_once('(')?.0.split_once('.'));
+    let declaration = |(name, suffix): (&str, &str)| {
+        let ty: String = match suffix.strip_prefix('v').and_then(|it| it.split_once('i')) {
+            Some((lanes, bits)) => format!("<{lanes} x i{bits}>"),
+            None => suffix.replace("p0", "ptr"),
+        };
+        Some(match name {
+            "use" => format!("declare void @use.{suffix}({ty})\n"),
+            "same" => format!("declare {ty} @same.{suffix}({ty})\n"),
+            "id" => format!("declare {ty} @id.{suffix}({ty} returned)\n"),
+            "mix" => format!("declare {ty} @mix.{suffix}({ty}) memory(none) nounwind willreturn\n"),
+            _ => return None,
+        })
     };
-    widths.iter().map(of_width).collect()
+    callees.filter_map(declaration).collect::<BTreeSet<String>>().into_iter().collect()
 }
 
-enum Theme {
-    Anything,
-    DoubtfulArm,
-    BoundedBySelect,
-}
+/// What a function is about, and the widths that suit it.
+type Theme = (fn(&mut Generator), [u32; 8]);
+
+/// For odd seeds.
+const ON_INTEGERS: [Theme; 4] = [
+    (|it| it.around(Generator::doubtful_arm), NARROW),
+    (|it| it.around(Generator::bounded_by_select), ROOMY),
+    (|it| it.statements(5, 2), NARROW),
+    (|it| it.statements(5, 2), NARROW),
+];
+
+/// For even seeds.
+const BEYOND_INTEGERS: [Theme; 9] = [
+    (Generator::addresses, NARROW),
+    (Generator::addresses, NARROW),
+    (|it| it.around(Generator::function_of_key), ROOMY),
+    (Generator::related_branches, NARROW),
+    (Generator::counted_loop, ROOMY),
+    (Generator::short_loop, ROOMY),
+    (Generator::idiom, [4, 4, 8, 8, 8, 8, 16, 32]),
+    (Generator::lanes, NARROW),
+    (Generator::lanes, NARROW),
+];
 
 struct Variable {
     name: String,
@@ -54,17 +83,23 @@ struct Generator {
     scope: Vec<Variable>,
     block: String,
     names: usize,
+    seed: u64,
+    layout: Layout,
+    parameters: Vec<String>,
+    attributes: String,
+    /// The pointers that dominate the next instruction, and whether each is used.
+    pointers: Vec<(String, bool)>,
+    /// How many more constants of an idiom are right before one is wrong.
+    until_mistake: Option<u32>,
+    globals: String,
     allocas: String,
     text: String,
 }
 
-pub fn function(seed: u64) -> String {
+pub fn function(seed: u64, layout: Layout) -> String {
     let mut random = Rng::with_seed(seed);
-    let (theme, usual): (Theme, [u32; 8]) = match random.u32(..4) {
-        0 => (Theme::DoubtfulArm, NARROW),
-        1 => (Theme::BoundedBySelect, ROOMY),
-        _ => (Theme::Anything, NARROW),
-    };
+    let themes: &[Theme] = if seed % 2 == 1 { &ON_INTEGERS } else { &BEYOND_INTEGERS };
+    let (theme, usual): Theme = themes[random.u32(..themes.len() as u32) as usize];
     let lists = [0; 2].map(|_| if random.u32(..12) == 0 { WIDE } else { usual });
     let widths = lists.map(|list| random.choice(list).unwrap());
     let mut generator = Generator {
@@ -74,27 +109,31 @@ pub fn function(seed: u64) -> String {
         scope: Vec::new(),
         block: "entry".to_owned(),
         names: 0,
+        seed,
+        layout,
+        parameters: Vec::new(),
+        attributes: String::new(),
+        pointers: Vec::new(),
+        until_mistake: None,
+        globals: String::new(),
         allocas: String::new(),
         text: String::new(),
     };
     let count = generator.random.usize(1..=if widths[0] <= 3 { 3 } else { 2 });
-    let mut parameters: Vec<String> = (0..count).map(|_| generator.parameter()).collect();
-    match theme {
-        Theme::Anything => generator.statements(5, 2),
-        Theme::DoubtfulArm => generator.around(Generator::doubtful_arm),
-        Theme::BoundedBySelect => generator.around(Generator::bounded_by_select),
-    }
+    generator.parameters = (0..count).map(|_| generator.parameter()).collect();
+    theme(&mut generator);
     let bits = generator.scope.last().unwrap().bits;
     let result = generator.result(bits, count);
     if bits == widths[0] && generator.one_in(40) {
-        parameters[0] = parameters[0].replace('%', "returned %");
+        generator.parameters[0] = generator.parameters[0].replace('%', "returned %");
     }
     let (promises, goal) =
         (generator.promises(bits, SOMETIMES), generator.maybe("minsize optsize", 8));
-    let (parameters, body) = (parameters.join(", "), generator.allocas + &generator.text);
+    let Generator { parameters, attributes, globals, allocas, text, .. } = generator;
+    let parameters: String = parameters.join(", ");
     format!(
-        "define {promises}i{bits} @f{seed}({parameters}) {goal}{{\n\
-         entry:\n{body}  ret i{bits} {result}\n}}\n"
+        "{globals}define {promises}i{bits} @f{seed}({parameters}) {attributes}{goal}{{\n\
+         entry:\n{allocas}{text}  ret i{bits} {result}\n}}\n"
     )
 }
 
@@ -148,6 +187,30 @@ impl Generator {
         let name = self.define(bits, text);
         self.mark_used(&name);
         name
+    }
+
+    /// A binary instruction, or a comparison, that the caller is about to use.
+    fn apply(&mut self, operator: &str, bits: u32, a: &str, b: &str) -> String {
+        let result: u32 = if operator.starts_with("icmp") { 1 } else { bits };
+        [a, b].into_iter().for_each(|operand| self.mark_used(operand));
+        self.consumed(result, format!("{operator} i{bits} {a}, {b}"))
+    }
+
+    fn choose(&mut self, test: &str, bits: u32, a: &str, b: &str) -> String {
+        self.consumed(bits, format!("select i1 {test}, i{bits} {a}, i{bits} {b}"))
+    }
+
+    /// `value` at another width.
+    fn resized(&mut self, value: &str, from: u32, to: u32) -> String {
+        let cast: &str = if to < from { "trunc" } else { self.pick(&["zext", "zext", "sext"]) };
+        match from == to {
+            true => value.to_owned(),
+            false => self.consumed(to, format!("{cast} i{from} {value} to i{to}")),
+        }
+    }
+
+    fn pick<T: Clone>(&mut self, options: &[T]) -> T {
+        options[self.random.usize(..options.len())].clone()
     }
 
     fn mark_used(&mut self, name: &str) {

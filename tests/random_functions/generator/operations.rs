@@ -40,10 +40,13 @@ const INTRINSICS: [&str; 18] = [
 ];
 
 impl Generator {
+    pub fn predicate(&mut self) -> &'static str {
+        self.random.choice(PREDICATES).unwrap()
+    }
+
     pub fn condition(&mut self) -> String {
         let bits = self.width();
-        let (flag, predicate) =
-            (self.maybe("samesign", 8), self.random.choice(PREDICATES).unwrap());
+        let (flag, predicate) = (self.maybe("samesign", 8), self.predicate());
         let flag = if cfg!(feature = "llvm19") { "" } else { &flag };
         let (a, b) = (self.variable(bits), self.operand(bits));
         self.consumed(1, format!("icmp {flag}{predicate} i{bits} {a}, {b}"))
