@@ -8,7 +8,7 @@ use super::specification::Specification;
 use super::verifier::Query;
 use crate::bv::Width;
 use crate::expr::{Cost, Dag, Id, Kind, Node};
-use crate::synth::{Body, Grammar, Nonterminal, Program, Rule, RuleId, Settings};
+use crate::synth::{Body, Grammar, GrammarRule, Nonterminal, Program, RuleId, Settings};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -94,7 +94,7 @@ impl Deriver<'_> {
         }
     }
 
-    fn match_rule(&self, id: Id, number: RuleId, rule: &Rule) -> Option<Rc<Derivation>> {
+    fn match_rule(&self, id: Id, number: RuleId, rule: &GrammarRule) -> Option<Rc<Derivation>> {
         let node: &Node =
             Some(&self.dag[id]).filter(|node| node.width == self.grammar.width(rule.head))?;
         let on = |ids: &[Id]| {

@@ -1,14 +1,19 @@
 //! The main loop: Algorithm 1 of the paper, with its line numbers.
 
 use super::component::Pool;
-use super::problem::{Account, Example, Flow, Grammar, Interrupt, Oracle, Report, Settings};
+use super::problem::{
+    Account, Example, Grammar, Interrupt, Interruptible, Oracle, Report, Settings,
+};
 use super::search::{Growth, Search};
 use super::sketch::Sketch;
 use crate::bv::Lane;
 use std::convert::Infallible;
 
 /// The sketches stay, and the components grow. It ends by an [`Interrupt`], also with an answer.
-fn bidirectional<L: Lane>(search: &mut Search<'_, '_>, pool: &mut Pool<'_, L>) -> Flow<Infallible> {
+fn bidirectional<L: Lane>(
+    search: &mut Search<'_, '_>,
+    pool: &mut Pool<'_, L>,
+) -> Interruptible<Infallible> {
     // Lines 1 to 3: the sketches up to a height, and no components yet.
     let mut sketches: Vec<Sketch> = search.generate_sketches()?;
     loop {

@@ -17,7 +17,7 @@ mod tests;
 
 pub use analysis::Analyzer;
 pub use analysis::constants::solve_constants;
-pub use problem::{Body, Grammar, Nonterminal, Program, Rule, RuleId};
+pub use problem::{Body, Grammar, GrammarRule, Nonterminal, Program, RuleId};
 pub use problem::{Example, Model, Oracle, Pruning, Report, Settings, Stats, Stop, Verdict};
 
 use crate::bv::Lane;

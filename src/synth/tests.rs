@@ -56,7 +56,7 @@ fn overview_precondition(prefix: &str) -> Option<String> {
     let grammar = grammar(4, 1, &[Body::Literal(1)], &[Op::Xor, Op::Mul, Op::SmtUDiv, Op::SmtAShr]);
     let names = ["x", "1", "^", "*", "/", ">>"];
     let rule = |name| grammar.rules().zip(names).find(|(_, other)| *other == name);
-    let part = |name| rule(name).map_or(Part::Hole(S), |((id, _), _)| Part::Rule(id));
+    let part = |name| rule(name).map_or(Part::Hole(S), |((id, _), _)| Part::GrammarRule(id));
     let sketch = Sketch { parts: prefix.split(' ').map(part).collect(), cost: Cost::FREE };
     let (analyzer, slots) = Analyzer::of_sketch(&grammar, &sketch);
     let mut state = analyzer.start();

@@ -3,7 +3,7 @@
 use crate::bv::{Op, Signature, Width};
 use crate::domain::{self, Abstract};
 use crate::expr::{Dag, Flags, Id, Kind};
-use crate::synth::problem::{Body, Example, Grammar, Rule};
+use crate::synth::problem::{Body, Example, Grammar, GrammarRule};
 use crate::synth::sketch::{Part, Sketch};
 use smallvec::SmallVec;
 
@@ -40,8 +40,8 @@ impl Analyzer {
         for part in sketch.parts.iter().rev() {
             let slot: Slot = match *part {
                 Part::Hole(head) | Part::Component(head, _) => analyzer.leaf(grammar.width(head)),
-                Part::Rule(rule) | Part::Constant(rule) => {
-                    let rule: &Rule = grammar.rule(rule);
+                Part::GrammarRule(rule) | Part::Constant(rule) => {
+                    let rule: &GrammarRule = grammar.rule(rule);
                     let operands: SmallVec<[Slot; 3]> =
                         stack.drain(stack.len() - rule.operands.len()..).rev().collect();
                     analyzer.rule(grammar, rule, &operands)
@@ -80,7 +80,7 @@ impl Analyzer {
     }
 
     /// Adds what `rule` makes of `operands`.
-    pub fn rule(&mut self, grammar: &Grammar, rule: &Rule, operands: &[Slot]) -> Slot {
+    pub fn rule(&mut self, grammar: &Grammar, rule: &GrammarRule, operands: &[Slot]) -> Slot {
         let width: Width = grammar.width(rule.head);
         self.root = match &rule.body {
             Body::Variable(_) | Body::AnyConstant => self.leaf(width),

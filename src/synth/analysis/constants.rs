@@ -9,7 +9,8 @@ use crate::bv::{Op, Width};
 use crate::domain::Abstract;
 use crate::expr::{Dag, Id};
 use crate::synth::problem::{
-    Account, Body, Example, Flow, Grammar, Meter, Model, Program, Rule, Settings, Solver,
+    Account, Body, Example, Grammar, GrammarRule, Interruptible, Meter, Model, Program, Settings,
+    Solver,
 };
 use smallvec::SmallVec;
 
@@ -45,7 +46,7 @@ pub fn solve(
     program: &mut Program,
     examples: &[Example],
     meter: &mut Meter<'_>,
-) -> Flow<bool> {
+) -> Interruptible<bool> {
     let mut unknowns: Unknowns = Unknowns { examples, ..Unknowns::default() };
     unknowns.compile(grammar, program);
     let Some(values) = unknowns.solve(meter)? else { return Ok(false) };
@@ -99,7 +100,7 @@ impl Unknowns<'_> {
     fn compile(&mut self, grammar: &Grammar, program: &Program) -> Slot {
         let operands: SmallVec<[Slot; 3]> =
             program.operands.iter().map(|operand| self.compile(grammar, operand)).collect();
-        let rule: &Rule = grammar.rule(program.rule);
+        let rule: &GrammarRule = grammar.rule(program.rule);
         let slot: Slot = self.analyzer.rule(grammar, rule, &operands);
         match rule.body {
             Body::Variable(number) => self.variables.push((slot, number)),
@@ -109,7 +110,7 @@ impl Unknowns<'_> {
         slot
     }
 
-    fn solve(&mut self, meter: &mut Meter<'_>) -> Flow<Option<Guess>> {
+    fn solve(&mut self, meter: &mut Meter<'_>) -> Interruptible<Option<Guess>> {
         self.analyzer.reset(&mut self.state);
         self.bits = self.state.iter().map(|value| value.as_constant().unwrap_or(0)).collect();
         self.branches_left = if self.constants.len() == 1 { FEW_BRANCHES } else { MANY_BRANCHES };
@@ -119,7 +120,7 @@ impl Unknowns<'_> {
         self.search(self.constants.iter().map(|&slot| self.state[slot]).collect(), meter)
     }
 
-    fn search(&mut self, mut sets: Bounds, meter: &mut Meter<'_>) -> Flow<Option<Guess>> {
+    fn search(&mut self, mut sets: Bounds, meter: &mut Meter<'_>) -> Interruptible<Option<Guess>> {
         // Bounds on a lone constant keep; those on several improve with each other.
         let mut analyzed: usize = 0;
         loop {
@@ -149,7 +150,7 @@ impl Unknowns<'_> {
     }
 
     /// Tries both values of one bit of the first open constant.
-    fn branch(&mut self, mut sets: Bounds, meter: &mut Meter<'_>) -> Flow<Option<Guess>> {
+    fn branch(&mut self, mut sets: Bounds, meter: &mut Meter<'_>) -> Interruptible<Option<Guess>> {
         let Some(open) = sets.iter().position(|set| set.as_constant().is_none()) else {
             return Ok(None);
         };

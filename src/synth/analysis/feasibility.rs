@@ -5,7 +5,7 @@
 
 use super::analyzer::{Analyzer, Slot, Valuation};
 use crate::domain::Abstract;
-use crate::synth::problem::{Body, Example, Grammar, Rule};
+use crate::synth::problem::{Body, Example, Grammar, GrammarRule};
 
 /// After this many rounds only known bits are kept: an interval may grow by one value a round.
 const ROUNDS_WITH_INTERVALS: usize = 4;
@@ -16,7 +16,7 @@ type Yields = Vec<Option<Abstract>>;
 /// What `rule` can yield that meets `example`.
 fn yield_of(
     grammar: &Grammar,
-    rule: &Rule,
+    rule: &GrammarRule,
     yields: &Yields,
     example: &Example,
 ) -> Option<Abstract> {
@@ -64,7 +64,7 @@ fn yields(grammar: &Grammar, example: &Example) -> Yields {
 pub fn is_bottom(grammar: &Grammar, examples: &[Example]) -> bool {
     let heads = grammar.alias_chains(Grammar::START).into_iter().map(|(head, _)| head);
     let rules = heads.flat_map(|head| grammar.rules_of(head)).map(|(_, rule)| rule);
-    let mut roots: Vec<&Rule> = rules.filter(|rule| !rule.is_alias()).collect();
+    let mut roots: Vec<&GrammarRule> = rules.filter(|rule| !rule.is_alias()).collect();
     examples.iter().any(|example| {
         let yields: Yields = yields(grammar, example);
         roots.retain(|rule| yield_of(grammar, rule, &yields, example).is_some());

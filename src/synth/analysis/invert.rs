@@ -12,7 +12,7 @@ use crate::bv::kernels::{BLOCK, Kernels, RowSet};
 use crate::bv::memory::Buffer;
 use crate::bv::{Lane, Op, Signature, Width};
 use crate::domain::{self, Abstract};
-use crate::synth::problem::{Flow, Meter};
+use crate::synth::problem::{Interruptible, Meter};
 use lanes::Known;
 
 /// An operator with one operand sought. The other, if it has one, is known.
@@ -72,7 +72,7 @@ impl Section {
         self,
         goal: Wanted<'_, L>,
         meter: &mut Meter<'_>,
-    ) -> Flow<Option<Precondition<L>>> {
+    ) -> Interruptible<Option<Precondition<L>>> {
         let mut precondition: Precondition<L> = Precondition::top(goal.mask.len());
         for (example, (&value, &mask)) in goal.value.iter().zip(goal.mask).enumerate() {
             let (value, mask): (u128, u128) = (value.widen(), mask.widen());
@@ -96,7 +96,7 @@ impl Section {
         example: usize,
         known: Abstract,
         meter: &mut Meter<'_>,
-    ) -> Flow<Option<(u128, u128)>> {
+    ) -> Interruptible<Option<(u128, u128)>> {
         meter.charge(Self::SCALAR_PRICE)?;
         let mut operands: [Abstract; 2] = [known; 2];
         operands[self.sought] = Abstract::top(self.signature.operand);
@@ -138,7 +138,12 @@ impl<'a, L: Lane> Inverter<'a, L> {
 
     /// Inverts `section` for each row of the batch `known`, and returns the rows that are not
     /// bottom. A unary operator ignores the values in `known`.
-    pub fn run(&mut self, section: Section, known: &[L], meter: &mut Meter<'_>) -> Flow<RowSet> {
+    pub fn run(
+        &mut self,
+        section: Section,
+        known: &[L],
+        meter: &mut Meter<'_>,
+    ) -> Interruptible<RowSet> {
         let rows: usize = known.len() / self.kernels.stride();
         self.lanes = known.len();
         self.values.prefix(self.lanes);
@@ -214,7 +219,7 @@ impl<'a, L: Lane> Inverter<'a, L> {
         known: &[L],
         place: usize,
         meter: &mut Meter<'_>,
-    ) -> Flow<bool> {
+    ) -> Interruptible<bool> {
         let stride: usize = self.kernels.stride();
         for (example, lane) in (place * stride..).take(stride).enumerate() {
             let known: Abstract =

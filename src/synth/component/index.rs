@@ -4,7 +4,7 @@ use super::table::RowTable;
 use crate::bv::kernels::{BATCH, Kernels, RowSet};
 use crate::bv::{Lane, Simd, Width, memory};
 use crate::synth::analysis::Wanted;
-use crate::synth::problem::{Flow, Meter};
+use crate::synth::problem::{Interruptible, Meter};
 use smallvec::SmallVec;
 
 /// Whether two rows are equal under `mask`.
@@ -218,7 +218,7 @@ impl<L: Lane> Haystack<'_, L> {
         wanted: Wanted<'_, L>,
         limit: u64,
         meter: &mut Meter<'_>,
-    ) -> Flow<Vec<u32>> {
+    ) -> Interruptible<Vec<u32>> {
         let stride: usize = kernels.stride();
         let len: usize = self.rows.len() / stride;
         let (limit, mut found): (usize, Vec<u32>) = (limit as usize, Vec::new());

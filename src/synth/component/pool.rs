@@ -7,7 +7,7 @@ use crate::bv::kernels::Kernels;
 use crate::bv::{Lane, Simd};
 use crate::expr::Cost;
 use crate::synth::problem::{
-    Body, Example, Flow, Grammar, Meter, Nonterminal, Program, Rule, RuleId,
+    Body, Example, Grammar, GrammarRule, Interruptible, Meter, Nonterminal, Program, RuleId,
 };
 use crate::synth::sketch::{Part, Sketch};
 use std::ops::Index;
@@ -86,14 +86,17 @@ impl<'a, L: Lane> Pool<'a, L> {
     }
 
     /// Whether a component of `rule` at `cost` can be part of a program within `max_cost`.
-    fn is_useful(&self, rule: &Rule, cost: Cost, max_cost: Cost) -> bool {
+    fn is_useful(&self, rule: &GrammarRule, cost: Cost, max_cost: Cost) -> bool {
         let overhead: Cost = self.overheads[rule.head.index()];
         cost <= max_cost
             && (!rule.is_operation() || overhead != Cost::INFINITE && overhead + cost <= max_cost)
     }
 
     /// The rules with operands that add to the next level, and what they combine.
-    fn next_level(&self, max_cost: Cost) -> impl Iterator<Item = (RuleId, &'a Rule, Vec<Ranges>)> {
+    fn next_level(
+        &self,
+        max_cost: Cost,
+    ) -> impl Iterator<Item = (RuleId, &'a GrammarRule, Vec<Ranges>)> {
         self.grammar
             .rules()
             .filter(move |(_, rule)| {
@@ -123,19 +126,30 @@ impl<'a, L: Lane> Pool<'a, L> {
 
     /// Adds the components of the next cost, until they fill `memory` bytes in all. Says whether
     /// the level is whole.
-    pub fn grow(&mut self, max_cost: Cost, memory: usize, meter: &mut Meter<'_>) -> Flow<bool> {
+    pub fn grow(
+        &mut self,
+        max_cost: Cost,
+        memory: usize,
+        meter: &mut Meter<'_>,
+    ) -> Interruptible<bool> {
         let capacity: usize = memory / Components::<L>::bytes_each(self.examples.len());
         let start: Instant = Instant::now();
-        let is_whole: Flow<bool> = self.add_level(max_cost, capacity.min(i32::MAX as usize), meter);
+        let is_whole: Interruptible<bool> =
+            self.add_level(max_cost, capacity.min(i32::MAX as usize), meter);
         meter.stats.growing += start.elapsed();
         log::debug!("pool: {} components up to cost {}", self.len(), self.dearest.0);
         is_whole
     }
 
-    fn add_level(&mut self, max_cost: Cost, capacity: usize, meter: &mut Meter<'_>) -> Flow<bool> {
+    fn add_level(
+        &mut self,
+        max_cost: Cost,
+        capacity: usize,
+        meter: &mut Meter<'_>,
+    ) -> Interruptible<bool> {
         let before: usize = self.len();
         self.add_leaves();
-        let level: Vec<(RuleId, &Rule, Vec<Ranges>)> = self.next_level(max_cost).collect();
+        let level: Vec<(RuleId, &GrammarRule, Vec<Ranges>)> = self.next_level(max_cost).collect();
         let mut is_whole: bool = true;
         let mut product: Product<'_, L> = Product::new(self.grammar, &self.kernels);
         for (id, rule, blocks) in level.iter().filter(|(_, rule, _)| rule.cost > Cost::FREE) {
@@ -184,11 +198,11 @@ impl<'a, L: Lane> Pool<'a, L> {
     fn add(
         &mut self,
         product: &mut Product<'_, L>,
-        (id, rule): (RuleId, &Rule),
+        (id, rule): (RuleId, &GrammarRule),
         block: &Ranges,
         capacity: usize,
         meter: &mut Meter<'_>,
-    ) -> Flow<bool> {
+    ) -> Interruptible<bool> {
         let room: usize = capacity.saturating_sub(self.len() - self[rule.head].len());
         let price: u64 = product::price(rule) + INSERTION_PRICE;
         let stride: usize = self.kernels.stride();
@@ -226,7 +240,7 @@ impl<'a, L: Lane> Pool<'a, L> {
         let mut stack: Vec<Program> = Vec::new();
         for part in sketch.parts.iter().rev() {
             let program: Program = match *part {
-                Part::Rule(rule) | Part::Constant(rule) => {
+                Part::GrammarRule(rule) | Part::Constant(rule) => {
                     let first: usize = stack.len() - self.grammar.rule(rule).operands.len();
                     Program::new(rule, stack.drain(first..).rev().collect())
                 }

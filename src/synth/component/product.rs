@@ -5,7 +5,7 @@ use crate::bv::kernels::{BATCH, Kernels, RowSet};
 use crate::bv::memory::Buffer;
 use crate::bv::{Lane, Op, Signature};
 use crate::expr::{Cost, Dag, Id, Kind};
-use crate::synth::problem::{Body, Flow, Grammar, Rule};
+use crate::synth::problem::{Body, Grammar, GrammarRule, Interruptible};
 use smallvec::SmallVec;
 use std::ops::Range;
 
@@ -13,7 +13,11 @@ use std::ops::Range;
 pub type Ranges = SmallVec<[Range<usize>; 3]>;
 
 /// The blocks whose operands cost `cost` in all, without the mirror images of a symmetric rule.
-pub fn blocks<L: Lane>(rule: &Rule, components: &[Components<L>], cost: Cost) -> Vec<Ranges> {
+pub fn blocks<L: Lane>(
+    rule: &GrammarRule,
+    components: &[Components<L>],
+    cost: Cost,
+) -> Vec<Ranges> {
     let mut partial: Vec<(Ranges, Cost)> = vec![(Ranges::new(), cost)];
     for (place, operand) in rule.operands.iter().enumerate() {
         let is_last: bool = place + 1 == rule.operands.len();
@@ -32,7 +36,7 @@ pub fn blocks<L: Lane>(rule: &Rule, components: &[Components<L>], cost: Cost) ->
 }
 
 /// About how many programs `blocks` hold.
-pub fn count(rule: &Rule, blocks: &[Ranges]) -> u64 {
+pub fn count(rule: &GrammarRule, blocks: &[Ranges]) -> u64 {
     let size = |block: &Ranges| {
         let size: u64 =
             block.iter().fold(1, |size: u64, range| size.saturating_mul(range.len() as u64));
@@ -42,7 +46,7 @@ pub fn count(rule: &Rule, blocks: &[Ranges]) -> u64 {
 }
 
 /// The work of evaluating `rule` once, against that of a lookup.
-pub fn price(rule: &Rule) -> u64 {
+pub fn price(rule: &GrammarRule) -> u64 {
     use Op::*;
     // These have no vector instruction.
     let of_op = |op: Op| match op {
@@ -76,11 +80,11 @@ impl<'a, L: Lane> Product<'a, L> {
     /// may add to it. It says whether to go on, and the result is whether it always did.
     pub fn run<R: AsRef<[Components<L>]>>(
         &mut self,
-        rule: &Rule,
+        rule: &GrammarRule,
         block: &Ranges,
         store: &mut R,
-        mut visit: impl FnMut(&mut R, Batch<'_, L>) -> Flow<bool>,
-    ) -> Flow<bool> {
+        mut visit: impl FnMut(&mut R, Batch<'_, L>) -> Interruptible<bool>,
+    ) -> Interruptible<bool> {
         let Some(varying) = (0..block.len()).max_by_key(|&place| block[place].len()) else {
             return Ok(true);
         };
@@ -121,7 +125,11 @@ impl<'a, L: Lane> Product<'a, L> {
         Ok(true)
     }
 
-    fn evaluate<'r>(&mut self, rule: &Rule, operand: impl Fn(usize) -> &'r [L]) -> (&[L], RowSet) {
+    fn evaluate<'r>(
+        &mut self,
+        rule: &GrammarRule,
+        operand: impl Fn(usize) -> &'r [L],
+    ) -> (&[L], RowSet) {
         let lanes: usize = operand(0).len();
         match &rule.body {
             Body::Macro(body, root) => self.evaluate_macro(body, *root, &operand),

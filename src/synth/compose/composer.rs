@@ -5,14 +5,14 @@ use crate::expr::Cost;
 use crate::synth::analysis::{Precondition, Wanted, constants};
 use crate::synth::component::product::Product;
 use crate::synth::component::{Components, MOST_SLICED, Pool};
-use crate::synth::problem::{Example, Flow, Meter, Nonterminal, Program, Settings};
+use crate::synth::problem::{Example, Interruptible, Meter, Nonterminal, Program, Settings};
 use crate::synth::sketch::{Expansions, Part, Sketch};
 
 /// The work of building a complete program and running it on the examples.
 const PROGRAM_PRICE: u64 = 128;
 
 /// Takes a complete program, and answers with the highest cost that is still of interest.
-pub type Sink<'a> = dyn FnMut(Program) -> Flow<Cost> + 'a;
+pub type Sink<'a> = dyn FnMut(Program) -> Interruptible<Cost> + 'a;
 
 /// What the composers of one round share.
 pub struct Round<'a, L> {
@@ -68,7 +68,7 @@ impl<'a, 'b, L: Lane> Composer<'a, 'b, L> {
         room: Cost,
         precondition: Wanted<'_, L>,
         limit: u64,
-    ) -> Flow<Vec<u32>> {
+    ) -> Interruptible<Vec<u32>> {
         /// How many components a query of the bit slices gets through in one unit of work.
         const SIFTED_PER_WORK: u64 = 128;
         let components: &Components<L> = &self.pool[hole];
@@ -89,7 +89,7 @@ impl<'a, 'b, L: Lane> Composer<'a, 'b, L> {
         sketch: &Sketch,
         place: usize,
         precondition: Wanted<'_, L>,
-    ) -> Flow {
+    ) -> Interruptible {
         let (Part::Hole(hole), Some(room)) = (sketch.parts[place], self.room(sketch)) else {
             return Ok(());
         };
@@ -105,7 +105,7 @@ impl<'a, 'b, L: Lane> Composer<'a, 'b, L> {
     }
 
     /// Hands over a sketch without holes, once its constants are solved.
-    pub(super) fn offer(&mut self, sketch: &Sketch) -> Flow {
+    pub(super) fn offer(&mut self, sketch: &Sketch) -> Interruptible {
         if sketch.cost > self.max_cost {
             return self.meter.charge(1);
         }

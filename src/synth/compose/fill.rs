@@ -6,7 +6,7 @@ use super::pruner::Pruner;
 use crate::bv::Lane;
 use crate::synth::analysis::{Inverter, Precondition, Section, Wanted};
 use crate::synth::component::product;
-use crate::synth::problem::{Flow, Grammar, Nonterminal, Pruning, Rule};
+use crate::synth::problem::{Grammar, GrammarRule, Interruptible, Nonterminal, Pruning};
 use crate::synth::sketch::Sketch;
 
 /// Up to this much work, trying every program is quicker than setting up lookups.
@@ -14,7 +14,7 @@ const SWEEP_WORK: u64 = 256;
 
 impl<L: Lane> Composer<'_, '_, L> {
     /// Lines 8 to 17 of Algorithm 1, with the call stack as the queue.
-    fn fill_holes(&mut self, pruner: &mut Pruner<'_, L>, sketch: &Sketch) -> Flow {
+    fn fill_holes(&mut self, pruner: &mut Pruner<'_, L>, sketch: &Sketch) -> Interruptible {
         let Some(room) = self.room(sketch) else { return Ok(()) };
         let last: Option<usize> = self.batched_operation(sketch);
         let places: Vec<usize> = sketch.holes().map(|(place, _)| place).chain(last).collect();
@@ -46,7 +46,7 @@ impl<L: Lane> Composer<'_, '_, L> {
     }
 
     /// Offers the completions of `sketch`, as far as the allowance goes.
-    pub fn compose(&mut self, sketch: &Sketch) -> Flow {
+    pub fn compose(&mut self, sketch: &Sketch) -> Interruptible {
         self.meter.stats.sketches += 1;
         let (grammar, goal): (&Grammar, Wanted<'_, L>) =
             (self.pool.grammar, self.round.goal.bits());
@@ -68,7 +68,7 @@ impl<L: Lane> Composer<'_, '_, L> {
     }
 
     /// Like [`Composer::compose`], starting with the analysis whatever the sketch's shape.
-    fn complete(&mut self, sketch: &Sketch) -> Flow {
+    fn complete(&mut self, sketch: &Sketch) -> Interruptible {
         self.fill_holes(&mut Pruner::new(self.round, sketch), sketch)
     }
 
@@ -91,9 +91,9 @@ impl<L: Lane> Composer<'_, '_, L> {
         sketch: &Sketch,
         place: usize,
         goal: Wanted<'_, L>,
-    ) -> Flow {
+    ) -> Interruptible {
         let Some(room) = self.room(sketch) else { return Ok(()) };
-        let rule: &Rule = sketch.rule(self.pool.grammar, place);
+        let rule: &GrammarRule = sketch.rule(self.pool.grammar, place);
         let counts = || rule.operands.iter().map(|&hole| self.pool[hole].count_up_to(room) as u64);
         let most: u64 = counts().max().unwrap_or(0);
         let sweep_work: u64 = counts().fold(product::price(rule), u64::saturating_mul);

@@ -11,7 +11,7 @@ use crate::bv::kernels::{BATCH, RowSet};
 use crate::bv::{Lane, Op};
 use crate::expr::Cost;
 use crate::synth::analysis::{Inverter, Precondition, Section, Wanted};
-use crate::synth::problem::{Flow, Nonterminal};
+use crate::synth::problem::{Interruptible, Nonterminal};
 use crate::synth::sketch::{Expansion, Sketch};
 use rustc_hash::FxHashMap;
 
@@ -106,7 +106,7 @@ fn keep_heaviest(leads: &mut Vec<Lead<'_>>, most: usize) {
 
 impl<'a, L: Lane> Composer<'a, '_, L> {
     /// Completes the sketch of `goal` with one more operation, and then with deeper ones.
-    pub fn pursue(&mut self, goal: &Subgoal<L>, visited: &mut Visited<L>) -> Flow {
+    pub fn pursue(&mut self, goal: &Subgoal<L>, visited: &mut Visited<L>) -> Interruptible {
         let (place, hole) = goal.hole();
         if visited.len() == MOST_VISITED {
             visited.clear();
@@ -135,7 +135,7 @@ impl<'a, L: Lane> Composer<'a, '_, L> {
     }
 
     /// The goals one operation below `goal` that earn some of its work, likeliest first.
-    pub fn subgoals(&mut self, goal: &Subgoal<L>) -> Flow<Vec<Subgoal<L>>> {
+    pub fn subgoals(&mut self, goal: &Subgoal<L>) -> Interruptible<Vec<Subgoal<L>>> {
         let work: f32 = goal.share(FOLLOW_SHARE) as f32;
         if work * LARGEST_SHARE < LEAST_WORK {
             return Ok(Vec::new());
@@ -160,7 +160,11 @@ impl<'a, L: Lane> Composer<'a, '_, L> {
     }
 
     /// The operations that can be undone exactly on `goal`, with components for them.
-    fn leads(&mut self, goal: &Subgoal<L>, inverter: &mut Inverter<'_, L>) -> Flow<Vec<Lead<'a>>> {
+    fn leads(
+        &mut self,
+        goal: &Subgoal<L>,
+        inverter: &mut Inverter<'_, L>,
+    ) -> Interruptible<Vec<Lead<'a>>> {
         let mut leads: Vec<Lead<'a>> = Vec::new();
         let room: Cost = self.room(&goal.sketch).unwrap_or(Cost::FREE);
         // The new hole needs room for an operation of its own.
@@ -193,7 +197,7 @@ impl<'a, L: Lane> Composer<'a, '_, L> {
         cost: Cost,
         inverter: &mut Inverter<'_, L>,
         leads: &mut Vec<Lead<'a>>,
-    ) -> Flow {
+    ) -> Interruptible {
         /// The work of weighing one component for each of a typical grammar's operations.
         const PRICE: u64 = 12;
         let (section, wanted): (Section, Wanted<'_, L>) = (lead.section, goal.precondition.bits());

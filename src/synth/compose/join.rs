@@ -10,7 +10,7 @@ use crate::bv::{Lane, Op};
 use crate::expr::Cost;
 use crate::synth::analysis::{Inverter, Section, Wanted};
 use crate::synth::component::{Components, MaskedIndex};
-use crate::synth::problem::{Flow, Nonterminal, Rule};
+use crate::synth::problem::{GrammarRule, Interruptible, Nonterminal};
 use crate::synth::sketch::Sketch;
 
 /// The work of evaluating one pair of operands that an index has found.
@@ -21,7 +21,7 @@ const PAIR_PRICE: u64 = 4;
 pub struct Junction<'s, L> {
     pub sketch: &'s Sketch,
     pub place: usize,
-    pub rule: &'s Rule,
+    pub rule: &'s GrammarRule,
     pub section: Section,
     pub goal: Wanted<'s, L>,
     pub room: Cost,
@@ -29,7 +29,7 @@ pub struct Junction<'s, L> {
 
 impl<L: Lane> Composer<'_, '_, L> {
     /// Fills both operands of `junction`, each of which has at most `most` components.
-    pub(super) fn join(&mut self, junction: Junction<'_, L>, most: u64) -> Flow {
+    pub(super) fn join(&mut self, junction: Junction<'_, L>, most: u64) -> Interruptible {
         let Junction { rule, section, goal, room, .. } = junction;
         // One operand costs at most half of the room, and either may be that one.
         let half: Cost = Cost(room.0 / 2);
@@ -59,7 +59,7 @@ struct Join<'s, 'a, 'b, L: Lane> {
 }
 
 /// The preconditions that a batch of known operands gave, and the rows still to be looked up.
-struct Pending<'p, L> {
+struct Lookups<'p, L> {
     inverter: &'p Inverter<'p, L>,
     /// The number of each row's known operand.
     first: &'p dyn Fn(usize) -> usize,
@@ -72,7 +72,7 @@ impl<'a, L: Lane> Join<'_, 'a, '_, L> {
     }
 
     /// Runs through the known operand's components up to `cost`.
-    fn run(&mut self, cost: Cost) -> Flow {
+    fn run(&mut self, cost: Cost) -> Interruptible {
         let Junction { rule, section, goal, .. } = self.junction;
         let known: Nonterminal = rule.operands[1 - section.sought];
         let firsts: Selection<'_, L> = self.composer.select(
@@ -86,8 +86,8 @@ impl<'a, L: Lane> Join<'_, 'a, '_, L> {
         let low_half: Vec<L> = self.sought().low_half_mask();
         for (start, batch) in firsts.batches(section) {
             let open: RowSet = inverter.run(section, batch, self.composer.meter)?;
-            let mut pending: Pending<'_, L> =
-                Pending { inverter: &inverter, first: &|place| firsts.number(start + place), open };
+            let mut pending: Lookups<'_, L> =
+                Lookups { inverter: &inverter, first: &|place| firsts.number(start + place), open };
             self.look_up(&mut pending, &low_half)?;
             for place in pending.open {
                 if self.composer.allowance() > 0 {
@@ -102,10 +102,10 @@ impl<'a, L: Lane> Join<'_, 'a, '_, L> {
     }
 
     /// Answers the preconditions that a hash table can: those that know all bits of its key.
-    fn look_up(&mut self, pending: &mut Pending<'_, L>, low_half: &[L]) -> Flow {
+    fn look_up(&mut self, pending: &mut Lookups<'_, L>, low_half: &[L]) -> Interruptible {
         let (kernels, sought) = (&self.composer.pool.kernels, self.sought());
         let Junction { section, goal, room, .. } = self.junction;
-        let knowing = |pending: &Pending<'_, L>, mask: &[L]| match pending.open.is_empty() {
+        let knowing = |pending: &Lookups<'_, L>, mask: &[L]| match pending.open.is_empty() {
             true => pending.open,
             false => kernels
                 .matching(pending.inverter.preconditions().mask, mask, mask)
@@ -136,10 +136,10 @@ impl<'a, L: Lane> Join<'_, 'a, '_, L> {
 
     fn probe(
         &mut self,
-        pending: &mut Pending<'_, L>,
+        pending: &mut Lookups<'_, L>,
         rows: RowSet,
         index: &MaskedIndex<L>,
-    ) -> Flow {
+    ) -> Interruptible {
         let (kernels, sought) = (&self.composer.pool.kernels, self.sought());
         pending.open = pending.open.without(rows);
         let wanted: &[L] = pending.inverter.preconditions().value;
@@ -154,7 +154,7 @@ impl<'a, L: Lane> Join<'_, 'a, '_, L> {
     }
 
     /// Answers a precondition that knows other bits than any table's key.
-    fn search(&mut self, first: usize, precondition: Wanted<'_, L>) -> Flow {
+    fn search(&mut self, first: usize, precondition: Wanted<'_, L>) -> Interruptible {
         let Junction { sketch, place, rule, section, goal, room } = self.junction;
         let composer: &mut Composer<'a, '_, L> = self.composer;
         if precondition.is_weak() {
@@ -182,7 +182,7 @@ impl<'a, L: Lane> Join<'_, 'a, '_, L> {
     }
 
     /// Offers two operands if they yield the goal: a precondition is necessary, not sufficient.
-    fn try_pair(&mut self, known: usize, sought: usize) -> Flow<bool> {
+    fn try_pair(&mut self, known: usize, sought: usize) -> Interruptible<bool> {
         let Junction { sketch, place, rule, section: Section { op, signature, .. }, goal, .. } =
             self.junction;
         let pool = self.composer.pool;

@@ -6,7 +6,7 @@ use crate::domain::Abstract;
 use crate::expr::{Dag, Id};
 use crate::synth::analysis::{Analyzer, Precondition, Slot, Valuation};
 use crate::synth::component::Components;
-use crate::synth::problem::{Example, Flow, Meter, Model, Pruning, Solver};
+use crate::synth::problem::{Example, Interruptible, Meter, Model, Pruning, Solver};
 use crate::synth::sketch::{Part, Sketch};
 use smallvec::SmallVec;
 
@@ -39,7 +39,7 @@ impl<'a, L: Lane> Pruner<'a, L> {
         sketch: &Sketch,
         places: &[usize],
         meter: &mut Meter<'_>,
-    ) -> Flow<Option<Vec<Precondition<L>>>> {
+    ) -> Interruptible<Option<Vec<Precondition<L>>>> {
         let examples: usize = self.round.pool.examples.len();
         let mut preconditions: Vec<Precondition<L>> =
             vec![Precondition::top(examples); places.len()];
@@ -102,7 +102,7 @@ impl<'a, L: Lane> Pruner<'a, L> {
             for (&part, &slot) in sketch.parts.iter().zip(&self.slots) {
                 if let Some((bits, width)) = self.value(part, number) {
                     leaves.push((slot, dag.constant(bits, width)));
-                } else if !matches!(part, Part::Rule(_)) {
+                } else if !matches!(part, Part::GrammarRule(_)) {
                     leaves.push((slot, dag.input(widths.len(), self.state[slot].width())));
                     widths.push(self.state[slot].width());
                 }

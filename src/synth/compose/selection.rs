@@ -6,7 +6,7 @@ use crate::bv::kernels::{BATCH, Kernels};
 use crate::expr::Cost;
 use crate::synth::analysis::{Section, Wanted};
 use crate::synth::component::{Components, Haystack, Slices};
-use crate::synth::problem::{Flow, Meter, Nonterminal};
+use crate::synth::problem::{Interruptible, Meter, Nonterminal};
 use std::borrow::Cow;
 
 /// Slicing rows takes as long as this many scans of them.
@@ -42,7 +42,7 @@ impl<L: Lane> Selection<'_, L> {
         precondition: Wanted<'_, L>,
         limit: u64,
         meter: &mut Meter<'_>,
-    ) -> Flow<Vec<u32>> {
+    ) -> Interruptible<Vec<u32>> {
         let len: usize = self.rows.len() / self.kernels.stride();
         self.queries += 1;
         if self.numbers.is_some() && self.queries == SCANS_BEFORE_SLICING && len > 2 * BATCH {
@@ -69,7 +69,7 @@ impl<'a, L: Lane> Composer<'a, '_, L> {
         cost: Cost,
         goal: Wanted<'_, L>,
         limit: u64,
-    ) -> Flow<Selection<'a, L>> {
+    ) -> Interruptible<Selection<'a, L>> {
         let components: &'a Components<L> = &self.pool[hole];
         let limit: u64 = limit.min(components.count_up_to(cost) as u64);
         let (rows, numbers): (Cow<'a, [L]>, Option<Vec<u32>>) =

@@ -6,13 +6,18 @@ use crate::expr::Cost;
 use crate::synth::analysis::Wanted;
 use crate::synth::component::product;
 use crate::synth::component::product::{Product, Ranges};
-use crate::synth::problem::Flow;
+use crate::synth::problem::Interruptible;
 use crate::synth::sketch::{Part, Sketch};
 
 impl<'a, L: Lane> Composer<'a, '_, L> {
     /// Evaluates the operation at `place` on all components for its holes, which are all the
     /// holes of `sketch`: either every operand, or one.
-    pub(super) fn sweep(&mut self, sketch: &Sketch, place: usize, goal: Wanted<'_, L>) -> Flow {
+    pub(super) fn sweep(
+        &mut self,
+        sketch: &Sketch,
+        place: usize,
+        goal: Wanted<'_, L>,
+    ) -> Interruptible {
         let Some(room) = self.room(sketch) else { return Ok(()) };
         let (pool, rule) = (self.pool, sketch.rule(self.pool.grammar, place));
         let operands: &[Part] = &sketch.parts[place + 1..][..rule.operands.len()];
@@ -23,7 +28,7 @@ impl<'a, L: Lane> Composer<'a, '_, L> {
                 let range = |part: &Part| match *part {
                     Part::Component(_, number) => number as usize..number as usize + 1,
                     Part::Hole(hole) => 0..pool[hole].count_up_to(room),
-                    Part::Rule(_) | Part::Constant(_) => {
+                    Part::GrammarRule(_) | Part::Constant(_) => {
                         unreachable!("the operands are holes and components")
                     }
                 };

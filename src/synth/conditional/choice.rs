@@ -2,7 +2,7 @@
 
 use crate::bv::{Op, Width};
 use crate::expr::{Cost, Dag, Id, Kind};
-use crate::synth::{Body, Grammar, Nonterminal, Program, Rule, RuleId};
+use crate::synth::{Body, Grammar, GrammarRule, Nonterminal, Program, RuleId};
 
 /// A rule that picks one of two operands, and that can be nested in both.
 pub struct Choice {
@@ -21,7 +21,7 @@ pub struct Choice {
 }
 
 /// The positions of the arms if `rule` is a choice, and its condition if that is no operand.
-fn dissect(rule: &Rule) -> Option<([usize; 2], Option<Body>)> {
+fn dissect(rule: &GrammarRule) -> Option<([usize; 2], Option<Body>)> {
     let Body::Macro(body, root) = &rule.body else {
         return (rule.op() == Some(Op::Select)).then_some(([1, 2], None));
     };
@@ -55,14 +55,14 @@ fn wrap(aliases: &[RuleId], program: Program) -> Program {
 pub fn variant(
     grammar: &Grammar,
     start: Nonterminal,
-    edit: impl Fn(RuleId, &mut Rule) -> bool,
+    edit: impl Fn(RuleId, &mut GrammarRule) -> bool,
 ) -> Grammar {
     let mut variant: Grammar = Grammar::default();
     grammar
         .nonterminals()
         .for_each(|old| _ = variant.add_nonterminal(grammar.width(swap(old, start))));
     for (id, rule) in grammar.rules() {
-        let mut rule: Rule = rule.clone();
+        let mut rule: GrammarRule = rule.clone();
         let head: Nonterminal = match edit(id, &mut rule) {
             true => swap(rule.head, start),
             false => variant.add_nonterminal(grammar.width(rule.head)),
@@ -91,7 +91,7 @@ impl Choice {
     }
 
     fn of_rule(whole: &Grammar, id: RuleId) -> Option<Choice> {
-        let rule: &Rule = whole.rule(id);
+        let rule: &GrammarRule = whole.rule(id);
         let (arms, test) = dissect(rule)?;
         let branch: Nonterminal =
             Some(rule.operands[arms[0]]).filter(|&arm| arm == rule.operands[arms[1]])?;

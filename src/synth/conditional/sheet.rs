@@ -3,7 +3,7 @@
 use crate::bv::kernels::Kernels;
 use crate::bv::{Lane, Op, Signature, Simd};
 use crate::expr::{Cost, Kind};
-use crate::synth::{Body, Example, Grammar, Program, Rule};
+use crate::synth::{Body, Example, Grammar, GrammarRule, Program};
 use fixedbitset::FixedBitSet;
 use std::borrow::Cow;
 
@@ -84,7 +84,7 @@ impl<'a, L: Lane> Sheet<'a, L> {
     }
 
     fn run(&self, program: &Program) -> Cow<'_, [L]> {
-        let rule: &Rule = self.grammar.rule(program.rule);
+        let rule: &GrammarRule = self.grammar.rule(program.rule);
         let mut operands: Vec<Cow<'_, [L]>> =
             program.operands.iter().map(|operand| self.run(operand)).collect();
         match &rule.body {

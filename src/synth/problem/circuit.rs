@@ -2,7 +2,7 @@
 //!
 //! Known bits are then the paper's Boolean domain, on 64 examples at a time.
 
-use super::{Body, Example, Grammar, Rule};
+use super::{Body, Example, Grammar, GrammarRule};
 use crate::bv::{Op, Signature, Width};
 use crate::expr::{Dag, Id, Kind};
 
@@ -21,7 +21,7 @@ pub fn pack_grammar(grammar: &Grammar) -> Option<Grammar> {
     Some(packed)
 }
 
-fn pack_body(rule: &Rule) -> Option<Body> {
+fn pack_body(rule: &GrammarRule) -> Option<Body> {
     let mut dag: Dag = Dag::default();
     let inputs: Vec<Id> = (0..rule.operands.len()).map(|number| dag.input(number, WORD)).collect();
     let root: Id = match &rule.body {

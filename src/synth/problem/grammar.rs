@@ -38,7 +38,7 @@ pub enum Body {
 }
 
 #[derive(Clone, Debug)]
-pub struct Rule {
+pub struct GrammarRule {
     pub head: Nonterminal,
     pub body: Body,
     pub operands: SmallVec<[Nonterminal; 3]>,
@@ -46,7 +46,7 @@ pub struct Rule {
     pub cost: Cost,
 }
 
-impl Rule {
+impl GrammarRule {
     pub fn op(&self) -> Option<Op> {
         if let Body::Apply(op) = self.body { Some(op) } else { None }
     }
@@ -83,7 +83,7 @@ impl Rule {
 #[derive(Clone, Debug, Default)]
 pub struct Grammar {
     widths: Vec<Width>,
-    rules: Vec<Rule>,
+    rules: Vec<GrammarRule>,
 }
 
 impl Grammar {
@@ -102,7 +102,7 @@ impl Grammar {
         operands: &[Nonterminal],
         cost: Cost,
     ) -> RuleId {
-        self.rules.push(Rule { head, body, operands: operands.into(), cost });
+        self.rules.push(GrammarRule { head, body, operands: operands.into(), cost });
         RuleId(self.rules.len() as u32 - 1)
     }
 
@@ -111,15 +111,16 @@ impl Grammar {
     }
 
     /// The widths at which `rule` applies its operator.
-    pub fn signature(&self, rule: &Rule) -> Signature {
+    pub fn signature(&self, rule: &GrammarRule) -> Signature {
         let last: Nonterminal = rule.operands.last().copied().unwrap_or(rule.head);
         Signature { operand: self.width(last), result: self.width(rule.head) }
     }
 
     /// How many inputs an example needs.
     pub fn variables(&self) -> usize {
-        let count =
-            |rule: &Rule| if let Body::Variable(number) = rule.body { number + 1 } else { 0 };
+        let count = |rule: &GrammarRule| {
+            if let Body::Variable(number) = rule.body { number + 1 } else { 0 }
+        };
         self.rules.iter().map(count).max().unwrap_or(0)
     }
 
@@ -129,7 +130,7 @@ impl Grammar {
 
     /// The widest value that any program computes.
     pub fn widest(&self) -> Width {
-        let inner = self.rules.iter().flat_map(Rule::inner_nodes).map(|node| node.width);
+        let inner = self.rules.iter().flat_map(GrammarRule::inner_nodes).map(|node| node.width);
         inner.chain(self.widths.iter().copied()).fold(Width::BOOL, Width::max)
     }
 
@@ -137,15 +138,15 @@ impl Grammar {
         (0..self.widths.len() as u32).map(Nonterminal)
     }
 
-    pub fn rule(&self, id: RuleId) -> &Rule {
+    pub fn rule(&self, id: RuleId) -> &GrammarRule {
         &self.rules[id.index()]
     }
 
-    pub fn rules(&self) -> impl Iterator<Item = (RuleId, &Rule)> {
+    pub fn rules(&self) -> impl Iterator<Item = (RuleId, &GrammarRule)> {
         (0..).map(RuleId).zip(&self.rules)
     }
 
-    pub fn rules_of(&self, head: Nonterminal) -> impl Iterator<Item = (RuleId, &Rule)> {
+    pub fn rules_of(&self, head: Nonterminal) -> impl Iterator<Item = (RuleId, &GrammarRule)> {
         self.rules().filter(move |(_, rule)| rule.head == head)
     }
 

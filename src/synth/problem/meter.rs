@@ -15,7 +15,7 @@ pub enum Interrupt {
     Refine,
 }
 
-pub type Flow<T = ()> = Result<T, Interrupt>;
+pub type Interruptible<T = ()> = Result<T, Interrupt>;
 
 /// The budget that all threads of a search draw on.
 #[derive(Debug)]
@@ -39,7 +39,7 @@ impl Account {
         self.limit.fetch_min(self.spent().saturating_add(work), Ordering::Relaxed);
     }
 
-    fn draw(&self, work: u64) -> Flow {
+    fn draw(&self, work: u64) -> Interruptible {
         let spent: u64 = self.spent.fetch_add(work, Ordering::Relaxed) + work;
         if spent > self.limit.load(Ordering::Relaxed) {
             Err(Interrupt::Stop(Stop::OutOfWork))
@@ -65,7 +65,7 @@ impl<'a> Meter<'a> {
     }
 
     #[inline]
-    pub fn charge(&mut self, work: u64) -> Flow {
+    pub fn charge(&mut self, work: u64) -> Interruptible {
         self.stats.work += work;
         if self.stats.work - self.reported < REPORT_INTERVAL {
             return Ok(());
@@ -75,13 +75,13 @@ impl<'a> Meter<'a> {
 
     /// Charges for `count` candidates at `price` each.
     #[inline]
-    pub fn try_candidates(&mut self, count: usize, price: u64) -> Flow {
+    pub fn try_candidates(&mut self, count: usize, price: u64) -> Interruptible {
         self.stats.candidates += count as u64;
         self.charge(count as u64 * price)
     }
 
     /// Adds the counters of a task that ran on another thread.
-    pub fn absorb(&mut self, other: Meter<'_>) -> Flow {
+    pub fn absorb(&mut self, other: Meter<'_>) -> Interruptible {
         self.reported += other.reported;
         self.stats.absorb(&other.stats);
         self.charge(0)

@@ -5,8 +5,8 @@ mod grammar;
 mod meter;
 mod program;
 
-pub use grammar::{Body, Grammar, Nonterminal, Rule, RuleId};
-pub use meter::{Account, Flow, Interrupt, Meter};
+pub use grammar::{Body, Grammar, GrammarRule, Nonterminal, RuleId};
+pub use meter::{Account, Interrupt, Interruptible, Meter};
 pub use program::Program;
 
 use crate::bv::{Simd, Width};

@@ -1,6 +1,6 @@
 //! A complete program, as its derivation in a grammar.
 
-use super::{Body, Example, Grammar, Rule, RuleId};
+use super::{Body, Example, Grammar, GrammarRule, RuleId};
 use crate::bv::{Signature, Width};
 use crate::expr::{Cost, Dag, Flags, Id, Value};
 
@@ -25,7 +25,7 @@ impl Program {
 
     /// The result on `inputs`, unless an operator is undefined there.
     pub fn evaluate(&self, grammar: &Grammar, inputs: &[u128]) -> Option<u128> {
-        let rule: &Rule = grammar.rule(self.rule);
+        let rule: &GrammarRule = grammar.rule(self.rule);
         let operand = |place: usize| self.operands[place].evaluate(grammar, inputs);
         match &rule.body {
             Body::Variable(number) => Some(inputs[*number]),
@@ -54,7 +54,7 @@ impl Program {
 
     /// Adds the program to `dag`, where `variables` stand for its inputs.
     pub fn build(&self, grammar: &Grammar, dag: &mut Dag, variables: &[Id]) -> Id {
-        let rule: &Rule = grammar.rule(self.rule);
+        let rule: &GrammarRule = grammar.rule(self.rule);
         let width: Width = grammar.width(rule.head);
         let operands: Vec<Id> =
             self.operands.iter().map(|operand| operand.build(grammar, dag, variables)).collect();

@@ -4,7 +4,7 @@
 use crate::bv::kernels::BLOCK;
 use crate::expr::Cost;
 use crate::synth::problem::{
-    Account, Example, Flow, Grammar, Interrupt, Oracle, Program, Settings, Stop, Verdict,
+    Account, Example, Grammar, Interrupt, Interruptible, Oracle, Program, Settings, Stop, Verdict,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
@@ -96,7 +96,7 @@ impl<'a, 'o> Cegis<'a, 'o> {
     }
 
     /// Ends a round in which the working examples proved too few.
-    pub fn review(&self) -> Flow {
+    pub fn review(&self) -> Interruptible {
         if self.missed.is_empty() || self.best.is_some() { Ok(()) } else { Err(Interrupt::Refine) }
     }
 
@@ -110,7 +110,7 @@ impl<'a, 'o> Cegis<'a, 'o> {
     }
 
     /// Checks `program` on all examples, then with the oracle. Returns the new bound on cost.
-    pub fn consider(&mut self, program: Program) -> Flow<Cost> {
+    pub fn consider(&mut self, program: Program) -> Interruptible<Cost> {
         let cost: Cost = program.cost(self.grammar);
         match self.examples.iter().position(|example| !program.fits(self.grammar, example)) {
             _ if cost > self.max_cost => {}
@@ -127,7 +127,7 @@ impl<'a, 'o> Cegis<'a, 'o> {
         Ok(self.max_cost)
     }
 
-    fn miss(&mut self, example: usize) -> Flow {
+    fn miss(&mut self, example: usize) -> Interruptible {
         if self.missed.len() < BLOCK && !self.missed.contains(&example) {
             self.missed.push(example);
         }
@@ -135,7 +135,7 @@ impl<'a, 'o> Cegis<'a, 'o> {
         if self.near_misses < MOST_NEAR_MISSES { Ok(()) } else { Err(Interrupt::Refine) }
     }
 
-    fn follow(&mut self, verdict: Verdict, program: Program, cost: Cost) -> Flow {
+    fn follow(&mut self, verdict: Verdict, program: Program, cost: Cost) -> Interruptible {
         match verdict {
             Verdict::Accept => {
                 if self.best.replace(program).is_none() {

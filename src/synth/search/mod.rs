@@ -6,7 +6,7 @@ mod workers;
 use super::analysis::{Precondition, feasibility};
 use super::component::Pool;
 use super::compose::{Round, Subgoal, Visited};
-use super::problem::{Account, Flow, Interrupt, Meter};
+use super::problem::{Account, Interrupt, Interruptible, Meter};
 use super::problem::{Example, Grammar, Oracle, Pruning, Report, Settings, Stop};
 use super::sketch::{Expansions, Heights, Sketch};
 use crate::bv::Lane;
@@ -15,7 +15,7 @@ use cegis::Cegis;
 use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Instant;
-use workers::{Team, Workers};
+use workers::{Team, Threads};
 
 /// What a sketch may take in a round, however small the pool.
 const LEAST_ALLOWANCE: u64 = 4096;
@@ -32,7 +32,7 @@ pub struct Search<'a, 'o> {
     expansions: Expansions<'a>,
     cegis: Cegis<'a, 'o>,
     meter: Meter<'a>,
-    workers: Workers,
+    workers: Threads,
     /// The work that the deeper sketches last had.
     effort: u64,
 }
@@ -59,7 +59,7 @@ impl<'a, 'o> Search<'a, 'o> {
             expansions: Expansions::new(grammar),
             cegis: Cegis::new(grammar, examples, oracle, settings, account),
             meter: Meter::new(account),
-            workers: Workers::default(),
+            workers: Threads::default(),
             effort: FIRST_EFFORT,
         }
     }
@@ -77,14 +77,17 @@ impl<'a, 'o> Search<'a, 'o> {
         Report { outcome: cegis.best.ok_or(stop), stats }
     }
 
-    pub fn generate_sketches(&mut self) -> Flow<Vec<Sketch>> {
+    pub fn generate_sketches(&mut self) -> Interruptible<Vec<Sketch>> {
         let Settings { sketch_height, constant_height, .. } = *self.settings;
         let to_constant: u32 =
             if self.grammar.has_unknown_constants() { constant_height } else { 0 };
         self.sketches(Heights { all: sketch_height.max(1), to_constant }, self.cegis.max_cost)
     }
 
-    pub fn generate_components<L: Lane>(&mut self, pool: &mut Pool<'_, L>) -> Flow<Growth> {
+    pub fn generate_components<L: Lane>(
+        &mut self,
+        pool: &mut Pool<'_, L>,
+    ) -> Interruptible<Growth> {
         let (before, max_cost): (usize, Cost) = (pool.len(), self.cegis.max_cost);
         let has_memory: bool = pool.grow(max_cost, self.settings.max_memory, &mut self.meter)?;
         Ok(Growth { before, has_memory, is_last: has_memory && pool.is_complete(max_cost) })
@@ -96,7 +99,7 @@ impl<'a, 'o> Search<'a, 'o> {
         sketches: &mut Vec<Sketch>,
         pool: &Pool<'_, L>,
         growth: Growth,
-    ) -> Flow {
+    ) -> Interruptible {
         if growth.is_last {
             self.compose(pool, sketches, u64::MAX)?;
             return Err(Interrupt::Stop(self.exhausted()));
@@ -114,7 +117,7 @@ impl<'a, 'o> Search<'a, 'o> {
     }
 
     /// Does what may spare the pool its next level: a proof that it is in vain, or deeper sketches.
-    pub fn look_ahead<L: Lane>(&mut self, pool: &Pool<'_, L>, growth: Growth) -> Flow {
+    pub fn look_ahead<L: Lane>(&mut self, pool: &Pool<'_, L>, growth: Growth) -> Interruptible {
         if growth.before < DOUBTFUL_POOL && DOUBTFUL_POOL <= pool.len() {
             self.check_feasibility(pool)?;
         }
@@ -132,7 +135,7 @@ impl<'a, 'o> Search<'a, 'o> {
     }
 
     /// An ablation: the components stay the leaves, and the sketches grow.
-    pub fn top_down<L: Lane>(&mut self, pool: &mut Pool<'_, L>) -> Flow<Infallible> {
+    pub fn top_down<L: Lane>(&mut self, pool: &mut Pool<'_, L>) -> Interruptible<Infallible> {
         self.check_feasibility(pool)?;
         pool.keep_to_leaves();
         while !pool.is_complete(self.cegis.max_cost) {
@@ -157,7 +160,7 @@ impl<'a, 'o> Search<'a, 'o> {
         Err(Interrupt::Stop(self.exhausted()))
     }
 
-    fn check_feasibility<L: Lane>(&self, pool: &Pool<'_, L>) -> Flow {
+    fn check_feasibility<L: Lane>(&self, pool: &Pool<'_, L>) -> Interruptible {
         let is_bottom: bool = self.cegis.max_cost == Cost::INFINITE
             && feasibility::is_bottom(self.grammar, pool.examples);
         if is_bottom { Err(Interrupt::Stop(Stop::Infeasible)) } else { Ok(()) }
@@ -175,7 +178,7 @@ impl<'a, 'o> Search<'a, 'o> {
         }
     }
 
-    fn sketches(&mut self, heights: Heights, room: Cost) -> Flow<Vec<Sketch>> {
+    fn sketches(&mut self, heights: Heights, room: Cost) -> Interruptible<Vec<Sketch>> {
         // Each is copied a few times on the way up, and may spill to the heap.
         let limit: usize = self.settings.max_memory / (16 * size_of::<Sketch>());
         let sketches: Option<Vec<Sketch>> =
@@ -191,7 +194,7 @@ impl<'a, 'o> Search<'a, 'o> {
         pool: &Pool<'_, L>,
         sketches: &[Sketch],
         allowance: u64,
-    ) -> Flow {
+    ) -> Interruptible {
         let work: u64 = (pool.len() * sketches.len()) as u64;
         self.round(pool, |mut team| {
             team.share(sketches, work, |composer, sketch, (): &mut ()| {
@@ -202,7 +205,7 @@ impl<'a, 'o> Search<'a, 'o> {
     }
 
     /// Spends `work` on the deeper sketches that partial matches point to.
-    fn deepen<L: Lane>(&mut self, pool: &Pool<'_, L>, work: u64) -> Flow {
+    fn deepen<L: Lane>(&mut self, pool: &Pool<'_, L>, work: u64) -> Interruptible {
         self.round(pool, |mut team| {
             let precondition: Precondition<L> = team.round.goal.clone();
             let root = Subgoal { sketch: Sketch::hole(Grammar::START), precondition, work };
@@ -216,8 +219,8 @@ impl<'a, 'o> Search<'a, 'o> {
     fn round<L: Lane>(
         &mut self,
         pool: &Pool<'_, L>,
-        body: impl FnOnce(Team<'_, 'a, 'o, L>) -> Flow,
-    ) -> Flow {
+        body: impl FnOnce(Team<'_, 'a, 'o, L>) -> Interruptible,
+    ) -> Interruptible {
         let mut goal: Precondition<L> = Precondition::top(pool.examples.len());
         for (number, example) in pool.examples.iter().enumerate() {
             goal.require(
@@ -229,7 +232,7 @@ impl<'a, 'o> Search<'a, 'o> {
         let examples: Arc<Vec<Example>> = cegis.shared_examples();
         let round = &Round { pool, expansions, settings, goal: &goal, examples: &examples };
         let start: Instant = Instant::now();
-        let flow: Flow = body(Team { round, cegis, meter, workers });
+        let flow: Interruptible = body(Team { round, cegis, meter, workers });
         self.meter.stats.composing += start.elapsed();
         flow.and_then(|()| self.cegis.review())
     }

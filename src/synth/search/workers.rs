@@ -4,7 +4,7 @@ use super::cegis::Cegis;
 use crate::bv::Lane;
 use crate::expr::Cost;
 use crate::synth::compose::{Composer, Round};
-use crate::synth::problem::{Flow, Interrupt, Meter, Program};
+use crate::synth::problem::{Interrupt, Interruptible, Meter, Program};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::cell::OnceCell;
@@ -16,14 +16,14 @@ use std::sync::{Mutex, PoisonError};
 const LEAST_SHARED_WORK: u64 = 200_000;
 
 /// The threads, started when they are first of use. If that fails, the search goes on without.
-pub type Workers = OnceCell<Option<ThreadPool>>;
+pub type Threads = OnceCell<Option<ThreadPool>>;
 
 /// Those who work on one round.
 pub struct Team<'r, 'a, 'o, L> {
     pub round: &'r Round<'r, L>,
     pub cegis: &'r mut Cegis<'a, 'o>,
     pub meter: &'r mut Meter<'a>,
-    pub workers: &'r Workers,
+    pub workers: &'r Threads,
 }
 
 impl<L: Lane> Team<'_, '_, '_, L> {
@@ -39,8 +39,8 @@ impl<L: Lane> Team<'_, '_, '_, L> {
         &mut self,
         tasks: &[T],
         work: u64,
-        run: impl Fn(&mut Composer<'_, '_, L>, &T, &mut S) -> Flow + Sync,
-    ) -> Flow {
+        run: impl Fn(&mut Composer<'_, '_, L>, &T, &mut S) -> Interruptible + Sync,
+    ) -> Interruptible {
         let (round, account, threads) =
             (self.round, self.meter.account, self.round.settings.threads);
         let start = || ThreadPoolBuilder::new().num_threads(threads).build().ok();
@@ -53,18 +53,21 @@ impl<L: Lane> Team<'_, '_, '_, L> {
         };
         let (max_cost, total) =
             (AtomicU32::new(self.cegis.max_cost.0), Mutex::new(&mut *self.meter));
-        let work_on = |offers: &Sender<(Program, Sender<Flow<Cost>>)>, task: &T, state: &mut S| {
+        let work_on = |offers: &Sender<(Program, Sender<Interruptible<Cost>>)>,
+                       task: &T,
+                       state: &mut S| {
             let mut ask = |program: Program| {
                 let (reply, answer) = channel();
                 let answer = offers.send((program, reply)).ok().and_then(|()| answer.recv().ok());
                 answer.unwrap_or(Err(Interrupt::Refine))
             };
             let (mut meter, max_cost) = (Meter::new(account), Cost(max_cost.load(Relaxed)));
-            let flow: Flow =
+            let flow: Interruptible =
                 run(&mut Composer::new(round, max_cost, &mut meter, &mut ask), task, state);
             flow.and(total.lock().unwrap_or_else(PoisonError::into_inner).absorb(meter))
         };
-        let (mut considered, mut worked): (Flow<Cost>, Flow) = (Ok(Cost::FREE), Ok(()));
+        let (mut considered, mut worked): (Interruptible<Cost>, Interruptible) =
+            (Ok(Cost::FREE), Ok(()));
         workers.in_place_scope(|scope| {
             let (offers, programs) = channel();
             scope.spawn(|_| {

@@ -2,13 +2,13 @@
 
 use super::{Part, Sketch};
 use crate::expr::Cost;
-use crate::synth::problem::{Body, Grammar, Nonterminal, Rule, RuleId};
+use crate::synth::problem::{Body, Grammar, GrammarRule, Nonterminal, RuleId};
 
 /// One step down from a hole: any aliases, then an operation on holes or an unknown constant.
 #[derive(Clone, Debug)]
 pub struct Expansion<'a> {
     pub sketch: Sketch,
-    pub rule: &'a Rule,
+    pub rule: &'a GrammarRule,
     /// The place of `rule` in `sketch`.
     pub place: usize,
 }
@@ -34,8 +34,9 @@ fn alias_chains(grammar: &Grammar, head: Nonterminal) -> Vec<(Nonterminal, Sketc
     chains.map(|(end, chain)| (end, chain.into_iter().fold(Sketch::hole(head), descend))).collect()
 }
 
-fn step(id: RuleId, rule: &Rule) -> Sketch {
-    let top: Part = if rule.operands.is_empty() { Part::Constant(id) } else { Part::Rule(id) };
+fn step(id: RuleId, rule: &GrammarRule) -> Sketch {
+    let top: Part =
+        if rule.operands.is_empty() { Part::Constant(id) } else { Part::GrammarRule(id) };
     let holes = rule.operands.iter().copied().map(Part::Hole);
     Sketch { parts: std::iter::once(top).chain(holes).collect(), cost: rule.cost }
 }
@@ -118,7 +119,7 @@ impl<'a> Expansions<'a> {
             latest_choice: usize,
             branches: usize,
         }
-        let rule: &Rule = expansion.rule;
+        let rule: &GrammarRule = expansion.rule;
         let mut partial: Vec<Partial> = vec![Partial {
             sketch: expansion.sketch.clone(),
             latest_choice: usize::MAX,

@@ -5,13 +5,13 @@ mod expansion;
 pub use expansion::{Expansion, Expansions, Heights};
 
 use crate::expr::Cost;
-use crate::synth::problem::{Grammar, Nonterminal, Rule, RuleId};
+use crate::synth::problem::{Grammar, GrammarRule, Nonterminal, RuleId};
 use smallvec::{SmallVec, smallvec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     /// A rule, whose operands follow.
-    Rule(RuleId),
+    GrammarRule(RuleId),
     /// A rule for any constant, whose value is still to be solved for.
     Constant(RuleId),
     Hole(Nonterminal),
@@ -42,15 +42,17 @@ impl Sketch {
     }
 
     /// The rule at `place`.
-    pub fn rule<'g>(&self, grammar: &'g Grammar, place: usize) -> &'g Rule {
-        let Part::Rule(rule) = self.parts[place] else { unreachable!("an operation is a rule") };
+    pub fn rule<'g>(&self, grammar: &'g Grammar, place: usize) -> &'g GrammarRule {
+        let Part::GrammarRule(rule) = self.parts[place] else {
+            unreachable!("an operation is a rule")
+        };
         grammar.rule(rule)
     }
 
     /// How many operands the part at `place` has.
     pub fn arity(&self, grammar: &Grammar, place: usize) -> usize {
         match self.parts[place] {
-            Part::Rule(rule) => grammar.rule(rule).operands.len(),
+            Part::GrammarRule(rule) => grammar.rule(rule).operands.len(),
             _ => 0,
         }
     }
