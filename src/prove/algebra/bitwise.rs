@@ -5,7 +5,7 @@ use crate::bv::Width;
 /// A table has a word for each setting of its literals.
 pub const MAX_LITERALS: usize = 10;
 
-/// A value that the algebra does not look into, by its place in a [`super::Ring`].
+/// A value that the algebra does not look into, by its place in a ring.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Atom {
     pub(super) number: u32,

@@ -6,6 +6,7 @@
 
 mod bitwise;
 mod extremum;
+mod null;
 mod polynomial;
 mod recognize;
 mod ring;
@@ -130,6 +131,11 @@ impl Forms {
             return Some(Polynomial::constant(op.apply(dag.signature(node), [a, b, c]), width));
         }
         let [a, b, c] = forms;
+        if let (Op::And, [None, Some(mask), _] | [Some(mask), None, _]) = (op, constants)
+            && let Some(bits) = self.ring.fixed_bits(if a.degree() > 0 { a } else { b }, mask)
+        {
+            return Some(Polynomial::constant(bits, width));
+        }
         let is_fine: bool = self.grain == Grain::Bits;
         match (op, constants) {
             (Op::Add, _) => Some(a + b),
@@ -164,6 +170,18 @@ impl Forms {
         entry.or_insert_with(|| self.ring.as_bitwise(&self.polynomials[&id], self.grain)).clone()
     }
 
+    /// Where the operands have too many literals between them, each stands as one atom.
+    fn combine(&mut self, operands: &[Id], op: fn(u128, u128) -> u128) -> Option<Bitwise> {
+        let [a, b]: [Bitwise; 2] = [0, 1].map(|place| self.function(operands[place]));
+        a.combine(&b, op).or_else(|| {
+            let [a, b] = [(a, operands[0]), (b, operands[1])].map(|(function, id)| {
+                let is_lone: bool = function.literals.len() <= 1;
+                if is_lone { function } else { self.ring.as_atom(&self.polynomials[&id]) }
+            });
+            a.combine(&b, op)
+        })
+    }
+
     fn bitwise(
         &mut self,
         op: Op,
@@ -176,9 +194,9 @@ impl Forms {
         let mut operand = |place: usize| self.function(operands[place]);
         match (op, constants) {
             (Op::Not, _) => Some(operand(0).map(|word| !word)),
-            (Op::And, _) => operand(0).combine(&operand(1), |a, b| a & b),
-            (Op::Or, _) => operand(0).combine(&operand(1), |a, b| a | b),
-            (Op::Xor, _) => operand(0).combine(&operand(1), |a, b| a ^ b),
+            (Op::And, _) => self.combine(operands, |a, b| a & b),
+            (Op::Or, _) => self.combine(operands, |a, b| a | b),
+            (Op::Xor, _) => self.combine(operands, |a, b| a ^ b),
             _ if !is_fine => None,
             (Op::ZExt, _) => Some(operand(0).moved(0, width)),
             (Op::LShr | Op::SmtLShr, [_, Some(amount), _]) => {

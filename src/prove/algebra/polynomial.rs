@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use std::cmp::Ordering;
 use std::ops::{Add, Neg, Not, Sub};
 
-/// A variable of a polynomial: the place of a [`super::Factor`] in its [`super::Ring`].
+/// A variable of a polynomial: the place of a factor in its ring.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FactorId(pub(super) u32);
 

@@ -32,6 +32,12 @@ impl Ring {
         atom.moved(-(twos as i32), width).map(|word| word | low)
     }
 
+    /// `value` as an atom or the complement of one, whatever else it is.
+    pub fn as_atom(&mut self, value: &Polynomial) -> Bitwise {
+        let known: Option<Bitwise> = self.known_atom(value, 0);
+        known.unwrap_or_else(|| Bitwise::of_atom(self.new_atom(value.width, Some(value.clone()))))
+    }
+
     /// An atom, or the complement of one, that is `value` when shifted left by `twos`.
     fn known_atom(&mut self, value: &Polynomial, twos: u32) -> Option<Bitwise> {
         let width: Width = value.width;
@@ -80,7 +86,8 @@ impl Ring {
     ) -> Option<Bitwise> {
         *guesses = guesses.checked_sub(1)?;
         let Some(atom) = self.next_defined_atom(value, newer) else {
-            let function: Bitwise = (value.degree() <= 1).then(|| self.peel(value))??;
+            let function: Bitwise = (value.degree() <= 1)
+                .then(|| self.as_plain(value).or_else(|| self.peel(value)))??;
             return (grain == Grain::Bits || function.is_plain()).then_some(function);
         };
         // Older definitions cannot cancel a product that has this atom.
@@ -147,6 +154,30 @@ impl Ring {
             ratio.map(|r| value.width.signed(r).unsigned_abs()).filter(|r| r.is_power_of_two()),
         );
         weights
+    }
+
+    /// A linear `value` that is one function of whole atoms in every bit. Its lowest bit shows that.
+    fn as_plain(&mut self, value: &Polynomial) -> Option<Bitwise> {
+        let width: Width = value.width;
+        let mut literals: Vec<Literal> = Vec::new();
+        let mut table: Vec<u128> = vec![value.constant_term().wrapping_neg()];
+        for (id, coefficient) in value.linear_terms() {
+            let factor: &Factor = Some(self.factor(id)).filter(|factor| factor.is_plain())?;
+            let mut set: usize = 0;
+            for &literal in &factor.pattern {
+                set |= singleton(&mut literals, literal).filter(|_| literal.atom.width == width)?;
+            }
+            table.resize(1 << literals.len(), 0);
+            table[set] = coefficient;
+        }
+        self.work += table.len() as u64;
+        fold_subsets(&mut table, u128::wrapping_add);
+        let word = |sum: u128| (sum & width.mask() <= 1).then(|| sum.wrapping_neg() & width.mask());
+        Some(Bitwise {
+            width,
+            literals,
+            table: table.into_iter().map(word).collect::<Option<_>>()?,
+        })
     }
 
     /// Takes a linear `value` apart from its lowest bit up. Bit `i` is the xor of the conjunctions

@@ -1,6 +1,7 @@
 //! The atoms and factors that polynomials are written in, and the one way to write each value.
 
 use super::bitwise::{Atom, Bitwise, Literal, fold_subsets, members, partition, place_in, shifted};
+use super::null::without_null_terms;
 use super::polynomial::{FactorId, Monomial, Polynomial, Term};
 use crate::bv::Width;
 use rustc_hash::FxHashMap;
@@ -9,8 +10,8 @@ use smallvec::SmallVec;
 /// Past this many terms a value is left as an atom. A product of two sums over every conjunction
 /// of six variables still fits.
 pub const MAX_TERMS: usize = 4096;
-/// Repeated squaring doubles the degree at each step.
-const MAX_DEGREE: usize = 16;
+/// Repeated squaring doubles the degree at each step. At 64 bits, a power reduces to degree 65.
+const MAX_DEGREE: usize = 130;
 
 /// Sorted literals whose least offset is zero.
 pub type Pattern = SmallVec<[Literal; 4]>;
@@ -135,7 +136,7 @@ impl Ring {
         if size > MAX_TERMS || a.degree() + b.degree() > MAX_DEGREE {
             return None;
         }
-        self.work += size as u64;
+        self.work += (size * (1 + (a.degree() + b.degree()) / 8)) as u64;
         Some(a.times(b))
     }
 
@@ -144,7 +145,15 @@ impl Ring {
         while let Some((id, replacement)) = self.next_definition(&value) {
             value = self.substitute(&value, id, &replacement)?;
         }
-        self.regroup(value).map(without_null_terms)
+        let value: Polynomial = self.regroup(value)?;
+        Some(without_null_terms(value, MAX_TERMS, &mut self.work))
+    }
+
+    /// `value & mask`, if that is low bits of a product which never change: `x * (x + 1)` is even.
+    pub fn fixed_bits(&mut self, value: &Polynomial, mask: u128) -> Option<u128> {
+        let low: Width = Width::new(u128::BITS - mask.leading_zeros())?;
+        let narrow = (value.degree() > 1 && low < value.width).then(|| value.resized(low))?;
+        Some(self.normalize(narrow)?.as_constant()? & mask)
     }
 
     pub fn are_equal(&mut self, a: &Polynomial, b: &Polynomial) -> bool {
@@ -263,28 +272,4 @@ impl Ring {
         }
         Some(products)
     }
-}
-
-/// Reduces by the polynomials that are always zero: `k!` divides `x (x - 1) ... (x - k + 1)`, so
-/// the top bits of the coefficient of a power can move to lower powers.
-fn without_null_terms(mut value: Polynomial) -> Polynomial {
-    let width: Width = value.width;
-    let excess = |(monomial, coefficient): &Term| {
-        let powers = monomial.chunk_by(|a, b| a == b).map(|run| run.len() as u32);
-        let twos: u32 = powers.map(|power| power - power.count_ones()).sum();
-        let kept: Option<Width> = Width::new(width.bits().saturating_sub(twos));
-        coefficient.wrapping_sub(kept.map_or(0, |kept| kept.signed(*coefficient)) as u128)
-            & width.mask()
-    };
-    // Stopping early loses only uniqueness.
-    for _ in 0..MAX_DEGREE * MAX_DEGREE {
-        let Some(term) = value.terms().iter().rfind(|term| excess(term) != 0) else { break };
-        let steps = term.0.chunk_by(|a, b| a == b).flat_map(|run| run.iter().zip(0u128..));
-        let null: Polynomial =
-            steps.fold(Polynomial::constant(excess(term), width), |null, (&id, step)| {
-                null.times(&Polynomial::product_of(&[id], width).plus(step.wrapping_neg()))
-            });
-        value = &value - &null;
-    }
-    value
 }

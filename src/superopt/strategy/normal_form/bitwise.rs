@@ -11,7 +11,7 @@ use crate::prove::algebra::{Bitwise, Factor, FactorId, Literal, Polynomial};
 /// Two masks tell four groups of bits apart.
 const MAX_CLASSES: usize = 4;
 
-impl Simplifier {
+impl Simplifier<'_> {
     /// `literal` at `width`, and its complement.
     pub(super) fn variable(&mut self, literal: Literal, width: Width) -> Option<[Id; 2]> {
         let alone: Polynomial = self.forms.ring.variable(literal.atom, literal.atom.width);

@@ -19,10 +19,43 @@ const MAX_PAIRED: usize = 200;
 pub type Truth = u64;
 
 #[derive(Clone, Copy)]
-enum Formula {
+enum Wiring {
     Variable(usize),
     Not(Truth),
     Apply(Op, Truth, Truth),
+}
+
+/// By truth table, a place in a library. A flat table is several times as fast to fill.
+enum Places {
+    Flat(Vec<u16>),
+    Hashed(FxHashMap<Truth, usize>),
+}
+
+impl Places {
+    const ABSENT: u16 = u16::MAX;
+
+    fn new(full: Truth) -> Places {
+        match u16::try_from(full) {
+            Ok(last) => Places::Flat(vec![Places::ABSENT; usize::from(last) + 1]),
+            Err(_) => Places::Hashed(FxHashMap::default()),
+        }
+    }
+
+    fn get(&self, table: Truth) -> Option<usize> {
+        match self {
+            Places::Flat(all) => {
+                Some(all[table as usize]).filter(|&place| place != Places::ABSENT).map(usize::from)
+            }
+            Places::Hashed(all) => all.get(&table).copied(),
+        }
+    }
+
+    fn insert(&mut self, table: Truth, place: usize) {
+        match self {
+            Places::Flat(all) => all[table as usize] = place as u16,
+            Places::Hashed(all) => _ = all.insert(table, place),
+        }
+    }
 }
 
 /// The functions of some number of variables that take the fewest operators.
@@ -31,7 +64,9 @@ pub struct Library {
     pub full: Truth,
     /// Each function with its number of operators, fewest first.
     pub functions: Vec<(Truth, u32)>,
-    formulas: FxHashMap<Truth, (Formula, u32)>,
+    /// By place among the functions.
+    wirings: Vec<Wiring>,
+    places: Places,
 }
 
 pub fn table_of(count: usize, holds: impl Fn(usize) -> bool) -> Truth {
@@ -39,6 +74,7 @@ pub fn table_of(count: usize, holds: impl Fn(usize) -> bool) -> Truth {
 }
 
 impl Library {
+    /// It is searched for when it is first needed.
     pub fn of(count: usize) -> &'static Library {
         static LIBRARIES: [OnceLock<Library>; MAX_VARIABLES + 1] =
             [const { OnceLock::new() }; MAX_VARIABLES + 1];
@@ -52,7 +88,7 @@ impl Library {
         let plain: &Library = Library::of(count);
         let search = move || {
             let singles = plain.functions.iter().filter(|&&(_, size)| size == 1);
-            let free = |&(table, _): &(Truth, u32)| Some((table, plain.formulas[&table].0));
+            let free = |&(table, _): &(Truth, u32)| Some((table, plain.get(table)?.0));
             singles.map(|single| Library::search(count, free(single))).collect()
         };
         let wanted = LIBRARIES.get(count).filter(|_| tables.len() > 1);
@@ -62,13 +98,14 @@ impl Library {
         })
     }
 
-    fn search(count: usize, free: Option<(Truth, Formula)>) -> Library {
+    fn search(count: usize, free: Option<(Truth, Wiring)>) -> Library {
         let full: Truth = table_of(count, |_| true);
-        let mut library = Library { full, functions: Vec::new(), formulas: FxHashMap::default() };
+        let mut library: Library =
+            Library { full, functions: Vec::new(), wirings: Vec::new(), places: Places::new(full) };
         for place in 0..count {
-            library.add(table_of(count, |set| set >> place & 1 == 1), Formula::Variable(place), 0);
+            library.add(table_of(count, |set| set >> place & 1 == 1), Wiring::Variable(place), 0);
         }
-        free.into_iter().for_each(|(table, formula)| library.add(table, formula, 0));
+        free.into_iter().for_each(|(table, wiring)| library.add(table, wiring, 0));
         let wanted: usize = LIBRARY_SIZE.min(full.saturating_sub(1) as usize);
         let mut levels: Vec<Vec<Truth>> = Vec::new();
         while library.functions.len() < wanted {
@@ -83,20 +120,37 @@ impl Library {
     fn grow(&mut self, levels: &[Vec<Truth>]) {
         let size: u32 = levels.len() as u32;
         for &a in &levels[levels.len() - 1] {
-            self.add(a ^ self.full, Formula::Not(a), size);
+            self.add(a ^ self.full, Wiring::Not(a), size);
         }
-        for (left, right) in levels.iter().zip(levels.iter().rev()).take(levels.len().div_ceil(2)) {
-            for (&a, &b) in left.iter().flat_map(|a| right.iter().map(move |b| (a, b))) {
-                for (op, table) in [(Op::And, a & b), (Op::Or, a | b), (Op::Xor, a ^ b)] {
-                    self.add(table, Formula::Apply(op, a, b), size);
+        // Xor comes last, so that `a & ~b` is not written `a ^ (a & b)`.
+        for is_xor in [false, true] {
+            let halves = levels.iter().zip(levels.iter().rev()).take(levels.len().div_ceil(2));
+            for (a, right) in halves.flat_map(|(left, right)| left.iter().map(move |&a| (a, right)))
+            {
+                if self.functions.len() as Truth == self.full - 1 {
+                    return;
+                }
+                for &b in right {
+                    if is_xor {
+                        self.add(a ^ b, Wiring::Apply(Op::Xor, a, b), size);
+                    } else {
+                        self.add(a & b, Wiring::Apply(Op::And, a, b), size);
+                        self.add(a | b, Wiring::Apply(Op::Or, a, b), size);
+                    }
                 }
             }
         }
     }
 
-    fn add(&mut self, table: Truth, formula: Formula, size: u32) {
-        if table != 0 && table != self.full && !self.formulas.contains_key(&table) {
-            self.formulas.insert(table, (formula, size));
+    fn get(&self, table: Truth) -> Option<(Wiring, u32)> {
+        self.places.get(table).map(|place| (self.wirings[place], self.functions[place].1))
+    }
+
+    #[inline]
+    fn add(&mut self, table: Truth, wiring: Wiring, size: u32) {
+        if self.places.get(table).is_none() && table != 0 && table != self.full {
+            self.places.insert(table, self.functions.len());
+            self.wirings.push(wiring);
             self.functions.push((table, size));
         }
     }
@@ -104,39 +158,39 @@ impl Library {
     /// The number of operators that `table` takes; a guess, if it is beyond the library.
     pub fn size(&self, table: Truth) -> u32 {
         let guess = || self.functions.last().map_or(0, |&(_, most)| most + 2);
-        self.formulas.get(&table).map_or_else(guess, |&(_, size)| size)
+        self.get(table).map_or_else(guess, |(_, size)| size)
     }
 
     /// The cheapest way to join two functions of the library into `table`.
-    fn join(&self, table: Truth) -> Option<(Formula, u32)> {
+    fn join(&self, table: Truth) -> Option<(Wiring, u32)> {
         let by_xor = self.functions.iter().filter_map(|&(a, size)| {
-            let (_, rest) = self.formulas.get(&(a ^ table))?;
-            Some((Formula::Apply(Op::Xor, a, a ^ table), size + rest + 1))
+            let (_, rest) = self.get(a ^ table)?;
+            Some((Wiring::Apply(Op::Xor, a, a ^ table), size + rest + 1))
         });
-        let mut joins: Vec<(Formula, u32)> = by_xor.collect();
+        let mut joins: Vec<(Wiring, u32)> = by_xor.collect();
         for (op, flip) in [(Op::Or, 0), (Op::And, self.full)] {
             let inside = self.functions.iter().filter(|(a, _)| (a ^ flip) & !(table ^ flip) == 0);
             let parts: Vec<(Truth, u32)> = inside.copied().collect();
             joins.extend(parts.iter().take(MAX_PAIRED).filter_map(|&(a, size)| {
                 let (b, rest) =
                     parts.iter().find(|(b, _)| (a ^ flip) | (b ^ flip) == table ^ flip)?;
-                Some((Formula::Apply(op, a, *b), size + rest + 1))
+                Some((Wiring::Apply(op, a, *b), size + rest + 1))
             }));
         }
         joins.into_iter().min_by_key(|&(_, size)| size)
     }
 
     /// The top operator for a function that the library lacks.
-    fn take_apart(&self, table: Truth, count: usize) -> Formula {
+    fn take_apart(&self, table: Truth, count: usize) -> Wiring {
         let splits = (0..count).map(|place| self.split(table, count, place));
-        let complement = self.formulas.get(&(table ^ self.full));
-        let negation = complement.map(|(_, size)| (Formula::Not(table ^ self.full), size + 1));
+        let complement = self.get(table ^ self.full);
+        let negation = complement.map(|(_, size)| (Wiring::Not(table ^ self.full), size + 1));
         let all = negation.into_iter().chain(self.join(table)).chain(splits);
         all.min_by_key(|&(_, size)| size).expect("there is a variable to split on").0
     }
 
     /// `table` from functions that lack the variable at `place`, with a guess of the size.
-    fn split(&self, table: Truth, count: usize, place: usize) -> (Formula, u32) {
+    fn split(&self, table: Truth, count: usize, place: usize) -> (Wiring, u32) {
         let variable: Truth = self.functions[place].0;
         let [low, high] = [0, 1 << place]
             .map(|bit| table_of(count, |set| table >> (set & !(1 << place) | bit) & 1 == 1));
@@ -147,9 +201,8 @@ impl Library {
             _ if low == self.full => (Op::Or, variable ^ self.full, high),
             _ => (Op::Xor, variable & (low ^ high), low),
         };
-        let size =
-            |part: Truth| self.size(part) * if self.formulas.contains_key(&part) { 1 } else { 2 };
-        (Formula::Apply(op, a, b), size(a) + size(b) + 1)
+        let size = |part: Truth| self.size(part) * if self.get(part).is_some() { 1 } else { 2 };
+        (Wiring::Apply(op, a, b), size(a) + size(b) + 1)
     }
 
     /// Adds to `dag` the function of `variables` that has this `table`.
@@ -158,8 +211,8 @@ impl Library {
         if table == 0 || table == self.full {
             return dag.constant(u128::from(table & 1).wrapping_neg(), dag.width(variables[0]));
         }
-        let formula: Formula = match self.formulas.get(&table) {
-            Some(&(formula, _)) => formula,
+        let wiring: Wiring = match self.get(table) {
+            Some((wiring, _)) => wiring,
             None => {
                 // The library of fewer variables reaches further.
                 let value = |set: usize| table >> set & 1 == 1;
@@ -175,10 +228,10 @@ impl Library {
                 self.take_apart(table, count)
             }
         };
-        let (op, tables): (Op, &[Truth]) = match formula {
-            Formula::Variable(place) => return variables[place],
-            Formula::Not(a) => (Op::Not, &[a]),
-            Formula::Apply(op, a, b) => (op, &[a, b]),
+        let (op, tables): (Op, &[Truth]) = match wiring {
+            Wiring::Variable(place) => return variables[place],
+            Wiring::Not(a) => (Op::Not, &[a]),
+            Wiring::Apply(op, a, b) => (op, &[a, b]),
         };
         let mut operands: Vec<Id> = tables.iter().map(|&t| self.build(dag, t, variables)).collect();
         operands.sort_unstable();

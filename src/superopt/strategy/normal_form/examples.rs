@@ -6,7 +6,7 @@ use crate::cut::Cut;
 use crate::expr::{Cost, Dag, Id, Kind};
 use crate::superopt::check::Ruling;
 use crate::superopt::samples::Sample;
-use crate::superopt::strategy::task::Task;
+use crate::superopt::strategy::task::{Strategy, Task};
 use crate::synth::{self, Body, Example, Grammar, Nonterminal, Program, Settings, Verdict};
 
 const ARITHMETIC: [Op; 4] = [Op::Add, Op::Sub, Op::Mul, Op::Neg];
@@ -14,6 +14,24 @@ const BITWISE: [Op; 4] = [Op::And, Op::Or, Op::Xor, Op::Not];
 const SAMPLES: usize = 32;
 /// In bytes: the compiler around the search needs its memory too.
 const MAX_MEMORY: usize = 64 << 20;
+
+/// The search on its own, for a caller that has been through the normal form.
+#[derive(Debug)]
+pub struct FromExamples {
+    pub work: u64,
+}
+
+impl Strategy for FromExamples {
+    fn name(&self) -> &'static str {
+        "examples"
+    }
+
+    fn propose(&self, task: &mut Task) {
+        if !task.is_done() {
+            synthesize(task, self.work);
+        }
+    }
+}
 
 /// Offers programs of at most half the size of the cut, over its inputs.
 pub fn synthesize(task: &mut Task, max_work: u64) {

@@ -2,6 +2,7 @@
 
 use super::Simplifier;
 use super::boolean::{Library, MAX_VARIABLES, Truth, table_of};
+use super::fusion::{Conjunctions, MAX_FUSED};
 use super::signature::{Combination, decompose};
 use super::sum::Summand;
 use crate::bv::Width;
@@ -14,6 +15,8 @@ const BEAM: usize = 8;
 const FINALISTS: usize = 3;
 /// More defined atoms than this do not fit a few truth tables.
 const MAX_FOLDED: usize = 8;
+/// For more variables than this, a library holds only the shortest functions.
+const WELL_COVERED: usize = 4;
 
 /// Linear terms that are connected through their atoms.
 #[derive(Default)]
@@ -22,7 +25,7 @@ struct Cluster {
     terms: Vec<(FactorId, u128)>,
 }
 
-impl Simplifier {
+impl Simplifier<'_> {
     /// `form` with defined atoms in place of their spelled-out definitions, in the ways that look
     /// simplest: `x + y + z - ((x + y) & z)` becomes `a + z - (a & z)`.
     pub(super) fn foldings(&mut self, form: &Polynomial) -> Vec<Polynomial> {
@@ -109,15 +112,9 @@ impl Simplifier {
     }
 
     fn signature(&self, component: &Cluster, width: Width) -> Option<Vec<u128>> {
-        if !(1..=MAX_VARIABLES).contains(&component.literals.len()) {
-            return None;
-        }
-        let mut values: Vec<u128> = vec![0; 1 << component.literals.len()];
-        for &(id, coefficient) in &component.terms {
-            values[self.set_of(id, component)] = coefficient;
-        }
-        fold_subsets(&mut values, |a, b| a.wrapping_add(b) & width.mask());
-        Some(values)
+        let count: usize = component.literals.len();
+        let terms = component.terms.iter().map(|&(id, c)| (self.set_of(id, component), c));
+        (1..=MAX_VARIABLES).contains(&count).then(|| signature_of(terms, count, width))
     }
 
     /// The sum of `others` and the linear `form`.
@@ -145,23 +142,63 @@ impl Simplifier {
 
     /// Ways to write `component`, of which there is at least one.
     fn spellings(&mut self, component: &Cluster, width: Width) -> Option<Vec<Vec<Summand>>> {
-        let Some(signature) = self.signature(component, width) else {
+        if !(1..=MAX_FUSED).contains(&component.literals.len()) {
             let parts =
                 component.terms.iter().map(|&(id, coefficient)| self.term(id, coefficient, width));
             return Some(vec![parts.collect::<Option<Vec<Summand>>>()?]);
-        };
+        }
         let variables = component.literals.iter().map(|&literal| self.variable(literal, width));
         let variables: Vec<[Id; 2]> = variables.collect::<Option<_>>()?;
-        let conjunction = |&(id, coefficient): &(FactorId, u128)| {
-            let needed: usize = self.set_of(id, component);
+        let terms = component.terms.iter().map(|&(id, c)| (self.set_of(id, component), c));
+        Some(self.spell(Conjunctions { variables, terms: terms.collect(), width }))
+    }
+
+    /// Ways to write a connected `sum`, of which there is at least one.
+    fn spell(&mut self, sum: Conjunctions) -> Vec<Vec<Summand>> {
+        let count: usize = sum.variables.len();
+        let is_small: bool = count <= MAX_VARIABLES;
+        let mut spellings: Vec<Vec<Summand>> =
+            if is_small { self.by_signature(&sum) } else { Vec::new() };
+        let may_fuse: bool = count > WELL_COVERED && count <= MAX_FUSED && !self.is_spent();
+        if may_fuse {
+            self.spend(sum.terms.len() * count * count / 4);
+        }
+        match may_fuse.then(|| sum.best_fusion()).flatten() {
+            Some(fusion) if !is_small || fusion.hides_a_variable() => {
+                let pair: [[Id; 2]; 2] = fusion.places.map(|place| sum.variables[place]);
+                let (library, table): (&Library, Truth) = (Library::of(2), fusion.table());
+                let gate: [Id; 2] =
+                    [table, table ^ library.full].map(|table| self.function(library, table, &pair));
+                let parts = sum.fused(&fusion, gate).into_connected().into_iter();
+                spellings.push(parts.flat_map(|part| self.best_spelling(part)).collect());
+            }
+            _ if is_small => {}
+            _ => spellings.push(sum.summands(&mut self.dag)),
+        }
+        spellings
+    }
+
+    fn best_spelling(&mut self, sum: Conjunctions) -> Vec<Summand> {
+        let width: Width = sum.width;
+        let best = self.spell(sum).into_iter().min_by_key(|spelling| {
+            let total: Id = self.sum(spelling, 0, width);
+            self.cost(total)
+        });
+        best.expect("there is at least one spelling")
+    }
+
+    fn by_signature(&mut self, sum: &Conjunctions) -> Vec<Vec<Summand>> {
+        let Conjunctions { variables, terms, width } = sum;
+        let conjunction = |&(needed, coefficient): &(usize, u128)| {
             (table_of(variables.len(), |set| set & needed == needed), coefficient)
         };
-        let conjunctions: Combination = component.terms.iter().map(conjunction).collect();
+        let conjunctions: Combination = terms.iter().map(conjunction).collect();
         let mut combinations: Vec<Combination> = Vec::new();
         if conjunctions.len() > 1 {
+            let signature: Vec<u128> = signature_of(terms.iter().copied(), variables.len(), *width);
             let allowed: u64 = self.search_work();
             let mut work: u64 = allowed;
-            combinations = decompose(&signature, width, 3 * conjunctions.len() as u32, &mut work);
+            combinations = decompose(&signature, *width, 3 * conjunctions.len() as u32, &mut work);
             self.spend((allowed - work) as usize / 4);
         }
         combinations.push(conjunctions);
@@ -175,12 +212,24 @@ impl Simplifier {
             for library in libraries {
                 let part = |&(table, coefficient): &(Truth, u128)| {
                     let both = [table, table ^ library.full];
-                    let [value, complement] = both.map(|t| self.function(library, t, &variables));
+                    let [value, complement] = both.map(|t| self.function(library, t, variables));
                     Summand { coefficient, value, complement: Some(complement) }
                 };
                 spellings.push(combination.iter().map(part).collect());
             }
         }
-        Some(spellings)
+        spellings
     }
+}
+
+/// The values of a sum of conjunctions where each of its `count` variables is 0 or 1.
+fn signature_of(
+    terms: impl Iterator<Item = (usize, u128)>,
+    count: usize,
+    width: Width,
+) -> Vec<u128> {
+    let mut values: Vec<u128> = vec![0; 1 << count];
+    terms.for_each(|(set, coefficient)| values[set] = coefficient);
+    fold_subsets(&mut values, |a, b| a.wrapping_add(b) & width.mask());
+    values
 }

@@ -2,7 +2,9 @@
 
 mod bitwise;
 mod boolean;
+mod counter;
 mod examples;
+mod fusion;
 mod linear;
 mod pool;
 mod product;
@@ -17,7 +19,10 @@ use crate::bv::Op;
 use crate::cut::{Cut, Role};
 use crate::expr::{Dag, Id};
 use crate::prove::algebra::{Grain, are_equal};
+use counter::Counting;
 use simplifier::Simplifier;
+
+pub use examples::FromExamples;
 
 /// Smaller cuts are the ordinary search's.
 const MIN_INSTRUCTIONS: usize = 3;
@@ -58,7 +63,9 @@ impl Strategy for NormalForm {
             return;
         }
         let mut dag: Dag = cut.dag.clone();
-        let steps: Vec<Id> = steps(cut, &mut dag, self.work * size as u64);
+        let is_free: Vec<bool> = cut.roles.iter().map(|&role| role == Role::Alive).collect();
+        let Descent { steps, .. } =
+            descend(&mut dag, cut.root, Counting::Shared(&is_free), self.work * size as u64);
         // Each step is proved from the one before, so the next cut goes on from the one taken here.
         if let Some(&root) =
             steps.iter().rfind(|&&id| id == steps[0] || are_equal(&dag, cut.root, id))
@@ -72,19 +79,34 @@ impl Strategy for NormalForm {
     }
 }
 
-/// Adds to `dag`, which starts as the cut's, ever cheaper expressions for its root.
-fn steps(cut: &Cut, dag: &mut Dag, work: u64) -> Vec<Id> {
-    let is_free: Vec<bool> = cut.roles.iter().map(|&role| role == Role::Alive).collect();
+impl NormalForm {
+    /// Like the strategy, for an expression that is text: a repeated part counts each time.
+    pub fn shorten_text(&self, dag: &mut Dag, root: Id) -> Descent {
+        descend(dag, root, Counting::Written, self.work * dag.nodes().len() as u64)
+    }
+}
+
+/// Ever cheaper expressions for one value.
+pub struct Descent {
+    pub steps: Vec<Id>,
+    /// Whether the value is linear in its inputs, so that the normal form has seen all of it.
+    pub is_final: bool,
+}
+
+fn descend(dag: &mut Dag, start: Id, counting: Counting, work: u64) -> Descent {
     let mut steps: Vec<Id> = Vec::new();
     let mut left: u64 = work.min(MAX_WORK);
     for _ in 0..MAX_ROUNDS {
         let count: usize = steps.len();
         for grain in Grain::ALL {
-            let root: Id = *steps.last().unwrap_or(&cut.root);
-            let mut simplifier = Simplifier::new(dag.clone(), is_free.clone(), grain, left / 2);
+            let root: Id = *steps.last().unwrap_or(&start);
+            let mut simplifier = Simplifier::new(dag.clone(), counting, grain, left / 2);
             let best: Id = simplifier.simplify(root);
             if simplifier.cost(best) < simplifier.cost(root) {
                 steps.push(dag.import_with(&simplifier.dag, best, |dag, _, node| dag.intern(node)));
+            }
+            if simplifier.is_final {
+                return Descent { steps, is_final: true };
             }
             left = left.saturating_sub(simplifier.work());
             if simplifier.forms.ring.is_plain() {
@@ -95,5 +117,5 @@ fn steps(cut: &Cut, dag: &mut Dag, work: u64) -> Vec<Id> {
             break;
         }
     }
-    steps
+    Descent { steps, is_final: false }
 }

@@ -14,13 +14,13 @@ const MAX_COMPONENTS: usize = 400;
 pub type Probes = [u128; SAMPLES];
 
 #[derive(Default)]
-pub struct Solved {
+pub struct Simplified {
     samples: FxHashMap<Id, Probes>,
     places: FxHashMap<(Width, Probes), usize>,
     pub components: Vec<(Id, Probes)>,
 }
 
-impl Solved {
+impl Simplified {
     fn samples(&mut self, dag: &Dag, root: Id) -> Probes {
         for id in dag.cone_above([root], |id| self.samples.contains_key(&id)) {
             let node = &dag[id];
@@ -61,7 +61,7 @@ fn apply(op: Op, width: Width, a: &Probes, b: &Probes) -> Probes {
     array::from_fn(|n| op.apply(Signature::uniform(width), [a[n], b[n], 0]))
 }
 
-impl Solved {
+impl Simplified {
     /// Expressions of one operator on the last of the `usable` values that agree with `id` on the
     /// samples, and the work of finding them.
     pub fn combinations(

@@ -20,7 +20,7 @@ struct Factoring {
     rest: Polynomial,
 }
 
-impl Simplifier {
+impl Simplifier<'_> {
     /// The sum of `parts` and `form`.
     pub(super) fn sum_of_products(&mut self, parts: &[Summand], form: &Polynomial) -> Option<Id> {
         if form.degree() <= 1 {
@@ -68,6 +68,7 @@ impl Simplifier {
             divisors.push(Polynomial::product_of(&[factor], form.width));
             divisors.push(primitive(&cofactor.filter(|monomial| !monomial.is_empty())).1);
             divisors.push(primitive(&cofactor).1);
+            divisors.extend(root_in(form, factor));
         }
         let fits = |d: &&Polynomial| d.width == form.width && d.terms().len() <= form.terms().len();
         divisors.extend(self.multiplied.iter().rev().filter(fits).take(MAX_MULTIPLIED).cloned());
@@ -87,6 +88,16 @@ impl Simplifier {
             .collect();
         built.into_iter().min_by_key(|&(_, id)| self.cost(id))
     }
+}
+
+/// What `form` is a power of, if it is one with a pure power of `factor`: its last derivative.
+fn root_in(form: &Polynomial, factor: FactorId) -> Option<Polynomial> {
+    let power: Monomial = Monomial::from_elem(factor, form.degree());
+    let derived = form.terms().iter().filter_map(|(monomial, coefficient)| {
+        let times: u128 = if *monomial == power { power.len() as u128 } else { 1 };
+        Some((without(monomial, &power[1..])?, coefficient.wrapping_mul(times)))
+    });
+    (form.coefficient(&power) != 0).then(|| primitive(&Polynomial::new(form.width, derived)).1)
 }
 
 /// `monomial` divided by `factors`, if it has them all.

@@ -1,8 +1,9 @@
 //! The cheapest known expression for each normal form, improved from the leaves up.
 
-use super::pool::{Probes, Solved, build};
+use super::counter::{Counting, OperatorCounter};
+use super::pool::{Probes, Simplified, build};
 use crate::bv::{Op, Width};
-use crate::expr::{Dag, Flags, Goal, Id, Kind, Node, Weight};
+use crate::expr::{Dag, Flags, Id, Kind, Node, Weight};
 use crate::prove::algebra::{Forms, Grain, PROOF_WORK, Polynomial};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,41 +15,46 @@ const THOROUGH_SHARE: u64 = 16;
 const MAX_PARTIAL_TERMS: usize = 8;
 /// A form with more terms has no short expression that would be found.
 const MAX_TERMS: usize = 300;
+/// The xor of ten variables has 1,023.
+const MAX_LINEAR_TERMS: usize = 2_100;
 /// Atoms within atoms recurse.
 const MAX_NESTING: usize = 32;
 
-pub struct Simplifier {
+/// A form over the inputs says all there is to know of an expression with this many nodes a term.
+const NODES_PER_TERM: usize = 8;
+
+pub struct Simplifier<'a> {
     pub(super) dag: Dag,
     pub(super) forms: Forms,
     pub(super) best: FxHashMap<Polynomial, Id>,
-    pub(super) pool: Solved,
+    pub(super) pool: Simplified,
     /// The forms of the values that the expression multiplies.
     pub(super) multiplied: Vec<Polynomial>,
     /// Whether this is the last search, for the values in the result.
     pub(super) is_thorough: bool,
+    /// Whether the root is linear in its inputs, so that another round would start from no more.
+    pub(super) is_final: bool,
     grain: Grain,
     /// The forms that have been searched for as thoroughly.
     searched: FxHashSet<Polynomial>,
-    /// By node, as far as it goes: whether it costs nothing to use.
-    is_free: Vec<bool>,
-    costs: FxHashMap<Id, Weight>,
+    counter: OperatorCounter<'a>,
     nesting: usize,
     max_work: u64,
 }
 
-impl Simplifier {
-    pub fn new(dag: Dag, is_free: Vec<bool>, grain: Grain, max_work: u64) -> Simplifier {
+impl<'a> Simplifier<'a> {
+    pub fn new(dag: Dag, counting: Counting<'a>, grain: Grain, max_work: u64) -> Simplifier<'a> {
         Simplifier {
             dag,
             forms: Forms::new(grain, max_work + PROOF_WORK),
             best: FxHashMap::default(),
-            pool: Solved::default(),
+            pool: Simplified::default(),
             multiplied: Vec::new(),
             is_thorough: false,
+            is_final: false,
             grain,
             searched: FxHashSet::default(),
-            is_free,
-            costs: FxHashMap::default(),
+            counter: OperatorCounter::new(counting),
             nesting: 0,
             max_work,
         }
@@ -71,14 +77,9 @@ impl Simplifier {
         self.work() > self.max_work
     }
 
-    /// The instructions that `root` needs, each once.
+    /// The operators that `root` needs.
     pub fn cost(&mut self, root: Id) -> Weight {
-        *self.costs.entry(root).or_insert_with(|| {
-            let is_free = |id: Id| self.is_free.get(id.index()) == Some(&true);
-            let needed: Vec<Id> = self.dag.cone_above([root], is_free);
-            self.forms.ring.work += (needed.len() / 4 + self.dag.nodes().len() / 2048) as u64;
-            needed.into_iter().map(|id| Goal::Size.weight_of(&self.dag, id)).sum()
-        })
+        self.counter.cost(&self.dag, root, &mut self.forms.ring.work)
     }
 
     /// Puts `candidate` in `best` if it is cheaper, and says so.
@@ -99,8 +100,10 @@ impl Simplifier {
         let form: Polynomial = self.form(root);
         let cone: Vec<Id> = self.dag.cone([root]);
         self.climb(&cone, false);
-        // A linear form over the inputs says all there is to know.
-        if !self.is_linear_in_inputs(&form) {
+        let is_bloated: bool = cone.len() > NODES_PER_TERM * form.terms().len();
+        let is_in_inputs: bool = self.is_in_inputs(&form);
+        self.is_final = is_in_inputs && form.degree() <= 1;
+        if !(self.is_final || is_in_inputs && is_bloated) {
             self.climb(&cone, true);
         }
         self.is_thorough = true;
@@ -114,7 +117,7 @@ impl Simplifier {
         self.best[&form]
     }
 
-    fn is_linear_in_inputs(&mut self, form: &Polynomial) -> bool {
+    fn is_in_inputs(&mut self, form: &Polynomial) -> bool {
         let mut literals = Vec::new();
         for factor in form.factors().map(|id| self.forms.ring.factor(id)) {
             if !factor.is_plain() {
@@ -122,11 +125,12 @@ impl Simplifier {
             }
             literals.extend(factor.pattern.iter().copied());
         }
-        form.degree() <= 1
-            && literals.into_iter().all(|literal| {
-                let alone: Polynomial = self.forms.ring.variable(literal.atom, literal.atom.width);
-                self.best.get(&alone).is_some_and(|&id| matches!(self.dag[id].kind, Kind::Input(_)))
-            })
+        literals.sort_unstable();
+        literals.dedup();
+        literals.into_iter().all(|literal| {
+            let alone: Polynomial = self.forms.ring.variable(literal.atom, literal.atom.width);
+            self.best.get(&alone).is_some_and(|&id| matches!(self.dag[id].kind, Kind::Input(_)))
+        })
     }
 
     /// The root of `cone`, and the values in it that an operator without algebra reads.
@@ -233,7 +237,8 @@ impl Simplifier {
         }
         let known: Option<Id> = self.best.get(&form).copied();
         let is_minimal: bool = known.is_some_and(|id| self.cost(id) == Weight::FREE);
-        let is_in_reach: bool = form.terms().len() <= MAX_TERMS && self.nesting < MAX_NESTING;
+        let most: usize = if form.degree() > 1 { MAX_TERMS } else { MAX_LINEAR_TERMS };
+        let is_in_reach: bool = form.terms().len() <= most && self.nesting < MAX_NESTING;
         if is_minimal || !is_in_reach || self.is_spent() || !self.searched.insert(form.clone()) {
             return known;
         }

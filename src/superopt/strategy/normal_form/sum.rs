@@ -23,7 +23,7 @@ impl Summand {
     }
 }
 
-impl Simplifier {
+impl Simplifier<'_> {
     pub(super) fn sum(&mut self, parts: &[Summand], constant: u128, width: Width) -> Id {
         let mut best: Option<Id> = None;
         let flippable: usize = parts.iter().filter(|part| part.complement.is_some()).count();

@@ -26,19 +26,6 @@ fn alone(strategy: impl Strategy + 'static, work: u64) -> Plan {
     Plan { strategies: vec![Box::new(strategy)], checks, ..plan }
 }
 
-#[derive(Debug)]
-struct FromExamples;
-
-impl Strategy for FromExamples {
-    fn name(&self) -> &'static str {
-        "examples"
-    }
-
-    fn propose(&self, task: &mut Task) {
-        examples::synthesize(task, 400_000);
-    }
-}
-
 /// The cut after as many proved rewrites from this module as there are.
 fn simplified(mut cut: Cut) -> Cut {
     let plan = alone(NormalForm { work: 20_000, search_work: 400_000 }, 100_000);
@@ -130,7 +117,7 @@ fn layers_of_disguise_come_off() {
 /// neighbours, one is even.
 fn from_examples(work: u64) -> Outcome {
     let cut = Cut::parse(64, "x y add x x 1 add and 1 and xor z or");
-    alone(FromExamples, work).solve(&cut).0.outcome
+    alone(FromExamples { work: 400_000 }, work).solve(&cut).0.outcome
 }
 
 #[test]
