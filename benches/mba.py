@@ -1,8 +1,11 @@
 #!/usr/bin/env python3
 """How much mixed boolean-arithmetic obfuscation simba-opt undoes, and how fast, beside a peer.
 
-A set is a file of `obfuscated,simple` lines. Each line becomes a function and a run of its own. It
-is recovered if it comes back with no more instructions than the simple form. The checker, which
+A set is a file of `obfuscated,simple` lines. They go through `--expr`, and one is recovered if it
+comes back with no more operations than the simple form, whether or not equal parts count once.
+
+With --converter, each line instead becomes a function and a run of its own.
+It is recovered if it comes back with no more instructions than the simple form. The checker, which
 shares no code with simba-opt, looks for an input on which the result differs; the exit status is
 1 if it finds one, or if a result is larger than its input. A median is of CPU times, each less that
 of a run on a lone variable just before it, so it counts neither program's start.
@@ -19,6 +22,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median
 
+from expressions import Expression, simplify
 from sygus import execute
 
 FUNCTION = re.compile(r"^define .*?^\}\n", re.MULTILINE | re.DOTALL)
@@ -40,6 +44,40 @@ def size(function: str) -> int:
 def run(command: list[str]) -> Run:
     output, usage = execute(command, CPU_LIMIT)
     return Run(output, usage.ru_utime + usage.ru_stime, usage.ru_maxrss // 1024)
+
+
+def read_set(path: Path, every: int) -> list[str]:
+    lines = [line for line in path.read_text().splitlines() if "," in line and line[0] != "#"]
+    return lines[::every] or sys.exit(f"{path}: no `obfuscated,simple` line")
+
+
+def measure_text(sets: list[Path], width: int, effort: str, options: argparse.Namespace) -> bool:
+    """Prints a row for each set and one for all, and says whether every result is right."""
+    command = [options.simba_opt, "--width", str(width), "--effort", effort]
+    everything: list[tuple[bool, bool, float]] = []
+
+    def row(name: str, results: list[tuple[bool, bool, float]]) -> None:
+        recovered, wrong, seconds = zip(*results, strict=True)
+        print(
+            f"{name:20} i{width:<3} {effort:8} {sum(recovered):5}/{len(results):<5} {sum(wrong):5}"
+            f" {max(seconds):7.2f} {1000 * median(seconds):9.2f}",
+            flush=True,
+        )
+
+    for path in sets:
+        pairs = [line.split(",")[:2] for line in read_set(path, options.every)]
+        answers = simplify(command, [hidden for hidden, _ in pairs])
+        for (hidden, simple), answer in zip(pairs, answers, strict=True):
+            result = Expression(answer.text)
+            is_recovered = all(map(int.__le__, result.sizes(), Expression(simple).sizes()))
+            everything.append(
+                (is_recovered, result.differs(Expression(hidden), width), answer.seconds)
+            )
+            if options.verbose and not is_recovered:
+                print(f"{answer.text}\n    for {simple}")
+        row(path.stem, everything[-len(pairs) :])
+    row("all", everything)
+    return not any(is_wrong for _, is_wrong, _ in everything)
 
 
 @dataclass
@@ -100,9 +138,7 @@ class Bench:
 
     def measure(self, path: Path, width: int, effort: str) -> bool:
         """Prints one row, and says whether every result is right."""
-        lines = [line for line in path.read_text().splitlines() if "," in line and line[0] != "#"]
-        if not (lines := lines[:: self.options.every]):
-            sys.exit(f"{path}: no `obfuscated,simple` line")
+        lines = read_set(path, self.options.every)
         hidden = self.functions(lines, width, reshape=self.options.reshape)
         goals = [size(function) for function in self.functions(lines, width, "--simple")]
         (lone,) = self.functions(["x,x"], width)
@@ -137,7 +173,7 @@ class Bench:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", nargs="+", type=Path, help=".txt files, or folders of them")
-    parser.add_argument("--converter", required=True, help="expr2ll.py")
+    parser.add_argument("--converter", help="expr2ll.py, to go through LLVM IR")
     parser.add_argument("--checker", help="llcheck.py, which takes most of the time")
     parser.add_argument("--check-every", type=int, default=1, help="check only every N-th result")
     parser.add_argument("--simba-opt", default="target/release/simba-opt")
@@ -152,6 +188,13 @@ def main() -> int:
     sets = [s for p in options.sets for s in (sorted(p.glob("*.txt")) if p.is_dir() else [p])]
     if not sets:
         parser.error("no .txt files found")
+    if not options.converter:
+        if options.checker or options.reshape or options.peer:
+            parser.error("--checker, --reshape and --peer need --converter")
+        print(f"{'':34} recovered  wrong   max s median ms")
+        settings = [(width, effort) for width in options.width for effort in options.effort]
+        are_right = [measure_text(sets, width, effort, options) for width, effort in settings]
+        return 0 if all(are_right) else 1
     header = f"{'':34} recovered  wrong   max s max MB median ms start ms"
     print(header + "   peer ms start ms" * bool(options.peer))
     with tempfile.TemporaryDirectory() as scratch:

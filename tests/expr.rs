@@ -1,0 +1,53 @@
+//! `simba-opt --expr` as a user runs it.
+#![cfg(feature = "llvm")]
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+/// The exit status, the output and the errors.
+fn run(arguments: &[&str], input: &[u8]) -> (i32, String, String) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_simba-opt"));
+    command.args(arguments).env("SIMBA_CACHE", "off").env_remove("SIMBA_OPTIONS");
+    let pipes = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = pipes.spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input).unwrap();
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+}
+
+#[test]
+fn the_width_decides_the_answer() {
+    assert_eq!(run(&["--expr", "-x + 257*x"], b""), (0, "256 * x\n".into(), "".into()));
+    assert_eq!(run(&["--expr", "-x + 257*x", "--width", "8"], b"").1, "0\n");
+}
+
+#[test]
+fn a_syntax_error_shows_its_place() {
+    let (status, output, errors) = run(&["--expr", "x + * y"], b"");
+    assert_eq!((status, output.as_str()), (1, ""));
+    assert!(errors.contains("column 5") && errors.ends_with("  x + * y\n      ^\n"), "{errors}");
+}
+
+#[test]
+fn each_line_in_gives_one_line_out() {
+    let text = "\u{FEFF}x - x\r\n\r\n# note\r\n(y\r\n~~z";
+    let wide: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for input in [text.as_bytes(), &wide] {
+        let (status, output, errors) = run(&["--expr", "-"], input);
+        assert_eq!((status, output.as_str()), (1, "0\n\n# note\n(y\nz\n"));
+        assert!(errors.starts_with("simba-opt: <stdin>:4: error: column 1"), "{errors}");
+    }
+}
+
+#[test]
+fn wrong_usage_has_its_own_status() {
+    for arguments in [
+        &["--expr", "x", "--width", "0"][..],
+        &["--expr", "x", "--width", "129"],
+        &["--expr", "x", "in.ll"],
+        &["in.ll", "--width", "8"],
+    ] {
+        assert_eq!(run(arguments, b"").0, 2, "{arguments:?}");
+    }
+}
