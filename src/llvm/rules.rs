@@ -1,0 +1,38 @@
+//! The user's rules, of which those in IR need LLVM to be read.
+
+use super::ir::{IrError, Module};
+use super::read::Question;
+use crate::rules::{Assertion, Loaded, UserRule, read_folder};
+use crate::superopt::Rules;
+use std::path::Path;
+
+/// The rules under `folder`. What goes wrong is among their warnings.
+pub fn load(folder: &Path) -> Rules {
+    let mut loaded: Loaded = read_folder(folder, read_pairs);
+    if loaded.is_empty() {
+        loaded.push(Err(format!("{}: it has no rules.jsonl and no .ll file", folder.display())));
+    }
+    Rules::new(loaded)
+}
+
+fn read_pairs(bytes: &[u8], file: &str) -> Loaded {
+    let module: Module = match Module::parse(bytes, file) {
+        Ok(module) => module,
+        // The first line has the file, the place and the cause.
+        Err(IrError(error)) => {
+            return vec![Err(error.lines().next().unwrap_or_default().replacen(" error:", "", 1))];
+        }
+    };
+    let rule = |suffix: &String| {
+        let place: String =
+            if suffix.is_empty() { String::new() } else { format!(": @src{suffix}") };
+        let name: String = format!("{file}{place}");
+        let Question { dag, source, target, context, .. } =
+            module.question(suffix).map_err(|error| format!("{name}: {error}"))?;
+        UserRule::concrete(name, Assertion { dag, source, target, context })
+    };
+    match module.pair_suffixes() {
+        Ok(suffixes) => suffixes.iter().map(rule).collect(),
+        Err(error) => vec![Err(format!("{file}: {error}"))],
+    }
+}

@@ -1,0 +1,112 @@
+//! Many rules, indexed so that a cut meets only those whose operators it has in the right places.
+
+use super::instance::Binding;
+use super::matcher::Matcher;
+use super::rule::{Assertion, UserRule};
+use crate::bv::Op;
+use crate::cut::Cut;
+use crate::expr::{Dag, Id};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use siphasher::sip128::{Hasher128, SipHasher13};
+use std::hash::{BuildHasher, Hash};
+
+/// How far below the root an outline looks.
+const OUTLINE_DEPTH: u32 = 3;
+
+/// A set of hashed paths from a root to an operator or a constant.
+type Outline = u128;
+
+/// A source to look for, and its target.
+struct IndexEntry {
+    outline: Outline,
+    place: usize,
+    sides: [Id; 2],
+}
+
+pub struct Rulebook {
+    rules: Vec<UserRule>,
+    /// By rule, and then by node.
+    fixed_nodes: Vec<Vec<bool>>,
+    by_root: FxHashMap<Op, Vec<IndexEntry>>,
+}
+
+/// One way in which a rule fits a cut.
+pub struct Match<'a> {
+    /// That of the rule in its book.
+    pub place: usize,
+    binding: Binding<'a>,
+    target: Id,
+}
+
+impl Match<'_> {
+    /// Adds the replacement to `dag`, which extends the cut's, unless it has no meaning here.
+    pub fn build(&self, dag: &mut Dag) -> Option<Id> {
+        self.binding.build(dag, self.target)
+    }
+
+    /// What the rule says of the constants and widths of this match, if it speaks of them.
+    pub fn assertion(&self) -> Option<Assertion> {
+        self.binding.assertion()
+    }
+}
+
+impl Rulebook {
+    pub fn new(rules: Vec<UserRule>) -> Rulebook {
+        let fixed_nodes: Vec<Vec<bool>> = rules.iter().map(UserRule::fixed_nodes).collect();
+        let mut by_root: FxHashMap<Op, Vec<IndexEntry>> = FxHashMap::default();
+        for (place, rule) in rules.iter().enumerate() {
+            for sides @ [source, _] in rule.sides() {
+                let Some(op) = rule.dag()[source].op() else { continue };
+                let is_fixed = |id: Id| fixed_nodes[place][id.index()];
+                let outline: Outline = outline(rule.dag(), source, &is_fixed, 0, OUTLINE_DEPTH);
+                by_root.entry(op).or_default().push(IndexEntry { outline, place, sides });
+            }
+        }
+        Rulebook { rules, fixed_nodes, by_root }
+    }
+
+    pub fn rules(&self) -> &[UserRule] {
+        &self.rules
+    }
+
+    /// A hash of all that the matches depend on. Names and files are not in it.
+    pub fn digest(&self) -> u128 {
+        let mut hasher: SipHasher13 = SipHasher13::new();
+        for UserRule { assertion, blanks, precondition, existing, scales, .. } in &self.rules {
+            let Assertion { dag, source, target, context } = assertion;
+            (dag.nodes(), source, target, context, blanks, precondition, existing, scales)
+                .hash(&mut hasher);
+        }
+        hasher.finish128().as_u128()
+    }
+
+    /// The matches at the root of `cut`, in the order of their rules.
+    pub fn matches<'a>(&'a self, cut: &'a Cut) -> impl Iterator<Item = Match<'a>> {
+        let entries = cut.dag[cut.root].op().and_then(|op| self.by_root.get(&op));
+        let is_constant = |id: Id| cut.dag[id].constant().is_some();
+        let own: Outline = outline(&cut.dag, cut.root, &is_constant, 0, OUTLINE_DEPTH);
+        let likely = entries.into_iter().flatten().filter(move |entry| entry.outline & !own == 0);
+        likely.flat_map(move |&IndexEntry { place, sides, .. }| {
+            let (rule, is_fixed) = (&self.rules[place], self.fixed_nodes[place].as_slice());
+            let (nodes, widths) = (vec![None; is_fixed.len()], Default::default());
+            let fits = Matcher::run(Binding { rule, cut, is_fixed, nodes, widths }, sides);
+            fits.into_iter().map(move |binding| Match { place, binding, target: sides[1] })
+        })
+    }
+}
+
+/// Whatever a source matches has all of its outline, and maybe more.
+fn outline(dag: &Dag, id: Id, is_constant: &impl Fn(Id) -> bool, path: u64, depth: u32) -> Outline {
+    let bit = |path: u64| 1 << (path % u64::from(Outline::BITS));
+    if is_constant(id) {
+        return bit(path);
+    }
+    let Some(op) = dag[id].op() else { return 0 };
+    let below =
+        dag[id].operands().iter().zip(1u32..).filter(|_| depth > 0).map(|(&operand, place)| {
+            let path: u64 =
+                FxBuildHasher.hash_one((path, op, if op.commutes() { 1 } else { place }));
+            outline(dag, operand, is_constant, path, depth - 1)
+        });
+    below.fold(bit(FxBuildHasher.hash_one((path, op))), |all, more| all | more)
+}

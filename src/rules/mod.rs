@@ -1,0 +1,17 @@
+//! The user's rules: read from a folder, and matched against cuts. A match is only a suggestion.
+//!
+//! It knows neither LLVM nor the checker: the caller reads IR for it, and decides on each match.
+
+mod book;
+mod folder;
+mod instance;
+mod matcher;
+mod mined;
+mod notation;
+mod rule;
+#[cfg(test)]
+mod tests;
+
+pub use book::{Match, Rulebook};
+pub use folder::read_folder;
+pub use rule::{Assertion, Loaded, UserRule};

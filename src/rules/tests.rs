@@ -1,0 +1,105 @@
+use super::*;
+use crate::cut::Cut;
+use crate::expr::Kind;
+use serde_json::{Value, json};
+
+fn load(general: Value) -> Loaded {
+    let line = json!({"version": 1, "general": general, "instance": {}}).to_string();
+    mined::read_line(&line, "rules.jsonl:1", |_, _| unreachable!())
+}
+
+fn general(source: &str, target: &str, more: Value) -> Rulebook {
+    let mut clauses = json!({
+        "source": source, "target": target, "variables": ["x: iN", "y: iN"],
+        "symbols": ["C1: iN", "C2: iN"], "widths": ["N"], "proved_at": [[8], [32]],
+    });
+    clauses.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+    Rulebook::new(load(clauses).into_iter().map(Result::unwrap).collect())
+}
+
+/// The first replacement that `book` suggests.
+fn suggestion(book: &Rulebook, cut: &Cut) -> Option<String> {
+    let mut dag = cut.dag.clone();
+    let root = book.matches(cut).find_map(|found| found.build(&mut dag))?;
+    Some(dag.show_with(root, |id| match dag[id].kind {
+        Kind::Input(number) => Some("xyzuvw"[number..=number].to_owned()),
+        _ => None,
+    }))
+}
+
+#[test]
+fn a_rule_matches_up_to_names_order_and_width() {
+    let book = general("((x & y) + (x | y)) - y", "x", json!({}));
+    for bits in [8, 17, 128] {
+        let found = |text| suggestion(&book, &Cut::parse(bits, text));
+        assert_eq!(found("z u or u z and add z sub").as_deref(), Some("u"));
+        assert_eq!(found("y z not and y z not or add y sub").as_deref(), Some("~z"));
+        assert_eq!(found("z u or u x and add z sub"), None);
+        assert_eq!(found("z z u or u z and add sub"), None);
+    }
+}
+
+#[test]
+fn constants_meet_the_precondition_and_terms_are_folded() {
+    let book =
+        general("(x << C1) >>u C2", "x & (-1 >>u C1)", json!({"precondition": ["C1 == C2"]}));
+    let found = |text| suggestion(&book, &Cut::parse(16, text));
+    assert_eq!(found("x 9 shl 9 lshr").as_deref(), Some("x & 127"));
+    assert_eq!(found("x 9 shl 8 lshr"), None);
+    assert_eq!(found("x y shl y lshr"), None);
+
+    let book = general("((x + -C1) ^ SMIN) + C1", "x + (1 << (N - 1))", json!({}));
+    let found = |text| suggestion(&book, &Cut::parse(8, text));
+    assert_eq!(found("x -5 add 128 xor 5 add").as_deref(), Some("x + -128"));
+    assert_eq!(found("x -5 add 128 xor 6 add"), None);
+    assert_eq!(found("x -5 add 64 xor 5 add"), None);
+}
+
+#[test]
+fn flags_of_the_source_have_to_be_there() {
+    let book = general("(x +.nuw y) <u x", "false", json!({}));
+    assert_eq!(suggestion(&book, &Cut::parse(8, "x y add x ult")), None);
+}
+
+#[test]
+fn a_fact_or_an_existing_value_fills_what_the_source_leaves_open() {
+    let book = general("x & C1", "C2", json!({"facts": ["noundef(x)", "assume(x == C2)"]}));
+    let cut = Cut::parse(8, "x 15 and");
+    assert_eq!(suggestion(&book, &cut), None);
+    assert_eq!(suggestion(&book, &cut.assuming("x 3 eq")).as_deref(), Some("3"));
+
+    let more = json!({"definitions": ["t1 = y + x"], "existing": ["t1"]});
+    let cut = Cut::parse(8, "x neg").keeping("x z add");
+    assert_eq!(suggestion(&general("-x", "y - t1", more), &cut).as_deref(), Some("z - (x + z)"));
+}
+
+#[test]
+fn a_mask_on_both_sides_may_be_left_to_the_users() {
+    let book = general("(x + (y << 4)) & 15", "x & 15", json!({}));
+    assert_eq!(suggestion(&book, &Cut::parse(8, "z y 4 shl add")).as_deref(), Some("z"));
+}
+
+#[test]
+fn the_digest_follows_the_rules() {
+    let digest = |target| general("x - x", target, json!({})).digest();
+    assert_eq!(digest("0"), digest("0"));
+    assert_ne!(digest("0"), digest("1"));
+}
+
+#[test]
+fn a_damaged_rule_is_named_with_its_cause() {
+    let deep = format!("{}x", "~".repeat(100_000));
+    for (source, cause) in [
+        ("x +", "ends too early"),
+        ("x + w", "cannot read 'w'"),
+        ("x + (x == x)", "widths do not agree"),
+        ("trunc.i64(x)", "no trunc at these widths"),
+        ("x +.exact x", "'exact' is no type"),
+        (&deep, "limit"),
+    ] {
+        let clauses = json!({"source": source, "target": "x", "variables": ["x: i8"]});
+        let thread = std::thread::Builder::new().stack_size(8 << 20);
+        let error = thread.spawn(|| load(clauses).remove(0).unwrap_err()).unwrap().join().unwrap();
+        assert!(error.starts_with("rules.jsonl:1: ") && error.contains(cause), "{error}");
+    }
+}

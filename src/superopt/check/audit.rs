@@ -1,0 +1,63 @@
+//! Whether one of the user's rules is wrong in itself. Only warnings rest on this.
+
+use crate::bv::Op;
+use crate::cut::{Cut, Role};
+use crate::expr::{Evaluation, Goal, Input, Value};
+use crate::prove::{self, Proof};
+use crate::rules::Assertion;
+use crate::superopt::samples::Samples;
+
+/// Each process that loads a rule pays for these.
+const ATTEMPTS: usize = 32;
+/// How many of them are also tried with each input poison in turn.
+const POISONED: usize = 12;
+
+/// In Z3's units. A counterexample is found soon or not at all.
+const PROOF_WORK: u64 = 200_000;
+
+/// What is wrong with `rule`, if a few samples show it.
+pub fn by_samples(rule: &Assertion) -> Option<String> {
+    let Assertion { dag, source, target, context } = rule;
+    // A freeze in the source may pick any value, and evaluation tries only one.
+    if dag.cone([*source]).into_iter().any(|id| dag[id].op() == Some(Op::Freeze)) {
+        return None;
+    }
+    let roles: Vec<Role> = vec![Role::Ghost; dag.nodes().len()];
+    let cut: Cut =
+        Cut { dag: dag.clone(), root: *source, roles, context: context.clone(), goal: Goal::Speed };
+    let mut samples: Samples = Samples::new(&cut);
+    samples.grow(ATTEMPTS);
+    let plain = samples.list().iter().map(|sample| sample.inputs.clone());
+    let poisoned = plain.clone().take(POISONED).flat_map(|inputs| {
+        let numbers = (0..inputs.len()).filter(|&number| context.inputs[number].may_be_poison);
+        numbers.map(move |it| [&inputs[..it], &[Value::Poison], &inputs[it + 1..]].concat())
+    });
+    // Samples keep the promises of flags even where the source does not need them.
+    let mut dice: fastrand::Rng = fastrand::Rng::with_seed(0);
+    let mut draw = |input: &Input| Value::Bits(dice.u128(..) & input.width.mask());
+    let blind = (0..ATTEMPTS).map(|_| context.inputs.iter().map(&mut draw).collect());
+    let mut values: Evaluation = Evaluation::default();
+    let suspect: Vec<Value> = plain.chain(poisoned).chain(blind).find(|inputs| {
+        values.run(dag, inputs);
+        context.admits(&values) && !context.is_refined(values[*source], values[*target])
+    })?;
+    Some(describe(rule, &suspect))
+}
+
+/// What is wrong with `rule`, if the prover soon finds out.
+pub fn by_prover(rule: &Assertion) -> Option<String> {
+    match prove::refines(&rule.dag, rule.source, rule.target, &rule.context, PROOF_WORK) {
+        Proof::Refuted(inputs) => Some(describe(rule, &inputs)),
+        Proof::Proved | Proof::Unknown(_) => None,
+    }
+}
+
+fn describe(rule: &Assertion, inputs: &[Value]) -> String {
+    let show = |(value, input): (&Value, &Input)| match value.bits() {
+        Some(bits) if input.width.bits() == 1 => (bits == 1).to_string(),
+        Some(bits) => input.width.signed(bits).to_string(),
+        None => "poison".to_owned(),
+    };
+    let arguments: Vec<String> = inputs.iter().zip(&rule.context.inputs).map(show).collect();
+    format!("the rule is wrong on ({})", arguments.join(", "))
+}
