@@ -4,15 +4,23 @@ use super::ir::{IrError, Module};
 use super::read::Question;
 use crate::rules::{Assertion, Loaded, UserRule, read_folder};
 use crate::superopt::Rules;
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
-/// The rules under `folder`. What goes wrong is among their warnings.
+/// The rules under `folder`. What goes wrong is among their warnings. A compiler makes the pass
+/// many times, so each folder is read once in a process.
 pub fn load(folder: &Path) -> Rules {
-    let mut loaded: Loaded = read_folder(folder, read_pairs);
-    if loaded.is_empty() {
-        loaded.push(Err(format!("{}: it has no rules.jsonl and no .ll file", folder.display())));
-    }
-    Rules::new(loaded)
+    static KNOWN: Mutex<BTreeMap<PathBuf, Rules>> = Mutex::new(BTreeMap::new());
+    let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    let read = || {
+        let mut loaded: Loaded = read_folder(folder, read_pairs);
+        if loaded.is_empty() {
+            loaded.push(Err(format!("{}: there is no rule to apply in it", folder.display())));
+        }
+        Rules::new(loaded)
+    };
+    known.entry(folder.to_owned()).or_insert_with(read).clone()
 }
 
 fn read_pairs(bytes: &[u8], file: &str) -> Loaded {
