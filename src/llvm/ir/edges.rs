@@ -43,6 +43,7 @@ unsafe extern "C" {
         exits: *const RawExit,
         count: usize,
     );
+    fn simba_bypass(join: LLVMBasicBlockRef, from: LLVMBasicBlockRef, to: LLVMBasicBlockRef);
     /// `out` starts as zeros. False unless this is a plain load from a constant with one index.
     fn simba_table_shape(load: LLVMValueRef, out: &mut TableShape) -> bool;
     /// Null if LLVM cannot tell.
@@ -100,6 +101,11 @@ impl Value {
         })
     }
 
+    /// Whether this is the constant `undef`, which poison is not.
+    pub fn is_undef(self) -> bool {
+        (unsafe { LLVMIsUndef(self.0) } != 0) && !self.is_poison()
+    }
+
     /// An integer constant of the same type as this value.
     pub fn with_bits(self, bits: u128) -> Value {
         assert!(self.width().is_some(), "an integer is needed");
@@ -148,6 +154,15 @@ impl Block {
     /// Whether the block does nothing but compute values and branch.
     pub fn only_computes(self) -> bool {
         self.branches() && self.instructions().all(|it| it.next().is_none() || it.only_computes())
+    }
+
+    /// Leads the edges `from` a predecessor past this block `to` a successor. Outside the block,
+    /// nothing of it but its phis may be used.
+    pub fn bypass(self, from: Block, to: Block) {
+        assert!(from.branches() && from.successors().any(|it| it == self));
+        assert!(self.successors().any(|it| it == to));
+        // SAFETY: the blocks are live, and have these edges.
+        unsafe { simba_bypass(self.0, from.0, to.0) }
     }
 
     /// Gives the block a new terminator: a jump for one exit, a branch on `subject` for two without

@@ -6,6 +6,7 @@
 #include "llvm/IR/Module.h"
 #include "llvm/IR/Operator.h"
 #include "llvm/IR/ProfDataUtils.h"
+#include "llvm/Transforms/Utils/SSAUpdater.h"
 
 using namespace llvm;
 
@@ -69,6 +70,32 @@ void simba_reroute(BasicBlock &Block, Value *Subject, const Exit *First, size_t 
   New.copyMetadata(Old, {LLVMContext::MD_dbg, LLVMContext::MD_loop});
   keepWeights(Old, New);
   Old.eraseFromParent();
+}
+
+void simba_bypass(BasicBlock &Join, BasicBlock &From, BasicBlock &To) {
+  // `From` may have an edge to `To` already, on which the phis get other values.
+  BasicBlock *Way = BasicBlock::Create(Join.getContext(), "", Join.getParent(), &Join);
+  BranchInst::Create(&To, Way)->copyMetadata(*Join.getTerminator(),
+                                             {LLVMContext::MD_dbg, LLVMContext::MD_loop});
+  From.getTerminator()->replaceSuccessorWith(&Join, Way);
+  for (PHINode &Phi : To.phis())
+    Phi.addIncoming(Phi.getIncomingValueForBlock(&Join), Way);
+  SmallVector<std::pair<PHINode *, Value *>> Arms;
+  for (PHINode &Phi : Join.phis()) {
+    Arms.emplace_back(&Phi, Phi.getIncomingValueForBlock(&From));
+    while (Phi.getBasicBlockIndex(&From) >= 0)
+      Phi.removeIncomingValue(&From);
+  }
+  for (auto [Phi, Arm] : Arms) {
+    SSAUpdater Updater;
+    Updater.Initialize(Phi->getType(), Phi->getName());
+    Updater.AddAvailableValue(&Join, Phi);
+    Updater.AddAvailableValue(Way, Arm);
+    for (Use *Read : to_vector(make_pointer_range(Phi->uses())))
+      if (cast<Instruction>(Read->getUser())->getParent() != &Join)
+        Updater.RewriteUse(*Read);
+    Updater.UpdateDebugValues(Phi);
+  }
 }
 
 bool simba_table_shape(LoadInst &Load, TableShape &Out) {

@@ -1,4 +1,4 @@
-//! Arithmetic in place of a chain of selects, fitted to its values as a function of one key.
+//! Arithmetic in place of a switch or a table, fitted to its values as a function of one key.
 //!
 //! Such a form has two unknown constants after a cast, which is past the synthesizer's budget. But
 //! two points are enough to solve for them.
@@ -61,7 +61,8 @@ impl Strategy for Fit {
     fn propose(&self, task: &mut Task) {
         let cut: &Cut = task.cut;
         let is_chain = |spot: &&Spot| {
-            let selects = spot.own().iter().filter(|&&id| cut.dag[id].op() == Some(Op::Select));
+            let chain: Vec<Id> = cut.dag.cone_above([spot.id], |id| id != cut.root && cut.is_reusable(id));
+            let selects = chain.iter().filter(|&&id| cut.dag[id].op() == Some(Op::Select));
             selects.count() >= FEWEST_SELECTS && (spot.is_root() || spot.is_guard_operand())
         };
         for spot in task.spots.iter().take(MOST_SPOTS).filter(is_chain) {

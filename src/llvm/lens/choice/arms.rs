@@ -2,8 +2,7 @@
 
 use super::hypothesis::ATTEMPTS;
 use super::paths::{LARGEST_REGION, Paths};
-use super::region::{Region, dying_with_all, erase_unused, is_entered_forward};
-use crate::bv::Width;
+use super::region::{Region, dying_with_all, erase_unused, is_small_join, sole_users};
 use crate::cut::{Cut, Role};
 use crate::expr::Id;
 use crate::llvm::ir::{Block, Value};
@@ -11,22 +10,7 @@ use crate::llvm::lens::{Change, Flow, Lens, View};
 use crate::llvm::read::Survey;
 use crate::superopt::Samples;
 
-/// The samples have to take each edge.
-const MOST_EDGES: usize = 8;
-
-/// How many instructions lie between the phi and the root, at most.
-const CHAIN: usize = 3;
-
 pub struct Arms;
-
-/// The instructions that use `value` alone, one after the other, the last first.
-pub fn sole_users(value: Value) -> Vec<Value> {
-    let next =
-        |value: &Value| value.only_user().filter(|it| it.operation().is_some() && !it.is_vector());
-    let mut users: Vec<Value> = std::iter::successors(next(&value), next).take(CHAIN).collect();
-    users.reverse();
-    users
-}
 
 impl Lens for Arms {
     fn name(&self) -> &'static str {
@@ -51,14 +35,12 @@ impl Lens for Arms {
         let mut paths: Paths = Paths::new(survey, root, &opens);
         let old: Id = paths.read(root);
         let edges: &[Block] = survey.control.predecessors(join);
-        let number = |from: Block, to: Block| edges.iter().position(|&it| it == from && to == join);
-        let edge: Id = paths.follow(&region, &mut |paths, from, to| {
-            Some(paths.dag().constant(number(from, to)? as u128, Width::of(8)))
-        })?;
+        let edge: Id = paths.edge_number(&region, join)?;
         paths.add_conditions();
         let arms: Vec<(Block, Value)> = guess(&paths, root, edge, edges)?;
-        let new: Id = paths
-            .follow(&region, &mut |paths, from, to| Some(paths.read(arms[number(from, to)?].1)))?;
+        let new: Id = paths.follow(&region, &mut |paths, from, to| {
+            Some(paths.read(arms.iter().find(|arm| arm.0 == from && to == join)?.1))
+        })?;
         Some(paths.refining(old, new, None).allowing(move |survey| {
             // An edge from a block that cannot be reached may bring anything.
             let arm =
@@ -72,11 +54,6 @@ impl Lens for Arms {
             Change { instructions_saved: dead.len() as i64 - 1, flow: Flow::Loosened }
         }))
     }
-}
-
-fn is_small_join(survey: &Survey, block: Block) -> bool {
-    (2..=MOST_EDGES).contains(&survey.control.predecessors(block).len())
-        && is_entered_forward(survey, block)
 }
 
 /// For each of the `edges`, a value that `root` has on all samples that take it. The node `edge`

@@ -1,17 +1,22 @@
-//! Edges that no input takes, given the way to their branch or switch.
+//! Edges that no input takes and comparisons that have one outcome, given the way to them.
 
 use super::paths::Paths;
 use super::region::{Region, destinations, dying_with_all, erase_unused, fork, forks};
+use crate::bv::{Shape, Width};
 use crate::expr::Id;
 use crate::llvm::ir::edges::Exit;
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::{Change, Flow, Lens, View};
 use crate::llvm::read::Survey;
+use crate::llvm::read::control::Test;
 
-/// Each destination is sampled on its own.
+/// The samples have to reach each destination.
 const MOST_DESTINATIONS: usize = 16;
 
 pub struct DeadEdge;
+
+/// For a comparison that is not just a branch's condition.
+pub struct Decided;
 
 impl Lens for DeadEdge {
     fn name(&self) -> &'static str {
@@ -24,27 +29,57 @@ impl Lens for DeadEdge {
 
     fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
         let (block, subject) = fork(root)?;
-        let mut dead: Vec<Block> = destinations(block);
-        let count: usize = dead.len();
-        if !(2..=MOST_DESTINATIONS).contains(&count) {
-            return None;
-        }
+        let mut targets: Vec<Block> = destinations(block);
+        (2..=MOST_DESTINATIONS).contains(&targets.len()).then_some(())?;
         let mut paths: Paths = Paths::new(survey, root, &|_| true);
         paths.read(subject);
         // Without any of these, it takes no more than a scalar cut or LLVM's known bits.
         let has_computed_key: bool = block.cases().is_some() && subject.operation().is_some();
-        if paths.add_conditions() == 0 && paths.joins.is_empty() && !has_computed_key {
-            return None;
-        }
+        (paths.add_conditions() > 0 || !paths.joins.is_empty() || has_computed_key).then_some(())?;
+        let target: Id = paths.target_number(block)?;
+        let seen: Vec<usize> = paths.values_of(target, targets.len());
+        let heir: Block = targets[*seen.iter().min()?];
+        let seen: Vec<Block> = seen.into_iter().map(|number| targets[number]).collect();
         let region: Region = Region(vec![block]);
-        dead.retain(|&to| {
-            let taken = (!to.is_dead_end()).then(|| paths.reaching(&region, |other| other == to));
-            taken.flatten().is_some_and(|taken| paths.never(taken).is_likely())
+        targets.retain(|&to| {
+            let is_open: bool = !seen.contains(&to) && !to.is_dead_end();
+            let taken = is_open.then(|| paths.reaching(&region, |other| other == to)).flatten();
+            taken.is_some_and(|taken| paths.never(taken).is_likely())
         });
-        let heir: Block = block.successors().find(|to| !dead.contains(to))?;
-        (!dead.is_empty()).then_some(())?;
-        let taken: Id = paths.reaching(&region, |to| dead.contains(&to))?;
-        Some(paths.never(taken).allowing(move |survey| divert(survey, block, &dead, heir)))
+        (!targets.is_empty()).then_some(())?;
+        let taken: Id = paths.reaching(&region, |to| targets.contains(&to))?;
+        let heir: Block = block.successors().next().filter(|it| it.is_dead_end()).unwrap_or(heir);
+        Some(paths.never(taken).allowing(move |survey| divert(survey, block, &targets, heir)))
+    }
+}
+
+impl Lens for Decided {
+    fn name(&self) -> &'static str {
+        "decided"
+    }
+
+    fn roots(&self, survey: &Survey) -> Vec<Value> {
+        let all = survey.control.blocks[1..].iter().flat_map(|block| block.instructions());
+        all.filter(|&value| value.width() == Some(Width::BOOL)).collect()
+    }
+
+    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+        let is_test: bool = root.operation()?.op.shape() == Shape::Test && !root.is_vector();
+        let is_branched_on: bool = root
+            .only_user()
+            .is_some_and(|user| user.next().is_none() && user.block().subject().is_some());
+        (is_test && !is_branched_on && survey.is_root(root)).then_some(())?;
+        let mut paths: Paths = Paths::new(survey, root, &|_| true);
+        let test: Id = paths.read(root);
+        (paths.add_conditions() > 0 || !paths.joins.is_empty()).then_some(())?;
+        let [outcome] = *paths.values_of(test, 2) else { return None };
+        let differs: Id = paths.nodes.test(test, &Test::Is(outcome == 0));
+        Some(paths.never(differs).allowing(move |survey| {
+            let dead: Vec<Value> = dying_with_all(survey, [root]);
+            root.replace_uses_with(root.with_bits(outcome as u128));
+            erase_unused(survey, &dead);
+            Change { instructions_saved: dead.len() as i64, flow: Flow::Loosened }
+        }))
     }
 }
 

@@ -27,6 +27,27 @@ pub struct Hypothesis {
 struct Proposal(Hypothesis, Edit);
 
 impl Paths<'_> {
+    /// For each of the `groups` values of the node `group`, those that samples give to `id`. It
+    /// stops once each has `enough`.
+    pub fn observe(&self, group: Id, groups: usize, id: Id, enough: usize) -> Vec<Vec<usize>> {
+        let mut seen: Vec<Vec<usize>> = vec![Vec::new(); groups];
+        let cut: Cut = self.cut(id, |_| Role::Ghost);
+        Samples::new(&cut).first_failure(ATTEMPTS, |sample| {
+            let [group, value] = [group, id].map(|id| sample.bits[id.index()] as usize);
+            if !seen[group].contains(&value) {
+                seen[group].push(value);
+            }
+            seen.iter().any(|values| values.len() < enough)
+        });
+        seen
+    }
+
+    /// The values that samples give to `id`, which has at most `count`.
+    pub fn values_of(&mut self, id: Id, count: usize) -> Vec<usize> {
+        let all: Id = self.dag().constant(0, Width::BOOL);
+        self.observe(all, 1, id, count).remove(0)
+    }
+
     /// That the `i1` is false, or poison.
     pub fn never(&mut self, condition: Id) -> Hypothesis {
         let target: Id = self.dag().constant(0, Width::BOOL);

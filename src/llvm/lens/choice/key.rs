@@ -39,17 +39,12 @@ impl Lens for SwitchKey {
         let [source] = *paths.nodes.leaves else { return None };
         let removed: usize = paths.nodes.values.len() - 1;
         let (region, targets) = (Region(vec![block]), destinations(block));
-        let number = |paths: &mut Paths, to: Block| {
-            let number: usize = targets.iter().position(|&other| other == to)?;
-            Some(paths.dag().constant(number as u128, Width::of(8)))
-        };
-        let old: Id = paths.follow(&region, &mut |paths, _, to| number(paths, to))?;
+        let old: Id = paths.target_number(block)?;
         let is_defined: Id = paths.reaching(&region, |to| !to.is_dead_end())?;
         paths.add_fact(is_defined);
         // The old key may not depend on the bits that are undef.
         let must_freeze: bool = paths.nodes.inputs[0].may_be_undef;
         let saved: usize = removed.checked_sub(must_freeze.into()).filter(|&saved| saved > 0)?;
-        paths.dag()[old].op()?;
         let exits: Vec<Exit> = tabulate(&paths.cut(old, |_| Role::Ghost), block, &targets)?;
         let most: usize = MOST_CASES.min(old_cases.len() + saved * CASES_FOR_INSTRUCTION);
         let new_cases: Vec<u128> = exits.iter().filter_map(|exit| exit.case).collect();
@@ -62,9 +57,9 @@ impl Lens for SwitchKey {
         if must_freeze {
             new_key = paths.dag().apply(Op::Freeze, &[new_key]);
         }
-        let case = |exit: &Exit| Some((exit.case?, number(&mut paths, exit.to)?));
+        let case = |exit: &Exit| Some((exit.case?, paths.number(&targets, exit.to)?));
         let cases: Vec<(u128, Id)> = exits.iter().filter_map(case).collect();
-        let default: Option<Id> = number(&mut paths, exits[0].to);
+        let default: Option<Id> = paths.number(&targets, exits[0].to);
         let new: Id = paths.switch(new_key, cases, default)?;
         let hypothesis = Some(paths.refining(old, new, None)).filter(|it| it.is_likely())?;
         Some(hypothesis.allowing(move |survey| {

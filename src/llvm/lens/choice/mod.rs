@@ -1,18 +1,22 @@
 //! Switches, trees of branches and constant tables, as functions of their key.
 //!
-//! `paths` reads control flow as selects. `computed` lets the synthesizer replace what it yields.
-//! The other lenses guess an edit from samples, and make its `hypothesis` the cut.
+//! `paths` reads control flow as selects. `chosen` and `merge` have the synthesizer compute what
+//! that yields. The other lenses guess an edit from samples, and make its `hypothesis` the cut.
 
+mod arm;
 mod arms;
+mod chosen;
 mod computed;
 mod conditions;
 mod dead_edge;
 mod hypothesis;
 mod key;
+mod merge;
 mod paths;
 mod region;
 mod shortcut;
 mod table;
+mod thread;
 
 use super::view::Lens;
 use crate::superopt::Effort;
@@ -26,10 +30,18 @@ pub fn lenses(effort: Effort) -> Vec<Box<dyn Lens>> {
     };
     vec![
         Box::new(dead_edge::DeadEdge),
-        Box::new(computed::Chosen { most_entries }),
+        Box::new(dead_edge::Decided),
+        Box::new(chosen::Chosen { most_entries }),
+        Box::new(chosen::Cases),
         Box::new(arms::Arms),
         Box::new(shortcut::Shortcut),
-        Box::new(computed::Merged),
+        Box::new(merge::Merged),
         Box::new(key::SwitchKey),
+        Box::new(thread::Thread),
     ]
+}
+
+/// Whether machine code decides what is a gain.
+fn is_priced(_: &crate::llvm::read::Survey) -> bool {
+    false
 }

@@ -1,6 +1,6 @@
 //! Values and the ways through a region, as one DAG: each branch is a select.
 
-use super::region::Region;
+use super::region::{Region, destinations, is_entered_forward};
 use crate::bv::{Op, Width};
 use crate::cut::{Cut, Role};
 use crate::expr::{Context, Dag, Id, Kind, Operands};
@@ -87,7 +87,7 @@ impl<'a> Paths<'a> {
 
     fn phi(&mut self, phi: Value) -> Option<Id> {
         let (survey, join) = (self.nodes.survey, phi.block());
-        super::region::is_entered_forward(survey, join).then_some(())?;
+        is_entered_forward(survey, join).then_some(())?;
         let region: Region = Region::before(survey, join, LARGEST_REGION)?;
         self.joins.push(join);
         self.follow(&region, &mut |paths, from, to| {
@@ -113,6 +113,25 @@ impl<'a> Paths<'a> {
             results.insert(block, result);
         }
         results[&region.top()]
+    }
+
+    /// The place, among its predecessors, of the block from which `region` enters `join`.
+    pub fn edge_number(&mut self, region: &Region, join: Block) -> Option<Id> {
+        let edges: &[Block] = self.nodes.survey.control.predecessors(join);
+        self.follow(region, &mut |paths, from, to| paths.number(edges, from).filter(|_| to == join))
+    }
+
+    /// The place, among its [`destinations`], of the block that `block` goes to.
+    pub fn target_number(&mut self, block: Block) -> Option<Id> {
+        let targets: Vec<Block> = destinations(block);
+        self.follow(&Region(vec![block]), &mut |paths, _, to| paths.number(&targets, to))
+    }
+
+    /// The place of `block` among some `blocks`, of which there are no more than a switch has.
+    pub fn number(&mut self, blocks: &[Block], block: Block) -> Option<Id> {
+        let place: usize = blocks.iter().position(|&other| other == block)?;
+        let width: Width = if blocks.len() > 2 { Width::of(8) } else { Width::BOOL };
+        Some(self.dag().constant(place as u128, width))
     }
 
     /// The result of the edge that `block` takes.

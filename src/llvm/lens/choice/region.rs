@@ -4,6 +4,12 @@ use crate::llvm::ir::{Block, Value};
 use crate::llvm::read::Survey;
 use rustc_hash::FxHashSet;
 
+/// Samples have to take each edge into a small join.
+const MOST_EDGES: usize = 8;
+
+/// How many instructions lie between a choice and a root, at most.
+const CHAIN: usize = 3;
+
 /// Blocks that the first of them dominates, each after those that lead to it. An edge back to an
 /// earlier block leaves the region, so a way through it is that of the last round of any loop.
 pub struct Region(pub Vec<Block>);
@@ -66,6 +72,20 @@ fn rank(survey: &Survey, block: Block) -> Option<u64> {
 /// Whether no edge leads back to `block`.
 pub fn is_entered_forward(survey: &Survey, block: Block) -> bool {
     survey.control.predecessors(block).iter().all(|&from| rank(survey, from) < rank(survey, block))
+}
+
+pub fn is_small_join(survey: &Survey, block: Block) -> bool {
+    (2..=MOST_EDGES).contains(&survey.control.predecessors(block).len())
+        && is_entered_forward(survey, block)
+}
+
+/// The instructions that use `value` alone, one after the other, the last first.
+pub fn sole_users(value: Value) -> Vec<Value> {
+    let next =
+        |value: &Value| value.only_user().filter(|it| it.operation().is_some() && !it.is_vector());
+    let mut users: Vec<Value> = std::iter::successors(next(&value), next).take(CHAIN).collect();
+    users.reverse();
+    users
 }
 
 /// The successors of `block`, each once.

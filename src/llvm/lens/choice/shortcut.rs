@@ -1,33 +1,23 @@
 //! Special cases that are none: another arm of the same branch or switch yields the same values.
 
+use super::arm::Arm;
 use super::dead_edge::divert;
 use super::hypothesis::Hypothesis;
 use super::paths::Paths;
 use super::region::{Region, destinations, fork, forks};
 use crate::bv::Op;
-use crate::expr::Id;
+use crate::expr::{Goal, Id};
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::{Lens, View};
 use crate::llvm::read::Survey;
 
-/// The most instructions in an arm, and the most arms.
-const LONGEST_ARM: usize = 12;
+/// Each pair of arms may be sampled.
 const MOST_ARMS: usize = 16;
 
 /// How many arms are tried as the general case.
 const MOST_HEIRS: usize = 2;
 
 pub struct Shortcut;
-
-/// An edge, and the block after it if that only computes what a join's phis get.
-#[derive(Clone, Copy)]
-struct Arm {
-    to: Block,
-    own: Option<Block>,
-    /// The block from which `join` is entered.
-    last: Block,
-    join: Block,
-}
 
 impl Lens for Shortcut {
     fn name(&self) -> &'static str {
@@ -55,22 +45,6 @@ impl Lens for Shortcut {
 }
 
 impl Arm {
-    fn new(survey: &Survey, from: Block, to: Block) -> Arm {
-        let is_own: bool = to.successors().len() == 1
-            && survey.control.predecessors(to) == [from]
-            && to.instructions().nth(LONGEST_ARM).is_none()
-            && to.phis().next().is_none()
-            && to.only_computes();
-        match to.successors().next().filter(|_| is_own) {
-            Some(join) => Arm { to, own: Some(to), last: to, join },
-            None => Arm { to, own: None, last: from, join: to },
-        }
-    }
-
-    fn instructions(self) -> impl Iterator<Item = Value> {
-        self.own.into_iter().flat_map(Block::instructions).filter(|value| value.next().is_some())
-    }
-
     /// Whether it yields more than constants, and only a division in it can go wrong.
     fn is_general(self) -> bool {
         let is_harmless = |value: Value| {
@@ -116,5 +90,8 @@ fn serves(survey: &Survey, block: Block, general: Arm, special: Arm) -> Option<H
     let hypothesis: Hypothesis = paths.refining(old, new, others);
     let mut traps =
         general.instructions().filter(|it| it.operation().is_some_and(|it| it.may_trap()));
-    (traps.all(|value| hypothesis.covers(value)) && hypothesis.is_likely()).then_some(hypothesis)
+    // A division takes far longer than its one instruction suggests.
+    let may_divide: bool = !super::is_priced(survey) || survey.goal == Goal::Size;
+    (traps.all(|value| may_divide && hypothesis.covers(value)) && hypothesis.is_likely())
+        .then_some(hypothesis)
 }
