@@ -42,6 +42,11 @@ impl Builder {
         &self.built
     }
 
+    /// Erases the last instruction, which nothing uses.
+    pub fn take_back(&mut self) {
+        self.built.pop().expect("an instruction was built").erase();
+    }
+
     /// Hands the instructions over.
     pub fn finish(mut self) -> Vec<Value> {
         std::mem::take(&mut self.built)
