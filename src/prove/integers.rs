@@ -220,6 +220,18 @@ impl Integers {
         })
     }
 
+    /// An unknown, which for a bitwise operator is in order with its operands.
+    fn bounded(&mut self, op: Op, width: Width, operands: [Natural; 2]) -> Natural {
+        let word: Natural = self.unknown(width);
+        let [a, b, it] = [operands[0], operands[1], word].map(|word| self.naturals.term(word));
+        match op {
+            Op::And => self.naturals.assume(it.le(&a) & it.le(&b)),
+            Op::Or => self.naturals.assume(it.ge(&a) & it.ge(&b) & it.le(a + b)),
+            _ => {}
+        }
+        word
+    }
+
     fn by_constant(&mut self, op: Op, width: Width, a: &Int, constant: u128) -> Option<Int> {
         let low: u32 = constant.trailing_zeros();
         let amount = || u32::try_from(constant).ok().filter(|&amount| amount < width.bits());
@@ -296,7 +308,7 @@ impl Theory for Integers {
             Op::Abs => self.magnitude(a, width),
             _ => match self.plain(op, signature, [a, b]) {
                 Some(value) => self.naturals.add(value),
-                None => self.unknown(signature.result),
+                None => self.bounded(op, signature.result, [a, b]),
             },
         };
         (word, self.poison(op, flags, width, [a, b]))

@@ -40,6 +40,9 @@ impl Claim {
         if algebraic::proves(self) {
             return Proof::Proved;
         }
+        if let Some(inner) = shared::peeled(self) {
+            return inner.decide(fuel);
+        }
         let budget: u64 = fuel.left();
         let simpler: Option<Claim> = shared::hidden(self);
         let mut turns: Turns = Turns { real: Entrant::new(self), simpler: None };

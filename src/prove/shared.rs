@@ -1,12 +1,11 @@
-//! A simpler claim that implies the real one: what both sides compute alike is an input.
-//!
-//! Its proof counts. Its counterexample does not, since a shared value may not take every value.
+//! Simpler claims, without what both sides share.
 
 use super::Claim;
 use crate::bv::Op;
-use crate::expr::{Context, Dag, Fact, Id, Input, Kind, Node};
+use crate::expr::{Context, Dag, Fact, Flags, Id, Input, Kind, Node};
 
-/// `None` if the sides share nothing that is worth hiding.
+/// The claim with an input for what both sides compute alike, if that is worth hiding. Its proof
+/// counts. Its counterexample does not, since what is hidden may not take every value.
 pub fn hidden(claim: &Claim) -> Option<Claim> {
     // A trap in what every source computes makes the claim true, so an input needs none.
     let mut is_hidden: Vec<bool> = claim.dag.nodes().iter().map(|it| is_dense(claim, it)).collect();
@@ -38,6 +37,28 @@ pub fn hidden(claim: &Claim) -> Option<Claim> {
     let facts = claim.context.facts.iter().map(|fact| fact.with_condition(copy(fact.condition())));
     context.facts = facts.filter(is_relevant).collect();
     Some(Claim::new(&dag, &sources, copy(claim.target), &context))
+}
+
+/// The very same claim without a last step that both sides take and that can be undone.
+pub fn peeled(claim: &Claim) -> Option<Claim> {
+    let (dag, &[source]) = (&claim.dag, claim.sources.as_slice()) else { return None };
+    let (old, new): (&Node, &Node) = (&dag[source], &dag[claim.target]);
+    let is_plain =
+        |node: &Node| matches!(node.kind, Kind::Apply(Op::Xor | Op::Add, Flags::NONE, _));
+    if !is_plain(old) || !is_plain(new) || old.op() != new.op() {
+        return None;
+    }
+    let is_value = |id: Id| match dag[id].kind {
+        Kind::Input(number) => !claim.context.inputs[number].may_be_poison,
+        _ => dag[id].constant().is_some(),
+    };
+    let is_common = |&[a, b]: &[usize; 2]| {
+        old.operands()[a] == new.operands()[b] && is_value(old.operands()[a])
+    };
+    let [a, b] = [[0, 0], [0, 1], [1, 0], [1, 1]].into_iter().find(is_common)?;
+    let (source, target): (Id, Id) = (old.operands()[1 - a], new.operands()[1 - b]);
+    let is_whole: bool = claim.context.demanded == old.width.mask();
+    is_whole.then(|| Claim::new(dag, &[source], target, &claim.context))
 }
 
 /// Whether the node does more than move and clear bits, which is free and often matters.

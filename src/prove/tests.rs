@@ -144,7 +144,7 @@ fn counterexamples_shrink() {
 
 #[test]
 fn divisions_and_products_are_proved_at_full_width() {
-    let laws: [(&[&str], &str, &str); 13] = [
+    let laws: [(&[&str], &str, &str); 14] = [
         (&[], "x 1000 urem 8 urem", "x 8 urem"),
         (&[], "x y mul.nuw y udiv", "x"),
         (&[], "x y mul.nsw y sdiv", "x"),
@@ -157,6 +157,7 @@ fn divisions_and_products_are_proved_at_full_width() {
         (&[], "x z shl.nuw y z shl.nuw udiv", "x y udiv"),
         (&[], "x y mul.nuw z shl.nuw y udiv", "x z shl"),
         (&["y z urem 0 eq"], "x y urem z urem", "x z urem"),
+        (&["x y or 4294967296 ult"], "x trunc.32 y trunc.32 urem zext.64 z xor", "z x y urem xor"),
         (&["x y ule"], "x z udiv y z udiv umin", "x z udiv"),
     ];
     for (facts, old, new) in laws {

@@ -90,7 +90,7 @@ impl<'a> Logic<'a> {
         inputs
     }
 
-    /// The unknowns as a diagram should test them: what steers a shift, and then all words side
+    /// The unknowns as a diagram should test them: what steers a choice or a shift, and then all words side
     /// by side from the top, so that the bits of a sum share their carries.
     fn order(&self) -> Vec<usize> {
         let dag: &Dag = &self.claim.dag;
@@ -104,7 +104,8 @@ impl<'a> Logic<'a> {
         let digits: u32 = shifts().map(|node| node.width.bits().ilog2()).max().unwrap_or(0);
         let mut ranked: Vec<(Reverse<(bool, u32)>, usize)> = Vec::new();
         for Port { id, bits, .. } in &self.ports {
-            let rank = |place: u32| Reverse((place < digits && steering.contains(id), place));
+            let steers = |place: u32| bits.len() == 1 || place < digits && steering.contains(id);
+            let rank = |place: u32| Reverse((steers(place), place));
             ranked.extend((0..).zip(bits).map(|(place, pin)| (rank(place), pin.gate())));
         }
         ranked.sort_unstable();
