@@ -8,14 +8,19 @@ use crate::expr::Goal;
 use crate::superopt::Effort;
 use rustc_hash::FxHashMap;
 
+/// The lenses whose cuts are the IR itself, instruction for instruction.
+pub const SCALAR_LENSES: [&str; 2] = ["whole", "scalar"];
+
 /// A cut, and where it is.
 #[derive(Clone, Debug)]
 pub struct Found {
     pub cut: Cut,
     /// The name of the lens that saw it.
     pub lens: &'static str,
+    /// Whether the lens has a rewrite without a search.
+    pub is_obvious: bool,
     pub function: String,
-    /// Equal for the cuts of a module that have one root.
+    /// The number of the root among the instructions of the function.
     pub root: usize,
     /// That of the root, if the IR has debug information.
     pub location: Option<Location>,
@@ -27,20 +32,20 @@ impl Module {
     /// Calls `visit` with each cut of each lens of the `effort`, as the pass would first see it.
     pub fn visit_cuts(&self, effort: Effort, mut visit: impl FnMut(Found)) {
         let lenses: Vec<Box<dyn Lens>> = lenses(effort);
-        let mut numbers: FxHashMap<Value, usize> = FxHashMap::default();
         self.with_analyses(|analyses| {
             for function in self.functions().into_iter().filter(|f| !f.has_attribute("optnone")) {
                 let survey: Survey = Survey::new(analyses, function, None);
+                let numbers: FxHashMap<Value, usize> = function.instructions().zip(0..).collect();
                 for lens in &lenses {
                     for root in lens.roots(&survey) {
                         let Some(view) = lens.view(&survey, root) else { continue };
-                        let next: usize = numbers.len();
                         visit(Found {
-                            // One measure for any target, so that savings can be added up.
                             cut: Cut { goal: Goal::Speed, ..view.cut().clone() },
                             lens: lens.name(),
+                            is_obvious: !SCALAR_LENSES.contains(&lens.name())
+                                && view.obvious().is_some(),
                             function: function.name(),
-                            root: *numbers.entry(root).or_insert(next),
+                            root: numbers[&root],
                             location: root.location(),
                             count: analyses.profile_count(root.block()),
                         });

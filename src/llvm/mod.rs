@@ -9,6 +9,7 @@ mod driver;
 mod harvest;
 mod heap;
 mod ir;
+mod isolated;
 mod lens;
 pub mod origin;
 mod plugin;
@@ -18,12 +19,13 @@ mod report;
 mod write;
 
 pub use driver::Pass;
-pub use harvest::Found;
+pub use harvest::{Found, SCALAR_LENSES};
 pub use heap::keep_freed_memory;
 pub use ir::{
     Content, Embedded, IrError, LARGEST_FILE, Location, Module, bitcode_in, how_to_get_bitcode,
     version,
 };
+pub use isolated::{Isolated, Listed, Rewriter};
 pub use read::Question;
 pub use remark::Remark;
 pub use report::Report;

@@ -32,7 +32,10 @@ pub fn group(
     let mut shapes: BTreeMap<Key, (Shape, [BTreeMap<Filling, Tally>; 2])> = BTreeMap::new();
     let mut seen: FxHashSet<(Key, bool, Key)> = FxHashSet::default();
     corpus.visit_sites(|sighting| {
-        let Some((key, shape, filling)) = parts.get(&sighting.cut) else { return };
+        let Some((key, shape, filling)) = parts.get(&sighting.cut).filter(|_| sighting.is_scalar())
+        else {
+            return;
+        };
         let (Minimal { is_inner, .. }, saving) = minimal[&sighting.cut];
         // Several lenses may see the same thing at one root.
         if seen.insert((*key, is_inner, sighting.root())) {

@@ -3,7 +3,7 @@
 use super::error::{At, Error};
 use super::inputs::{self, InputFile};
 use super::run::{Event, Run};
-use super::state::{self, Census, Corpus, Key};
+use super::state::{self, Census, Corpus, Key, Remains};
 use crate::cut::Canonical;
 use crate::llvm::{self, Content, Embedded, Found, LARGEST_FILE, Module};
 use crate::superopt::Effort;
@@ -67,18 +67,27 @@ fn modules(InputFile { path, project }: &InputFile) -> Vec<Unparsed> {
     }
 }
 
-/// Hands over the canonical cuts of a module. Returns the note on what it lacked, if any.
+/// Hands over the canonical cuts of a module.
 fn visit(
     bytes: &[u8],
     name: &str,
     effort: Effort,
     add: &mut dyn FnMut(Found),
-) -> Result<Option<String>, String> {
-    let module: Module = Module::parse_warily(bytes, name).map_err(|error| error.to_string())?;
-    let add = |found: Found| add(Found { cut: Canonical::of(&found.cut).cut, ..found });
+) -> Result<Remains, String> {
+    let mut module: Module =
+        Module::parse_warily(bytes, name).map_err(|error| error.to_string())?;
+    // One measure for any target, so that savings can be added up.
+    module.forget_target();
+    let mut is_scalar: bool = true;
+    let add = |found: Found| {
+        is_scalar &= llvm::SCALAR_LENSES.contains(&found.lens);
+        add(Found { cut: Canonical::of(&found.cut).cut, ..found });
+    };
     catch_unwind(AssertUnwindSafe(|| module.visit_cuts(effort, add)))
         .map_err(|_| format!("{name}: error: internal error"))?;
-    Ok(module.warning().map(str::to_owned))
+    module.forget_debug_info();
+    let note: Option<String> = module.warning().map(str::to_owned);
+    Ok(Remains { note, bitcode: (!is_scalar).then(|| module.to_bitcode()) })
 }
 
 fn summarize(run: &Run, census: Census) -> Result<(), Error> {

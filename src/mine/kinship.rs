@@ -1,11 +1,32 @@
 //! Whether two rewrites are one idea, apart from flags, freezes, constants, widths and polarity.
 
 use super::pair::Pair;
+use super::state::Key;
 use crate::bv::Op;
 use crate::expr::{Dag, Id, Kind};
 
 /// Comparisons of nodes for one match. Operators that commute make it a search.
 const MOST_STEPS: usize = 2_000;
+
+/// What a rule is compared by.
+#[derive(Clone, Debug, Default)]
+pub enum Gist {
+    #[default]
+    Unknown,
+    Rewrite(Pair),
+    /// Of a pair of IR: the kinds of instruction that go and come.
+    Changes(Key),
+}
+
+impl Gist {
+    pub fn is_kin_of(&self, other: &Gist) -> bool {
+        match (self, other) {
+            (Gist::Rewrite(a), Gist::Rewrite(b)) => are_kin(a, b),
+            (Gist::Changes(a), Gist::Changes(b)) => a == b,
+            _ => false,
+        }
+    }
+}
 
 /// Whether either is a special case of the other, or both replace the same.
 pub fn are_kin(a: &Pair, b: &Pair) -> bool {

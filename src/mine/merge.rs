@@ -1,6 +1,7 @@
 //! The last stage: finds are minimized, merged by shape, generalized, ranked and written.
 
 use super::error::Error;
+use super::exhibition;
 use super::export::{self, Study};
 use super::family::{self, Family};
 use super::minimize::{Minimal, minimize};
@@ -10,13 +11,21 @@ use super::solve::{self, Find};
 use super::state::{self, Corpus, Key, Memo};
 use crate::expr::Weight;
 use crate::llvm;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
 pub fn merge(run: &Run) -> Result<(), Error> {
-    let (corpus, effort) = Corpus::finished(&run.state())?;
-    let finds: Vec<(Key, Find)> = solve::gather(&run.state(), &corpus, effort)?;
+    let (mut corpus, effort) = Corpus::finished(&run.state())?;
+    let mut finds: Vec<(Key, Find)> = solve::gather(&run.state(), &corpus, effort)?;
     let mut memo: Memo = Memo::open(&run.state().join("merge.sqlite"))?;
+    let rewritten: FxHashSet<Key> = finds.iter().map(|&(cut, _)| cut).collect();
+    let (exhibitions, unshown) =
+        exhibition::gather(run, &mut memo, (&mut corpus, effort), &rewritten)?;
+    let mut scalar: FxHashSet<Key> = FxHashSet::default();
+    corpus.visit_sites(|it| {
+        scalar.extend((it.is_scalar() && rewritten.contains(&it.cut)).then_some(it.cut))
+    })?;
+    finds.retain(|(cut, _)| scalar.contains(cut));
     let minimal: FxHashMap<Key, (Minimal, Weight)> = minimize_all(run, &mut memo, &finds)?;
     let families: Vec<Family> = family::group(&corpus, &minimal)?;
 
@@ -30,9 +39,13 @@ pub fn merge(run: &Run) -> Result<(), Error> {
     let studies: Vec<(&Family, Study)> =
         memo.results(&keys)?.into_iter().map(|(at, study)| (&families[at], study)).collect();
 
-    let headline: String = export::write(run.folder, &studies, &corpus.census()?)?;
-    let unfit: usize = finds.len() - minimal.len() + families.len() - studies.len();
-    (run.tell)(Event::Done(format!("rewrites: {}, {unfit} unfit to be a rule", finds.len())));
+    let shown: usize = exhibitions.iter().map(|it| it.members).sum();
+    let headline: String = export::write(run.folder, &studies, exhibitions, &corpus.census()?)?;
+    let unfit: usize = unshown + finds.len() - minimal.len() + families.len() - studies.len();
+    (run.tell)(Event::Done(format!(
+        "rewrites: {}, {unfit} unfit to be a rule",
+        finds.len() + shown + unshown
+    )));
     (run.tell)(Event::Done(headline));
     Ok(())
 }

@@ -4,13 +4,17 @@
 //! key, so a run that is resumed, or split into shards, gives the same rules as any other. Each
 //! stage does only the work that is not done there yet.
 
+mod appraisal;
 mod error;
+mod exhibit;
+mod exhibition;
 mod export;
 mod family;
 mod general;
 mod harvest;
 mod inputs;
 mod kinship;
+mod machine;
 mod merge;
 mod minimize;
 mod pair;

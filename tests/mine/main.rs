@@ -2,6 +2,7 @@
 #![cfg(feature = "llvm")]
 
 mod input;
+mod lenses;
 mod ranking;
 
 use rusqlite::Connection;

@@ -13,6 +13,7 @@ mod container;
 pub mod edges;
 mod excerpt;
 mod function;
+mod isolate;
 mod knowledge;
 mod lanes;
 mod load;

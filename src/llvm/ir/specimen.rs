@@ -3,7 +3,7 @@
 use super::{Builder, Function, Module, Operation, Value, overflow_arithmetic};
 use crate::bv::Op;
 use crate::expr::{Dag, Id, Kind, Node};
-use llvm_sys::core::LLVMSetValueName2;
+use llvm_sys::core::{LLVMSetModuleIdentifier, LLVMSetSourceFileName, LLVMSetValueName2};
 use rustc_hash::FxHashMap;
 
 impl Module {
@@ -40,12 +40,14 @@ impl Module {
         self.instructions().into_iter().map(Value::text).collect()
     }
 
-    /// The operators of the instructions, whatever their order, operands and flags.
-    pub fn operators(&self) -> Vec<&'static str> {
-        let operations = self.instructions().into_iter().filter_map(Value::operation);
-        let mut names: Vec<&str> = operations.map(|operation| operation.op.name()).collect();
-        names.sort_unstable();
-        names
+    /// The module as text, without the comment that names its file.
+    pub fn without_heading(&self) -> String {
+        // SAFETY: the module is live, and both names are empty.
+        unsafe {
+            LLVMSetModuleIdentifier(self.raw, c"".as_ptr(), 0);
+            LLVMSetSourceFileName(self.raw, c"".as_ptr(), 0);
+        }
+        String::from_utf8_lossy(&self.to_text()).trim_start().to_owned()
     }
 
     /// The text of the only function. Intrinsics need no declaration.
@@ -53,7 +55,7 @@ impl Module {
         Value(self.functions()[0].0).text() + "\n"
     }
 
-    fn instructions(&self) -> Vec<Value> {
+    pub(in crate::llvm) fn instructions(&self) -> Vec<Value> {
         self.functions().into_iter().flat_map(Function::instructions).collect()
     }
 }

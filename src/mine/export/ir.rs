@@ -7,8 +7,8 @@ use crate::llvm::{IrError, Module};
 use crate::mine::pair::Pair;
 use std::collections::BTreeSet;
 
-/// `@src` and `@tgt`, each on its own.
-pub fn sides(pair: &Pair) -> Result<[String; 2], IrError> {
+/// `@src` and `@tgt`.
+pub fn source_and_target(pair: &Pair) -> Result<String, IrError> {
     // Only integers can be returned, so the result takes in each value that has to stay alive.
     let mut mixed: Pair = Pair { existing: Vec::new(), ..pair.clone() };
     for &value in &pair.existing {
@@ -17,12 +17,6 @@ pub fn sides(pair: &Pair) -> Result<[String; 2], IrError> {
     }
     let source: String = function(&mixed, "src", mixed.source, &[])?.definition();
     let target: String = function(&mixed, "tgt", mixed.target, &[])?.definition();
-    Ok([source, target])
-}
-
-/// `@src` and `@tgt` in one file.
-pub fn source_and_target(pair: &Pair) -> Result<String, IrError> {
-    let [source, target] = sides(pair)?;
     let note: &str = if pair.existing.is_empty() {
         ""
     } else {

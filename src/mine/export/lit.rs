@@ -3,11 +3,9 @@
 use super::ir;
 use crate::expr::Id;
 use crate::llvm::{self, IrError, Module};
+use crate::mine::appraisal::INSTCOMBINE;
 use crate::mine::pair::Pair;
 use serde::{Deserialize, Serialize};
-
-/// Plain `instcombine` aborts `opt` on input that it would need a second round for.
-pub const INSTCOMBINE: &str = "instcombine<no-verify-fixpoint>";
 
 #[derive(Serialize, Deserialize)]
 pub struct LitTest {

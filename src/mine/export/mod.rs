@@ -2,7 +2,6 @@
 
 pub mod ir;
 mod lit;
-mod machine;
 mod page;
 mod picture;
 mod rank;
@@ -16,6 +15,7 @@ pub use rule::Rule;
 pub use statement::Named;
 pub use study::Study;
 
+use super::exhibition::Exhibition;
 use super::family::Family;
 use super::state::{self, Census};
 use crate::atomic;
@@ -30,13 +30,12 @@ use std::path::{Path, PathBuf};
 pub fn write(
     folder: &Path,
     studied: &[(&Family, Study)],
+    exhibitions: Vec<Exhibition>,
     census: &Census,
 ) -> Result<String, Error> {
-    let drafted = |(family, study): &(&Family, Study)| {
-        let rule: Rule = Rule::new(family, study);
-        Rule { draft: IssueDraft { rule: &rule, pair: &study.ir }.to_string(), ..rule }
-    };
-    let mut rules: Vec<Rule> = studied.iter().map(drafted).collect();
+    let scalar = studied.iter().map(|(family, study)| Rule::new(family, study));
+    let mut rules: Vec<Rule> = scalar.chain(exhibitions.into_iter().map(Rule::as_ir)).collect();
+    rules.iter_mut().for_each(|rule| rule.draft = IssueDraft { rule }.to_string());
     rank::rank(&mut rules);
 
     let write_each = |name: &str, ending: &str, text: fn(&Rule) -> Option<&String>| {
@@ -44,7 +43,7 @@ pub fn write(
         replace_rules(&folder.join(name), rules.iter().filter_map(file).collect())
     };
     write_each("rules", "ll", |rule| Some(&rule.ir))?;
-    write_each("lit", "ll", |rule| Some(&rule.lit))?;
+    write_each("lit", "ll", |rule| rule.lit.as_ref())?;
     write_each("souper", "opt", |rule| rule.souper.as_ref())?;
     replace(&folder.join("lit/lit.cfg.py"), &lit::configuration())?;
     let lines: String = rules.iter().map(|rule| state::to_json(rule) + "\n").collect();

@@ -28,8 +28,6 @@ impl askama::filters::HtmlSafe for Card<'_> {}
 #[template(path = "draft.md")]
 pub struct IssueDraft<'a> {
     pub rule: &'a Rule,
-    /// `@src` and `@tgt`.
-    pub pair: &'a str,
 }
 
 impl Page<'_> {

@@ -1,7 +1,6 @@
 //! The order of the rules, and which stand beneath another for having the same cause.
 
 use super::rule::Rule;
-use crate::mine::kinship::are_kin;
 use crate::mine::state::Key;
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
@@ -34,8 +33,7 @@ fn heads(rules: &[Rule]) -> Vec<usize> {
         }
         let by_place = shares.into_iter().find(|&(_, share)| 2 * share >= rule.anchors.len());
         let is_kin = |other: &Rule| {
-            other.known_to_llvm == rule.known_to_llvm
-                && other.pair.as_ref().zip(rule.pair.as_ref()).is_some_and(|(a, b)| are_kin(a, b))
+            other.known_to_llvm == rule.known_to_llvm && other.gist.is_kin_of(&rule.gist)
         };
         let by_idea = || Some(heads[rules[..at].iter().position(is_kin)?]);
         let head: usize = by_place.map(|(owner, _)| owner).or_else(by_idea).unwrap_or(at);

@@ -1,6 +1,5 @@
 //! A rule as it is exported: one line of `rules.jsonl`.
 
-use super::machine::MachineCode;
 use super::picture::{self, Picture};
 use super::souper;
 use super::statement::{Named, Statement};
@@ -8,8 +7,12 @@ use super::study::Study;
 use crate::bv::{Op, Width};
 use crate::expr::{Goal, Id, Weight};
 use crate::llvm;
+use crate::mine::appraisal::Appraisal;
+use crate::mine::exhibition::Exhibition;
 use crate::mine::family::Family;
 use crate::mine::general::General;
+use crate::mine::kinship::Gist;
+use crate::mine::machine::MachineCode;
 use crate::mine::pair::Pair;
 use crate::mine::shape::Filling;
 use crate::mine::state::{Key, Occurrence};
@@ -28,7 +31,7 @@ const MOST_LOCATIONS: usize = 20;
 const COMMON_WIDTH: Width = Width::of(32);
 
 /// The fields are documented in `docs/mining.md`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Rule {
     pub version: u32,
     pub rank: usize,
@@ -63,14 +66,18 @@ pub struct Rule {
     pub machine_code: Vec<MachineCode>,
     #[serde(default)]
     pub draft: String,
-    /// The instance.
+    #[serde(default)]
+    pub as_ir: bool,
+    /// `ir` without its comment.
     #[serde(skip)]
-    pub pair: Option<Pair>,
+    pub pair: String,
+    #[serde(skip)]
+    pub gist: Gist,
     /// See [`Tally::anchors`].
     #[serde(skip)]
     pub anchors: BTreeSet<Key>,
     #[serde(skip)]
-    pub lit: String,
+    pub lit: Option<String>,
     /// Of the source and of the target.
     #[serde(skip)]
     pub pictures: [Picture; 2],
@@ -84,7 +91,45 @@ pub struct Variant {
 }
 
 impl Rule {
-    /// It has no rank and no draft yet.
+    /// What any rule says of its finds and its pair of IR. It has no rank and no draft yet.
+    fn counted(key: Key, tally: Tally, appraisal: Appraisal, widest: Option<Width>) -> Rule {
+        let in_adds = |weight: f64| {
+            let add: Weight = Goal::Speed.weight_of_op(Op::Add, Width::BOOL, false);
+            (100.0 * weight / f64::from(add.0)).round() / 100.0
+        };
+        Rule {
+            version: VERSION,
+            id: key[..ID_BYTES].iter().map(|byte| format!("{byte:02x}")).collect(),
+            score: in_adds(tally.score() as f64),
+            occurrences: tally.occurrences,
+            weight: tally.weight.try_into().unwrap_or(u64::MAX),
+            saving: in_adds(tally.saved as f64 / tally.occurrences as f64),
+            known_to_llvm: appraisal.is_known,
+            llvm_version: llvm::version(),
+            locations: tally.places().into_iter().take(MOST_LOCATIONS).cloned().collect(),
+            ir: appraisal.ir.clone(),
+            places: tally.places().len(),
+            projects: tally.projects.len(),
+            only_narrow: widest.is_some_and(|widest| widest < COMMON_WIDTH),
+            lenses: tally.lenses,
+            recombined: appraisal.recombined,
+            machine_code: appraisal.machine_code,
+            pair: appraisal.ir,
+            anchors: tally.anchors,
+            ..Rule::default()
+        }
+    }
+
+    pub fn as_ir(Exhibition { best, tally, .. }: Exhibition) -> Rule {
+        let [source, target] = best.changes.map(|lines| lines.join("\n"));
+        Rule {
+            instance: Statement { source, target, ..Statement::default() },
+            as_ir: true,
+            gist: Gist::Changes(best.idea),
+            ..Rule::counted(best.shape, tally, best.appraisal, best.widest)
+        }
+    }
+
     pub fn new(Family { key, shape, members }: &Family, study: &Study) -> Rule {
         let general: &Option<General> = &study.general;
         let mut tally: Tally = Tally::default();
@@ -103,24 +148,11 @@ impl Rule {
             instance: concrete(shape.fill(filling)),
             occurrences: tally.occurrences,
         };
-        let in_adds = |cost: f64| {
-            let add: Weight = Goal::Speed.weight_of_op(Op::Add, Width::BOOL, false);
-            (100.0 * cost / f64::from(add.0)).round() / 100.0
-        };
         let scales =
             general.as_ref().map_or(std::slice::from_ref(&members[0].0.scale), |it| &it.scales);
         let widest: Option<&Width> = scales.iter().flat_map(|scale| &scale.0).max();
         let comment: String = statement.text("; ");
         Rule {
-            version: VERSION,
-            rank: 0,
-            id: key[..ID_BYTES].iter().map(|byte| format!("{byte:02x}")).collect(),
-            score: in_adds(tally.score() as f64),
-            occurrences: tally.occurrences,
-            weight: tally.weight.try_into().unwrap_or(u64::MAX),
-            saving: in_adds(tally.saved as f64 / tally.occurrences as f64),
-            known_to_llvm: study.is_known,
-            llvm_version: llvm::version(),
             general: general.is_some().then_some(statement),
             instance: concrete(pair.clone()),
             constants: shape.slots().len(),
@@ -128,21 +160,12 @@ impl Rule {
                 .filter(|&n| !is_covered(n))
                 .map(|n| variant(&members[n]))
                 .collect(),
-            locations: tally.places().into_iter().take(MOST_LOCATIONS).cloned().collect(),
-            ir: format!("{comment}\n{}", study.ir),
+            ir: format!("{comment}\n{}", study.appraisal.ir),
             souper: souper::replacement(&pair).map(|text| format!("{comment}\n{text}")),
-            lit: study.test.text(&comment),
+            lit: Some(study.test.text(&comment)),
             pictures: picture::both_sides(&named()),
-            places: tally.places().len(),
-            projects: tally.projects.len(),
-            beneath: None,
-            only_narrow: widest.is_some_and(|&widest| widest < COMMON_WIDTH),
-            lenses: tally.lenses,
-            recombined: study.recombined.clone(),
-            machine_code: study.machine_code.clone(),
-            draft: String::new(),
-            anchors: tally.anchors,
-            pair: Some(pair),
+            gist: Gist::Rewrite(pair),
+            ..Rule::counted(*key, tally, study.appraisal.clone(), widest.copied())
         }
     }
 

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 const LONGEST_REPEATED: usize = 13;
 
 /// The fields are documented in `docs/mining.md`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Statement {
     pub source: String,
     pub target: String,

@@ -1,10 +1,9 @@
 //! All that is worked out for a family, by the prover and by the linked LLVM.
 
 use super::ir;
-use super::lit::{INSTCOMBINE, LitTest};
-use super::machine::MachineCode;
-use crate::expr::Weight;
+use super::lit::LitTest;
 use crate::llvm::{IrError, Module};
+use crate::mine::appraisal::Appraisal;
 use crate::mine::general::{self, General};
 use crate::mine::pair::Pair;
 use crate::mine::shape::{Filling, Shape};
@@ -18,12 +17,7 @@ const INSTANCE_WORK: u64 = 20_000_000;
 #[derive(Serialize, Deserialize)]
 pub struct Study {
     pub general: Option<General>,
-    pub ir: String,
-    /// Whether `-O3` makes the source as cheap as the target.
-    pub is_known: bool,
-    /// What InstCombine makes of the target, if that has other operators.
-    pub recombined: Option<String>,
-    pub machine_code: Vec<MachineCode>,
+    pub appraisal: Appraisal,
     pub test: LitTest,
 }
 
@@ -37,26 +31,9 @@ impl Study {
     }
 
     fn by_llvm(pair: &Pair) -> Result<Study, IrError> {
-        let ir: String = ir::source_and_target(pair)?;
-        let mut module: Module = Module::parse(ir.as_bytes(), "<rule>")?;
-        let target: Weight = module.weight_of("tgt")?;
-        module.run_passes("default<O3>")?;
-        // If LLVM turns the target into something dearer, it has its reasons to keep the source.
-        let is_known: bool = module.weight_of("src")? <= target.max(module.weight_of("tgt")?);
-        Ok(Study {
-            general: None,
-            ir,
-            is_known,
-            recombined: recombined(ir::function(pair, "tgt", pair.target, &pair.existing)?)?,
-            machine_code: MachineCode::of(&ir::sides(pair)?),
-            test: LitTest::of(pair)?,
-        })
+        let target: Module = ir::function(pair, "tgt", pair.target, &pair.existing)?;
+        let appraisal: Appraisal =
+            Appraisal::of(ir::source_and_target(pair)?, target, Module::weight_of)?;
+        Ok(Study { general: None, appraisal, test: LitTest::of(pair)? })
     }
-}
-
-/// A new order of operands, or a new flag, is no change.
-fn recombined(mut target: Module) -> Result<Option<String>, IrError> {
-    let before: Vec<&str> = target.operators();
-    target.run_passes(INSTCOMBINE)?;
-    Ok((target.operators() != before).then(|| target.definition()))
 }

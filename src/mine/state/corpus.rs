@@ -2,7 +2,7 @@
 
 use super::{Key, damaged, explain, key_of, key_of_bytes, open, to_json};
 use crate::cut::Cut;
-use crate::llvm::{Found, Location};
+use crate::llvm::{Found, Location, SCALAR_LENSES};
 use crate::mine::error::{At, Error};
 use crate::superopt::Effort;
 use rusqlite::{Connection, OptionalExtension, Row, Transaction};
@@ -21,7 +21,8 @@ const TABLES: &str = "
     CREATE TABLE IF NOT EXISTS cuts (key BLOB PRIMARY KEY, json TEXT NOT NULL);
     CREATE TABLE IF NOT EXISTS sites (
         file INTEGER, cut BLOB, function TEXT, source TEXT, line INTEGER, col INTEGER, count INTEGER,
-        root INTEGER, lens TEXT);";
+        root INTEGER, lens TEXT, is_obvious INTEGER);
+    CREATE TABLE IF NOT EXISTS modules (file BLOB PRIMARY KEY, bitcode BLOB NOT NULL);";
 
 /// Where a cut occurs.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -43,20 +44,37 @@ impl fmt::Display for Occurrence {
 }
 
 /// A cut at one of its occurrences.
+#[derive(Clone)]
 pub struct Sighting {
     pub cut: Key,
     pub occurrence: Occurrence,
-    /// The number of its root in the module.
-    root: i64,
+    /// The key of the module.
+    pub file: Key,
+    /// That of its root in the function.
+    pub number: usize,
     pub project: String,
     pub lens: String,
+    /// Whether it has a rewrite without a search.
+    pub is_obvious: bool,
 }
 
 impl Sighting {
     /// Equal for the cuts at one instruction.
     pub fn root(&self) -> Key {
-        key_of(&(&self.occurrence.module, &self.occurrence.function, self.root))
+        key_of(&(&self.occurrence.module, &self.occurrence.function, self.number))
     }
+
+    pub fn is_scalar(&self) -> bool {
+        SCALAR_LENSES.contains(&self.lens.as_str())
+    }
+}
+
+/// What is kept of a module besides its cuts.
+pub struct Remains {
+    /// On what it lacked.
+    pub note: Option<String>,
+    /// If it has a cut that only the IR can explain.
+    pub bitcode: Option<Vec<u8>>,
 }
 
 /// The size of a harvest.
@@ -113,13 +131,13 @@ impl Corpus {
         self.ask(|db| Ok(db.execute("UPDATE files SET is_current = 1 WHERE key = ?", [key])? > 0))
     }
 
-    /// Adds a file with all cuts that `harvest` hands over, and the note or error that it returns.
+    /// Adds a file with all cuts that `harvest` hands over, and what it returns.
     pub fn add(
         &self,
         key: Key,
         name: &str,
         project: &str,
-        harvest: impl FnOnce(&mut dyn FnMut(Found)) -> Result<Option<String>, String>,
+        harvest: impl FnOnce(&mut dyn FnMut(Found)) -> Result<Remains, String>,
     ) -> Result<(), Error> {
         self.ask(|db| {
             let transaction: Transaction = db.unchecked_transaction()?;
@@ -133,7 +151,11 @@ impl Corpus {
                 }
             });
             stored?;
-            let row = (read.clone().err(), read.ok().flatten(), file);
+            if let Ok(Remains { bitcode: Some(bitcode), .. }) = &read {
+                db.execute("INSERT INTO modules VALUES (?, ?)", (key, bitcode))?;
+            }
+            let row =
+                (read.as_ref().err(), read.as_ref().ok().and_then(|it| it.note.as_ref()), file);
             db.execute("UPDATE files SET error = ?, note = ? WHERE id = ?", row)?;
             transaction.commit()
         })
@@ -145,6 +167,7 @@ impl Corpus {
             let transaction: Transaction = db.unchecked_transaction()?;
             if db.execute("DELETE FROM files WHERE NOT is_current", [])? > 0 {
                 db.execute("DELETE FROM sites WHERE file NOT IN (SELECT id FROM files)", [])?;
+                db.execute("DELETE FROM modules WHERE file NOT IN (SELECT key FROM files)", [])?;
                 db.execute("DELETE FROM cuts WHERE key NOT IN (SELECT cut FROM sites)", [])?;
             }
             db.execute("INSERT INTO effort VALUES (?)", [effort.to_string()])?;
@@ -179,10 +202,17 @@ impl Corpus {
         serde_json::from_str(&json).map_err(damaged).at(&self.path)
     }
 
+    /// That of the module with this key, or nothing if its harvest failed midway.
+    pub fn bitcode(&self, file: Key) -> Result<Option<Vec<u8>>, Error> {
+        let query: &str = "SELECT bitcode FROM modules WHERE file = ?";
+        self.ask(|db| db.query_row(query, [file], |row| row.get(0)).optional())
+    }
+
     /// Calls `visit` with each site, in an order that does not depend on earlier harvests.
     pub fn visit_sites(&self, mut visit: impl FnMut(Sighting)) -> Result<(), Error> {
         let query: &str =
-            "SELECT cut, name, function, source, line, col, count, root, project, lens
+            "SELECT cut, name, function, source, line, col, count, root, project, lens,
+                                  is_obvious, key
                            FROM sites JOIN files ON files.id = file ORDER BY name, sites.rowid";
         let read = |row: &Row| {
             let source: Option<Location> = match row.get(3)? {
@@ -190,9 +220,10 @@ impl Corpus {
                 None => None,
             };
             let (module, function, count) = (row.get(1)?, row.get(2)?, row.get(6)?);
-            let (cut, root, project, lens) = (row.get(0)?, row.get(7)?, row.get(8)?, row.get(9)?);
+            let (is_obvious, file) = (row.get(10)?, row.get(11)?);
+            let (cut, number, project, lens) = (row.get(0)?, row.get(7)?, row.get(8)?, row.get(9)?);
             let occurrence: Occurrence = Occurrence { module, function, source, count };
-            visit(Sighting { cut, occurrence, root, project, lens });
+            visit(Sighting { cut, occurrence, file, number, project, lens, is_obvious });
             Ok(())
         };
         self.ask(|db| db.prepare(query)?.query_map([], read)?.collect())
@@ -200,13 +231,18 @@ impl Corpus {
 }
 
 fn add_site(db: &Connection, file: i64, found: &Found) -> rusqlite::Result<()> {
-    let Found { cut, lens, function, root, location, count } = found;
+    let Found { cut, lens, is_obvious, function, root, location, count } = found;
     let json: String = to_json(cut);
     let key: Key = key_of_bytes(json.as_bytes());
-    db.prepare_cached("INSERT OR IGNORE INTO cuts VALUES (?, ?)")?.execute((key, json))?;
+    if !is_obvious {
+        db.prepare_cached("INSERT OR IGNORE INTO cuts VALUES (?, ?)")?.execute((key, json))?;
+    }
     let source: Option<&String> = location.as_ref().map(|it| &it.file);
     let (line, column) = location.as_ref().map(|it| (it.line, it.column)).unzip();
     let count: Option<i64> = count.map(|count| count.try_into().unwrap_or(i64::MAX));
-    let mut insert = db.prepare_cached("INSERT INTO sites VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
-    insert.execute((file, key, function, source, line, column, count, *root as i64, lens)).map(drop)
+    let mut insert =
+        db.prepare_cached("INSERT INTO sites VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
+    insert
+        .execute((file, key, function, source, line, column, count, root, lens, is_obvious))
+        .map(drop)
 }

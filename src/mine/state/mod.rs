@@ -3,7 +3,7 @@
 mod corpus;
 mod memo;
 
-pub use corpus::{Census, Corpus, Occurrence, Sighting};
+pub use corpus::{Census, Corpus, Occurrence, Remains, Sighting};
 pub use memo::Memo;
 
 use crate::mine::error::{At, Error};

@@ -19,18 +19,14 @@ pub struct MachineCode {
 }
 
 impl MachineCode {
-    /// For each machine that this LLVM has. Each of the `sides` is a module of one function.
-    pub fn of(sides: &[String; 2]) -> Vec<MachineCode> {
+    /// For each machine that this LLVM has. `side` makes a module of just the function with a name.
+    pub fn of(side: impl Fn(&str) -> Result<Module, IrError>) -> Vec<MachineCode> {
         let compile = |(machine, triple, features): (&str, &str, &str)| {
-            let [source, target] = sides.each_ref().map(|side| -> Result<Vec<String>, IrError> {
-                let module: Module = Module::parse(side.as_bytes(), "<rule>")?;
-                Ok(code_lines(&module.into_assembly(triple, features)?))
+            let [source, target] = ["src", "tgt"].map(|name| {
+                let module: Module = side(name).ok().filter(Module::is_portable)?;
+                Some(code_lines(&module.into_assembly(triple, features).ok()?))
             });
-            Some(MachineCode {
-                machine: machine.to_owned(),
-                source: source.ok()?,
-                target: target.ok()?,
-            })
+            Some(MachineCode { machine: machine.to_owned(), source: source?, target: target? })
         };
         MACHINES.into_iter().filter_map(compile).collect()
     }

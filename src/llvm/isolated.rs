@@ -1,0 +1,136 @@
+//! A find of a lens in a function of its own. Only the IR can show what such a rewrite does: its
+//! cut is a model, or a mere claim that the edit is right.
+
+use super::ir::{Function, Module, Value};
+use super::lens::{Lens, View, lenses};
+use super::read::Survey;
+use crate::bv::{Op, Width};
+use crate::cut::Cut;
+use crate::expr::{Goal, Weight};
+use crate::superopt::{Effort, Options, Outcome, Rewrite, Superoptimizer};
+use std::ops::Range;
+
+/// A module of one function, and the root in that.
+pub struct Isolated {
+    bitcode: Vec<u8>,
+    root: usize,
+    pub instructions: usize,
+    /// The instructions and edges of the program, and then the calls that stand for the rest of it.
+    pub size: (usize, usize),
+}
+
+impl Isolated {
+    /// The instruction with the number `root` in a `function` of a module.
+    pub fn new(bitcode: &[u8], function: &str, root: usize) -> Option<Isolated> {
+        Isolated::cut(&Module::of_one_function(bitcode, function)?, root, 0..0)
+    }
+
+    /// Without those of the instructions with these numbers that can go.
+    pub fn without(&self, chosen: Range<usize>) -> Option<Isolated> {
+        Isolated::cut(&self.module()?, self.root, chosen)
+    }
+
+    fn module(&self) -> Option<Module> {
+        Module::parse(&self.bitcode, "<rule>").inspect_err(|error| log::debug!("{error}")).ok()
+    }
+
+    fn cut(module: &Module, root: usize, chosen: Range<usize>) -> Option<Isolated> {
+        let old: Vec<Value> = module.instructions();
+        let root: Value = old.get(root)?.cut_out(old.get(chosen)?)?;
+        let new: Vec<Value> = module.instructions();
+        let stand_ins: usize = new.iter().filter(|value| value.is_stand_in()).count();
+        Some(Isolated {
+            bitcode: module.to_bitcode(),
+            root: new.iter().position(|&value| value == root)?,
+            instructions: new.len(),
+            size: (
+                new.len() - stand_ins + new.iter().map(|&it| edges(it)).sum::<usize>(),
+                stand_ins,
+            ),
+        })
+    }
+}
+
+/// Does at a root what the pass does with one lens.
+pub struct Rewriter {
+    lens: Box<dyn Lens>,
+    superoptimizer: Superoptimizer,
+}
+
+impl Rewriter {
+    pub fn new(lens: &str, effort: Effort) -> Option<Rewriter> {
+        Some(Rewriter {
+            lens: lenses(effort).into_iter().find(|it| it.name() == lens)?,
+            superoptimizer: Superoptimizer::new(&Options { effort, ..Options::default() }),
+        })
+    }
+
+    /// `@src`, and as `@tgt` what a proved rewrite makes of it, if the cut's weight `suits`.
+    pub fn pair(
+        &mut self,
+        source: &Isolated,
+        mut suits: impl FnMut(Weight) -> bool,
+    ) -> Option<Module> {
+        let module: Module = source.module()?;
+        let root: Value = module.instructions()[source.root].make_pair();
+        let target: Function = module.named("tgt")?;
+        module.with_analyses(|analyses| {
+            let mut survey: Survey = Survey::new(analyses, target, None);
+            survey.position(root)?;
+            let view: Box<dyn View> =
+                self.lens.view(&survey, root).filter(|it| suits(it.cut().weight()))?;
+            let rewrite: Rewrite = view.obvious().or_else(|| self.solve(view.cut()))?;
+            view.write(&mut survey, &rewrite).ok()?;
+            analyses.run_passes(target, c"dce,simplifycfg,dce");
+            Some(())
+        })?;
+        module.fault().is_none().then_some(module)
+    }
+
+    fn solve(&mut self, cut: &Cut) -> Option<Rewrite> {
+        match self.superoptimizer.solve([cut]).pop()? {
+            (_, Outcome::Rewritten(rewrite)) => Some(rewrite),
+            _ => None,
+        }
+    }
+}
+
+/// One instruction of a pair.
+pub struct Listed {
+    pub text: String,
+    /// Its operator or opcode.
+    pub kind: String,
+    pub weight: Weight,
+    /// The widest of its integers. An address counts as one of 64 bits.
+    pub width: Option<Width>,
+}
+
+impl Module {
+    fn named(&self, name: &str) -> Option<Function> {
+        self.functions().into_iter().find(|function| function.name() == name)
+    }
+
+    /// The instructions of the function with this `name`, of any kind.
+    pub fn listed(&self, name: &str) -> Vec<Listed> {
+        self.named(name).into_iter().flat_map(Function::instructions).map(listed).collect()
+    }
+}
+
+fn edges(value: Value) -> usize {
+    if value.next().is_none() { value.block().successors().len() } else { 0 }
+}
+
+/// What is no integer operation weighs an `add`, and a switch one for each case.
+fn listed(value: Value) -> Listed {
+    let op: Option<Op> = value.operation().map(|operation| operation.op);
+    let width = |value: Value| if value.is_pointer() { Width::new(64) } else { value.width() };
+    let integers = value.operands().filter(|it| !value.is_call() || it.width().is_some());
+    let by_constant: bool = value.operands().next_back().is_some_and(|it| it.constant().is_some());
+    let one: Weight = Goal::Speed.weight_of_op(op.unwrap_or(Op::Add), Width::BOOL, by_constant);
+    Listed {
+        text: value.text(),
+        kind: op.map_or_else(|| format!("{:?}", value.opcode()), |op| op.name().to_owned()),
+        weight: Weight(one.0 * edges(value).saturating_sub(1).max(1) as u32),
+        width: integers.chain([value]).filter_map(width).max(),
+    }
+}

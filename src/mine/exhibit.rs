@@ -1,0 +1,104 @@
+//! A find beyond scalar integers, as the smallest pair of real IR that shows it.
+
+use super::appraisal::{self, Appraisal};
+use super::state::{self, Key};
+use crate::bv::Width;
+use crate::expr::Weight;
+use crate::llvm::{IrError, Isolated, Listed, Module, Rewriter};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+
+/// The smaller functions that are tried in one reduction.
+const MOST_TRIALS: usize = 400;
+/// From here on, it is cheap to ask `-O3` about each of them.
+const FEW_INSTRUCTIONS: usize = 40;
+/// A function that cannot be made smaller than this is no rule.
+const MOST_INSTRUCTIONS: usize = 150;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Exhibit {
+    pub appraisal: Appraisal,
+    /// The instructions that only `@src` has, and those that only `@tgt` has.
+    pub changes: [Vec<String>; 2],
+    pub saving: Weight,
+    pub widest: Option<Width>,
+    /// Equal for pairs that differ only in types, constants and wiring.
+    pub shape: Key,
+    /// Equal for pairs whose changes have the same kinds of instruction.
+    pub idea: Key,
+}
+
+impl Exhibit {
+    pub fn of(function: Isolated, rewriter: &mut Rewriter) -> Option<Exhibit> {
+        // While it is large only the surroundings go, or this could drift to some trivial rewrite.
+        let mut original: Option<Weight> = None;
+        let mut is_same = |rewriter: &mut Rewriter, it: &Isolated| {
+            rewriter.pair(it, |weight| weight == *original.get_or_insert(weight)).is_some()
+        };
+        let is_missed = |rewriter: &mut Rewriter, it: &Isolated| {
+            let pair: Option<Module> = rewriter.pair(it, |_| true);
+            pair.is_some_and(|pair| appraisal::is_known(pair, weight) == Ok(false))
+        };
+        is_same(rewriter, &function).then_some(())?;
+        let mut small: Isolated = reduce(function, FEW_INSTRUCTIONS, |it| is_same(rewriter, it));
+        if !is_missed(rewriter, &small) {
+            small = reduce(small, 0, |it| is_same(rewriter, it));
+        }
+        if is_missed(rewriter, &small) {
+            small = reduce(small, 0, |it| is_missed(rewriter, it));
+        }
+        (small.instructions <= MOST_INSTRUCTIONS).then_some(())?;
+        Exhibit::describe(&rewriter.pair(&small, |_| true)?)
+    }
+
+    fn describe(pair: &Module) -> Option<Exhibit> {
+        let [source, target]: [Vec<Listed>; 2] = ["src", "tgt"].map(|name| pair.listed(name));
+        let changes: [Vec<&Listed>; 2] =
+            [(&source, &target), (&target, &source)].map(|(own, other)| {
+                own.iter().filter(|it| other.iter().all(|twin| twin.text != it.text)).collect()
+            });
+        let kinds = [&source, &target].map(|side| Vec::from_iter(side.iter().map(|it| &it.kind)));
+        let changed =
+            changes.each_ref().map(|side| BTreeSet::from_iter(side.iter().map(|it| &it.kind)));
+        let saving: Weight = weight(pair, "src").ok()? - weight(pair, "tgt").ok()?;
+        (saving > Weight::FREE).then_some(())?;
+        let ir: String = pair.without_heading();
+        Some(Exhibit {
+            appraisal: Appraisal::of(ir.clone(), appraisal::side(&ir, "tgt").ok()?, weight).ok()?,
+            saving,
+            widest: source.iter().filter_map(|it| it.width).filter(|&it| it > Width::BOOL).max(),
+            shape: state::key_of(&kinds),
+            idea: state::key_of(&changed),
+            changes: changes.map(|side| side.iter().map(|it| it.text.clone()).collect()),
+        })
+    }
+}
+
+fn weight(module: &Module, function: &str) -> Result<Weight, IrError> {
+    Ok(module.listed(function).iter().map(|it| it.weight).sum())
+}
+
+/// Takes out ever shorter runs of instructions, last ones first, for as long as the rest `holds` and
+/// has more than `enough` of them.
+fn reduce(
+    mut function: Isolated,
+    enough: usize,
+    mut holds: impl FnMut(&Isolated) -> bool,
+) -> Isolated {
+    let (mut length, mut trials): (usize, usize) = (function.instructions, 0);
+    loop {
+        let before: (usize, usize) = function.size;
+        length = length.min(function.instructions).div_ceil(2);
+        let mut end: usize = function.instructions;
+        while end > 0 && function.instructions > enough && trials < MOST_TRIALS {
+            let start: usize = end.saturating_sub(length);
+            let smaller = function.without(start..end).filter(|it| it.size < function.size);
+            trials += usize::from(smaller.is_some());
+            function = smaller.filter(&mut holds).unwrap_or(function);
+            end = start.min(function.instructions);
+        }
+        if length == 1 && function.size == before {
+            return function;
+        }
+    }
+}

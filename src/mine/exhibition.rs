@@ -1,0 +1,71 @@
+//! The finds of the lenses that see more than scalar integers, grouped by shape and counted.
+
+use super::error::Error;
+use super::exhibit::Exhibit;
+use super::run::Run;
+use super::state::{self, Corpus, Key, Memo, Sighting};
+use super::tally::Tally;
+use crate::llvm::{self, Isolated, Rewriter};
+use crate::superopt::Effort;
+use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+
+/// The exhibits of one shape.
+pub struct Exhibition {
+    /// The one with the highest score.
+    pub best: Exhibit,
+    pub members: usize,
+    pub tally: Tally,
+}
+
+/// `rewritten` has the cuts for which the search has found something. Also returns how many of
+/// the finds are unfit to be a rule.
+pub fn gather(
+    run: &Run,
+    memo: &mut Memo,
+    (corpus, effort): (&mut Corpus, Effort),
+    rewritten: &FxHashSet<Key>,
+) -> Result<(Vec<Exhibition>, usize), Error> {
+    let mut by_cut: BTreeMap<(String, Key), Vec<Sighting>> = BTreeMap::new();
+    corpus.visit_sites(|it| {
+        if !it.is_scalar() && (it.is_obvious || rewritten.contains(&it.cut)) {
+            by_cut.entry((it.lens.clone(), it.cut)).or_default().push(it);
+        }
+    })?;
+    let finds: Vec<Vec<Sighting>> = by_cut.into_values().collect();
+    let key = |it: &Sighting| state::key_of(&(it.file, it.root(), &it.lens, llvm::version()));
+    let keys: Vec<Key> = finds.iter().map(|sightings| key(&sightings[0])).collect();
+    let corpus: Mutex<&mut Corpus> = Mutex::new(corpus);
+    memo.complete(run, "reducing", &keys, |at| {
+        let Sighting { file, occurrence, number, lens, .. } = &finds[at][0];
+        let bitcode: Option<Vec<u8>> =
+            corpus.lock().expect("reading does not panic").bitcode(*file)?;
+        let function: Option<Isolated> =
+            bitcode.and_then(|it| Isolated::new(&it, &occurrence.function, *number));
+        let both = function.zip(Rewriter::new(lens, effort));
+        Ok(both.and_then(|(function, mut rewriter)| Exhibit::of(function, &mut rewriter)))
+    })?;
+
+    let mut members: Vec<(Exhibit, Tally)> = Vec::new();
+    for (at, exhibit) in memo.results::<Exhibit>(&keys)? {
+        let mut tally: Tally = Tally::default();
+        finds[at].iter().for_each(|it| tally.add(Tally::one(it.clone(), exhibit.saving)));
+        members.push((exhibit, tally));
+    }
+    let unfit: usize = finds.len() - members.len();
+    members.sort_by_key(|(exhibit, tally)| {
+        (exhibit.appraisal.is_known, std::cmp::Reverse(tally.score()))
+    });
+    let mut shapes: BTreeMap<Key, Exhibition> = BTreeMap::new();
+    for (best, tally) in members {
+        let first = shapes.entry(best.shape).or_insert(Exhibition {
+            best,
+            members: 0,
+            tally: Tally::default(),
+        });
+        first.members += 1;
+        first.tally.add(tally);
+    }
+    Ok((shapes.into_values().collect(), unfit))
+}
