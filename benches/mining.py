@@ -1,27 +1,32 @@
 #!/usr/bin/env python3
 """Mine the -O2 IR of five C programs from scratch, and count and check the rules.
 
-    benches/mining.py --checker llcheck.py            Cargo fetches the sources
-    benches/mining.py --checker llcheck.py --ir DIR   IR that is already there
+    benches/mining.py --alive alive-tv               Cargo fetches the sources
+    benches/mining.py --alive alive-tv --ir DIR...   IR that is already there, a folder a project
+    benches/mining.py --alive alive-tv --mined DIR   rules that are already there
 
-The rules stay in the work folder. The exit status is 1 if the checker refutes one.
+The rules stay in the work folder. The exit status is 1 if Alive2 refutes one.
 """
 
 import argparse
 import json
+import shlex
 import shutil
 import sys
 import time
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from missed import check
-from process import measure
+from alive2 import Verdict, judge
+from process import attempt, limited, measure
 from programs import PROGRAMS, fetch
 from tables import print_table
 
+ALIVE_SECONDS = 10
 
-def make_ir(work: Path, clang: str) -> Path:
+
+def make_ir(work: Path, clang: str) -> list[Path]:
     for name, program in PROGRAMS.items():
         folder = work / "ir" / name
         folder.mkdir(parents=True, exist_ok=True)
@@ -30,62 +35,66 @@ def make_ir(work: Path, clang: str) -> Path:
             bitcode = folder / f"{source.stem}.bc"
             if not bitcode.exists():
                 measure([clang, *flags, source, "-o", bitcode])
-    return work / "ir"
+    return [work / "ir" / name for name in PROGRAMS]
 
 
-def counts(rules: list[dict[str, Any]]) -> dict[str, int]:
-    missed = [rule for rule in rules if not rule["known_to_llvm"]]
-    with_constants = [rule for rule in missed if rule["constants"]]
-    general = [rule["general"] for rule in with_constants if rule["general"]]
+def counts(rules: list[dict[str, Any]], best: list[dict[str, Any]]) -> dict[str, int]:
     return {
         "rules": len(rules),
-        "that LLVM misses": len(missed),
-        "of those, with constants": len(with_constants),
-        "of those, generalized": len(general),
-        "of those, with a symbolic constant": sum(bool(it["symbols"]) for it in general),
+        "causes": sum(not rule["beneath"] for rule in rules),
+        "of those, missed by LLVM": len(best),
+        "of those, general": sum(bool(rule["general"]) for rule in best),
+        "of those, pairs of IR": sum(rule["as_ir"] for rule in best),
     }
 
 
-def print_best(rules: list[dict[str, Any]]) -> None:
-    """The first ten that LLVM misses, as docs/mining.md shows them."""
-    for rule in [rule for rule in rules if not rule["known_to_llvm"]][:10]:
-        comment = rule["ir"].split("\n\n")[0]
-        print(f"    # found {rule['occurrences']} times, score {rule['score']:.0f}")
-        print(*(f"    {line.removeprefix('; ')}" for line in comment.splitlines()), "", sep="\n")
+def verdict(alive: list[str], file: Path) -> str:
+    """Undef is what most often makes Alive2 run out of time, so a second try is without it."""
+    for flags, suffix in [([], ""), (["--disable-undef-input"], " without undef")]:
+        command: list[str | Path] = [*alive, *flags, f"--smt-to={ALIVE_SECONDS * 20_000}", file]
+        answer = judge(attempt(limited(command, ALIVE_SECONDS)))
+        if answer.verdict != Verdict.TIMED_OUT:
+            return answer.verdict + suffix
+    return Verdict.TIMED_OUT
+
+
+def mine(options: argparse.Namespace) -> Path:
+    corpus = options.ir or make_ir(options.work, options.clang)
+    output: Path = options.work / "mined"
+    shutil.rmtree(output, ignore_errors=True)
+    start = time.monotonic()
+    usage = measure([options.simba_mine, *corpus, "-o", output])
+    seconds = time.monotonic() - start
+    print(f"{usage.output}{seconds:.0f} s, {usage.seconds:.0f} s of CPU, {usage.megabytes:.0f} MB")
+    return output
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--checker", type=Path, required=True, help="llcheck.py")
-    parser.add_argument("--ir", type=Path)
+    parser.add_argument("--alive", type=shlex.split, required=True, metavar="COMMAND")
+    parser.add_argument("--best", type=int, default=20, help="how many missed rules to check")
+    parser.add_argument("--ir", type=Path, nargs="+")
+    parser.add_argument("--mined", type=Path)
     parser.add_argument("--simba-mine", type=Path, default=Path("target/release/simba-mine"))
     parser.add_argument("--clang", default="clang-22")
     parser.add_argument("--work", type=Path, default=Path("target/mining"))
     options = parser.parse_args()
 
-    corpus, output = options.ir or make_ir(options.work, options.clang), options.work / "mined"
-    shutil.rmtree(output, ignore_errors=True)
-    start = time.monotonic()
-    usage = measure([options.simba_mine, corpus, "-o", output])
-    figures = {
-        "seconds": round(time.monotonic() - start),
-        "CPU seconds": round(usage.seconds),
-        "peak MB": round(usage.megabytes),
-    }
-    print(usage.output, flush=True)
+    output: Path = options.mined or mine(options)
     with (output / "rules.jsonl").open() as lines:
         rules = [json.loads(line) for line in lines]
-    print_best(rules)
-    figures |= counts(rules)
-    files = sorted(output.glob("rules/*.ll"))
-    refuted = [file for file in files if check(options.checker, file).verdict != "ok"]
-    figures["refuted by the checker"] = len(refuted)
+    best = [rule for rule in rules if not rule["known_to_llvm"] and not rule["beneath"]]
+    verdicts: Counter[str] = Counter()
+    for rule in best[: options.best]:
+        said = verdict(options.alive, output / f"rules/{rule['rank']:04}-{rule['id']}.ll")
+        verdicts[said] += 1
+        print(f"# {rule['rank']}: {rule['places']} places, score {rule['score']:.0f}, {said}")
+        print(rule["ir"] if rule["as_ir"] else rule["ir"].split("\n\n")[0], flush=True)
+    figures = counts(rules, best) | verdicts
     print_table(["", ""], ([name, str(figure)] for name, figure in figures.items()))
-    for file in refuted:
-        print(f"WRONG: {file}")
-    return 1 if refuted else 0
+    return int(not verdicts or any(said.startswith(Verdict.REFUTED) for said in verdicts))
 
 
 if __name__ == "__main__":

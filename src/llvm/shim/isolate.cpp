@@ -2,6 +2,7 @@
 // another program, not an equal one. ../ir/isolate.rs documents each function.
 
 #include "llvm/ADT/SetVector.h"
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/CFG.h"
 #include "llvm/IR/Dominators.h"
@@ -246,7 +247,8 @@ Instruction *simba_make_pair(Instruction &Root) {
       Last->eraseFromParent();
       End.getTerminator()->eraseFromParent();
       ReturnInst::Create(F->getContext(), Result, &End);
-      F = &withSignature(*F, to_vector(make_pointer_range(F->args())), Result->getType(), ownPromises);
+      SmallVector<Argument *> Inputs(make_pointer_range(F->args()));
+      F = &withSignature(*F, Inputs, Result->getType(), ownPromises);
     }
   }
   dropUnusedGlobals(*F);
