@@ -1,5 +1,6 @@
 //! The value that a switch, some branches or a table choose, as a function of their key.
 
+use super::anchor::Anchor;
 use super::arm::Arm;
 use super::computed::Purpose;
 use super::paths::{LARGEST_REGION, MOST_CASES, Paths};
@@ -24,7 +25,8 @@ pub struct Cases;
 
 impl Chosen {
     fn is_choice(&self, survey: &Survey, value: Value) -> bool {
-        value.width().is_some()
+        let is_anchored = || Anchor::of(survey.function, value, self.most_entries).is_some();
+        (value.width().is_some() || is_anchored())
             && !value.is_vector()
             && (value.table(self.most_entries).is_some() || decided_by(survey, value).is_some())
     }
@@ -58,7 +60,9 @@ impl Lens for Chosen {
     }
 
     fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
-        (root.width().is_some() && !root.is_vector() && root.is_used()).then_some(())?;
+        let anchor: Option<Anchor> = Anchor::of(survey.function, root, self.most_entries);
+        let is_scalar: bool = root.width().is_some() && !root.is_vector() || anchor.is_some();
+        (is_scalar && root.is_used()).then_some(())?;
         let own: Vec<Value> = dying_with_all(survey, [root]);
         let choice: Value = *own.iter().find(|&&value| self.is_choice(survey, value))?;
         let region: Option<Region> = decided_by(survey, choice);
@@ -82,11 +86,12 @@ impl Lens for Chosen {
         let at: Value = if root.is_phi() { survey.start_of(root.block())? } else { root };
         let opens = |value: Value| dying.contains(&value) || value.operation().is_some();
         let mut paths: Paths = Paths::new(survey, at, &opens);
-        (paths.nodes.root, paths.most_entries) = (root, self.most_entries);
+        (paths.nodes.root, paths.most_entries, paths.anchor) = (root, self.most_entries, anchor);
         let undef: Vec<Block> =
             root.incoming().filter(|it| it.1.is_undef()).map(|it| it.0).collect();
         let id: Id = match &region {
             Some(region) if !undef.is_empty() => paths.phi_unless(root, region, &undef)?,
+            _ if anchor.is_some() => paths.open(root).inspect(|&id| paths.nodes.bind(root, id))?,
             _ => paths.read(root),
         };
         paths.nodes.ids.get(&choice).filter(|_| !paths.nodes.leaves.contains(&choice))?;

@@ -1,5 +1,6 @@
 //! What control flow or a table yields, as a cut for the synthesizer, and the way back.
 
+use super::anchor::Anchor;
 use super::arm::Arm;
 use super::dead_edge::divert;
 use super::paths::Paths;
@@ -43,6 +44,7 @@ pub struct Computation {
     /// The most instructions that the replacement may add or keep.
     room: usize,
     purpose: Purpose,
+    anchor: Option<Anchor>,
 }
 
 impl Paths<'_> {
@@ -78,10 +80,10 @@ impl Paths<'_> {
         });
         let (root, ids, leaves) = (self.nodes.root, self.nodes.ids, self.nodes.leaves);
         if let Purpose::Value { .. } = purpose {
-            cut.context.demanded = demanded(root);
+            cut.context.demanded &= demanded(root);
         }
         let site = Site { cut, root, at, ids, usable, leaves, is_guarded: false, is_packed: false };
-        Some(Computation { site, dying, room, purpose })
+        Some(Computation { site, dying, room, purpose, anchor: self.anchor })
     }
 
     /// The values that a replacement can read. None is computed through a table or a phi, where no
@@ -115,8 +117,9 @@ impl View for Computation {
     }
 
     fn write(&self, survey: &mut Survey, rewrite: &Rewrite) -> Result<Change, Declined> {
-        let Computation { site, dying, room, purpose } = self;
-        let emitted: Emitted = emit(site, rewrite).ok_or(Declined::OutOfPlace)?;
+        let Computation { site, dying, room, purpose, anchor } = self;
+        let mut emitted: Emitted = emit(site, rewrite).ok_or(Declined::OutOfPlace)?;
+        anchor.iter().for_each(|anchor| anchor.attach(&mut emitted));
         let kept: Vec<Value> = kept_alive(dying, &emitted.reused);
         if !self.is_in_place(survey, &emitted, &kept) {
             return Err(Declined::OutOfPlace);

@@ -3,6 +3,7 @@
 //! `paths` reads control flow as selects. `chosen` and `merge` have the synthesizer compute what
 //! that yields. The other lenses guess an edit from samples, and make its `hypothesis` the cut.
 
+mod anchor;
 mod arm;
 mod arms;
 mod chosen;

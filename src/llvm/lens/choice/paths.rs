@@ -1,5 +1,6 @@
 //! Values and the ways through a region, as one DAG: each branch is a select.
 
+use super::anchor::Anchor;
 use super::region::{Region, destinations, is_entered_forward};
 use crate::bv::{Op, Width};
 use crate::cut::{Cut, Role};
@@ -37,6 +38,8 @@ pub struct Paths<'a> {
     pub joins: Vec<Block>,
     /// Set to make a leaf of each subject that has nothing to do with the cut.
     pub is_sparing: bool,
+    /// If the root is a pointer, what its results are measured from.
+    pub anchor: Option<Anchor>,
     depth: usize,
 }
 
@@ -46,16 +49,19 @@ pub type Arrival<'a, 'b> = &'b mut dyn FnMut(&mut Paths<'a>, Block, Block) -> Op
 impl<'a> Paths<'a> {
     pub fn new(survey: &'a Survey, at: Value, opens: &'a dyn Fn(Value) -> bool) -> Paths<'a> {
         let nodes: Translator = Translator::new(survey, at, at);
-        let (most_entries, executed, joins, is_sparing) = Default::default();
-        Paths { nodes, opens, most_entries, executed, joins, is_sparing, depth: DEPTH }
+        let (most_entries, executed, joins, is_sparing, anchor) = Default::default();
+        Paths { nodes, opens, most_entries, executed, joins, is_sparing, anchor, depth: DEPTH }
     }
 
     pub fn dag(&mut self) -> &mut Dag {
         &mut self.nodes.dag
     }
 
-    /// The node of a scalar integer.
+    /// The node of a scalar integer, or of a result of the anchored choice.
     pub fn read(&mut self, value: Value) -> Id {
+        if value.is_pointer() {
+            return self.offset_of(value);
+        }
         if let (true, Some(width)) = (value.is_poison(), value.width()) {
             return poison(self.dag(), width);
         }
@@ -71,7 +77,7 @@ impl<'a> Paths<'a> {
         self.nodes.translate(value, &|_| false)
     }
 
-    fn open(&mut self, value: Value) -> Option<Id> {
+    pub fn open(&mut self, value: Value) -> Option<Id> {
         if value.is_phi() {
             return self.phi(value);
         }

@@ -10,7 +10,8 @@ impl Paths<'_> {
     /// Past the table's ends a load is undefined behaviour, so any entry stands for that.
     pub fn load(&mut self, load: Value) -> Option<Id> {
         let table: ConstantTable = load.table(self.most_entries)?;
-        let is_plain = |entry: &Value| entry.constant().is_some() || entry.is_poison();
+        let is_plain =
+            |entry: &Value| entry.constant().is_some() || entry.is_poison() || entry.is_pointer();
         if table.entries.is_empty() || !table.entries.iter().all(is_plain) {
             return None;
         }

@@ -1,0 +1,90 @@
+//! A choice among pointers into one object, as a choice among offsets.
+
+use super::paths::Paths;
+use crate::bv::{Op, Width};
+use crate::expr::{Flags, Id};
+use crate::llvm::ir::pointer::{Addressing, Bounds, Displacement, stride};
+use crate::llvm::ir::{Function, Value};
+use crate::llvm::write::emit::Emitted;
+use std::iter::successors;
+
+/// The most steps between a pointer and the anchor.
+const MOST_STEPS: usize = 4;
+
+/// A pointer from which each possible result is a constant number of bytes away.
+#[derive(Clone, Copy)]
+pub struct Anchor {
+    function: Function,
+    base: Value,
+    pub width: Width,
+    /// What all steps to all results promise.
+    bounds: Bounds,
+}
+
+/// A base of a pointer, the offset from there, and what the steps between them promise.
+type Descent = (Value, u128, Bounds);
+
+/// `pointer` itself, and then its ever farther bases.
+fn descents(function: Function, pointer: Value) -> impl Iterator<Item = Descent> {
+    let next = move |&(pointer, offset, all): &Descent| {
+        let (space, Addressing::Step { base, displacements, bounds }) =
+            function.addressing(pointer)?
+        else {
+            return None;
+        };
+        let offset: u128 = displacements.iter().try_fold(offset, |sum, it| match *it {
+            Displacement::Constant(bytes) => Some(sum.wrapping_add(bytes) & space.width.mask()),
+            Displacement::Scaled(..) => None,
+        })?;
+        Some((base, offset, all & bounds.in_series()))
+    };
+    successors(Some((pointer, 0, Bounds::ALL)), next).take(MOST_STEPS + 1)
+}
+
+impl Anchor {
+    /// That of a phi of pointers, or of a load from a table of them.
+    pub fn of(function: Function, choice: Value, most_entries: usize) -> Option<Anchor> {
+        let width: Width = function.address_space(choice)?.width;
+        let results: Vec<Value> = match choice.is_phi() {
+            true => choice.incoming().map(|(_, arm)| arm).collect(),
+            false => choice.table(most_entries)?.entries,
+        };
+        descents(function, *results.first()?).find_map(|(base, ..)| {
+            let anchor: Anchor = Anchor { function, base, width, bounds: Bounds::ALL };
+            let joined = |all: Bounds, &result: &Value| Some(all & anchor.descent(result)?.2);
+            Some(Anchor { bounds: results.iter().try_fold(Bounds::ALL, joined)?, ..anchor })
+        })
+    }
+
+    fn descent(&self, result: Value) -> Option<Descent> {
+        descents(self.function, result).find(|&(base, ..)| base == self.base)
+    }
+
+    /// Turns the `emitted` offset into the pointer. A last product becomes the step's stride.
+    pub fn attach(&self, emitted: &mut Emitted) {
+        let offset: Value = emitted.result;
+        let product =
+            offset.operation().filter(|_| emitted.builder.built().last() == Some(&offset));
+        let strided: Option<(Value, u64, Flags)> = product.and_then(|it| {
+            let by: u128 =
+                matches!(it.op, Op::Mul | Op::Shl).then(|| it.operands[1].constant())??;
+            Some((it.operands[0], stride(it.op, by, self.width)?, it.flags))
+        });
+        let (index, stride, flags) = strided.unwrap_or((offset, 1, Flags::NSW | Flags::NUW));
+        if strided.is_some() {
+            emitted.builder.take_back();
+        }
+        let bounds: Bounds = self.bounds & Bounds::of_product(flags);
+        emitted.result = emitted.builder.step(self.base, index, stride, bounds);
+        emitted.reused.extend(self.base.is_instruction().then_some(self.base));
+    }
+}
+
+impl Paths<'_> {
+    /// The node of one result of the anchored choice.
+    pub fn offset_of(&mut self, result: Value) -> Id {
+        let anchor: Anchor = self.anchor.expect("only a choice with an anchor yields pointers");
+        let (_, offset, _) = anchor.descent(result).expect("each result descends from it");
+        self.dag().constant(offset, anchor.width)
+    }
+}
