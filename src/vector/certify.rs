@@ -3,12 +3,12 @@
 
 use super::cut::{Price, VectorCut};
 use super::draw::Drawer;
+use super::pair::Pair;
 use super::term::{Action, TermId, Terms};
 use crate::bv::Op;
 use crate::cut::Cut;
-use crate::expr::{Flags, Id, Input, Value};
+use crate::expr::{Flags, Input, Value};
 use crate::superopt::{Effort, LaneChecker, LaneClaim, Rewrite};
-use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How many inputs a replacement is tried on before it goes to the prover.
 const SAMPLES: usize = 200;
@@ -64,7 +64,10 @@ impl Certifier {
                     Ok((cut, rewrite)) => {
                         return Ok(Certified { replacement, price, cut, rewrite });
                     }
-                    Err(wrong @ Rejection::Wrong(_)) if opaque.is_empty() => return Err(wrong),
+                    // With inputs of its own, a counterexample says nothing about the cut's.
+                    Err(Rejection::Wrong(inputs)) if inputs.len() == cut.terms.inputs.len() => {
+                        return Err(Rejection::Wrong(inputs));
+                    }
                     Err(_) => {}
                 }
             }
@@ -72,7 +75,7 @@ impl Certifier {
         Err(Rejection::Dismissed)
     }
 
-    fn check(&mut self, pair: Pair) -> Result<(Cut, Rewrite), Rejection> {
+    fn check(&mut self, mut pair: Pair) -> Result<(Cut, Rewrite), Rejection> {
         let claim: LaneClaim = pair.claim().ok_or(Rejection::Dismissed)?;
         let mut drawer: Drawer = Drawer::new(&pair.terms, pair.source);
         let plain: Vec<Vec<Value>> = (0..SAMPLES).filter_map(|_| drawer.defined()).collect();
@@ -131,66 +134,4 @@ fn reused(cut: &VectorCut, replacement: TermId) -> Vec<TermId> {
     let above: Vec<TermId> = terms.cone_above(replacement, is_reused);
     let named = above.iter().flat_map(|&id| &terms[id].operands).chain([&replacement]);
     named.copied().filter(|id| !above.contains(id)).collect()
-}
-
-/// The root and a replacement, apart from all other terms. The inputs keep their numbers.
-struct Pair {
-    terms: Terms,
-    source: TermId,
-    target: TermId,
-}
-
-impl Pair {
-    /// The `opaque` values become leaves.
-    fn new(cut: &VectorCut, replacement: TermId, opaque: &[TermId]) -> Pair {
-        let old: &Terms = &cut.terms;
-        let mut terms: Terms = Terms::new(old.is_big_endian);
-        terms.inputs.clone_from(&old.inputs);
-        let mut copies: FxHashMap<TermId, TermId> = FxHashMap::default();
-        for id in old.cone(cut.root).into_iter().chain(old.cone(replacement)) {
-            if copies.contains_key(&id) {
-                continue;
-            }
-            let mut term = old[id].clone();
-            let copy: TermId = if opaque.contains(&id) {
-                let mut below = old.cone(id).into_iter().filter_map(|id| old.input(id));
-                let may_be_undef: bool = below.any(|input| input.may_be_undef);
-                let lane: Input = Input { may_be_undef, ..Input::arbitrary(term.layout.width) };
-                terms.leaf(lane, term.layout.lanes)
-            } else {
-                term.operands.iter_mut().for_each(|operand| *operand = copies[operand]);
-                terms.intern(term)
-            };
-            copies.insert(id, copy);
-        }
-        Pair { terms, source: copies[&cut.root], target: copies[&replacement] }
-    }
-
-    /// `None` if the scalar DAG would promise more than the instructions do.
-    fn claim(&self) -> Option<LaneClaim> {
-        let Pair { terms, source, target } = self;
-        // What the target reads once, the source may read as that very value. For the rest, the
-        // prover gives each path of the source a read of its own, so it must have one.
-        let repeated: Vec<TermId> = terms.repeated_leaves(*target);
-        if terms.shares_a_read(*source, |id| repeated.contains(&id)) || self.shares_a_freeze() {
-            return None;
-        }
-        let mut inputs: Vec<Input> =
-            terms.inputs.iter().map(|&input| Input { may_be_undef: false, ..input }).collect();
-        for term in repeated.iter().map(|&leaf| &terms[leaf]) {
-            let Action::Leaf(first) = term.action else { continue };
-            inputs[first..][..term.layout.count()].iter_mut().for_each(|it| it.may_be_undef = true);
-        }
-        let lanes = terms.lanes(*source).iter().copied().zip(terms.lanes(*target).iter().copied());
-        Some(LaneClaim { dag: terms.dag.clone(), inputs, lanes: lanes.collect() })
-    }
-
-    /// Two frozen copies of a lane may differ, but they would be one node.
-    fn shares_a_freeze(&self) -> bool {
-        let terms: &Terms = &self.terms;
-        let freezes = terms.cone(self.target).into_iter().filter(|&id| terms[id].is_freeze());
-        let lanes = freezes.flat_map(|id| terms.lanes(id).clone());
-        let mut seen: FxHashSet<Id> = FxHashSet::default();
-        !lanes.filter(|&id| terms.dag[id].op() == Some(Op::Freeze)).all(|id| seen.insert(id))
-    }
 }

@@ -6,6 +6,7 @@ mod draw;
 mod improver;
 mod lanewise;
 mod lower;
+mod pair;
 mod reads;
 mod search;
 mod term;

@@ -7,6 +7,9 @@ use super::term::{Action, Term, TermId, Terms};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
+/// Unfolding is exponential, and past this many new terms a `freeze` is the better answer.
+const MOST_UNFOLDED: usize = 128;
+
 impl Terms {
     /// The lanes of the operand at `place` that this `lane` of `term` is computed from.
     fn wires(&self, term: &Term, lane: usize, place: usize) -> Range<usize> {
@@ -60,6 +63,41 @@ impl Terms {
             }
         }
         repeated
+    }
+
+    /// `root` with a new leaf for each path to one of the `leaves`. `origins` gets, for each new input,
+    /// the number of the one that it is a read of. `None` if that is large, or passes a `freeze`.
+    pub fn unfold(
+        &mut self,
+        root: TermId,
+        leaves: &[TermId],
+        origins: &mut Vec<usize>,
+    ) -> Option<TermId> {
+        self.unfold_within(root, leaves, origins, self.all().len() + MOST_UNFOLDED)
+    }
+
+    fn unfold_within(
+        &mut self,
+        id: TermId,
+        leaves: &[TermId],
+        origins: &mut Vec<usize>,
+        limit: usize,
+    ) -> Option<TermId> {
+        if !self.cone(id).iter().any(|id| leaves.contains(id)) {
+            return Some(id);
+        }
+        let mut term: Term = self[id].clone();
+        if term.is_freeze() || self.all().len() > limit {
+            return None;
+        }
+        if let Some(lane) = self.input(id) {
+            origins.extend(self.input_numbers(id));
+            return Some(self.leaf(lane, term.layout.lanes));
+        }
+        for operand in &mut term.operands {
+            *operand = self.unfold_within(*operand, leaves, origins, limit)?;
+        }
+        Some(self.intern(term))
     }
 
     /// Whether one read in `root`, of a value that depends on a leaf that `matters`, is several

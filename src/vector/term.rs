@@ -4,7 +4,7 @@ use crate::bv::{Op, Shape, Width};
 use crate::expr::{Dag, Flags, Id, Input};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use std::ops::Index;
+use std::ops::{Index, Range};
 
 /// The type of an integer, or of a vector of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -169,6 +169,15 @@ impl Terms {
     /// What is known of each lane of a leaf.
     pub fn input(&self, id: TermId) -> Option<Input> {
         if let Action::Leaf(first) = self[id].action { Some(self.inputs[first]) } else { None }
+    }
+
+    /// The numbers of a leaf's lanes among the inputs. Other terms have none.
+    pub fn input_numbers(&self, id: TermId) -> Range<usize> {
+        if let Action::Leaf(first) = self[id].action {
+            first..first + self.lanes(id).len()
+        } else {
+            0..0
+        }
     }
 
     /// `value` in every lane, or else poison.

@@ -84,7 +84,7 @@ impl Search<'_> {
     }
 
     fn grow_by_casts(&mut self, entry: &Entry, _: u32) {
-        for layout in self.recasts(entry.layout) {
+        for layout in self.recasts(entry.layout, &self.widths) {
             self.deposit_new(layout, Action::Bitcast, entry.term);
         }
         for width in self.widths.clone() {
@@ -140,10 +140,10 @@ impl Search<'_> {
         self.deposit(term);
     }
 
-    /// The bitcasts of `layout` that are worth a try: to the program's widths, and to one integer.
-    pub fn recasts(&self, layout: Layout) -> Vec<Layout> {
-        let whole = Width::new(layout.bits()).filter(|width| !self.widths.contains(width));
-        let all = self.widths.iter().copied().chain(whole).filter_map(|width| layout.recast(width));
+    /// The bitcasts of `layout` that are worth a try: to `widths`, and to one integer.
+    pub fn recasts(&self, layout: Layout, widths: &[Width]) -> Vec<Layout> {
+        let whole = Width::new(layout.bits()).filter(|width| !widths.contains(width));
+        let all = widths.iter().copied().chain(whole).filter_map(|width| layout.recast(width));
         all.filter(|it| it.count() <= self.most_lanes).collect()
     }
 }

@@ -281,7 +281,7 @@ impl<'a> Search<'a> {
     }
 
     fn by_bitcast(&mut self, quest: &mut Quest) {
-        for layout in self.recasts(quest.layout) {
+        for layout in self.recasts(quest.layout, &self.all_widths()) {
             // A joined lane is poison if any part is, and then the others would seem not to matter.
             let mut groups = quest.classes.chunks(quest.lanes.len().div_ceil(layout.count()));
             let is_ragged =
