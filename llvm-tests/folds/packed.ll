@@ -41,7 +41,8 @@ define i32 @splat_of_undef(i32 %x) {
 }
 
 ; CHECK-LABEL: @lane_from_elsewhere(
-; CHECK: %r = extractelement <2 x i32> {{.*}}, i64 1
+; CHECK-NOT: insertelement
+; CHECK: extractelement <2 x i32> {{.*}}, i64 1
 define i32 @lane_from_elsewhere(<2 x i32> %v, i32 %x) {
   %w = insertelement <2 x i32> %v, i32 %x, i64 0
   %terms = mul <2 x i32> %w, <i32 0, i32 3>

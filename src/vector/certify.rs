@@ -64,10 +64,7 @@ impl Certifier {
                     Ok((cut, rewrite)) => {
                         return Ok(Certified { replacement, price, cut, rewrite });
                     }
-                    // With inputs of its own, a counterexample says nothing about the cut's.
-                    Err(Rejection::Wrong(inputs)) if inputs.len() == cut.terms.inputs.len() => {
-                        return Err(Rejection::Wrong(inputs));
-                    }
+                    Err(wrong @ Rejection::Wrong(_)) if opaque.is_empty() => return Err(wrong),
                     Err(_) => {}
                 }
             }
@@ -75,26 +72,28 @@ impl Certifier {
         Err(Rejection::Dismissed)
     }
 
-    fn check(&mut self, mut pair: Pair) -> Result<(Cut, Rewrite), Rejection> {
-        let claim: LaneClaim = pair.claim().ok_or(Rejection::Dismissed)?;
+    fn check(&mut self, pair: Pair) -> Result<(Cut, Rewrite), Rejection> {
+        let (claim, origins): (LaneClaim, Vec<usize>) = pair.claim().ok_or(Rejection::Dismissed)?;
+        let as_reads =
+            |inputs: &[Value]| -> Vec<Value> { origins.iter().map(|&it| inputs[it]).collect() };
         let mut drawer: Drawer = Drawer::new(&pair.terms, pair.source);
         let plain: Vec<Vec<Value>> = (0..SAMPLES).filter_map(|_| drawer.defined()).collect();
-        let poisoned =
-            plain.iter().take(POISONED_SAMPLES).enumerate().filter_map(|(turn, inputs)| {
-                let number: usize = turn.checked_rem(inputs.len())?;
-                let mut inputs: Vec<Value> = inputs.clone();
-                inputs[number] = Value::Poison;
-                claim.inputs[number].may_be_poison.then_some(inputs)
-            });
-        let samples = plain.iter().cloned().chain(poisoned);
+        let poison = |(turn, inputs): (usize, &Vec<Value>)| {
+            let number: usize = turn.checked_rem(inputs.len())?;
+            let mut inputs: Vec<Value> = inputs.clone();
+            inputs[number] = Value::Poison;
+            claim.inputs[number].may_be_poison.then_some(inputs)
+        };
+        let poisoned = plain.iter().take(POISONED_SAMPLES).enumerate().filter_map(poison);
+        let samples = plain.iter().cloned().chain(poisoned).map(|inputs| as_reads(&inputs));
         self.checker.check(&claim, samples).map_err(|counterexample| {
-            let plain = |inputs: Vec<Value>| {
-                inputs.iter().map(|input| Value::Bits(input.bits().unwrap_or(0))).collect()
-            };
-            let inputs: Option<Vec<Value>> = counterexample.map(plain);
-            inputs
-                .filter(|it| claim.has_wrong_bits(it))
-                .map_or(Rejection::Dismissed, Rejection::Wrong)
+            let own = counterexample.iter().flatten().take(pair.terms.inputs.len());
+            let inputs: Vec<Value> =
+                own.map(|input| Value::Bits(input.bits().unwrap_or(0))).collect();
+            match counterexample.is_some() && claim.has_wrong_bits(&as_reads(&inputs)) {
+                true => Rejection::Wrong(inputs),
+                false => Rejection::Dismissed,
+            }
         })
     }
 }
@@ -127,7 +126,7 @@ fn guarded_forms(terms: &mut Terms, candidate: TermId) -> Vec<TermId> {
 /// as those of a leaf are.
 fn reused(cut: &VectorCut, replacement: TermId) -> Vec<TermId> {
     let terms: &Terms = &cut.terms;
-    let may_be_undef = |id: TermId| terms.input(id).is_some_and(|input| input.may_be_undef);
+    let may_be_undef = |id: TermId| terms.may_be_undef(id);
     let is_reused = |id: TermId| {
         id < cut.root && terms[id].is_instruction() && !terms.shares_a_read(id, may_be_undef)
     };

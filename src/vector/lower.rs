@@ -3,14 +3,14 @@
 use super::term::{Action, Lanes, Term, Terms};
 use crate::bv::{Op, Width};
 use crate::expr::{Flags, Id, Operands};
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 
 impl Terms {
-    pub(super) fn lower(&mut self, term: &Term) -> Lanes {
+    /// The lanes of `term`, if those of its operands are these.
+    pub(super) fn lower(&mut self, term: &Term, operands: &[Lanes]) -> Lanes {
         let (width, count): (Width, usize) = (term.layout.width, term.layout.count());
-        let operands: SmallVec<[Lanes; 3]> =
-            term.operands.iter().map(|&operand| self.lanes(operand).clone()).collect();
-        match (&term.action, operands.as_slice()) {
+
+        match (&term.action, operands) {
             (Action::Leaf(first), []) => {
                 (0..count).map(|lane| self.dag.input(first + lane, width)).collect()
             }

@@ -1,7 +1,8 @@
 //! What it takes for one vector expression to refine another, as a claim about scalars.
 
 use super::cut::VectorCut;
-use super::term::{TermId, Terms};
+use super::reads::Unfolder;
+use super::term::{Lanes, TermId, Terms};
 use crate::bv::Op;
 use crate::expr::{Dag, Id, Input, Kind};
 use crate::superopt::LaneClaim;
@@ -28,8 +29,7 @@ impl Pair {
             }
             let mut term = old[id].clone();
             let copy: TermId = if opaque.contains(&id) {
-                let mut below = old.cone(id).into_iter().filter_map(|id| old.input(id));
-                let may_be_undef: bool = below.any(|input| input.may_be_undef);
+                let may_be_undef: bool = old.cone(id).into_iter().any(|id| old.may_be_undef(id));
                 let lane: Input = Input { may_be_undef, ..Input::arbitrary(term.layout.width) };
                 terms.leaf(lane, term.layout.lanes)
             } else {
@@ -41,66 +41,32 @@ impl Pair {
         Pair { terms, source: copies[&cut.root], target: copies[&replacement] }
     }
 
-    /// What has to be proved. `None` if the scalar DAG would promise more than the instructions do.
-    pub fn claim(&mut self) -> Option<LaneClaim> {
-        let Pair { terms, source, target } = &*self;
+    /// What has to be proved, and for each of its inputs the one here that it is a read of. `None`
+    /// if the scalar DAG would promise more than the instructions do.
+    pub fn claim(&self) -> Option<(LaneClaim, Vec<usize>)> {
+        let Pair { terms, source, target } = self;
         if self.shares_a_freeze() {
             return None;
         }
+        let mut unfolder: Unfolder = Unfolder::new(terms);
+        let new: Lanes = unfolder.unfold(*target)?;
+        let mut reads: Vec<u32> = vec![0; terms.inputs.len()];
+        unfolder.origins[reads.len()..].iter().for_each(|&origin| reads[origin] += 1);
         // What the target reads once, the source may read as that very value. For the rest, the
         // prover gives each path of the source a read of its own, so it must have one.
-        let repeated: Vec<TermId> = terms.repeated_leaves(*target);
-        if terms.shares_a_read(*source, |id| repeated.contains(&id)) {
-            return self.claim_by_reads(&repeated);
+        let is_repeated = |id: TermId| terms.input_numbers(id).any(|number| reads[number] > 1);
+        if terms.shares_a_read(*source, is_repeated) {
+            let old: Lanes = unfolder.unfold(*source)?;
+            let claim: LaneClaim = plain_claim(&unfolder.terms, &old, &new);
+            return Some((with_matched_reads(claim, &unfolder.origins)?, unfolder.origins));
         }
-        let mut claim: LaneClaim = self.plain_claim();
-        for number in repeated.into_iter().flat_map(|leaf| terms.input_numbers(leaf)) {
-            claim.inputs[number].may_be_undef = true;
-        }
-        Some(claim)
-    }
-
-    /// As if nothing were undef.
-    fn plain_claim(&self) -> LaneClaim {
-        let Pair { terms, source, target } = self;
-        let inputs = terms.inputs.iter().map(|&input| Input { may_be_undef: false, ..input });
-        let lanes = terms.lanes(*source).iter().copied().zip(terms.lanes(*target).iter().copied());
-        LaneClaim { dag: terms.dag.clone(), inputs: inputs.collect(), lanes: lanes.collect() }
-    }
-
-    /// Each read of a `repeated` leaf becomes a leaf. The source may choose what it reads, so each
-    /// of its lanes takes the value that the target has read for the same lanes of the result.
-    fn claim_by_reads(&mut self, repeated: &[TermId]) -> Option<LaneClaim> {
-        let mut origins: Vec<usize> = (0..self.terms.inputs.len()).collect();
-        for root in [&mut self.source, &mut self.target] {
-            *root = self.terms.unfold(*root, repeated, &mut origins)?;
-        }
-        let mut claim: LaneClaim = self.plain_claim();
-        let mut fitting: BTreeMap<usize, Vec<(usize, Id)>> = BTreeMap::new();
-        for &(old, new) in &claim.lanes {
-            let reads: Vec<(usize, Id)> = inputs_of(&claim.dag, new);
-            for (number, _) in inputs_of(&claim.dag, old) {
-                let alike = reads.iter().filter(|read| origins[read.0] == origins[number]);
-                let alike: Vec<(usize, Id)> = alike.copied().collect();
-                if !alike.is_empty() {
-                    fitting.entry(number).or_insert(alike.clone()).retain(|it| alike.contains(it));
-                }
-            }
-        }
-        let mut fitting: Vec<(usize, Vec<(usize, Id)>)> = fitting.into_iter().collect();
-        fitting.sort_by_key(|(_, reads)| reads.len());
-        let mut chosen: FxHashMap<usize, Id> = FxHashMap::default();
-        for (number, reads) in fitting {
-            let takers = |read: &&(usize, Id)| chosen.values().filter(|&&id| id == read.1).count();
-            chosen.insert(number, reads.iter().min_by_key(takers)?.1);
-        }
-        for (old, _) in &mut claim.lanes {
-            *old = claim.dag.import_with(&self.terms.dag, *old, |dag, id, node| match node.kind {
-                Kind::Input(number) => chosen.get(&number).copied().unwrap_or(id),
-                _ => dag.intern(node),
-            });
-        }
-        Some(claim)
+        let mut claim: LaneClaim = plain_claim(terms, terms.lanes(*source), terms.lanes(*target));
+        claim
+            .inputs
+            .iter_mut()
+            .zip(reads)
+            .for_each(|(input, reads)| input.may_be_undef = reads > 1);
+        Some((claim, (0..terms.inputs.len()).collect()))
     }
 
     /// Two frozen copies of a lane may differ, but they would be one node.
@@ -111,6 +77,48 @@ impl Pair {
         let mut seen: FxHashSet<Id> = FxHashSet::default();
         !lanes.filter(|&id| terms.dag[id].op() == Some(Op::Freeze)).all(|id| seen.insert(id))
     }
+}
+
+/// As if nothing were undef.
+fn plain_claim(terms: &Terms, old: &[Id], new: &[Id]) -> LaneClaim {
+    let inputs = terms.inputs.iter().map(|&input| Input { may_be_undef: false, ..input });
+    let lanes = old.iter().copied().zip(new.iter().copied());
+    LaneClaim { dag: terms.dag.clone(), inputs: inputs.collect(), lanes: lanes.collect() }
+}
+
+/// Each input of `claim` is one read. The source may choose what it reads, so each of its reads
+/// becomes one of the same origin that the target makes for the same lanes of the result.
+fn with_matched_reads(claim: LaneClaim, origins: &[usize]) -> Option<LaneClaim> {
+    let mut fitting: BTreeMap<usize, Vec<Id>> = BTreeMap::new();
+    for &(old, new) in &claim.lanes {
+        let reads: Vec<(usize, Id)> = inputs_of(&claim.dag, new);
+        for (number, _) in inputs_of(&claim.dag, old) {
+            let alike = reads.iter().filter(|read| origins[read.0] == origins[number]);
+            let alike: Vec<Id> = alike.map(|&(_, id)| id).collect();
+            if !alike.is_empty() {
+                fitting.entry(number).or_insert(alike.clone()).retain(|id| alike.contains(id));
+            }
+        }
+    }
+    let mut fitting: Vec<(usize, Vec<Id>)> = fitting.into_iter().collect();
+    fitting.sort_by_key(|(_, reads)| reads.len());
+    let mut chosen: FxHashMap<usize, Id> = FxHashMap::default();
+    for (number, reads) in fitting {
+        let takers = |read: &Id| chosen.values().filter(|&id| id == read).count();
+        chosen.insert(number, reads.into_iter().min_by_key(takers)?);
+    }
+    let mut dag: Dag = Dag::default();
+    let mut copy = |root: Id| {
+        dag.import_with(&claim.dag, root, |dag, _, node| match node.kind {
+            Kind::Input(number) => {
+                dag.intern(chosen.get(&number).map_or(node, |&id| claim.dag[id].clone()))
+            }
+            _ => dag.intern(node),
+        })
+    };
+    let lanes: Vec<(Id, Id)> =
+        claim.lanes.iter().map(|&(old, new)| (copy(old), copy(new))).collect();
+    Some(LaneClaim { dag, lanes, ..claim })
 }
 
 /// Each with its number.

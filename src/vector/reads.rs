@@ -1,16 +1,102 @@
-//! How often an expression reads each lane, which matters where that may be undef.
+//! The reads of lanes that may be undef, each of which may see another value.
 //!
-//! Each use of a value reads it anew, but one use reads it once: the lanes of a splat agree. The
-//! scalar DAG cannot say that. It lets each path to an input have a read of its own.
+//! Each use of a value reads it anew, and so does each lane of a shuffle. But the parts of a lane
+//! that a bitcast splits come from one read, and so do the lanes that one condition or one index
+//! chooses. The scalar DAG cannot say that: it lets each path to an input have a read of its own.
 
-use super::term::{Action, Term, TermId, Terms};
+use super::term::{Action, Lanes, Term, TermId, Terms};
+use crate::expr::{Id, Input};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use std::ops::Range;
 
-/// Unfolding is exponential, and past this many new terms a `freeze` is the better answer.
-const MOST_UNFOLDED: usize = 128;
+/// Unfolding is exponential, and past this many lanes a `freeze` is the better answer.
+const MOST_UNFOLDED: usize = 4_096;
+
+/// A chain of uses, by number.
+type Path = usize;
+
+/// Where the paths begin that a `freeze` reads. All of its users share them.
+const FROZEN: Path = 0;
+
+/// Expressions in which each read is an input of its own.
+pub struct Unfolder {
+    pub terms: Terms,
+    /// By input number: the input that it is a read of.
+    pub origins: Vec<usize>,
+    /// By term: whether it depends on a leaf that may be undef.
+    varies: Vec<bool>,
+    /// For a path, a user and the place of its operand, and for a shuffle its lane: the longer path.
+    paths: FxHashMap<(Path, TermId, usize, usize), Path>,
+    lanes: FxHashMap<(Path, TermId, usize), Id>,
+}
+
+impl Unfolder {
+    pub fn new(terms: &Terms) -> Unfolder {
+        let mut varies: Vec<bool> = Vec::new();
+        for id in terms.ids() {
+            let inherits: bool = terms[id].operands.iter().any(|operand| varies[operand.index()]);
+            varies.push(inherits || terms.may_be_undef(id));
+        }
+        let (origins, (paths, lanes)) = ((0..terms.inputs.len()).collect(), Default::default());
+        Unfolder { terms: terms.clone(), origins, varies, paths, lanes }
+    }
+
+    /// The lanes of one more use of `root`.
+    pub fn unfold(&mut self, root: TermId) -> Option<Lanes> {
+        let path: Path = self.extend((Path::MAX, root, self.paths.len(), 0));
+        (0..self.terms[root].layout.count()).map(|lane| self.lane(path, root, lane)).collect()
+    }
+
+    fn extend(&mut self, step: (Path, TermId, usize, usize)) -> Path {
+        let new: Path = FROZEN + 1 + self.paths.len();
+        *self.paths.entry(step).or_insert(new)
+    }
+
+    fn lane(&mut self, path: Path, id: TermId, lane: usize) -> Option<Id> {
+        if !self.varies[id.index()] {
+            return Some(self.terms.lanes(id)[lane]);
+        }
+        if let Some(&known) = self.lanes.get(&(path, id, lane)) {
+            return Some(known);
+        }
+        let term: Term = (self.lanes.len() < MOST_UNFOLDED).then(|| self.terms[id].clone())?;
+        let node: Id = match term.action {
+            Action::Leaf(first) => self.read(first + lane),
+            _ => self.operation(if term.is_freeze() { FROZEN } else { path }, id, &term, lane)?,
+        };
+        self.lanes.insert((path, id, lane), node);
+        Some(node)
+    }
+
+    fn read(&mut self, number: usize) -> Id {
+        let input: Input = self.terms.inputs[number];
+        self.terms.inputs.push(input);
+        self.origins.push(number);
+        self.terms.dag.input(self.origins.len() - 1, input.width)
+    }
+
+    fn operation(&mut self, path: Path, id: TermId, term: &Term, lane: usize) -> Option<Id> {
+        let reader: usize = if let Action::Shuffle(_) = term.action { lane } else { 0 };
+        let mut operands: SmallVec<[Lanes; 3]> = SmallVec::new();
+        for (place, &operand) in term.operands.iter().enumerate() {
+            let path: Path = self.extend((path, id, place, reader));
+            let mut lanes: Lanes = self.terms.lanes(operand).clone();
+            for wire in self.terms.wires(term, lane, place) {
+                lanes[wire] = self.lane(path, operand, wire)?;
+            }
+            operands.push(lanes);
+        }
+        Some(self.terms.lower(term, &operands)[lane])
+    }
+}
 
 impl Terms {
+    /// Whether this is a leaf that may be undef.
+    pub fn may_be_undef(&self, id: TermId) -> bool {
+        self.input(id).is_some_and(|input| input.may_be_undef)
+    }
+
     /// The lanes of the operand at `place` that this `lane` of `term` is computed from.
     fn wires(&self, term: &Term, lane: usize, place: usize) -> Range<usize> {
         let count: usize = self[term.operands[place]].layout.count();
@@ -38,68 +124,6 @@ impl Terms {
         self.dag[self.lanes(index)[0]].constant()?.try_into().ok()
     }
 
-    /// The leaves that may be undef, and of which `root` reads some lane more than once.
-    pub fn repeated_leaves(&self, root: TermId) -> Vec<TermId> {
-        // By term: the paths to it, and by lane those of them that read the lane, at most.
-        let mut reads: FxHashMap<TermId, (u32, Vec<u32>)> = FxHashMap::default();
-        reads.insert(root, (1, vec![1; self[root].layout.count()]));
-        let mut repeated: Vec<TermId> = Vec::new();
-        for id in self.cone(root).into_iter().rev() {
-            let (term, (mut paths, by_lane)) = (&self[id], reads[&id].clone());
-            if self.input(id).is_some_and(|it| it.may_be_undef) && by_lane.iter().any(|&n| n > 1) {
-                repeated.push(id);
-            }
-            if term.is_freeze() {
-                paths = 1;
-            }
-            for (place, &operand) in term.operands.iter().enumerate() {
-                let mut sums: Vec<u32> = vec![0; self[operand].layout.count()];
-                for (lane, &times) in by_lane.iter().enumerate() {
-                    self.wires(term, lane, place).for_each(|wire| sums[wire] += times.min(2));
-                }
-                let total = reads.entry(operand).or_insert_with(|| (0, vec![0; sums.len()]));
-                total.0 += paths.min(2);
-                total.1.iter_mut().zip(sums).for_each(|(all, sum)| *all += sum.min(paths));
-            }
-        }
-        repeated
-    }
-
-    /// `root` with a new leaf for each path to one of the `leaves`. `origins` gets, for each new input,
-    /// the number of the one that it is a read of. `None` if that is large, or passes a `freeze`.
-    pub fn unfold(
-        &mut self,
-        root: TermId,
-        leaves: &[TermId],
-        origins: &mut Vec<usize>,
-    ) -> Option<TermId> {
-        self.unfold_within(root, leaves, origins, self.all().len() + MOST_UNFOLDED)
-    }
-
-    fn unfold_within(
-        &mut self,
-        id: TermId,
-        leaves: &[TermId],
-        origins: &mut Vec<usize>,
-        limit: usize,
-    ) -> Option<TermId> {
-        if !self.cone(id).iter().any(|id| leaves.contains(id)) {
-            return Some(id);
-        }
-        let mut term: Term = self[id].clone();
-        if term.is_freeze() || self.all().len() > limit {
-            return None;
-        }
-        if let Some(lane) = self.input(id) {
-            origins.extend(self.input_numbers(id));
-            return Some(self.leaf(lane, term.layout.lanes));
-        }
-        for operand in &mut term.operands {
-            *operand = self.unfold_within(*operand, leaves, origins, limit)?;
-        }
-        Some(self.intern(term))
-    }
-
     /// Whether one read in `root`, of a value that depends on a leaf that `matters`, is several
     /// paths in the DAG.
     pub fn shares_a_read(&self, root: TermId, matters: impl Fn(TermId) -> bool) -> bool {
@@ -111,6 +135,9 @@ impl Terms {
     }
 
     fn fans_out(&self, term: &Term, place: usize) -> bool {
+        if let Action::Shuffle(_) = term.action {
+            return false;
+        }
         let is_index: bool = matches!(term.action, Action::Extract | Action::Insert)
             && place + 1 == term.operands.len();
         let mut is_read: Vec<bool> = vec![false; self[term.operands[place]].layout.count()];

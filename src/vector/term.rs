@@ -140,7 +140,10 @@ impl Terms {
         if let Action::Apply(op, _) = term.action {
             assert!(!self.may_trap(op, &term.operands), "no term traps");
         }
-        let (id, lanes): (TermId, Lanes) = (TermId(self.terms.len() as u32), self.lower(&term));
+        let operands: SmallVec<[Lanes; 3]> =
+            term.operands.iter().map(|&operand| self.lanes(operand).clone()).collect();
+        let (id, lanes): (TermId, Lanes) =
+            (TermId(self.terms.len() as u32), self.lower(&term, &operands));
         assert!(lanes.len() == term.layout.count(), "ill-typed term {term:?}");
         self.lanes.push(lanes);
         self.ids.insert(term.clone(), id);

@@ -16,8 +16,6 @@ use std::sync::LazyLock;
 static REDUCTIONS: LazyLock<FxHashMap<u32, Op>> =
     LazyLock::new(|| Op::ALL.iter().filter_map(|&op| Some((reduction_of(op)?, op))).collect());
 
-static REVERSE: LazyLock<Option<u32>> = LazyLock::new(|| intrinsic_named("vector.reverse"));
-
 pub(super) fn reduction_of(op: Op) -> Option<u32> {
     intrinsic_named(&format!("vector.reduce.{}", op.name()))
 }
@@ -48,7 +46,7 @@ impl Value {
         match self.opcode() {
             Some(LLVMExtractElement | LLVMInsertElement | LLVMShuffleVector) => true,
             Some(LLVMBitCast) => self.layout().is_some() && self.operand(0).layout().is_some(),
-            Some(LLVMCall) => self.lane_intrinsic().is_some(),
+            Some(LLVMCall) => self.reduction().is_some(),
             _ => false,
         }
     }
@@ -96,13 +94,11 @@ impl Value {
             }
             LLVMOpcode::LLVMSelect => (Action::Apply(Op::Select, Flags::NONE), 3),
             LLVMOpcode::LLVMFreeze | LLVMOpcode::LLVMExtractValue => return None,
-            _ if self.moves_lanes() => (self.lane_intrinsic()?, 1),
+            _ if self.moves_lanes() => (Action::Reduce(self.reduction()?), 1),
             _ => return self.lanewise_action(),
         };
-        let mut operands: SmallVec<[Value; 3]> = self.operands().take(arity).collect();
-        if let (Action::Shuffle(_), &[only]) = (&action, operands.as_slice()) {
-            operands.push(only);
-        }
+        let operands: SmallVec<[Value; 3]> = self.operands().take(arity).collect();
+
         operands.iter().all(|operand| operand.layout().is_some()).then_some((action, operands))
     }
 
@@ -112,15 +108,9 @@ impl Value {
         (!op.may_trap() || is_safe()?).then_some((Action::Apply(op, flags), operands))
     }
 
-    fn lane_intrinsic(self) -> Option<Action> {
-        let intrinsic: u32 = self.intrinsic()?;
-        let action: Action = match REDUCTIONS.get(&intrinsic) {
-            Some(&op) => Action::Reduce(op),
-            None if Some(intrinsic) == *REVERSE => {
-                Action::Shuffle((0..self.layout()?.lanes?).rev().map(Some).collect())
-            }
-            None => return None,
-        };
-        (unsafe { LLVMGetNumOperandBundles(self.0) } == 0).then_some(action)
+    /// The operator that this call folds over the lanes of its operand.
+    fn reduction(self) -> Option<Op> {
+        let op: Op = *REDUCTIONS.get(&self.intrinsic()?)?;
+        (unsafe { LLVMGetNumOperandBundles(self.0) } == 0).then_some(op)
     }
 }
