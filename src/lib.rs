@@ -65,6 +65,7 @@ pub mod __private {
 
     #[cfg(feature = "llvm")]
     pub mod llvm {
+        pub use crate::llvm::{BuildSummary, survive_fatal_errors};
         pub use crate::llvm::{Module, Pass, Report, keep_freed_memory, origin, version};
     }
 
@@ -75,6 +76,8 @@ pub mod __private {
 
     #[cfg(feature = "llvm")]
     pub mod superopt {
-        pub use crate::superopt::{Effort, Options, Outcome, cache, is_in_parallel_build};
+        pub use crate::superopt::{
+            Effort, Objective, Options, Outcome, cache, is_in_parallel_build,
+        };
     }
 }

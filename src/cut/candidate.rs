@@ -6,6 +6,9 @@ use crate::expr::{Dag, Flags, Id, Kind, Node, Weight};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 
+/// The comparison of two expressions is exponential in this.
+const RESPELLING_DEPTH: usize = 4;
+
 /// A replacement for the root of a cut, which may be wrong.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Candidate {
@@ -50,6 +53,24 @@ impl Candidate {
         self.dag.instructions(&self.needed(cut))
     }
 
+    /// Whether this is the root again, but for flags and the order of operands.
+    pub fn is_respelling(&self, cut: &Cut) -> bool {
+        self.is_same(self.root, cut.root, RESPELLING_DEPTH)
+    }
+
+    fn is_same(&self, one: Id, other: Id, depth: usize) -> bool {
+        let (a, b): (&Node, &Node) = (&self.dag[one], &self.dag[other]);
+        let same = |(&x, &y): (&Id, &Id)| self.is_same(x, y, depth - 1);
+        let has_same_operands = |op: Op| {
+            a.operands().iter().zip(b.operands()).all(same)
+                || op.commutes() && a.operands().iter().rev().zip(b.operands()).all(same)
+        };
+        one == other
+            || depth > 0
+                && (a.op(), a.width) == (b.op(), b.width)
+                && a.op().is_some_and(has_same_operands)
+    }
+
     pub fn has_new_flags(&self, cut: &Cut) -> bool {
         self.dag.nodes()[cut.roles.len()..].iter().any(|node| !node.flags().is_empty())
     }
@@ -65,7 +86,7 @@ impl Candidate {
             .sum()
     }
 
-    /// Whether this, which may come from a damaged file, is a cheaper form of `cut` that can be
+    /// Whether this, which may come from a damaged file, is a form of `cut` that can be
     /// written into the program.
     pub fn is_applicable(&self, cut: &Cut) -> bool {
         let Candidate { dag, root, frozen, stripped, .. } = self;
@@ -76,7 +97,7 @@ impl Candidate {
                 .get(root.index())
                 .is_some_and(|node| node.width == cut.dag.width(cut.root))
             && frozen.iter().chain(stripped).all(is_in_cut);
-        if !is_well_formed || self.weight(cut) >= cut.weight() {
+        if !is_well_formed {
             return false;
         }
         let emitted: Vec<Id> = dag.cone_above([*root], |id| cut.is_reusable(id));

@@ -10,9 +10,11 @@ mod harvest;
 mod heap;
 mod ir;
 mod isolated;
+mod ledger;
 mod lens;
 pub mod origin;
 mod plugin;
+mod price;
 mod read;
 mod remark;
 mod report;
@@ -23,9 +25,10 @@ pub use harvest::{Found, SCALAR_LENSES};
 pub use heap::keep_freed_memory;
 pub use ir::{
     Content, Embedded, IrError, LARGEST_FILE, Location, Module, bitcode_in, how_to_get_bitcode,
-    version,
+    survive_fatal_errors, version,
 };
 pub use isolated::{Isolated, Listed, Rewriter};
+pub use ledger::BuildSummary;
 pub use read::Question;
 pub use remark::Remark;
 pub use report::Report;

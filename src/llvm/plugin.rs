@@ -3,6 +3,7 @@
 //! The plugin is a program of its own inside the host, so it prints its own warnings. Through the
 //! host's diagnostics, `-Werror` would turn a full disk into a failed build.
 
+use super::driver::Occasion;
 use super::ir::{Analyses, Function, Manager, PassBuilder, simba_register};
 use super::report::PLEASE_REPORT;
 use super::{Pass, Report, keep_freed_memory, origin};
@@ -47,11 +48,7 @@ enum State {
 
 impl State {
     /// Returns whether the IR changed.
-    fn run(&mut self, analyses: Analyses, functions: &[Function], is_early: bool) -> bool {
-        // The pass saves most at the end of a pipeline, but by then LLVM has dropped some assumes.
-        let has_assume = |f: &Function| f.instructions().any(|value| value.assumed().is_some());
-        let functions: Vec<Function> =
-            functions.iter().copied().filter(|f| !is_early || has_assume(f)).collect();
+    fn run(&mut self, analyses: Analyses, functions: &[Function], occasion: Occasion) -> bool {
         let Some(&first) = functions.first() else { return false };
         if let State::New { parameters } = self {
             *self = match start(parameters) {
@@ -63,26 +60,32 @@ impl State {
             };
         }
         let State::Running { pass, warnings_shown } = self else { return false };
-        if !is_early {
+        if occasion != Occasion::Early {
             origin::stamp(first);
         }
-        let before: u64 = pass.report().rewrites;
-        pass.run_on(analyses, &functions, &mut |_, _| {});
-        let report: &Report = pass.report();
-        report.warnings[*warnings_shown..].iter().for_each(|text| warn(text));
+        pass.shows_misses = first.wants_remarks(false);
+        let had_note: bool = pass.report.note.is_some();
+        pass.run_on(analyses, functions, occasion, &mut |_, _| {});
+        let report: &mut Report = &mut pass.report;
+        report.note.iter().filter(|_| !had_note).for_each(|text| tell("note", text));
+        report.warnings[*warnings_shown..].iter().for_each(|text| tell("warning", text));
         *warnings_shown = report.warnings.len();
-        log::info!("\n{report}");
-        if let Some(reason) = report.why_nothing().filter(|_| !is_early) {
-            let text: String = format!("nothing was rewritten: {reason}");
-            analyses.remark(
-                first,
-                first.entry().terminator().source_place(),
-                false,
-                c"NothingRewritten",
-                &text,
-            );
+        if occasion != Occasion::Early {
+            log::info!("\n{report}");
+            if pass.shows_misses {
+                explain(analyses, functions, report);
+            }
         }
-        report.rewrites > before
+        std::mem::take(&mut report.is_changed)
+    }
+}
+
+fn explain(analyses: Analyses, functions: &[Function], report: &mut Report) {
+    report.look_for_stack_traffic(functions);
+    if let Some(reason) = report.why_nothing() {
+        let fields = [(c"String", "nothing was rewritten: ".to_owned()), (c"Reason", reason)];
+        let place = functions[0].entry().terminator().source_place();
+        analyses.remark(functions[0], place, false, c"NothingRewritten", &fields);
     }
 }
 
@@ -101,9 +104,9 @@ fn start(parameters: &str) -> Result<Pass, Box<dyn Error>> {
     Ok(Pass::new(&options))
 }
 
-fn warn(text: &str) {
+fn tell(level: &str, text: &str) {
     // A closed standard error is no reason to fail a build.
-    let _ = writeln!(std::io::stderr(), "simba: warning: {text}");
+    let _ = writeln!(std::io::stderr(), "simba: {level}: {text}");
 }
 
 /// # Safety
@@ -124,7 +127,7 @@ unsafe extern "C" fn simba_pass_run(
     manager: Manager,
     functions: *const Function,
     count: usize,
-    is_early: bool,
+    occasion: Occasion,
 ) -> bool {
     if count == 0 {
         return false;
@@ -133,9 +136,9 @@ unsafe extern "C" fn simba_pass_run(
     let (state, analyses, functions): (&mut State, Analyses, &[Function]) = unsafe {
         (&mut *state.cast(), Analyses::new(manager), slice::from_raw_parts(functions, count))
     };
-    catch_unwind(AssertUnwindSafe(|| state.run(analyses, functions, is_early))).unwrap_or_else(
+    catch_unwind(AssertUnwindSafe(|| state.run(analyses, functions, occasion))).unwrap_or_else(
         |_| {
-            warn(&format!("internal error, so the pass stops here; {PLEASE_REPORT}"));
+            tell("warning", &format!("internal error, so the pass stops here; {PLEASE_REPORT}"));
             *state = State::Stopped;
             true
         },

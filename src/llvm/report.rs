@@ -1,48 +1,108 @@
 //! What a run of the pass did and, if nothing, why.
 
-use super::Remark;
 use super::ir::{Function, Value};
-use crate::superopt::{Effort, GiveUp, Stats};
+use super::price::Saving;
+use super::remark::{Fate, Remark};
+use crate::superopt::{Effort, GiveUp, Options, Stats};
 use llvm_sys::LLVMOpcode::{LLVMAlloca, LLVMLoad, LLVMStore};
-use std::borrow::Cow;
+use serde::{Deserialize, Serialize};
 use std::fmt;
 
 pub(super) const PLEASE_REPORT: &str = "please report it, with the output under RUST_LOG=debug";
+
+/// What was found and not applied.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Misses {
+    pub no_gain: u32,
+    pub out_of_place: u32,
+    /// Functions that the back end could not compile by themselves.
+    pub unmeasured: u32,
+}
+
+impl Misses {
+    pub fn add(&mut self, other: Misses) {
+        self.no_gain = self.no_gain.saturating_add(other.no_gain);
+        self.out_of_place = self.out_of_place.saturating_add(other.out_of_place);
+        self.unmeasured = self.unmeasured.saturating_add(other.unmeasured);
+    }
+}
 
 /// The results of a [`Pass`](super::Pass) so far. It displays as a table.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
     pub rewrites: u64,
+    /// Of the IR.
     pub instructions_saved: i64,
     pub remarks: Vec<Remark>,
     /// Faults that did not stop the run, such as a damaged cache.
     pub warnings: Vec<String>,
-    pub(super) effort: Effort,
+    /// Why machine code did not decide, although the module names a target.
+    pub note: Option<String>,
+    pub(super) bytes_saved: i64,
+    pub(super) machine_instructions_saved: i64,
     pub(super) cuts: Stats,
+    pub(super) misses: Misses,
     pub(super) functions: u64,
     pub(super) optnone: u64,
     pub(super) sanitized: u64,
+    pub(super) exempt: u64,
     pub(super) cold: u64,
-    pub(super) no_gain_on_target: u64,
-    pub(super) out_of_place: u64,
-    pub(super) reached_limit: bool,
-    /// Those of the rewrites that `cuts` does not count yet.
-    pub(super) origins: Vec<Cow<'static, str>>,
-    instructions: u64,
-    /// Allocas, and the loads and stores that go straight to one.
-    stack_traffic: u64,
+    /// Functions that the cache answered whole.
+    pub(super) remembered: u64,
+    /// How often the back end compiled a function.
+    pub(super) compiled: u64,
+    pub(super) is_before_link: bool,
+    pub(super) is_changed: bool,
+    effort: Effort,
+    is_off: bool,
+    has_no_allowance: bool,
+    /// Whether a third of the instructions are allocas, and loads and stores that go straight to one.
+    is_unoptimized: bool,
 }
 
 impl Report {
-    pub(super) fn count(&mut self, function: Function) {
-        let is_slot = |value: Value| value.opcode() == Some(LLVMAlloca);
-        self.functions += 1;
-        for value in function.instructions() {
-            let is_access: bool = matches!(value.opcode(), Some(LLVMLoad | LLVMStore));
-            self.instructions += 1;
-            self.stack_traffic +=
-                u64::from(is_slot(value) || is_access && value.operands().any(is_slot));
+    pub(super) fn new(options: &Options) -> Report {
+        let has_no_allowance: bool = options.max_rewrites == Some(0);
+        Report {
+            effort: options.effort,
+            is_off: options.is_off,
+            has_no_allowance,
+            ..Report::default()
         }
+    }
+
+    /// Each text is kept once.
+    pub(super) fn warn(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    pub(super) fn add_remarks(&mut self, remarks: Vec<Remark>) {
+        for remark in &remarks {
+            if let Fate::Rewritten { saved, .. } = remark.fate {
+                self.rewrites += 1;
+                self.instructions_saved += saved;
+            }
+        }
+        self.remarks.extend(remarks);
+    }
+
+    pub(super) fn add_saving(&mut self, saving: Saving) {
+        self.bytes_saved += i64::from(saving.bytes);
+        self.machine_instructions_saved += i64::from(saving.instructions);
+    }
+
+    /// For [`Report::why_nothing`].
+    pub(super) fn look_for_stack_traffic(&mut self, functions: &[Function]) {
+        let is_slot = |value: Value| value.opcode() == Some(LLVMAlloca);
+        let is_traffic = |&value: &Value| {
+            let is_access: bool = matches!(value.opcode(), Some(LLVMLoad | LLVMStore));
+            is_slot(value) || is_access && value.operands().any(is_slot)
+        };
+        let all = || functions.iter().flat_map(|function| function.instructions());
+        self.is_unoptimized =
+            self.rewrites == 0 && 3 * all().filter(is_traffic).count() > all().count();
     }
 
     /// If nothing was rewritten, the reason and the next step.
@@ -53,7 +113,9 @@ impl Report {
         let harder: &str = if self.effort < Effort::Deep { "; try effort deep" } else { "" };
         Some(match () {
             () if self.rewrites > 0 => return None,
-            () if self.reached_limit => "max-rewrites is 0".to_owned(),
+            () if self.is_off => "the option off is set".to_owned(),
+            () if self.has_no_allowance => "max-rewrites is 0".to_owned(),
+            () if self.is_before_link => return None,
             () if self.functions == 0 => "the module defines no function".to_owned(),
             () if self.optnone == self.functions => {
                 "every function is optnone, as at -O0; compile with -O1 or higher".to_owned()
@@ -61,18 +123,24 @@ impl Report {
             () if self.optnone + self.sanitized == self.functions => {
                 "a rewrite could hide a sanitizer's report; build without -fsanitize".to_owned()
             }
-            () if self.optnone + self.sanitized + self.cold == self.functions => {
+            () if self.optnone + self.sanitized + self.exempt == self.functions => {
+                "every function is exempt, by skip or by its annotation".to_owned()
+            }
+            () if self.optnone + self.sanitized + self.exempt + self.cold == self.functions => {
                 "the profile shows no hot function; leave out hot-only".to_owned()
             }
-            () if self.stack_traffic * 3 > self.instructions => "the values go through loads and \
+            () if self.is_unoptimized => "the values go through loads and \
                 stores, as at -O0; compile with -O1 or higher, or run opt -passes=sroa first"
                 .to_owned(),
+            () if self.misses.unmeasured > 0 => {
+                "the back end cannot compile this code to measure it; try cost=ir".to_owned()
+            }
+            () if self.misses.no_gain > 0 => {
+                format!("what was found is no cheaper on this target, as the remarks show{harder}")
+            }
             () if self.cuts.tried == 0 => {
                 "there is no integer code of up to 128 bits, which is all that is rewritten"
                     .to_owned()
-            }
-            () if self.no_gain_on_target > 0 => {
-                format!("what was found is no cheaper on this target, as the remarks show{harder}")
             }
             () if open > 0 => {
                 format!("the budget ran out on {open} of {} cuts{harder}", self.cuts.tried)
@@ -87,17 +155,25 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Report { functions, optnone, sanitized, cold, .. } = self;
-        let skipped: String = format!("{optnone} optnone, {cold} not hot, {sanitized} sanitized");
-        writeln!(f, "{functions:>8} functions (skipped: {skipped})")?;
+        let Report { functions, optnone, sanitized, exempt, cold, remembered, misses, .. } = self;
+        let skipped: String =
+            format!("{optnone} optnone, {cold} not hot, {sanitized} sanitized, {exempt} exempt");
+        writeln!(f, "{functions:>8} functions (skipped: {skipped}; {remembered} remembered)")?;
         write!(f, "{}", self.cuts)?;
-        writeln!(f, "{:>8} rewrites no cheaper on the target", self.no_gain_on_target)?;
+        writeln!(
+            f,
+            "{:>8} functions compiled on trial ({} could not be)",
+            self.compiled, misses.unmeasured
+        )?;
+        writeln!(f, "{:>8} rewrites no cheaper on the target", misses.no_gain)?;
         writeln!(
             f,
             "{:>8} rewrites that need a value or a division out of place",
-            self.out_of_place
+            misses.out_of_place
         )?;
         writeln!(f, "{:>8} rewrites applied", self.rewrites)?;
-        writeln!(f, "{:>8} instructions saved", self.instructions_saved)
+        writeln!(f, "{:>8} instructions saved", self.instructions_saved)?;
+        writeln!(f, "{:>8} machine instructions saved", self.machine_instructions_saved)?;
+        writeln!(f, "{:>8} bytes of machine code saved", self.bytes_saved)
     }
 }

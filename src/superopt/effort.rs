@@ -1,7 +1,7 @@
 //! Each effort as a list of strategies, from the cheapest to the dearest, with their budgets.
 
 use super::check::Budget;
-use super::strategy::{Bypass, NormalForm, Plan, Regroup, Reshape, Shorten, Synthesis};
+use super::strategy::{Bypass, Fit, NormalForm, Plan, Regroup, Reshape, Shorten, Synthesis, Vary};
 use std::fmt;
 
 /// How hard to look.
@@ -23,6 +23,18 @@ impl Effort {
         plan
     }
 
+    /// Where machine code decides, a replacement of equal length may be better too.
+    pub(super) fn machine_plan(self) -> Plan {
+        let mut plan: Plan = self.plan();
+        if self == Effort::Default {
+            plan.checks.small_proof_work = 300_000;
+        }
+        if self > Effort::Fast {
+            plan.strategies.push(Box::new(Vary { work: 20_000 }));
+        }
+        plan
+    }
+
     fn searches(self) -> Plan {
         match self {
             Effort::Fast => Plan {
@@ -34,6 +46,7 @@ impl Effort {
                 strategies: vec![
                     Box::new(NormalForm { work: 20_000, search_work: 400_000 }),
                     Box::new(Bypass),
+                    Box::new(Fit),
                     Box::new(Synthesis { stages: 4, work: 100_000 }),
                     Box::new(Reshape { unknowns: 1, work: 6_250 }),
                 ],
@@ -44,6 +57,7 @@ impl Effort {
                 strategies: vec![
                     Box::new(NormalForm { work: 100_000, search_work: 4_000_000 }),
                     Box::new(Bypass),
+                    Box::new(Fit),
                     Box::new(Synthesis { stages: 9, work: 1_000_000 }),
                     Box::new(Reshape { unknowns: 2, work: 62_500 }),
                     Box::new(Regroup { rest: Effort::Default.searches() }),
@@ -57,6 +71,7 @@ impl Effort {
 
 const FAST_CHECKS: Budget = Budget {
     samples: 300,
+    prices: 3,
     proof_work: 50_000,
     small_proof_work: 200_000,
     nonlinear_work: 10_000,
@@ -67,6 +82,7 @@ const FAST_CHECKS: Budget = Budget {
 
 const DEFAULT_CHECKS: Budget = Budget {
     samples: 600,
+    prices: 6,
     proof_work: 120_000,
     small_proof_work: 1_000_000,
     nonlinear_work: 30_000,
@@ -77,6 +93,7 @@ const DEFAULT_CHECKS: Budget = Budget {
 
 const DEEP_CHECKS: Budget = Budget {
     samples: 1_000,
+    prices: 24,
     proof_work: 500_000,
     small_proof_work: 10_000_000,
     nonlinear_work: 600_000,

@@ -1,11 +1,13 @@
 //! A cut in, a proved cheaper expression out: `strategy` proposes, `check` decides, and `cache`
 //! remembers.
 
+mod assignment;
 pub mod cache;
 mod check;
 mod effort;
 mod options;
 mod outcome;
+mod price;
 mod samples;
 mod stats;
 mod strategy;
@@ -18,9 +20,10 @@ mod workers;
 
 pub use check::{LaneChecker, LaneClaim, Rewrite};
 pub use effort::Effort;
-pub use options::Options;
-pub use outcome::{GiveUp, Outcome};
-pub use samples::{Sample, Samples};
+pub use options::{Objective, Options};
+pub use outcome::{Answer, GiveUp, Outcome};
+pub use price::{Hazards, Price, Pricer, Pricing};
+pub use samples::Samples;
 pub use stats::Stats;
-pub use superoptimizer::Superoptimizer;
+pub use superoptimizer::{Superoptimizer, Terms};
 pub use workers::is_in_parallel_build;

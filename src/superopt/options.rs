@@ -10,24 +10,59 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-const NAMES: &str =
-    "effort=fast|default|deep, cost=speed|size, threads=N, max-rewrites=N, hot-only";
+const NAMES: &str = "effort=fast|default|deep, cost=speed|size|ir, threads=N, max-rewrites=N, \
+    hot-only, off, skip=PATTERN, without=KIND, rules=DIR, stats=FILE";
+
+/// The kinds of cut that can be left out.
+const KINDS: [&str; 4] = ["pointer", "choice", "vector", "loops"];
 
 /// More threads than any machine has cores would only exhaust the process.
 const MOST_THREADS: usize = 1024;
+
+/// What cheaper means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+pub enum Objective {
+    /// Less work for the target's processor.
+    Speed,
+    /// Fewer bytes of machine code.
+    Size,
+    /// The simplest IR, whatever the target.
+    Ir,
+}
+
+impl Objective {
+    /// None leaves it to each function.
+    pub fn goal(self) -> Option<Goal> {
+        match self {
+            Objective::Speed => Some(Goal::Speed),
+            Objective::Size => Some(Goal::Size),
+            Objective::Ir => None,
+        }
+    }
+}
 
 /// The settings of a run.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
     pub effort: Effort,
     /// Unset, it is size for `optsize` functions and speed for all others.
-    pub cost: Option<Goal>,
+    pub cost: Option<Objective>,
     /// Unset, it is one, and one more for each core that the build's jobserver can spare.
     pub threads: Option<NonZeroUsize>,
     /// Stop after this many rewrites, to find the one that changed a program.
     pub max_rewrites: Option<u64>,
     /// Skip the functions that profile data does not show to be hot.
     pub hot_only: bool,
+    /// Do nothing at all.
+    pub is_off: bool,
+    /// Shell patterns for the names of functions to leave alone.
+    pub skip: Vec<String>,
+    /// The kinds of cut to leave out.
+    pub without: Vec<&'static str>,
+    /// A folder of the user's rules.
+    pub rules: Option<PathBuf>,
+    /// The file that each run adds its totals to.
+    pub stats: Option<PathBuf>,
     /// The file of the persistent cache, if one is to be used.
     pub cache: Option<PathBuf>,
     /// The server behind that file, if there is one.
@@ -83,9 +118,10 @@ impl Options {
                 self.effort = clap::ValueEnum::from_str(value, false)
                     .map_err(|_| expected("fast, default or deep"))?;
             }
-            ("cost", "speed") => self.cost = Some(Goal::Speed),
-            ("cost", "size") => self.cost = Some(Goal::Size),
-            ("cost", _) => return Err(expected("speed or size")),
+            ("cost", _) => {
+                let cost = clap::ValueEnum::from_str(value, false);
+                self.cost = Some(cost.map_err(|_| expected("speed, size or ir"))?);
+            }
             ("threads", _) => {
                 let count = value.parse().ok().filter(|n: &NonZeroUsize| n.get() <= MOST_THREADS);
                 self.threads = Some(count.ok_or_else(|| expected("a number from 1 to 1024"))?);
@@ -95,7 +131,19 @@ impl Options {
             }
             ("hot-only", "" | "true") => self.hot_only = true,
             ("hot-only", "false") => self.hot_only = false,
-            ("hot-only", _) => return Err(expected("true, false or no value")),
+            ("off", "" | "true") => self.is_off = true,
+            ("off", "false") => self.is_off = false,
+            ("hot-only" | "off", _) => return Err(expected("true, false or no value")),
+            ("skip", "") => return Err(expected("a pattern for the names of functions")),
+            ("skip", _) => self.skip.push(value.to_owned()),
+            ("without", _) => {
+                let kind = KINDS.into_iter().find(|&kind| kind == value);
+                self.without
+                    .push(kind.ok_or_else(|| expected("pointer, choice, vector or loops"))?);
+            }
+            ("rules" | "stats", "") => return Err(expected("a path")),
+            ("rules", _) => self.rules = Some(value.into()),
+            ("stats", _) => self.stats = Some(value.into()),
             _ => return Err(OptionsError::UnknownName(name.to_owned())),
         }
         Ok(())

@@ -42,4 +42,16 @@ pub struct Answer<R = Rewrite> {
     pub outcome: Outcome<R>,
     /// Whether the prover refuted a candidate on the way.
     pub refuted: bool,
+    /// What the rewrite saves on the target, in the units of a price.
+    #[serde(default)]
+    pub gain: u32,
+    /// A shorter form that fits every sample and is no cheaper on the target: to report.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dearer: Option<Candidate>,
+}
+
+impl<R> Answer<R> {
+    pub const fn plain(outcome: Outcome<R>) -> Answer<R> {
+        Answer { outcome, refuted: false, gain: 0, dearer: None }
+    }
 }

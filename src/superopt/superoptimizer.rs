@@ -1,17 +1,18 @@
 //! Many cuts at once: each distinct one is solved once, or found in the cache.
 
-use super::Options;
+use super::assignment::{Assignment, Solved};
 use super::cache::{Cache, Key, Reach};
-use super::check::Checker;
+use super::check::{Checker, Rewrite};
 use super::outcome::{Answer, GiveUp, Outcome};
-use super::stats::{Effects, Stats};
+use super::price::Pricing;
+use super::stats::Stats;
 use super::strategy::Plan;
 use super::workers::{Pending, Workers};
+use super::{Effort, Options};
 use crate::cut::{Candidate, Canonical, Cut};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Borrow;
 use std::num::NonZeroUsize;
-use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -19,17 +20,17 @@ use std::time::{Duration, Instant};
 const MOST_REMEMBERED: usize = 200_000;
 
 /// Cuts are looked up in the cache this many at a time: one read serves many, and the other threads
-/// soon have work.
+/// soon have work. A server gets all at once, in one round trip.
 const LOOKUP: usize = 64;
 
 /// New answers go to the cache this often, so that an interrupted run loses little.
 const STORING_INTERVAL: Duration = Duration::from_secs(1);
 
-/// Solves cuts. An outcome depends only on its cut and the effort.
+/// Solves cuts. An answer depends only on its cut and its terms.
 pub struct Superoptimizer {
-    plan: Arc<Plan>,
-    /// What all keys of this plan start from.
-    seed: Key,
+    options: Options,
+    /// By effort, and by whether machine code decides: each with what its keys start from.
+    plans: FxHashMap<(Effort, bool), (Key, Arc<Plan>)>,
     workers: Workers,
     cache: Cache,
     answers: FxHashMap<Key, Answer>,
@@ -37,22 +38,20 @@ pub struct Superoptimizer {
     warnings: Vec<String>,
 }
 
-/// An answer, and how it came about.
-struct Solved {
-    answer: Answer,
-    /// None for an answer from the cache.
-    effects: Option<Effects>,
-    was_stored: bool,
+/// How one cut is to be solved.
+#[derive(Clone)]
+pub struct Terms {
+    pub effort: Effort,
+    pub pricing: Pricing,
 }
 
 type Started = (Key, Arc<Pending<Solved>>);
 
 impl Superoptimizer {
     pub fn new(options: &Options) -> Superoptimizer {
-        let plan: Plan = options.effort.plan();
         Superoptimizer {
-            seed: Key::of_plan(&plan),
-            plan: Arc::new(plan),
+            options: options.clone(),
+            plans: FxHashMap::default(),
             workers: Workers::new(options.threads.map(NonZeroUsize::get)),
             cache: Cache::new(options.cache.clone(), options.shared_cache.clone()),
             answers: FxHashMap::default(),
@@ -61,42 +60,74 @@ impl Superoptimizer {
         }
     }
 
-    /// Each cut with its outcome, in order. The search begins while later cuts are still being made.
+    /// Each cut with its outcome by IR weights, in order.
     pub fn solve<C: Borrow<Cut>>(
         &mut self,
         cuts: impl IntoIterator<Item = C>,
     ) -> Vec<(C, Outcome)> {
+        let terms: Terms = Terms { effort: self.options.effort, pricing: Pricing::Weights };
+        let answers = self.answer(cuts.into_iter().map(|cut| (cut, terms.clone()))).into_iter();
+        answers.map(|(cut, answer)| (cut, answer.outcome)).collect()
+    }
+
+    /// Each cut with its answer, in order. The search begins while later cuts are still being made.
+    pub fn answer<C: Borrow<Cut>>(
+        &mut self,
+        cuts: impl IntoIterator<Item = (C, Terms)>,
+    ) -> Vec<(C, Answer)> {
         if self.answers.len() > MOST_REMEMBERED {
             self.answers.clear();
         }
-        let seed: Key = self.seed;
-        let cuts = cuts.into_iter().map(|cut| {
-            let form: Canonical = Canonical::of(cut.borrow());
-            (seed.with(&form.cut), form, cut)
-        });
-        let mut cuts = cuts.peekable();
+        let lookup: usize = if self.options.shared_cache.is_some() { usize::MAX } else { LOOKUP };
+        let mut cuts = cuts.into_iter().peekable();
         let mut asked: Vec<(Key, Canonical, C)> = Vec::new();
         let (mut seen, mut started): (FxHashSet<Key>, Vec<Started>) = Default::default();
         while cuts.peek().is_some() {
-            let first: usize = asked.len();
-            asked.extend(cuts.by_ref().take(LOOKUP));
-            let (keys, new): (Vec<Key>, Vec<Cut>) = asked[first..]
-                .iter()
-                .filter(|(key, ..)| !self.answers.contains_key(key) && seen.insert(*key))
-                .map(|(key, form, _)| (*key, form.cut.clone()))
-                .unzip();
-            for ((&key, cut), stored) in keys.iter().zip(new).zip(self.cache.load_local(&keys)) {
-                let plan: Arc<Plan> = self.plan.clone();
-                started
-                    .push((key, self.workers.start(move || solved(&plan, &cut, stored.as_ref()))));
+            let (mut keys, mut new): (Vec<Key>, Vec<Assignment>) = Default::default();
+            for (cut, Terms { effort, pricing }) in cuts.by_ref().take(lookup) {
+                let form: Canonical = Canonical::of(cut.borrow());
+                let (seed, plan): (Key, Arc<Plan>) = self.plan(effort, pricing.is_for_machine());
+                let key: Key = seed.with(&form.cut).and(pricing.pricer().map(|it| it.identity()));
+                if !self.answers.contains_key(&key) && seen.insert(key) {
+                    keys.push(key);
+                    new.push(Assignment { cut: form.cut.clone(), plan, pricing });
+                }
+                asked.push((key, form, cut));
+            }
+            for ((&key, assignment), stored) in keys.iter().zip(new).zip(self.cache.load(&keys)) {
+                started.push((key, self.workers.start(move || assignment.solve(stored.as_ref()))));
             }
         }
         self.finish(started);
-        let outcomes = asked.into_iter().map(|(key, form, cut)| {
-            let outcome: Outcome = self.outcome(key, &form, cut.borrow());
-            (cut, outcome)
+        let answers = asked.into_iter().map(|(key, form, cut)| {
+            let answer: Answer = self.restored(key, &form, cut.borrow());
+            (cut, answer)
         });
-        outcomes.collect()
+        answers.collect()
+    }
+
+    fn plan(&mut self, effort: Effort, is_for_machine: bool) -> (Key, Arc<Plan>) {
+        let make = || {
+            let plan: Plan = if is_for_machine { effort.machine_plan() } else { effort.plan() };
+            (Key::of_plan(&plan), Arc::new(plan))
+        };
+        self.plans.entry((effort, is_for_machine)).or_insert_with(make).clone()
+    }
+
+    /// A hash of how cuts are solved, for the keys of what is made from their answers.
+    pub(crate) fn identity(&mut self) -> Key {
+        let effort: Effort = self.options.effort;
+        let others = [(effort, true), (Effort::Fast, true)].map(|(it, is)| self.plan(it, is).0);
+        self.plan(effort, false).0.and(others)
+    }
+
+    pub(crate) fn cache(&mut self) -> &mut Cache {
+        &mut self.cache
+    }
+
+    /// A rewrite of `cut` that was proved before it entered the local cache.
+    pub fn recall(&mut self, cut: &Cut, candidate: Candidate) -> Option<Rewrite> {
+        Checker::new(cut, &self.plan(self.options.effort, false).1.checks).recall(candidate)
     }
 
     /// The tally of all calls so far.
@@ -119,34 +150,42 @@ impl Superoptimizer {
                 pending.finish();
             }
             let done: Vec<Started> = started.extract_if(.., |(_, it)| it.is_finished()).collect();
-            let all = done.iter().map(|(key, pending)| (*key, pending.finish()));
-            let news = all.filter(|&(key, solved)| self.remember(key, solved));
-            let news: Vec<(Key, &Answer)> = news.map(|(key, it)| (key, &it.answer)).collect();
-            self.cache.store(&news, Reach::Everywhere);
+            let (mut own, mut others): (Vec<(Key, &Answer)>, Vec<_>) = Default::default();
+            for (key, pending) in &done {
+                let solved: &Solved = pending.finish();
+                match self.remember(*key, solved) {
+                    Some(Reach::Everywhere) => own.push((*key, &solved.answer)),
+                    Some(Reach::Local) => others.push((*key, &solved.answer)),
+                    None => {}
+                }
+            }
+            self.cache.store(&own, Reach::Everywhere);
+            self.cache.store(&others, Reach::Local);
         }
     }
 
-    /// Returns whether the cache should learn of it.
-    fn remember(&mut self, key: Key, solved: &Solved) -> bool {
+    /// Returns which caches should learn of it.
+    fn remember(&mut self, key: Key, solved: &Solved) -> Option<Reach> {
         self.answers.insert(key, solved.answer.clone());
         let Some(effects) = &solved.effects else {
             self.stats.cached += 1;
-            return false;
+            return (!solved.was_local).then_some(Reach::Local);
         };
         self.stats.searched += 1;
         for &(name, effect) in effects {
             *self.stats.strategies.entry(name.into()).or_default() += effect;
         }
-        if solved.was_stored {
+        if solved.was_local {
             self.cache.report_damaged_entry();
         }
-        solved.answer.outcome != Outcome::GaveUp(GiveUp::Panic)
+        (solved.answer.outcome != Outcome::GaveUp(GiveUp::Panic)).then_some(Reach::Everywhere)
     }
 
-    fn outcome(&mut self, key: Key, form: &Canonical, cut: &Cut) -> Outcome {
+    /// The answer under `key`, as one for the original `cut`.
+    fn restored(&mut self, key: Key, form: &Canonical, cut: &Cut) -> Answer {
         let answer: &Answer = &self.answers[&key];
         self.stats.count(answer);
-        match &answer.outcome {
+        let outcome: Outcome = match &answer.outcome {
             Outcome::Rewritten(rewrite) => Outcome::Rewritten(rewrite.restored(form, cut)),
             Outcome::Unproved(candidate) => Outcome::Unproved(form.restore(cut, candidate)),
             Outcome::GaveUp(GiveUp::Panic) if self.stats.gave_up[&GiveUp::Panic] == 1 => {
@@ -155,32 +194,8 @@ impl Superoptimizer {
                 Outcome::GaveUp(GiveUp::Panic)
             }
             failure => failure.clone(),
-        }
+        };
+        let dearer: Option<Candidate> = answer.dearer.as_ref().map(|it| form.restore(cut, it));
+        Answer { outcome, dearer, ..*answer }
     }
-}
-
-fn solved(plan: &Plan, cut: &Cut, stored: Option<&Answer<Candidate>>) -> Solved {
-    let solve = || match stored.and_then(|stored| recall(plan, cut, stored.clone())) {
-        Some(answer) => (answer, None),
-        None => {
-            let (answer, effects): (Answer, Effects) = plan.solve(cut);
-            (answer, Some(effects))
-        }
-    };
-    let failure: Answer = Answer { outcome: Outcome::GaveUp(GiveUp::Panic), refuted: false };
-    let (answer, effects) =
-        panic::catch_unwind(AssertUnwindSafe(solve)).unwrap_or((failure, Some(Vec::new())));
-    Solved { answer, effects, was_stored: stored.is_some() }
-}
-
-/// The `stored` answer, unless it cannot be one for `cut`.
-fn recall(plan: &Plan, cut: &Cut, stored: Answer<Candidate>) -> Option<Answer> {
-    let checker = || Checker::new(cut, &plan.checks);
-    let outcome: Outcome = match stored.outcome {
-        Outcome::Rewritten(candidate) => Outcome::Rewritten(checker().recall(candidate)?),
-        Outcome::Unproved(it) => checker().is_plausible(&it).then_some(Outcome::Unproved(it))?,
-        Outcome::NothingCheaper => Outcome::NothingCheaper,
-        Outcome::GaveUp(why) => Outcome::GaveUp(why),
-    };
-    Some(Answer { outcome, refuted: stored.refuted })
 }

@@ -8,9 +8,9 @@ mod plugin;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 use common::progress::{self, tell};
-use simba_opt::__private::llvm::{self, Module, Pass, Report};
-use simba_opt::__private::mine;
-use simba_opt::__private::superopt::{Effort, Options, cache, is_in_parallel_build};
+use simba_opt::__private::llvm::{self, BuildSummary, Module, Pass, Report};
+use simba_opt::__private::superopt::{Effort, Objective, Options, cache, is_in_parallel_build};
+use simba_opt::__private::{mine, text};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::thread::available_parallelism;
@@ -40,6 +40,12 @@ struct Arguments {
     /// How hard to look [default: default]
     #[arg(long)]
     effort: Option<Effort>,
+    /// What cheaper means [default: size in optsize functions, else speed; ir without a target]
+    #[arg(long)]
+    cost: Option<Objective>,
+    /// Also try the rules in this folder: a mined one, or any with @src/@tgt files
+    #[arg(long, value_name = "DIR")]
+    rules: Option<PathBuf>,
     /// How many threads search [default: one for each core, or what make -j can spare]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -52,8 +58,11 @@ struct Arguments {
     /// Prove or refute that @tgt may stand for @src, @tgt2 for @src2, and so on
     #[arg(long, exclusive = true, value_name = "PAIR")]
     verify: Option<PathBuf>,
+    /// Print the totals of the builds that ran with the option stats=FILE
+    #[arg(long, exclusive = true, value_name = "FILE")]
+    summary: Option<PathBuf>,
     /// Print the path of the plugin for opt, clang and rustc
-    #[arg(long, conflicts_with_all = ["input", "output", "effort", "threads", "stats", "remarks"])]
+    #[arg(long, conflicts_with_all = ["input", "output", "effort", "cost", "rules", "threads", "stats", "remarks"])]
     print_plugin_path: bool,
     /// With --print-plugin-path: a plugin that carries these options, where build caches see them
     #[arg(long, conflicts_with = "input", value_name = "LIST", value_parser = plugin::options)]
@@ -91,6 +100,8 @@ fn main() -> ExitCode {
 fn options(arguments: &Arguments) -> Result<Options, String> {
     let mut options: Options = Options::from_env().map_err(|error| error.to_string())?;
     options.effort = arguments.effort.unwrap_or(options.effort);
+    options.cost = arguments.cost.or(options.cost);
+    options.rules = arguments.rules.clone().or(options.rules);
     let chosen = arguments.threads.and_then(|count| usize::from(count).try_into().ok());
     let all_cores = available_parallelism().ok().filter(|_| !is_in_parallel_build());
     options.threads = chosen.or(options.threads).or(all_cores);
@@ -104,8 +115,17 @@ fn run(arguments: &Arguments, options: &Options) -> Result<(), String> {
             let path: PathBuf = plugin::path(arguments.options.as_deref())?;
             output::print(&[path.as_os_str().as_encoded_bytes(), b"\n"].concat())
         }
-        None => tend_cache(arguments, options),
+        None => arguments.summary.as_deref().map_or_else(|| tend_cache(arguments, options), sum_up),
     }
+}
+
+fn sum_up(path: &Path) -> Result<(), String> {
+    let name: String = path.display().to_string();
+    let bytes: Vec<u8> = text::read_bytes(path, u64::from(u32::MAX))
+        .map_err(|error| format!("{name}: error: {error}"))?;
+    let summary: BuildSummary = BuildSummary::parse(&text::decode(&bytes), &name)?;
+    summary.warnings.iter().for_each(|text| warn(&format!("{text}; the line is left out")));
+    output::print(summary.to_string().as_bytes())
 }
 
 fn tend_cache(arguments: &Arguments, options: &Options) -> Result<(), String> {
@@ -142,7 +162,9 @@ fn optimize(input: &Path, arguments: &Arguments, options: &Options) -> Result<()
     // The pass catches its panics, and reports them as one warning.
     std::panic::set_hook(Box::new(|panic| log::debug!("{panic}")));
     llvm::keep_freed_memory();
+    llvm::survive_fatal_errors();
     let mut pass: Pass = Pass::new(options);
+    pass.shows_misses = arguments.remarks;
     pass.run(&mut module, |cuts, rewrites| {
         progress::show(format_args!("{cuts} cuts tried, {rewrites} rewrites"))
     });
@@ -155,6 +177,7 @@ fn optimize(input: &Path, arguments: &Arguments, options: &Options) -> Result<()
 
 fn summarize(report: &Report, arguments: &Arguments) {
     report.warnings.iter().for_each(|text| warn(text));
+    report.note.iter().for_each(|text| tell(&format!("simba-opt: note: {text}\n")));
     if arguments.remarks {
         report.remarks.iter().for_each(|remark| tell(&format!("{remark}\n")));
     }

@@ -2,7 +2,9 @@
 
 use super::*;
 use crate::bv::Op;
-use crate::cut::Role;
+use crate::cut::{Cut, Role};
+use crate::superopt::{Answer, Effort, Outcome, Rewrite};
+use rounds::Ticket;
 
 const TWICE: &str = "
     define i8 @first(i8 %x) {
@@ -22,15 +24,23 @@ const TWICE: &str = "
 
 fn drive(source: &str, mut answer: impl FnMut(&Cut) -> Outcome) -> (String, Report) {
     let module = Module::parse(source.as_bytes(), "test").unwrap();
-    let (options, mut report) = (Options::default(), Report::default());
-    let mut solve = |cuts: Cuts, _| cuts.map(|cut| (cut.clone(), answer(&cut))).collect();
+    let lenses = lenses_without(Effort::Default, &["pointer", "choice", "vector", "loops"]);
+    let mut pass = Pass::new(&Options::default());
+    let mut solve = |tickets: Tickets, _| {
+        let solve = |(ticket, _): (Ticket, _)| (Answer::plain(answer(&ticket.0)), ticket);
+        tickets.map(solve).map(|(answer, ticket)| (ticket, answer)).collect()
+    };
     module.with_analyses(|analyses| {
-        let (options, report) = (&options, &mut report);
-        Driver { options, analyses, report, has_warned: false }
-            .run(&module.functions(), &mut solve);
+        let editor = Editor { lenses: &lenses, goal: Goal::Speed, is_priced: false };
+        let job = |function| Job::new(analyses, function, editor);
+        let mut jobs: Vec<_> = module.functions().into_iter().map(job).collect();
+        jobs.iter_mut().for_each(|job| job.shows_misses = true);
+        let (effort, sweeps) = (Effort::Default, vec![0..1, 1..2]);
+        Rounds { effort, sweeps, rewrites: 0, limit: u64::MAX, solve: &mut solve }.run(&mut jobs);
+        pass.tally(jobs);
     });
     assert_eq!(module.fault(), None);
-    (String::from_utf8(module.to_text()).unwrap(), report)
+    (String::from_utf8(module.to_text()).unwrap(), pass.report)
 }
 
 fn unchanged(source: &str) -> String {
@@ -74,7 +84,7 @@ fn a_replacement_that_is_dearer_on_the_target_leaves_no_trace() {
     let dear = [Op::CtPop, Op::UDiv, Op::UDiv];
     let (text, report) = drive(TWICE, |cut| Outcome::Rewritten(leaf_under(cut, &dear)));
     assert_eq!(text, unchanged(TWICE));
-    assert_eq!((report.rewrites, report.no_gain_on_target), (0, 5));
+    assert_eq!((report.rewrites, report.misses.no_gain), (0, 5));
 }
 
 #[test]
@@ -95,7 +105,7 @@ fn a_guarded_arm_gets_no_new_division() {
         false => Outcome::Rewritten(leaf_under(cut, &[Op::UDiv])),
     });
     assert_eq!(text, unchanged(source));
-    assert_eq!(report.out_of_place, 3);
+    assert_eq!(report.misses.out_of_place, 3);
 }
 
 /// The number of dying nodes in each cut of a chain of `length` instructions, in order.

@@ -2,13 +2,14 @@
 
 use super::shim::{self, Manager};
 use super::{Block, Function, Value, c_string};
-use crate::expr::Goal;
 use llvm_sys::debuginfo::LLVMInstructionGetDebugLoc;
 use llvm_sys::prelude::LLVMMetadataRef;
-use std::ffi::CStr;
+use llvm_sys::target_machine::LLVMTargetMachineRef;
+use std::ffi::{CStr, CString, c_char, c_void};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 #[derive(Clone, Copy)]
-pub struct Analyses(Manager);
+pub struct Analyses(pub(super) Manager);
 
 // SAFETY: every block below passes LLVM a live manager, and live handles of a checked kind.
 impl Analyses {
@@ -38,10 +39,9 @@ impl Analyses {
         unsafe { shim::simba_runs_as_often(self.0, instruction.block().0, other.block().0) }
     }
 
-    /// What `instruction` costs on the target, if the target can run it.
-    pub fn cost(self, instruction: Value, goal: Goal) -> Option<u64> {
-        let for_size: bool = goal == Goal::Size;
-        unsafe { shim::simba_cost(self.0, instruction.instruction(), for_size) }.try_into().ok()
+    /// How often `block` runs for each call of its function: by a profile, or else LLVM's guess.
+    pub fn frequency(self, block: Block) -> f64 {
+        unsafe { shim::simba_frequency(self.0, block.0) }
     }
 
     pub fn profile_count(self, block: Block) -> Option<u64> {
@@ -54,24 +54,65 @@ impl Analyses {
         unsafe { shim::simba_is_hot(self.0, function.0) }
     }
 
+    /// Drops what is known of `function`, so that answers depend on its present form alone.
+    pub fn forget(self, function: Function) {
+        unsafe { shim::simba_forget(self.0, function.0) }
+    }
+
     /// Runs some of LLVM's passes. This may erase any block and instruction of `function`.
     pub fn run_passes(self, function: Function, pipeline: &'static CStr) {
         unsafe { shim::simba_run_passes(self.0, function.0, pipeline.as_ptr()) }
     }
 
+    /// The text of a remark is that of its `fields` in a row. Records also have their names.
     pub fn remark(
         self,
         function: Function,
         at: SourcePlace,
         applied: bool,
         name: &'static CStr,
-        text: &str,
+        fields: &[(&'static CStr, String)],
     ) {
-        let text = c_string(text);
+        let texts: Vec<CString> = fields.iter().map(|(_, text)| c_string(text)).collect();
+        let raw: Vec<[*const c_char; 2]> = fields
+            .iter()
+            .zip(&texts)
+            .map(|((key, _), text)| [key.as_ptr(), text.as_ptr()])
+            .collect();
         unsafe {
-            shim::simba_remark(self.0, function.0, at.0, applied, name.as_ptr(), text.as_ptr())
+            shim::simba_remark(
+                self.0,
+                function.0,
+                at.0,
+                applied,
+                name.as_ptr(),
+                raw.as_ptr(),
+                raw.len(),
+            )
         }
     }
+}
+
+/// Runs `work` with fresh analyses for `target`, which may be null.
+///
+/// # Safety
+/// `target` is null or live.
+pub(super) unsafe fn with_analyses<T>(
+    target: LLVMTargetMachineRef,
+    work: impl FnOnce(Analyses) -> T,
+) -> T {
+    extern "C" fn call(manager: Manager, data: *mut c_void) {
+        // SAFETY: `data` is `run` below, and the manager lives until this returns.
+        unsafe { (*data.cast::<&mut dyn FnMut(Analyses)>())(Analyses::new(manager)) }
+    }
+    let (mut work, mut result) = (Some(work), None);
+    // A panic must not unwind through C++.
+    let mut run: &mut dyn FnMut(Analyses) = &mut |analyses| {
+        result = work.take().map(|work| catch_unwind(AssertUnwindSafe(|| work(analyses))));
+    };
+    // SAFETY: the caller's promise.
+    unsafe { shim::simba_with_analyses(target, call, (&raw mut run).cast()) };
+    result.expect("the shim calls back").unwrap_or_else(|panic| resume_unwind(panic))
 }
 
 /// An instruction's debug location, or null. It outlives the instruction.

@@ -1,20 +1,19 @@
 //! A module's machine code as text, to show to people.
 
-use super::module::take_message;
-use super::{IrError, Module, c_string, shim, text_at};
+use super::module::{initialize_targets, take_message};
+use super::{IrError, Module, c_string, text_at};
 use llvm_sys::core::*;
 use llvm_sys::prelude::LLVMMemoryBufferRef;
 use llvm_sys::target::{LLVMDisposeTargetData, LLVMSetModuleDataLayout};
 use llvm_sys::target_machine::*;
 use std::ffi::c_char;
 use std::ptr::null_mut;
-use std::sync::Once;
 
 impl Module {
     /// The assembly at `-O2` for the baseline processor of `triple` with these `features`. The
     /// back end changes the IR as it goes, so the module is used up.
     pub fn into_assembly(self, triple: &str, features: &str) -> Result<String, IrError> {
-        static INITIALIZED: Once = Once::new();
+        initialize_targets();
         let (triple, features) = (c_string(triple), c_string(features));
         let (mut target, mut buffer): (LLVMTargetRef, LLVMMemoryBufferRef) =
             (null_mut(), null_mut());
@@ -22,7 +21,6 @@ impl Module {
         // SAFETY: the module is live, each result is used only after success, and freed once.
         unsafe {
             let failure = |text| IrError(String::from_utf8_lossy(&take_message(text)).into_owned());
-            INITIALIZED.call_once(|| shim::simba_initialize_targets());
             if LLVMGetTargetFromTriple(triple.as_ptr(), &mut target, &mut message) != 0 {
                 return Err(failure(message));
             }

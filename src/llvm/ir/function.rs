@@ -1,9 +1,11 @@
 //! Functions and their blocks.
 
 use super::{Value, c_string, shim};
+use crate::expr::Goal;
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMValueRef};
 use llvm_sys::{LLVMAttributeFunctionIndex, LLVMOpcode};
+use std::ffi::c_void;
 use std::iter::successors;
 
 /// A function with a body.
@@ -29,12 +31,51 @@ impl Function {
         successors(Some(self.entry()), next).flat_map(Block::instructions)
     }
 
+    pub fn parameter(self, index: usize) -> Value {
+        assert!(index < unsafe { LLVMCountParams(self.0) } as usize, "it has this parameter");
+        Value(unsafe { LLVMGetParam(self.0, index as u32) })
+    }
+
+    /// Whether its name, mangled or not, fits a shell `pattern`.
+    pub fn is_named_like(self, pattern: &str) -> bool {
+        unsafe { shim::simba_matches(self.0, c_string(pattern).as_ptr()) }
+    }
+
+    /// The functions of its module that have `__attribute__((annotate(text)))`.
+    pub fn all_annotated(self, text: &str) -> Vec<Function> {
+        extern "C" fn take(all: *mut c_void, global: LLVMValueRef) {
+            // `all` is the vector below. The handle is only compared.
+            unsafe { (*all.cast::<Vec<Function>>()).push(Function(global)) }
+        }
+        let mut all: Vec<Function> = Vec::new();
+        let text = c_string(text);
+        unsafe { shim::simba_each_annotated(self.0, text.as_ptr(), take, (&raw mut all).cast()) };
+        all
+    }
+
+    /// Whether the host shows or records remarks on what was `applied`, or else missed.
+    pub fn wants_remarks(self, applied: bool) -> bool {
+        unsafe { shim::simba_wants_remarks(self.0, applied) }
+    }
+
     pub fn has_attribute(self, name: &str) -> bool {
         unsafe {
             let kind: u32 = LLVMGetEnumAttributeKindForName(name.as_ptr().cast(), name.len());
             kind != 0
                 && !LLVMGetEnumAttributeAtIndex(self.0, LLVMAttributeFunctionIndex, kind).is_null()
         }
+    }
+
+    pub fn has_text_attribute(self, name: &str) -> bool {
+        let (start, length) = (name.as_ptr().cast(), name.len() as u32);
+        !unsafe { LLVMGetStringAttributeAtIndex(self.0, LLVMAttributeFunctionIndex, start, length) }
+            .is_null()
+    }
+
+    /// What its attributes ask for.
+    pub fn goal(self) -> Goal {
+        let is_small: bool = self.has_attribute("optsize") || self.has_attribute("minsize");
+        if is_small { Goal::Size } else { Goal::Speed }
     }
 
     /// Whether a sanitizer will check this function's loads, or follow its uninitialized bits.

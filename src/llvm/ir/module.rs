@@ -1,6 +1,6 @@
 //! A module as a whole: one that this program has read, or that a user of the library lends it.
 
-use super::shim::{self, Manager};
+use super::analyses::with_analyses;
 use super::{Analyses, Function, c_string};
 use crate::inkwell;
 use inkwell::targets::{
@@ -12,10 +12,9 @@ use llvm_sys::error::{LLVMDisposeErrorMessage, LLVMGetErrorMessage};
 use llvm_sys::prelude::{LLVMContextRef, LLVMModuleRef};
 use llvm_sys::target_machine::LLVMTargetMachineRef;
 use llvm_sys::transforms::pass_builder::LLVMRunPasses;
-use std::ffi::{CStr, c_char, c_void};
+use std::ffi::{CStr, c_char};
 use std::mem::ManuallyDrop;
 use std::ops::Deref;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::ptr::null_mut;
 use std::sync::Once;
 
@@ -52,13 +51,18 @@ pub struct Module {
     pub(super) warning: Option<String>,
 }
 
+/// Not for the plugin: its host has done so, and may have other targets.
+pub(super) fn initialize_targets() {
+    static INITIALIZED: Once = Once::new();
+    INITIALIZED.call_once(|| Target::initialize_all(&InitializationConfig::default()));
+}
+
 /// The machine that a module is for, unless it names none, or one that this LLVM lacks.
 struct Machine(Option<TargetMachine>);
 
 impl Machine {
     fn of(module: &Module) -> Machine {
-        static INITIALIZED: Once = Once::new();
-        INITIALIZED.call_once(|| Target::initialize_all(&InitializationConfig::default()));
+        initialize_targets();
         let triple: TargetTriple = module.view().get_triple();
         // Each function names its own processor and features.
         let create = |target: Target| {
@@ -132,18 +136,8 @@ impl Module {
 
     /// Runs `work` with the analyses of the module's target.
     pub(in crate::llvm) fn with_analyses<T>(&self, work: impl FnOnce(Analyses) -> T) -> T {
-        extern "C" fn call(manager: Manager, data: *mut c_void) {
-            // `data` is `run` below, and the manager lives until this returns.
-            unsafe { (*data.cast::<&mut dyn FnMut(Analyses)>())(Analyses::new(manager)) }
-        }
-        let (mut work, mut result) = (Some(work), None);
-        // A panic must not unwind through C++.
-        let mut run: &mut dyn FnMut(Analyses) = &mut |analyses| {
-            result = work.take().map(|work| catch_unwind(AssertUnwindSafe(|| work(analyses))));
-        };
         let machine: Machine = Machine::of(self);
-        unsafe { shim::simba_with_analyses(machine.raw(), call, (&raw mut run).cast()) };
-        result.expect("the shim calls back").unwrap_or_else(|panic| resume_unwind(panic))
+        unsafe { with_analyses(machine.raw(), work) }
     }
 }
 

@@ -44,7 +44,7 @@ pub struct RawKnowledge {
 unsafe extern "C" {
     /// Adds the pass to the names that `-passes` knows, and to the default pipelines.
     pub fn simba_register(builder: PassBuilder);
-    pub fn simba_initialize_targets();
+    pub fn simba_forget(manager: Manager, function: Value);
     /// Calls `work` with `data` and fresh analyses for `target`, which may be null.
     pub fn simba_with_analyses(
         target: LLVMTargetMachineRef,
@@ -82,8 +82,21 @@ unsafe extern "C" {
     pub fn simba_block_dominates(manager: Manager, first: Block, second: Block) -> bool;
     /// Whether `block` is inside every loop that `other` is in.
     pub fn simba_runs_as_often(manager: Manager, block: Block, other: Block) -> bool;
-    /// The target's cost, or -1 if it cannot run the instruction.
-    pub fn simba_cost(manager: Manager, instruction: Value, for_size: bool) -> i64;
+    /// LLVM's cost for no particular target, or -1 if it has none.
+    pub fn simba_cost(instruction: Value, for_size: bool) -> i64;
+    pub fn simba_frequency(manager: Manager, block: Block) -> f64;
+    /// The bytes of the element that a `getelementptr` yields the address of.
+    pub fn simba_indexed_size(address: Value) -> u64;
+    /// Whether the function's name, mangled or not, fits a shell pattern.
+    pub fn simba_matches(function: Value, pattern: *const c_char) -> bool;
+    /// Calls `take` with `data` and each global of the module of `any` that has this annotation.
+    pub fn simba_each_annotated(
+        any: Value,
+        text: *const c_char,
+        take: extern "C" fn(*mut c_void, Value),
+        data: *mut c_void,
+    );
+    pub fn simba_wants_remarks(function: Value, applied: bool) -> bool;
     pub fn simba_profile_count(manager: Manager, block: Block, out: &mut u64) -> bool;
     /// True also where the module has no profile.
     pub fn simba_is_hot(manager: Manager, function: Value) -> bool;
@@ -95,7 +108,8 @@ unsafe extern "C" {
         at: llvm_sys::prelude::LLVMMetadataRef,
         applied: bool,
         name: *const c_char,
-        text: *const c_char,
+        fields: *const [*const c_char; 2],
+        count: usize,
     );
     /// Reports an error through the host, which then fails.
     pub fn simba_error(function: Value, text: *const c_char);

@@ -113,6 +113,17 @@ impl Value {
         }
     }
 
+    /// What LLVM takes an instruction to cost on no particular target.
+    pub fn generic_cost(self, for_size: bool) -> Option<u64> {
+        unsafe { shim::simba_cost(self.instruction(), for_size) }.try_into().ok()
+    }
+
+    /// The bytes of an element, if this is a `getelementptr`.
+    pub fn indexed_size(self) -> Option<u64> {
+        let is_address: bool = self.opcode() == Some(LLVMOpcode::LLVMGetElementPtr);
+        is_address.then(|| unsafe { shim::simba_indexed_size(self.0) })
+    }
+
     pub fn block(self) -> Block {
         Block(unsafe { LLVMGetInstructionParent(self.instruction()) })
     }

@@ -15,15 +15,23 @@ use scalar::Scalar;
 
 /// The lenses of an effort, in the order of their sweeps.
 pub fn lenses(effort: Effort) -> Vec<Box<dyn Lens>> {
+    lenses_without(effort, &[])
+}
+
+pub fn lenses_without(effort: Effort, left_out: &[&str]) -> Vec<Box<dyn Lens>> {
     let mut all: Vec<Box<dyn Lens>> = Vec::new();
     // A large expression that falls at once spares the work on all of its parts.
     if effort > Effort::Fast {
         all.push(Box::new(Scalar(Scope::Whole)));
     }
     all.push(Box::new(Scalar(Scope::Window)));
-    all.extend(pointer::lenses(effort));
-    all.extend(choice::lenses(effort));
-    all.extend(vector::lenses(effort));
-    all.extend(loops::lenses(effort));
+    let kinds = [
+        ("pointer", pointer::lenses(effort)),
+        ("choice", choice::lenses(effort)),
+        ("vector", vector::lenses(effort)),
+        ("loops", loops::lenses(effort)),
+    ];
+    let wanted = kinds.into_iter().filter(|(kind, _)| !left_out.contains(kind));
+    all.extend(wanted.flat_map(|(_, lenses)| lenses));
     all
 }

@@ -17,6 +17,10 @@ impl Lens for Scalar {
         }
     }
 
+    fn is_cheap(&self) -> bool {
+        self.0 == Scope::Window
+    }
+
     fn roots(&self, survey: &Survey) -> Vec<Value> {
         survey.roots_of(self.0)
     }
@@ -33,6 +37,10 @@ impl View for Site {
 
     fn leaf(&self, number: usize) -> Option<Value> {
         self.leaves.get(number).copied()
+    }
+
+    fn is_plain(&self) -> bool {
+        !self.is_packed && !self.root.is_vector()
     }
 
     fn obvious(&self) -> Option<Rewrite> {

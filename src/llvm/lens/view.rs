@@ -11,6 +11,11 @@ use crate::superopt::Rewrite;
 pub trait Lens {
     fn name(&self) -> &'static str;
 
+    /// Whether it is worth using on code that seldom runs.
+    fn is_cheap(&self) -> bool {
+        false
+    }
+
     /// The instructions that may have a view, in the order in which to try them.
     fn roots(&self, survey: &Survey) -> Vec<Value>;
 
@@ -24,6 +29,12 @@ pub trait View {
 
     /// The value that the input with this number stands for, if it is a whole one.
     fn leaf(&self, number: usize) -> Option<Value>;
+
+    /// Whether the cut's dying nodes are the root's scalar instructions one for one, so that the
+    /// back end can price a candidate apart from the function.
+    fn is_plain(&self) -> bool {
+        false
+    }
 
     /// A rewrite that needs no search.
     fn obvious(&self) -> Option<Rewrite> {

@@ -14,6 +14,8 @@ pub struct Survey {
     pub analyses: Analyses,
     pub function: Function,
     pub goal: Goal,
+    /// Whether machine code decides what is a gain, so that the IR need not get cheaper.
+    pub is_priced: bool,
     pub control: Control,
     order: Order,
     /// The last phi of each block, as far as that has been asked.
@@ -26,8 +28,7 @@ pub struct Survey {
 impl Survey {
     /// Without a `goal`, the function's attributes choose one.
     pub fn new(analyses: Analyses, function: Function, goal: Option<Goal>) -> Survey {
-        let is_small: bool = function.has_attribute("optsize") || function.has_attribute("minsize");
-        let goal: Goal = goal.unwrap_or(if is_small { Goal::Size } else { Goal::Speed });
+        let goal: Goal = goal.unwrap_or_else(|| function.goal());
         let control: Control = Control::new(analyses, function);
         let instructions = || control.blocks.iter().flat_map(|block| block.instructions());
         let order: Order = Order::new(control.blocks.clone());
@@ -36,7 +37,17 @@ impl Survey {
             assumes.entry(assume.block()).or_default().push(assume);
         }
         let (last_phis, knowledge) = Default::default();
-        Survey { analyses, function, goal, control, order, last_phis, assumes, knowledge }
+        Survey {
+            analyses,
+            function,
+            goal,
+            is_priced: false,
+            control,
+            order,
+            last_phis,
+            assumes,
+            knowledge,
+        }
     }
 
     /// The instructions that can be roots, users first.
@@ -62,10 +73,6 @@ impl Survey {
         }
     }
 
-    pub fn has_assumes(&self) -> bool {
-        !self.assumes.is_empty()
-    }
-
     pub fn position(&self, value: Value) -> Option<u64> {
         self.order.position(value)
     }
@@ -82,7 +89,9 @@ impl Survey {
     pub fn start_of(&self, block: Block) -> Option<Value> {
         let mut last_phis = self.last_phis.borrow_mut();
         let known = last_phis.get(&block).copied().filter(|&phi| self.position(phi).is_some());
-        let is_last = |phi: &Value| phi.is_phi() && phi.block() == block;
+        let is_last = |phi: &Value| {
+            phi.is_phi() && phi.block() == block && phi.next().is_some_and(|it| !it.is_phi())
+        };
         let last: Value = known
             .filter(is_last)
             .or_else(|| block.instructions().take_while(|value| value.is_phi()).last())?;

@@ -6,6 +6,7 @@
 #include "llvm/Analysis/ProfileSummaryInfo.h"
 #include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
+#include "llvm/Demangle/Demangle.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/Instructions.h"
@@ -13,6 +14,7 @@
 #include "llvm/IR/Module.h"
 #include "llvm/Support/KnownBits.h"
 #include "llvm/Transforms/Utils/Local.h"
+#include <fnmatch.h>
 
 using namespace llvm;
 using Manager = FunctionAnalysisManager;
@@ -210,8 +212,8 @@ void simba_knowledge(Function &F, Value &V, Knowledge &Out) {
          IsWithheld};
 }
 
-int64_t simba_cost(Manager &FAM, Instruction &I, bool ForSize) {
-  auto &Target = FAM.getResult<TargetIRAnalysis>(*I.getFunction());
+int64_t simba_cost(Instruction &I, bool ForSize) {
+  TargetTransformInfo Target(I.getDataLayout());
   auto Kind = ForSize ? Target.TCK_CodeSize : Target.TCK_RecipThroughput;
   InstructionCost Cost = Target.getInstructionCost(&I, Kind);
   if (!Cost.isValid())
@@ -234,15 +236,59 @@ bool simba_is_hot(Manager &FAM, Function &F) {
          Profile.isFunctionHotInCallGraph(&F, FAM.getResult<BlockFrequencyAnalysis>(F));
 }
 
+double simba_frequency(Manager &FAM, BasicBlock &Block) {
+  auto &Frequencies = FAM.getResult<BlockFrequencyAnalysis>(*Block.getParent());
+  return double(Frequencies.getBlockFreq(&Block).getFrequency()) /
+         Frequencies.getEntryFreq().getFrequency();
+}
+
+uint64_t simba_indexed_size(GetElementPtrInst &Address) {
+  TypeSize Size = Address.getDataLayout().getTypeAllocSize(Address.getResultElementType());
+  return Size.getKnownMinValue();
+}
+
+bool simba_matches(Function &F, const char *Pattern) {
+  std::string Name = F.getName().str(), Readable = demangle(Name);
+  return !fnmatch(Pattern, Name.c_str(), 0) || !fnmatch(Pattern, Readable.c_str(), 0) ||
+         !fnmatch(Pattern, Readable.substr(0, Readable.find('(')).c_str(), 0);
+}
+
+void simba_each_annotated(Function &Any, const char *Text, void (*Take)(void *, Value *),
+                          void *Data) {
+  GlobalVariable *All = Any.getParent()->getNamedGlobal("llvm.global.annotations");
+  if (!All || !All->hasInitializer())
+    return;
+  for (Value *Operand : All->getInitializer()->operands()) {
+    auto *Entry = dyn_cast<ConstantStruct>(Operand);
+    StringRef Own;
+    if (Entry && Entry->getNumOperands() > 1 && getConstantStringInfo(Entry->getOperand(1), Own) &&
+        Own == Text)
+      Take(Data, Entry->getOperand(0)->stripPointerCasts());
+  }
+}
+
+bool simba_wants_remarks(Function &F, bool Applied) {
+  LLVMContext &Context = F.getContext();
+  const DiagnosticHandler &Host = *Context.getDiagHandlerPtr();
+  return Context.getLLVMRemarkStreamer() ||
+         (Applied ? Host.isPassedOptRemarkEnabled("simba") : Host.isMissedOptRemarkEnabled("simba"));
+}
+
+struct Field {
+  const char *Name, *Text;
+};
+
 void simba_remark(Manager &FAM, Function &F, DILocation *Place, bool Applied, const char *Name,
-                  const char *Text) {
-  auto &Emitter = FAM.getResult<OptimizationRemarkEmitterAnalysis>(F);
-  DebugLoc At(Place);
-  BasicBlock *Entry = &F.getEntryBlock();
+                  const Field *Fields, size_t Count) {
+  auto Emit = [&](auto Remark) {
+    for (auto [Key, Text] : ArrayRef(Fields, Count))
+      Remark << ore::NV(Key, StringRef(Text));
+    FAM.getResult<OptimizationRemarkEmitterAnalysis>(F).emit(Remark);
+  };
   if (Applied)
-    Emitter.emit([&] { return OptimizationRemark("simba", Name, At, Entry) << Text; });
+    Emit(OptimizationRemark("simba", Name, DebugLoc(Place), &F.getEntryBlock()));
   else
-    Emitter.emit([&] { return OptimizationRemarkMissed("simba", Name, At, Entry) << Text; });
+    Emit(OptimizationRemarkMissed("simba", Name, DebugLoc(Place), &F.getEntryBlock()));
 }
 
 void simba_error(Function &F, const char *Text) { F.getContext().emitError(Text); }

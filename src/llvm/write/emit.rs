@@ -2,6 +2,7 @@
 
 use super::normal::normalize;
 use crate::bv::{Op, Width};
+use crate::cut::Candidate;
 use crate::expr::{Flags, Id, Kind, Node};
 use crate::llvm::ir::{Builder, Operation, Value, overflow_arithmetic};
 use crate::llvm::read::Site;
@@ -20,7 +21,7 @@ pub struct Emitted {
 }
 
 struct Emitter<'a> {
-    rewrite: &'a Rewrite,
+    rewrite: &'a Candidate,
     builder: Builder,
     /// The nodes to compute, operands first.
     new: Vec<Id>,
@@ -59,6 +60,26 @@ pub fn emit(site: &Site, rewrite: &Rewrite) -> Option<Emitted> {
         reused,
         freezes,
     })
+}
+
+/// Computes `candidate` from the `values` of its inputs, in place of `placeholder`. As it has no
+/// proof, this is only for a function that is never run.
+pub fn emit_probe(
+    candidate: &Candidate,
+    values: FxHashMap<Id, Value>,
+    placeholder: Value,
+) -> Option<()> {
+    let new: Vec<Id> = candidate.dag.cone_above([candidate.root], |id| values.contains_key(&id));
+    let (builder, calls) = (Builder::new(placeholder, placeholder), FxHashMap::default());
+    let mut emitter: Emitter =
+        Emitter { rewrite: candidate, builder, new: new.clone(), values, calls };
+    for id in new {
+        let value: Value = emitter.node(id)?;
+        emitter.values.insert(id, value);
+    }
+    placeholder.replace_uses_with(emitter.values[&candidate.root]);
+    placeholder.erase();
+    Some(())
 }
 
 impl Emitter<'_> {

@@ -6,20 +6,20 @@ pub mod reuse;
 
 use super::ir::Value;
 use super::read::{Site, Survey, dying_with, seeing_unread_values};
-use crate::expr::{Id, Node, Weight};
+use crate::expr::{Goal, Id, Node, Weight};
 use crate::superopt::Rewrite;
 use emit::Emitted;
 use reuse::Reused;
 use std::cmp::Ordering::{Equal, Greater, Less};
 
-/// Where the target sees no difference, it takes a gain like that of a shift over a product. For
+/// Where LLVM's costs see no difference, it takes a gain like that of a shift over a product. For
 /// less, the change would only disturb the patterns that the code generator looks for.
 const CLEAR_GAIN: Weight = Weight(4);
 
 /// Why a proved rewrite is not applied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Declined {
-    /// LLVM's costs for the target disagree with the superoptimizer's.
+    /// The IR would be no cheaper.
     NoGainOnTarget,
     /// It needs a value, or a division, where the program does not have it.
     OutOfPlace,
@@ -47,7 +47,7 @@ pub fn prepare<'a>(
     }
     let emitted: Emitted = emit::emit(site, rewrite).ok_or(Declined::OutOfPlace)?;
     let prepared: Prepared = Prepared::new(site, rewrite, emitted, |_| false)?;
-    match pays_off(survey, site, rewrite, prepared.built(), prepared.dead()) {
+    match survey.is_priced || pays_off(survey, site, rewrite, prepared.built(), prepared.dead()) {
         true => Ok(prepared),
         false => Err(Declined::NoGainOnTarget),
     }
@@ -63,7 +63,7 @@ fn adds_division(site: &Site, rewrite: &Rewrite) -> bool {
     new.into_iter().any(|id| may_trap(&rewrite.dag[id]))
 }
 
-/// The superoptimizer has found the replacement strictly cheaper. The target has a veto.
+/// The superoptimizer has found the replacement strictly cheaper. It must be so in the IR too.
 fn pays_off(
     survey: &Survey,
     site: &Site,
@@ -73,14 +73,14 @@ fn pays_off(
 ) -> bool {
     let price = |values: &[Value], least: u64| -> Option<u64> {
         let counted = values.iter().filter(|&&v| survey.analyses.runs_as_often(v, site.root));
-        counted.map(|&v| Some(survey.analyses.cost(v, survey.goal)?.max(least))).sum()
+        counted.map(|&v| Some(v.generic_cost(survey.goal == Goal::Size)?.max(least))).sum()
     };
     let compare =
         |least: u64| Some(price(new, least)?.cmp(&price(dead, least).unwrap_or(u64::MAX)));
     let count = |values: &[Value]| values.iter().filter(|value| !value.is_freeze()).count();
     match (compare(0), (count(new), new.len()).cmp(&(count(dead), dead.len()))) {
         (None | Some(Greater), _) => false,
-        // Instructions that the target calls free still must not pile up.
+        // Instructions that LLVM calls free still must not pile up.
         (_, Greater) => !site.is_packed && compare(1) == Some(Less),
         (Some(Equal), Equal) => site.cut.weight() - rewrite.weight(&site.cut) >= CLEAR_GAIN,
         _ => true,

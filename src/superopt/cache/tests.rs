@@ -9,9 +9,8 @@ use std::process::{Child, Command, Stdio};
 use std::{env, fs};
 use tempfile::TempDir;
 
-const FAILURE: Answer = Answer { outcome: Outcome::NothingCheaper, refuted: false };
-const STORED_FAILURE: Answer<Candidate> =
-    Answer { outcome: Outcome::NothingCheaper, refuted: false };
+const FAILURE: Answer = Answer::plain(Outcome::NothingCheaper);
+const STORED_FAILURE: Answer<Candidate> = Answer::plain(Outcome::NothingCheaper);
 
 fn scratch() -> (TempDir, PathBuf) {
     let folder = TempDir::new().unwrap();
@@ -39,7 +38,8 @@ fn only_warning(path: &Path) -> String {
 }
 
 fn store_failures(cache: &mut Cache, keys: std::ops::Range<u128>) {
-    cache.store(&keys.map(|key| (Key(key), &FAILURE)).collect::<Vec<_>>(), Reach::Local);
+    let failure = FAILURE;
+    cache.store(&keys.map(|key| (Key(key), &failure)).collect::<Vec<_>>(), Reach::Local);
 }
 
 fn execute(cache: &mut Cache, sql: &str) {
@@ -86,7 +86,7 @@ fn a_wrong_rewrite_with_a_right_checksum_is_replaced() {
     let roots = [cut.dag.ids().next().unwrap(), longer.postfix("7", cut.dag.width(cut.root))];
     for root in roots {
         let rewrite = Rewrite::unchecked(Candidate::plain(cut.dag.clone(), root));
-        let wrong = Answer { outcome: Outcome::Rewritten(rewrite), refuted: false };
+        let wrong = Answer::plain(Outcome::Rewritten(rewrite));
         Cache::new(Some(path.clone()), None).store(&[(key, &wrong)], Reach::Local);
         assert!(only_warning(&path).contains("an entry is damaged"));
         assert_eq!(run(&path, Effort::Fast).0.cached, 2);
@@ -97,7 +97,7 @@ fn a_wrong_rewrite_with_a_right_checksum_is_replaced() {
 fn damaged_bytes_never_decode_and_never_become_a_wrong_rewrite() {
     let cut = Canonical::of(&Cut::parse(8, "x y or x and 3 add")).cut;
     let plan = Effort::Fast.plan();
-    let (answer, _) = plan.solve(&cut);
+    let (answer, _) = plan.solve(&cut, None);
     let (key, mut rng) = (Key::of_plan(&plan).with(&cut), fastrand::Rng::with_seed(3));
     let (bytes, decode) = (entry::encode(key, &answer), entry::decode::<Answer<Candidate>>);
     let Outcome::Rewritten(rewrite) = answer.outcome else { panic!("no rewrite") };

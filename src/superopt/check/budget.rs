@@ -15,6 +15,8 @@ const NARROW: Width = Width::of(16);
 pub struct Budget {
     /// How many inputs a candidate is tried on before it goes to the prover.
     pub samples: usize,
+    /// The most candidates that the back end prices.
+    pub prices: u32,
     /// In Z3's resource units, for one query.
     pub proof_work: u64,
     /// The same for a small claim, which is most often an idiom and within Z3's reach.

@@ -1,4 +1,5 @@
-//! The one checker: weight, then samples, then a proof. It keeps the cheapest rewrite so far.
+//! The one checker: length, samples, the price on the target, and last a proof. It keeps the
+//! best rewrite so far.
 
 mod budget;
 mod constants;
@@ -6,21 +7,27 @@ mod flags;
 mod guard;
 mod lanes;
 mod rewrite;
+mod till;
 
 pub use budget::Budget;
 pub use constants::{CONSTANTS_WORK, find_constants};
 pub use lanes::{LaneChecker, LaneClaim};
 pub use rewrite::Rewrite;
 
+use super::price::Pricer;
 use super::samples::Samples;
 use crate::bv::Op;
 use crate::cut::{Candidate, Cut};
 use crate::expr::{Context, Dag, Evaluation, Id, Value, Weight};
 use crate::prove::{self, Doubt, Fuel, Proof};
 use guard::{extend, guard_against_poison, guard_against_undef};
+use till::Till;
 
 /// How many samples are also tried with each input poison in turn.
 const POISONED_SAMPLES: usize = 12;
+
+/// Attempts at samples for a rewrite from the local cache.
+const RECALL_SAMPLES: usize = 24;
 
 /// A proof with flags gets this fraction of the work, since the rewrite can do without them.
 const FLAGS_SHARE: u64 = 3;
@@ -44,6 +51,12 @@ pub struct Checker<'a> {
     /// The instructions that it has to do better than.
     instructions: u32,
     pub best: Option<Rewrite>,
+    /// Without one, weights decide.
+    till: Option<Till<'a>>,
+    /// What the best rewrite saves on the target.
+    pub gain: u32,
+    /// The first shorter candidate that was no cheaper on the target.
+    pub dearer: Option<Candidate>,
     /// The first candidate whose proof ran out.
     pub unproved: Option<Candidate>,
     /// Counterexamples from the prover, which may hold poison.
@@ -64,6 +77,9 @@ impl<'a> Checker<'a> {
             bound: cut.weight(),
             instructions: cut.dag.instructions(&cut.dying()),
             best: None,
+            till: None,
+            gain: 0,
+            dearer: None,
             unproved: None,
             counterexamples: Vec::new(),
             has_refuted: false,
@@ -71,6 +87,20 @@ impl<'a> Checker<'a> {
             timeouts: 0,
             work: 0,
         }
+    }
+
+    /// With a `pricer`, machine code decides, and a candidate may be as long as the original.
+    pub fn priced_by(self, pricer: Option<&'a dyn Pricer>) -> Checker<'a> {
+        Checker { till: pricer.map(|pricer| Till::new(self.cut, pricer)), ..self }
+    }
+
+    pub fn is_priced(&self) -> bool {
+        self.till.is_some()
+    }
+
+    /// How many candidates have been priced.
+    pub fn prices(&self) -> u32 {
+        self.till.as_ref().map_or(0, |till| till.count)
     }
 
     /// What the next rewrite has to stay below.
@@ -91,7 +121,7 @@ impl<'a> Checker<'a> {
 
     /// Whether no further candidate could be accepted.
     pub fn is_done(&self) -> bool {
-        self.instructions == 0 || self.is_out_of_proofs()
+        self.instructions == 0 || self.is_out_of_proofs() || self.prices() >= self.budget.prices
     }
 
     pub fn is_out_of_proofs(&self) -> bool {
@@ -102,7 +132,7 @@ impl<'a> Checker<'a> {
 
     /// Rules on `candidate`. A variant of the best rewrite may weigh as much as that.
     pub fn check(&mut self, mut candidate: Candidate, is_variant: bool) -> Ruling {
-        let mut with_flags: bool = true;
+        let (mut with_flags, mut gain): (bool, Option<u32>) = (true, None);
         loop {
             if let Some(place) = self.first_wrong_value(&candidate, 0) {
                 return Ruling::Wrong(place);
@@ -122,34 +152,77 @@ impl<'a> Checker<'a> {
             if guard_against_undef(self.cut, &mut candidate) {
                 continue;
             }
-            if let Some(ruling) = self.try_to_prove(&mut candidate, &mut with_flags) {
-                return ruling;
+            gain = gain.or_else(|| self.gain_on_target(&candidate));
+            let Some(gain) = gain else { return Ruling::Dismissed };
+            match self.try_to_prove(&mut candidate, &mut with_flags) {
+                Some(Ruling::Accepted) => return self.accept(&candidate, gain),
+                Some(ruling) => return ruling,
+                None => {}
             }
         }
     }
 
+    /// Proves a `candidate` from a source that anyone can write to, just as it stands.
+    pub fn confirm(&mut self, candidate: Candidate) -> Option<Rewrite> {
+        if !self.is_plausible(&candidate) || !self.is_gain(&candidate, false) {
+            return None;
+        }
+        self.gain = self.gain_on_target(&candidate)?;
+        let work: u64 = self.budget.work_to_prove(self.cut, &candidate);
+        let (dag, target) = candidate.target(self.cut);
+        let proof: Proof = prove::refines(&dag, self.cut.root, target, &self.cut.context, work);
+        (proof == Proof::Proved && self.has_witness(work)).then_some(Rewrite(candidate))
+    }
+
+    /// Zero where weights decide.
+    fn gain_on_target(&mut self, candidate: &Candidate) -> Option<u32> {
+        let Some(till) = &mut self.till else { return Some(0) };
+        let gain: Option<u32> = (till.count < self.budget.prices).then(|| till.gain(candidate))?;
+        if gain.is_none() && candidate.instructions(self.cut) < self.instructions {
+            self.dearer.get_or_insert_with(|| candidate.clone());
+        }
+        gain
+    }
+
+    fn accept(&mut self, candidate: &Candidate, gain: u32) -> Ruling {
+        self.bound = self.bound.min(candidate.weight(self.cut));
+        self.instructions = candidate.instructions(self.cut);
+        self.gain = gain;
+        self.till.iter_mut().for_each(|till| till.least_gain = gain + 1);
+        Ruling::Accepted
+    }
+
     /// A `candidate` that this very cut's proof has put into the cache, as its checksum shows. To
-    /// prove it again would cost as much as the search, so it is only held against the samples.
+    /// prove it again would cost as much as the search, so it is only held against a few samples.
     pub fn recall(&mut self, candidate: Candidate) -> Option<Rewrite> {
-        self.is_plausible(&candidate).then_some(Rewrite(candidate))
+        let fits: bool = candidate.is_applicable(self.cut)
+            && self.first_wrong_value(&candidate, RECALL_SAMPLES).is_none()
+            && self.first_unrefined(&candidate).is_none();
+        fits.then_some(Rewrite(candidate))
     }
 
     /// Whether `candidate` is one for this cut, and right on the samples.
-    pub fn is_plausible(&mut self, candidate: &Candidate) -> bool {
+    fn is_plausible(&mut self, candidate: &Candidate) -> bool {
         candidate.is_applicable(self.cut)
             && self.first_wrong_value(candidate, self.budget.samples).is_none()
             && self.first_unrefined(candidate).is_none()
     }
 
-    /// Trading one instruction for a like one is not worth a proof, nor disturbing LLVM's forms.
-    /// And freezes, cheap as they are, must be fewer than the instructions that die.
+    /// Without a price, trading one instruction for a like one is not worth a proof, nor
+    /// disturbing LLVM's forms. And freezes, cheap as they are, must be fewer than the
+    /// instructions that die.
     fn is_gain(&self, candidate: &Candidate, is_variant: bool) -> bool {
         let instructions: u32 = candidate.instructions(self.cut);
+        if candidate.frozen.len() >= self.cut.dying().len() {
+            return false;
+        }
+        if self.is_priced() {
+            return instructions <= self.instructions && !candidate.is_respelling(self.cut);
+        }
         let slack: u32 = is_variant.into();
         let margin: Weight =
             if instructions < self.instructions + slack { Weight::FREE } else { Weight::MARGIN };
-        let is_cluttered: bool = candidate.frozen.len() >= self.cut.dying().len();
-        candidate.weight(self.cut) + margin < self.bound + Weight(slack) && !is_cluttered
+        candidate.weight(self.cut) + margin < self.bound + Weight(slack)
     }
 
     /// No ruling means that there is a new counterexample, or a safer form to try.
@@ -173,8 +246,6 @@ impl<'a> Checker<'a> {
         match proof {
             Proof::Proved if !self.has_witness(work) => Some(Ruling::Dismissed),
             Proof::Proved => {
-                self.bound = candidate.weight(self.cut);
-                self.instructions = candidate.instructions(self.cut);
                 self.best = Some(Rewrite(flagged.unwrap_or_else(|| candidate.clone())));
                 Some(Ruling::Accepted)
             }

@@ -6,13 +6,19 @@ fn error(list: &str) -> String {
 
 #[test]
 fn every_option_is_read_and_the_last_one_wins() {
-    let list = " effort=fast; effort = deep;;cost=size;threads=2;max-rewrites=0;hot-only;";
+    let list = " effort=fast; effort = deep;;cost=size;threads=2;max-rewrites=0;hot-only;\
+        off;skip=a*;skip=b;without=loops;rules=r;stats=s.jsonl";
     let expected = Options {
         effort: Effort::Deep,
-        cost: Some(Goal::Size),
+        cost: Some(Objective::Size),
         threads: NonZeroUsize::new(2),
         max_rewrites: Some(0),
         hot_only: true,
+        is_off: true,
+        skip: vec!["a*".into(), "b".into()],
+        without: vec!["loops"],
+        rules: Some("r".into()),
+        stats: Some("s.jsonl".into()),
         cache: None,
         shared_cache: None,
     };

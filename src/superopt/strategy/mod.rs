@@ -1,6 +1,7 @@
 //! The ways to come up with candidates. None of them decides whether a candidate is right.
 
 mod bypass;
+mod fit;
 mod normal_form;
 mod regroup;
 mod reshape;
@@ -10,9 +11,10 @@ mod synthesis;
 mod task;
 
 pub use bypass::Bypass;
+pub use fit::Fit;
 pub use normal_form::NormalForm;
 pub use regroup::Regroup;
 pub use reshape::Reshape;
 pub use shorten::Shorten;
-pub use synthesis::Synthesis;
+pub use synthesis::{Synthesis, Vary};
 pub use task::Plan;

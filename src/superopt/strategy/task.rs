@@ -5,6 +5,7 @@ use crate::cut::{Candidate, Cut};
 use crate::expr::{Dag, Id, Weight};
 use crate::superopt::check::{Budget, Checker, Rewrite, Ruling};
 use crate::superopt::outcome::{Answer, GiveUp, Outcome};
+use crate::superopt::price::Pricer;
 use crate::superopt::samples::{Sample, Samples};
 use crate::superopt::stats::{Effect, Effects};
 use std::fmt::Debug;
@@ -35,8 +36,8 @@ pub struct Plan {
 
 impl Plan {
     /// The answer for `cut`, and what each strategy did for it.
-    pub fn solve(&self, cut: &Cut) -> (Answer, Effects) {
-        self.run(cut, Checker::new(cut, &self.checks))
+    pub fn solve(&self, cut: &Cut, pricer: Option<&dyn Pricer>) -> (Answer, Effects) {
+        self.run(cut, Checker::new(cut, &self.checks).priced_by(pricer))
     }
 
     fn run<'a>(&self, cut: &'a Cut, checker: Checker<'a>) -> (Answer, Effects) {
@@ -94,7 +95,9 @@ impl<'a> Task<'a> {
         let candidate: Candidate =
             Candidate { origin: self.origin.into(), ..Candidate::of(self.cut, dag, root) };
         let (queries, work): (u32, u64) = (self.checker.queries, self.checker.work);
+        let prices: u32 = self.checker.prices();
         let ruling: Ruling = self.checker.check(candidate, is_variant);
+        self.effect.prices += u64::from(self.checker.prices() - prices);
         self.effect.candidates += 1;
         self.effect.proofs += u64::from(self.checker.queries - queries);
         self.effect.proof_work += self.checker.work - work;
@@ -124,6 +127,11 @@ impl<'a> Task<'a> {
     /// Whether further candidates would be in vain.
     pub fn is_done(&self) -> bool {
         self.is_settled || self.work_left == 0 || self.checker.is_done()
+    }
+
+    /// Whether a target's price decides, so that a candidate may be as long as the best.
+    pub fn is_priced(&self) -> bool {
+        self.checker.is_priced()
     }
 
     pub fn best(&self) -> Option<&Rewrite> {
@@ -164,6 +172,7 @@ impl<'a> Task<'a> {
             _ if self.is_complete && self.work_left > 0 => Outcome::NothingCheaper,
             _ => Outcome::GaveUp(GiveUp::SearchBudget),
         };
-        Answer { outcome, refuted: self.checker.has_refuted }
+        let dearer = self.checker.dearer.filter(|_| !matches!(outcome, Outcome::Rewritten(_)));
+        Answer { outcome, refuted: self.checker.has_refuted, gain: self.checker.gain, dearer }
     }
 }

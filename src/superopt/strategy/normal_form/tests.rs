@@ -30,7 +30,7 @@ fn alone(strategy: impl Strategy + 'static, work: u64) -> Plan {
 fn simplified(mut cut: Cut) -> Cut {
     let plan = alone(NormalForm { work: 20_000, search_work: 400_000 }, 100_000);
     loop {
-        let Outcome::Rewritten(candidate) = plan.solve(&cut).0.outcome else { return cut };
+        let Outcome::Rewritten(candidate) = plan.solve(&cut, None).0.outcome else { return cut };
         cut = cut_of(&candidate.dag, candidate.root, cut.context.inputs[0]);
     }
 }
@@ -117,7 +117,7 @@ fn layers_of_disguise_come_off() {
 /// neighbours, one is even.
 fn from_examples(work: u64) -> Outcome {
     let cut = Cut::parse(64, "x y add x x 1 add and 1 and xor z or");
-    alone(FromExamples { work: 400_000 }, work).solve(&cut).0.outcome
+    alone(FromExamples { work: 400_000 }, work).solve(&cut, None).0.outcome
 }
 
 #[test]

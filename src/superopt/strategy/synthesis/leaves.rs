@@ -68,8 +68,8 @@ impl Leaves {
 
     /// The variables for `stage`, where the spot has `room` for as many instructions or more. The
     /// surplus pays for reuse, which moves the leaves up towards the root.
-    pub fn within(&self, room: u32, stage: &Stage) -> Vec<Variable> {
-        let surplus: Cost = Cost(room.min(self.fewer)) - Cost(stage.instructions);
+    pub fn within(&self, room: u32, slack: u32, stage: &Stage) -> Vec<Variable> {
+        let surplus: Cost = Cost(room.min(self.fewer + slack)) - Cost(stage.instructions);
         let is_usable = |&&(variable, reads): &&(Variable, Needed)| {
             (stage.joins || reads == self.all) && variable.cost < Cost(room)
         };

@@ -52,8 +52,27 @@ impl Strategy for Synthesis {
     fn propose(&self, task: &mut Task) {
         for spot in task.spots {
             if !task.is_done() && (spot.is_root() || is_guarded(task, spot)) {
-                replace(task, spot, self);
+                replace(task, spot, self, 0);
             }
+        }
+    }
+}
+
+/// Another single instruction in place of the root, for a target that has a better one.
+#[derive(Debug)]
+pub struct Vary {
+    /// For one grammar.
+    pub work: u64,
+}
+
+impl Strategy for Vary {
+    fn name(&self) -> &'static str {
+        "vary"
+    }
+
+    fn propose(&self, task: &mut Task) {
+        if task.is_priced() && task.best().is_none() && !task.is_done() {
+            replace(task, &task.spots[0], &Synthesis { stages: 2, work: self.work }, 1);
         }
     }
 }
@@ -66,9 +85,10 @@ fn is_guarded(task: &Task, spot: &Spot) -> bool {
         && task.drawn().iter().any(|sample| spot.is_ignored(sample))
 }
 
-fn replace(task: &mut Task, spot: &Spot, budget: &Synthesis) {
+/// `slack` is 1 to admit what is as long as the original.
+fn replace(task: &mut Task, spot: &Spot, budget: &Synthesis, slack: u32) {
     let cut: &Cut = task.cut;
-    if task.room(spot) == 0 {
+    if task.room(spot) + slack == 0 {
         return;
     }
     let is_test: bool = cut.dag.width(spot.id) == Width::BOOL || !spot.is_root();
@@ -79,8 +99,8 @@ fn replace(task: &mut Task, spot: &Spot, budget: &Synthesis) {
     written.add_written(cut, spot.own());
     let mut observed: Option<Literals> = None;
     for stage in STAGES.iter().take(budget.stages) {
-        let room: u32 = task.room(spot);
-        let variables: Vec<Variable> = leaves.within(room, stage);
+        let room: u32 = task.room(spot) + slack;
+        let variables: Vec<Variable> = leaves.within(room, slack, stage);
         let least_room: u32 =
             stage.instructions.max(leaves.fewest_instructions().saturating_add(stage.spare));
         if task.is_done() || room < least_room || variables.is_empty() {

@@ -1,0 +1,138 @@
+//! Which edits a function keeps: each group is applied to a copy, and the copy is compiled.
+
+use super::edit::{Edit, Editor};
+use super::heat::knob;
+use crate::expr::Goal;
+use crate::llvm::ir::{Code, Function, Scratch};
+use crate::llvm::price::{Processor, Saving, is_better};
+use crate::superopt::Effort;
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+/// Any change stirs the allocation of registers, so a smaller share of a function's work is no
+/// sure gain.
+pub fn least_share() -> f64 {
+    knob("LEAST", 0.003)
+}
+
+/// Compiling takes about as long to set up as for this many instructions.
+const OVERHEAD: usize = 30;
+
+/// The measuring of one function.
+pub struct Trials {
+    pub processor: Arc<Processor>,
+    /// How many more IR instructions may be compiled.
+    allowance: usize,
+    /// That of the function as it stands, once it is known.
+    code: Option<Code>,
+    pub compiled: u64,
+}
+
+/// What becomes of the edits of one step. Those in neither list were not tried.
+#[derive(Default)]
+pub struct Selection {
+    /// In order, each with its saving.
+    pub kept: Vec<Edit>,
+    pub refused: Vec<Edit>,
+    pub saving: Saving,
+}
+
+impl Trials {
+    /// A small function can afford a trial for each edit, and a large one only a few in all.
+    pub fn new(processor: Arc<Processor>, effort: Effort, goal: Goal, size: usize) -> Trials {
+        let (trials, extra): (usize, usize) = match (effort, goal) {
+            (Effort::Fast, _) => (1, 200),
+            (Effort::Default, Goal::Speed) => (1, knob("XSPEED", 300.0) as usize),
+            (Effort::Default, Goal::Size) => {
+                (knob("NSIZE", 2.0) as usize, knob("XSIZE", 1500.0) as usize)
+            }
+            (Effort::Deep, _) => (6, 12_000),
+        };
+        Trials { processor, allowance: trials * (size + OVERHEAD) + extra, code: None, compiled: 0 }
+    }
+
+    /// Whether a function of this `size` can be compiled again.
+    pub fn can_afford(&self, size: usize) -> bool {
+        self.allowance >= size + OVERHEAD
+    }
+
+    /// None if the back end cannot compile the function by itself.
+    pub fn select(
+        &mut self,
+        function: Function,
+        editor: Editor,
+        edits: Vec<Edit>,
+    ) -> Option<Selection> {
+        let (bitcode, size): (Vec<u8>, usize) =
+            (function.extract()?, function.instructions().count());
+        let old: Code = self.code.take().or_else(|| self.compile(Scratch::parse(&bitcode)?))?;
+        let mut best: Code = old.clone();
+        let mut savings: Vec<Option<Saving>> = vec![None; edits.len()];
+        let mut is_tried: Vec<bool> = vec![false; edits.len()];
+        let mut groups: VecDeque<Vec<usize>> = groups(&edits, self.allowance / (size + OVERHEAD));
+        while let Some(mut group) = groups.pop_front().filter(|_| self.can_afford(size)) {
+            let is_kept = |index: &usize| savings[*index].is_some();
+            let mut chosen: Vec<usize> =
+                (0..edits.len()).filter(is_kept).chain(group.clone()).collect();
+            chosen.sort_unstable();
+            let copy: Scratch = Scratch::parse(&bitcode)?;
+            let applied: Vec<usize> = apply(&copy, editor, &edits, &chosen);
+            let new: Vec<usize> = applied.iter().copied().filter(|index| !is_kept(index)).collect();
+            let cost: usize = copy.function().instructions().count().min(size) + OVERHEAD;
+            // The copy alone takes about a fifth of a trial.
+            self.allowance -= if new.is_empty() { cost / 5 } else { cost };
+            if new.is_empty() {
+                continue;
+            }
+            new.iter().for_each(|&index| is_tried[index] = true);
+            match self.compile(copy).filter(|code| is_better(code, &best, editor.goal)) {
+                Some(code) => {
+                    let saving: Saving = Saving::between(&best, &code, new.len());
+                    let mut next: Vec<Option<Saving>> = vec![None; edits.len()];
+                    applied.iter().for_each(|&index| next[index] = savings[index].or(Some(saving)));
+                    (savings, best) = (next, code);
+                }
+                None if group.len() > 1 => {
+                    let rest: Vec<usize> = group.split_off(group.len().div_ceil(2));
+                    groups.extend([group, rest]);
+                }
+                None => {}
+            }
+        }
+        if editor.goal == Goal::Speed && best.tally.work > old.tally.work * (1.0 - least_share()) {
+            (savings, best) = (vec![None; edits.len()], old.clone());
+        }
+        let mut selection =
+            Selection { saving: Saving::between(&old, &best, 1), ..Selection::default() };
+        for ((edit, saving), is_tried) in edits.into_iter().zip(savings).zip(is_tried) {
+            match saving {
+                Some(_) => selection.kept.push(Edit { saving, ..edit }),
+                None => selection.refused.extend(is_tried.then_some(edit)),
+            }
+        }
+        self.code = Some(best);
+        Some(selection)
+    }
+
+    fn compile(&mut self, module: Scratch) -> Option<Code> {
+        self.compiled += 1;
+        self.processor.backend().compile(module, false)
+    }
+}
+
+/// The indexes of the `edits`, the most promising first, in groups for some of the `trials`. The
+/// others are for the halves of groups that fail.
+fn groups(edits: &[Edit], trials: usize) -> VecDeque<Vec<usize>> {
+    let mut order: Vec<usize> = (0..edits.len()).collect();
+    order.sort_by(|&a, &b| edits[b].promise.total_cmp(&edits[a].promise));
+    let count: usize = if trials >= edits.len() { edits.len() } else { (2 * trials / 3).max(1) };
+    order.chunks(edits.len().div_ceil(count)).map(<[usize]>::to_vec).collect()
+}
+
+/// Returns those of the `chosen` edits that were written.
+fn apply(copy: &Scratch, editor: Editor, edits: &[Edit], chosen: &[usize]) -> Vec<usize> {
+    let list: Vec<&Edit> = chosen.iter().map(|&index| &edits[index]).collect();
+    let results =
+        copy.with_analyses(|it| editor.apply(editor.survey(it, copy.function()), &list, |_| ()));
+    results.into_iter().filter(|(.., result)| result.is_ok()).map(|(at, ..)| chosen[at]).collect()
+}

@@ -1,0 +1,59 @@
+//! Whether one compiled form of a function is better than another, and by how much.
+
+use crate::expr::Goal;
+use crate::llvm::ir::{Code, Tally};
+use crate::superopt::Hazards;
+use serde::{Deserialize, Serialize};
+
+/// Block frequencies are rounded, so a smaller share of the work is no difference.
+const ROUNDING: f64 = 1e-4;
+
+/// What some rewrites together take out of their function's machine code.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Saving {
+    pub bytes: i32,
+    pub instructions: i32,
+    /// How many rewrites were measured together.
+    pub shared_by: u32,
+}
+
+impl Saving {
+    pub fn between(old: &Code, new: &Code, shared_by: usize) -> Saving {
+        Saving {
+            bytes: old.tally.bytes.wrapping_sub(new.tally.bytes).cast_signed(),
+            instructions: old.tally.instructions.wrapping_sub(new.tally.instructions).cast_signed(),
+            shared_by: shared_by as u32,
+        }
+    }
+}
+
+pub(super) fn hazards(tally: &Tally) -> Hazards {
+    let &Tally { branches, divisions, calls, routines, .. } = tally;
+    Hazards { branches, divisions, calls, routines }
+}
+
+pub fn is_better(new: &Code, old: &Code, goal: Goal) -> bool {
+    let (now, was): (&Tally, &Tally) = (&new.tally, &old.tally);
+    hazards(now).are_within(&hazards(was))
+        && match goal {
+            Goal::Size => now.bytes < was.bytes && now.bytes + now.data <= was.bytes + was.data,
+            Goal::Speed => now.work < was.work * (1.0 - ROUNDING) && !slows_a_loop(new, old),
+        }
+}
+
+/// Which loop is the hot one is a guess, so none may get worse. Their order follows the layout,
+/// so the n-th longest is held against the n-th longest.
+fn slows_a_loop(new: &Code, old: &Code) -> bool {
+    let sorted = |code: &Code| {
+        let works = code.loops.iter().map(|it| it.work);
+        let latencies = code.loops.iter().map(|it| f64::from(it.latency));
+        [works.collect::<Vec<f64>>(), latencies.collect()].map(|mut list| {
+            list.sort_by(|a, b| b.total_cmp(a));
+            list
+        })
+    };
+    let exceeds = |(now, was): (&Vec<f64>, &Vec<f64>)| {
+        now.iter().zip(was).any(|(now, was)| *now > was * (1.0 + ROUNDING))
+    };
+    new.loops.len() > old.loops.len() || sorted(new).iter().zip(&sorted(old)).any(exceeds)
+}

@@ -1,0 +1,174 @@
+// LLVM's back end, run on a module of our own. ../ir/backend.rs documents each function.
+
+#include "backend.h"
+#include "llvm/Analysis/TargetLibraryInfo.h"
+#include "llvm/CodeGen/MachineModuleInfo.h"
+#include "llvm/CodeGen/Passes.h"
+#include "llvm/CodeGen/TargetPassConfig.h"
+#include "llvm/IR/DiagnosticHandler.h"
+#include "llvm/IR/DiagnosticInfo.h"
+#include "llvm/IR/LegacyPassManager.h"
+#include "llvm/IR/Module.h"
+#include "llvm/IR/OptBisect.h"
+#include "llvm/MC/TargetRegistry.h"
+#include "llvm/Object/ObjectFile.h"
+#include "llvm/Support/PrettyStackTrace.h"
+#include "llvm/Support/xxhash.h"
+#include "llvm/Target/TargetMachine.h"
+#include <csetjmp>
+#include <mutex>
+
+using namespace llvm;
+
+#if LLVM_VERSION_MAJOR >= 20
+using Generator = TargetMachine;
+#else
+using Generator = LLVMTargetMachine;
+#endif
+
+namespace {
+
+// Keeps warnings, remarks and errors about a trial away from the host.
+struct Silence : DiagnosticHandler {
+  bool HasFailed = false;
+
+  bool handleDiagnostics(const DiagnosticInfo &Diagnostic) override {
+    HasFailed |= Diagnostic.getSeverity() == DS_Error;
+    return true;
+  }
+};
+
+thread_local std::jmp_buf *Escape = nullptr;
+
+void onFatalError(void *, const char *Reason, bool) {
+  if (Escape)
+    std::longjmp(*Escape, 1);
+  errs() << "LLVM ERROR: " << Reason << "\n";
+}
+
+bool addSizes(StringRef Bytes, Tally &Out) {
+  auto Object = object::ObjectFile::createObjectFile(MemoryBufferRef(Bytes, ""));
+  if (!Object) {
+    consumeError(Object.takeError());
+    return false;
+  }
+  for (object::SectionRef Section : (*Object)->sections()) {
+    StringRef Name = expectedToOptional(Section.getName()).value_or("");
+    if (Section.isText())
+      Out.Bytes += Section.getSize();
+    else if (Section.isData() && !Name.contains("eh_frame"))
+      Out.Data += Section.getSize();
+  }
+  return true;
+}
+
+bool compile(Generator &Machine, Module &M, Pass *Counter, Tally &Out) {
+  SmallString<0> Bytes;
+  raw_svector_ostream Stream(Bytes);
+  {
+    legacy::PassManager Passes;
+    Passes.add(new TargetLibraryInfoWrapperPass(Machine.getTargetTriple()));
+    auto *Info = new MachineModuleInfoWrapperPass(&Machine);
+    TargetPassConfig *Config = Machine.createPassConfig(Passes);
+    Config->setDisableVerify(true);
+    Passes.add(Config);
+    Passes.add(Info);
+    if (Config->addISelPasses())
+      return false;
+    Config->addMachinePasses();
+    Config->setInitialized();
+    Passes.add(Counter);
+    MCContext &Context = Info->getMMI().getContext();
+    if (Machine.addAsmPrinter(Passes, Stream, nullptr, CodeGenFileType::ObjectFile, Context))
+      return false;
+    Passes.add(createFreeMachineFunctionPass());
+    Passes.run(M);
+  }
+  return addSizes(Bytes, Out);
+}
+
+} // namespace
+
+extern "C" {
+
+bool simba_can_compile(const TargetMachine &Host) {
+  const Triple &Name = Host.getTargetTriple();
+  bool IsGraphics = Name.isAMDGPU() || Name.isNVPTX() || Name.isSPIRV() || Name.isDXIL();
+  return !IsGraphics && Host.getTarget().hasMCAsmBackend() && Host.getTarget().hasMCAsmParser();
+}
+
+uint64_t simba_machine_digest(const TargetMachine &Host) {
+  const TargetOptions &Options = Host.Options;
+  std::string Text = join_items("\n", LLVM_VERSION_STRING, Host.getTargetTriple().str(),
+                                Host.getTargetCPU(), Host.getTargetFeatureString(),
+                                Options.MCOptions.ABIName);
+  for (int64_t Setting : std::initializer_list<int64_t>{
+           Host.getRelocationModel(), Host.getCodeModel(), int(Host.getOptLevel()),
+           Options.FloatABIType, Options.AllowFPOpFusion, int(Options.ExceptionModel),
+           int(Options.EABIVersion), int(Options.LoopAlignment), Options.EmulatedTLS,
+           Options.TrapUnreachable, Options.NoTrapAfterNoreturn, Options.EnableGlobalISel,
+           Options.NoNaNsFPMath, Options.NoInfsFPMath, Options.NoSignedZerosFPMath})
+    Text += "\n" + std::to_string(Setting);
+  return xxh3_64bits(Text);
+}
+
+TargetMachine *simba_copy_machine(const TargetMachine &Host, bool IsPic) {
+  TargetOptions Options = Host.Options;
+  Options.StackUsageOutput.clear();
+  Options.MCOptions.SplitDwarfFile.clear();
+  // `opt` never sets a level, as it emits no code.
+  CodeGenOptLevel Level = std::max(Host.getOptLevel(), CodeGenOptLevel::Default);
+#if LLVM_VERSION_MAJOR >= 21
+  const Triple &Name = Host.getTargetTriple();
+#else
+  const std::string &Name = Host.getTargetTriple().str();
+#endif
+  TargetMachine *Copy = Host.getTarget().createTargetMachine(
+      Name, Host.getTargetCPU(), Host.getTargetFeatureString(), Options,
+      IsPic ? Reloc::PIC_ : Host.getRelocationModel(), Host.getCodeModel(), Level);
+  // What it saves depends on the rest of the module.
+  Copy->setMachineOutliner(false);
+  Copy->setFastISel(false);
+  return Copy;
+}
+
+LLVMContext *simba_quiet_context() {
+  static OptPassGate RunsEveryPass;
+  auto *Context = new LLVMContext;
+  Context->setDiagnosticHandler(std::make_unique<Silence>());
+  Context->setDiscardValueNames(false);
+  Context->setOptPassGate(RunsEveryPass);
+  return Context;
+}
+
+void simba_survive_fatal_errors() {
+  static std::once_flag Once;
+  std::call_once(Once, [] {
+    remove_fatal_error_handler();
+    install_fatal_error_handler(onFatalError);
+  });
+}
+
+enum class Ending : uint8_t { Compiled, Refused, Fatal };
+
+Ending simba_compile(Generator &Machine, Module &M, bool DropsMoves, Tally &Out, TakeLoop Take,
+                     void *Loops) {
+  if (M.getDataLayoutStr().empty())
+    M.setDataLayout(Machine.createDataLayout());
+  if (!Machine.isCompatibleDataLayout(M.getDataLayout()))
+    return Ending::Refused;
+  const void *Trace = SavePrettyStackState();
+  std::jmp_buf Here;
+  if (setjmp(Here)) {
+    Escape = nullptr;
+    RestorePrettyStackState(Trace);
+    return Ending::Fatal;
+  }
+  Escape = &Here;
+  bool IsCompiled = compile(Machine, M, createTallyPass(Out, Take, Loops, DropsMoves), Out);
+  Escape = nullptr;
+  auto *Handler = static_cast<const Silence *>(M.getContext().getDiagHandlerPtr());
+  return IsCompiled && !Handler->HasFailed ? Ending::Compiled : Ending::Refused;
+}
+
+} // extern "C"

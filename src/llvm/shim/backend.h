@@ -1,0 +1,34 @@
+// What the files around LLVM's back end share. ../ir/backend.rs documents the types.
+
+#pragma once
+
+#include <cstdint>
+
+namespace llvm {
+class Metadata;
+class Pass;
+} // namespace llvm
+
+struct LoopTally {
+  double Work;
+  uint32_t Latency;
+};
+
+struct Tally {
+  uint32_t Bytes, Data, Instructions, Branches, Divisions, Calls;
+  uint64_t Routines;
+  double Work;
+};
+
+using TakeLoop = void (*)(void *Loops, LoopTally);
+
+llvm::Pass *createTallyPass(Tally &Out, TakeLoop Take, void *Loops, bool DropsMoves);
+
+// Whether the back end, or an analysis, reads this kind of an instruction's metadata.
+bool matters(unsigned Kind);
+
+// Whether this is a tuple of strings and constants, such as the property `mustprogress` of a loop.
+bool isFlat(const llvm::Metadata *Operand);
+
+// A larger constant is opaque to lenses and to the back end alike.
+constexpr uint64_t LargestTableBytes = 8192;

@@ -1,0 +1,146 @@
+// A last pass of the back end, which counts what is about to be emitted.
+
+#include "backend.h"
+#include "llvm/CodeGen/MachineBlockFrequencyInfo.h"
+#include "llvm/CodeGen/MachineFunctionPass.h"
+#include "llvm/CodeGen/MachineLoopInfo.h"
+#include "llvm/CodeGen/TargetInstrInfo.h"
+#include "llvm/CodeGen/TargetRegisterInfo.h"
+#include "llvm/CodeGen/TargetSchedule.h"
+#include "llvm/MC/MCSymbol.h"
+#include "llvm/Support/xxhash.h"
+
+using namespace llvm;
+
+namespace {
+
+// An instruction counts as one, and a division or a call into the runtime as this many.
+constexpr unsigned SlowWork = 10;
+
+// In a longer loop, no chain of results limits the speed.
+constexpr unsigned LongestChainedLoop = 400;
+
+bool isEmitted(const MachineInstr &I) { return !I.isMetaInstruction() && !I.isBundle(); }
+
+// The routine of the runtime that I calls, if any. The IR names none of them.
+StringRef routineOf(const MachineInstr &I) {
+  if (I.isCall())
+    for (const MachineOperand &Operand : I.operands())
+      if (Operand.isSymbol() || Operand.isMCSymbol())
+        return Operand.isSymbol() ? Operand.getSymbolName() : Operand.getMCSymbol()->getName();
+  return "";
+}
+
+class TallyPass : public MachineFunctionPass {
+  Tally &Out;
+  TakeLoop Take;
+  void *Loops;
+  bool DropsMoves;
+  const TargetInstrInfo *Instructions = nullptr;
+  const MachineBlockFrequencyInfo *Frequencies = nullptr;
+
+  double frequency(const MachineBasicBlock *Block) const {
+    return Frequencies->getBlockFreqRelativeToEntryBlock(Block);
+  }
+
+  // Returns the work of one run of the block.
+  unsigned count(const MachineBasicBlock &Block) {
+    unsigned Work = 0, Exits = 0;
+    for (const MachineInstr &I : make_filter_range(Block.instrs(), isEmitted)) {
+      StringRef Name = Instructions->getName(I.getOpcode()), Routine = routineOf(I);
+      bool Divides = Name.contains_insensitive("div") || Name.starts_with("REM");
+      ++Out.Instructions;
+      Out.Divisions += Divides;
+      Out.Calls += I.isCall();
+      Out.Routines |= Routine.empty() ? 0 : uint64_t(1) << xxh3_64bits(Routine) % 64;
+      Exits += I.isReturn();
+      Work += Divides || !Routine.empty() ? SlowWork : 1;
+    }
+    Exits += count_if(Block.successors(), [](auto *Next) { return !Next->isEHPad(); });
+    Out.Branches += std::max(Exits, 1u) - 1;
+    return Work;
+  }
+
+  // The cycles from one iteration to the next, on the likely path, if only results were waited for.
+  unsigned carriedLatency(MachineFunction &F, const MachineLoop &L) const {
+    SmallVector<const MachineInstr *, 64> Path;
+    for (const MachineBasicBlock *Block : L.blocks())
+      if (2 * frequency(Block) >= frequency(L.getHeader()))
+        for (const MachineInstr &I : make_filter_range(Block->instrs(), isEmitted))
+          Path.push_back(&I);
+    if (Path.size() > LongestChainedLoop)
+      return 0;
+    TargetSchedModel Model;
+    Model.init(&F.getSubtarget());
+    const TargetRegisterInfo &Registers = *F.getSubtarget().getRegisterInfo();
+    std::vector<unsigned> Ready(Registers.getNumRegUnits());
+    auto EachUnit = [&](const MachineOperand &Operand, auto Visit) {
+      if (Operand.isReg() && Operand.getReg().isPhysical())
+        for (auto Unit : Registers.regunits(Operand.getReg()))
+          Visit(Ready[static_cast<unsigned>(Unit)]);
+    };
+    unsigned Ends[4] = {};
+    for (unsigned &End : Ends)
+      for (const MachineInstr *I : Path) {
+        unsigned Time = 0;
+        for (const MachineOperand &Operand : I->all_uses())
+          if (!Operand.isUndef())
+            EachUnit(Operand, [&](unsigned At) { Time = std::max(Time, At); });
+        Time += Model.computeInstrLatency(I);
+        for (const MachineOperand &Operand : I->all_defs())
+          EachUnit(Operand, [&](unsigned &At) { At = Time; });
+        End = std::max(End, Time);
+      }
+    return Ends[3] - Ends[2];
+  }
+
+  // In a probe they only serve the calling convention. The code is never run.
+  void dropMoves(MachineFunction &F) const {
+    for (MachineBasicBlock &Block : F)
+      for (MachineInstr &I : make_early_inc_range(Block))
+        if (Instructions->isCopyInstr(I))
+          I.eraseFromParent();
+  }
+
+public:
+  static char ID;
+
+  TallyPass(Tally &Out, TakeLoop Take, void *Loops, bool DropsMoves)
+      : MachineFunctionPass(ID), Out(Out), Take(Take), Loops(Loops), DropsMoves(DropsMoves) {}
+
+  StringRef getPassName() const override { return "simba tally"; }
+
+  void getAnalysisUsage(AnalysisUsage &Usage) const override {
+    Usage.addRequired<MachineBlockFrequencyInfoWrapperPass>();
+    Usage.addRequired<MachineLoopInfoWrapperPass>();
+    Usage.setPreservesAll();
+    MachineFunctionPass::getAnalysisUsage(Usage);
+  }
+
+  bool runOnMachineFunction(MachineFunction &F) override {
+    Instructions = F.getSubtarget().getInstrInfo();
+    Frequencies = &getAnalysis<MachineBlockFrequencyInfoWrapperPass>().getMBFI();
+    MachineLoopInfo &Nest = getAnalysis<MachineLoopInfoWrapperPass>().getLI();
+    if (DropsMoves)
+      dropMoves(F);
+    DenseMap<const MachineLoop *, double> OwnWork;
+    for (const MachineBasicBlock &Block : F) {
+      double Work = frequency(&Block) * count(Block);
+      Out.Work += Work;
+      OwnWork[Nest.getLoopFor(&Block)] += Work;
+    }
+    for (MachineLoop *L : Nest.getLoopsInPreorder()) {
+      double Iterations = std::max(frequency(L->getHeader()), 1e-9);
+      Take(Loops, {OwnWork[L] / Iterations, L->isInnermost() ? carriedLatency(F, *L) : 0});
+    }
+    return DropsMoves;
+  }
+};
+
+char TallyPass::ID = 0;
+
+} // namespace
+
+Pass *createTallyPass(Tally &Out, TakeLoop Take, void *Loops, bool DropsMoves) {
+  return new TallyPass(Out, Take, Loops, DropsMoves);
+}

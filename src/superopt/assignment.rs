@@ -1,0 +1,67 @@
+//! One distinct cut: its stored answer if that stands, or else a search.
+
+use super::cache::Stored;
+use super::check::Checker;
+use super::outcome::{Answer, GiveUp, Outcome};
+use super::price::Pricing;
+use super::stats::Effects;
+use super::strategy::Plan;
+use crate::cut::{Candidate, Cut};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Arc;
+
+/// A cut in canonical form, with all that its solution takes.
+pub struct Assignment {
+    pub cut: Cut,
+    pub plan: Arc<Plan>,
+    pub pricing: Pricing,
+}
+
+/// An answer, and how it came about.
+pub struct Solved {
+    pub answer: Answer,
+    /// None for an answer from the cache.
+    pub effects: Option<Effects>,
+    /// Whether the local cache had an entry.
+    pub was_local: bool,
+}
+
+impl Assignment {
+    pub fn solve(&self, stored: Option<&Stored<Answer<Candidate>>>) -> Solved {
+        let solve = || match stored.and_then(|stored| self.recall(stored.clone())) {
+            Some(answer) => (answer, None),
+            None => {
+                let (answer, effects) = self.plan.solve(&self.cut, self.pricing.pricer());
+                (answer, Some(effects))
+            }
+        };
+        let failure = |_| (Answer::plain(Outcome::GaveUp(GiveUp::Panic)), Some(Vec::new()));
+        let (answer, effects) =
+            panic::catch_unwind(AssertUnwindSafe(solve)).unwrap_or_else(failure);
+        Solved { answer, effects, was_local: stored.is_some_and(|stored| stored.is_local) }
+    }
+
+    /// The `stored` answer, unless it cannot be one for this cut. A server's rewrite is proved.
+    fn recall(&self, stored: Stored<Answer<Candidate>>) -> Option<Answer> {
+        let Answer { outcome, refuted, mut gain, dearer } = stored.value;
+        let checker =
+            || Checker::new(&self.cut, &self.plan.checks).priced_by(self.pricing.pricer());
+        let outcome: Outcome = match outcome {
+            Outcome::Rewritten(it) if stored.is_local => Outcome::Rewritten(checker().recall(it)?),
+            Outcome::Rewritten(candidate) => {
+                let mut checker: Checker = checker();
+                let outcome: Outcome = Outcome::Rewritten(checker.confirm(candidate)?);
+                gain = checker.gain;
+                outcome
+            }
+            Outcome::Unproved(it) => {
+                it.is_applicable(&self.cut).then_some(Outcome::Unproved(it))?
+            }
+            Outcome::NothingCheaper => Outcome::NothingCheaper,
+            Outcome::GaveUp(GiveUp::Panic) => return None,
+            Outcome::GaveUp(why) => Outcome::GaveUp(why),
+        };
+        let dearer: Option<Candidate> = dearer.filter(|it| it.is_applicable(&self.cut));
+        Some(Answer { outcome, refuted, gain, dearer })
+    }
+}

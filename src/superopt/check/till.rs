@@ -1,0 +1,32 @@
+//! The prices of one cut's candidates on a target.
+
+use crate::cut::{Candidate, Cut};
+use crate::superopt::price::{Price, Pricer};
+
+pub struct Till<'a> {
+    cut: &'a Cut,
+    pricer: &'a dyn Pricer,
+    /// That of the root, once it has been asked for.
+    original: Option<Option<Price>>,
+    /// The least gain that the next rewrite needs.
+    pub least_gain: u32,
+    /// How many candidates have been priced.
+    pub count: u32,
+}
+
+impl<'a> Till<'a> {
+    pub fn new(cut: &'a Cut, pricer: &'a dyn Pricer) -> Till<'a> {
+        Till { cut, pricer, original: None, least_gain: 1, count: 0 }
+    }
+
+    /// What `candidate` saves, if that is enough and it adds no hazard.
+    pub fn gain(&mut self, candidate: &Candidate) -> Option<u32> {
+        let Till { cut, pricer, .. } = *self;
+        self.count += 1;
+        let root = || pricer.price(cut, &Candidate::plain(cut.dag.clone(), cut.root));
+        let old: Price = (*self.original.get_or_insert_with(root))?;
+        let new: Price = pricer.price(cut, candidate)?;
+        let gain: u32 = old.amount.checked_sub(new.amount)?;
+        (gain >= self.least_gain && new.hazards.are_within(&old.hazards)).then_some(gain)
+    }
+}
