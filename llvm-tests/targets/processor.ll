@@ -1,4 +1,4 @@
-; The target has a veto: here, a processor without an instruction that counts bits.
+; The price is that of the function's own processor: here, one without an instruction that counts bits.
 ; RUN: %opt -passes=simba -pass-remarks-missed=simba %s 2>&1 | FileCheck %s
 
 target triple = "x86_64-unknown-linux-gnu"
