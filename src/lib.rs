@@ -29,10 +29,14 @@ mod cut;
 mod domain;
 mod expr;
 #[cfg(feature = "llvm")]
+mod formula;
+#[cfg(feature = "llvm")]
 mod llvm;
 #[cfg(feature = "llvm")]
 mod mine;
 mod prove;
+#[cfg(feature = "llvm")]
+mod rules;
 #[cfg(feature = "llvm")]
 mod superopt;
 pub mod sygus;
@@ -61,6 +65,12 @@ pub mod __private {
 
     pub mod text {
         pub use crate::text::{decode, read_bytes};
+    }
+
+    #[cfg(feature = "llvm")]
+    pub mod formula {
+        pub use crate::bv::Width;
+        pub use crate::formula::{Formula, MAX_LENGTH, SyntaxError};
     }
 
     #[cfg(feature = "llvm")]

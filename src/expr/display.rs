@@ -4,7 +4,7 @@ use super::{Dag, Id, Kind, Node};
 use crate::bv::{Op, Shape, Width};
 use rustc_hash::FxHashMap;
 
-fn infix(op: Op) -> Option<&'static str> {
+pub fn infix(op: Op) -> Option<&'static str> {
     Some(match op {
         Op::Add => "+",
         Op::Sub => "-",

@@ -12,6 +12,7 @@ mod weight;
 pub use canonical::Renumbering;
 pub use context::{Context, Fact, Input};
 pub use dag::{Dag, Id, Kind, Node, Operands};
+pub use display::infix;
 pub use eval::{Evaluation, Value};
 pub use flags::Flags;
 pub use measure::Cost;

@@ -18,6 +18,7 @@ mod price;
 mod read;
 mod remark;
 mod report;
+mod rules;
 mod write;
 
 pub use driver::Pass;

@@ -49,7 +49,8 @@ struct InstanceAsIr {
 /// The general rule of `line` or else its instance, and each variant that this does not cover.
 pub fn read_line(line: &str, name: &str, read_ir: IrReader) -> Loaded {
     let failure = |cause: String| format!("{name}: {cause}");
-    let MinedLine { version, as_ir, general, instance, variants } = match serde_json::from_str(line) {
+    let MinedLine { version, as_ir, general, instance, variants } = match serde_json::from_str(line)
+    {
         Ok(fields) => fields,
         Err(error) => {
             return vec![Err(failure(error.to_string().replace("line 1 column", "column")))];

@@ -17,6 +17,7 @@ mod testing;
 #[cfg(test)]
 mod tests;
 mod workers;
+mod written;
 
 pub use check::{LaneChecker, LaneClaim, Rewrite};
 pub use effort::Effort;
@@ -25,5 +26,7 @@ pub use outcome::{Answer, GiveUp, Outcome};
 pub use price::{Hazards, Price, Pricer, Pricing};
 pub use samples::Samples;
 pub use stats::Stats;
+pub use strategy::Rules;
 pub use superoptimizer::{Superoptimizer, Terms};
 pub use workers::is_in_parallel_build;
+pub use written::shorter_forms;

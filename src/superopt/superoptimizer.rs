@@ -6,7 +6,7 @@ use super::check::{Checker, Rewrite};
 use super::outcome::{Answer, GiveUp, Outcome};
 use super::price::Pricing;
 use super::stats::Stats;
-use super::strategy::Plan;
+use super::strategy::{Plan, Rules};
 use super::workers::{Pending, Workers};
 use super::{Effort, Options};
 use crate::cut::{Candidate, Canonical, Cut};
@@ -29,6 +29,7 @@ const STORING_INTERVAL: Duration = Duration::from_secs(1);
 /// Solves cuts. An answer depends only on its cut and its terms.
 pub struct Superoptimizer {
     options: Options,
+    rules: Option<Rules>,
     /// By effort, and by whether machine code decides: each with what its keys start from.
     plans: FxHashMap<(Effort, bool), (Key, Arc<Plan>)>,
     workers: Workers,
@@ -51,6 +52,7 @@ impl Superoptimizer {
     pub fn new(options: &Options) -> Superoptimizer {
         Superoptimizer {
             options: options.clone(),
+            rules: None,
             plans: FxHashMap::default(),
             workers: Workers::new(options.threads.map(NonZeroUsize::get)),
             cache: Cache::new(options.cache.clone(), options.shared_cache.clone()),
@@ -58,6 +60,11 @@ impl Superoptimizer {
             stats: Stats::default(),
             warnings: Vec::new(),
         }
+    }
+
+    /// The user's `rules` come before all other strategies, at every effort.
+    pub fn with_rules(self, rules: Option<Rules>) -> Superoptimizer {
+        Superoptimizer { rules, ..self }
     }
 
     /// Each cut with its outcome by IR weights, in order.
@@ -108,7 +115,10 @@ impl Superoptimizer {
 
     fn plan(&mut self, effort: Effort, is_for_machine: bool) -> (Key, Arc<Plan>) {
         let make = || {
-            let plan: Plan = if is_for_machine { effort.machine_plan() } else { effort.plan() };
+            let mut plan: Plan = if is_for_machine { effort.machine_plan() } else { effort.plan() };
+            if let Some(rules) = &self.rules {
+                plan.strategies.insert(0, Box::new(rules.clone()));
+            }
             (Key::of_plan(&plan), Arc::new(plan))
         };
         self.plans.entry((effort, is_for_machine)).or_insert_with(make).clone()
@@ -137,6 +147,7 @@ impl Superoptimizer {
 
     /// What the user should hear of, such as a damaged cache. Each is handed out once.
     pub fn take_warnings(&mut self) -> Vec<String> {
+        self.warnings.extend(self.rules.iter().flat_map(Rules::take_warnings));
         self.warnings.drain(..).chain(self.cache.take_warnings()).collect()
     }
 

@@ -60,7 +60,7 @@ fn by_search(dag: &mut Dag, forms: &mut Vec<Id>, effort: Effort) -> bool {
     if cut.dying().is_empty() {
         return false;
     }
-    let Outcome::Rewritten(rewrite) = plan.solve(&cut).0.outcome else { return false };
+    let Outcome::Rewritten(rewrite) = plan.solve(&cut, None).0.outcome else { return false };
     forms.push(adopt(dag, &rewrite));
     true
 }

@@ -2,6 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod expr;
 mod output;
 mod plugin;
 
@@ -19,6 +20,7 @@ const EXAMPLES: &str = "\
 Examples:
   simba-opt in.ll -o out.ll --remarks
   simba-opt --verify pair.ll
+  simba-opt --expr '(p^q) + 2*(p&q) - q + 0x10'
   clang-22 -O2 -S -emit-llvm a.c -o - | simba-opt - -o - --effort deep
   clang-22 -O2 -fpass-plugin=\"$(simba-opt --print-plugin-path)\" -Rpass=simba a.c
 
@@ -32,7 +34,7 @@ Environment:
 #[command(name = "simba-opt", after_help = EXAMPLES, arg_required_else_help = true)]
 struct Arguments {
     /// A .ll or .bc file, or - for standard input
-    #[arg(required_unless_present = "print_plugin_path", value_name = "IN")]
+    #[arg(required_unless_present_any = ["print_plugin_path", "expr"], value_name = "IN")]
     input: Option<PathBuf>,
     /// Where to write: bitcode if the name ends in .bc, else text; - is standard output
     #[arg(short, long, value_name = "OUT", default_value = "-")]
@@ -55,6 +57,14 @@ struct Arguments {
     /// Print each rewrite, and each one that was found but not applied
     #[arg(long)]
     remarks: bool,
+    /// Print a shorter form of an expression in C's syntax; - reads one from each line of input
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["input", "output", "cost", "rules", "stats", "remarks", "print_plugin_path"])]
+    expr: Option<String>,
+    /// The bits of each value of --expr
+    #[arg(long, value_name = "N", default_value_t = 64, conflicts_with = "input")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=128))]
+    width: u32,
     /// Prove or refute that @tgt may stand for @src, @tgt2 for @src2, and so on
     #[arg(long, exclusive = true, value_name = "PAIR")]
     verify: Option<PathBuf>,
@@ -83,9 +93,10 @@ fn main() -> ExitCode {
     let arguments: Arguments = common::parse(&[format!("LLVM {}", llvm::version())]);
     let options: Options = options(&arguments)
         .unwrap_or_else(|error| Arguments::command().error(ErrorKind::InvalidValue, error).exit());
-    let status: Result<ExitCode, String> = match &arguments.verify {
-        Some(pair) => verify(pair),
-        None => run(&arguments, &options).map(|()| ExitCode::SUCCESS),
+    let status: Result<ExitCode, String> = match (&arguments.verify, &arguments.expr) {
+        (Some(pair), _) => verify(pair),
+        (_, Some(text)) => expr::run(text, arguments.width, options.effort),
+        _ => run(&arguments, &options).map(|()| ExitCode::SUCCESS),
     };
     match status {
         Ok(status) => status,
@@ -157,6 +168,9 @@ fn verify(pair: &Path) -> Result<ExitCode, String> {
 }
 
 fn optimize(input: &Path, arguments: &Arguments, options: &Options) -> Result<(), String> {
+    if let Some(folder) = &options.rules {
+        folder.metadata().map_err(|error| format!("{}: error: {error}", folder.display()))?;
+    }
     let mut module: Module = read(input)?;
     let output: output::Output = output::Output::open(&arguments.output)?;
     // The pass catches its panics, and reports them as one warning.

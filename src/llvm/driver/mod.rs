@@ -53,7 +53,9 @@ pub struct Pass {
 
 impl Pass {
     pub fn new(options: &Options) -> Pass {
-        let (report, superoptimizer) = (Report::new(options), Superoptimizer::new(options));
+        let rules = options.rules.as_deref().filter(|_| !options.is_off).map(super::rules::load);
+        let report: Report = Report::new(options);
+        let superoptimizer: Superoptimizer = Superoptimizer::new(options).with_rules(rules);
         Pass { options: options.clone(), shows_misses: true, superoptimizer, report }
     }
 

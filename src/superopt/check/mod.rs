@@ -1,8 +1,10 @@
 //! The one checker: length, samples, the price on the target, and last a proof. It keeps the
 //! best rewrite so far.
 
+pub mod audit;
 mod budget;
 mod constants;
+mod equal;
 mod flags;
 mod guard;
 mod lanes;
@@ -41,6 +43,9 @@ pub enum Ruling {
     /// It is too dear, cannot be emitted, is too poisonous, or has no proof.
     Dismissed,
 }
+
+/// A budget, and the queries, timeouts and work that have been counted against it.
+pub type Allowance<'a> = (&'a Budget, u32, u32, u64);
 
 pub struct Checker<'a> {
     cut: &'a Cut,
@@ -117,6 +122,16 @@ impl<'a> Checker<'a> {
     pub fn reserve(&mut self, weight: Weight) {
         (self.bound, self.instructions) =
             (self.bound - weight, self.instructions.saturating_sub(1));
+    }
+
+    /// Starts afresh under another `budget`, or goes back. Returns what it replaces.
+    pub fn swap_account(
+        &mut self,
+        (budget, queries, timeouts, work): Allowance<'a>,
+    ) -> Allowance<'a> {
+        let old: Allowance = (self.budget, self.queries, self.timeouts, self.work);
+        (self.budget, self.queries, self.timeouts, self.work) = (budget, queries, timeouts, work);
+        old
     }
 
     /// Whether no further candidate could be accepted.

@@ -61,7 +61,8 @@ impl Strategy for Fit {
     fn propose(&self, task: &mut Task) {
         let cut: &Cut = task.cut;
         let is_chain = |spot: &&Spot| {
-            let chain: Vec<Id> = cut.dag.cone_above([spot.id], |id| id != cut.root && cut.is_reusable(id));
+            let chain: Vec<Id> =
+                cut.dag.cone_above([spot.id], |id| id != cut.root && cut.is_reusable(id));
             let selects = chain.iter().filter(|&&id| cut.dag[id].op() == Some(Op::Select));
             selects.count() >= FEWEST_SELECTS && (spot.is_root() || spot.is_guard_operand())
         };

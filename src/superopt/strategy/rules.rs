@@ -13,6 +13,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 /// A match is rare and most often right, so its proof is worth more than that of a guess.
 const CHECKS: Budget = Budget {
     samples: 300,
+    prices: 6,
     proof_work: 2_000_000,
     small_proof_work: 10_000_000,
     nonlinear_work: 2_000_000,

@@ -118,6 +118,13 @@ impl<'a> Task<'a> {
         if let Outcome::Rewritten(rewrite) = answer.outcome { Some(rewrite) } else { None }
     }
 
+    /// Checks what `propose` offers under a `budget` of its own, which leaves the plan's as it is.
+    pub fn within(&mut self, budget: &'a Budget, propose: impl FnOnce(&mut Self)) {
+        let own = self.checker.swap_account((budget, 0, 0, 0));
+        propose(self);
+        self.checker.swap_account(own);
+    }
+
     /// Counts work against the plan's.
     pub fn spend(&mut self, work: u64) {
         self.effect.search_work += work;
