@@ -4,7 +4,8 @@
 // RUN: %{cc} %s -o %t.cold.o 2>&1 | FileCheck %s -DKNOWN=0 -DALL=2
 // RUN: %{cc} %s -o %t.warm.o 2>&1 | FileCheck %s -DKNOWN=2 -DALL=2 --check-prefixes=CHECK,WARM
 // RUN: cmp %t.cold.o %t.warm.o
-// RUN: echo 'const char *first(void) { return "first"; }' | cat - %s > %t.c
+// RUN: echo 'const char *first(void) { return "first"; }' > %t.first
+// RUN: cat %t.first %s > %t.c
 // RUN: %{cc} %t.c -o %t.o 2>&1 | FileCheck %s -DKNOWN=2 -DALL=3
 
 // What a result depends on does: a callee's promise, a constant, the processor.

@@ -13,8 +13,8 @@ unsigned long long kept_if_flagged(unsigned long long value, unsigned long long 
     return flags % 2 ? value : 0;
 }
 
-// CHECK: blend:
-unsigned blend(unsigned secret, unsigned a, unsigned b) {
-    unsigned mask = 0u - ((secret | (0u - secret)) >> 31);
-    return (a & mask) | (b & ~mask);
+// CHECK: reduced:
+unsigned reduced(unsigned a, unsigned m) {
+    unsigned less = a - m;
+    return less + (m & (0u - (((~a & m) | (~(a ^ m) & less)) >> 31)));
 }

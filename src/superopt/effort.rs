@@ -1,7 +1,9 @@
 //! Each effort as a list of strategies, from the cheapest to the dearest, with their budgets.
 
 use super::check::Budget;
-use super::strategy::{Bypass, Fit, NormalForm, Plan, Regroup, Reshape, Shorten, Synthesis, Vary};
+use super::strategy::{
+    Bypass, Counts, Fit, Idiom, NormalForm, Plan, Regroup, Reshape, Shorten, Synthesis, Vary,
+};
 use std::fmt;
 
 /// How hard to look.
@@ -44,9 +46,11 @@ impl Effort {
             },
             Effort::Default => Plan {
                 strategies: vec![
+                    Box::new(Counts { work: 100_000 }),
                     Box::new(NormalForm { work: 20_000, search_work: 400_000 }),
                     Box::new(Bypass),
                     Box::new(Fit),
+                    Box::new(Idiom { instructions: 3, work: 100_000 }),
                     Box::new(Synthesis { stages: 4, work: 100_000 }),
                     Box::new(Reshape { unknowns: 1, work: 6_250 }),
                 ],
@@ -55,9 +59,11 @@ impl Effort {
             },
             Effort::Deep => Plan {
                 strategies: vec![
+                    Box::new(Counts { work: 1_000_000 }),
                     Box::new(NormalForm { work: 100_000, search_work: 4_000_000 }),
                     Box::new(Bypass),
                     Box::new(Fit),
+                    Box::new(Idiom { instructions: 4, work: 3_000_000 }),
                     Box::new(Synthesis { stages: 9, work: 1_000_000 }),
                     Box::new(Reshape { unknowns: 2, work: 62_500 }),
                     Box::new(Regroup { rest: Effort::Default.searches() }),

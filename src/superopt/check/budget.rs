@@ -2,10 +2,13 @@
 
 use crate::bv::{Op, Width};
 use crate::cut::{Candidate, Cut};
-use crate::expr::{Dag, Id, Node};
+use crate::expr::{Dag, Id, Kind, Node};
 
 /// The most instructions, on both sides together, of a small claim.
 const SMALL_CLAIM: u32 = 9;
+
+/// A claim of more instructions than this, in at most two words, is an idiom too.
+const LONG_CLAIM: u32 = 32;
 
 /// On inputs up to this width, Z3 often copes with products and quotients of variables.
 const NARROW: Width = Width::of(16);
@@ -49,9 +52,11 @@ impl Budget {
                 && dag[node.operands()[1]].constant().is_none()
         });
         let conditions = cut.context.facts.iter().map(|fact| fact.condition());
-        let is_small: bool = dag
-            .instructions(&dag.cone(conditions.chain([cut.root, candidate.root])))
-            <= SMALL_CLAIM;
+        let cone: Vec<Id> = dag.cone(conditions.chain([cut.root, candidate.root]));
+        let is_word = |&&id: &&Id| matches!(dag[id].kind, Kind::Input(_)) && cut.is_reusable(id);
+        let size: u32 = dag.instructions(&cone);
+        let is_small: bool =
+            size <= SMALL_CLAIM || size > LONG_CLAIM && cone.iter().filter(is_word).count() <= 2;
         if is_small
             && (!is_nonlinear || cut.context.inputs.iter().all(|input| input.width <= NARROW))
         {

@@ -2,6 +2,7 @@
 
 mod bypass;
 mod fit;
+mod idiom;
 mod normal_form;
 mod regroup;
 mod reshape;
@@ -13,6 +14,8 @@ mod task;
 
 pub use bypass::Bypass;
 pub use fit::Fit;
+pub use idiom::{Counts, Idiom};
+pub use normal_form::NormalForm;
 pub use normal_form::{Descent, FromExamples, NormalForm};
 pub use regroup::Regroup;
 pub use reshape::Reshape;

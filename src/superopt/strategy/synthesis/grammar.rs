@@ -205,14 +205,9 @@ impl Builder<'_> {
 /// Whether LLVM's canonical form of `op` may have a constant at `position`.
 fn takes_constant(op: Op, position: usize) -> bool {
     match op {
-        Op::Ule
-        | Op::Sle
-        | Op::SSubSat
-        | Op::UAddOverflow
-        | Op::SAddOverflow
-        | Op::SSubOverflow => false,
+        Op::Ule | Op::Sle | Op::UAddOverflow | Op::SAddOverflow | Op::SSubOverflow => false,
         Op::UMulOverflow | Op::SMulOverflow => false,
-        Op::Sub => position == 0,
+        Op::Sub | Op::SSubSat => position == 0,
         Op::UCmp | Op::SCmp => position == 1,
         _ => position == 1 || !op.commutes(),
     }

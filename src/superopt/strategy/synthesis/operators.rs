@@ -53,7 +53,7 @@ fn is_suggested(op: Op, used: &[Op]) -> bool {
             FShl | FShr => {
                 any(&[FShl, FShr]) || any(&[LShr]) && any(&[Shl, Mul]) && any(&[Or, Xor, Add])
             }
-            UAddSat | USubSat | SAddSat | SSubSat => any(&[Add, Sub]) && any(CLAMPS),
+            UAddSat | USubSat | SAddSat | SSubSat => any(&[Add, Sub, Neg]) && any(CLAMPS),
             UCmp | SCmp => any(&[UCmp, SCmp]),
             UMulOverflow => any(&[Mul]) && any(&[ZExt, UDiv]),
             SMulOverflow => any(&[Mul]) && any(&[SExt, SDiv]),
