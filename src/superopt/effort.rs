@@ -2,7 +2,7 @@
 
 use super::check::Budget;
 use super::strategy::{
-    Bypass, Counts, Fit, Idiom, NormalForm, Plan, Regroup, Reshape, Shorten, Synthesis, Vary,
+    Bypass, Counts, Fit, Idiom, Large, NormalForm, Plan, Regroup, Reshape, Shorten, Synthesis, Vary,
 };
 use std::fmt;
 
@@ -27,12 +27,48 @@ impl Effort {
 
     /// Where machine code decides, a replacement of equal length may be better too.
     pub(super) fn machine_plan(self) -> Plan {
-        let mut plan: Plan = self.plan();
-        if self == Effort::Default {
-            plan.checks.small_proof_work = 300_000;
-        }
-        if self > Effort::Fast {
-            plan.strategies.push(Box::new(Vary { work: 20_000 }));
+        let k = |name: &str, default: u64| {
+            std::env::var(format!("KNOB_{name}"))
+                .ok()
+                .and_then(|it| it.parse().ok())
+                .unwrap_or(default)
+        };
+        let mut plan: Plan = match self {
+            Effort::Fast => Plan {
+                checks: Budget { samples: k("FSAMPLES", 64) as usize, ..FAST_CHECKS },
+                ..self.plan()
+            },
+            Effort::Default => Plan {
+                strategies: vec![
+                    Box::new(Large(k("LARGE", 6) as usize, Counts { work: 100_000 })),
+                    Box::new(Large(
+                        k("LARGE", 6) as usize,
+                        NormalForm { work: 20_000, search_work: 100_000 },
+                    )),
+                    Box::new(Bypass),
+                    Box::new(Fit),
+                    Box::new(Idiom { instructions: 3, work: k("IDIOM", 50_000) }),
+                    Box::new(Synthesis {
+                        stages: k("STAGES", 4) as usize,
+                        work: k("WORK", 30_000),
+                    }),
+                    Box::new(Shorten),
+                ],
+                work: k("TOTAL", 500_000),
+                checks: Budget {
+                    samples: k("SAMPLES", 96) as usize,
+                    prices: k("PRICES", 4) as u32,
+                    proof_work: k("PROOF", 40_000),
+                    small_proof_work: k("SPROOF", 200_000),
+                    nonlinear_work: 10_000,
+                    total_proof_work: 300_000,
+                    ..DEFAULT_CHECKS
+                },
+            },
+            Effort::Deep => self.plan(),
+        };
+        if self > Effort::Fast && k("VARY", 1) > 0 {
+            plan.strategies.push(Box::new(Vary { work: k("VWORK", 10_000) }));
         }
         plan
     }

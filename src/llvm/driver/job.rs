@@ -102,8 +102,16 @@ impl<'a> Job<'a> {
 
     /// The cut at `root`, if it needs the superoptimizer.
     pub fn open(&mut self, root: Root) -> Option<(Cut, Terms)> {
-        let view: Box<dyn View> = self.view(root)?;
-        if !self.settled.is_empty() && self.settled.contains(&hash(view.cut())) {
+        let start = std::time::Instant::now();
+        let view = self.view(root);
+        log::trace!(
+            "LENS {} {} {}",
+            self.editor.lenses[root.lens].name().replace(' ', "_"),
+            start.elapsed().as_nanos(),
+            view.is_some() as u8
+        );
+        let view: Box<dyn View> = view?;
+        if !self.settled.is_empty() && self.settled.contains(&hash(root.lens, view.cut())) {
             return None;
         }
         if view.obvious().is_some() {
@@ -136,7 +144,7 @@ impl<'a> Job<'a> {
             (_, Some(candidate)) => self.miss(root, Some(&candidate), Fate::NoGainOnTarget),
             _ => {}
         }
-        self.settled.insert(hash(&cut));
+        self.settled.insert(hash(root.lens, &cut));
     }
 
     fn propose(&mut self, root: Root, cut: Cut, rewrite: Option<Rewrite>, gain: u32) {
@@ -178,7 +186,7 @@ impl<'a> Job<'a> {
                 edit.rewrite.as_deref(),
                 Fate::NoGainOnTarget,
             );
-            self.settled.insert(hash(&edit.cut));
+            self.settled.insert(hash(edit.lens, &edit.cut));
         }
         kept.truncate(most);
         self.commit(Step { edits: kept, saving });
@@ -212,10 +220,15 @@ impl<'a> Job<'a> {
             let fate: Option<Fate> = match result {
                 Ok(change) => {
                     written.push(edit.clone());
+                    log::trace!(
+                        "KEPT {} {}",
+                        self.editor.lenses[edit.lens].name().replace(' ', "_"),
+                        edit.saving.map_or(0.0, |it| it.bytes as f64 / it.shared_by as f64)
+                    );
                     Some(Fate::Rewritten { saved: change.instructions_saved, saving: edit.saving })
                 }
                 Err(why) => {
-                    self.settled.insert(hash(&edit.cut));
+                    self.settled.insert(hash(edit.lens, &edit.cut));
                     let is_no_gain: bool = why == Declined::NoGainOnTarget;
                     let misses = &mut self.recipe.misses;
                     *if is_no_gain { &mut misses.no_gain } else { &mut misses.out_of_place } += 1;
@@ -244,6 +257,6 @@ impl<'a> Job<'a> {
     }
 }
 
-fn hash(cut: &Cut) -> u64 {
-    FxBuildHasher.hash_one((cut.dag.nodes(), cut.root, &cut.roles, &cut.context))
+fn hash(lens: usize, cut: &Cut) -> u64 {
+    FxBuildHasher.hash_one((lens, cut.dag.nodes(), cut.root, &cut.roles, &cut.context))
 }

@@ -44,7 +44,7 @@ impl Trials {
             (Effort::Fast, _) => (1, 200),
             (Effort::Default, Goal::Speed) => (1, knob("XSPEED", 300.0) as usize),
             (Effort::Default, Goal::Size) => {
-                (knob("NSIZE", 2.0) as usize, knob("XSIZE", 1500.0) as usize)
+                (knob("NSIZE", 1.0) as usize, knob("XSIZE", 600.0) as usize)
             }
             (Effort::Deep, _) => (6, 12_000),
         };

@@ -55,7 +55,13 @@ enum Ending {
     Fatal,
 }
 
-type TakeLoop = extern "C" fn(*mut c_void, LoopTally);
+#[repr(C)]
+struct Request {
+    out: Tally,
+    take_loop: extern "C" fn(*mut c_void, LoopTally),
+    loops: *mut c_void,
+    is_probe: bool,
+}
 
 unsafe extern "C" {
     /// Null if the host has none.
@@ -63,16 +69,9 @@ unsafe extern "C" {
     fn simba_can_compile(host: LLVMTargetMachineRef) -> bool;
     /// A hash of the settings that shape its code.
     fn simba_machine_digest(host: LLVMTargetMachineRef) -> u64;
-    fn simba_copy_machine(host: LLVMTargetMachineRef, is_pic: bool) -> LLVMTargetMachineRef;
+    fn simba_new_compiler(host: LLVMTargetMachineRef, is_pic: bool) -> *mut c_void;
     fn simba_survive_fatal_errors();
-    fn simba_compile(
-        machine: LLVMTargetMachineRef,
-        module: LLVMModuleRef,
-        drops_moves: bool,
-        out: &mut Tally,
-        take: TakeLoop,
-        loops: *mut c_void,
-    ) -> Ending;
+    fn simba_compile(compiler: *mut c_void, module: LLVMModuleRef, asked: &mut Request) -> Ending;
 }
 
 /// Makes a fatal error of the back end cost only that trial. It replaces LLVM's handler for such
@@ -85,12 +84,18 @@ pub fn survive_fatal_errors() {
 #[derive(Clone, Copy)]
 struct Machine(LLVMTargetMachineRef);
 
-// SAFETY: the host's machine is only read, and a copy is used by one thread at a time.
+// SAFETY: the host's machine is only read.
 unsafe impl Send for Machine {}
 unsafe impl Sync for Machine {}
 
-/// The copies that no thread is using. Each takes milliseconds to set up, so they are kept.
-static SPARE: Mutex<Vec<((u64, bool), Machine)>> = Mutex::new(Vec::new());
+/// A copy of the host's machine, with its passes.
+struct Compiler(*mut c_void);
+
+// SAFETY: it shares nothing with others, and has one owner.
+unsafe impl Send for Compiler {}
+
+/// Those that no thread is using. Each takes milliseconds to set up, so they are kept.
+static SPARE: Mutex<Vec<((u64, bool), Compiler)>> = Mutex::new(Vec::new());
 
 /// The back end for one module. It is valid during one run of the pass.
 #[derive(Clone)]
@@ -178,26 +183,25 @@ impl Backend {
         }
     }
 
-    /// Compiles the one function of `module`. Moves between registers can be left out of the count.
-    pub fn compile(&self, module: Scratch, drops_moves: bool) -> Option<Code> {
-        extern "C" fn take(loops: *mut c_void, tally: LoopTally) {
+    /// Compiles the one function of `module`. In a probe, moves between registers do not count.
+    pub fn compile(&self, module: Scratch, is_probe: bool) -> Option<Code> {
+        extern "C" fn take_loop(loops: *mut c_void, tally: LoopTally) {
             // `loops` is the vector below.
             unsafe { (*loops.cast::<Vec<LoopTally>>()).push(tally) }
         }
         let spare = || SPARE.lock().unwrap_or_else(PoisonError::into_inner);
         let kept = spare().extract_if(.., |(settings, _)| *settings == self.settings).next();
-        let copy = || Machine(unsafe { simba_copy_machine(self.host.0, self.settings.1) });
-        let machine: Machine = kept.map_or_else(copy, |(_, machine)| machine);
-        let mut code: Code = Code::default();
-        let loops: *mut c_void = (&raw mut code.loops).cast();
-        let ending: Ending = unsafe {
-            simba_compile(machine.0, module.raw, drops_moves, &mut code.tally, take, loops)
-        };
+        let new = || Compiler(unsafe { simba_new_compiler(self.host.0, self.settings.1) });
+        let compiler: Compiler = kept.map_or_else(new, |(_, compiler)| compiler);
+        let mut loops: Vec<LoopTally> = Vec::new();
+        let mut asked =
+            Request { out: Tally::default(), take_loop, loops: (&raw mut loops).cast(), is_probe };
+        let ending: Ending = unsafe { simba_compile(compiler.0, module.raw, &mut asked) };
         if ending == Ending::Fatal {
             std::mem::forget(module);
             return None;
         }
-        spare().push((self.settings, machine));
-        (ending == Ending::Compiled).then_some(code)
+        spare().push((self.settings, compiler));
+        (ending == Ending::Compiled).then_some(Code { tally: asked.out, loops })
     }
 }

@@ -2,6 +2,7 @@
 
 #include "backend.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
+#include "llvm/CodeGen/AsmPrinter.h"
 #include "llvm/CodeGen/MachineModuleInfo.h"
 #include "llvm/CodeGen/Passes.h"
 #include "llvm/CodeGen/TargetPassConfig.h"
@@ -10,6 +11,9 @@
 #include "llvm/IR/LegacyPassManager.h"
 #include "llvm/IR/Module.h"
 #include "llvm/IR/OptBisect.h"
+#include "llvm/MC/MCCodeEmitter.h"
+#include "llvm/MC/MCFixup.h"
+#include "llvm/MC/MCStreamer.h"
 #include "llvm/MC/TargetRegistry.h"
 #include "llvm/Object/ObjectFile.h"
 #include "llvm/Support/PrettyStackTrace.h"
@@ -62,11 +66,42 @@ bool addSizes(StringRef Bytes, Tally &Out) {
   return true;
 }
 
-bool compile(Generator &Machine, Module &M, Pass *Counter, Tally &Out) {
+// Stands in for the assembler, which keeps pointers from one module into the next.
+class ByteCounter final : public MCStreamer {
+  std::unique_ptr<MCCodeEmitter> Encoder;
+  Request *const &Current;
+
+public:
+  ByteCounter(const TargetMachine &Machine, MCContext &Context, Request *const &Current)
+      : MCStreamer(Context), Current(Current) {
+    Encoder.reset(Machine.getTarget().createMCCodeEmitter(*Machine.getMCInstrInfo(), Context));
+    Machine.getTarget().createNullTargetStreamer(*this);
+  }
+
+  void emitInstruction(const MCInst &I, const MCSubtargetInfo &Subtarget) override {
+    SmallString<16> Bytes;
+    SmallVector<MCFixup, 4> Fixups;
+    Encoder->encodeInstruction(I, Bytes, Fixups, Subtarget);
+    Current->Out.Bytes += Bytes.size();
+  }
+
+  void emitBytes(StringRef Data) override { Current->Out.Data += Data.size(); }
+  bool emitSymbolAttribute(MCSymbol *, MCSymbolAttr) override { return true; }
+  void emitCommonSymbol(MCSymbol *, uint64_t, Align) override {}
+  void emitZerofill(MCSection *, MCSymbol *, uint64_t, Align, SMLoc) override {}
+};
+
+// The passes from IR to machine code, with a count just before the end.
+class Pipeline {
   SmallString<0> Bytes;
-  raw_svector_ostream Stream(Bytes);
-  {
-    legacy::PassManager Passes;
+  raw_svector_ostream Stream{Bytes};
+  Request *Current = nullptr;
+  legacy::PassManager Passes;
+  bool IsWhole = false, MakesObject;
+
+public:
+  // One that makes an object file is exact to the byte, and runs only once.
+  Pipeline(Generator &Machine, bool MakesObject) : MakesObject(MakesObject) {
     Passes.add(new TargetLibraryInfoWrapperPass(Machine.getTargetTriple()));
     auto *Info = new MachineModuleInfoWrapperPass(&Machine);
     TargetPassConfig *Config = Machine.createPassConfig(Passes);
@@ -74,20 +109,47 @@ bool compile(Generator &Machine, Module &M, Pass *Counter, Tally &Out) {
     Passes.add(Config);
     Passes.add(Info);
     if (Config->addISelPasses())
-      return false;
+      return;
     Config->addMachinePasses();
     Config->setInitialized();
-    Passes.add(Counter);
+    Passes.add(createTallyPass(Current));
     MCContext &Context = Info->getMMI().getContext();
-    if (Machine.addAsmPrinter(Passes, Stream, nullptr, CodeGenFileType::ObjectFile, Context))
-      return false;
+    if (!MakesObject)
+      Passes.add(Machine.getTarget().createAsmPrinter(
+          Machine, std::make_unique<ByteCounter>(Machine, Context, Current)));
+    else if (Machine.addAsmPrinter(Passes, Stream, nullptr, CodeGenFileType::ObjectFile, Context))
+      return;
     Passes.add(createFreeMachineFunctionPass());
-    Passes.run(M);
+    IsWhole = true;
   }
-  return addSizes(Bytes, Out);
+
+  bool run(Module &M, Request &Asked) {
+    Current = &Asked;
+    if (IsWhole)
+      Passes.run(M);
+    return IsWhole && (!MakesObject || addSizes(Bytes, Asked.Out));
+  }
+};
+
+// Whether the passes have been checked, under Valgrind, to forget each module.
+bool areReusable(const Triple &Name) {
+  return Name.isOSBinFormatELF() &&
+         (Name.isX86() || Name.isAArch64() || Name.isARM() || Name.isThumb() || Name.isRISCV());
 }
 
 } // namespace
+
+struct Compiler {
+  Generator *Machine;
+  // Setting up the passes takes longer than running them on a probe.
+  std::optional<Pipeline> ForProbes;
+
+  bool compile(Module &M, Request &Asked) {
+    if (!Asked.IsProbe || !areReusable(Machine->getTargetTriple()))
+      return Pipeline(*Machine, true).run(M, Asked);
+    return (ForProbes ? *ForProbes : ForProbes.emplace(*Machine, false)).run(M, Asked);
+  }
+};
 
 extern "C" {
 
@@ -112,7 +174,7 @@ uint64_t simba_machine_digest(const TargetMachine &Host) {
   return xxh3_64bits(Text);
 }
 
-TargetMachine *simba_copy_machine(const TargetMachine &Host, bool IsPic) {
+Compiler *simba_new_compiler(const TargetMachine &Host, bool IsPic) {
   TargetOptions Options = Host.Options;
   Options.StackUsageOutput.clear();
   Options.MCOptions.SplitDwarfFile.clear();
@@ -129,14 +191,13 @@ TargetMachine *simba_copy_machine(const TargetMachine &Host, bool IsPic) {
   // What it saves depends on the rest of the module.
   Copy->setMachineOutliner(false);
   Copy->setFastISel(false);
-  return Copy;
+  return new Compiler{static_cast<Generator *>(Copy), std::nullopt};
 }
 
 LLVMContext *simba_quiet_context() {
   static OptPassGate RunsEveryPass;
   auto *Context = new LLVMContext;
   Context->setDiagnosticHandler(std::make_unique<Silence>());
-  Context->setDiscardValueNames(false);
   Context->setOptPassGate(RunsEveryPass);
   return Context;
 }
@@ -151,8 +212,8 @@ void simba_survive_fatal_errors() {
 
 enum class Ending : uint8_t { Compiled, Refused, Fatal };
 
-Ending simba_compile(Generator &Machine, Module &M, bool DropsMoves, Tally &Out, TakeLoop Take,
-                     void *Loops) {
+Ending simba_compile(Compiler &Own, Module &M, Request &Asked) {
+  Generator &Machine = *Own.Machine;
   if (M.getDataLayoutStr().empty())
     M.setDataLayout(Machine.createDataLayout());
   if (!Machine.isCompatibleDataLayout(M.getDataLayout()))
@@ -165,7 +226,7 @@ Ending simba_compile(Generator &Machine, Module &M, bool DropsMoves, Tally &Out,
     return Ending::Fatal;
   }
   Escape = &Here;
-  bool IsCompiled = compile(Machine, M, createTallyPass(Out, Take, Loops, DropsMoves), Out);
+  bool IsCompiled = Own.compile(M, Asked);
   Escape = nullptr;
   auto *Handler = static_cast<const Silence *>(M.getContext().getDiagHandlerPtr());
   return IsCompiled && !Handler->HasFailed ? Ending::Compiled : Ending::Refused;

@@ -20,9 +20,16 @@ struct Tally {
   double Work;
 };
 
-using TakeLoop = void (*)(void *Loops, LoopTally);
+// What one compilation is asked for, and where its counts go.
+struct Request {
+  Tally Out;
+  void (*TakeLoop)(void *Loops, LoopTally);
+  void *Loops;
+  bool IsProbe;
+};
 
-llvm::Pass *createTallyPass(Tally &Out, TakeLoop Take, void *Loops, bool DropsMoves);
+// `Current` is read anew for each function.
+llvm::Pass *createTallyPass(Request *const &Current);
 
 // Whether the back end, or an analysis, reads this kind of an instruction's metadata.
 bool matters(unsigned Kind);

@@ -32,10 +32,7 @@ StringRef routineOf(const MachineInstr &I) {
 }
 
 class TallyPass : public MachineFunctionPass {
-  Tally &Out;
-  TakeLoop Take;
-  void *Loops;
-  bool DropsMoves;
+  Request *const &Current;
   const TargetInstrInfo *Instructions = nullptr;
   const MachineBlockFrequencyInfo *Frequencies = nullptr;
 
@@ -45,6 +42,7 @@ class TallyPass : public MachineFunctionPass {
 
   // Returns the work of one run of the block.
   unsigned count(const MachineBasicBlock &Block) {
+    Tally &Out = Current->Out;
     unsigned Work = 0, Exits = 0;
     for (const MachineInstr &I : make_filter_range(Block.instrs(), isEmitted)) {
       StringRef Name = Instructions->getName(I.getOpcode()), Routine = routineOf(I);
@@ -105,8 +103,7 @@ class TallyPass : public MachineFunctionPass {
 public:
   static char ID;
 
-  TallyPass(Tally &Out, TakeLoop Take, void *Loops, bool DropsMoves)
-      : MachineFunctionPass(ID), Out(Out), Take(Take), Loops(Loops), DropsMoves(DropsMoves) {}
+  explicit TallyPass(Request *const &Current) : MachineFunctionPass(ID), Current(Current) {}
 
   StringRef getPassName() const override { return "simba tally"; }
 
@@ -121,19 +118,20 @@ public:
     Instructions = F.getSubtarget().getInstrInfo();
     Frequencies = &getAnalysis<MachineBlockFrequencyInfoWrapperPass>().getMBFI();
     MachineLoopInfo &Nest = getAnalysis<MachineLoopInfoWrapperPass>().getLI();
-    if (DropsMoves)
+    if (Current->IsProbe)
       dropMoves(F);
     DenseMap<const MachineLoop *, double> OwnWork;
     for (const MachineBasicBlock &Block : F) {
       double Work = frequency(&Block) * count(Block);
-      Out.Work += Work;
+      Current->Out.Work += Work;
       OwnWork[Nest.getLoopFor(&Block)] += Work;
     }
     for (MachineLoop *L : Nest.getLoopsInPreorder()) {
       double Iterations = std::max(frequency(L->getHeader()), 1e-9);
-      Take(Loops, {OwnWork[L] / Iterations, L->isInnermost() ? carriedLatency(F, *L) : 0});
+      unsigned Latency = L->isInnermost() ? carriedLatency(F, *L) : 0;
+      Current->TakeLoop(Current->Loops, {OwnWork[L] / Iterations, Latency});
     }
-    return DropsMoves;
+    return Current->IsProbe;
   }
 };
 
@@ -141,6 +139,4 @@ char TallyPass::ID = 0;
 
 } // namespace
 
-Pass *createTallyPass(Tally &Out, TakeLoop Take, void *Loops, bool DropsMoves) {
-  return new TallyPass(Out, Take, Loops, DropsMoves);
-}
+Pass *createTallyPass(Request *const &Current) { return new TallyPass(Current); }

@@ -25,6 +25,9 @@ use crate::prove::{self, Doubt, Fuel, Proof};
 use guard::{extend, guard_against_poison, guard_against_undef};
 use till::Till;
 
+/// How many samples a candidate is evaluated on with its flags. The prover finds the rest.
+const POISON_CHECKS: usize = 128;
+
 /// How many samples are also tried with each input poison in turn.
 const POISONED_SAMPLES: usize = 12;
 
@@ -317,7 +320,7 @@ impl<'a> Checker<'a> {
     fn first_unrefined(&self, candidate: &Candidate) -> Option<Vec<Value>> {
         let (dag, target) = candidate.target(self.cut);
         let Cut { root, context, .. } = self.cut;
-        let plain = self.samples.list().iter().map(|sample| &sample.inputs);
+        let plain = self.samples.list().iter().take(POISON_CHECKS).map(|sample| &sample.inputs);
         let poisoned = plain.clone().take(POISONED_SAMPLES).flat_map(|inputs| {
             (0..inputs.len()).filter(|&number| context.inputs[number].may_be_poison).map(|number| {
                 let mut inputs: Vec<Value> = inputs.clone();

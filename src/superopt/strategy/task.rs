@@ -25,6 +25,22 @@ pub trait Strategy: Debug + Send + Sync {
     fn propose(&self, task: &mut Task);
 }
 
+/// A strategy that is kept for cuts with at least so many dying instructions.
+#[derive(Debug)]
+pub struct Large<S>(pub usize, pub S);
+
+impl<S: Strategy> Strategy for Large<S> {
+    fn name(&self) -> &'static str {
+        self.1.name()
+    }
+
+    fn propose(&self, task: &mut Task) {
+        if task.cut.dying().len() >= self.0 {
+            self.1.propose(task);
+        }
+    }
+}
+
 /// What is tried on each cut. No limit is a time, so results repeat on any machine.
 #[derive(Debug)]
 pub struct Plan {
