@@ -3,7 +3,7 @@
 use super::paths::Paths;
 use crate::bv::{Op, Width};
 use crate::cut::{Cut, Role};
-use crate::expr::{Id, Input};
+use crate::expr::{Fact, Flags, Id, Input, Kind};
 use crate::llvm::ir::Value;
 use crate::llvm::lens::{Change, View};
 use crate::llvm::read::Survey;
@@ -59,13 +59,18 @@ impl Paths<'_> {
     /// That `new` refines `old`, and that the condition `also` is true and not poison. No leaf can
     /// be added afterwards.
     pub fn refining(&mut self, old: Id, new: Id, also: Option<Id>) -> Hypothesis {
-        // With an unknown mixed into both sides, no constant and no other value can match.
-        let (number, width): (usize, Width) = (self.nodes.leaves.len(), self.dag().width(old));
+        // With an unknown taken from both sides, no constant and no other value can match. At one
+        // bit the unknown itself could.
+        let (number, narrow): (usize, Width) = (self.nodes.leaves.len(), self.dag().width(old));
+        let width: Width = narrow.max(Width::of(2));
         self.nodes.inputs.push(Input::well_defined(width));
         let dag = self.dag();
         let unknown: Id = dag.input(number, width);
-        let root: Id = dag.apply(Op::Xor, &[old, unknown]);
-        let mut target: Id = dag.apply(Op::Xor, &[unknown, new]);
+        let [root, mut target]: [Id; 2] = [old, new].map(|side| {
+            let wide: Option<Id> =
+                (narrow < width).then(|| dag.apply_with(Op::ZExt, Flags::NONE, &[side], width));
+            dag.apply(Op::Sub, &[wide.unwrap_or(side), unknown])
+        });
         if let Some(condition) = also {
             // A trap refines nothing, not even poison.
             let (one, zero): (Id, Id) = (dag.constant(1, Width::BOOL), dag.constant(0, width));
@@ -73,12 +78,28 @@ impl Paths<'_> {
             target = dag.apply(Op::Select, &[fails, zero, target]);
         }
         let cone: Vec<Id> = dag.cone([target]);
+        self.relate(&cone);
         let is_reused = |id: Id| cone.binary_search(&id).is_ok();
         let cut: Cut = self.cut(root, |id| if is_reused(id) { Role::Alive } else { Role::Ghost });
         let inner = self.nodes.values.iter().filter(|value| !self.nodes.leaves.contains(value));
         let reused =
             inner.map(|&value| (value, self.nodes.ids[&value])).filter(|it| is_reused(it.1));
         Hypothesis { cut, target, leaves: self.nodes.leaves.clone(), reused: reused.collect() }
+    }
+
+    /// Adds a fact that always holds and names each input among the `nodes`. The canonical form of
+    /// a cut drops what has no such link to the root.
+    fn relate(&mut self, nodes: &[Id]) {
+        let dag = self.dag();
+        let mut all: Id = dag.constant(1, Width::BOOL);
+        for &id in nodes {
+            if let Kind::Input(_) = dag[id].kind {
+                let zero: Id = dag.constant(0, dag.width(id));
+                let holds: Id = dag.apply(Op::Ule, &[zero, id]);
+                all = dag.apply(Op::And, &[all, holds]);
+            }
+        }
+        self.nodes.facts.push(Fact::TrueOrPoison(all));
     }
 }
 
