@@ -115,3 +115,38 @@ done:
   %r = phi i32 [ 100, %entry ], [ 107, %a ], [ 142, %b ], [ 219, %c ]
   ret i32 %r
 }
+
+; CHECK-LABEL: @before_the_switch(
+; CHECK-NEXT: entry:
+; CHECK-NEXT: store i32 %k, ptr %out
+define void @before_the_switch(i32 %k, ptr %out) {
+entry:
+  %rest = urem i32 %k, 10
+  store i32 %rest, ptr %out
+  switch i32 %k, label %never [ i32 3, label %done  i32 7, label %a ]
+never:
+  unreachable
+a:
+  call void @fail()
+  br label %done
+done:
+  ret void
+}
+
+; The call may not return, so the key may be any value before it.
+; CHECK-LABEL: @before_a_call(
+; CHECK: urem
+define void @before_a_call(i32 %k, ptr %out) {
+entry:
+  %rest = urem i32 %k, 10
+  store i32 %rest, ptr %out
+  call void @fail()
+  switch i32 %k, label %never [ i32 3, label %done  i32 7, label %a ]
+never:
+  unreachable
+a:
+  call void @fail()
+  br label %done
+done:
+  ret void
+}

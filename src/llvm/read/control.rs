@@ -21,6 +21,20 @@ pub enum Test {
     Outside(Vec<u128>),
 }
 
+impl Test {
+    fn is_short(&self) -> bool {
+        !matches!(self, Test::Among(cases) | Test::Outside(cases) if cases.len() > MOST_CASES)
+    }
+
+    pub fn negated(&self) -> Test {
+        match self {
+            Test::Is(outcome) => Test::Is(!outcome),
+            Test::Among(cases) => Test::Outside(cases.clone()),
+            Test::Outside(cases) => Test::Among(cases.clone()),
+        }
+    }
+}
+
 /// The value of a phi, as a decision tree.
 pub enum Decision<'a> {
     Value(Value),
@@ -60,7 +74,8 @@ impl Control {
                 let known: &mut Vec<Block> = predecessors.entry(to).or_default();
                 known.extend((known.last() != Some(&from)).then_some(from));
             }
-            tests.extend(tests_of(from).into_iter().map(|(to, test)| ((from, to), test)));
+            let short = tests_of(from).into_iter().filter(|(_, test)| test.is_short());
+            tests.extend(short.map(|(to, test)| ((from, to), test)));
         }
         let entrance = |(&block, all): (&Block, &Vec<Block>)| {
             let mut outer = all.iter().filter(|&&from| !analyses.block_dominates(block, from));
@@ -145,7 +160,8 @@ impl Control {
     }
 }
 
-fn reverse_postorder(entry: Block) -> Vec<Block> {
+/// The blocks that can be reached. Only an edge that closes a loop leads to an earlier one.
+pub fn reverse_postorder(entry: Block) -> Vec<Block> {
     let mut seen: FxHashSet<Block> = FxHashSet::from_iter([entry]);
     let mut path = vec![(entry, entry.successors())];
     let mut order: Vec<Block> = Vec::new();
@@ -161,27 +177,22 @@ fn reverse_postorder(entry: Block) -> Vec<Block> {
     order
 }
 
-/// The successors of `block` that a short test leads to.
-fn tests_of(block: Block) -> Vec<(Block, Test)> {
-    if block.subject().and_then(Value::width).is_none() {
+/// Each successor of `block` with the test that leads there, if its subject makes a choice.
+pub fn tests_of(block: Block) -> Vec<(Block, Test)> {
+    let successors: Vec<Block> = block.successors().collect();
+    let has_choice: bool = successors.iter().any(|&to| to != successors[0]);
+    if !has_choice || block.subject().and_then(Value::width).is_none() {
         return Vec::new();
     }
-    let successors: Vec<Block> = block.successors().collect();
     let Some(mut cases) = block.cases() else {
-        let edges = [(successors[0], Test::Is(true)), (successors[1], Test::Is(false))];
-        return if successors[0] == successors[1] { Vec::new() } else { edges.into() };
+        return vec![(successors[0], Test::Is(true)), (successors[1], Test::Is(false))];
     };
-    let default: Block = successors[0];
-    cases.retain(|&(_, to)| to != default);
+    cases.retain(|&(_, to)| to != successors[0]);
     let mut values: FxHashMap<Block, Vec<u128>> = FxHashMap::default();
-    for &(value, to) in &cases {
-        values.entry(to).or_default().push(value);
-    }
-    values.insert(default, cases.iter().map(|&(value, _)| value).collect());
-    let short = values.into_iter().filter(|(_, list)| (1..=MOST_CASES).contains(&list.len()));
-    short
-        .map(|(to, list)| (to, if to == default { Test::Outside(list) } else { Test::Among(list) }))
-        .collect()
+    cases.iter().for_each(|&(value, to)| values.entry(to).or_default().push(value));
+    let default: Test = Test::Outside(cases.iter().map(|&(value, _)| value).collect());
+    let others = cases.iter().filter_map(|&(_, to)| Some((to, Test::Among(values.remove(&to)?))));
+    [(successors[0], default)].into_iter().chain(others).collect()
 }
 
 /// What follows, for its `i1` operands, if `operation` has this `outcome`.

@@ -36,6 +36,7 @@ impl Translator<'_> {
         for (subject, test) in dominators.iter().filter_map(|&b| survey.control.entry_test(b)) {
             self.add_condition(subject, test, CONDITION_DEPTH);
         }
+        self.add_dead_ends();
         let latest: Option<u64> = survey.position(self.root);
         let nearest_first =
             dominators.iter().filter_map(|b| survey.assumes.get(b)).flat_map(|all| {
@@ -45,6 +46,17 @@ impl Translator<'_> {
         for &assume in nearest_first.take(ASSUMES) {
             if survey.dominates(assume, self.at) || self.at.always_reaches(assume) {
                 self.add_condition(assume.operand(0), &Test::Is(true), CONDITION_DEPTH);
+            }
+        }
+    }
+
+    /// Adds that the branch soon after the root takes no edge into `unreachable`.
+    fn add_dead_ends(&mut self) {
+        let (control, block) = (&self.survey.control, self.at.block());
+        if self.at.always_reaches(block.terminator()) {
+            let ends = block.successors().take(DOMINATORS).filter(|to| to.is_dead_end());
+            for (subject, test) in ends.filter_map(|to| control.edge_test(block, to)) {
+                self.add_condition(subject, &test.negated(), CONDITION_DEPTH);
             }
         }
     }

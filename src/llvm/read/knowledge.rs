@@ -1,8 +1,8 @@
 //! The values that a leaf can take. Each estimate holds wherever the leaf has been computed, for
 //! every read of it, unless it is poison.
 
-use super::Survey;
 use super::control::{Test, conjuncts};
+use super::survey::Survey;
 use crate::bv::{Op, Signature, Width};
 use crate::domain::{self, Abstract};
 use crate::llvm::ir::{Block, Knowledge, Operation, Value};

@@ -11,6 +11,7 @@ pub mod packed;
 mod pair;
 mod site;
 mod survey;
+mod terms;
 pub mod translate;
 pub mod uses;
 

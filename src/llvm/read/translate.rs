@@ -1,8 +1,8 @@
 //! Values as nodes of a DAG.
 
-use super::Survey;
 use super::control::{Decision, Test};
 use super::packed::Unpacked;
+use super::survey::Survey;
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Fact, Id, Input, Operands};
 use crate::llvm::ir::{Knowledge, Operation, Value};
@@ -100,32 +100,16 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// The condition that `subject` passes `test`.
     pub fn test(&mut self, subject: Id, test: &Test) -> Id {
-        let (values, compare, join) = match test {
-            Test::Is(true) => return subject,
-            Test::Is(false) => return self.dag.apply(Op::Not, &[subject]),
-            Test::Among(values) => (values, Op::Eq, Op::Or),
-            Test::Outside(values) => (values, Op::Ne, Op::And),
-        };
-        let terms: Vec<Id> =
-            values.iter().map(|&c| self.with_constant(compare, subject, c)).collect();
-        let joined = terms.into_iter().reduce(|a, b| self.dag.apply(join, &[a, b]));
-        joined.expect("a test names a value")
-    }
-
-    /// The condition that `id` is one of `count` values from `first` on, which may wrap.
-    pub fn in_range(&mut self, id: Id, first: u128, count: u128) -> Id {
-        let offset: Id = match first {
-            0 => id,
-            _ => self.with_constant(Op::Add, id, first.wrapping_neg()),
-        };
-        self.with_constant(Op::Ult, offset, count)
+        self.dag.passing(subject, test)
     }
 
     pub fn with_constant(&mut self, op: Op, operand: Id, constant: u128) -> Id {
-        let constant: Id = self.dag.constant(constant, self.dag.width(operand));
-        self.dag.apply(op, &[operand, constant])
+        self.dag.with_constant(op, operand, constant)
+    }
+
+    pub fn in_range(&mut self, id: Id, first: u128, count: u128) -> Id {
+        self.dag.in_range(id, first, count)
     }
 
     fn leaf(&mut self, value: Value, width: Width) -> Id {
@@ -153,10 +137,4 @@ impl<'a> Translator<'a> {
         }
         id
     }
-}
-
-/// A shift by all ones is past the width.
-pub fn poison(dag: &mut Dag, width: Width) -> Id {
-    let ones: Id = dag.constant(width.mask(), width);
-    dag.apply(Op::Shl, &[ones, ones])
 }

@@ -7,7 +7,8 @@ use crate::cut::{Cut, Role};
 use crate::expr::{Context, Dag, Id, Kind, Operands};
 use crate::llvm::ir::{Block, Operation, Value};
 use crate::llvm::read::Survey;
-use crate::llvm::read::translate::{Translator, poison};
+use crate::llvm::read::control::Test;
+use crate::llvm::read::translate::Translator;
 use rustc_hash::FxHashMap;
 
 /// How many instructions deep a value is read.
@@ -21,9 +22,6 @@ pub const MOST_CASES: usize = 128;
 
 /// The most blocks between a phi and its dominator.
 pub const LARGEST_REGION: usize = 32;
-
-/// A run of this many cases is tested as a range.
-const SHORTEST_RANGE: usize = 3;
 
 /// A cut under construction that can hold any phi outside of a loop's head.
 pub struct Paths<'a> {
@@ -63,7 +61,7 @@ impl<'a> Paths<'a> {
             return self.offset_of(value);
         }
         if let (true, Some(width)) = (value.is_poison(), value.width()) {
-            return poison(self.dag(), width);
+            return self.dag().poison(width);
         }
         let is_new: bool = value.is_instruction() && !self.nodes.ids.contains_key(&value);
         let has_room: bool = self.depth > 0 && self.nodes.values.len() < MOST_VALUES;
@@ -188,22 +186,8 @@ impl<'a> Paths<'a> {
         Some(guard.map_or(chain, |(test, default)| self.select(test, chain, default)))
     }
 
-    /// The condition that `key` is one of the `cases`, of which there are some.
     fn among(&mut self, key: Id, cases: &[u128]) -> Id {
-        let mut sorted: Vec<u128> = cases.to_vec();
-        sorted.sort_unstable();
-        let mut tests: Vec<Id> = Vec::new();
-        for run in sorted.chunk_by(|&a, &b| a + 1 == b) {
-            let is_range: bool =
-                run.len() >= SHORTEST_RANGE && run.len() as u128 <= self.dag().width(key).mask();
-            match is_range {
-                true => tests.push(self.nodes.in_range(key, run[0], run.len() as u128)),
-                false => {
-                    tests.extend(run.iter().map(|&c| self.nodes.with_constant(Op::Eq, key, c)))
-                }
-            }
-        }
-        tests.into_iter().reduce(|a, b| self.dag().apply(Op::Or, &[a, b])).expect("there are cases")
+        self.dag().passing(key, &Test::Among(cases.to_vec()))
     }
 
     pub fn select(&mut self, test: Id, then: Id, otherwise: Id) -> Id {

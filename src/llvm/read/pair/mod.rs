@@ -43,8 +43,8 @@ impl Module {
         let new: Function = self.function(&format!("tgt{suffix}"))?;
         let mut dag: Dag = Dag::default();
         let promises: Vec<Promise> = old.promises();
-        let source: Meaning = Reader::read(&mut dag, old, &promises)?;
-        let target: Meaning = Reader::read(&mut dag, new, &promises)?;
+        let source: Meaning = Reader::read(&mut dag, old, Some(&promises))?;
+        let target: Meaning = Reader::read(&mut dag, new, Some(&promises))?;
         let types = |function: Function, meaning: &Meaning| {
             let parameters = function.parameters().into_iter().filter_map(Value::width);
             parameters.chain([dag.width(meaning.result)]).collect::<Vec<Width>>()
@@ -88,7 +88,7 @@ impl Module {
     /// The cost of what the function returns, without what only its assumptions need.
     pub fn weight_of(&self, name: &str) -> Result<Weight, IrError> {
         let (mut dag, function): (Dag, Function) = (Dag::default(), self.function(name)?);
-        let result: Id = Reader::read_without_promises(&mut dag, function)?.result;
+        let result: Id = Reader::read(&mut dag, function, None)?.result;
         Ok(dag.cone([result]).into_iter().map(|id| Goal::Speed.weight_of(&dag, id)).sum())
     }
 
@@ -103,8 +103,7 @@ fn after(dag: &mut Dag, effects: &[Id], result: Id) -> Id {
     let yes: Id = dag.constant(1, Width::BOOL);
     let (cone, other): (Vec<Id>, Id) = (dag.cone([result]), dag.constant(0, dag.width(result)));
     effects.iter().filter(|id| !cone.contains(id)).fold(result, |result, &effect| {
-        let zero: Id = dag.constant(0, dag.width(effect));
-        let bit: Id = dag.apply(Op::Ne, &[effect, zero]);
+        let bit: Id = dag.with_constant(Op::Ne, effect, 0);
         let is_done: Id = dag.apply(Op::Select, &[yes, yes, bit]);
         dag.apply(Op::Select, &[is_done, result, other])
     })

@@ -4,9 +4,9 @@ use super::modelled;
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Id, Operands};
 use crate::llvm::ir::{Block, Function, IrError, Operation, Promise, Value};
-use crate::llvm::read::translate::poison;
+use crate::llvm::read::control::{Test, reverse_postorder, tests_of};
 use llvm_sys::LLVMOpcode;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Far more than any solver decides, and few enough that reading is instant.
 const MOST_INSTRUCTIONS: usize = 5_000;
@@ -34,20 +34,13 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     /// The caller vouches that the inputs keep the `given` promises, which start with the result's.
+    /// With none given, all promises and annotations are passed over.
     pub fn read(
         dag: &'a mut Dag,
         function: Function,
-        given: &[Promise],
+        given: Option<&[Promise]>,
     ) -> Result<Meaning, IrError> {
-        Reader::new(dag, function, true).run(given)
-    }
-
-    pub fn read_without_promises(dag: &'a mut Dag, function: Function) -> Result<Meaning, IrError> {
-        Reader::new(dag, function, false).run(&[])
-    }
-
-    fn new(dag: &'a mut Dag, function: Function, heeds_promises: bool) -> Reader<'a> {
-        let reached: Id = dag.constant(1, Width::BOOL);
+        let (reached, heeds_promises): (Id, bool) = (dag.constant(1, Width::BOOL), given.is_some());
         let (ids, edges, returns, requirements, divisions) = Default::default();
         Reader {
             dag,
@@ -60,6 +53,7 @@ impl<'a> Reader<'a> {
             requirements,
             divisions,
         }
+        .run(given.unwrap_or_default())
     }
 
     fn run(mut self, given: &[Promise]) -> Result<Meaning, IrError> {
@@ -117,22 +111,11 @@ impl<'a> Reader<'a> {
         if self.function.instructions().nth(MOST_INSTRUCTIONS).is_some() {
             return Err(self.refuse(&format!("it has over {MOST_INSTRUCTIONS} instructions")));
         }
-        let mut waiting: FxHashMap<Block, usize> = FxHashMap::default();
-        let mut pending: Vec<Block> = self.function.entry().successors().collect();
-        while let Some(block) = pending.pop() {
-            if *waiting.entry(block).and_modify(|edges| *edges += 1).or_insert(1) == 1 {
-                pending.extend(block.successors());
-            }
-        }
-        let mut order: Vec<Block> = vec![self.function.entry()];
-        for place in 0..=waiting.len() {
-            for next in order.get(place).ok_or_else(|| self.refuse("it has a loop"))?.successors() {
-                if *waiting.entry(next).and_modify(|edges| *edges -= 1).or_default() == 0 {
-                    order.push(next);
-                }
-            }
-        }
-        Ok(order)
+        let order: Vec<Block> = reverse_postorder(self.function.entry());
+        let mut seen: FxHashSet<Block> = FxHashSet::default();
+        let goes_back =
+            |&it: &Block| seen.insert(it) && it.successors().any(|to| seen.contains(&to));
+        if order.iter().any(goes_back) { Err(self.refuse("it has a loop")) } else { Ok(order) }
     }
 
     fn value(&mut self, value: Value) -> Result<Id, IrError> {
@@ -140,7 +123,7 @@ impl<'a> Reader<'a> {
         match (self.ids.get(&value), value.constant()) {
             (Some(&id), _) => Ok(id),
             (_, Some(constant)) => Ok(self.dag.constant(constant, width)),
-            _ if value.is_poison() => Ok(poison(self.dag, width)),
+            _ if value.is_poison() => Ok(self.dag.poison(width)),
             _ => Err(self.unsupported(value)),
         }
     }
@@ -199,8 +182,7 @@ impl<'a> Reader<'a> {
         let mut id: Id = self.dag.apply_with(op, flags, &operands, width);
         // Two freezes of one value may differ, so they cannot share a node.
         while op == Op::Freeze && self.ids.values().any(|&other| other == id) {
-            let zero: Id = self.dag.constant(0, width);
-            operands[0] = self.dag.apply(Op::Or, &[operands[0], zero]);
+            operands[0] = self.dag.with_constant(Op::Or, operands[0], 0);
             id = self.dag.apply(op, &operands);
         }
         self.divisions.extend(op.may_trap().then_some(id));
@@ -210,7 +192,7 @@ impl<'a> Reader<'a> {
     fn phi(&mut self, phi: Value) -> Result<Id, IrError> {
         let mut arms: Vec<(Id, Id)> = Vec::new();
         for (from, taken) in self.edges.get(&phi.block()).cloned().unwrap_or_default() {
-            if let Some((_, value)) = phi.incoming().find(|&(block, _)| block == from) {
+            if let Some(value) = phi.arm(from) {
                 arms.push((taken, self.value(value)?));
             }
         }
@@ -235,33 +217,27 @@ impl<'a> Reader<'a> {
             }
             Some(LLVMOpcode::LLVMUnreachable) => self.require(no),
             Some(LLVMOpcode::LLVMBr | LLVMOpcode::LLVMSwitch) => {
-                let block: Block = instruction.block();
-                for (condition, next) in self.exits(block)?.into_iter().zip(block.successors()) {
-                    let taken: Id = condition.map_or(self.reached, |it| self.if_reached(it, no));
-                    self.edges.entry(next).or_default().push((block, taken));
-                }
+                self.branch(instruction.block())?
             }
             _ => return Err(self.unsupported(instruction)),
         }
         Ok(())
     }
 
-    /// By successor: the condition for going there, if there is one.
-    fn exits(&mut self, block: Block) -> Result<Vec<Option<Id>>, IrError> {
-        let Some(subject) = block.subject() else { return Ok(vec![None]) };
-        let subject: Id = self.value(subject)?;
-        self.require_defined(subject);
-        let Some(cases) = block.cases() else {
-            return Ok(vec![Some(subject), Some(self.dag.apply(Op::Not, &[subject]))]);
-        };
-        let matches = |&(value, _): &(u128, Block)| {
-            let value: Id = self.dag.constant(value, self.dag.width(subject));
-            self.dag.apply(Op::Eq, &[subject, value])
-        };
-        let tests: Vec<Id> = cases.iter().map(matches).collect();
-        let any: Option<Id> = tests.iter().copied().reduce(|a, b| self.dag.apply(Op::Or, &[a, b]));
-        let default: Option<Id> = any.map(|any| self.dag.apply(Op::Not, &[any]));
-        Ok([default].into_iter().chain(tests.into_iter().map(Some)).collect())
+    fn branch(&mut self, block: Block) -> Result<(), IrError> {
+        let subject: Option<Id> = block.subject().map(|it| self.value(it)).transpose()?;
+        subject.into_iter().for_each(|subject| self.require_defined(subject));
+        let (tests, no): (Vec<(Block, Test)>, Id) =
+            (tests_of(block), self.dag.constant(0, Width::BOOL));
+        if let Some(next) = block.successors().next().filter(|_| tests.is_empty()) {
+            self.edges.entry(next).or_default().push((block, self.reached));
+        }
+        for (next, test) in tests {
+            let passes: Id = self.dag.passing(subject.expect("a test has a subject"), &test);
+            let taken: Id = self.if_reached(passes, no);
+            self.edges.entry(next).or_default().push((block, taken));
+        }
+        Ok(())
     }
 
     fn if_reached(&mut self, then: Id, otherwise: Id) -> Id {
@@ -288,7 +264,7 @@ impl<'a> Reader<'a> {
             return id;
         }
         if let Some(is_inside) = in_range(self.dag, id, promise) {
-            let poison: Id = poison(self.dag, self.dag.width(id));
+            let poison: Id = self.dag.poison(self.dag.width(id));
             id = self.dag.apply(Op::Select, &[is_inside, id, poison]);
         }
         if promise.is_noundef {
@@ -301,7 +277,5 @@ impl<'a> Reader<'a> {
 /// The condition that `id` is in the promised range, if there is one.
 pub fn in_range(dag: &mut Dag, id: Id, promise: Promise) -> Option<Id> {
     let (first, end) = promise.range?;
-    let [first, span] = [first, end.wrapping_sub(first)].map(|it| dag.constant(it, dag.width(id)));
-    let offset: Id = dag.apply(Op::Sub, &[id, first]);
-    Some(dag.apply(Op::Ult, &[offset, span]))
+    Some(dag.in_range(id, first, end.wrapping_sub(first)))
 }
