@@ -1,7 +1,7 @@
 //! The nodes that every reader of IR needs beyond those of single instructions.
 
 use super::control::Test;
-use crate::bv::{Op, Width};
+use crate::bv::Op;
 use crate::expr::{Dag, Id};
 
 /// A run of this many cases is tested as a range.
@@ -11,12 +11,6 @@ impl Dag {
     pub fn with_constant(&mut self, op: Op, operand: Id, constant: u128) -> Id {
         let constant: Id = self.constant(constant, self.width(operand));
         self.apply(op, &[operand, constant])
-    }
-
-    /// A shift by all ones is past the width.
-    pub fn poison(&mut self, width: Width) -> Id {
-        let ones: Id = self.constant(width.mask(), width);
-        self.apply(Op::Shl, &[ones, ones])
     }
 
     /// The condition that `id` is one of `count` values from `first` on, which may wrap.

@@ -138,3 +138,9 @@ impl<'a> Translator<'a> {
         id
     }
 }
+
+/// A shift by all ones is past the width.
+pub fn poison(dag: &mut Dag, width: Width) -> Id {
+    let ones: Id = dag.constant(width.mask(), width);
+    dag.apply(Op::Shl, &[ones, ones])
+}

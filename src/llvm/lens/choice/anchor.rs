@@ -1,8 +1,7 @@
 //! A choice among pointers into one object, as a choice among offsets.
 
-use super::paths::Paths;
 use crate::bv::{Op, Width};
-use crate::expr::{Flags, Id};
+use crate::expr::Flags;
 use crate::llvm::ir::pointer::{Addressing, Bounds, Displacement, stride};
 use crate::llvm::ir::{Function, Value};
 use crate::llvm::write::emit::Emitted;
@@ -60,6 +59,11 @@ impl Anchor {
         descents(self.function, result).find(|&(base, ..)| base == self.base)
     }
 
+    /// That of one of the choice's results.
+    pub fn offset_of(&self, result: Value) -> u128 {
+        self.descent(result).expect("each result descends from the anchor").1
+    }
+
     /// Turns the `emitted` offset into the pointer. A last product becomes the step's stride.
     pub fn attach(&self, emitted: &mut Emitted) {
         let offset: Value = emitted.result;
@@ -77,14 +81,5 @@ impl Anchor {
         let bounds: Bounds = self.bounds & Bounds::of_product(flags);
         emitted.result = emitted.builder.step(self.base, index, stride, bounds);
         emitted.reused.extend(self.base.is_instruction().then_some(self.base));
-    }
-}
-
-impl Paths<'_> {
-    /// The node of one result of the anchored choice.
-    pub fn offset_of(&mut self, result: Value) -> Id {
-        let anchor: Anchor = self.anchor.expect("only a choice with an anchor yields pointers");
-        let (_, offset, _) = anchor.descent(result).expect("each result descends from it");
-        self.dag().constant(offset, anchor.width)
     }
 }

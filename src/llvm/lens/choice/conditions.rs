@@ -5,7 +5,7 @@
 use super::paths::{LARGEST_REGION, Paths};
 use super::region::Region;
 use crate::bv::{Op, Width};
-use crate::expr::{Fact, Id, Kind};
+use crate::expr::{Fact, Id};
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::read::control::{Test, conjuncts};
 use std::iter::successors;
@@ -17,7 +17,7 @@ const ASSUMES: usize = 8;
 /// The most blocks before a join whose phis the cut does not hold.
 const SMALL_REGION: usize = 6;
 
-/// How many operations may lie between a condition and the values of the cut.
+/// How deep a conjunction is split.
 const DEPTH: usize = 3;
 
 /// The second pass finds what concerns the values that the first has brought in.
@@ -119,27 +119,6 @@ impl Paths<'_> {
         {
             self.note_defined(test.operands[0]);
         }
-    }
-
-    /// Takes note that the program has undefined behaviour if `value` is undef or poison.
-    pub fn note_defined(&mut self, value: Value) {
-        let kind = self.nodes.ids.get(&value).map(|&id| &self.nodes.dag[id].kind);
-        if let (Some(&Kind::Input(number)), true) = (kind, self.nodes.leaves.contains(&value)) {
-            let input = &mut self.nodes.inputs[number];
-            (input.may_be_undef, input.may_be_poison) = (false, false);
-        }
-    }
-
-    /// Whether `value` is computed from, or chosen along with, a value of the cut.
-    pub fn concerns(&self, value: Value) -> bool {
-        self.concerns_within(value, DEPTH)
-    }
-
-    fn concerns_within(&self, value: Value, depth: usize) -> bool {
-        let below = |&operand: &Value| self.concerns_within(operand, depth - 1);
-        self.nodes.ids.contains_key(&value)
-            || value.is_phi() && self.joins.contains(&value.block())
-            || depth > 0 && value.operation().is_some_and(|it| it.operands.iter().any(below))
     }
 }
 

@@ -2,17 +2,22 @@
 
 use super::anchor::Anchor;
 use super::region::{Region, destinations, is_entered_forward};
+use super::table;
 use crate::bv::{Op, Width};
 use crate::cut::{Cut, Role};
-use crate::expr::{Context, Dag, Id, Kind, Operands};
+use crate::expr::{Context, Dag, Fact, Id, Kind, Operands};
+use crate::llvm::ir::edges::ConstantTable;
 use crate::llvm::ir::{Block, Operation, Value};
 use crate::llvm::read::Survey;
 use crate::llvm::read::control::Test;
-use crate::llvm::read::translate::Translator;
+use crate::llvm::read::translate::{Translator, poison};
 use rustc_hash::FxHashMap;
 
 /// How many instructions deep a value is read.
 const DEPTH: usize = 7;
+
+/// How many operations may lie between a condition and the values of the cut that it concerns.
+const CONCERN_DEPTH: usize = 3;
 
 /// In a cut with this many values, each further one is a leaf.
 const MOST_VALUES: usize = 96;
@@ -58,10 +63,11 @@ impl<'a> Paths<'a> {
     /// The node of a scalar integer, or of a result of the anchored choice.
     pub fn read(&mut self, value: Value) -> Id {
         if value.is_pointer() {
-            return self.offset_of(value);
+            let anchor: Anchor = self.anchor.expect("only a choice with an anchor yields pointers");
+            return self.dag().constant(anchor.offset_of(value), anchor.width);
         }
         if let (true, Some(width)) = (value.is_poison(), value.width()) {
-            return self.dag().poison(width);
+            return poison(self.dag(), width);
         }
         let is_new: bool = value.is_instruction() && !self.nodes.ids.contains_key(&value);
         let has_room: bool = self.depth > 0 && self.nodes.values.len() < MOST_VALUES;
@@ -87,6 +93,21 @@ impl<'a> Paths<'a> {
         let width: Width = value.width().filter(|_| op != Op::Freeze)?;
         let operands: Operands = operands.iter().map(|&operand| self.read(operand)).collect();
         Some(self.dag().apply_with(op, flags, &operands, width))
+    }
+
+    fn load(&mut self, load: Value) -> Option<Id> {
+        let table: ConstantTable = load.table(self.most_entries).filter(table::is_readable)?;
+        let entries: Vec<Id> = table.entries.iter().map(|&entry| self.read(entry)).collect();
+        let index: Id = self.read(table.index);
+        let place: Id = table::place(self.dag(), &table, index)?;
+        if load == self.nodes.root || self.nodes.survey.dominates(load, self.nodes.at) {
+            let is_inside: Id = self.dag().in_range(place, 0, entries.len() as u128);
+            self.nodes.facts.push(Fact::True(is_inside));
+            if table.read_bits.is_none() {
+                self.note_defined(table.index);
+            }
+        }
+        table::entry(self.dag(), &entries, place)
     }
 
     fn phi(&mut self, phi: Value) -> Option<Id> {
@@ -197,6 +218,27 @@ impl<'a> Paths<'a> {
             (Width::BOOL, Some(0), Some(1)) => dag.apply(Op::Not, &[test]),
             _ => dag.apply(Op::Select, &[test, then, otherwise]),
         }
+    }
+
+    /// Takes note that the program has undefined behaviour if `value` is undef or poison.
+    pub fn note_defined(&mut self, value: Value) {
+        let kind = self.nodes.ids.get(&value).map(|&id| &self.nodes.dag[id].kind);
+        if let (Some(&Kind::Input(number)), true) = (kind, self.nodes.leaves.contains(&value)) {
+            let input = &mut self.nodes.inputs[number];
+            (input.may_be_undef, input.may_be_poison) = (false, false);
+        }
+    }
+
+    /// Whether `value` is computed from, or chosen along with, a value of the cut.
+    pub fn concerns(&self, value: Value) -> bool {
+        self.concerns_within(value, CONCERN_DEPTH)
+    }
+
+    fn concerns_within(&self, value: Value, depth: usize) -> bool {
+        let below = |&operand: &Value| self.concerns_within(operand, depth - 1);
+        self.nodes.ids.contains_key(&value)
+            || value.is_phi() && self.joins.contains(&value.block())
+            || depth > 0 && value.operation().is_some_and(|it| it.operands.iter().any(below))
     }
 
     /// The leaves that `id` is computed from.

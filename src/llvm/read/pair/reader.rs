@@ -5,6 +5,7 @@ use crate::bv::{Op, Width};
 use crate::expr::{Dag, Id, Operands};
 use crate::llvm::ir::{Block, Function, IrError, Operation, Promise, Value};
 use crate::llvm::read::control::{Test, reverse_postorder, tests_of};
+use crate::llvm::read::translate::poison;
 use llvm_sys::LLVMOpcode;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -123,7 +124,7 @@ impl<'a> Reader<'a> {
         match (self.ids.get(&value), value.constant()) {
             (Some(&id), _) => Ok(id),
             (_, Some(constant)) => Ok(self.dag.constant(constant, width)),
-            _ if value.is_poison() => Ok(self.dag.poison(width)),
+            _ if value.is_poison() => Ok(poison(self.dag, width)),
             _ => Err(self.unsupported(value)),
         }
     }
@@ -264,7 +265,7 @@ impl<'a> Reader<'a> {
             return id;
         }
         if let Some(is_inside) = in_range(self.dag, id, promise) {
-            let poison: Id = self.dag.poison(self.dag.width(id));
+            let poison: Id = poison(self.dag, self.dag.width(id));
             id = self.dag.apply(Op::Select, &[is_inside, id, poison]);
         }
         if promise.is_noundef {
