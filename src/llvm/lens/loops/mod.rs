@@ -7,17 +7,13 @@ mod unrolled;
 
 use super::view::Lens;
 use crate::superopt::Effort;
+use invariant::{Invariant, Terms};
 
 pub fn lenses(effort: Effort) -> Vec<Box<dyn Lens>> {
-    // In the prover's units, for the search for the invariants behind one comparison.
-    let work: u64 = match effort {
+    let invariant: Invariant = match effort {
         Effort::Fast => return Vec::new(),
-        Effort::Default => 100_000,
-        Effort::Deep => 1_000_000,
+        Effort::Default => Invariant { terms: &[Terms::Phis], work: 100_000 },
+        Effort::Deep => Invariant { terms: &[Terms::Phis, Terms::All], work: 1_000_000 },
     };
-    vec![
-        Box::new(unrolled::Unrolled),
-        Box::new(twins::Twins),
-        Box::new(invariant::Invariant { work }),
-    ]
+    vec![Box::new(unrolled::Unrolled), Box::new(twins::Twins), Box::new(invariant)]
 }

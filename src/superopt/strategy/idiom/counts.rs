@@ -21,7 +21,7 @@ const THOROUGH_SAMPLES: usize = 4 * SAMPLES;
 const LONGEST_CHAIN: u32 = 4;
 
 /// The most counts that are searched from, for one cut.
-const MOST_SEARCHES: usize = 8;
+const MOST_SEARCHES: usize = 4;
 
 /// Looks for a count that decides a long expression, and then for the way from one to the other.
 #[derive(Debug)]
@@ -169,6 +169,10 @@ impl Count {
             *table[self.of(&sample.bits) as usize].get_or_insert(result) == result
         };
         let holds: bool = task.samples().first_failure(THOROUGH_SAMPLES, agrees).is_none();
-        holds && table.iter().flatten().min() != table.iter().flatten().max()
+        table.retain(Option::is_some);
+        table.sort_unstable();
+        table.dedup();
+        // Two results by the leading or trailing zeros are a comparison or a mask.
+        holds && table.len() > if self.op == Op::CtPop { 1 } else { 2 }
     }
 }

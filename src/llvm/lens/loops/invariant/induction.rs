@@ -6,6 +6,10 @@ use crate::cut::{Cut, Role};
 use crate::expr::{Context, Dag, Evaluation, Fact, Id, Input, Value};
 use crate::llvm::lens::loops::header::any_of;
 use crate::prove::{self, Fuel, Proof};
+use crate::superopt::Samples;
+
+/// Attempts at samples before each proof. A prover takes far longer to find a counterexample.
+const ATTEMPTS: usize = 48;
 
 /// Each round drops at least one guess.
 const MOST_ROUNDS: usize = 24;
@@ -120,13 +124,21 @@ impl<'a> Induction<'a> {
         obligation: &Obligation,
         fuel: &mut Fuel,
     ) -> Option<Option<Evaluation>> {
+        if obligation.conclusions.is_empty() {
+            return Some(None);
+        }
         let mut context: Context = self.context();
         context.facts.extend(obligation.hypotheses.iter().copied().map(Fact::TrueOrPoison));
         context.facts.extend(obligation.premises.iter().copied().map(Fact::True));
         let truth: Id = dag.constant(1, Width::BOOL);
         let all =
             obligation.conclusions.iter().fold(truth, |all, &it| dag.apply(Op::And, &[all, it]));
-        let proof: Proof = prove::refines_on(dag, all, truth, &context, fuel);
+        let cut: Cut = self.cut_of(dag.clone(), all, context);
+        let mut samples: Samples = Samples::new(&cut);
+        if let Some(place) = samples.first_failure(ATTEMPTS, |it| it.bits[all.index()] == 1) {
+            return Some(Some(dag.evaluate(&samples.list()[place].inputs)));
+        }
+        let proof: Proof = prove::refines_on(dag, all, truth, &cut.context, fuel);
         let [given, shown] = [&obligation.hypotheses, &obligation.conclusions].map(Vec::len);
         log::debug!("{shown} from {given} guesses: {proof:?} with {fuel:?}");
         match proof {
@@ -155,6 +167,11 @@ impl<'a> Induction<'a> {
             cases.push([dag.apply(Op::Select, &[given, any, truth])]);
         }
         let [root] = any_of(&mut dag, &mut context.inputs, &cases);
+        self.cut_of(dag, root, context)
+    }
+
+    /// One whose only rewrite is a constant.
+    fn cut_of(&self, dag: Dag, root: Id, context: Context) -> Cut {
         let role = |id: Id| match dag[id].constant() {
             _ if id == root => Role::Dying,
             Some(_) => Role::Alive,

@@ -9,6 +9,8 @@ mod induction;
 mod system;
 mod trial;
 
+pub use guess::Terms;
+
 use super::header::repeatable;
 use crate::bv::Shape;
 use crate::cut::Cut;
@@ -19,13 +21,15 @@ use crate::llvm::read::{Survey, dying_with};
 use crate::llvm::write::Declined;
 use crate::prove::Fuel;
 use crate::superopt::Rewrite;
-use guess::Terms;
 use induction::Induction;
 use llvm_sys::LLVMOpcode;
 use system::System;
 use trial::Trial;
 
 pub struct Invariant {
+    /// One search for each, until one succeeds.
+    pub terms: &'static [Terms],
+    /// In the prover's units, for all searches about one comparison.
     pub work: u64,
 }
 
@@ -44,7 +48,7 @@ impl Lens for Invariant {
             is_worth_trying(survey, root).then(|| System::at(survey, root))??;
         let trial: Trial = Trial::of(&system)?;
         let mut fuel: Fuel = Fuel::new(self.work);
-        let cut: Cut = [Terms::Phis, Terms::All].into_iter().find_map(|terms| {
+        let cut: Cut = self.terms.iter().find_map(|&terms| {
             let guesses: Vec<Vec<Id>> = guess::all(&mut system, &trial, terms);
             Induction::new(&mut system, guesses, trial.outcome).settle(&mut fuel)
         })?;

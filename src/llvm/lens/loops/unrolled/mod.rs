@@ -9,7 +9,7 @@ mod span;
 use super::header::repeatable;
 use crate::bv::Width;
 use crate::cut::{Cut, Role};
-use crate::expr::{self, Context, Dag, Evaluation, Id, Input};
+use crate::expr::{self, Context, Dag, Evaluation, Goal, Id, Input};
 use crate::llvm::ir::Value;
 use crate::llvm::ir::edges::Exit;
 use crate::llvm::lens::view::{Change, Flow, Lens, View};
@@ -30,6 +30,9 @@ const STEPS_BEFORE: usize = 3;
 const MOST_OPERANDS: usize = 8;
 
 const WIDEST: Width = Width::of(64);
+
+/// For speed, a span is worth so many instructions more than it has: it repeats, and mispredicts.
+const BRANCHING: usize = 2;
 
 /// No search finds a longer replacement.
 const MOST_WORTH: usize = 12;
@@ -72,7 +75,9 @@ fn read(survey: &Survey, span: &Span) -> Option<Site> {
     let root: Id =
         ways.iter().rfold(last, |later, &(test, now)| choose(&mut dag, test, now, later));
     dag[root].op()?;
-    let roles: Vec<Role> = roles(&dag, root, unknown, span.instructions().take(MOST_WORTH).count());
+    let bonus: usize = if survey.goal == Goal::Speed { BRANCHING } else { 0 };
+    let worth: usize = MOST_WORTH.min(span.instructions().count() + bonus);
+    let roles: Vec<Role> = roles(&dag, root, unknown, worth);
     let context: Context = Context { inputs, facts, demanded: width.mask() };
     Some(Site {
         cut: Cut { dag, root, roles, context, goal: survey.goal },
@@ -128,7 +133,7 @@ fn derivation(value: Value, known: &[Value], steps: usize) -> Option<Vec<Value>>
     Some(instructions)
 }
 
-/// The span is `worth` its own instructions, so as many of its last nodes count as saved.
+/// The last nodes count as saved, as many as the span is `worth`.
 fn roles(dag: &Dag, root: Id, unknown: Id, worth: usize) -> Vec<Role> {
     let role =
         |id: Id| if dag[id].op().is_none() && id != unknown { Role::Alive } else { Role::Ghost };
