@@ -39,6 +39,11 @@ pub struct Bank {
 }
 
 impl Bank {
+    /// The program's own entries.
+    pub fn own(&self) -> Vec<Rc<Entry>> {
+        self.entries[..self.given].to_vec()
+    }
+
     /// The entries that have a lane of `class`, the cheapest first.
     pub fn holders(&self, class: Class) -> &[Rc<Entry>] {
         self.holders.get(&class).map_or(&[], Vec::as_slice)
@@ -98,7 +103,7 @@ impl Search<'_> {
     }
 
     fn grow_by_pairs(&mut self, entry: &Entry, room: u32) {
-        for other in self.bank.entries[..self.bank.given].to_vec() {
+        for other in self.bank.own() {
             let is_in_turn: bool =
                 other.term < entry.term || self.cut.terms[other.term].is_constant();
             let fits: bool = other.instructions + entry.instructions + 1 < room;

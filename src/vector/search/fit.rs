@@ -69,7 +69,7 @@ impl Search<'_> {
         if signature.operand != signature.result && signature.result != Width::BOOL {
             return;
         }
-        let mut others: Vec<Rc<Entry>> = self.bank.entries[..self.bank.given].to_vec();
+        let mut others: Vec<Rc<Entry>> = self.bank.own();
         others.retain(|it| it.instructions < quest.room && it.layout.lanes == entry.layout.lanes);
         for other in others.iter().filter(|other| other.layout == entry.layout) {
             for op in BINARY.into_iter().filter(is_apt) {

@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 impl Search<'_> {
     pub fn by_index(&mut self, quest: &mut Quest) {
-        let given: Vec<Rc<Entry>> = self.bank.entries[..self.bank.given].to_vec();
+        let given: Vec<Rc<Entry>> = self.bank.own();
         let varies = |entry: &&Rc<Entry>| !self.cut.terms[entry.term].is_constant();
         let scalars: Vec<&Rc<Entry>> =
             given.iter().filter(|it| it.layout.lanes.is_none()).filter(varies).collect();

@@ -6,6 +6,7 @@ mod columns;
 mod constants;
 mod fit;
 mod index;
+mod invert;
 mod pack;
 mod quest;
 mod wiring;

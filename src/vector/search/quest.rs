@@ -3,8 +3,8 @@
 
 use super::bank::{Bank, Classes};
 use super::columns::{Class, Columns};
-use crate::bv::{Op, Width};
-use crate::expr::{Flags, Id, Value};
+use crate::bv::Width;
+use crate::expr::{Id, Value};
 use crate::vector::cut::VectorCut;
 use crate::vector::term::{Action, Lanes, Layout, TermId};
 use rustc_hash::FxHashMap;
@@ -137,7 +137,7 @@ impl<'a> Search<'a> {
     }
 
     /// The program's widths, and the usual ones.
-    fn all_widths(&self) -> Vec<Width> {
+    pub fn all_widths(&self) -> Vec<Width> {
         let usual = USUAL_WIDTHS.map(Width::of).into_iter().filter(|it| !self.widths.contains(it));
         self.widths.iter().copied().chain(usual).collect()
     }
@@ -219,7 +219,7 @@ impl<'a> Search<'a> {
     }
 
     /// The same, for an instruction that is worth so many `guesses`.
-    fn guess(
+    pub fn guess(
         &mut self,
         quest: &Quest,
         layout: Layout,
@@ -256,64 +256,5 @@ impl<'a> Search<'a> {
         let filler: Option<u128> = values.iter().copied().flatten().next();
         let values = values.iter().map(|value| value.or(filler)).collect();
         self.cut.terms.add(layout, Action::Constant(values), &[])
-    }
-
-    /// Lanes whose high bits are all zero, or all the sign.
-    fn by_widening(&mut self, quest: &mut Quest) {
-        let wide: Width = quest.layout.width;
-        for width in self.all_widths().into_iter().filter(|&width| width < wide) {
-            for op in [Op::ZExt, Op::SExt] {
-                let fits = |&bits: &u128| match op {
-                    Op::ZExt => bits <= width.mask(),
-                    _ => wide.wrap(width.signed(bits & width.mask())) == bits,
-                };
-                if !quest.wanted().all(|(_, class)| self.columns.bits(class).iter().all(fits)) {
-                    continue;
-                }
-                let narrow = |&id: &Id| self.cut.terms.node(Op::Trunc, Flags::NONE, &[id], width);
-                let lanes: Lanes = quest.lanes.iter().map(narrow).collect();
-                if let Some(operand) = self.operand(quest, Layout { width, ..quest.layout }, lanes)
-                {
-                    self.offer_new(quest, Action::Apply(op, Flags::NONE), &[operand]);
-                }
-            }
-        }
-    }
-
-    fn by_bitcast(&mut self, quest: &mut Quest) {
-        for layout in self.recasts(quest.layout, &self.all_widths()) {
-            // A joined lane is poison if any part is, and then the others would seem not to matter.
-            let mut groups = quest.classes.chunks(quest.lanes.len().div_ceil(layout.count()));
-            let is_ragged =
-                |it: &[Option<Class>]| it.iter().any(|c| c.is_some() != it[0].is_some());
-            if quest.guesses == 0 || quest.room == 0 || groups.any(is_ragged) {
-                continue;
-            }
-            let lanes: Lanes = self.cut.terms.recast(&quest.lanes, layout.width);
-            if let Some(operand) = self.guess(quest, layout, lanes, 1) {
-                self.offer_new(quest, Action::Bitcast, &[operand]);
-            }
-        }
-    }
-
-    /// `wanted = rest op given`, for an operator that can be undone.
-    fn by_inversion(&mut self, quest: &mut Quest) {
-        for entry in self.bank.entries[..self.bank.given].to_vec() {
-            let covers = |(lane, _): (usize, Class)| entry.classes[lane].is_some();
-            if quest.guesses < 2 || entry.layout != quest.layout || !quest.wanted().all(covers) {
-                continue;
-            }
-            for (op, inverse) in [(Op::Xor, Op::Xor), (Op::Add, Op::Sub), (Op::Sub, Op::Add)] {
-                if entry.instructions + 2 > quest.room || self.work() >= self.stage.work {
-                    break;
-                }
-                let pairs = quest.lanes.iter().zip(self.cut.terms.lanes(entry.term).clone());
-                let lanes: Lanes =
-                    pairs.map(|(&a, b)| self.cut.terms.binary(inverse, a, b)).collect();
-                if let Some(rest) = self.guess(quest, quest.layout, lanes, 2) {
-                    self.offer_new(quest, Action::Apply(op, Flags::NONE), &[rest, entry.term]);
-                }
-            }
-        }
     }
 }
