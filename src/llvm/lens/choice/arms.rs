@@ -41,7 +41,8 @@ impl Lens for Arms {
         let new: Id = paths.follow(&region, &mut |paths, from, to| {
             Some(paths.read(arms.iter().find(|arm| arm.0 == from && to == join)?.1))
         })?;
-        Some(paths.refining(old, new, None).allowing(move |survey| {
+        let caption: String = "an instruction on a phi => a phi of its results".into();
+        Some(paths.refining(old, new, None).allowing(caption, move |survey| {
             // An edge from a block that cannot be reached may bring anything.
             let arm =
                 |from| arms.iter().find(|it| it.0 == from).map_or(root.with_bits(0), |it| it.1);

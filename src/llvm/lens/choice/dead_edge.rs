@@ -30,14 +30,15 @@ impl Lens for DeadEdge {
     fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
         let (block, subject) = fork(root)?;
         let mut targets: Vec<Block> = destinations(block);
-        (2..=MOST_DESTINATIONS).contains(&targets.len()).then_some(())?;
+        let count: usize = targets.len();
+        (2..=MOST_DESTINATIONS).contains(&count).then_some(())?;
         let mut paths: Paths = Paths::new(survey, root, &|_| true);
         paths.read(subject);
         // Without any of these, it takes no more than a scalar cut or LLVM's known bits.
         let has_computed_key: bool = block.cases().is_some() && subject.operation().is_some();
         (paths.add_conditions() > 0 || !paths.joins.is_empty() || has_computed_key).then_some(())?;
         let target: Id = paths.target_number(block)?;
-        let seen: Vec<usize> = paths.values_of(target, targets.len());
+        let seen: Vec<usize> = paths.values_of(target, count);
         let heir: Block = targets[*seen.iter().min()?];
         let seen: Vec<Block> = seen.into_iter().map(|number| targets[number]).collect();
         let region: Region = Region(vec![block]);
@@ -49,7 +50,13 @@ impl Lens for DeadEdge {
         (!targets.is_empty()).then_some(())?;
         let taken: Id = paths.reaching(&region, |to| targets.contains(&to))?;
         let heir: Block = block.successors().next().filter(|it| it.is_dead_end()).unwrap_or(heir);
-        Some(paths.never(taken).allowing(move |survey| divert(survey, block, &targets, heir)))
+        let caption: String =
+            format!("a choice of {count} ways => the {} that can be taken", count - targets.len());
+        Some(
+            paths
+                .never(taken)
+                .allowing(caption, move |survey| divert(survey, block, &targets, heir)),
+        )
     }
 }
 
@@ -74,7 +81,9 @@ impl Lens for Decided {
         (paths.add_conditions() > 0 || !paths.joins.is_empty()).then_some(())?;
         let [outcome] = *paths.values_of(test, 2) else { return None };
         let differs: Id = paths.nodes.test(test, &Test::Is(outcome == 0));
-        Some(paths.never(differs).allowing(move |survey| {
+        let caption: String =
+            format!("a comparison that the way to it decides => {}", outcome == 1);
+        Some(paths.never(differs).allowing(caption, move |survey| {
             let dead: Vec<Value> = dying_with_all(survey, [root]);
             root.replace_uses_with(root.with_bits(outcome as u128));
             erase_unused(survey, &dead);

@@ -24,7 +24,11 @@ pub struct Hypothesis {
     reused: Vec<(Value, Id)>,
 }
 
-struct Proposal(Hypothesis, Edit);
+struct Proposal {
+    hypothesis: Hypothesis,
+    caption: String,
+    edit: Edit,
+}
 
 impl Paths<'_> {
     /// For each of the `groups` values of the node `group`, those that samples give to `id`. It
@@ -117,22 +121,30 @@ impl Hypothesis {
     }
 
     /// The view that makes the `edit` once this is proved.
-    pub fn allowing(self, edit: impl Fn(&mut Survey) -> Change + 'static) -> Box<dyn View> {
-        Box::new(Proposal(self, Box::new(edit)))
+    pub fn allowing(
+        self,
+        caption: String,
+        edit: impl Fn(&mut Survey) -> Change + 'static,
+    ) -> Box<dyn View> {
+        Box::new(Proposal { hypothesis: self, caption, edit: Box::new(edit) })
     }
 }
 
 impl View for Proposal {
     fn cut(&self) -> &Cut {
-        &self.0.cut
+        &self.hypothesis.cut
     }
 
     fn leaf(&self, number: usize) -> Option<Value> {
-        self.0.leaves.get(number).copied()
+        self.hypothesis.leaves.get(number).copied()
+    }
+
+    fn caption(&self) -> Option<String> {
+        Some(self.caption.clone())
     }
 
     fn write(&self, survey: &mut Survey, rewrite: &Rewrite) -> Result<Change, Declined> {
-        let Proposal(hypothesis, edit) = self;
+        let Proposal { hypothesis, edit, .. } = self;
         if rewrite.root != hypothesis.target || !rewrite.frozen.is_empty() {
             return Err(Declined::OutOfPlace);
         }

@@ -62,7 +62,8 @@ impl Lens for SwitchKey {
         let default: Option<Id> = paths.number(&targets, exits[0].to);
         let new: Id = paths.switch(new_key, cases, default)?;
         let hypothesis = Some(paths.refining(old, new, None)).filter(|it| it.is_likely())?;
-        Some(hypothesis.allowing(move |survey| {
+        let caption: String = "a switch on a function of a value => one on that value".into();
+        Some(hypothesis.allowing(caption, move |survey| {
             let dead: Vec<Value> = dying_with_all(survey, [root]).split_off(1);
             let key: Value = if must_freeze { freeze(source, root, key) } else { source };
             let dead: Vec<Value> = dead.into_iter().filter(|it| it.operation().is_some()).collect();

@@ -41,8 +41,3 @@ pub fn lenses(effort: Effort) -> Vec<Box<dyn Lens>> {
         Box::new(thread::Thread),
     ]
 }
-
-/// Whether machine code decides what is a gain.
-fn is_priced(_: &crate::llvm::read::Survey) -> bool {
-    false
-}

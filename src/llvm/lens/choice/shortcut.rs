@@ -38,7 +38,11 @@ impl Lens for Shortcut {
             let specials = arms.iter().filter(|arm| arm.join == heir.join && arm.to != heir.to);
             specials.into_iter().find_map(|&special| {
                 let hypothesis: Hypothesis = serves(survey, block, heir, special)?;
-                Some(hypothesis.allowing(move |it| divert(it, block, &[special.to], heir.to)))
+                let caption: String = "a special case => the general one".into();
+                Some(
+                    hypothesis
+                        .allowing(caption, move |it| divert(it, block, &[special.to], heir.to)),
+                )
             })
         })
     }
@@ -91,7 +95,7 @@ fn serves(survey: &Survey, block: Block, general: Arm, special: Arm) -> Option<H
     let mut traps =
         general.instructions().filter(|it| it.operation().is_some_and(|it| it.may_trap()));
     // A division takes far longer than its one instruction suggests.
-    let may_divide: bool = !super::is_priced(survey) || survey.goal == Goal::Size;
+    let may_divide: bool = !survey.is_priced || survey.goal == Goal::Size;
     (traps.all(|value| may_divide && hypothesis.covers(value)) && hypothesis.is_likely())
         .then_some(hypothesis)
 }

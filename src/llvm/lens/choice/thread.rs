@@ -29,7 +29,7 @@ impl Lens for Thread {
         let (edges, targets) = (survey.control.predecessors(join), destinations(join));
         let only_tests: bool = join.instructions().all(|it| it.is_phi() || dying.contains(&it));
         (only_tests && targets.len() <= MOST_DESTINATIONS).then_some(())?;
-        (super::is_priced(survey) || !needs_new_phis(join)).then_some(())?;
+        (survey.is_priced || !needs_new_phis(join)).then_some(())?;
         let region: Region = Region::before(survey, join, LARGEST_REGION)?;
         let mut paths: Paths = Paths::new(survey, root, &|_| true);
         paths.read(subject);
@@ -51,7 +51,9 @@ impl Lens for Thread {
             let strays: Id = paths.reaching(&Region(vec![join]), |other| other != to)?;
             let no: Id = paths.dag().constant(0, Width::BOOL);
             let both: Id = paths.select(came, strays, no);
-            Some(Some(paths.never(both)).filter(|it| it.is_likely())?.allowing(move |_| {
+            let hypothesis = Some(paths.never(both)).filter(|it| it.is_likely())?;
+            let caption: String = "an edge that decides the next branch => one past it".into();
+            Some(hypothesis.allowing(caption, move |_| {
                 join.bypass(from, to);
                 Change { instructions_saved: 0, flow: Flow::Rewired }
             }))
