@@ -31,7 +31,7 @@ struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
     #[command(flatten)]
-    sources: Option<Sources>,
+    corpus: Option<CorpusArguments>,
     #[command(flatten)]
     output: Option<Workplace>,
 }
@@ -41,7 +41,7 @@ enum Command {
     /// Only collect the cuts
     Harvest {
         #[command(flatten)]
-        sources: Sources,
+        corpus: CorpusArguments,
         #[command(flatten)]
         output: Workplace,
     },
@@ -61,7 +61,7 @@ enum Command {
 }
 
 #[derive(Args)]
-struct Sources {
+struct CorpusArguments {
     /// Files of IR, LTO objects and archives, or folders to search for them, one for each project
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
@@ -93,14 +93,14 @@ fn main() -> ExitCode {
 fn run(arguments: Arguments) -> Result<(), mine::Error> {
     match arguments {
         Arguments { command: Some(command), .. } => match command {
-            Command::Harvest { sources, output } => {
-                mine::harvest(&output.run(), &sources.paths, sources.effort)
+            Command::Harvest { corpus, output } => {
+                mine::harvest(&output.run(), &corpus.paths, corpus.effort)
             }
             Command::Solve { shard, output } => mine::solve(&output.run(), shard),
             Command::Merge { output } => mine::merge(&output.run()),
         },
-        Arguments { sources: Some(sources), output: Some(output), .. } => {
-            mine::harvest(&output.run(), &sources.paths, sources.effort)?;
+        Arguments { corpus: Some(corpus), output: Some(output), .. } => {
+            mine::harvest(&output.run(), &corpus.paths, corpus.effort)?;
             mine::solve(&output.run(), Shard::WHOLE)?;
             mine::merge(&output.run())
         }

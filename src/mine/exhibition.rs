@@ -2,9 +2,9 @@
 
 use super::error::Error;
 use super::exhibit::Exhibit;
+use super::prevalence::Prevalence;
 use super::run::Run;
 use super::state::{self, Corpus, Key, Memo, Sighting};
-use super::tally::Tally;
 use crate::llvm::{self, Isolated, Rewriter};
 use crate::superopt::Effort;
 use rustc_hash::FxHashSet;
@@ -16,7 +16,7 @@ pub struct Exhibition {
     /// The one with the highest score.
     pub best: Exhibit,
     pub members: usize,
-    pub tally: Tally,
+    pub prevalence: Prevalence,
 }
 
 /// `rewritten` has the cuts for which the search has found something. Also returns how many of
@@ -47,25 +47,25 @@ pub fn gather(
         Ok(both.and_then(|(function, mut rewriter)| Exhibit::of(function, &mut rewriter)))
     })?;
 
-    let mut members: Vec<(Exhibit, Tally)> = Vec::new();
+    let mut members: Vec<(Exhibit, Prevalence)> = Vec::new();
     for (at, exhibit) in memo.results::<Exhibit>(&keys)? {
-        let mut tally: Tally = Tally::default();
-        finds[at].iter().for_each(|it| tally.add(Tally::one(it.clone(), exhibit.saving)));
-        members.push((exhibit, tally));
+        let mut prevalence: Prevalence = Prevalence::default();
+        finds[at].iter().for_each(|it| prevalence.add(Prevalence::one(it.clone(), exhibit.saving)));
+        members.push((exhibit, prevalence));
     }
     let unfit: usize = finds.len() - members.len();
-    members.sort_by_key(|(exhibit, tally)| {
-        (exhibit.appraisal.is_known, std::cmp::Reverse(tally.score()))
+    members.sort_by_key(|(exhibit, prevalence)| {
+        (exhibit.appraisal.is_known, std::cmp::Reverse(prevalence.score()))
     });
     let mut shapes: BTreeMap<Key, Exhibition> = BTreeMap::new();
-    for (best, tally) in members {
+    for (best, prevalence) in members {
         let first = shapes.entry(best.shape).or_insert(Exhibition {
             best,
             members: 0,
-            tally: Tally::default(),
+            prevalence: Prevalence::default(),
         });
         first.members += 1;
-        first.tally.add(tally);
+        first.prevalence.add(prevalence);
     }
     Ok((shapes.into_values().collect(), unfit))
 }

@@ -2,9 +2,9 @@
 
 use super::error::Error;
 use super::minimize::Minimal;
+use super::prevalence::Prevalence;
 use super::shape::{Filling, Shape};
 use super::state::{self, Corpus, Key};
-use super::tally::Tally;
 use crate::expr::Weight;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
@@ -15,7 +15,7 @@ pub struct Family {
     pub key: Key,
     pub shape: Shape,
     /// The most frequent first.
-    pub members: Vec<(Filling, Tally)>,
+    pub members: Vec<(Filling, Prevalence)>,
 }
 
 /// `minimal` has, by cut, its minimal rewrite and what that saves in the program.
@@ -29,7 +29,7 @@ pub fn group(
     };
     let parts: FxHashMap<Key, (Key, Shape, Filling)> =
         minimal.iter().filter_map(take_apart).collect();
-    let mut shapes: BTreeMap<Key, (Shape, [BTreeMap<Filling, Tally>; 2])> = BTreeMap::new();
+    let mut shapes: BTreeMap<Key, (Shape, [BTreeMap<Filling, Prevalence>; 2])> = BTreeMap::new();
     let mut seen: FxHashSet<(Key, bool, Key)> = FxHashSet::default();
     corpus.visit_sites(|sighting| {
         let Some((key, shape, filling)) = parts.get(&sighting.cut).filter(|_| sighting.is_scalar())
@@ -41,17 +41,20 @@ pub fn group(
         if seen.insert((*key, is_inner, sighting.root())) {
             let (_, kinds) =
                 shapes.entry(*key).or_insert_with(|| (shape.clone(), Default::default()));
-            let tally: &mut Tally =
+            let prevalence: &mut Prevalence =
                 kinds[usize::from(is_inner)].entry(filling.clone()).or_default();
-            tally.add(Tally::one(sighting, saving));
+            prevalence.add(Prevalence::one(sighting, saving));
         }
     })?;
-    let family = |(key, (shape, [own, inner])): (Key, (Shape, [BTreeMap<Filling, Tally>; 2]))| {
-        // A rewrite that is also found at its own root would count once more from each user.
-        let mut members: Vec<(Filling, Tally)> =
-            Vec::from_iter(if own.is_empty() { inner } else { own });
-        members.sort_by_key(|(_, tally)| Reverse((tally.score(), tally.weight, tally.occurrences)));
-        Family { key, shape, members }
-    };
+    let family =
+        |(key, (shape, [own, inner])): (Key, (Shape, [BTreeMap<Filling, Prevalence>; 2]))| {
+            // A rewrite that is also found at its own root would count once more from each user.
+            let mut members: Vec<(Filling, Prevalence)> =
+                Vec::from_iter(if own.is_empty() { inner } else { own });
+            members.sort_by_key(|(_, prevalence)| {
+                Reverse((prevalence.score(), prevalence.weight, prevalence.occurrences))
+            });
+            Family { key, shape, members }
+        };
     Ok(shapes.into_iter().map(family).collect())
 }

@@ -33,21 +33,21 @@ pub fn are_kin(a: &Pair, b: &Pair) -> bool {
     let fits = |general: &Pair, special: &Pair, sides: usize| {
         let roots: [(Id, Id); 2] =
             [(general.source, special.source), (general.target, special.target)];
-        let mut matcher: Matcher = Matcher { dags: [&general.dag, &special.dag], steps: 0 };
-        matcher.matches(roots[..sides].iter().rev().copied().collect(), Vec::new())
+        let mut likeness: Likeness = Likeness { dags: [&general.dag, &special.dag], steps: 0 };
+        likeness.matches(roots[..sides].iter().rev().copied().collect(), Vec::new())
     };
     // One instruction is too little to have in common.
     let is_compound = || a.dag.instructions(&a.dag.cone([a.source])) > 1;
     fits(a, b, 2) || fits(b, a, 2) || fits(a, b, 1) && fits(b, a, 1) && is_compound()
 }
 
-struct Matcher<'a> {
+struct Likeness<'a> {
     /// The general one, and the special one.
     dags: [&'a Dag; 2],
     steps: usize,
 }
 
-impl Matcher<'_> {
+impl Likeness<'_> {
     /// Whether each of the `pending` pairs of nodes matches, with the variables that are `bound`.
     fn matches(&mut self, mut pending: Vec<(Id, Id)>, mut bound: Vec<(Id, Id)>) -> bool {
         let [general, special] = self.dags;

@@ -18,12 +18,12 @@ mod machine;
 mod merge;
 mod minimize;
 mod pair;
+mod prevalence;
 mod run;
 mod scale;
 mod shape;
 mod solve;
 mod state;
-mod tally;
 #[cfg(test)]
 mod tests;
 mod verify;

@@ -14,9 +14,9 @@ use crate::mine::general::General;
 use crate::mine::kinship::Gist;
 use crate::mine::machine::MachineCode;
 use crate::mine::pair::Pair;
+use crate::mine::prevalence::Prevalence;
 use crate::mine::shape::Filling;
 use crate::mine::state::{Key, Occurrence};
-use crate::mine::tally::Tally;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
@@ -73,7 +73,7 @@ pub struct Rule {
     pub pair: String,
     #[serde(skip)]
     pub gist: Gist,
-    /// See [`Tally::anchors`].
+    /// See [`Prevalence::anchors`].
     #[serde(skip)]
     pub anchors: BTreeSet<Key>,
     #[serde(skip)]
@@ -92,7 +92,12 @@ pub struct Variant {
 
 impl Rule {
     /// What any rule says of its finds and its pair of IR. It has no rank and no draft yet.
-    fn counted(key: Key, tally: Tally, appraisal: Appraisal, widest: Option<Width>) -> Rule {
+    fn counted(
+        key: Key,
+        prevalence: Prevalence,
+        appraisal: Appraisal,
+        widest: Option<Width>,
+    ) -> Rule {
         let in_adds = |weight: f64| {
             let add: Weight = Goal::Speed.weight_of_op(Op::Add, Width::BOOL, false);
             (100.0 * weight / f64::from(add.0)).round() / 100.0
@@ -100,40 +105,40 @@ impl Rule {
         Rule {
             version: VERSION,
             id: key[..ID_BYTES].iter().map(|byte| format!("{byte:02x}")).collect(),
-            score: in_adds(tally.score() as f64),
-            occurrences: tally.occurrences,
-            weight: tally.weight.try_into().unwrap_or(u64::MAX),
-            saving: in_adds(tally.saved as f64 / tally.occurrences as f64),
+            score: in_adds(prevalence.score() as f64),
+            occurrences: prevalence.occurrences,
+            weight: prevalence.weight.try_into().unwrap_or(u64::MAX),
+            saving: in_adds(prevalence.saved as f64 / prevalence.occurrences as f64),
             known_to_llvm: appraisal.is_known,
             llvm_version: llvm::version(),
-            locations: tally.places().into_iter().take(MOST_LOCATIONS).cloned().collect(),
+            locations: prevalence.places().into_iter().take(MOST_LOCATIONS).cloned().collect(),
             ir: appraisal.ir.clone(),
-            places: tally.places().len(),
-            projects: tally.projects.len(),
+            places: prevalence.places().len(),
+            projects: prevalence.projects.len(),
             only_narrow: widest.is_some_and(|widest| widest < COMMON_WIDTH),
-            lenses: tally.lenses,
+            lenses: prevalence.lenses,
             recombined: appraisal.recombined,
             machine_code: appraisal.machine_code,
             pair: appraisal.ir,
-            anchors: tally.anchors,
+            anchors: prevalence.anchors,
             ..Rule::default()
         }
     }
 
-    pub fn as_ir(Exhibition { best, tally, .. }: Exhibition) -> Rule {
+    pub fn as_ir(Exhibition { best, prevalence, .. }: Exhibition) -> Rule {
         let [source, target] = best.changes.map(|lines| lines.join("\n"));
         Rule {
             instance: Statement { source, target, ..Statement::default() },
             as_ir: true,
             gist: Gist::Changes(best.idea),
-            ..Rule::counted(best.shape, tally, best.appraisal, best.widest)
+            ..Rule::counted(best.shape, prevalence, best.appraisal, best.widest)
         }
     }
 
     pub fn new(Family { key, shape, members }: &Family, study: &Study) -> Rule {
         let general: &Option<General> = &study.general;
-        let mut tally: Tally = Tally::default();
-        members.iter().for_each(|(_, other)| tally.add(other.clone()));
+        let mut prevalence: Prevalence = Prevalence::default();
+        members.iter().for_each(|(_, other)| prevalence.add(other.clone()));
         let pair: Pair = shape.fill(&members[0].0);
         let named = || {
             general
@@ -144,9 +149,9 @@ impl Rule {
             same_instructions(&Named::concrete(pair.clone()), &pair.one_use(), &named());
         let statement: Statement = named().statement(&one_use);
         let is_covered = |number: usize| general.as_ref().is_some_and(|it| it.covers[number]);
-        let variant = |(filling, tally): &(Filling, Tally)| Variant {
+        let variant = |(filling, prevalence): &(Filling, Prevalence)| Variant {
             instance: concrete(shape.fill(filling)),
-            occurrences: tally.occurrences,
+            occurrences: prevalence.occurrences,
         };
         let scales =
             general.as_ref().map_or(std::slice::from_ref(&members[0].0.scale), |it| &it.scales);
@@ -165,7 +170,7 @@ impl Rule {
             lit: Some(study.test.text(&comment)),
             pictures: picture::both_sides(&named()),
             gist: Gist::Rewrite(pair),
-            ..Rule::counted(*key, tally, study.appraisal.clone(), widest.copied())
+            ..Rule::counted(*key, prevalence, study.appraisal.clone(), widest.copied())
         }
     }
 

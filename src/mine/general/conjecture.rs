@@ -1,9 +1,9 @@
 //! A general rule that is right as far as the lab can tell, and how good it is.
 
 use super::evidence::Evidence;
-use super::form::Form;
+use super::form::GeneralForm;
 use super::lab::Lab;
-use super::plan::Plan;
+use super::plan::SlotPlan;
 use super::precondition::ClauseLearner;
 use super::results;
 use super::terms::{Case, Terms};
@@ -20,7 +20,7 @@ const MOST_FINDS: usize = 32;
 
 pub struct Conjecture {
     /// With a term for every slot.
-    pub plan: Plan,
+    pub plan: SlotPlan,
     learner: ClauseLearner,
     precondition: Vec<Id>,
     /// The finds that match the plan's pattern, and the lab's right cases.
@@ -37,7 +37,7 @@ impl Conjecture {
         lab: &mut Lab,
         shape: &Shape,
         finds: &[Filling],
-        mut plan: Plan,
+        mut plan: SlotPlan,
         mut evidence: Evidence,
     ) -> Option<Conjecture> {
         let (unknown, mut possible): (Vec<usize>, usize) = (plan.unknown(), evidence.right.len());
@@ -78,7 +78,7 @@ impl Conjecture {
         Some(())
     }
 
-    pub fn form(&self) -> Option<Form> {
+    pub fn form(&self) -> Option<GeneralForm> {
         self.plan.form(&self.learner.terms, &self.precondition)
     }
 

@@ -1,7 +1,7 @@
 //! Looks in the lab for values of the symbols with which a rule is right, and wrong.
 
 use super::lab::{Code, Lab, Observation, draw};
-use super::plan::Plan;
+use super::plan::SlotPlan;
 use super::terms::Case;
 use crate::bv::Width;
 use crate::expr::Id;
@@ -25,7 +25,7 @@ pub struct Evidence {
 impl Evidence {
     /// Tries the `start`, and then random cases and neighbours of right ones. Neighbours are far
     /// likelier to be right too, and when wrong they show just where the border is.
-    pub fn of(lab: &mut Lab, plan: &Plan, mut start: Vec<Case>) -> Evidence {
+    pub fn of(lab: &mut Lab, plan: &SlotPlan, mut start: Vec<Case>) -> Evidence {
         let widths: Vec<Width> =
             plan.terms.symbols().map(|id| lab.scale.real(plan.terms.dag.width(id))).collect();
         let known: Vec<Id> = plan.slots.iter().flatten().copied().collect();

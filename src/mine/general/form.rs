@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 const PROOF_WORK: u64 = 1_000_000;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Form {
+pub struct GeneralForm {
     pub terms: Terms,
     /// By slot.
     pub slots: Vec<Id>,
@@ -30,7 +30,7 @@ pub enum Status {
     Meaningless,
 }
 
-impl Form {
+impl GeneralForm {
     /// The rule at `scale`, and its precondition. `leaf` gives the node for a leaf of the terms.
     pub fn build(
         &self,
@@ -80,7 +80,7 @@ impl Form {
 
     /// With `new` in place of `old`, which it does not contain. If that is a symbol, the later ones
     /// move up.
-    pub fn replacing(&self, old: Id, new: Id) -> Form {
+    pub fn replacing(&self, old: Id, new: Id) -> GeneralForm {
         let mut terms: Terms = Terms::default();
         let mut copies: FxHashMap<Id, Id> = FxHashMap::default();
         for &(leaf, id) in self.terms.leaves.iter().filter(|&&(_, id)| id != old) {
@@ -99,7 +99,7 @@ impl Form {
         copies.insert(old, copy(new, &copies));
         let [slots, precondition] = [&self.slots, &self.precondition]
             .map(|roots| roots.iter().map(|&root| copy(root, &copies)).collect());
-        Form { terms, slots, precondition }
+        GeneralForm { terms, slots, precondition }
     }
 
     fn literals_fit(&self, scale: &Scale) -> bool {

@@ -19,7 +19,7 @@ mod terms;
 mod unit;
 mod vocabulary;
 
-pub use form::Form;
+pub use form::GeneralForm;
 
 use super::scale::Scale;
 use super::shape::{Filling, Shape};
@@ -28,7 +28,7 @@ use conjecture::{Conjecture, stuck_symbols};
 use evidence::Evidence;
 use form::Status;
 use lab::Lab;
-use plan::{Keep, Plan};
+use plan::{Keep, SlotPlan};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
@@ -48,7 +48,7 @@ const MOST_REFUTATIONS: usize = 12;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct General {
-    pub form: Form,
+    pub form: GeneralForm,
     /// The scales at which the rule is proved, ascending.
     pub scales: Vec<Scale>,
     /// By find: whether it is an instance at one of those scales.
@@ -105,9 +105,9 @@ impl Generalizer<'_> {
     }
 
     fn without_symbols(&self) -> Option<General> {
-        let plan: Plan = Plan::new(self.shape, self.finds, Keep::UpTo(u128::MAX), &[])?;
+        let plan: SlotPlan = SlotPlan::new(self.shape, self.finds, Keep::UpTo(u128::MAX), &[])?;
         plan.terms.symbols().next().is_none().then_some(())?;
-        let form: Form = plan.form(&plan.terms, &[])?;
+        let form: GeneralForm = plan.form(&plan.terms, &[])?;
         let is_proved = |scale: &&Scale| matches!(form.prove(self.shape, scale), Status::Proved);
         let scales: Vec<Scale> = self.scales.iter().filter(is_proved).cloned().collect();
         self.conclude(form, scales)
@@ -122,7 +122,7 @@ impl Generalizer<'_> {
     ) -> Vec<Conjecture> {
         let mut pinned: Vec<usize> = Vec::new();
         let mut conjectures: Vec<Conjecture> = Vec::new();
-        while let Some(plan) = Plan::new(self.shape, self.finds, keep, &pinned) {
+        while let Some(plan) = SlotPlan::new(self.shape, self.finds, keep, &pinned) {
             if plan.terms.symbols().next().is_none() || !tried.insert(plan.fingerprint()) {
                 break;
             }
@@ -145,7 +145,7 @@ impl Generalizer<'_> {
     /// Strengthens the precondition until no scale refutes the rule.
     fn prove(&self, mut conjecture: Conjecture) -> Option<General> {
         'attempts: for _ in 0..MOST_REFUTATIONS {
-            let form: Form = conjecture.form()?;
+            let form: GeneralForm = conjecture.form()?;
             let mut proved: Vec<Scale> = Vec::new();
             for scale in &self.scales {
                 match form.prove(self.shape, scale) {
@@ -164,17 +164,17 @@ impl Generalizer<'_> {
         None
     }
 
-    fn conclude(&self, form: Form, scales: Vec<Scale>) -> Option<General> {
+    fn conclude(&self, form: GeneralForm, scales: Vec<Scale>) -> Option<General> {
         (scales.len() > 1).then_some(())?;
-        let admits = |form: &Form, find: &Filling| {
-            let case = Plan::of(form).bind(self.shape, find);
+        let admits = |form: &GeneralForm, find: &Filling| {
+            let case = SlotPlan::of(form).bind(self.shape, find);
             case.is_some_and(|case| form.terms.satisfy(&form.precondition, &case))
         };
-        let holds = |form: &Form| {
+        let holds = |form: &GeneralForm| {
             let is_proved = |scale: &Scale| matches!(form.prove(self.shape, scale), Status::Proved);
             admits(form, &self.finds[0]) && scales.iter().all(is_proved)
         };
-        let form: Form = polish::polish(self.shape, &self.finds[0], form, holds);
+        let form: GeneralForm = polish::polish(self.shape, &self.finds[0], form, holds);
         let covers = |find: &Filling| scales.contains(&find.scale) && admits(&form, find);
         let covers: Vec<bool> = self.finds.iter().map(covers).collect();
         Some(General { form, scales, covers })

@@ -1,6 +1,6 @@
 //! Which constants of a shape become symbols, which stay, and which have to be synthesized.
 
-use super::form::Form;
+use super::form::GeneralForm;
 use super::terms::{Case, Terms};
 use super::unit::{self, Unit};
 use crate::bv::Width;
@@ -28,18 +28,19 @@ const MOST_UNKNOWN: usize = 2;
 const MOST_SYMBOLS: usize = 6;
 
 #[derive(Clone, Debug)]
-pub struct Plan {
+pub struct SlotPlan {
     pub terms: Terms,
     /// By slot: its term, once that is known.
     pub slots: Vec<Option<Id>>,
 }
 
-impl Plan {
+impl SlotPlan {
     /// The `pinned` slots stay whatever `keep` says. Slots share a symbol if all `finds` agree
     /// that they are equal.
-    pub fn new(shape: &Shape, finds: &[Filling], keep: Keep, pinned: &[usize]) -> Option<Plan> {
+    pub fn new(shape: &Shape, finds: &[Filling], keep: Keep, pinned: &[usize]) -> Option<SlotPlan> {
         let home: &Filling = &finds[0];
-        let mut plan: Plan = Plan { terms: Terms::new(&home.scale.nominal()), slots: Vec::new() };
+        let mut plan: SlotPlan =
+            SlotPlan { terms: Terms::new(&home.scale.nominal()), slots: Vec::new() };
         let width = |slot: usize| shape.slots()[slot].width;
         for slot in 0..shape.slots().len() {
             let agrees = |&other: &usize| {
@@ -70,8 +71,11 @@ impl Plan {
             .then_some(plan)
     }
 
-    pub fn of(form: &Form) -> Plan {
-        Plan { terms: form.terms.clone(), slots: form.slots.iter().copied().map(Some).collect() }
+    pub fn of(form: &GeneralForm) -> SlotPlan {
+        SlotPlan {
+            terms: form.terms.clone(),
+            slots: form.slots.iter().copied().map(Some).collect(),
+        }
     }
 
     /// A symbol has the unit of its slots in the pattern, if they agree.
@@ -101,10 +105,10 @@ impl Plan {
     }
 
     /// The rule with a `precondition` from `terms`, which extend the plan's, if no slot is unknown.
-    pub fn form(&self, terms: &Terms, precondition: &[Id]) -> Option<Form> {
+    pub fn form(&self, terms: &Terms, precondition: &[Id]) -> Option<GeneralForm> {
         let mut own: Terms = self.terms.clone();
         let precondition: Vec<Id> = precondition.iter().map(|&id| own.import(terms, id)).collect();
-        Some(Form {
+        Some(GeneralForm {
             terms: own,
             slots: self.slots.iter().copied().collect::<Option<_>>()?,
             precondition,

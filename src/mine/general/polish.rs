@@ -1,9 +1,9 @@
 //! Rewords a proved rule as a person would write it. Each wording is a guess until it is proved.
 
-use super::form::Form;
+use super::form::GeneralForm;
 use super::lab::draw;
 use super::language;
-use super::plan::Plan;
+use super::plan::SlotPlan;
 use super::terms::{Case, Leaf, Terms};
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Id, Kind};
@@ -21,10 +21,10 @@ const MOST_OPERATORS_IN_PLACE: u32 = 2;
 pub fn polish(
     shape: &Shape,
     home: &Filling,
-    mut form: Form,
-    holds: impl Fn(&Form) -> bool,
-) -> Form {
-    let wordings: [&dyn Fn(&Form) -> Vec<Form>; 4] = [
+    mut form: GeneralForm,
+    holds: impl Fn(&GeneralForm) -> bool,
+) -> GeneralForm {
+    let wordings: [&dyn Fn(&GeneralForm) -> Vec<GeneralForm>; 4] = [
         &without_a_clause,
         &with_an_equation_solved,
         &|form| with_a_bound_pinned(form, shape, home),
@@ -36,9 +36,9 @@ pub fn polish(
     form
 }
 
-fn without_a_clause(form: &Form) -> Vec<Form> {
+fn without_a_clause(form: &GeneralForm) -> Vec<GeneralForm> {
     let without = |place: usize| {
-        let mut form: Form = form.clone();
+        let mut form: GeneralForm = form.clone();
         form.precondition.remove(place);
         form
     };
@@ -47,11 +47,11 @@ fn without_a_clause(form: &Form) -> Vec<Form> {
 
 /// `C1 + C2 == 0` becomes `-C1` in place of `C2`. The shortest solution comes first, and of those
 /// the one for the last symbol.
-fn with_an_equation_solved(form: &Form) -> Vec<Form> {
-    let mut solutions: Vec<(u32, Form)> = Vec::new();
+fn with_an_equation_solved(form: &GeneralForm) -> Vec<GeneralForm> {
+    let mut solutions: Vec<(u32, GeneralForm)> = Vec::new();
     for (place, &clause) in form.precondition.iter().enumerate() {
         for symbol in form.terms.symbols() {
-            let mut solved: Form = form.clone();
+            let mut solved: GeneralForm = form.clone();
             solved.precondition.remove(place);
             let Some(term) = solve(&mut solved.terms.dag, clause, symbol) else { continue };
             solutions.push((solved.terms.size(&[term]), solved.replacing(symbol, term)));
@@ -93,7 +93,7 @@ fn solve(dag: &mut Dag, equation: Id, symbol: Id) -> Option<Id> {
 
 /// `given C1 <s x` with `if -1 <=s C1` says no more than `given -1 <s x`. So a symbol that only a
 /// fact has, and that is tied to no other, takes its value in the `home` find.
-fn with_a_bound_pinned(form: &Form, shape: &Shape, home: &Filling) -> Vec<Form> {
+fn with_a_bound_pinned(form: &GeneralForm, shape: &Shape, home: &Filling) -> Vec<GeneralForm> {
     let (pair, dag) = (&shape.pair, &form.terms.dag);
     let code: Vec<Id> =
         pair.dag.cone(pair.existing.iter().copied().chain([pair.source, pair.target]));
@@ -109,8 +109,8 @@ fn with_a_bound_pinned(form: &Form, shape: &Shape, home: &Filling) -> Vec<Form> 
         in_code.contains(&symbol) || cones.any(|cone| cone.contains(&symbol) && has_other(&cone))
     };
     let pin = |symbol: Id| {
-        let (mut pinned, width): (Form, Width) = (form.clone(), dag.width(symbol));
-        let value: u128 = home.constants[Plan::of(form).slots_of(symbol).next()?];
+        let (mut pinned, width): (GeneralForm, Width) = (form.clone(), dag.width(symbol));
+        let value: u128 = home.constants[SlotPlan::of(form).slots_of(symbol).next()?];
         let literal: Id =
             pinned.terms.dag.constant(home.scale.real(width).signed(value) as u128, width);
         let term: Id = pinned.terms.landmark(value, width, &home.scale).unwrap_or(literal);
@@ -120,7 +120,7 @@ fn with_a_bound_pinned(form: &Form, shape: &Shape, home: &Filling) -> Vec<Form> 
 }
 
 /// Each term that has a shorter equal, as far as random cases at `scale` show.
-fn with_a_shorter_term(form: &Form, scale: &Scale) -> Vec<Form> {
+fn with_a_shorter_term(form: &GeneralForm, scale: &Scale) -> Vec<GeneralForm> {
     let mut rng: Rng = Rng::with_seed(0);
     let widths: Vec<Width> =
         form.terms.symbols().map(|id| scale.real(form.terms.dag.width(id))).collect();
@@ -130,7 +130,7 @@ fn with_a_shorter_term(form: &Form, scale: &Scale) -> Vec<Form> {
     };
     let cases: Vec<Case> = (0..CASES).map(case).collect();
     let shorten = |term: Id| {
-        let mut short: Form = form.clone();
+        let mut short: GeneralForm = form.clone();
         let equal: Id = shortest_equal(&mut short.terms, term, &cases)?;
         let length = |id: Id| length(&short.terms.dag, id);
         (length(equal) < length(term)).then(|| short.replacing(term, equal))

@@ -3,7 +3,7 @@
 use super::evidence::Evidence;
 use super::lab::Code;
 use super::language;
-use super::plan::Plan;
+use super::plan::SlotPlan;
 use super::terms::{Case, Terms};
 use crate::bv::Width;
 use crate::expr::Id;
@@ -20,7 +20,7 @@ const PROOF_WORK: u64 = 100_000;
 
 /// Gives each unknown slot of `plan` a term that suits `home`, and keeps the cases that it fits.
 pub fn synthesize(
-    plan: &mut Plan,
+    plan: &mut SlotPlan,
     evidence: &mut Evidence,
     shape: &Shape,
     home: &Filling,

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
 
 #[derive(Clone, Debug, Default)]
-pub struct Tally {
+pub struct Prevalence {
     pub occurrences: u64,
     /// Each occurrence weighs its profile count, or 1 without one.
     pub weight: u128,
@@ -49,8 +49,8 @@ fn without_detours(file: &str) -> PathBuf {
     plain
 }
 
-impl Tally {
-    pub fn one(sighting: Sighting, Weight(saving): Weight) -> Tally {
+impl Prevalence {
+    pub fn one(sighting: Sighting, Weight(saving): Weight) -> Prevalence {
         let root: Key = sighting.root();
         let Sighting { occurrence, project, lens, .. } = sighting;
         // Line 0 is that of an instruction that was merged from several.
@@ -59,7 +59,7 @@ impl Tally {
             source.map(|it| state::key_of(&(without_detours(&it.file), it.line)));
         let place: Key = line.unwrap_or_else(|| state::key_of(&(&project, &occurrence.function)));
         let runs: Option<u128> = occurrence.count.map(u128::from);
-        Tally {
+        Prevalence {
             occurrences: 1,
             weight: runs.unwrap_or(1),
             saved: saving.into(),
@@ -70,7 +70,7 @@ impl Tally {
         }
     }
 
-    pub fn add(&mut self, other: Tally) {
+    pub fn add(&mut self, other: Prevalence) {
         self.occurrences += other.occurrences;
         self.weight += other.weight;
         self.saved += other.saved;
