@@ -80,7 +80,7 @@ impl Rewriter {
             let view: Box<dyn View> =
                 self.lens.view(&survey, root).filter(|it| suits(it.cut().weight()))?;
             let rewrite: Rewrite = view.obvious().or_else(|| self.solve(view.cut()))?;
-            view.write(&mut survey, &rewrite).ok()?;
+            view.write(&mut survey, &rewrite).inspect_err(|why| log::debug!("{why:?}")).ok()?;
             analyses.run_passes(target, c"dce,simplifycfg,dce");
             Some(())
         })?;
@@ -97,6 +97,8 @@ impl Rewriter {
 
 /// One instruction of a pair.
 pub struct Listed {
+    /// Whether it is an operation on integers.
+    pub computes: bool,
     pub text: String,
     /// Its operator or opcode.
     pub kind: String,
@@ -128,6 +130,7 @@ fn listed(value: Value) -> Listed {
     let by_constant: bool = value.operands().next_back().is_some_and(|it| it.constant().is_some());
     let one: Weight = Goal::Speed.weight_of_op(op.unwrap_or(Op::Add), Width::BOOL, by_constant);
     Listed {
+        computes: op.is_some(),
         text: value.text(),
         kind: op.map_or_else(|| format!("{:?}", value.opcode()), |op| op.name().to_owned()),
         weight: Weight(one.0 * edges(value).saturating_sub(1).max(1) as u32),

@@ -15,6 +15,9 @@ const FEW_INSTRUCTIONS: usize = 40;
 /// A function that cannot be made smaller than this is no rule.
 const MOST_INSTRUCTIONS: usize = 150;
 
+/// Two sources seldom have this many operators, and no others, in common by chance.
+const TELLING_OPERATORS: usize = 4;
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Exhibit {
     pub appraisal: Appraisal,
@@ -24,34 +27,38 @@ pub struct Exhibit {
     pub widest: Option<Width>,
     /// Equal for pairs that differ only in types, constants and wiring.
     pub shape: Key,
-    /// Equal for pairs whose changes have the same kinds of instruction.
-    pub idea: Key,
+    /// Pairs share one if their changes, or their sources, have the same kinds of instruction.
+    pub ideas: Vec<Key>,
 }
 
 impl Exhibit {
-    pub fn of(function: Isolated, rewriter: &mut Rewriter) -> Option<Exhibit> {
+    /// `scalar` keeps a find that turns out to need no loop or branch from being held to one.
+    pub fn of(function: Isolated, own: &mut Rewriter, scalar: &mut Rewriter) -> Option<Exhibit> {
         // While it is large only the surroundings go, or this could drift to some trivial rewrite.
         let mut original: Option<Weight> = None;
         let mut is_same = |rewriter: &mut Rewriter, it: &Isolated| {
             rewriter.pair(it, |weight| weight == *original.get_or_insert(weight)).is_some()
         };
-        let is_missed = |rewriter: &mut Rewriter, it: &Isolated| {
-            let pair: Option<Module> = rewriter.pair(it, |_| true);
-            pair.is_some_and(|pair| appraisal::is_known(pair, weight) == Ok(false))
+        let mut missed = |own: &mut Rewriter, it: &Isolated| {
+            [own, &mut *scalar].into_iter().find_map(|rewriter| {
+                let pair: Module = rewriter.pair(it, |_| true)?;
+                let copy: Module = Module::parse(&pair.to_bitcode(), "<rule>").ok()?;
+                (appraisal::is_known(copy, weight) == Ok(false)).then_some(pair)
+            })
         };
-        is_same(rewriter, &function).then_some(())?;
-        let mut small: Isolated = reduce(function, FEW_INSTRUCTIONS, |it| is_same(rewriter, it));
-        if !is_missed(rewriter, &small) {
-            small = reduce(small, 0, |it| is_same(rewriter, it));
+        is_same(own, &function).then_some(())?;
+        let mut small: Isolated = reduce(function, FEW_INSTRUCTIONS, |it| is_same(own, it));
+        if missed(own, &small).is_none() {
+            small = reduce(small, 0, |it| is_same(own, it));
         }
-        if is_missed(rewriter, &small) {
-            small = reduce(small, 0, |it| is_missed(rewriter, it));
+        if missed(own, &small).is_some() {
+            small = reduce(small, 0, |it| missed(own, it).is_some());
         }
         (small.instructions <= MOST_INSTRUCTIONS).then_some(())?;
-        Exhibit::describe(&rewriter.pair(&small, |_| true)?)
+        Exhibit::describe(missed(own, &small).or_else(|| own.pair(&small, |_| true))?)
     }
 
-    fn describe(pair: &Module) -> Option<Exhibit> {
+    fn describe(mut pair: Module) -> Option<Exhibit> {
         let [source, target]: [Vec<Listed>; 2] = ["src", "tgt"].map(|name| pair.listed(name));
         let changes: [Vec<&Listed>; 2] =
             [(&source, &target), (&target, &source)].map(|(own, other)| {
@@ -60,15 +67,28 @@ impl Exhibit {
         let kinds = [&source, &target].map(|side| Vec::from_iter(side.iter().map(|it| &it.kind)));
         let changed =
             changes.each_ref().map(|side| BTreeSet::from_iter(side.iter().map(|it| &it.kind)));
-        let saving: Weight = weight(pair, "src").ok()? - weight(pair, "tgt").ok()?;
-        (saving > Weight::FREE).then_some(())?;
+        let operations =
+            BTreeSet::from_iter(source.iter().filter(|it| it.computes).map(|it| &it.kind));
         let ir: String = pair.without_heading();
-        Some(Exhibit {
-            appraisal: Appraisal::of(ir.clone(), appraisal::side(&ir, "tgt").ok()?, weight).ok()?,
+        let target: Module = appraisal::side(&ir, "tgt").ok()?;
+        let appraisal: Appraisal = Appraisal::of(ir, target, weight).ok()?;
+        if !appraisal.is_known {
+            // What LLVM tidies up by itself is no merit of the rule.
+            pair.run_passes("default<O3>").ok()?;
+        }
+        let saving: Weight = weight(&pair, "src").ok()? - weight(&pair, "tgt").ok()?;
+        (saving > Weight::FREE).then_some(Exhibit {
+            appraisal,
             saving,
             widest: source.iter().filter_map(|it| it.width).filter(|&it| it > Width::BOOL).max(),
             shape: state::key_of(&kinds),
-            idea: state::key_of(&changed),
+            ideas: [
+                Some(state::key_of(&changed)),
+                (operations.len() >= TELLING_OPERATORS).then(|| state::key_of(&operations)),
+            ]
+            .into_iter()
+            .flatten()
+            .collect(),
             changes: changes.map(|side| side.iter().map(|it| it.text.clone()).collect()),
         })
     }

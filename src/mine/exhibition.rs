@@ -5,7 +5,7 @@ use super::exhibit::Exhibit;
 use super::prevalence::Prevalence;
 use super::run::Run;
 use super::state::{self, Corpus, Key, Memo, Sighting};
-use crate::llvm::{self, Isolated, Rewriter};
+use crate::llvm::{self, Isolated, Rewriter, SCALAR_LENSES};
 use crate::superopt::Effort;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
@@ -43,8 +43,9 @@ pub fn gather(
             corpus.lock().expect("reading does not panic").bitcode(*file)?;
         let function: Option<Isolated> =
             bitcode.and_then(|it| Isolated::new(&it, &occurrence.function, *number));
-        let both = function.zip(Rewriter::new(lens, effort));
-        Ok(both.and_then(|(function, mut rewriter)| Exhibit::of(function, &mut rewriter)))
+        let rewriters = Rewriter::new(lens, effort).zip(Rewriter::new(SCALAR_LENSES[1], effort));
+        let all = function.zip(rewriters);
+        Ok(all.and_then(|(it, (mut own, mut scalar))| Exhibit::of(it, &mut own, &mut scalar)))
     })?;
 
     let mut members: Vec<(Exhibit, Prevalence)> = Vec::new();

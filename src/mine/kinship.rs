@@ -14,15 +14,15 @@ pub enum Gist {
     #[default]
     Unknown,
     Rewrite(Pair),
-    /// Of a pair of IR: the kinds of instruction that go and come.
-    Changes(Key),
+    /// Those of an exhibit.
+    Ideas(Vec<Key>),
 }
 
 impl Gist {
     pub fn is_kin_of(&self, other: &Gist) -> bool {
         match (self, other) {
             (Gist::Rewrite(a), Gist::Rewrite(b)) => are_kin(a, b),
-            (Gist::Changes(a), Gist::Changes(b)) => a == b,
+            (Gist::Ideas(a), Gist::Ideas(b)) => a.iter().any(|idea| b.contains(idea)),
             _ => false,
         }
     }

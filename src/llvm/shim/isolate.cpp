@@ -188,9 +188,11 @@ Instruction *simba_cut_out(Instruction &Root, Instruction **Chosen, size_t Count
     auto *Last = dyn_cast_or_null<CallInst>(I.getPrevNode());
     // Without its call, the end of a panic would turn into a promise.
     bool IsEnd = isa<ReturnInst>(I) || (isa<UnreachableInst>(I) && Last && Gone.contains(Last));
-    BasicBlock *Next = Dominators.dominates(Root.getParent(), I.getParent())
-                           ? nullptr
-                           : Ways.lookup(I.getParent());
+    BasicBlock *Next = Ways.lookup(I.getParent());
+    // No way to the root has to go round a loop.
+    if (Next && (Dominators.dominates(Root.getParent(), I.getParent()) ||
+                 Dominators.dominates(Next, I.getParent())))
+      Next = nullptr;
     bool Stays = I.isEHPad() || I.getType()->isTokenTy() || isa<UnreachableInst>(I) ||
                  (I.isTerminator() && Next && Next->isEHPad());
     if (!IsEnd && (Stays || !Gone.contains(&I)))
@@ -220,6 +222,7 @@ Instruction *simba_cut_out(Instruction &Root, Instruction **Chosen, size_t Count
   EliminateUnreachableBlocks(Old, nullptr, /*KeepOneInputPHIs=*/true);
   for (BasicBlock &Block : make_early_inc_range(Old))
     MergeBlockIntoPredecessor(&Block);
+  keepAllAlive(Old);
 
   Function &New = withSignature(Old, Inputs, Type::getVoidTy(Context), [&](Argument &Input) {
     if (Input.getParent())
@@ -227,7 +230,6 @@ Instruction *simba_cut_out(Instruction &Root, Instruction **Chosen, size_t Count
     return Defined.contains(&Input) ? AttributeSet().addAttribute(Context, Attribute::NoUndef)
                                     : AttributeSet();
   });
-  keepAllAlive(New);
   dropUnusedGlobals(New);
   auto *Result = cast_or_null<Instruction>(Survivor);
   return Result && isAlive(*Result) ? Result : nullptr;

@@ -130,7 +130,7 @@ impl Rule {
         Rule {
             instance: Statement { source, target, ..Statement::default() },
             as_ir: true,
-            gist: Gist::Changes(best.idea),
+            gist: Gist::Ideas(best.ideas),
             ..Rule::counted(best.shape, prevalence, best.appraisal, best.widest)
         }
     }

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 /// A symbol that the rule allows fewer values in the lab is a constant in disguise.
 const FEWEST_VALUES: usize = 3;
 /// In its precondition and its constants. A longer rule is a fit to the lab rather than a law.
-const MOST_OPERATORS: u32 = 12;
+const MOST_OPERATORS: u32 = 9;
 /// The finds that learning takes as right cases, so that they do not outnumber the lab's.
 const MOST_FINDS: usize = 32;
 
