@@ -1,0 +1,98 @@
+//! `--rules` as a user runs it.
+#![cfg(feature = "llvm")]
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+use tempfile::TempDir;
+
+/// Too long a step for `fast` to find.
+const SOURCE: &str = "
+    %low = and i32 %x, 15
+    %rest = icmp ne i32 %low, 0
+    %carry = zext i1 %rest to i32
+    %high = lshr i32 %x, 4
+    %count = add i32 %carry, %high
+    %r = shl i32 %count, 4";
+const TARGET: &str = "%up = add i32 %x, 15\n%r = and i32 %up, -16";
+
+fn function(name: &str, body: &str) -> String {
+    format!("define i32 @{name}(i32 %x) {{\n{body}\nret i32 %r\n}}\n")
+}
+
+fn pair(source: &str, target: &str) -> String {
+    function("src", source) + &function("tgt", target)
+}
+
+fn folder(files: &[(&str, &str)]) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
+    folder
+}
+
+/// The output and the messages of a run at `fast` that succeeds.
+fn optimize(body: &str, rules: &Path, cache: &Path) -> (String, String) {
+    let input = folder(&[("in.ll", &function("f", body))]);
+    let mut command = Command::new(env!("CARGO_BIN_EXE_simba-opt"));
+    command.arg(input.path().join("in.ll")).args(["--effort", "fast", "--rules"]).arg(rules);
+    let output = command.env("SIMBA_CACHE", cache).env_remove("SIMBA_OPTIONS").output().unwrap();
+    let [text, messages] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
+    assert!(output.status.success(), "{messages}");
+    (text, messages)
+}
+
+#[test]
+fn a_rule_applies_and_is_part_of_the_cache_key() {
+    let (rules, scratch) =
+        (folder(&[("rule.ll", &pair("%r = sub i32 %x, 0", "%r = or i32 %x, 0"))]), folder(&[]));
+    let cache = scratch.path().join("cache");
+    let swapped = SOURCE.replace("%carry, %high", "%high, %carry");
+    assert!(optimize(&swapped, rules.path(), &cache).0.contains("zext"));
+    fs::write(rules.path().join("rule.ll"), pair(SOURCE, TARGET)).unwrap();
+    let (text, messages) = optimize(&swapped, rules.path(), &cache);
+    assert!(
+        text.contains(", -16") && !text.contains("zext") && messages.is_empty(),
+        "{text}{messages}"
+    );
+}
+
+#[test]
+fn each_bad_rule_is_named_once_and_the_others_apply() {
+    let rules = folder(&[
+        ("a-wrong.ll", &pair(SOURCE, "%r = and i32 %x, -16")),
+        ("broken.ll", "define i32 @src(i32 %x) { oops }"),
+        ("half.ll", &function("src", SOURCE)),
+        ("notes.txt", "not a rule"),
+        ("right.ll", &pair(SOURCE, TARGET)),
+        ("rules.jsonl", "{\"version\": 1, \"inst"),
+    ]);
+    let (text, messages) = optimize(SOURCE, rules.path(), Path::new("off"));
+    assert!(text.contains(", 15") && !text.contains("zext"), "{text}");
+    for name in ["a-wrong.ll: the rule is wrong", "broken.ll:1:", "half.ll", "rules.jsonl:1"] {
+        assert_eq!(messages.matches(name).count(), 1, "{name} in {messages}");
+    }
+    assert_eq!(messages.lines().count(), 4, "{messages}");
+}
+
+#[test]
+fn a_general_rule_applies_to_other_constants_and_a_forged_one_does_not() {
+    let line = |target: &str| {
+        let general = serde_json::json!({
+            "source": "((x >>u C1) + zext.iN((x & C2) != 0)) << C1", "target": target,
+            "variables": ["x: iN"], "symbols": ["C1: iN", "C2: iN"],
+            "precondition": ["(C2 + 1) == (1 << C1)"], "widths": ["N"], "proved_at": [[8], [32]],
+        });
+        serde_json::json!({"version": 1, "general": general, "instance": {}}).to_string()
+    };
+    let rules = folder(&[("rules.jsonl", &[line("x & ~C2"), line("(x + C2) & ~C2")].join("\n"))]);
+    let body = SOURCE.replace("15", "255").replace(", 4", ", 8");
+    let (text, messages) = optimize(&body, rules.path(), Path::new("off"));
+    assert!(
+        text.contains("%x, 255") && text.contains(", -256") && !text.contains("zext"),
+        "{text}"
+    );
+    assert!(
+        messages.contains("rules.jsonl:1: the rule is wrong") && messages.lines().count() == 1,
+        "{messages}"
+    );
+}
