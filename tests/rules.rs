@@ -47,13 +47,32 @@ fn a_rule_applies_and_is_part_of_the_cache_key() {
         (folder(&[("rule.ll", &pair("%r = sub i32 %x, 0", "%r = or i32 %x, 0"))]), folder(&[]));
     let cache = scratch.path().join("cache");
     let swapped = SOURCE.replace("%carry, %high", "%high, %carry");
-    assert!(optimize(&swapped, rules.path(), &cache).0.contains("zext"));
+    assert!(!optimize(&swapped, rules.path(), &cache).0.contains(", -16"));
     fs::write(rules.path().join("rule.ll"), pair(SOURCE, TARGET)).unwrap();
     let (text, messages) = optimize(&swapped, rules.path(), &cache);
     assert!(
         text.contains(", -16") && !text.contains("zext") && messages.is_empty(),
         "{text}{messages}"
     );
+}
+
+#[test]
+fn a_rule_may_be_longer_than_a_window() {
+    // Each byte of `x` goes to a place of its own, by a detour.
+    let byte = |n: u32| {
+        let (from, to) = (8 * n, 8 * ((n + 1) % 4));
+        format!(
+            "%a{n} = lshr i32 %x, {from}\n%b{n} = and i32 %a{n}, 255\n%c{n} = mul i32 %b{n}, {}\n",
+            1 << to
+        )
+    };
+    let bytes: String = (0..4).map(byte).collect();
+    let source =
+        format!("{bytes}%p = add i32 %c0, %c2\n%q = add i32 %c1, %c3\n%r = xor i32 %p, %q");
+    let target = "%r = call i32 @llvm.fshl.i32(i32 %x, i32 %x, i32 8)";
+    let rules = folder(&[("long.ll", &pair(&source, target))]);
+    let (text, _) = optimize(&source, rules.path(), Path::new("off"));
+    assert!(text.contains("fshl") && text.matches("\n  %").count() == 1, "{text}");
 }
 
 #[test]

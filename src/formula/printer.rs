@@ -120,12 +120,13 @@ enum Fragment<'a> {
 }
 
 fn is_bare_on_the_left(outer: &str, inner: &str) -> bool {
-    matches!((outer, inner), ("+" | "-", "+" | "-")) || is_bare_on_the_right(outer, inner)
+    matches!((outer, inner), ("-", "+" | "-") | ("&", "&") | ("|", "|") | ("^", "^"))
+        || is_bare_on_the_right(outer, inner)
 }
 
 fn is_bare_on_the_right(outer: &str, inner: &str) -> bool {
     matches!((outer, inner), ("+" | "-", "*") | ("+", "+" | "-"))
-        || outer == inner && matches!(outer, "*" | "&" | "|" | "^" | "&&" | "||")
+        || outer == inner && matches!(outer, "*" | "&&" | "||")
 }
 
 fn operators(phrase: &Phrase, counts: &FxHashMap<Id, u64>) -> u64 {
@@ -167,9 +168,12 @@ impl Notation<'_> {
         let constant = |place: usize| dag[operands[place]].constant();
         let node = |place: usize| Phrase::Node(operands[place]);
         let both = |symbol: &'static str| infix(symbol, node(0), node(1));
-        let number_last = |symbol: &'static str| match constant(0) {
-            Some(_) => infix(symbol, node(1), node(0)),
-            None => both(symbol),
+        // A chain grows on the left, and a number comes last.
+        let rank =
+            |place: usize| (constant(place).is_some(), dag[operands[place]].op() != Some(op));
+        let chained = |symbol: &'static str| match rank(0) > rank(1) {
+            true => infix(symbol, node(1), node(0)),
+            false => both(symbol),
         };
         // Where the order of values matters, a negative number would suggest a sign.
         let plain = |place: usize| constant(place).map_or(node(place), unsigned);
@@ -215,9 +219,9 @@ impl Notation<'_> {
             },
             Op::Mul if constant(1).is_some() => infix("*", node(1), node(0)),
             Op::Mul => both("*"),
-            Op::And => number_last("&"),
-            Op::Or => number_last("|"),
-            Op::Xor => number_last("^"),
+            Op::And => chained("&"),
+            Op::Or => chained("|"),
+            Op::Xor => chained("^"),
             Op::Shl | Op::SmtShl => match constant(1) {
                 Some(places @ ..=LONGEST_PRODUCT) if !self.has_shifts => {
                     infix("*", unsigned(1 << places), node(0))

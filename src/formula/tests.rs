@@ -115,6 +115,7 @@ fn printed_and_simplified_text_has_the_same_value() {
 fn results_read_as_a_person_would_write_them() {
     for (text, expected) in [
         ("(p^q) + 2*(p&q) - q + 0x10", "p + 16"),
+        ("a ^ (b ^ c) ^ 0", "b ^ c ^ a"),
         ("-x-1", "~x"),
         ("x*y + x*y + 0", "2 * x * y"),
         ("(x >> 3) << 3", "x & -8"),

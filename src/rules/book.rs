@@ -20,6 +20,7 @@ type Outline = u128;
 struct IndexEntry {
     outline: Outline,
     place: usize,
+    length: usize,
     sides: [Id; 2],
 }
 
@@ -34,6 +35,8 @@ pub struct Rulebook {
 pub struct Match<'a> {
     /// That of the rule in its book.
     pub place: usize,
+    /// The instructions of the source.
+    pub length: usize,
     binding: Binding<'a>,
     target: Id,
 }
@@ -59,7 +62,9 @@ impl Rulebook {
                 let Some(op) = rule.dag()[source].op() else { continue };
                 let is_fixed = |id: Id| fixed_nodes[place][id.index()];
                 let outline: Outline = outline(rule.dag(), source, &is_fixed, 0, OUTLINE_DEPTH);
-                by_root.entry(op).or_default().push(IndexEntry { outline, place, sides });
+                let cone: Vec<Id> = rule.dag().cone_above([source], is_fixed);
+                let length: usize = rule.dag().instructions(&cone) as usize;
+                by_root.entry(op).or_default().push(IndexEntry { outline, place, length, sides });
             }
         }
         Rulebook { rules, fixed_nodes, by_root }
@@ -67,6 +72,12 @@ impl Rulebook {
 
     pub fn rules(&self) -> &[UserRule] {
         &self.rules
+    }
+
+    /// The last operators of the sources that have more than `length` instructions.
+    pub fn roots_of_longer(&self, length: usize) -> Vec<Op> {
+        let long = self.by_root.iter().filter(|(_, all)| all.iter().any(|it| it.length > length));
+        long.map(|(&op, _)| op).collect()
     }
 
     /// A hash of all that the matches depend on. Names and files are not in it.
@@ -86,11 +97,11 @@ impl Rulebook {
         let is_constant = |id: Id| cut.dag[id].constant().is_some();
         let own: Outline = outline(&cut.dag, cut.root, &is_constant, 0, OUTLINE_DEPTH);
         let likely = entries.into_iter().flatten().filter(move |entry| entry.outline & !own == 0);
-        likely.flat_map(move |&IndexEntry { place, sides, .. }| {
+        likely.flat_map(move |&IndexEntry { place, length, sides, .. }| {
             let (rule, is_fixed) = (&self.rules[place], self.fixed_nodes[place].as_slice());
             let (nodes, widths) = (vec![None; is_fixed.len()], Default::default());
             let fits = Matcher::run(Binding { rule, cut, is_fixed, nodes, widths }, sides);
-            fits.into_iter().map(move |binding| Match { place, binding, target: sides[1] })
+            fits.into_iter().map(move |binding| Match { place, length, binding, target: sides[1] })
         })
     }
 }

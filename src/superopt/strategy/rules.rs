@@ -56,6 +56,10 @@ impl Rules {
         Rules(Arc::new(Shelf { book, digest, is_audited, warnings }))
     }
 
+    pub fn book(&self) -> &Rulebook {
+        &self.0.book
+    }
+
     /// One for each rule that has turned out to be wrong or unreadable since the last call.
     pub fn take_warnings(&self) -> Vec<String> {
         std::mem::take(&mut self.0.warnings.lock().unwrap_or_else(PoisonError::into_inner))
