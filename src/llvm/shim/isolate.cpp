@@ -174,6 +174,12 @@ Instruction *simba_cut_out(Instruction &Root, Instruction **Chosen, size_t Count
   LLVMContext &Context = Old.getContext();
   SmallPtrSet<Instruction *, 32> Gone(Chosen, Chosen + Count);
   Gone.erase(&Root);
+  // These take no parameter in place of their `alloca`.
+  for (Instruction &I : make_early_inc_range(instructions(Old)))
+    if (I.isLifetimeStartOrEnd()) {
+      Gone.erase(&I);
+      I.eraseFromParent();
+    }
   DominatorTree Dominators(Old);
   DenseMap<BasicBlock *, BasicBlock *> Ways = waysTo(*Root.getParent());
   SmallVector<Argument *> Inputs(make_pointer_range(Old.args()));
