@@ -29,25 +29,25 @@ pub struct AddressSpace {
 
 /// The promises of a `getelementptr`. Where one is broken, the result is poison.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Bounds {
+pub struct StepFlags {
     pub inbounds: bool,
     pub nusw: bool,
     pub nuw: bool,
 }
 
-impl Bounds {
-    pub const ALL: Bounds = Bounds { inbounds: true, nusw: true, nuw: true };
+impl StepFlags {
+    pub const ALL: StepFlags = StepFlags { inbounds: true, nusw: true, nuw: true };
 
     /// What a step may promise whose stride stands for a product with these `flags`.
-    pub fn of_product(flags: Flags) -> Bounds {
+    pub fn of_product(flags: Flags) -> StepFlags {
         let nusw: bool = flags.contains(Flags::NSW);
-        Bounds { inbounds: nusw, nusw, nuw: flags.contains(Flags::NUW) }
+        StepFlags { inbounds: nusw, nusw, nuw: flags.contains(Flags::NUW) }
     }
 
     /// What still holds of the sum of several such steps. Without an object to stay in, two signed
     /// offsets can overflow together.
-    pub fn in_series(self) -> Bounds {
-        Bounds { nusw: self.inbounds, ..self }
+    pub fn in_series(self) -> StepFlags {
+        StepFlags { nusw: self.inbounds, ..self }
     }
 }
 
@@ -62,12 +62,12 @@ pub fn stride(op: Op, by: u128, width: Width) -> Option<u64> {
     (2..=LARGEST.min(width.signed_max())).contains(&factor).then_some(factor as u64)
 }
 
-impl BitAnd for Bounds {
-    type Output = Bounds;
+impl BitAnd for StepFlags {
+    type Output = StepFlags;
 
-    fn bitand(self, other: Bounds) -> Bounds {
-        let Bounds { inbounds, nusw, nuw } = other;
-        Bounds {
+    fn bitand(self, other: StepFlags) -> StepFlags {
+        let StepFlags { inbounds, nusw, nuw } = other;
+        StepFlags {
             inbounds: self.inbounds && inbounds,
             nusw: self.nusw && nusw,
             nuw: self.nuw && nuw,
@@ -90,7 +90,7 @@ pub enum Addressing {
     Step {
         base: Value,
         displacements: SmallVec<[Displacement; 2]>,
-        bounds: Bounds,
+        bounds: StepFlags,
     },
     Mask {
         base: Value,
@@ -250,7 +250,7 @@ impl Function {
         }
         let has = |flag: u32| unsafe { LLVMGEPGetNoWrapFlags(step.0) } & flag != 0;
         let [inbounds, nusw, nuw] = [LLVMGEPFlagInBounds, LLVMGEPFlagNUSW, LLVMGEPFlagNUW].map(has);
-        let bounds: Bounds = Bounds { inbounds, nusw, nuw };
+        let bounds: StepFlags = StepFlags { inbounds, nusw, nuw };
         Some(Addressing::Step { base: operand(0), displacements, bounds })
     }
 }
@@ -265,7 +265,7 @@ impl AddressSpace {
 // SAFETY: every block below passes LLVM live values, whose types have been checked.
 impl Builder {
     /// `base`, moved by `index` times `scale` bytes.
-    pub fn step(&mut self, base: Value, index: Value, scale: u64, bounds: Bounds) -> Value {
+    pub fn step(&mut self, base: Value, index: Value, scale: u64, bounds: StepFlags) -> Value {
         assert!(base.is_pointer() && index.width().is_some(), "a step is a pointer and an integer");
         let flag = |is_set: bool, flag: u32| if is_set { flag } else { 0 };
         let flags: u32 = flag(bounds.inbounds, LLVMGEPFlagInBounds)

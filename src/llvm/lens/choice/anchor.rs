@@ -2,7 +2,7 @@
 
 use crate::bv::{Op, Width};
 use crate::expr::Flags;
-use crate::llvm::ir::pointer::{Addressing, Bounds, Displacement, stride};
+use crate::llvm::ir::pointer::{Addressing, Displacement, StepFlags, stride};
 use crate::llvm::ir::{Function, Value};
 use crate::llvm::write::emit::Emitted;
 use std::iter::successors;
@@ -17,15 +17,15 @@ pub struct Anchor {
     base: Value,
     pub width: Width,
     /// What all steps to all results promise.
-    bounds: Bounds,
+    bounds: StepFlags,
 }
 
 /// A base of a pointer, the offset from there, and what the steps between them promise.
-type Descent = (Value, u128, Bounds);
+type Lineage = (Value, u128, StepFlags);
 
 /// `pointer` itself, and then its ever farther bases.
-fn descents(function: Function, pointer: Value) -> impl Iterator<Item = Descent> {
-    let next = move |&(pointer, offset, all): &Descent| {
+fn lineages(function: Function, pointer: Value) -> impl Iterator<Item = Lineage> {
+    let next = move |&(pointer, offset, all): &Lineage| {
         let (space, Addressing::Step { base, displacements, bounds }) =
             function.addressing(pointer)?
         else {
@@ -37,7 +37,7 @@ fn descents(function: Function, pointer: Value) -> impl Iterator<Item = Descent>
         })?;
         Some((base, offset, all & bounds.in_series()))
     };
-    successors(Some((pointer, 0, Bounds::ALL)), next).take(MOST_STEPS + 1)
+    successors(Some((pointer, 0, StepFlags::ALL)), next).take(MOST_STEPS + 1)
 }
 
 impl Anchor {
@@ -48,20 +48,20 @@ impl Anchor {
             true => choice.incoming().map(|(_, arm)| arm).collect(),
             false => choice.table(most_entries)?.entries,
         };
-        descents(function, *results.first()?).find_map(|(base, ..)| {
-            let anchor: Anchor = Anchor { function, base, width, bounds: Bounds::ALL };
-            let joined = |all: Bounds, &result: &Value| Some(all & anchor.descent(result)?.2);
-            Some(Anchor { bounds: results.iter().try_fold(Bounds::ALL, joined)?, ..anchor })
+        lineages(function, *results.first()?).find_map(|(base, ..)| {
+            let anchor: Anchor = Anchor { function, base, width, bounds: StepFlags::ALL };
+            let joined = |all: StepFlags, &result: &Value| Some(all & anchor.lineage(result)?.2);
+            Some(Anchor { bounds: results.iter().try_fold(StepFlags::ALL, joined)?, ..anchor })
         })
     }
 
-    fn descent(&self, result: Value) -> Option<Descent> {
-        descents(self.function, result).find(|&(base, ..)| base == self.base)
+    fn lineage(&self, result: Value) -> Option<Lineage> {
+        lineages(self.function, result).find(|&(base, ..)| base == self.base)
     }
 
     /// That of one of the choice's results.
     pub fn offset_of(&self, result: Value) -> u128 {
-        self.descent(result).expect("each result descends from the anchor").1
+        self.lineage(result).expect("each result descends from the anchor").1
     }
 
     /// Turns the `emitted` offset into the pointer. A last product becomes the step's stride.
@@ -78,7 +78,7 @@ impl Anchor {
         if strided.is_some() {
             emitted.builder.take_back();
         }
-        let bounds: Bounds = self.bounds & Bounds::of_product(flags);
+        let bounds: StepFlags = self.bounds & StepFlags::of_product(flags);
         emitted.result = emitted.builder.step(self.base, index, stride, bounds);
         emitted.reused.extend(self.base.is_instruction().then_some(self.base));
     }

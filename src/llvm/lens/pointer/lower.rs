@@ -4,7 +4,7 @@ use super::extent::Extent;
 use crate::bv::{Op, Width};
 use crate::expr::{Fact, Flags, Id, Input};
 use crate::llvm::ir::Value;
-use crate::llvm::ir::pointer::{Addressing, Bounds, Displacement, Pointee};
+use crate::llvm::ir::pointer::{Addressing, Displacement, Pointee, StepFlags};
 use crate::llvm::read::control::{Decision, Test};
 use crate::llvm::read::translate::Translator;
 
@@ -95,7 +95,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// What `step` adds to its base.
-    pub fn offset(&mut self, step: Value, displacements: &[Displacement], bounds: Bounds) -> Id {
+    pub fn offset(&mut self, step: Value, displacements: &[Displacement], bounds: StepFlags) -> Id {
         let flags: Flags = flags_if(bounds.nusw, bounds.nuw);
         let zero: Id = self.translator.dag.constant(0, self.width);
         displacements.iter().fold(zero, |offset, displacement| {

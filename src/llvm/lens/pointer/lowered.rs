@@ -7,7 +7,7 @@ use super::wraps;
 use crate::cut::{Cut, Role};
 use crate::expr::{Context, Id};
 use crate::llvm::ir::Value;
-use crate::llvm::ir::pointer::{AddressSpace, Addressing, Bounds};
+use crate::llvm::ir::pointer::{AddressSpace, Addressing, StepFlags};
 use crate::llvm::read::translate::Translator;
 use crate::llvm::read::uses::demanded;
 use crate::llvm::read::{Site, preference};
@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// As what a node is needed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Form {
+pub enum Guise {
     Integer,
     /// Any pointer with this address.
     Address,
@@ -38,10 +38,10 @@ pub struct Lowered {
     pub site: Site,
     pub space: AddressSpace,
     pub measure: Measure,
-    pub at_hand: FxHashMap<(Id, Form), AtHand>,
+    pub at_hand: FxHashMap<(Id, Guise), AtHand>,
     pub dying: usize,
     /// The node of a pointer root's only origin, and what all steps from there promise.
-    pub origin: Option<(Id, Bounds)>,
+    pub origin: Option<(Id, StepFlags)>,
     /// The values that cannot be poison unless the root is.
     pub strict: FxHashSet<Value>,
     pub needs_no_search: bool,
@@ -61,9 +61,9 @@ impl Lowered {
         dag[root].op()?;
 
         let plain = values.iter().map(|&value| (value, ids[&value])).chain(constants);
-        let form = |value: Value| if value.is_pointer() { Form::Address } else { Form::Integer };
-        let mut all: Vec<(Value, Id, Form)> = plain.map(|(it, id)| (it, id, form(it))).collect();
-        all.extend(kin.iter().map(|&(value, id)| (value, id, Form::Kin)));
+        let guise = |value: Value| if value.is_pointer() { Guise::Address } else { Guise::Integer };
+        let mut all: Vec<(Value, Id, Guise)> = plain.map(|(it, id)| (it, id, guise(it))).collect();
+        all.extend(kin.iter().map(|&(value, id)| (value, id, Guise::Kin)));
 
         let unbound = |id: Id| dag[id].constant().map_or(Role::Ghost, |_| Role::Alive);
         let mut roles: Vec<Role> = dag.ids().map(unbound).collect();
@@ -74,7 +74,7 @@ impl Lowered {
         }
         roles[root.index()] = Role::Dying;
 
-        let origin: Option<(Id, Bounds)> = (extent.root.is_pointer()
+        let origin: Option<(Id, StepFlags)> = (extent.root.is_pointer()
             && measure != Measure::Disguised)
             .then(|| Some((node_of(extent.origin(extent.root))?, extent.bounds(extent.root))))
             .flatten();
@@ -117,9 +117,9 @@ fn role(extent: &Extent, value: Value) -> Role {
     }
 }
 
-/// For each node and form, the value that keeps the least from dying.
-fn at_hand(extent: &Extent, all: &[(Value, Id, Form)]) -> FxHashMap<(Id, Form), AtHand> {
-    let cast_of = |&(cast, ..): &(Value, Id, Form)| match extent.addressing(cast)? {
+/// For each node and guise, the value that keeps the least from dying.
+fn at_hand(extent: &Extent, all: &[(Value, Id, Guise)]) -> FxHashMap<(Id, Guise), AtHand> {
+    let cast_of = |&(cast, ..): &(Value, Id, Guise)| match extent.addressing(cast)? {
         Addressing::ToInteger(pointer) => Some((extent.origin(pointer), cast)),
         _ => None,
     };
@@ -128,13 +128,13 @@ fn at_hand(extent: &Extent, all: &[(Value, Id, Form)]) -> FxHashMap<(Id, Form), 
     let is_constant_step = |value: Value| {
         value.is_constant() && matches!(extent.addressing(value), Some(Addressing::Step { .. }))
     };
-    let mut best: FxHashMap<(Id, Form), AtHand> = FxHashMap::default();
-    for &(value, id, form) in all {
+    let mut best: FxHashMap<(Id, Guise), AtHand> = FxHashMap::default();
+    for &(value, id, guise) in all {
         if is_at_hand(extent, value) && !is_constant_step(value) {
             let origin: Option<Value> = value.is_pointer().then(|| extent.origin(value));
             let cast: Option<Value> = casts.iter().find(|it| Some(it.0) == origin).map(|it| it.1);
             let new: AtHand = AtHand { value, kept: kept_by(extent, value), cast };
-            let known: &mut AtHand = best.entry((id, form)).or_insert(new);
+            let known: &mut AtHand = best.entry((id, guise)).or_insert(new);
             *known = std::cmp::min_by_key(*known, new, |it| it.kept);
         }
     }

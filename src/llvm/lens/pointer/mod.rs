@@ -1,14 +1,14 @@
 //! Pointers, as a base and an integer offset.
 //!
 //! `extent` chooses the instructions, `lower` makes them a cut with the help of `provenance` and
-//! `wraps`, `forms` finds instructions for a rewrite, and `write` puts them in.
+//! `wraps`, `ways` finds instructions for a rewrite, and `write` puts them in.
 
 mod extent;
-mod forms;
 mod lower;
 mod lowered;
 mod prospect;
 mod provenance;
+mod ways;
 mod wraps;
 mod write;
 

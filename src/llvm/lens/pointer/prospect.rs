@@ -12,14 +12,14 @@ use rustc_hash::FxHashMap;
 const LARGE: usize = 4;
 
 /// A set of the values of an extent. Past its size they share members, which only keeps more.
-type Set = u128;
+type ValueSet = u128;
 
 /// `extent` without the live instructions that relate nothing, if it is worth a search.
 pub fn promising(mut extent: Extent, is_thorough: bool) -> Option<Extent> {
-    let mut sources: Sources = Sources::default();
+    let mut sources: Supports = Supports::default();
     sources.visit(&extent, extent.root);
-    let (shared, meets_through_pointer): (Set, bool) = sources.shared(&extent);
-    let tested: Set = extent
+    let (shared, meets_through_pointer): (ValueSet, bool) = sources.shared(&extent);
+    let tested: ValueSet = extent
         .conditions
         .iter()
         .fold(0, |all, &(condition, _)| all | sources.visit(&extent, condition).all);
@@ -47,19 +47,19 @@ pub fn promising(mut extent: Extent, is_thorough: bool) -> Option<Extent> {
 #[derive(Clone, Copy, Default)]
 struct Support {
     /// With the value itself.
-    all: Set,
+    all: ValueSet,
     /// Those that reach it through an instruction on pointers.
-    through_pointer: Set,
+    through_pointer: ValueSet,
 }
 
 #[derive(Default)]
-struct Sources {
-    supports: FxHashMap<Value, (Set, Support)>,
+struct Supports {
+    supports: FxHashMap<Value, (ValueSet, Support)>,
     /// The values that have several uses in the extent.
-    repeated: Set,
+    repeated: ValueSet,
 }
 
-impl Sources {
+impl Supports {
     fn of(&self, value: Value) -> Support {
         self.supports.get(&value).map_or_else(Support::default, |&(_, support)| support)
     }
@@ -83,7 +83,7 @@ impl Sources {
         if extent.handles_pointers(value) {
             support.through_pointer = support.all;
         }
-        let own: Set = 1 << (self.supports.len() as u32 % Set::BITS);
+        let own: ValueSet = 1 << (self.supports.len() as u32 % ValueSet::BITS);
         support.all |= own;
         self.supports.insert(value, (own, support));
         support
@@ -91,12 +91,12 @@ impl Sources {
 
     /// The values that reach a dying instruction by two of its operands, and whether an instruction
     /// on pointers lies on such a way.
-    fn shared(&self, extent: &Extent) -> (Set, bool) {
-        let (mut shared, mut through_pointer): (Set, Set) = (0, 0);
+    fn shared(&self, extent: &Extent) -> (ValueSet, bool) {
+        let (mut shared, mut through_pointer): (ValueSet, ValueSet) = (0, 0);
         for &value in &extent.dying {
-            let mut seen: Set = 0;
+            let mut seen: ValueSet = 0;
             for &operand in extent.operands(value) {
-                let again: Set = self.of(operand).all & seen & self.repeated;
+                let again: ValueSet = self.of(operand).all & seen & self.repeated;
                 shared |= again;
                 through_pointer |= again & self.of(value).through_pointer;
                 seen |= self.of(operand).all;

@@ -6,7 +6,7 @@ use super::lower::{Lowering, flags_if};
 use crate::bv::Op;
 use crate::expr::{Id, Input};
 use crate::llvm::ir::Value;
-use crate::llvm::ir::pointer::{Addressing, Bounds};
+use crate::llvm::ir::pointer::{Addressing, StepFlags};
 
 /// What the root's node is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,12 +36,12 @@ impl Extent<'_> {
     }
 
     /// The promises that all steps from its origin to `pointer` make.
-    pub fn bounds(&self, pointer: Value) -> Bounds {
-        let own: Bounds = match self.addressing(pointer) {
-            _ if self.origin(pointer) == pointer => return Bounds::ALL,
+    pub fn bounds(&self, pointer: Value) -> StepFlags {
+        let own: StepFlags = match self.addressing(pointer) {
+            _ if self.origin(pointer) == pointer => return StepFlags::ALL,
             Some(Addressing::Step { bounds, .. }) => bounds.in_series(),
-            Some(Addressing::Mask { .. }) => Bounds::default(),
-            _ => Bounds::ALL,
+            Some(Addressing::Mask { .. }) => StepFlags::default(),
+            _ => StepFlags::ALL,
         };
         self.bases(pointer).into_iter().fold(own, |all, base| all & self.bounds(base))
     }
@@ -102,7 +102,7 @@ fn measured(
         Some(Addressing::Step { base, displacements, bounds }) => {
             let start: Id = measured(lowering, measure, base, kin);
             let offset: Id = lowering.offset(pointer, &displacements, bounds);
-            let all: Bounds = extent.bounds(pointer);
+            let all: StepFlags = extent.bounds(pointer);
             let is_offset: bool = measure == Measure::Offset;
             let flags = flags_if(is_offset && all.inbounds, is_offset && all.nuw);
             lowering.sum(pointer, start, offset, flags)

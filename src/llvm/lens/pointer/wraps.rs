@@ -6,12 +6,12 @@ use super::lower::Lowering;
 use crate::bv::{Op, Shape};
 use crate::expr::{Dag, Fact, Id};
 use crate::llvm::ir::Value;
-use crate::llvm::ir::pointer::{Addressing, Bounds};
+use crate::llvm::ir::pointer::{Addressing, StepFlags};
 use rustc_hash::FxHashSet;
 
 /// A value, the condition under which its poison reaches the root, and whether the root depends on
 /// its address.
-type Visit = (Value, Option<Id>, bool);
+type Encounter = (Value, Option<Id>, bool);
 
 /// Each one makes samples harder to find, and proofs slower.
 const MOST_FACTS: usize = 12;
@@ -20,10 +20,10 @@ const MOST_FACTS: usize = 12;
 pub fn add_facts(lowering: &mut Lowering) -> FxHashSet<Value> {
     let extent = lowering.extent;
     let starts = [extent.root].into_iter().chain(extent.conditions.iter().map(|&(it, _)| it));
-    let mut pending: Vec<Visit> = starts.map(|value| (value, None, false)).collect();
+    let mut pending: Vec<Encounter> = starts.map(|value| (value, None, false)).collect();
     let nodes: Vec<Id> = pending.iter().map(|&(value, ..)| lowering.node(value)).collect();
     let questions: Questions = Questions::of(&lowering.translator.dag, nodes);
-    let mut seen: FxHashSet<Visit> = FxHashSet::default();
+    let mut seen: FxHashSet<Encounter> = FxHashSet::default();
     while let Some(visit @ (value, path, is_observed)) = pending.pop() {
         if !seen.insert(visit) || value.is_phi() {
             continue;
@@ -92,7 +92,7 @@ impl Questions {
         }
     }
 
-    fn promises(&self, lowering: &mut Lowering, bounds: Bounds, nodes: [Id; 3]) -> Vec<Id> {
+    fn promises(&self, lowering: &mut Lowering, bounds: StepFlags, nodes: [Id; 3]) -> Vec<Id> {
         let [base, offset, result] = nodes;
         let constant: Option<u128> = lowering.translator.dag[offset].constant();
         let mut promises: Vec<Id> = Vec::new();

@@ -1,12 +1,12 @@
 //! A rewrite of a cut with pointers, as instructions.
 
-use super::forms::{Forms, Way};
-use super::lowered::{Form, Lowered};
+use super::lowered::{Guise, Lowered};
 use super::provenance::Measure;
+use super::ways::{Way, Ways};
 use crate::bv::{Op, Width};
 use crate::cut::Cut;
 use crate::expr::{Flags, Id, Kind};
-use crate::llvm::ir::pointer::{Addressing, Bounds};
+use crate::llvm::ir::pointer::{Addressing, StepFlags};
 use crate::llvm::ir::{Builder, Operation, Value, overflow_arithmetic};
 use crate::llvm::lens::view::{Change, Flow, View};
 use crate::llvm::read::Survey;
@@ -32,12 +32,12 @@ impl View for Lowered {
 
     fn write(&self, survey: &mut Survey, rewrite: &Rewrite) -> Result<Change, Declined> {
         // The proof may match a read of undef that is a base with one that is cast.
-        let may_mix_reads: bool = self.form() == Form::Kin
+        let may_mix_reads: bool = self.guise() == Guise::Kin
             && self.measure == Measure::Address
             && self.at_hand.values().any(|it| it.cast.is_some());
         let pinned: Option<Rewrite> = may_mix_reads.then(|| rewrite.reading_once(self.cut()));
         let rewrite: &Rewrite = pinned.as_ref().unwrap_or(rewrite);
-        let emitted: Emitted = Emitter::emit(self, rewrite).ok_or(Declined::OutOfPlace)?;
+        let emitted: Emitted = PointerEmitter::emit(self, rewrite).ok_or(Declined::OutOfPlace)?;
         let doubtful: Vec<Value> = self.doubtful_steps(survey, &emitted.reused)?;
         let is_removable = |value: Value| survey.function.addressing(value).is_some();
         let prepared: Prepared = Prepared::new(&self.site, rewrite, emitted, is_removable)?;
@@ -61,12 +61,12 @@ impl Lowered {
     /// To hide a product in a stride would only seem to save an instruction.
     pub fn if_cheaper_as_it_is(self) -> Option<Lowered> {
         let cut: &Cut = self.cut();
-        let (_, cost) = Forms::new(&self, &cut.dag, false).cheapest(cut.root, self.form())?;
+        let (_, cost) = Ways::new(&self, &cut.dag, false).cheapest(cut.root, self.guise())?;
         (cost < self.dying).then_some(Lowered { needs_no_search: true, ..self })
     }
 
-    fn form(&self) -> Form {
-        if self.site.root.is_pointer() { Form::Kin } else { Form::Integer }
+    fn guise(&self) -> Guise {
+        if self.site.root.is_pointer() { Guise::Kin } else { Guise::Integer }
     }
 
     /// The steps below `reused` that may be poison where neither their nodes nor the root are. They
@@ -84,7 +84,7 @@ impl Lowered {
             seen.push(value);
             match survey.function.addressing(value).map(|(_, addressing)| addressing) {
                 Some(Addressing::Step { .. }) if value.is_instruction() => steps.push(value),
-                Some(Addressing::Step { bounds, .. }) if bounds == Bounds::default() => {}
+                Some(Addressing::Step { bounds, .. }) if bounds == StepFlags::default() => {}
                 Some(Addressing::Step { .. } | Addressing::Mask { .. }) => {
                     return Err(Declined::OutOfPlace);
                 }
@@ -98,32 +98,32 @@ impl Lowered {
     }
 }
 
-struct Emitter<'a> {
+struct PointerEmitter<'a> {
     lowered: &'a Lowered,
     rewrite: &'a Rewrite,
-    forms: Forms<'a>,
+    ways: Ways<'a>,
     builder: Builder,
-    values: FxHashMap<(Id, Form), Value>,
+    values: FxHashMap<(Id, Guise), Value>,
     reused: Vec<Value>,
     /// Each frozen leaf, and its `freeze`.
     freezes: Vec<(Value, Value)>,
 }
 
-impl Emitter<'_> {
+impl PointerEmitter<'_> {
     /// Nothing if no instructions can stand for the rewrite.
     fn emit(lowered: &Lowered, rewrite: &Rewrite) -> Option<Emitted> {
-        let mut emitter: Emitter = Emitter {
+        let mut emitter: PointerEmitter = PointerEmitter {
             lowered,
             rewrite,
-            forms: Forms::new(lowered, &rewrite.dag, true),
+            ways: Ways::new(lowered, &rewrite.dag, true),
             builder: Builder::new(lowered.site.at, lowered.site.root),
             values: FxHashMap::default(),
             reused: Vec::new(),
             freezes: Vec::new(),
         };
         rewrite.frozen.iter().try_for_each(|&id| emitter.freeze(id))?;
-        let result: Value = emitter.value(rewrite.root, lowered.form())?;
-        let Emitter { builder, reused, freezes, .. } = emitter;
+        let result: Value = emitter.value(rewrite.root, lowered.guise())?;
+        let PointerEmitter { builder, reused, freezes, .. } = emitter;
         Some(Emitted { builder, result, reused, freezes })
     }
 
@@ -142,14 +142,14 @@ impl Emitter<'_> {
         self.freezes.iter().find(|&&(leaf, _)| leaf == value).map_or(value, |&(_, frozen)| frozen)
     }
 
-    fn value(&mut self, id: Id, form: Form) -> Option<Value> {
-        if let Some(&value) = self.values.get(&(id, form)) {
+    fn value(&mut self, id: Id, guise: Guise) -> Option<Value> {
+        if let Some(&value) = self.values.get(&(id, guise)) {
             return Some(value);
         }
-        let (way, _) = self.forms.cheapest(id, form)?;
-        let needs = self.forms.needs(id, form, way).into_iter();
+        let (way, _) = self.ways.cheapest(id, guise)?;
+        let needs = self.ways.needs(id, guise, way).into_iter();
         let operands: SmallVec<[Value; 3]> =
-            needs.map(|(id, form)| self.value(id, form)).collect::<Option<_>>()?;
+            needs.map(|(id, guise)| self.value(id, guise)).collect::<Option<_>>()?;
         let width: Width = self.rewrite.dag.width(id);
         let value: Value = match way {
             Way::Reuse(value) => self.reuse(value),
@@ -164,18 +164,18 @@ impl Emitter<'_> {
             }
             Way::Step { base, offset, stride, .. } => {
                 let product: Option<Flags> = (stride > 1).then(|| self.flags(offset));
-                let bounds: Bounds = self.bounds(id, form, base, product);
+                let bounds: StepFlags = self.bounds(id, guise, base, product);
                 self.builder.step(operands[0], operands[1], stride, bounds)
             }
             Way::StepBack { .. } => {
                 let negation =
                     Operation { op: Op::Neg, flags: Flags::NONE, operands: smallvec![operands[1]] };
                 let offset: Value = self.operation(negation, width)?;
-                self.builder.step(operands[0], offset, 1, Bounds::default())
+                self.builder.step(operands[0], offset, 1, StepFlags::default())
             }
             Way::Mask { .. } => self.builder.mask(operands[0], operands[1]),
         };
-        self.values.insert((id, form), value);
+        self.values.insert((id, guise), value);
         Some(value)
     }
 
@@ -201,13 +201,13 @@ impl Emitter<'_> {
 
     /// What is proved of the step from `base` to `id`. `product` has the flags of the product that
     /// its stride stands for.
-    fn bounds(&self, id: Id, form: Form, base: Id, product: Option<Flags>) -> Bounds {
+    fn bounds(&self, id: Id, guise: Guise, base: Id, product: Option<Flags>) -> StepFlags {
         // One step from the origin to the root keeps what all the steps between them promised.
-        let is_root: bool = (id, form) == (self.rewrite.root, Form::Kin);
+        let is_root: bool = (id, guise) == (self.rewrite.root, Guise::Kin);
         let whole = self.lowered.origin.filter(|&(origin, _)| is_root && origin == base);
-        let mut bounds: Bounds = whole.map(|(_, bounds)| bounds).unwrap_or_default();
-        let is_address: bool = form == Form::Address || self.lowered.measure == Measure::Address;
+        let mut bounds: StepFlags = whole.map(|(_, bounds)| bounds).unwrap_or_default();
+        let is_address: bool = guise == Guise::Address || self.lowered.measure == Measure::Address;
         bounds.nuw |= is_address && self.flags(id).contains(Flags::NUW);
-        bounds & product.map_or(Bounds::ALL, Bounds::of_product)
+        bounds & product.map_or(StepFlags::ALL, StepFlags::of_product)
     }
 }

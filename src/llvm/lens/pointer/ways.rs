@@ -3,7 +3,7 @@
 //! A pointer is only ever made from another, by a step, a mask or a select. So it keeps that one's
 //! provenance, and there is never an `inttoptr`.
 
-use super::lowered::{AtHand, Form, Lowered};
+use super::lowered::{AtHand, Guise, Lowered};
 use super::provenance::Measure;
 use crate::bv::Op;
 use crate::expr::{Dag, Id, Kind};
@@ -21,8 +21,8 @@ pub enum Way {
         pointer: Value,
         model: Value,
     },
-    /// The node's own operator, on operands of this form. A condition is an integer.
-    Apply(Form),
+    /// The node's own operator, on operands of this guise. A condition is an integer.
+    Apply(Guise),
     /// `base` plus `offset`, which may be a product by a stride of which `index` is the rest.
     Step {
         base: Id,
@@ -41,85 +41,86 @@ pub enum Way {
     },
 }
 
-pub struct Forms<'a> {
+pub struct Ways<'a> {
     lowered: &'a Lowered,
     dag: &'a Dag,
     /// Whether a product by a constant may become the stride of a step, at no cost.
     has_strides: bool,
     /// With its instructions, counted as in a tree.
-    best: FxHashMap<(Id, Form), Option<(Way, usize)>>,
+    best: FxHashMap<(Id, Guise), Option<(Way, usize)>>,
 }
 
-impl<'a> Forms<'a> {
-    pub fn new(lowered: &'a Lowered, dag: &'a Dag, has_strides: bool) -> Forms<'a> {
-        Forms { lowered, dag, has_strides, best: FxHashMap::default() }
+impl<'a> Ways<'a> {
+    pub fn new(lowered: &'a Lowered, dag: &'a Dag, has_strides: bool) -> Ways<'a> {
+        Ways { lowered, dag, has_strides, best: FxHashMap::default() }
     }
 
-    /// Nothing if the node cannot be had in this form.
-    pub fn cheapest(&mut self, id: Id, form: Form) -> Option<(Way, usize)> {
-        if let Some(&known) = self.best.get(&(id, form)) {
+    /// Nothing if the node cannot be had in this guise.
+    pub fn cheapest(&mut self, id: Id, guise: Guise) -> Option<(Way, usize)> {
+        if let Some(&known) = self.best.get(&(id, guise)) {
             return known;
         }
-        let ways: Vec<(Way, usize)> = self.ways(id, form);
+        let ways: Vec<(Way, usize)> = self.ways(id, guise);
         let priced = ways.into_iter().filter_map(|(way, own)| {
-            let needs: SmallVec<[(Id, Form); 3]> = self.needs(id, form, way);
-            let add = |sum: usize, (id, form)| Some(sum.saturating_add(self.cheapest(id, form)?.1));
+            let needs: SmallVec<[(Id, Guise); 3]> = self.needs(id, guise, way);
+            let add =
+                |sum: usize, (id, guise)| Some(sum.saturating_add(self.cheapest(id, guise)?.1));
             Some((way, needs.into_iter().try_fold(own, add)?))
         });
         let best: Option<(Way, usize)> = priced.min_by_key(|&(_, cost)| cost);
-        self.best.insert((id, form), best);
+        self.best.insert((id, guise), best);
         best
     }
 
     /// The operands of the instruction that computes a node in this `way`.
-    pub fn needs(&self, id: Id, form: Form, way: Way) -> SmallVec<[(Id, Form); 3]> {
+    pub fn needs(&self, id: Id, guise: Guise, way: Way) -> SmallVec<[(Id, Guise); 3]> {
         match way {
             Way::Reuse(_) | Way::Constant(_) | Way::Cast { .. } => SmallVec::new(),
-            Way::Apply(form) => {
-                let mut needs: SmallVec<[(Id, Form); 3]> =
-                    self.dag[id].operands().iter().map(|&operand| (operand, form)).collect();
+            Way::Apply(guise) => {
+                let mut needs: SmallVec<[(Id, Guise); 3]> =
+                    self.dag[id].operands().iter().map(|&operand| (operand, guise)).collect();
                 if self.dag[id].op() == Some(Op::Select) {
-                    needs[0].1 = Form::Integer;
+                    needs[0].1 = Guise::Integer;
                 }
                 needs
             }
             Way::Step { base, index: other, .. }
             | Way::StepBack { base, offset: other }
-            | Way::Mask { base, mask: other } => smallvec![(base, form), (other, Form::Integer)],
+            | Way::Mask { base, mask: other } => smallvec![(base, guise), (other, Guise::Integer)],
         }
     }
 
     /// Each with what it costs besides its needs. Among equals, the first is taken.
-    fn ways(&self, id: Id, form: Form) -> Vec<(Way, usize)> {
-        let at_hand = |form: Form| self.lowered.at_hand.get(&(id, form)).copied();
+    fn ways(&self, id: Id, guise: Guise) -> Vec<(Way, usize)> {
+        let at_hand = |guise: Guise| self.lowered.at_hand.get(&(id, guise)).copied();
         let mut ways: Vec<(Way, usize)> =
-            Vec::from_iter(at_hand(form).map(|it| (Way::Reuse(it.value), it.kept)));
-        match (form, &self.dag[id].kind) {
-            (Form::Integer, &Kind::Const(value)) => return vec![(Way::Constant(value), 0)],
-            (Form::Integer, kind) => {
-                if let Some(AtHand { value, kept, cast: Some(model) }) = at_hand(Form::Address) {
+            Vec::from_iter(at_hand(guise).map(|it| (Way::Reuse(it.value), it.kept)));
+        match (guise, &self.dag[id].kind) {
+            (Guise::Integer, &Kind::Const(value)) => return vec![(Way::Constant(value), 0)],
+            (Guise::Integer, kind) => {
+                if let Some(AtHand { value, kept, cast: Some(model) }) = at_hand(Guise::Address) {
                     ways.push((Way::Cast { pointer: value, model }, kept + 1));
                 }
                 if let Kind::Apply(op, ..) = kind {
                     use Op::{Eq, Ne, Sle, Slt, Ule, Ult};
                     let compares: bool = matches!(op, Eq | Ne | Ult | Ule | Slt | Sle);
-                    ways.extend((*op != Op::Freeze).then_some((Way::Apply(Form::Integer), 1)));
-                    ways.extend(compares.then_some((Way::Apply(Form::Address), 1)));
+                    ways.extend((*op != Op::Freeze).then_some((Way::Apply(Guise::Integer), 1)));
+                    ways.extend(compares.then_some((Way::Apply(Guise::Address), 1)));
                 }
             }
             _ if self.dag.width(id) != self.lowered.space.width => {}
-            (Form::Address, _) if !self.lowered.space.is_plain => ways.clear(),
-            (Form::Address, Kind::Const(0)) => {
+            (Guise::Address, _) if !self.lowered.space.is_plain => ways.clear(),
+            (Guise::Address, Kind::Const(0)) => {
                 ways.push((Way::Reuse(self.lowered.space.null()), 0))
             }
-            _ => ways.extend(self.pointer_ways(id, form)),
+            _ => ways.extend(self.pointer_ways(id, guise)),
         }
         ways
     }
 
-    fn pointer_ways(&self, id: Id, form: Form) -> Vec<(Way, usize)> {
+    fn pointer_ways(&self, id: Id, guise: Guise) -> Vec<(Way, usize)> {
         let mut ways: Vec<(Way, usize)> = Vec::new();
-        let is_address: bool = form == Form::Address || self.lowered.measure == Measure::Address;
+        let is_address: bool = guise == Guise::Address || self.lowered.measure == Measure::Address;
         if let (false, Some((origin, _))) = (is_address, self.lowered.origin)
             && id != origin
         {
@@ -131,7 +132,7 @@ impl<'a> Forms<'a> {
             (Some(Op::And), &[a, b]) if is_address && self.lowered.space.is_plain => {
                 ways.extend([(a, b), (b, a)].map(|(base, mask)| (Way::Mask { base, mask }, 1)));
             }
-            (Some(Op::Select), _) => ways.push((Way::Apply(form), 1)),
+            (Some(Op::Select), _) => ways.push((Way::Apply(guise), 1)),
             _ => {}
         }
         ways
