@@ -40,6 +40,8 @@ pub struct Extent<'a> {
     pub root: Value,
     /// The replacement would be computed just before this instruction.
     pub at: Value,
+    /// Whether to look through phis that stay alive, and to search with less sign of redundancy.
+    pub is_thorough: bool,
     /// All pointers of one cut have one type, so that any of them can stand for its address.
     space: Option<AddressSpace>,
     pub members: FxHashMap<Value, Member>,
@@ -52,7 +54,7 @@ pub struct Extent<'a> {
 }
 
 impl<'a> Extent<'a> {
-    pub fn around(survey: &'a Survey, root: Value) -> Option<Extent<'a>> {
+    pub fn around(survey: &'a Survey, root: Value, is_thorough: bool) -> Option<Extent<'a>> {
         // To simplify an assumption is to forget it.
         if !root.is_used() || root.only_user().is_some_and(|user| user.assumed().is_some()) {
             return None;
@@ -63,7 +65,8 @@ impl<'a> Extent<'a> {
         };
         let space: Option<AddressSpace> = survey.function.address_space(root);
         let (members, dying, conditions, accessed) = Default::default();
-        let mut extent = Extent { survey, root, at, space, members, dying, conditions, accessed };
+        let mut extent =
+            Extent { survey, root, at, is_thorough, space, members, dying, conditions, accessed };
         extent.take(root).then_some(())?;
         extent.dying = dying_with(root, |value| {
             extent.members.len() < MOST_DYING
@@ -140,7 +143,9 @@ impl<'a> Extent<'a> {
         let mut pending: VecDeque<(Value, usize)> = below.map(|&value| (value, 1)).collect();
         while let Some((value, depth)) = pending.pop_front() {
             let has_room: bool = self.members.len() < self.dying.len() + MOST_ALIVE;
-            if has_room && !self.members.contains_key(&value) && self.take(value) {
+            let is_wanted: bool =
+                !self.members.contains_key(&value) && (self.is_thorough || !value.is_phi());
+            if has_room && is_wanted && self.take(value) {
                 let operands = self.operands(value).iter().filter(|_| depth < ALIVE_DEPTH);
                 pending.extend(operands.map(|&operand| (operand, depth + 1)));
             }

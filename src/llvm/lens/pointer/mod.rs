@@ -33,7 +33,6 @@ pub fn lenses(effort: Effort) -> Vec<Box<dyn Lens>> {
 }
 
 struct Pointers {
-    /// Whether to search cuts that show no sign of redundancy.
     is_thorough: bool,
 }
 
@@ -67,7 +66,7 @@ impl Lens for Pointers {
     }
 
     fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
-        let extent: Extent = prospect::promising(Extent::around(survey, root)?, self.is_thorough)?;
+        let extent: Extent = prospect::promising(Extent::around(survey, root, self.is_thorough)?)?;
         Some(Box::new(Lowered::of(&extent)?))
     }
 }
@@ -92,7 +91,7 @@ impl Lens for Casts {
     }
 
     fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
-        let extent: Extent = prospect::promising(Extent::around(survey, root)?, false)?;
+        let extent: Extent = prospect::promising(Extent::around(survey, root, false)?)?;
         Some(Box::new(Lowered::of(&extent)?.if_cheaper_as_it_is()?))
     }
 }

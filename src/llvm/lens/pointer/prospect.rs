@@ -15,7 +15,11 @@ const LARGE: usize = 4;
 type ValueSet = u128;
 
 /// `extent` without the live instructions that relate nothing, if it is worth a search.
-pub fn promising(mut extent: Extent, is_thorough: bool) -> Option<Extent> {
+pub fn promising(mut extent: Extent) -> Option<Extent> {
+    // A phi costs nothing, so with nothing else dying there is hardly ever a gain.
+    if extent.root.is_phi() && extent.dying.len() == 1 && !extent.is_thorough {
+        return None;
+    }
     let mut sources: Supports = Supports::default();
     sources.visit(&extent, extent.root);
     let (shared, meets_through_pointer): (ValueSet, bool) = sources.shared(&extent);
@@ -30,7 +34,7 @@ pub fn promising(mut extent: Extent, is_thorough: bool) -> Option<Extent> {
         || !extent.accessed.is_empty()
         || constants_meet(&extent)
         || extent.dying.iter().any(|&value| has_shortcut(&extent, value))
-        || is_thorough && extent.dying.len() >= LARGE && on_pointers.count() >= 2;
+        || extent.is_thorough && extent.dying.len() >= LARGE && on_pointers.count() >= 2;
     if !is_promising {
         return None;
     }
@@ -137,7 +141,7 @@ fn has_shortcut(extent: &Extent, value: Value) -> bool {
     let operands: &[Value] = extent.operands(value);
     match extent.addressing(value) {
         Some(Addressing::Step { displacements, .. }) => displacements.iter().any(
-            |it| matches!(*it, Displacement::Scaled(index, 2..) if is_scaled(extent, index, false)),
+            |it| matches!(*it, Displacement::Scaled(index, stride @ 2..) if is_scaled(extent, index, stride, false)),
         ),
         _ => {
             value.width().is_some_and(|width| width.bits() == 1)
@@ -147,18 +151,21 @@ fn has_shortcut(extent: &Extent, value: Value) -> bool {
     }
 }
 
-fn is_scaled(extent: &Extent, index: Value, is_masked: bool) -> bool {
+/// Whether the last factor or divisor of `index` could join the `stride`.
+fn is_scaled(extent: &Extent, index: Value, stride: u128, is_masked: bool) -> bool {
     let Some(operation) = index.operation().filter(|_| extent.is_dying(index)) else {
         return false;
     };
-    let is_by_constant: bool = operation.operands.last().is_some_and(|it| it.is_constant());
-    match operation.op {
-        Op::ZExt | Op::SExt => is_scaled(extent, operation.operands[0], is_masked),
-        Op::And => is_by_constant && is_scaled(extent, operation.operands[0], true),
-        Op::Mul | Op::Shl => is_by_constant && !is_masked,
-        Op::LShr | Op::AShr | Op::UDiv | Op::SDiv => {
-            is_by_constant && (is_masked || operation.flags.contains(Flags::EXACT))
+    let by: Option<u128> = operation.operands.last().and_then(|it| it.constant());
+    let is_exact: bool = operation.flags.contains(Flags::EXACT);
+    match (operation.op, by) {
+        (Op::ZExt | Op::SExt, _) => is_scaled(extent, operation.operands[0], stride, is_masked),
+        (Op::And, Some(_)) => is_scaled(extent, operation.operands[0], stride, true),
+        (Op::Mul | Op::Shl, Some(_)) => !is_masked,
+        (Op::LShr | Op::AShr, Some(amount)) => {
+            is_exact || is_masked && amount <= stride.trailing_zeros().into()
         }
+        (Op::UDiv | Op::SDiv, Some(_)) => is_exact,
         _ => false,
     }
 }
