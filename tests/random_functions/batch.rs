@@ -11,13 +11,13 @@ use std::{env, fmt, fs};
 
 pub const SIZE: u64 = 100;
 
-/// With the width of a pointer.
-const TRIPLES: [(&str, u32); 5] = [
-    ("x86_64-unknown-linux-gnu", 64),
-    ("aarch64-unknown-linux-gnu", 64),
-    ("riscv64-unknown-linux-gnu", 64),
-    ("thumbv7m-unknown-none-eabi", 32),
-    ("riscv32-unknown-none-elf", 32),
+/// With the data layout, where pointers have 32 bits. A back end refuses any but its own.
+const TARGETS: [(&str, Option<&str>); 5] = [
+    ("x86_64-unknown-linux-gnu", None),
+    ("aarch64-unknown-linux-gnu", None),
+    ("riscv64-unknown-linux-gnu", None),
+    ("thumbv7m-unknown-none-eabi", Some("e-m:e-p:32:32-Fi8-i64:64-v128:64:128-a:0:32-n32-S64")),
+    ("riscv32-unknown-none-elf", Some("e-m:e-p:32:32-i64:64-n32-S128")),
 ];
 
 /// For modules without a target. In a small address space, wrapping and ties are common.
@@ -42,23 +42,27 @@ impl Batch {
     pub fn new(seeds: Range<u64>) -> Self {
         let number = (seeds.start / SIZE) as usize;
         let in_turn: &str = match number % 50 {
-            49 => "effort=deep",
+            48 => "effort=deep",
             turn => ["effort=default", "effort=fast", "cost=size", "effort=fast"][turn % 4],
         };
         let options: String = env::var("RANDOM_OPTIONS").unwrap_or(in_turn.to_owned());
-        let target = (number % 3 == 2).then_some(TRIPLES[number / 3 % TRIPLES.len()]);
-        let (triple, layout): (Option<&str>, Layout) = match target {
-            Some((triple, pointer_bits)) => {
-                (Some(triple), Layout { pointer_bits, ..Layout::DEFAULT })
+        let target = (number % 3 == 2).then_some(TARGETS[number / 3 % TARGETS.len()]);
+        let triple: Option<&str> = target.map(|(triple, _)| triple);
+        let (layout, text): (Layout, String) = match target {
+            Some((_, None)) => (Layout::DEFAULT, String::new()),
+            Some((_, Some(text))) => (Layout { pointer_bits: 32, ..Layout::DEFAULT }, text.into()),
+            None => {
+                let layout: Layout = LAYOUTS[(number + number / 50) % LAYOUTS.len()];
+                let order: char = if layout.is_big_endian { 'E' } else { 'e' };
+                (layout, format!("{order}-p:{0}:{0}", layout.pointer_bits))
             }
-            None => (None, LAYOUTS[(number + number / 50) % LAYOUTS.len()]),
         };
-        let (order, bits) = (if layout.is_big_endian { 'E' } else { 'e' }, layout.pointer_bits);
-        let mut module =
-            format!("; SIMBA_OPTIONS={options}\ntarget datalayout = \"{order}-p:{bits}:{bits}\"\n");
+        let mut module = format!("; SIMBA_OPTIONS={options}\ntarget datalayout = \"{text}\"\n");
         module.extend(triple.map(|triple| format!("target triple = \"{triple}\"\n")));
-        let functions: String =
-            seeds.clone().map(|seed| generator::function(seed, layout)).collect();
+        // Every other module is for `fast`, which reads nothing but integers.
+        let is_on_integers = |seed: u64| seed / SIZE % 2 == 1 || seed % 4 == 3;
+        let function = |seed: u64| generator::function(seed, layout, is_on_integers(seed));
+        let functions: String = seeds.clone().map(function).collect();
         module += &(generator::declarations(&functions) + &functions);
         if let Some(folder) = env::var_os("RANDOM_MODULES").map(PathBuf::from) {
             fs::create_dir_all(&folder).unwrap();

@@ -39,6 +39,8 @@ impl Tally {
         let memory: Memory = parser::memory(&batch.module, batch.layout);
         let [before, after] = [&batch.module, optimized].map(|it| parser::functions(it, &memory));
         assert_eq!(before.len(), after.len());
+        let is_changed: bool = before.iter().zip(&after).any(|(old, new)| old.blocks != new.blocks);
+        assert!(is_changed || before.len() < batch::SIZE as usize, "nothing changed in {batch}");
         for (old, new) in before.iter().zip(&after).filter(|(old, new)| old.blocks != new.blocks) {
             self.changed += 1;
             match oracle::compare(old, new, &memory) {

@@ -47,7 +47,6 @@ pub fn declarations(functions: &str) -> String {
 /// What a function is about, and the widths that suit it.
 type Theme = (fn(&mut Generator), [u32; 8]);
 
-/// For odd seeds.
 const ON_INTEGERS: [Theme; 4] = [
     (|it| it.around(Generator::doubtful_arm), NARROW),
     (|it| it.around(Generator::bounded_by_select), ROOMY),
@@ -55,7 +54,6 @@ const ON_INTEGERS: [Theme; 4] = [
     (|it| it.statements(5, 2), NARROW),
 ];
 
-/// For even seeds.
 const BEYOND_INTEGERS: [Theme; 9] = [
     (Generator::addresses, NARROW),
     (Generator::addresses, NARROW),
@@ -96,9 +94,9 @@ struct Generator {
     text: String,
 }
 
-pub fn function(seed: u64, layout: Layout) -> String {
+pub fn function(seed: u64, layout: Layout, is_on_integers: bool) -> String {
     let mut random = Rng::with_seed(seed);
-    let themes: &[Theme] = if seed % 2 == 1 { &ON_INTEGERS } else { &BEYOND_INTEGERS };
+    let themes: &[Theme] = if is_on_integers { &ON_INTEGERS } else { &BEYOND_INTEGERS };
     let (theme, usual): Theme = themes[random.u32(..themes.len() as u32) as usize];
     let lists = [0; 2].map(|_| if random.u32(..12) == 0 { WIDE } else { usual });
     let widths = lists.map(|list| random.choice(list).unwrap());
