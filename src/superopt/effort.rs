@@ -2,7 +2,8 @@
 
 use super::check::Budget;
 use super::strategy::{
-    Bypass, Counts, Fit, Idiom, Large, NormalForm, Plan, Regroup, Reshape, Shorten, Synthesis, Vary,
+    Bypass, Counts, Fit, Idiom, NormalForm, Plan, Regroup, Reshape, Shorten, Synthesis, Tangled,
+    Vary,
 };
 use std::fmt;
 
@@ -40,11 +41,8 @@ impl Effort {
             },
             Effort::Default => Plan {
                 strategies: vec![
-                    Box::new(Large(k("LARGE", 6) as usize, Counts { work: 100_000 })),
-                    Box::new(Large(
-                        k("LARGE", 6) as usize,
-                        NormalForm { work: 20_000, search_work: 100_000 },
-                    )),
+                    Box::new(Tangled(Counts { work: 100_000 })),
+                    Box::new(Tangled(NormalForm { work: 20_000, search_work: 100_000 })),
                     Box::new(Bypass),
                     Box::new(Fit),
                     Box::new(Idiom { instructions: 3, work: k("IDIOM", 50_000) }),
@@ -58,6 +56,7 @@ impl Effort {
                 checks: Budget {
                     samples: k("SAMPLES", 96) as usize,
                     prices: k("PRICES", 4) as u32,
+                    takes_ties: k("TIES", 0) > 0,
                     proof_work: k("PROOF", 40_000),
                     small_proof_work: k("SPROOF", 200_000),
                     nonlinear_work: 10_000,
@@ -114,6 +113,7 @@ impl Effort {
 const FAST_CHECKS: Budget = Budget {
     samples: 300,
     prices: 3,
+    takes_ties: false,
     proof_work: 50_000,
     small_proof_work: 200_000,
     nonlinear_work: 10_000,
@@ -125,6 +125,7 @@ const FAST_CHECKS: Budget = Budget {
 const DEFAULT_CHECKS: Budget = Budget {
     samples: 600,
     prices: 6,
+    takes_ties: false,
     proof_work: 120_000,
     small_proof_work: 1_000_000,
     nonlinear_work: 30_000,
@@ -136,6 +137,7 @@ const DEFAULT_CHECKS: Budget = Budget {
 const DEEP_CHECKS: Budget = Budget {
     samples: 1_000,
     prices: 24,
+    takes_ties: true,
     proof_work: 500_000,
     small_proof_work: 10_000_000,
     nonlinear_work: 600_000,

@@ -22,16 +22,16 @@ impl Heat {
         let work: f64 =
             blocks.iter().map(|(it, runs)| runs * it.instructions().count() as f64).sum();
         let share = |(block, runs): (Block, f64)| (block, runs / work.max(f64::MIN_POSITIVE));
-        Heat(blocks.into_iter().map(share).collect(), knob("HOT", 0.002), knob("WARM", 0.0005))
+        Heat(blocks.into_iter().map(share).collect(), knob("HOT", 0.01), knob("WARM", 0.002))
     }
 
     pub fn share(&self, block: Block) -> f64 {
         self.0.get(&block).copied().unwrap_or(0.0)
     }
 
-    /// How much of the user's `effort` an instruction in `block` is worth, if any.
-    pub fn effort(&self, block: Block, effort: Effort) -> Option<Effort> {
-        match self.share(block) {
+    /// How much of the user's `effort` it is worth to save `stake` instructions in `block`, if any.
+    pub fn effort(&self, block: Block, stake: f64, effort: Effort) -> Option<Effort> {
+        match stake * self.share(block) {
             share if share >= self.1 => Some(effort),
             share if effort == Effort::Deep && share > 0.0 => Some(effort),
             share if share >= self.2 => Some(Effort::Fast),

@@ -87,8 +87,9 @@ impl<'a> Job<'a> {
         self.heat = (is_for_speed && !all.is_empty()).then(|| Heat::new(&survey));
         self.survey = Some(survey);
         let root = |(rank, (lens, value)): (usize, (usize, Value))| {
-            let own =
-                self.heat.as_ref().map_or(Some(effort), |it| it.effort(value.block(), effort));
+            let own = self.heat.as_ref().map_or(Some(effort), |it| {
+                it.effort(value.block(), self.editor.lenses[lens].stake(), effort)
+            });
             let effort: Effort =
                 own.filter(|&own| own == effort || self.editor.lenses[lens].is_cheap())?;
             Some(Root { lens, value, effort, rank })

@@ -42,7 +42,7 @@ impl Trials {
     pub fn new(processor: Arc<Processor>, effort: Effort, goal: Goal, size: usize) -> Trials {
         let (trials, extra): (usize, usize) = match (effort, goal) {
             (Effort::Fast, _) => (1, 200),
-            (Effort::Default, Goal::Speed) => (1, knob("XSPEED", 300.0) as usize),
+            (Effort::Default, Goal::Speed) => (1, knob("XSPEED", 100.0) as usize),
             (Effort::Default, Goal::Size) => {
                 (knob("NSIZE", 1.0) as usize, knob("XSIZE", 600.0) as usize)
             }
@@ -69,7 +69,8 @@ impl Trials {
         let mut best: Code = old.clone();
         let mut savings: Vec<Option<Saving>> = vec![None; edits.len()];
         let mut is_tried: Vec<bool> = vec![false; edits.len()];
-        let mut groups: VecDeque<Vec<usize>> = groups(&edits, self.allowance / (size + OVERHEAD));
+        let mut groups: VecDeque<Vec<usize>> =
+            groups(&edits, editor.goal, self.allowance / (size + OVERHEAD));
         while let Some(mut group) = groups.pop_front().filter(|_| self.can_afford(size)) {
             let is_kept = |index: &usize| savings[*index].is_some();
             let mut chosen: Vec<usize> =
@@ -122,10 +123,15 @@ impl Trials {
 
 /// The indexes of the `edits`, the most promising first, in groups for some of the `trials`. The
 /// others are for the halves of groups that fail.
-fn groups(edits: &[Edit], trials: usize) -> VecDeque<Vec<usize>> {
+fn groups(edits: &[Edit], goal: Goal, trials: usize) -> VecDeque<Vec<usize>> {
     let mut order: Vec<usize> = (0..edits.len()).collect();
     order.sort_by(|&a, &b| edits[b].promise.total_cmp(&edits[a].promise));
-    let count: usize = if trials >= edits.len() { edits.len() } else { (2 * trials / 3).max(1) };
+    let count: usize = match goal {
+        // A register is often freed only by several edits together.
+        Goal::Speed => 1,
+        Goal::Size if trials >= edits.len() => edits.len(),
+        Goal::Size => (2 * trials / 3).max(1),
+    };
     order.chunks(edits.len().div_ceil(count)).map(<[usize]>::to_vec).collect()
 }
 

@@ -21,6 +21,10 @@ impl Lens for Scalar {
         self.0 == Scope::Window
     }
 
+    fn stake(&self) -> f64 {
+        if self.0 == Scope::Whole { 25.0 } else { 1.0 }
+    }
+
     fn roots(&self, survey: &Survey) -> Vec<Value> {
         survey.roots_of(self.0)
     }

@@ -11,9 +11,14 @@ use crate::superopt::Rewrite;
 pub trait Lens {
     fn name(&self) -> &'static str;
 
-    /// Whether it is worth using on code that seldom runs.
+    /// Whether it is worth using, at the least effort, on code that seldom runs.
     fn is_cheap(&self) -> bool {
         false
+    }
+
+    /// About how many instructions one of its rewrites can save.
+    fn stake(&self) -> f64 {
+        1.0
     }
 
     /// The instructions that may have a view, in the order in which to try them.

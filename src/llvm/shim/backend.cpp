@@ -2,7 +2,6 @@
 
 #include "backend.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
-#include "llvm/CodeGen/AsmPrinter.h"
 #include "llvm/CodeGen/MachineModuleInfo.h"
 #include "llvm/CodeGen/Passes.h"
 #include "llvm/CodeGen/TargetPassConfig.h"
@@ -11,9 +10,6 @@
 #include "llvm/IR/LegacyPassManager.h"
 #include "llvm/IR/Module.h"
 #include "llvm/IR/OptBisect.h"
-#include "llvm/MC/MCCodeEmitter.h"
-#include "llvm/MC/MCFixup.h"
-#include "llvm/MC/MCStreamer.h"
 #include "llvm/MC/TargetRegistry.h"
 #include "llvm/Object/ObjectFile.h"
 #include "llvm/Support/PrettyStackTrace.h"
@@ -66,37 +62,13 @@ bool addSizes(StringRef Bytes, Tally &Out) {
   return true;
 }
 
-// Stands in for the assembler, which keeps pointers from one module into the next.
-class ByteCounter final : public MCStreamer {
-  std::unique_ptr<MCCodeEmitter> Encoder;
-  Request *const &Current;
-
-public:
-  ByteCounter(const TargetMachine &Machine, MCContext &Context, Request *const &Current)
-      : MCStreamer(Context), Current(Current) {
-    Encoder.reset(Machine.getTarget().createMCCodeEmitter(*Machine.getMCInstrInfo(), Context));
-    Machine.getTarget().createNullTargetStreamer(*this);
-  }
-
-  void emitInstruction(const MCInst &I, const MCSubtargetInfo &Subtarget) override {
-    SmallString<16> Bytes;
-    SmallVector<MCFixup, 4> Fixups;
-    Encoder->encodeInstruction(I, Bytes, Fixups, Subtarget);
-    Current->Out.Bytes += Bytes.size();
-  }
-
-  void emitBytes(StringRef Data) override { Current->Out.Data += Data.size(); }
-  bool emitSymbolAttribute(MCSymbol *, MCSymbolAttr) override { return true; }
-  void emitCommonSymbol(MCSymbol *, uint64_t, Align) override {}
-  void emitZerofill(MCSection *, MCSymbol *, uint64_t, Align, SMLoc) override {}
-};
-
 // The passes from IR to machine code, with a count just before the end.
 class Pipeline {
   SmallString<0> Bytes;
   raw_svector_ostream Stream{Bytes};
   Request *Current = nullptr;
   legacy::PassManager Passes;
+  std::unique_ptr<legacy::PassManagerBase> Sieve = createSieve(Passes);
   bool IsWhole = false, MakesObject;
 
 public:
@@ -104,7 +76,7 @@ public:
   Pipeline(Generator &Machine, bool MakesObject) : MakesObject(MakesObject) {
     Passes.add(new TargetLibraryInfoWrapperPass(Machine.getTargetTriple()));
     auto *Info = new MachineModuleInfoWrapperPass(&Machine);
-    TargetPassConfig *Config = Machine.createPassConfig(Passes);
+    TargetPassConfig *Config = Machine.createPassConfig(MakesObject ? Passes : *Sieve);
     Config->setDisableVerify(true);
     Passes.add(Config);
     Passes.add(Info);
@@ -115,8 +87,7 @@ public:
     Passes.add(createTallyPass(Current));
     MCContext &Context = Info->getMMI().getContext();
     if (!MakesObject)
-      Passes.add(Machine.getTarget().createAsmPrinter(
-          Machine, std::make_unique<ByteCounter>(Machine, Context, Current)));
+      Passes.add(createByteCounter(Machine, Context, Current));
     else if (Machine.addAsmPrinter(Passes, Stream, nullptr, CodeGenFileType::ObjectFile, Context))
       return;
     Passes.add(createFreeMachineFunctionPass());
@@ -131,12 +102,6 @@ public:
   }
 };
 
-// Whether the passes have been checked, under Valgrind, to forget each module.
-bool areReusable(const Triple &Name) {
-  return Name.isOSBinFormatELF() &&
-         (Name.isX86() || Name.isAArch64() || Name.isARM() || Name.isThumb() || Name.isRISCV());
-}
-
 } // namespace
 
 struct Compiler {
@@ -145,7 +110,7 @@ struct Compiler {
   std::optional<Pipeline> ForProbes;
 
   bool compile(Module &M, Request &Asked) {
-    if (!Asked.IsProbe || !areReusable(Machine->getTargetTriple()))
+    if (!Asked.IsProbe || !hasQuickProbes(Machine->getTargetTriple()))
       return Pipeline(*Machine, true).run(M, Asked);
     return (ForProbes ? *ForProbes : ForProbes.emplace(*Machine, false)).run(M, Asked);
   }

@@ -3,10 +3,17 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 
 namespace llvm {
+class MCContext;
 class Metadata;
 class Pass;
+class TargetMachine;
+class Triple;
+namespace legacy {
+class PassManagerBase;
+}
 } // namespace llvm
 
 struct LoopTally {
@@ -30,6 +37,11 @@ struct Request {
 
 // `Current` is read anew for each function.
 llvm::Pass *createTallyPass(Request *const &Current);
+
+// Whether one set of passes, behind a sieve and before a counter of bytes, can serve all probes.
+bool hasQuickProbes(const llvm::Triple &Name);
+std::unique_ptr<llvm::legacy::PassManagerBase> createSieve(llvm::legacy::PassManagerBase &Passes);
+llvm::Pass *createByteCounter(llvm::TargetMachine &, llvm::MCContext &, Request *const &Current);
 
 // Whether the back end, or an analysis, reads this kind of an instruction's metadata.
 bool matters(unsigned Kind);

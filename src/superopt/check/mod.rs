@@ -195,8 +195,11 @@ impl<'a> Checker<'a> {
     /// Zero where weights decide.
     fn gain_on_target(&mut self, candidate: &Candidate) -> Option<u32> {
         let Some(till) = &mut self.till else { return Some(0) };
-        let gain: Option<u32> = (till.count < self.budget.prices).then(|| till.gain(candidate))?;
-        if gain.is_none() && candidate.instructions(self.cut) < self.instructions {
+        let is_shorter: bool = candidate.instructions(self.cut) < self.instructions;
+        let wins_ties: bool = is_shorter && self.budget.takes_ties;
+        let gain: Option<u32> =
+            (till.count < self.budget.prices).then(|| till.gain(candidate, wins_ties))?;
+        if gain.is_none() && is_shorter {
             self.dearer.get_or_insert_with(|| candidate.clone());
         }
         gain
@@ -235,7 +238,14 @@ impl<'a> Checker<'a> {
             return false;
         }
         if self.is_priced() {
-            return instructions <= self.instructions && !candidate.is_respelling(self.cut);
+            let slack = Weight(
+                std::env::var("KNOB_SLACK").ok().and_then(|it| it.parse().ok()).unwrap_or(3),
+            );
+            let is_as_light = || candidate.weight(self.cut) <= self.bound + slack;
+            return instructions < self.instructions
+                || instructions == self.instructions
+                    && is_as_light()
+                    && !candidate.is_respelling(self.cut);
         }
         let slack: u32 = is_variant.into();
         let margin: Weight =

@@ -21,4 +21,4 @@ pub use reshape::Reshape;
 pub use rules::Rules;
 pub use shorten::Shorten;
 pub use synthesis::{Synthesis, Vary};
-pub use task::{Large, Plan};
+pub use task::{Plan, Tangled};

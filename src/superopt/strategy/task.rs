@@ -2,7 +2,7 @@
 
 use super::spot::Spot;
 use crate::cut::{Candidate, Cut};
-use crate::expr::{Dag, Id, Weight};
+use crate::expr::{Dag, Id, Kind, Weight};
 use crate::superopt::check::{Budget, Checker, Rewrite, Ruling};
 use crate::superopt::outcome::{Answer, GiveUp, Outcome};
 use crate::superopt::price::Pricer;
@@ -25,18 +25,21 @@ pub trait Strategy: Debug + Send + Sync {
     fn propose(&self, task: &mut Task);
 }
 
-/// A strategy that is kept for cuts with at least so many dying instructions.
+/// A strategy that is kept for cuts with far more instructions than it takes to join their inputs.
 #[derive(Debug)]
-pub struct Large<S>(pub usize, pub S);
+pub struct Tangled<S>(pub S);
 
-impl<S: Strategy> Strategy for Large<S> {
+impl<S: Strategy> Strategy for Tangled<S> {
     fn name(&self) -> &'static str {
-        self.1.name()
+        self.0.name()
     }
 
     fn propose(&self, task: &mut Task) {
-        if task.cut.dying().len() >= self.0 {
-            self.1.propose(task);
+        let Cut { dag, root, .. } = task.cut;
+        let is_input = |&id: &Id| matches!(dag[id].kind, Kind::Input(_));
+        let inputs: usize = dag.cone([*root]).into_iter().filter(is_input).count();
+        if task.cut.dying().len() > 2 * inputs.max(2) {
+            self.0.propose(task);
         }
     }
 }

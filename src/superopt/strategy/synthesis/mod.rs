@@ -71,7 +71,11 @@ impl Strategy for Vary {
     }
 
     fn propose(&self, task: &mut Task) {
-        if task.is_priced() && task.best().is_none() && !task.is_done() {
+        // The back end knows all the forms of one instruction of which nothing else is known.
+        let Cut { dag, root, context, .. } = task.cut;
+        let has_setting: bool = context.demanded != dag.width(*root).mask()
+            || dag.nodes().iter().filter(|node| node.op().is_some()).count() > 1;
+        if has_setting && task.is_priced() && task.best().is_none() && !task.is_done() {
             replace(task, &task.spots[0], &Synthesis { stages: 2, work: self.work }, 1);
         }
     }
