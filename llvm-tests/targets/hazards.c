@@ -14,7 +14,8 @@ unsigned long long kept_if_flagged(unsigned long long value, unsigned long long 
 }
 
 // CHECK: reduced:
-unsigned reduced(unsigned a, unsigned m) {
-    unsigned less = a - m;
-    return less + (m & (0u - (((~a & m) | (~(a ^ m) & less)) >> 31)));
+// IR: {{[[:space:]]b(lt|ge)u}}
+unsigned reduced(unsigned x, unsigned modulus) {
+    unsigned is_below = 0u - ((x ^ ((x ^ modulus) | ((x - modulus) ^ modulus))) >> 31);
+    return x - (modulus & ~is_below);
 }
