@@ -52,7 +52,8 @@ impl Printed {
     }
 
     fn searched_nothing(&self) -> bool {
-        self.error.contains(" 0 searched")
+        let (before, _) = self.error.split_once(" searched").expect("--stats was given");
+        before.rsplit([' ', '(']).next() == Some("0")
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::*;
 use redis::Commands;
+use siphasher::sip128::SipHasher13;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::process::{Child, Stdio};
@@ -82,6 +83,94 @@ fn assert_costs_one_warning(folder: &Folder, url: &str, cause: &str) -> Printed 
 }
 
 #[test]
+fn a_second_machine_searches_nothing_and_writes_the_same() {
+    let folder = Folder::new();
+    let server = Server::start(&folder);
+    let [first, second] = ["first", "second"].map(|cache| run(&folder, cache, &server.url()));
+    assert!(!first.searched_nothing() && second.searched_nothing(), "{second:?}");
+    assert_eq!([&first.out, &second.out], [&folder.reference(); 2]);
+    assert_eq!([first.warnings(), second.warnings()], [[""; 0]; 2]);
+    for name in server.names() {
+        assert!(name.starts_with("simba:1:"));
+        assert!(server.connect().ttl::<_, i64>(name).unwrap() > 0);
+    }
+    let shown =
+        Printed::by(folder.command(SIMBA_OPT).arg("--show-cache").env("SIMBA_CACHE", "first"));
+    assert_has(&shown.out, " 2 whole functions");
+    assert_has(&shown.out, " 0 unreadable");
+    // What was proved has entered the second machine's own cache.
+    assert!(Printed::by(&mut folder.optimize("second")).searched_nothing());
+}
+
+#[test]
+fn a_module_costs_a_few_lookups() {
+    let folder = Folder::new();
+    let function =
+        |n| format!("define i32 @f{n}(i32 %x) {{\n%r = xor i32 %x, {n}\nret i32 %r\n}}\n");
+    fs::write(folder.path("in.ll"), (1..400).map(function).collect::<String>()).unwrap();
+    let server = Server::start(&folder);
+    run(&folder, "off", &server.url());
+    let commands = server.ask(&["INFO", "commandstats"]);
+    let calls = commands.split_once("cmdstat_mget:calls=").unwrap().1.split(',').next().unwrap();
+    assert!(calls.parse::<u32>().unwrap() <= 4, "{commands}");
+}
+
+fn compares_hash_with(constant: u32) -> String {
+    format!(
+        "define i1 @f(i32 %x) {{
+          %high = lshr i32 %x, 15
+          %mixed = xor i32 %high, %x
+          %product = mul i32 %mixed, %x
+          %even = mul i32 %product, 1103515246
+          %r = icmp eq i32 %even, {constant}
+          ret i1 %r
+        }}"
+    )
+}
+
+/// An entry with a right checksum, as anyone who may write to the server can make it.
+fn forge(name: &str, json: &str) -> Vec<u8> {
+    let key = u128::from_str_radix(name.rsplit(':').next().unwrap(), 16).unwrap();
+    let checksum = SipHasher13::new_with_key(&key.to_le_bytes()).hash(json.as_bytes()).h1;
+    [&checksum.to_le_bytes(), json.as_bytes()].concat()
+}
+
+/// The entries that rightly fold one comparison to false are made out to be those of another, which
+/// holds for inputs too rare for any sample. So only a proof can tell.
+#[test]
+fn forged_entries_cause_no_wrong_rewrite() {
+    let folder = Folder::new();
+    let server = Server::start(&folder);
+    let mut connection = server.connect();
+    let x = 0x2545_f491_u32;
+    let possible = ((x >> 15) ^ x).wrapping_mul(x).wrapping_mul(1_103_515_246);
+    let impossible = possible + 1;
+    fs::write(folder.path("in.ll"), compares_hash_with(impossible)).unwrap();
+    assert_has(&run(&folder, "off", &server.url()).out, "ret i1 false");
+    let lie = |name: &String| {
+        let bytes: Vec<u8> = connection.get(name).unwrap();
+        let json = std::str::from_utf8(&bytes[8..]).unwrap();
+        assert_eq!(forge(name, json), bytes);
+        json.replace(&impossible.to_string(), &possible.to_string())
+    };
+    let lies: Vec<String> = server.names().iter().map(lie).collect();
+
+    server.ask(&["FLUSHDB"]);
+    fs::write(folder.path("in.ll"), compares_hash_with(possible)).unwrap();
+    let truth = run(&folder, "off", &server.url()).out;
+    assert_has(&truth, "ret i1 %r");
+    let names = server.names();
+    for (number, lie) in lies.iter().enumerate() {
+        for name in &names {
+            connection.set::<_, _, ()>(name, forge(name, lie)).unwrap();
+        }
+        let cache = format!("cache{number}");
+        assert_eq!(run(&folder, &cache, &server.url()).out, truth);
+        assert_eq!(Printed::by(&mut folder.optimize(&cache)).out, truth);
+    }
+}
+
+#[test]
 fn a_wrong_or_missing_password_costs_one_warning() {
     let folder = Folder::new();
     let server = Server::start(&folder);
@@ -91,10 +180,13 @@ fn a_wrong_or_missing_password_costs_one_warning() {
 }
 
 #[test]
-fn a_full_server_costs_one_warning() {
+fn a_full_server_costs_one_warning_and_is_still_read() {
     let folder = Folder::new();
     let server = Server::start(&folder);
+    run(&folder, "off", &server.url());
     server.ask(&["CONFIG", "SET", "maxmemory", "1"]);
+    assert!(run(&folder, "off", &server.url()).searched_nothing());
+    fs::write(folder.path("in.ll"), SOURCE.replace("77", "78")).unwrap();
     assert_costs_one_warning(&folder, &server.url(), "it is full");
 }
 
