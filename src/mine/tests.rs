@@ -131,7 +131,7 @@ fn an_equation_becomes_a_term_on_the_left() {
 #[test]
 fn a_bound_that_only_a_fact_has_is_no_symbol() {
     let (rule, _) = general(&[pair(32, "x 5 ashr", "x 5 lshr", &["#-1 x slt"])]).unwrap();
-    assert!(rule.starts_with("x >>s C1 => x >>u C1; given -1 <s x; proved"), "{rule}");
+    assert!(rule.starts_with("x >>s C1 => x >>u C1; given assume(-1 <s x); proved"), "{rule}");
 }
 
 #[test]
