@@ -7,6 +7,10 @@ use crate::expr::{Dag, Id, Kind, Node};
 use crate::superopt::{Effort, shorter_forms};
 use rustc_hash::FxHashMap;
 
+/// Beyond these a part is left as it is: the forms of its partial sums would fill the memory.
+const MOST_NODES: usize = 10_000;
+const MOST_VARIABLES: usize = 256;
+
 impl Formula<'_> {
     /// A proved equal with fewer operators, or else the text as it is.
     pub fn simplified(&self, effort: Effort) -> String {
@@ -35,12 +39,12 @@ fn shortest(dag: &mut Dag, root: Id, notation: Notation, effort: Effort) -> Id {
     let inner: Vec<Id> = dag.cone_above([root], |id| is_leaf(&dag[id]));
     let operands = inner.iter().flat_map(|&id| dag[id].operands()).copied();
     let mut leaves: Vec<Id> = operands.filter(|&id| is_leaf(&dag[id])).collect();
-    if leaves.is_empty() {
-        return root;
-    }
     // The result keeps the order in which the text names them.
     leaves.sort_unstable();
     leaves.dedup();
+    if inner.len() > MOST_NODES || !(1..=MOST_VARIABLES).contains(&leaves.len()) {
+        return root;
+    }
     let mut part: Dag = Dag::default();
     let input = |(number, &leaf): (usize, &Id)| (leaf, part.input(number, dag.width(leaf)));
     let mut copies: FxHashMap<Id, Id> = leaves.iter().enumerate().map(input).collect();
