@@ -116,7 +116,23 @@ impl Naturals {
             self.add_uniqueness(place);
         }
         self.add_order();
+        self.add_congruence();
         std::mem::take(&mut self.laws)
+    }
+
+    /// Equal operands give equal results, also where they are different terms.
+    fn add_congruence(&mut self) {
+        for (place, a) in self.divisions.iter().enumerate().take(MAX_PRODUCTS) {
+            for b in &self.divisions[..place] {
+                let equal = |x: Natural, y: Natural| self.term(x).eq(self.term(y));
+                let given: Bool = equal(a.dividend, b.dividend)
+                    & equal(a.divisor, b.divisor)
+                    & self.term(a.divisor).ne(number(0));
+                let law: Bool =
+                    given.implies(equal(a.quotient, b.quotient) & equal(a.rest, b.rest));
+                self.laws.push(law);
+            }
+        }
     }
 
     /// `u < v` gives `d * u + d <= d * v`, and `u = v` gives `d * u = d * v`.
