@@ -15,6 +15,9 @@
 #include "llvm/Support/PrettyStackTrace.h"
 #include "llvm/Support/xxhash.h"
 #include "llvm/Target/TargetMachine.h"
+#if LLVM_VERSION_MAJOR >= 22
+#include "llvm/Analysis/RuntimeLibcallInfo.h"
+#endif
 #include <csetjmp>
 #include <mutex>
 
@@ -75,6 +78,13 @@ public:
   // One that makes an object file is exact to the byte, and runs only once.
   Pipeline(Generator &Machine, bool MakesObject) : MakesObject(MakesObject) {
     Passes.add(new TargetLibraryInfoWrapperPass(Machine.getTargetTriple()));
+#if LLVM_VERSION_MAJOR >= 22
+    // Without this there is no `memset`, and each call becomes a loop.
+    const TargetOptions &Options = Machine.Options;
+    Passes.add(new RuntimeLibraryInfoWrapper(Machine.getTargetTriple(), Options.ExceptionModel,
+                                             Options.FloatABIType, Options.EABIVersion,
+                                             Options.MCOptions.ABIName, Options.VecLib));
+#endif
     auto *Info = new MachineModuleInfoWrapperPass(&Machine);
     TargetPassConfig *Config = Machine.createPassConfig(MakesObject ? Passes : *Sieve);
     Config->setDisableVerify(true);
