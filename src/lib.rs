@@ -75,7 +75,7 @@ pub mod __private {
 
     #[cfg(feature = "llvm")]
     pub mod llvm {
-        pub use crate::llvm::{BuildSummary, survive_fatal_errors};
+        pub use crate::llvm::{BuildSummary, is_in_parallel_build, survive_fatal_errors};
         pub use crate::llvm::{Module, Pass, Report, keep_freed_memory, origin, version};
     }
 
@@ -86,8 +86,6 @@ pub mod __private {
 
     #[cfg(feature = "llvm")]
     pub mod superopt {
-        pub use crate::superopt::{
-            Effort, Objective, Options, Outcome, cache, is_in_parallel_build,
-        };
+        pub use crate::superopt::{Effort, Objective, Options, Outcome, cache};
     }
 }

@@ -10,6 +10,7 @@ mod harvest;
 mod heap;
 mod ir;
 mod isolated;
+mod jobserver;
 mod ledger;
 mod lens;
 pub mod origin;
@@ -29,6 +30,7 @@ pub use ir::{
     survive_fatal_errors, version,
 };
 pub use isolated::{Isolated, Listed, Rewriter};
+pub use jobserver::is_in_parallel_build;
 pub use ledger::BuildSummary;
 pub use read::Question;
 pub use remark::Remark;

@@ -28,5 +28,5 @@ pub use samples::Samples;
 pub use stats::Stats;
 pub use strategy::Rules;
 pub use superoptimizer::{Superoptimizer, Terms};
-pub use workers::is_in_parallel_build;
+pub use workers::use_jobserver;
 pub use written::shorter_forms;

@@ -10,7 +10,7 @@ use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 use common::progress::{self, tell};
 use simba_opt::__private::llvm::{self, BuildSummary, Module, Pass, Report};
-use simba_opt::__private::superopt::{Effort, Objective, Options, cache, is_in_parallel_build};
+use simba_opt::__private::superopt::{Effort, Objective, Options, cache};
 use simba_opt::__private::{mine, text};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -114,7 +114,7 @@ fn options(arguments: &Arguments) -> Result<Options, String> {
     options.cost = arguments.cost.or(options.cost);
     options.rules = arguments.rules.clone().or(options.rules);
     let chosen = arguments.threads.and_then(|count| usize::from(count).try_into().ok());
-    let all_cores = available_parallelism().ok().filter(|_| !is_in_parallel_build());
+    let all_cores = available_parallelism().ok().filter(|_| !llvm::is_in_parallel_build());
     options.threads = chosen.or(options.threads).or(all_cores);
     Ok(options)
 }

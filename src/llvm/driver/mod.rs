@@ -53,6 +53,7 @@ pub struct Pass {
 
 impl Pass {
     pub fn new(options: &Options) -> Pass {
+        super::jobserver::join();
         let rules = options.rules.as_deref().filter(|_| !options.is_off).map(super::rules::load);
         let report: Report = Report::new(options);
         let superoptimizer: Superoptimizer = Superoptimizer::new(options).with_rules(rules);

@@ -1,12 +1,9 @@
 //! Work that spare threads may take while the calling thread is still handing out more.
 
-mod jobserver;
 #[cfg(test)]
 mod tests;
 
-pub use jobserver::is_in_parallel_build;
-
-use ::jobserver::{Acquired, Client};
+use jobserver::{Acquired, Client};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -15,6 +12,13 @@ use std::thread::available_parallelism;
 
 /// Z3 recurses deeply, so a worker gets the stack of a main thread.
 const STACK_BYTES: usize = 8 << 20;
+
+static JOBSERVER: OnceLock<Option<Client>> = OnceLock::new();
+
+/// Lets all later [`Workers`] of this process ask a jobserver for cores. Only the first call counts.
+pub fn use_jobserver(connect: impl FnOnce() -> Option<Client>) {
+    JOBSERVER.get_or_init(connect);
+}
 
 /// A result that is computed once, by the first thread that asks for it.
 pub struct Pending<T> {
@@ -66,7 +70,7 @@ impl Workers {
     pub fn new(threads: impl Into<Option<usize>>) -> Workers {
         match threads.into() {
             Some(threads) => Workers::with(threads - 1, None),
-            None => jobserver::inherited().map_or(Workers(None), |tokens| {
+            None => JOBSERVER.get().cloned().flatten().map_or(Workers(None), |tokens| {
                 let cores: usize = available_parallelism().map_or(1, usize::from);
                 Workers::with(cores - 1, Some(tokens))
             }),

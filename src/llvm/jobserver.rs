@@ -1,25 +1,23 @@
 //! The jobserver of a parallel build, which hands out one token for each core that is to spare.
 
+use crate::superopt::use_jobserver;
 use jobserver::Client;
 use std::env;
 use std::fs::{self, Metadata};
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
-use std::sync::OnceLock;
 
 /// Whether a build tool shares out the cores, even if this process may not ask it for any.
 pub fn is_in_parallel_build() -> bool {
     address().is_some()
 }
 
-/// The jobserver that the environment names, if it is really there.
-pub(super) fn inherited() -> Option<Client> {
-    static CLIENT: OnceLock<Option<Client>> = OnceLock::new();
-    let connect = || {
+/// Gives the workers the jobserver that the environment names, if it is really there.
+pub(super) fn join() {
+    use_jobserver(|| {
         address().filter(|address| is_jobserver(address))?;
         // SAFETY: the descriptors were inherited and are open, and the client opens its own.
         unsafe { Client::from_env_ext(true) }.client.ok()
-    };
-    CLIENT.get_or_init(connect).clone()
+    });
 }
 
 /// `fifo:PATH` or `READ,WRITE`, from where the `jobserver` crate takes it.
