@@ -138,7 +138,8 @@ fn compile_shim(llvm: &Llvm) {
     let mut files: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
     files.retain(|file| file.extension().is_some_and(|ending| ending == "cpp"));
     files.sort();
-    build.cpp(true).files(files).opt_level(1).debug(false);
+    let is_release: bool = env::var("PROFILE").is_ok_and(|profile| profile == "release");
+    build.cpp(true).files(files).opt_level(is_release.into()).debug(false);
     build.flag("-isystem").flag(llvm.ask("--includedir")).flag("-fno-rtti");
     // That check would make simba-synth, which never calls LLVM, need it.
     build.define("LLVM_DISABLE_ABI_BREAKING_CHECKS_ENFORCING", "1").define("NDEBUG", None);

@@ -14,7 +14,7 @@
 // RUN: %{cc} %s -o %t.o --target=riscv64 2>&1 | FileCheck %s -DKNOWN=0 -DALL=2
 
 // CHECK: [[ALL]] functions ({{.*}}; [[KNOWN]] remembered)
-// WARM: (0 searched
+// WARM: distinct: 0 searched
 // WARM: 0 functions compiled on trial
 // WARM: 1 rewrites applied
 

@@ -160,7 +160,7 @@ impl fmt::Display for BuildSummary {
         let (searched, cached): (i64, i64) = (count("searched"), count("cached"));
         writeln!(
             f,
-            "{:>8} cuts ({searched} searched, {cached} cache hits)",
+            "{:>8} cuts, of which {searched} searched ({cached} cache hits)",
             searched.saturating_add(cached)
         )?;
         let mut places: Vec<(&String, &Yield)> = self.total.places.iter().collect();

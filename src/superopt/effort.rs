@@ -47,7 +47,7 @@ impl Effort {
                     Box::new(Fit),
                     Box::new(Idiom { instructions: 3, work: k("IDIOM", 50_000) }),
                     Box::new(Synthesis {
-                        stages: k("STAGES", 4) as usize,
+                        stages: k("STAGES", 3) as usize,
                         work: k("WORK", 30_000),
                     }),
                     Box::new(Shorten),

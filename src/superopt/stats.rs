@@ -91,7 +91,7 @@ impl Stats {
 impl fmt::Display for Stats {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Stats { tried, searched, cached, .. } = self;
-        writeln!(f, "{tried:>8} cuts tried ({searched} searched, {cached} cached)")?;
+        writeln!(f, "{tried:>8} cuts tried (distinct: {searched} searched, {cached} cached)")?;
         writeln!(f, "{:>8} rewritten", self.rewritten)?;
         writeln!(f, "{:>8} with nothing cheaper", self.nothing_cheaper)?;
         writeln!(f, "{:>8} with a candidate refuted", self.refuted)?;

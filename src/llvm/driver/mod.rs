@@ -11,7 +11,7 @@ mod trial;
 
 use super::ir::{Analyses, Backend, Function, Module};
 use super::ledger::Entry;
-use super::lens::{Lens, lenses_without};
+use super::lens::{Lens, LongRule, lenses_without};
 use super::price::Processor;
 use super::report::{PLEASE_REPORT, Report};
 use crate::cut::Candidate;
@@ -161,7 +161,12 @@ impl Pass {
         progress: &mut dyn FnMut(u64, u64),
     ) {
         let Options { effort, cost, max_rewrites, .. } = self.options;
-        let lenses: Vec<Box<dyn Lens>> = lenses_without(effort, &self.options.without);
+        let mut lenses: Vec<Box<dyn Lens>> = lenses_without(effort, &self.options.without);
+        if let Some(lens) =
+            self.options.rules.as_deref().map(super::rules::load).and_then(LongRule::of)
+        {
+            lenses.insert(0, Box::new(lens));
+        }
         let mut lenses = lenses;
         lenses.retain(|it| {
             heat::knob(&format!("L_{}", it.name().replace(['-', ' '], "_")), 1.0) > 0.0

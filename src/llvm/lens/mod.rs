@@ -1,12 +1,14 @@
 //! The ways to see IR as an integer cut, and to write a rewrite of that cut back.
 
 mod choice;
+mod long_rule;
 mod loops;
 mod pointer;
 mod scalar;
 mod vector;
 mod view;
 
+pub use long_rule::LongRule;
 pub use view::{Change, Flow, Lens, View};
 
 use super::read::Scope;

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use std::collections::{BinaryHeap, VecDeque};
 
 /// The most dying instructions in a window. Few rewrites need more, and each makes proofs harder.
-const WINDOW_DYING: usize = 10;
+pub const WINDOW_DYING: usize = 10;
 
 /// The most instructions in a window that stay alive. They show how its values are related.
 const WINDOW_ALIVE: usize = 4;
@@ -24,7 +24,10 @@ const WINDOW_LEAVES: usize = 6;
 const WHOLE_INSTRUCTIONS: usize = 2_000;
 
 /// An expression in more variables than this is no disguise of a small one.
-const WHOLE_LEAVES: usize = 6;
+const WHOLE_LEAVES: usize = 10;
+
+/// The same where machine code decides: ordinary programs have many such, and each takes a long search.
+const PRICED_WHOLE_LEAVES: usize = 6;
 
 /// How much of the root's expression a cut holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -148,6 +151,7 @@ impl Survey {
         let mut seen: FxHashSet<Value> = FxHashSet::default();
         let mut open: BinaryHeap<(Option<u64>, usize)> = BinaryHeap::from([(None, 0)]);
         let mut taken: Vec<Value> = Vec::new();
+        let most_leaves: usize = if self.is_priced { PRICED_WHOLE_LEAVES } else { WHOLE_LEAVES };
         let (mut opaque, mut size, mut best): (usize, usize, usize) = (0, 0, 0);
         while let Some((_, index)) = open.pop() {
             taken.push(met[index].value);
@@ -163,10 +167,10 @@ impl Survey {
                     opaque += 1;
                 }
             }
-            if opaque + open.len() <= WHOLE_LEAVES {
+            if opaque + open.len() <= most_leaves {
                 best = taken.len();
             }
-            if opaque > WHOLE_LEAVES || size >= WHOLE_INSTRUCTIONS {
+            if opaque > most_leaves || size >= WHOLE_INSTRUCTIONS {
                 break;
             }
         }

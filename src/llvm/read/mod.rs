@@ -15,6 +15,7 @@ mod terms;
 pub mod translate;
 pub mod uses;
 
+pub use cone::WINDOW_DYING;
 pub use cone::{Scope, dying_with};
 pub use pair::Question;
 pub use site::{Site, preference};

@@ -1,6 +1,7 @@
 // LLVM's back end, run on a module of our own. ../ir/backend.rs documents each function.
 
 #include "backend.h"
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/CodeGen/MachineModuleInfo.h"
 #include "llvm/CodeGen/Passes.h"
