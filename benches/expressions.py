@@ -55,11 +55,11 @@ class Expression:
                 case ast.Name(name):
                     return inputs[name]
                 case ast.Constant(int(number)):
-                    return number % 2**width
+                    return number % (1 << width)
                 case ast.UnaryOp(op, operand):
-                    return UNARY[type(op)](visit(operand)) % 2**width
+                    return UNARY[type(op)](visit(operand)) % (1 << width)
                 case ast.BinOp(left, op, right):
-                    return BINARY[type(op)](visit(left), visit(right)) % 2**width
+                    return BINARY[type(op)](visit(left), visit(right)) % (1 << width)
             sys.exit(f"cannot evaluate {ast.unparse(node)}")
 
         return visit(self.root)

@@ -116,7 +116,8 @@ class Bench:
 
     def optimize(self, function: str, effort: str) -> Run:
         source = self.file("function.ll", function)
-        result = run([self.options.simba_opt, str(source), "--effort", effort, "--threads", "1"])
+        flags = ["--effort", effort, "--cost", "ir", "--threads", "1"]
+        result = run([self.options.simba_opt, str(source), *flags])
         if not (found := FUNCTION.search(result.output)):
             sys.exit(f"simba-opt failed on\n{function}")
         result.output = found[0]
