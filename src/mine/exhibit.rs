@@ -1,6 +1,7 @@
 //! A find beyond scalar integers, as the smallest pair of real IR that shows it.
 
 use super::appraisal::{self, Appraisal};
+use super::kinship::idea_of_source;
 use super::state::{self, Key};
 use crate::bv::Width;
 use crate::expr::Weight;
@@ -14,9 +15,6 @@ const MOST_TRIALS: usize = 400;
 const FEW_INSTRUCTIONS: usize = 40;
 /// A function that cannot be made smaller than this is no rule.
 const MOST_INSTRUCTIONS: usize = 150;
-
-/// Two sources seldom have this many operators, and no others, in common by chance.
-const TELLING_OPERATORS: usize = 4;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Exhibit {
@@ -67,8 +65,7 @@ impl Exhibit {
         let kinds = [&source, &target].map(|side| Vec::from_iter(side.iter().map(|it| &it.kind)));
         let changed =
             changes.each_ref().map(|side| BTreeSet::from_iter(side.iter().map(|it| &it.kind)));
-        let operations =
-            BTreeSet::from_iter(source.iter().filter(|it| it.computes).map(|it| &it.kind));
+        let operators = source.iter().filter(|it| it.computes).map(|it| it.kind.as_str());
         let ir: String = pair.without_heading();
         let target: Module = appraisal::side(&ir, "tgt").ok()?;
         let appraisal: Appraisal = Appraisal::of(ir, target, weight).ok()?;
@@ -82,13 +79,10 @@ impl Exhibit {
             saving,
             widest: source.iter().filter_map(|it| it.width).filter(|&it| it > Width::BOOL).max(),
             shape: state::key_of(&kinds),
-            ideas: [
-                Some(state::key_of(&changed)),
-                (operations.len() >= TELLING_OPERATORS).then(|| state::key_of(&operations)),
-            ]
-            .into_iter()
-            .flatten()
-            .collect(),
+            ideas: [state::key_of(&changed)]
+                .into_iter()
+                .chain(idea_of_source(operators.collect()))
+                .collect(),
             changes: changes.map(|side| side.iter().map(|it| it.text.clone()).collect()),
         })
     }

@@ -1,9 +1,10 @@
 //! Whether two rewrites are one idea, apart from flags, freezes, constants, widths and polarity.
 
 use super::pair::Pair;
-use super::state::Key;
+use super::state::{self, Key};
 use crate::bv::Op;
 use crate::expr::{Dag, Id, Kind};
+use std::collections::BTreeSet;
 
 /// Comparisons of nodes for one match. Operators that commute make it a search.
 const MOST_STEPS: usize = 2_000;
@@ -23,9 +24,21 @@ impl Gist {
         match (self, other) {
             (Gist::Rewrite(a), Gist::Rewrite(b)) => are_kin(a, b),
             (Gist::Ideas(a), Gist::Ideas(b)) => a.iter().any(|idea| b.contains(idea)),
+            (Gist::Rewrite(pair), Gist::Ideas(ideas))
+            | (Gist::Ideas(ideas), Gist::Rewrite(pair)) => {
+                let operators =
+                    pair.dag.cone([pair.source]).into_iter().filter_map(|id| pair.dag[id].op());
+                idea_of_source(operators.map(Op::name).collect())
+                    .is_some_and(|it| ideas.contains(&it))
+            }
             _ => false,
         }
     }
+}
+
+/// Two sources seldom have four or more `operators`, and no others, in common by chance.
+pub fn idea_of_source(operators: BTreeSet<&str>) -> Option<Key> {
+    (operators.len() >= 4).then(|| state::key_of(&operators))
 }
 
 /// Whether either is a special case of the other, or both replace the same.
