@@ -13,6 +13,9 @@ measure! {
 impl Weight {
     /// A smaller gain is no reason to replace instructions by as many others.
     pub const MARGIN: Weight = Weight(SIMPLE / 2);
+
+    /// Instructions that differ by no more than this are alike: a target may prefer either.
+    pub const LIKE: Weight = Weight(3);
 }
 
 /// What cheaper means.

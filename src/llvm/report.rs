@@ -133,7 +133,7 @@ impl Report {
                 stores, as at -O0; compile with -O1 or higher, or run opt -passes=sroa first"
                 .to_owned(),
             () if self.misses.unmeasured > 0 => {
-                "the back end cannot compile this code to measure it; try cost=ir".to_owned()
+                "the back end refuses this code or its data layout, so nothing can be measured; try cost=ir".to_owned()
             }
             () if self.misses.no_gain > 0 => {
                 format!("what was found is no cheaper on this target, as the remarks show{harder}")

@@ -26,49 +26,29 @@ impl Effort {
         plan
     }
 
-    /// Where machine code decides, a replacement of equal length may be better too.
+    /// Where machine code decides. Ordinary builds pay for this, so `default` keeps only what saves
+    /// code in real programs. A replacement of equal length may be better too.
     pub(super) fn machine_plan(self) -> Plan {
-        let k = |name: &str, default: u64| {
-            std::env::var(format!("KNOB_{name}"))
-                .ok()
-                .and_then(|it| it.parse().ok())
-                .unwrap_or(default)
-        };
         let mut plan: Plan = match self {
-            Effort::Fast => Plan {
-                checks: Budget { samples: k("FSAMPLES", 64) as usize, ..FAST_CHECKS },
-                ..self.plan()
-            },
+            Effort::Fast => {
+                return Plan { checks: Budget { samples: 64, ..FAST_CHECKS }, ..self.plan() };
+            }
             Effort::Default => Plan {
                 strategies: vec![
                     Box::new(Tangled(Counts { work: 100_000 })),
                     Box::new(Tangled(NormalForm { work: 20_000, search_work: 100_000 })),
                     Box::new(Bypass),
                     Box::new(Fit),
-                    Box::new(Idiom { instructions: 3, work: k("IDIOM", 50_000) }),
-                    Box::new(Synthesis {
-                        stages: k("STAGES", 3) as usize,
-                        work: k("WORK", 30_000),
-                    }),
+                    Box::new(Idiom { instructions: 3, work: 50_000 }),
+                    Box::new(Synthesis { stages: 3, work: 30_000 }),
                     Box::new(Shorten),
                 ],
-                work: k("TOTAL", 500_000),
-                checks: Budget {
-                    samples: k("SAMPLES", 96) as usize,
-                    prices: k("PRICES", 4) as u32,
-                    takes_ties: k("TIES", 0) > 0,
-                    proof_work: k("PROOF", 40_000),
-                    small_proof_work: k("SPROOF", 200_000),
-                    nonlinear_work: 10_000,
-                    total_proof_work: 300_000,
-                    ..DEFAULT_CHECKS
-                },
+                work: 500_000,
+                checks: MACHINE_CHECKS,
             },
             Effort::Deep => self.plan(),
         };
-        if self > Effort::Fast && k("VARY", 1) > 0 {
-            plan.strategies.push(Box::new(Vary { work: k("VWORK", 10_000) }));
-        }
+        plan.strategies.push(Box::new(Vary { work: 10_000 }));
         plan
     }
 
@@ -113,7 +93,6 @@ impl Effort {
 const FAST_CHECKS: Budget = Budget {
     samples: 300,
     prices: 3,
-    takes_ties: false,
     proof_work: 50_000,
     small_proof_work: 200_000,
     nonlinear_work: 10_000,
@@ -125,7 +104,6 @@ const FAST_CHECKS: Budget = Budget {
 const DEFAULT_CHECKS: Budget = Budget {
     samples: 600,
     prices: 6,
-    takes_ties: false,
     proof_work: 120_000,
     small_proof_work: 1_000_000,
     nonlinear_work: 30_000,
@@ -134,10 +112,19 @@ const DEFAULT_CHECKS: Budget = Budget {
     timeouts: 1,
 };
 
+const MACHINE_CHECKS: Budget = Budget {
+    samples: 96,
+    prices: 4,
+    proof_work: 40_000,
+    small_proof_work: 200_000,
+    nonlinear_work: 10_000,
+    total_proof_work: 300_000,
+    ..DEFAULT_CHECKS
+};
+
 const DEEP_CHECKS: Budget = Budget {
     samples: 1_000,
     prices: 24,
-    takes_ties: true,
     proof_work: 500_000,
     small_proof_work: 10_000_000,
     nonlinear_work: 600_000,

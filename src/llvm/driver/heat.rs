@@ -5,12 +5,14 @@ use crate::llvm::read::Survey;
 use crate::superopt::Effort;
 use rustc_hash::FxHashMap;
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(format!("KNOB_{name}")).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
-}
+/// The share of a function's work from which an instruction gets the user's effort.
+const HOT: f64 = 0.01;
+
+/// The share from which it gets `fast`. Below that, only `deep` looks.
+const WARM: f64 = 0.002;
 
 /// For each block, the share of the function's work that one instruction there has.
-pub struct Heat(FxHashMap<Block, f64>, f64, f64);
+pub struct Heat(FxHashMap<Block, f64>);
 
 impl Heat {
     pub fn new(survey: &Survey) -> Heat {
@@ -22,7 +24,7 @@ impl Heat {
         let work: f64 =
             blocks.iter().map(|(it, runs)| runs * it.instructions().count() as f64).sum();
         let share = |(block, runs): (Block, f64)| (block, runs / work.max(f64::MIN_POSITIVE));
-        Heat(blocks.into_iter().map(share).collect(), knob("HOT", 0.01), knob("WARM", 0.002))
+        Heat(blocks.into_iter().map(share).collect())
     }
 
     pub fn share(&self, block: Block) -> f64 {
@@ -32,9 +34,9 @@ impl Heat {
     /// How much of the user's `effort` it is worth to save `stake` instructions in `block`, if any.
     pub fn effort(&self, block: Block, stake: f64, effort: Effort) -> Option<Effort> {
         match stake * self.share(block) {
-            share if share >= self.1 => Some(effort),
+            share if share >= HOT => Some(effort),
             share if effort == Effort::Deep && share > 0.0 => Some(effort),
-            share if share >= self.2 => Some(Effort::Fast),
+            share if share >= WARM => Some(Effort::Fast),
             _ => None,
         }
     }

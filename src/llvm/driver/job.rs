@@ -3,7 +3,7 @@
 use super::edit::{Edit, Editor, Moment};
 use super::heat::Heat;
 use super::recipe::{Recipe, Step};
-use super::trial::{Selection, Trials, least_share};
+use super::trial::{LEAST_SHARE, Selection, Trials};
 use crate::cut::{Candidate, Cut};
 use crate::expr::Goal;
 use crate::llvm::ir::{Analyses, Function, Value};
@@ -103,19 +103,14 @@ impl<'a> Job<'a> {
 
     /// The cut at `root`, if it needs the superoptimizer.
     pub fn open(&mut self, root: Root) -> Option<(Cut, Terms)> {
-        let start = std::time::Instant::now();
-        let view = self.view(root);
-        log::trace!(
-            "LENS {} {} {}",
-            self.editor.lenses[root.lens].name().replace(' ', "_"),
-            start.elapsed().as_nanos(),
-            view.is_some() as u8
-        );
-        let view: Box<dyn View> = view?;
-        if !self.settled.is_empty() && self.settled.contains(&hash(root.lens, view.cut())) {
+        let view: Box<dyn View> = self.view(root)?;
+        let is_obvious: bool = view.obvious().is_some();
+        if !self.settled.is_empty()
+            && self.settled.contains(&hash(root.lens, view.cut(), is_obvious))
+        {
             return None;
         }
-        if view.obvious().is_some() {
+        if is_obvious {
             self.propose(root, view.cut().clone(), None, Price::ONE);
             return None;
         }
@@ -145,7 +140,7 @@ impl<'a> Job<'a> {
             (_, Some(candidate)) => self.miss(root, Some(&candidate), Fate::NoGainOnTarget),
             _ => {}
         }
-        self.settled.insert(hash(root.lens, &cut));
+        self.settled.insert(hash(root.lens, &cut, false));
     }
 
     fn propose(&mut self, root: Root, cut: Cut, rewrite: Option<Rewrite>, gain: u32) {
@@ -187,7 +182,7 @@ impl<'a> Job<'a> {
                 edit.rewrite.as_deref(),
                 Fate::NoGainOnTarget,
             );
-            self.settled.insert(hash(edit.lens, &edit.cut));
+            self.settled.insert(hash(edit.lens, &edit.cut, edit.rewrite.is_none()));
         }
         kept.truncate(most);
         self.commit(Step { edits: kept, saving });
@@ -197,8 +192,7 @@ impl<'a> Job<'a> {
         let Some(trials) = &mut self.trials else {
             return Selection { kept: edits, refused: Vec::new(), saving: Saving::default() };
         };
-        if self.heat.is_some() && edits.iter().map(|edit| edit.promise).sum::<f64>() < least_share()
-        {
+        if self.heat.is_some() && edits.iter().map(|edit| edit.promise).sum::<f64>() < LEAST_SHARE {
             return Selection { refused: edits, ..Selection::default() };
         }
         trials.select(self.function, self.editor, edits).unwrap_or_else(|| {
@@ -221,15 +215,10 @@ impl<'a> Job<'a> {
             let fate: Option<Fate> = match result {
                 Ok(change) => {
                     written.push(edit.clone());
-                    log::trace!(
-                        "KEPT {} {}",
-                        self.editor.lenses[edit.lens].name().replace(' ', "_"),
-                        edit.saving.map_or(0.0, |it| it.bytes as f64 / it.shared_by as f64)
-                    );
                     Some(Fate::Rewritten { saved: change.instructions_saved, saving: edit.saving })
                 }
                 Err(why) => {
-                    self.settled.insert(hash(edit.lens, &edit.cut));
+                    self.settled.insert(hash(edit.lens, &edit.cut, edit.rewrite.is_none()));
                     let is_no_gain: bool = why == Declined::NoGainOnTarget;
                     let misses = &mut self.recipe.misses;
                     *if is_no_gain { &mut misses.no_gain } else { &mut misses.out_of_place } += 1;
@@ -258,6 +247,7 @@ impl<'a> Job<'a> {
     }
 }
 
-fn hash(lens: usize, cut: &Cut) -> u64 {
-    FxBuildHasher.hash_one((lens, cut.dag.nodes(), cut.root, &cut.roles, &cut.context))
+/// A duplicate has the very cut of its original, but is obvious.
+fn hash(lens: usize, cut: &Cut, is_obvious: bool) -> u64 {
+    FxBuildHasher.hash_one((lens, is_obvious, cut.dag.nodes(), cut.root, &cut.roles, &cut.context))
 }

@@ -167,10 +167,6 @@ impl Pass {
         {
             lenses.insert(0, Box::new(lens));
         }
-        let mut lenses = lenses;
-        lenses.retain(|it| {
-            heat::knob(&format!("L_{}", it.name().replace(['-', ' '], "_")), 1.0) > 0.0
-        });
         let is_priced: bool = backend.is_some();
         let keys: Vec<Key> = self.keys(functions, backend.as_ref(), &lenses);
         let mut stored = self.superoptimizer.cache().load::<Recipe<Candidate>>(&keys).into_iter();

@@ -1,7 +1,6 @@
 //! Which edits a function keeps: each group is applied to a copy, and the copy is compiled.
 
 use super::edit::{Edit, Editor};
-use super::heat::knob;
 use crate::expr::Goal;
 use crate::llvm::ir::{Code, Function, Scratch};
 use crate::llvm::price::{Processor, Saving, is_better};
@@ -11,9 +10,7 @@ use std::sync::Arc;
 
 /// Any change stirs the allocation of registers, so a smaller share of a function's work is no
 /// sure gain.
-pub fn least_share() -> f64 {
-    knob("LEAST", 0.003)
-}
+pub const LEAST_SHARE: f64 = 0.003;
 
 /// Compiling takes about as long to set up as for this many instructions.
 const OVERHEAD: usize = 30;
@@ -41,11 +38,8 @@ impl Trials {
     /// A small function can afford a trial for each edit, and a large one only a few in all.
     pub fn new(processor: Arc<Processor>, effort: Effort, goal: Goal, size: usize) -> Trials {
         let (trials, extra): (usize, usize) = match (effort, goal) {
-            (Effort::Fast, _) => (1, 200),
-            (Effort::Default, Goal::Speed) => (1, knob("XSPEED", 100.0) as usize),
-            (Effort::Default, Goal::Size) => {
-                (knob("NSIZE", 1.0) as usize, knob("XSIZE", 600.0) as usize)
-            }
+            (Effort::Fast, _) | (Effort::Default, Goal::Speed) => (1, 100),
+            (Effort::Default, Goal::Size) => (1, 600),
             (Effort::Deep, _) => (6, 12_000),
         };
         Trials { processor, allowance: trials * (size + OVERHEAD) + extra, code: None, compiled: 0 }
@@ -100,7 +94,7 @@ impl Trials {
                 None => {}
             }
         }
-        if editor.goal == Goal::Speed && best.tally.work > old.tally.work * (1.0 - least_share()) {
+        if editor.goal == Goal::Speed && best.tally.work > old.tally.work * (1.0 - LEAST_SHARE) {
             (savings, best) = (vec![None; edits.len()], old.clone());
         }
         let mut selection =

@@ -57,14 +57,7 @@ fn slows_a_loop(new: &Code, old: &Code) -> bool {
         })
     };
     let exceeds = |(now, was): (&Vec<f64>, &Vec<f64>)| {
-        now.iter().zip(was).any(|(now, was)| {
-            *now > was
-                * (1.0
-                    + std::env::var("KNOB_LOOP")
-                        .ok()
-                        .and_then(|it| it.parse().ok())
-                        .unwrap_or(ROUNDING))
-        })
+        now.iter().zip(was).any(|(now, was)| *now > was * (1.0 + ROUNDING))
     };
     new.loops.len() > old.loops.len() || sorted(new).iter().zip(&sorted(old)).any(exceeds)
 }

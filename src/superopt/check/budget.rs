@@ -20,8 +20,6 @@ pub struct Budget {
     pub samples: usize,
     /// The most candidates that the back end prices.
     pub prices: u32,
-    /// Whether shorter IR of the same price is left for the whole function's code to judge.
-    pub takes_ties: bool,
     /// In Z3's resource units, for one query.
     pub proof_work: u64,
     /// The same for a small claim, which is most often an idiom and within Z3's reach.

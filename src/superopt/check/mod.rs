@@ -196,9 +196,8 @@ impl<'a> Checker<'a> {
     fn gain_on_target(&mut self, candidate: &Candidate) -> Option<u32> {
         let Some(till) = &mut self.till else { return Some(0) };
         let is_shorter: bool = candidate.instructions(self.cut) < self.instructions;
-        let wins_ties: bool = is_shorter && self.budget.takes_ties;
         let gain: Option<u32> =
-            (till.count < self.budget.prices).then(|| till.gain(candidate, wins_ties))?;
+            (till.count < self.budget.prices).then(|| till.gain(candidate, is_shorter))?;
         if gain.is_none() && is_shorter {
             self.dearer.get_or_insert_with(|| candidate.clone());
         }
@@ -238,10 +237,7 @@ impl<'a> Checker<'a> {
             return false;
         }
         if self.is_priced() {
-            let slack = Weight(
-                std::env::var("KNOB_SLACK").ok().and_then(|it| it.parse().ok()).unwrap_or(3),
-            );
-            let is_as_light = || candidate.weight(self.cut) <= self.bound + slack;
+            let is_as_light = || candidate.weight(self.cut) <= self.bound + Weight::LIKE;
             return instructions < self.instructions
                 || instructions == self.instructions
                     && is_as_light()

@@ -3,6 +3,10 @@
 use crate::cut::{Candidate, Cut};
 use crate::superopt::price::{Price, Pricer};
 
+/// Shorter IR of the same price counts as this gain. It often saves a copy, which only the code of
+/// the whole function shows.
+const TIE: u32 = Price::ONE / 4;
+
 pub struct Till<'a> {
     cut: &'a Cut,
     pricer: &'a dyn Pricer,
@@ -19,15 +23,14 @@ impl<'a> Till<'a> {
         Till { cut, pricer, original: None, least_gain: 1, count: 0 }
     }
 
-    /// What `candidate` saves, if that is enough and it adds no hazard. A tie counts as the
-    /// least gain, if it `wins_ties`.
-    pub fn gain(&mut self, candidate: &Candidate, wins_ties: bool) -> Option<u32> {
+    /// What `candidate` saves, if that is enough and it adds no hazard.
+    pub fn gain(&mut self, candidate: &Candidate, is_shorter: bool) -> Option<u32> {
         let Till { cut, pricer, .. } = *self;
         self.count += 1;
         let root = || pricer.price(cut, &Candidate::plain(cut.dag.clone(), cut.root));
         let old: Price = (*self.original.get_or_insert_with(root))?;
         let new: Price = pricer.price(cut, candidate)?;
-        let gain: u32 = old.amount.checked_sub(new.amount)?.max(wins_ties.into());
+        let gain: u32 = old.amount.checked_sub(new.amount)?.max(if is_shorter { TIE } else { 0 });
         (gain >= self.least_gain && new.hazards.are_within(&old.hazards)).then_some(gain)
     }
 }

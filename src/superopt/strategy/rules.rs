@@ -14,7 +14,6 @@ use std::sync::{Arc, Mutex, PoisonError};
 const CHECKS: Budget = Budget {
     samples: 300,
     prices: 6,
-    takes_ties: true,
     proof_work: 2_000_000,
     small_proof_work: 10_000_000,
     nonlinear_work: 2_000_000,
