@@ -5,7 +5,7 @@ LLVM ?= 22
 PROFILE ?= dev
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 BUILT := $(TARGET)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
-FEATURES := $(if $(filter 19,$(LLVM)),--features llvm19)
+FEATURES := $(if $(filter 19,$(LLVM)),--features llvm19) $(CARGO_FLAGS)
 PYTHON_TOOLS := $(TARGET)/python/bin
 
 .PHONY: demo test lit lint bench deb install-trial report-trial slurm-trial setup release

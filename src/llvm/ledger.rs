@@ -17,7 +17,7 @@ const BEST_PLACES: usize = 10;
 
 /// One run of the pass.
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Entry {
+pub(super) struct LedgerLine {
     version: u32,
     seconds: f64,
     /// By name, so that a later release can add some.
@@ -42,8 +42,8 @@ impl Yield {
     }
 }
 
-impl Entry {
-    pub fn of(report: &Report) -> Entry {
+impl LedgerLine {
+    pub fn of(report: &Report) -> LedgerLine {
         let unsigned = [
             ("functions", report.functions),
             ("remembered", report.remembered),
@@ -59,16 +59,16 @@ impl Entry {
         let all =
             unsigned.map(|(name, count)| (name, count.cast_signed())).into_iter().chain(signed);
         let counts = all.map(|(name, count)| (name.to_owned(), count)).collect();
-        Entry { version: VERSION, counts, ..Entry::default() }
+        LedgerLine { version: VERSION, counts, ..LedgerLine::default() }
     }
 
     /// What has been added to the `earlier` totals, in this `time`.
-    pub fn since(mut self, earlier: &Entry, time: Duration) -> Entry {
+    pub fn since(mut self, earlier: &LedgerLine, time: Duration) -> LedgerLine {
         self.counts.iter_mut().for_each(|(name, count)| *count -= earlier.count(name));
-        Entry { seconds: time.as_secs_f64(), ..self }
+        LedgerLine { seconds: time.as_secs_f64(), ..self }
     }
 
-    pub fn with_places(mut self, remarks: &[Remark]) -> Entry {
+    pub fn with_places(mut self, remarks: &[Remark]) -> LedgerLine {
         for remark in remarks.iter().filter(|remark| remark.fate.is_applied()) {
             let line = remark.location.as_ref().filter(|at| at.line > 0);
             let place = line
@@ -104,7 +104,7 @@ impl Entry {
 #[derive(Default)]
 pub struct BuildSummary {
     runs: u64,
-    total: Entry,
+    total: LedgerLine,
     /// One for each line that could not be read, such as the half of an interrupted one.
     pub warnings: Vec<String>,
 }
@@ -125,7 +125,7 @@ impl BuildSummary {
         }
     }
 
-    fn add(&mut self, Entry { seconds, counts, places, .. }: Entry) {
+    fn add(&mut self, LedgerLine { seconds, counts, places, .. }: LedgerLine) {
         self.runs += 1;
         self.total.seconds += seconds;
         for (name, count) in counts {
@@ -136,7 +136,7 @@ impl BuildSummary {
     }
 }
 
-fn entry(line: &str) -> Result<Entry, String> {
+fn entry(line: &str) -> Result<LedgerLine, String> {
     #[derive(Deserialize)]
     struct Head {
         version: u32,

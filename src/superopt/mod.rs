@@ -27,6 +27,6 @@ pub use price::{Hazards, Price, Pricer, Pricing};
 pub use samples::Samples;
 pub use stats::Stats;
 pub use strategy::Rules;
-pub use superoptimizer::{Superoptimizer, Terms};
+pub use superoptimizer::{Mandate, Superoptimizer};
 pub use workers::use_jobserver;
 pub use written::shorter_forms;

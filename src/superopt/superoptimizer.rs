@@ -26,7 +26,7 @@ const LOOKUP: usize = 64;
 /// New answers go to the cache this often, so that an interrupted run loses little.
 const STORING_INTERVAL: Duration = Duration::from_secs(1);
 
-/// Solves cuts. An answer depends only on its cut and its terms.
+/// Solves cuts. An answer depends only on its cut and its mandate.
 pub struct Superoptimizer {
     options: Options,
     rules: Option<Rules>,
@@ -41,7 +41,7 @@ pub struct Superoptimizer {
 
 /// How one cut is to be solved.
 #[derive(Clone)]
-pub struct Terms {
+pub struct Mandate {
     pub effort: Effort,
     pub pricing: Pricing,
 }
@@ -72,15 +72,15 @@ impl Superoptimizer {
         &mut self,
         cuts: impl IntoIterator<Item = C>,
     ) -> Vec<(C, Outcome)> {
-        let terms: Terms = Terms { effort: self.options.effort, pricing: Pricing::Weights };
-        let answers = self.answer(cuts.into_iter().map(|cut| (cut, terms.clone()))).into_iter();
+        let mandate: Mandate = Mandate { effort: self.options.effort, pricing: Pricing::Weights };
+        let answers = self.answer(cuts.into_iter().map(|cut| (cut, mandate.clone()))).into_iter();
         answers.map(|(cut, answer)| (cut, answer.outcome)).collect()
     }
 
     /// Each cut with its answer, in order. The search begins while later cuts are still being made.
     pub fn answer<C: Borrow<Cut>>(
         &mut self,
-        cuts: impl IntoIterator<Item = (C, Terms)>,
+        cuts: impl IntoIterator<Item = (C, Mandate)>,
     ) -> Vec<(C, Answer)> {
         if self.answers.len() > MOST_REMEMBERED {
             self.answers.clear();
@@ -91,7 +91,7 @@ impl Superoptimizer {
         let (mut seen, mut started): (FxHashSet<Key>, Vec<Started>) = Default::default();
         while cuts.peek().is_some() {
             let (mut keys, mut new): (Vec<Key>, Vec<Assignment>) = Default::default();
-            for (cut, Terms { effort, pricing }) in cuts.by_ref().take(lookup) {
+            for (cut, Mandate { effort, pricing }) in cuts.by_ref().take(lookup) {
                 let form: Canonical = Canonical::of(cut.borrow());
                 let (seed, plan): (Key, Arc<Plan>) = self.plan(effort, pricing.is_for_machine());
                 let key: Key = seed.with(&form.cut).and(pricing.pricer().map(|it| it.identity()));

@@ -7,7 +7,7 @@ use crate::bv::Width;
 use crate::domain::Abstract;
 use crate::expr::{Dag, Id};
 use crate::prove::Proof;
-use crate::synth::{Example, Grammar, Program, Report, Settings, Stats, Stop, Verdict, synthesize};
+use crate::synth::{Ending, Example, Grammar, Program, Settings, Stats, Stop, Verdict, synthesize};
 use rustc_hash::FxHashMap;
 
 /// How many assignments yield the first examples, where there are too many to take all.
@@ -59,7 +59,7 @@ impl Query<'_> {
                 stats: Stats::default(),
             };
         };
-        let Report { outcome, stats } =
+        let Ending { outcome, stats } =
             synthesize(self.grammar, examples, &mut |program| verifier.judge(program), settings);
         Finding {
             outcome: outcome.or_else(|stop| verifier.conclude(stop)),

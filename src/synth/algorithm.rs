@@ -2,7 +2,7 @@
 
 use super::component::Pool;
 use super::problem::{
-    Account, Example, Grammar, Interrupt, Interruptible, Oracle, Report, Settings,
+    Account, Ending, Example, Grammar, Interrupt, Interruptible, Oracle, Settings,
 };
 use super::search::{Growth, Search};
 use super::sketch::Sketch;
@@ -32,7 +32,7 @@ pub fn run<L: Lane>(
     examples: Vec<Example>,
     oracle: &mut Oracle<'_>,
     settings: &Settings,
-) -> Report {
+) -> Ending {
     let account: Account = Account::new(settings);
     let mut search: Search<'_, '_> = Search::new(grammar, examples, oracle, settings, &account);
     loop {

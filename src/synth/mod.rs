@@ -18,7 +18,7 @@ mod tests;
 pub use analysis::Analyzer;
 pub use analysis::constants::solve_constants;
 pub use problem::{Body, Grammar, GrammarRule, Nonterminal, Program, RuleId};
-pub use problem::{Example, Model, Oracle, Pruning, Report, Settings, Stats, Stop, Verdict};
+pub use problem::{Ending, Example, Model, Oracle, Pruning, Settings, Stats, Stop, Verdict};
 
 use crate::bv::Lane;
 use crate::expr::Cost;
@@ -32,7 +32,7 @@ pub fn synthesize(
     mut examples: Vec<Example>,
     oracle: &mut Oracle<'_>,
     settings: &Settings,
-) -> Report {
+) -> Ending {
     if examples.is_empty() {
         // Components need a row, even one that asks nothing.
         examples.push(Example { inputs: vec![0; grammar.variables()], output: 0, demanded: 0 });
@@ -61,7 +61,7 @@ fn run<L: Lane>(
     examples: Vec<Example>,
     oracle: &mut Oracle<'_>,
     settings: &Settings,
-) -> Report {
+) -> Ending {
     // Under a bound on cost, a choice is an operator like any other.
     let divides: bool = settings.max_cost == Cost::INFINITE;
     match divides.then(|| conditional::Choice::find(grammar)).flatten() {

@@ -1,10 +1,10 @@
 //! From a replacement with the right bits to one with a proof: no more poisonous than the root,
 //! and right where lanes are undef.
 
-use super::cut::{Price, VectorCut};
+use super::cut::{VectorCost, VectorCut};
 use super::draw::Drawer;
-use super::pair::Pair;
-use super::term::{Action, TermId, Terms};
+use super::pair::VectorPair;
+use super::term::{Action, TermId, VectorTerms};
 use crate::bv::Op;
 use crate::cut::Cut;
 use crate::expr::{Flags, Input, Value};
@@ -19,7 +19,7 @@ const POISONED_SAMPLES: usize = 64;
 /// A replacement, and the checker's word for it.
 pub struct Certified {
     pub replacement: TermId,
-    pub price: Price,
+    pub price: VectorCost,
     pub cut: Cut,
     pub rewrite: Rewrite,
 }
@@ -46,9 +46,9 @@ impl Certifier {
         &mut self,
         cut: &mut VectorCut,
         candidate: TermId,
-        bound: Price,
+        bound: VectorCost,
     ) -> Result<Certified, Rejection> {
-        let mut forms: Vec<(Price, TermId)> = guarded_forms(&mut cut.terms, candidate)
+        let mut forms: Vec<(VectorCost, TermId)> = guarded_forms(&mut cut.terms, candidate)
             .into_iter()
             .map(|it| (cut.price_of(it), it))
             .collect();
@@ -60,7 +60,7 @@ impl Certifier {
             let reused: Vec<TermId> = reused(cut, replacement);
             let opaque = (!reused.is_empty()).then_some(reused);
             for opaque in opaque.into_iter().chain([Vec::new()]) {
-                match self.check(Pair::new(cut, replacement, &opaque)) {
+                match self.check(VectorPair::new(cut, replacement, &opaque)) {
                     Ok((cut, rewrite)) => {
                         return Ok(Certified { replacement, price, cut, rewrite });
                     }
@@ -72,7 +72,7 @@ impl Certifier {
         Err(Rejection::Dismissed)
     }
 
-    fn check(&mut self, pair: Pair) -> Result<(Cut, Rewrite), Rejection> {
+    fn check(&mut self, pair: VectorPair) -> Result<(Cut, Rewrite), Rejection> {
         let (claim, origins): (LaneClaim, Vec<usize>) = pair.claim().ok_or(Rejection::Dismissed)?;
         let as_reads =
             |inputs: &[Value]| -> Vec<Value> { origins.iter().map(|&it| inputs[it]).collect() };
@@ -99,7 +99,7 @@ impl Certifier {
 }
 
 /// `candidate` with or without its flags, and with one value frozen, or all leaves, or none.
-fn guarded_forms(terms: &mut Terms, candidate: TermId) -> Vec<TermId> {
+fn guarded_forms(terms: &mut VectorTerms, candidate: TermId) -> Vec<TermId> {
     let stripped: TermId = terms.rebuild(candidate, |terms, _, mut term| {
         if let Action::Apply(_, flags) = &mut term.action {
             *flags = Flags::NONE;
@@ -125,7 +125,7 @@ fn guarded_forms(terms: &mut Terms, candidate: TermId) -> Vec<TermId> {
 /// The outermost instructions of the program in `replacement` whose lanes are undef independently,
 /// as those of a leaf are.
 fn reused(cut: &VectorCut, replacement: TermId) -> Vec<TermId> {
-    let terms: &Terms = &cut.terms;
+    let terms: &VectorTerms = &cut.terms;
     let may_be_undef = |id: TermId| terms.may_be_undef(id);
     let is_reused = |id: TermId| {
         id < cut.root && terms[id].is_instruction() && !terms.shares_a_read(id, may_be_undef)

@@ -1,34 +1,34 @@
 //! A vector expression from a program, and the price of its replacements.
 
-use super::term::{Action, Term, TermId, Terms};
+use super::term::{Action, Term, TermId, VectorTerms};
 use crate::bv::Op;
 use crate::expr::{Goal, Weight};
 
 /// What terms cost. Fewer instructions come first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Price {
+pub struct VectorCost {
     pub instructions: u32,
     time: Weight,
 }
 
-impl Price {
-    pub fn of(terms: &Terms, ids: impl IntoIterator<Item = TermId>) -> Price {
+impl VectorCost {
+    pub fn of(terms: &VectorTerms, ids: impl IntoIterator<Item = TermId>) -> VectorCost {
         let times =
             ids.into_iter().filter(|&id| terms[id].is_instruction()).map(|id| time(terms, id));
-        times.fold(Price::default(), |Price { instructions, time }, more| Price {
+        times.fold(VectorCost::default(), |VectorCost { instructions, time }, more| VectorCost {
             instructions: instructions + 1,
             time: time + more,
         })
     }
 
     /// Shorter and no slower, so that no other kind of rewrite undoes it.
-    pub fn beats(self, other: Price) -> bool {
+    pub fn beats(self, other: VectorCost) -> bool {
         self.instructions < other.instructions && self.time <= other.time
     }
 }
 
 /// Moving lanes is like an `add`. A reduction halves its vector until one lane is left.
-fn time(terms: &Terms, id: TermId) -> Weight {
+fn time(terms: &VectorTerms, id: TermId) -> Weight {
     let term: &Term = &terms[id];
     let of = |op: Op| Goal::Speed.weight_of_op(op, term.layout.width, true);
     match term.action {
@@ -45,24 +45,24 @@ fn time(terms: &Terms, id: TermId) -> Weight {
 /// The terms up to `root` are values of the program. Later ones belong to replacements.
 #[derive(Clone, Debug)]
 pub struct VectorCut {
-    pub terms: Terms,
+    pub terms: VectorTerms,
     pub root: TermId,
     /// By term of the program: whether it outlives the root.
     pub is_alive: Vec<bool>,
     /// What dies with the root.
-    pub price: Price,
+    pub price: VectorCost,
 }
 
 impl VectorCut {
     /// What a replacement adds, or keeps from dying.
-    pub fn price_of(&self, replacement: TermId) -> Price {
+    pub fn price_of(&self, replacement: TermId) -> VectorCost {
         let is_free = |id: TermId| self.is_alive.get(id.index()) == Some(&true);
-        Price::of(&self.terms, self.terms.cone_above(replacement, is_free))
+        VectorCost::of(&self.terms, self.terms.cone_above(replacement, is_free))
     }
 
     /// Whether each instruction that dies takes in a leaf of its own, so that none can be spared.
     pub fn only_gathers(&self) -> bool {
-        let terms: &Terms = &self.terms;
+        let terms: &VectorTerms = &self.terms;
         let mut uses: Vec<u32> = vec![0; terms.all().len()];
         terms.all().iter().flat_map(|term| &term.operands).for_each(|id| uses[id.index()] += 1);
         let is_own_leaf = |id: &TermId| terms[*id].is_leaf() && uses[id.index()] == 1;

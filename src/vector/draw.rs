@@ -1,6 +1,6 @@
 //! Inputs to try. Tests of a whole vector are almost never true at random, so many have a pattern.
 
-use super::term::{Action, TermId, Terms};
+use super::term::{Action, TermId, VectorTerms};
 use crate::bv::Width;
 use crate::expr::{Dag, Evaluation, Id, Kind, Value};
 use fastrand::Rng;
@@ -45,7 +45,7 @@ pub struct Drawer {
 }
 
 impl Drawer {
-    pub fn new(terms: &Terms, root: TermId) -> Drawer {
+    pub fn new(terms: &VectorTerms, root: TermId) -> Drawer {
         let mut inputs: Vec<(Width, usize)> = terms.inputs.iter().map(|it| (it.width, 0)).collect();
         let mut constants: Vec<Vec<u128>> = vec![vec![0]];
         for term in terms.cone(root).into_iter().map(|id| &terms[id]) {

@@ -1,21 +1,21 @@
 //! A vector cut in, a proved shorter expression out.
 
 use super::certify::{Certified, Certifier, Rejection};
-use super::cut::{Price, VectorCut};
+use super::cut::{VectorCost, VectorCut};
 use super::draw::Drawer;
 use super::lanewise::shortened;
-use super::search::{SAMPLES, Search, Stage};
-use super::term::{Lanes, Term, TermId, Terms};
+use super::search::{LaneSearch, Phase, SAMPLES};
+use super::term::{Lanes, Term, TermId, VectorTerms};
 use crate::expr::{Input, Value};
 use crate::superopt::{Effort, Options, Superoptimizer};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-const STAGES: [Stage; 4] = [
-    Stage { growth: 0, guesses: 1, work: 3_000 },
-    Stage { growth: 1, guesses: 1, work: 2_500 },
-    Stage { growth: 1, guesses: 2, work: 40_000 },
-    Stage { growth: 2, guesses: 1, work: 80_000 },
+const STAGES: [Phase; 4] = [
+    Phase { growth: 0, guesses: 1, work: 3_000 },
+    Phase { growth: 1, guesses: 1, work: 2_500 },
+    Phase { growth: 1, guesses: 2, work: 40_000 },
+    Phase { growth: 2, guesses: 1, work: 80_000 },
 ];
 
 /// The stages of the default effort.
@@ -30,12 +30,12 @@ const MOST_REMEMBERED: usize = 4_096;
 /// A proved replacement.
 pub struct Improvement {
     /// The cut's terms under their own ids, then the new ones.
-    pub terms: Terms,
+    pub terms: VectorTerms,
     pub certified: Certified,
 }
 
 /// All that tells one cut from another.
-type Key = (Vec<Term>, Vec<Input>, bool, Vec<bool>, Price);
+type Key = (Vec<Term>, Vec<Input>, bool, Vec<bool>, VectorCost);
 
 /// A result depends only on its cut and the effort.
 pub struct Improver {
@@ -69,7 +69,7 @@ impl Improver {
         }
         let mut scratch: VectorCut = cut.clone();
         let answer: Option<Rc<Improvement>> = self.search(&mut scratch).map(|certified| {
-            let mut terms: Terms = terms.clone();
+            let mut terms: VectorTerms = terms.clone();
             let replacement: TermId =
                 scratch.terms.rebuild(certified.replacement, |_, _, it| terms.intern(it));
             Rc::new(Improvement { terms, certified: Certified { replacement, ..certified } })
@@ -83,7 +83,7 @@ impl Improver {
 
     fn search(&mut self, cut: &mut VectorCut) -> Option<Certified> {
         let effort: Effort = self.effort;
-        let stages: &[Stage] =
+        let stages: &[Phase] =
             if effort == Effort::Deep { &STAGES } else { &STAGES[..FIRST_STAGES] };
         let shortened: Option<Lanes> = (effort == Effort::Deep || cut.has_uneven_constants())
             .then(|| {
@@ -92,7 +92,7 @@ impl Improver {
             })
             .flatten();
         let mut drawer: Drawer = Drawer::new(&cut.terms, cut.root);
-        let mut attempt: Attempt = Attempt {
+        let mut attempt: Venture = Venture {
             samples: (0..4 * SAMPLES).filter_map(|_| drawer.defined()).take(SAMPLES).collect(),
             certifier: Certifier::new(effort),
             restarts: RESTARTS * stages.len(),
@@ -108,7 +108,7 @@ impl Improver {
 }
 
 /// What the stages for one cut share.
-struct Attempt {
+struct Venture {
     /// Counterexamples first.
     samples: Vec<Vec<Value>>,
     certifier: Certifier,
@@ -116,15 +116,15 @@ struct Attempt {
     best: Option<Certified>,
 }
 
-impl Attempt {
+impl Venture {
     /// `lanes` have the bits of the root's.
-    fn run(&mut self, cut: &mut VectorCut, lanes: &Lanes, stage: Stage) {
-        let bound: Price = self.best.as_ref().map_or(cut.price, |best| best.price);
+    fn run(&mut self, cut: &mut VectorCut, lanes: &Lanes, stage: Phase) {
+        let bound: VectorCost = self.best.as_ref().map_or(cut.price, |best| best.price);
         if bound.instructions == 0 || self.samples.is_empty() {
             return;
         }
         let room: u32 = bound.instructions - 1;
-        let found: Option<TermId> = Search::run(cut, &self.samples, lanes, stage, room);
+        let found: Option<TermId> = LaneSearch::run(cut, &self.samples, lanes, stage, room);
         match found.map(|candidate| self.certifier.certify(cut, candidate, bound)) {
             Some(Ok(certified)) => self.best = Some(certified),
             Some(Err(Rejection::Wrong(inputs))) if self.restarts > 0 => {

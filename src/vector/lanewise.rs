@@ -2,7 +2,7 @@
 //! cannot, such as arithmetic whose constants differ by lane.
 
 use super::cut::VectorCut;
-use super::term::{Action, Lanes, Terms};
+use super::term::{Action, Lanes, VectorTerms};
 use crate::cut::{Cut, Role};
 use crate::expr::{Context, Goal, Id, Input};
 use crate::superopt::{Outcome, Superoptimizer};
@@ -14,7 +14,7 @@ const LONGEST_LANE: usize = 10;
 /// have the same bits, and are no more than candidates.
 pub fn shortened(cut: &mut VectorCut, scalar: &mut Superoptimizer) -> Option<Lanes> {
     let roles: Vec<Role> = roles(cut);
-    let terms: &mut Terms = &mut cut.terms;
+    let terms: &mut VectorTerms = &mut cut.terms;
     let inputs: Vec<Input> = terms.inputs.iter().map(|it| Input::well_defined(it.width)).collect();
     let lanes: Lanes = terms.lanes(cut.root).clone();
     let cut_at = |root: Id| {
@@ -45,7 +45,7 @@ pub fn shortened(cut: &mut VectorCut, scalar: &mut Superoptimizer) -> Option<Lan
 
 /// By node. What stands for a bitcast, or for a choice of a lane, is no instruction.
 fn roles(cut: &VectorCut) -> Vec<Role> {
-    let terms: &Terms = &cut.terms;
+    let terms: &VectorTerms = &cut.terms;
     let role = |id: Id| if terms.dag[id].op().is_some() { Role::Ghost } else { Role::Alive };
     let mut roles: Vec<Role> = terms.dag.ids().map(role).collect();
     for id in cut.given().chain([cut.root]) {
@@ -61,7 +61,7 @@ fn roles(cut: &VectorCut) -> Vec<Role> {
 }
 
 /// A lane with special constants often has a short form that the others lack.
-fn hardness(terms: &Terms, lane: Id) -> usize {
+fn hardness(terms: &VectorTerms, lane: Id) -> usize {
     let hardness = |id: Id| match terms.dag[id].constant() {
         Some(value) => value.count_ones().min(2) as usize + usize::from(value > 1),
         None => 4,

@@ -1,11 +1,11 @@
 //! What each vector instruction means, lane by lane.
 
-use super::term::{Action, Lanes, Term, Terms};
+use super::term::{Action, Lanes, Term, VectorTerms};
 use crate::bv::{Op, Width};
 use crate::expr::{Flags, Id, Operands};
 use smallvec::smallvec;
 
-impl Terms {
+impl VectorTerms {
     /// The lanes of `term`, if those of its operands are these.
     pub(super) fn lower(&mut self, term: &Term, operands: &[Lanes]) -> Lanes {
         let (width, count): (Width, usize) = (term.layout.width, term.layout.count());

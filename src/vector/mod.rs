@@ -11,6 +11,6 @@ mod reads;
 mod search;
 mod term;
 
-pub use cut::{Price, VectorCut};
+pub use cut::{VectorCost, VectorCut};
 pub use improver::{Improvement, Improver};
-pub use term::{Action, Layout, Term, TermId, Terms};
+pub use term::{Action, Layout, Term, TermId, VectorTerms};

@@ -2,7 +2,7 @@
 
 use super::cut::VectorCut;
 use super::reads::Unfolder;
-use super::term::{Lanes, TermId, Terms};
+use super::term::{Lanes, TermId, VectorTerms};
 use crate::bv::Op;
 use crate::expr::{Dag, Id, Input, Kind};
 use crate::superopt::LaneClaim;
@@ -10,17 +10,17 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
 /// The root and a replacement, apart from all other terms. The inputs keep their numbers.
-pub struct Pair {
-    pub terms: Terms,
+pub struct VectorPair {
+    pub terms: VectorTerms,
     pub source: TermId,
     target: TermId,
 }
 
-impl Pair {
+impl VectorPair {
     /// The `opaque` values become leaves.
-    pub fn new(cut: &VectorCut, replacement: TermId, opaque: &[TermId]) -> Pair {
-        let old: &Terms = &cut.terms;
-        let mut terms: Terms = Terms::new(old.is_big_endian);
+    pub fn new(cut: &VectorCut, replacement: TermId, opaque: &[TermId]) -> VectorPair {
+        let old: &VectorTerms = &cut.terms;
+        let mut terms: VectorTerms = VectorTerms::new(old.is_big_endian);
         terms.inputs.clone_from(&old.inputs);
         let mut copies: FxHashMap<TermId, TermId> = FxHashMap::default();
         for id in old.cone(cut.root).into_iter().chain(old.cone(replacement)) {
@@ -38,13 +38,13 @@ impl Pair {
             };
             copies.insert(id, copy);
         }
-        Pair { terms, source: copies[&cut.root], target: copies[&replacement] }
+        VectorPair { terms, source: copies[&cut.root], target: copies[&replacement] }
     }
 
     /// What has to be proved, and for each of its inputs the one here that it is a read of. `None`
     /// if the scalar DAG would promise more than the instructions do.
     pub fn claim(&self) -> Option<(LaneClaim, Vec<usize>)> {
-        let Pair { terms, source, target } = self;
+        let VectorPair { terms, source, target } = self;
         if self.shares_a_freeze() {
             return None;
         }
@@ -71,7 +71,7 @@ impl Pair {
 
     /// Two frozen copies of a lane may differ, but they would be one node.
     fn shares_a_freeze(&self) -> bool {
-        let terms: &Terms = &self.terms;
+        let terms: &VectorTerms = &self.terms;
         let freezes = terms.cone(self.target).into_iter().filter(|&id| terms[id].is_freeze());
         let lanes = freezes.flat_map(|id| terms.lanes(id).clone());
         let mut seen: FxHashSet<Id> = FxHashSet::default();
@@ -80,7 +80,7 @@ impl Pair {
 }
 
 /// As if nothing were undef.
-fn plain_claim(terms: &Terms, old: &[Id], new: &[Id]) -> LaneClaim {
+fn plain_claim(terms: &VectorTerms, old: &[Id], new: &[Id]) -> LaneClaim {
     let inputs = terms.inputs.iter().map(|&input| Input { may_be_undef: false, ..input });
     let lanes = old.iter().copied().zip(new.iter().copied());
     LaneClaim { dag: terms.dag.clone(), inputs: inputs.collect(), lanes: lanes.collect() }

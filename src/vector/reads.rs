@@ -4,7 +4,7 @@
 //! that a bitcast splits come from one read, and so do the lanes that one condition or one index
 //! chooses. The scalar DAG cannot say that: it lets each path to an input have a read of its own.
 
-use super::term::{Action, Lanes, Term, TermId, Terms};
+use super::term::{Action, Lanes, Term, TermId, VectorTerms};
 use crate::expr::{Id, Input};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -21,7 +21,7 @@ const FROZEN: Path = 0;
 
 /// Expressions in which each read is an input of its own.
 pub struct Unfolder {
-    pub terms: Terms,
+    pub terms: VectorTerms,
     /// By input number: the input that it is a read of.
     pub origins: Vec<usize>,
     /// By term: whether it depends on a leaf that may be undef.
@@ -32,7 +32,7 @@ pub struct Unfolder {
 }
 
 impl Unfolder {
-    pub fn new(terms: &Terms) -> Unfolder {
+    pub fn new(terms: &VectorTerms) -> Unfolder {
         let mut varies: Vec<bool> = Vec::new();
         for id in terms.ids() {
             let inherits: bool = terms[id].operands.iter().any(|operand| varies[operand.index()]);
@@ -91,7 +91,7 @@ impl Unfolder {
     }
 }
 
-impl Terms {
+impl VectorTerms {
     /// Whether this is a leaf that may be undef.
     pub fn may_be_undef(&self, id: TermId) -> bool {
         self.input(id).is_some_and(|input| input.may_be_undef)

@@ -49,7 +49,7 @@ impl Layout {
     }
 }
 
-/// The place of a term among its [`Terms`]. Operands come before their users.
+/// The place of a term among its [`VectorTerms`]. Operands come before their users.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TermId(u32);
 
@@ -105,7 +105,7 @@ pub type Lanes = SmallVec<[Id; 8]>;
 
 /// No term can trap, so a lane that nothing reads needs no proof.
 #[derive(Clone, Debug, Default)]
-pub struct Terms {
+pub struct VectorTerms {
     pub dag: Dag,
     /// By input number.
     pub inputs: Vec<Input>,
@@ -115,9 +115,9 @@ pub struct Terms {
     ids: FxHashMap<Term, TermId>,
 }
 
-impl Terms {
-    pub fn new(is_big_endian: bool) -> Terms {
-        Terms { is_big_endian, ..Terms::default() }
+impl VectorTerms {
+    pub fn new(is_big_endian: bool) -> VectorTerms {
+        VectorTerms { is_big_endian, ..VectorTerms::default() }
     }
 
     pub fn all(&self) -> &[Term] {
@@ -221,7 +221,7 @@ impl Terms {
     pub fn rebuild(
         &mut self,
         root: TermId,
-        mut build: impl FnMut(&mut Terms, TermId, Term) -> TermId,
+        mut build: impl FnMut(&mut VectorTerms, TermId, Term) -> TermId,
     ) -> TermId {
         let mut copies: FxHashMap<TermId, TermId> = FxHashMap::default();
         for id in self.cone(root) {
@@ -241,7 +241,7 @@ impl Action {
     }
 }
 
-impl Index<TermId> for Terms {
+impl Index<TermId> for VectorTerms {
     type Output = Term;
 
     fn index(&self, id: TermId) -> &Term {

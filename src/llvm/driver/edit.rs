@@ -10,7 +10,7 @@ use crate::llvm::write::Declined;
 use crate::superopt::Rewrite;
 use serde::{Deserialize, Serialize};
 
-/// Each change of the edges costs a new survey. One step may spend this many instructions on
+/// Each change of the edges costs a new survey. One wave may spend this many instructions on
 /// those, and leaves further edits to the next round.
 const RESURVEYED: usize = 400_000;
 
@@ -19,7 +19,7 @@ const RESURVEYED: usize = 400_000;
 pub struct Edit<R = Rewrite> {
     /// An index into the lenses of the run.
     pub lens: usize,
-    /// The place of the root among the function's instructions, before the first edit of its step.
+    /// The place of the root among the function's instructions, before the first edit of its wave.
     pub root: usize,
     /// The proof is about this cut alone, so it stands exactly if the IR still yields that.
     pub cut: Cut,

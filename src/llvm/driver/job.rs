@@ -2,17 +2,17 @@
 
 use super::edit::{Edit, Editor, Moment};
 use super::heat::Heat;
-use super::recipe::{Recipe, Step};
-use super::trial::{LEAST_SHARE, Selection, Trials};
+use super::recipe::{Recipe, Wave};
+use super::trial::{LEAST_SHARE, Sorting, Trials};
 use crate::cut::{Candidate, Cut};
 use crate::expr::Goal;
 use crate::llvm::ir::{Analyses, Function, Value};
 use crate::llvm::lens::View;
-use crate::llvm::price::{Probe, Saving, Usage};
+use crate::llvm::price::{Consumer, Probe, Saving};
 use crate::llvm::read::Survey;
 use crate::llvm::remark::{Caption, Fate, Remark};
 use crate::llvm::write::Declined;
-use crate::superopt::{Answer, Effort, Outcome, Price, Pricing, Rewrite, Terms};
+use crate::superopt::{Answer, Effort, Mandate, Outcome, Price, Pricing, Rewrite};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -102,7 +102,7 @@ impl<'a> Job<'a> {
     }
 
     /// The cut at `root`, if it needs the superoptimizer.
-    pub fn open(&mut self, root: Root) -> Option<(Cut, Terms)> {
+    pub fn open(&mut self, root: Root) -> Option<(Cut, Mandate)> {
         let view: Box<dyn View> = self.view(root)?;
         let is_obvious: bool = view.obvious().is_some();
         if !self.settled.is_empty()
@@ -118,11 +118,11 @@ impl<'a> Job<'a> {
             None => Pricing::Weights,
             Some(Trials { processor, .. }) if view.is_plain() => Pricing::By(Arc::new(Probe {
                 processor: processor.clone(),
-                usage: Usage::of(root.value),
+                consumer: Consumer::of(root.value),
             })),
             Some(_) => Pricing::Afterwards,
         };
-        Some((view.cut().clone(), Terms { effort: root.effort, pricing }))
+        Some((view.cut().clone(), Mandate { effort: root.effort, pricing }))
     }
 
     pub fn close(&mut self, root: Root, cut: Cut, answer: Answer) {
@@ -174,7 +174,7 @@ impl<'a> Job<'a> {
             roots.insert((root.lens, places[&root.value]), root);
             Edit { root: places[&root.value], ..edit }
         };
-        let Selection { mut kept, refused, saving } =
+        let Sorting { mut kept, refused, saving } =
             self.select(proposals.into_iter().map(placed).collect());
         for edit in refused {
             self.miss(
@@ -185,24 +185,24 @@ impl<'a> Job<'a> {
             self.settled.insert(hash(edit.lens, &edit.cut, edit.rewrite.is_none()));
         }
         kept.truncate(most);
-        self.commit(Step { edits: kept, saving });
+        self.commit(Wave { edits: kept, saving });
     }
 
-    fn select(&mut self, edits: Vec<Edit>) -> Selection {
+    fn select(&mut self, edits: Vec<Edit>) -> Sorting {
         let Some(trials) = &mut self.trials else {
-            return Selection { kept: edits, refused: Vec::new(), saving: Saving::default() };
+            return Sorting { kept: edits, refused: Vec::new(), saving: Saving::default() };
         };
         if self.heat.is_some() && edits.iter().map(|edit| edit.promise).sum::<f64>() < LEAST_SHARE {
-            return Selection { refused: edits, ..Selection::default() };
+            return Sorting { refused: edits, ..Sorting::default() };
         }
         trials.select(self.function, self.editor, edits).unwrap_or_else(|| {
             self.recipe.misses.unmeasured = 1;
-            Selection::default()
+            Sorting::default()
         })
     }
 
-    /// Applies `step` to the function itself. Returns whether all of it was written.
-    pub fn commit(&mut self, Step { edits, saving }: Step) -> bool {
+    /// Applies `wave` to the function itself. Returns whether all of it was written.
+    pub fn commit(&mut self, Wave { edits, saving }: Wave) -> bool {
         if edits.is_empty() {
             return true;
         }
@@ -230,7 +230,7 @@ impl<'a> Job<'a> {
         let is_whole: bool = written.len() == edits.len();
         if !written.is_empty() {
             self.needs_round = true;
-            self.recipe.steps.push(Step { edits: written, saving });
+            self.recipe.waves.push(Wave { edits: written, saving });
         }
         is_whole
     }
@@ -238,7 +238,7 @@ impl<'a> Job<'a> {
     /// Removes the assumes that the rewrites made pointless. The back end would ignore them.
     pub fn finish(&mut self) {
         let has_assume = || self.function.instructions().any(|value| value.assumed().is_some());
-        let is_rewritten: bool = !self.recipe.steps.is_empty();
+        let is_rewritten: bool = !self.recipe.waves.is_empty();
         if is_rewritten && !self.editor.is_priced && !cfg!(feature = "llvm19") && has_assume() {
             self.analyses.run_passes(self.function, c"drop-unnecessary-assumes");
         }

@@ -10,7 +10,7 @@ mod tests;
 mod trial;
 
 use super::ir::{Analyses, Backend, Function, Module};
-use super::ledger::Entry;
+use super::ledger::LedgerLine;
 use super::lens::{Lens, LongRule, lenses_without};
 use super::price::Processor;
 use super::report::{PLEASE_REPORT, Report};
@@ -79,7 +79,7 @@ impl Pass {
         progress: &mut dyn FnMut(u64, u64),
     ) {
         let Some(&first) = functions.first().filter(|_| !self.options.is_off) else { return };
-        let (start, before): (Instant, Entry) = (Instant::now(), Entry::of(&self.report));
+        let (start, before): (Instant, LedgerLine) = (Instant::now(), LedgerLine::of(&self.report));
         let backend: Option<Backend> = self.backend(analyses, first);
         // Later passes would change the machine code that a rewrite is judged by. rustc links by
         // itself and runs the pass again, but another linker may never load it.
@@ -103,7 +103,7 @@ impl Pass {
             .as_ref()
             .filter(|_| occasion != Occasion::Early || !functions.is_empty())
         {
-            let entry: Entry = Entry::of(&self.report).since(&before, start.elapsed());
+            let entry: LedgerLine = LedgerLine::of(&self.report).since(&before, start.elapsed());
             let written = entry.with_places(&self.report.remarks[first_remark..]).append_to(path);
             written.unwrap_or_else(|warning| self.report.warn(warning));
         }
@@ -200,7 +200,7 @@ impl Pass {
         for reach in [Reach::Everywhere, Reach::Local] {
             // A server could not be trusted to have measured, so it only learns of what is left alone.
             let reach_of = |job: &Job, wanted: Reach| {
-                if job.recipe.steps.is_empty() { wanted } else { Reach::Local }
+                if job.recipe.waves.is_empty() { wanted } else { Reach::Local }
             };
             let all = keys.iter().zip(&jobs).zip(&to_store);
             let due = all.filter(|((_, job), wanted)| {
@@ -237,15 +237,15 @@ impl Pass {
         stored: Option<Stored<Recipe<Candidate>>>,
     ) -> Option<Reach> {
         let Some(Stored { value, is_local }) = stored else { return Some(Reach::Everywhere) };
-        if self.shows_misses && value.has_misses() || !is_local && !value.steps.is_empty() {
+        if self.shows_misses && value.has_misses() || !is_local && !value.waves.is_empty() {
             return (!is_local).then_some(Reach::Local);
         }
-        let Some(Recipe { steps, cuts, misses }) = value.recall(&mut self.superoptimizer) else {
+        let Some(Recipe { waves, cuts, misses }) = value.recall(&mut self.superoptimizer) else {
             self.superoptimizer.cache().report_damaged_entry();
             return Some(Reach::Local);
         };
-        let is_changed: bool = !steps.is_empty();
-        if guarded(job, |job| steps.into_iter().all(|step| job.commit(step))) != Some(true) {
+        let is_changed: bool = !waves.is_empty();
+        if guarded(job, |job| waves.into_iter().all(|wave| job.commit(wave))) != Some(true) {
             log::debug!("@{} is not what the cache remembers", job.function.name());
             return None;
         }
@@ -275,10 +275,10 @@ impl Pass {
                     .count_rewrite(remark.bytes_saved());
             }
             report.add_remarks(remarks);
-            recipe.steps.iter().for_each(|step| report.add_saving(step.saving));
+            recipe.waves.iter().for_each(|wave| report.add_saving(wave.saving));
             report.misses.add(recipe.misses);
             report.compiled += trials.map_or(0, |trials| trials.compiled);
-            report.is_changed |= has_failed || !recipe.steps.is_empty();
+            report.is_changed |= has_failed || !recipe.waves.is_empty();
         }
         report.cuts = superoptimizer.stats().clone();
         superoptimizer.take_warnings().into_iter().for_each(|warning| report.warn(warning));

@@ -12,7 +12,7 @@ pub const VERSION: u32 = 1;
 
 /// Edits that are applied in a row, before the function is tidied and read anew.
 #[derive(Serialize, Deserialize)]
-pub struct Step<R = Rewrite> {
+pub struct Wave<R = Rewrite> {
     pub edits: Vec<Edit<R>>,
     /// Of them all.
     pub saving: Saving,
@@ -21,14 +21,14 @@ pub struct Step<R = Rewrite> {
 /// What is read from a file has only candidates for its rewrites.
 #[derive(Serialize, Deserialize)]
 pub struct Recipe<R = Rewrite> {
-    pub steps: Vec<Step<R>>,
+    pub waves: Vec<Wave<R>>,
     pub cuts: Stats,
     pub misses: Misses,
 }
 
 impl<R> Recipe<R> {
     pub fn empty() -> Recipe<R> {
-        Recipe { steps: Vec::new(), cuts: Stats::default(), misses: Misses::default() }
+        Recipe { waves: Vec::new(), cuts: Stats::default(), misses: Misses::default() }
     }
 
     /// Whether a run would have remarks that this does not hold.
@@ -47,10 +47,10 @@ impl Recipe<Candidate> {
             };
             Some(Edit { lens, root, cut, rewrite, promise, saving })
         };
-        let step = |Step { edits, saving }: Step<Candidate>| {
-            Some(Step { edits: edits.into_iter().map(&mut edit).collect::<Option<_>>()?, saving })
+        let wave = |Wave { edits, saving }: Wave<Candidate>| {
+            Some(Wave { edits: edits.into_iter().map(&mut edit).collect::<Option<_>>()?, saving })
         };
-        let steps: Vec<Step> = self.steps.into_iter().map(step).collect::<Option<_>>()?;
-        Some(Recipe { steps, cuts: self.cuts, misses: self.misses })
+        let waves: Vec<Wave> = self.waves.into_iter().map(wave).collect::<Option<_>>()?;
+        Some(Recipe { waves, cuts: self.cuts, misses: self.misses })
     }
 }

@@ -2,14 +2,14 @@
 
 use super::job::{Job, Root};
 use crate::cut::Cut;
-use crate::superopt::{Answer, Effort, Terms};
+use crate::superopt::{Answer, Effort, Mandate};
 use std::borrow::Borrow;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// Cuts go to the superoptimizer this many at a time: enough to keep its threads busy, and few
 /// enough that memory does not grow with the module.
-const BATCH: usize = 2_048;
+const CUTS_AT_ONCE: usize = 2_048;
 
 /// Each round makes a function strictly cheaper, and nearly all settle in three. The limit keeps
 /// the time linear where each rewrite enables just one more.
@@ -25,7 +25,10 @@ impl Borrow<Cut> for Ticket {
 }
 
 /// Each cut is made when it is drawn, so that other threads can solve the earlier ones meanwhile.
-pub type Tickets<'a> = &'a mut dyn Iterator<Item = (Ticket, Terms)>;
+pub type Tickets<'a> = &'a mut dyn Iterator<Item = (Ticket, Mandate)>;
+
+/// Also gets the number of rewrites so far.
+type Solve<'a> = &'a mut dyn FnMut(Tickets, u64) -> Vec<(Ticket, Answer)>;
 
 pub struct Rounds<'a> {
     pub effort: Effort,
@@ -35,8 +38,7 @@ pub struct Rounds<'a> {
     /// The rewrites so far, and the most that there may be.
     pub rewrites: u64,
     pub limit: u64,
-    /// Also gets the number of rewrites so far.
-    pub solve: &'a mut dyn FnMut(Tickets, u64) -> Vec<(Ticket, Answer)>,
+    pub solve: Solve<'a>,
 }
 
 impl Rounds<'_> {
@@ -67,22 +69,22 @@ impl Rounds<'_> {
         let mut roots = roots.into_iter().peekable();
         while roots.peek().is_some() {
             let tickets = roots.by_ref().filter_map(|(root, index)| {
-                let (cut, terms): (Cut, Terms) = guarded(jobs[index], |job| job.open(root))??;
-                Some((Ticket(cut, root, index), terms))
+                let (cut, mandate): (Cut, Mandate) = guarded(jobs[index], |job| job.open(root))??;
+                Some((Ticket(cut, root, index), mandate))
             });
             for (Ticket(cut, root, index), answer) in
-                (self.solve)(&mut tickets.take(BATCH), self.rewrites)
+                (self.solve)(&mut tickets.take(CUTS_AT_ONCE), self.rewrites)
             {
                 guarded(jobs[index], |job| job.close(root, cut, answer));
             }
         }
         for job in jobs {
-            let steps: usize = job.recipe.steps.len();
+            let waves: usize = job.recipe.waves.len();
             guarded(job, |job| {
                 job.decide((self.limit - self.rewrites).try_into().unwrap_or(usize::MAX))
             });
             self.rewrites +=
-                job.recipe.steps[steps..].iter().map(|it| it.edits.len() as u64).sum::<u64>();
+                job.recipe.waves[waves..].iter().map(|it| it.edits.len() as u64).sum::<u64>();
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::edit::{Edit, Editor};
 use crate::expr::Goal;
-use crate::llvm::ir::{Code, Function, Scratch};
+use crate::llvm::ir::{Code, Function, Sandbox};
 use crate::llvm::price::{Processor, Saving, is_better};
 use crate::superopt::Effort;
 use std::collections::VecDeque;
@@ -25,9 +25,9 @@ pub struct Trials {
     pub compiled: u64,
 }
 
-/// What becomes of the edits of one step. Those in neither list were not tried.
+/// What becomes of the edits of one wave. Those in neither list were not tried.
 #[derive(Default)]
-pub struct Selection {
+pub struct Sorting {
     /// In order, each with its saving.
     pub kept: Vec<Edit>,
     pub refused: Vec<Edit>,
@@ -56,10 +56,10 @@ impl Trials {
         function: Function,
         editor: Editor,
         edits: Vec<Edit>,
-    ) -> Option<Selection> {
+    ) -> Option<Sorting> {
         let (bitcode, size): (Vec<u8>, usize) =
             (function.extract()?, function.instructions().count());
-        let old: Code = self.code.take().or_else(|| self.compile(Scratch::parse(&bitcode)?))?;
+        let old: Code = self.code.take().or_else(|| self.compile(Sandbox::parse(&bitcode)?))?;
         let mut best: Code = old.clone();
         let mut savings: Vec<Option<Saving>> = vec![None; edits.len()];
         let mut is_tried: Vec<bool> = vec![false; edits.len()];
@@ -70,7 +70,7 @@ impl Trials {
             let mut chosen: Vec<usize> =
                 (0..edits.len()).filter(is_kept).chain(group.clone()).collect();
             chosen.sort_unstable();
-            let copy: Scratch = Scratch::parse(&bitcode)?;
+            let copy: Sandbox = Sandbox::parse(&bitcode)?;
             let applied: Vec<usize> = apply(&copy, editor, &edits, &chosen);
             let new: Vec<usize> = applied.iter().copied().filter(|index| !is_kept(index)).collect();
             let cost: usize = copy.function().instructions().count().min(size) + OVERHEAD;
@@ -97,19 +97,18 @@ impl Trials {
         if editor.goal == Goal::Speed && best.tally.work > old.tally.work * (1.0 - LEAST_SHARE) {
             (savings, best) = (vec![None; edits.len()], old.clone());
         }
-        let mut selection =
-            Selection { saving: Saving::between(&old, &best, 1), ..Selection::default() };
+        let mut sorting = Sorting { saving: Saving::between(&old, &best, 1), ..Sorting::default() };
         for ((edit, saving), is_tried) in edits.into_iter().zip(savings).zip(is_tried) {
             match saving {
-                Some(_) => selection.kept.push(Edit { saving, ..edit }),
-                None => selection.refused.extend(is_tried.then_some(edit)),
+                Some(_) => sorting.kept.push(Edit { saving, ..edit }),
+                None => sorting.refused.extend(is_tried.then_some(edit)),
             }
         }
         self.code = Some(best);
-        Some(selection)
+        Some(sorting)
     }
 
-    fn compile(&mut self, module: Scratch) -> Option<Code> {
+    fn compile(&mut self, module: Sandbox) -> Option<Code> {
         self.compiled += 1;
         self.processor.backend().compile(module, false)
     }
@@ -130,7 +129,7 @@ fn groups(edits: &[Edit], goal: Goal, trials: usize) -> VecDeque<Vec<usize>> {
 }
 
 /// Returns those of the `chosen` edits that were written.
-fn apply(copy: &Scratch, editor: Editor, edits: &[Edit], chosen: &[usize]) -> Vec<usize> {
+fn apply(copy: &Sandbox, editor: Editor, edits: &[Edit], chosen: &[usize]) -> Vec<usize> {
     let list: Vec<&Edit> = chosen.iter().map(|&index| &edits[index]).collect();
     let results =
         copy.with_analyses(|it| editor.apply(editor.survey(it, copy.function()), &list, |_| ()));

@@ -1,6 +1,6 @@
 //! LLVM's back end, for the machine that the host compiles for.
 
-use super::{Analyses, Function, Scratch, c_string, text_at};
+use super::{Analyses, Function, Sandbox, c_string, text_at};
 use crate::llvm::ir::shim::Manager;
 use llvm_sys::LLVMAttributeFunctionIndex;
 use llvm_sys::core::*;
@@ -48,7 +48,7 @@ pub struct LoopTally {
 #[derive(PartialEq, Eq)]
 #[repr(u8)]
 #[allow(dead_code, reason = "the shim makes them")]
-enum Ending {
+enum Finish {
     Compiled,
     Refused,
     /// The back end was left in the middle of its work, so nothing of it may be used or freed.
@@ -71,7 +71,7 @@ unsafe extern "C" {
     fn simba_machine_digest(host: LLVMTargetMachineRef) -> u64;
     fn simba_new_compiler(host: LLVMTargetMachineRef, is_pic: bool) -> *mut c_void;
     fn simba_survive_fatal_errors();
-    fn simba_compile(compiler: *mut c_void, module: LLVMModuleRef, asked: &mut Request) -> Ending;
+    fn simba_compile(compiler: *mut c_void, module: LLVMModuleRef, asked: &mut Request) -> Finish;
 }
 
 /// Makes a fatal error of the back end cost only that trial. It replaces LLVM's handler for such
@@ -82,11 +82,11 @@ pub fn survive_fatal_errors() {
 }
 
 #[derive(Clone, Copy)]
-struct Machine(LLVMTargetMachineRef);
+struct HostMachine(LLVMTargetMachineRef);
 
 // SAFETY: the host's machine is only read.
-unsafe impl Send for Machine {}
-unsafe impl Sync for Machine {}
+unsafe impl Send for HostMachine {}
+unsafe impl Sync for HostMachine {}
 
 /// A copy of the host's machine, with its passes.
 struct Compiler(*mut c_void);
@@ -100,7 +100,7 @@ static SPARE: Mutex<Vec<((u64, bool), Compiler)>> = Mutex::new(Vec::new());
 /// The back end for one module. It is valid during one run of the pass.
 #[derive(Clone)]
 pub struct Backend {
-    host: Machine,
+    host: HostMachine,
     /// A hash of the host's settings, and whether the code is position-independent.
     pub settings: (u64, bool),
     /// The lines of IR that give another module this one's target.
@@ -176,7 +176,7 @@ impl Backend {
             }
             let is_pic: bool = function.module_flag("PIC Level").is_some();
             Some(Backend {
-                host: Machine(host),
+                host: HostMachine(host),
                 settings: (simba_machine_digest(host), is_pic),
                 header,
             })
@@ -184,7 +184,7 @@ impl Backend {
     }
 
     /// Compiles the one function of `module`. In a probe, moves between registers do not count.
-    pub fn compile(&self, module: Scratch, is_probe: bool) -> Option<Code> {
+    pub fn compile(&self, module: Sandbox, is_probe: bool) -> Option<Code> {
         extern "C" fn take_loop(loops: *mut c_void, tally: LoopTally) {
             // `loops` is the vector below.
             unsafe { (*loops.cast::<Vec<LoopTally>>()).push(tally) }
@@ -196,12 +196,12 @@ impl Backend {
         let mut loops: Vec<LoopTally> = Vec::new();
         let mut asked =
             Request { out: Tally::default(), take_loop, loops: (&raw mut loops).cast(), is_probe };
-        let ending: Ending = unsafe { simba_compile(compiler.0, module.raw, &mut asked) };
-        if ending == Ending::Fatal {
+        let finish: Finish = unsafe { simba_compile(compiler.0, module.raw, &mut asked) };
+        if finish == Finish::Fatal {
             std::mem::forget(module);
             return None;
         }
         spare().push((self.settings, compiler));
-        (ending == Ending::Compiled).then_some(Code { tally: asked.out, loops })
+        (finish == Finish::Compiled).then_some(Code { tally: asked.out, loops })
     }
 }

@@ -1,10 +1,10 @@
 //! Machine code as the measure: of one expression during the search, and of a whole function
 //! before a rewrite is kept.
 
+mod consumer;
 mod probe;
 mod saving;
-mod usage;
 
+pub use consumer::Consumer;
 pub use probe::{Probe, Processor};
 pub use saving::{Saving, is_better};
-pub use usage::Usage;

@@ -1,11 +1,11 @@
 //! The price of one expression: a tiny function that computes and uses it, compiled.
 
+use super::consumer::Consumer;
 use super::saving::hazards;
-use super::usage::Usage;
 use crate::bv::{Op, Width};
 use crate::cut::{Candidate, Cut};
 use crate::expr::{Dag, Flags, Goal, Id, Kind, Node};
-use crate::llvm::ir::{Backend, Function, Scratch, Tally, Value};
+use crate::llvm::ir::{Backend, Function, Sandbox, Tally, Value};
 use crate::llvm::write::emit::emit_probe;
 use crate::superopt::{Price, Pricer};
 use rustc_hash::FxHashMap;
@@ -16,7 +16,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 const READ: u32 = Price::ONE / 2;
 
 /// The same expression recurs under other facts.
-type Remembered = FxHashMap<(Vec<Node>, Usage, Goal), Option<Price>>;
+type Remembered = FxHashMap<(Vec<Node>, Consumer, Goal), Option<Price>>;
 
 /// The back end, set up as for some functions of a module.
 pub struct Processor {
@@ -36,12 +36,12 @@ impl Processor {
         &self.backend
     }
 
-    fn compile(&self, body: &Candidate, usage: Usage) -> Option<Tally> {
+    fn compile(&self, body: &Candidate, consumer: Consumer) -> Option<Tally> {
         let is_input = |id: &Id| matches!(body.dag[*id].kind, Kind::Input(_));
         let inputs: Vec<Id> = body.dag.ids().filter(is_input).collect();
         let parameters: String = inputs.iter().map(|&id| parameter(body.dag.width(id))).collect();
         let width: Width = body.dag.width(body.root);
-        let (result, ending): (String, String) = usage.ending("%root", width);
+        let (result, ending): (String, String) = consumer.ending("%root", width);
         let Processor { backend, attributes, .. } = self;
         let text: String = format!(
             "{}define {result} @probe({parameters}ptr %memory, ptr %other) nounwind {attributes} {{\n\
@@ -49,7 +49,7 @@ impl Processor {
             backend.header,
             width.bits()
         );
-        let module: Scratch = Scratch::parse(text.as_bytes())?;
+        let module: Sandbox = Sandbox::parse(text.as_bytes())?;
         let function: Function = module.function();
         let values = inputs.iter().enumerate().map(|(index, &id)| (id, function.parameter(index)));
         let placeholder: Value = function.instructions().next()?;
@@ -75,22 +75,22 @@ fn hash(value: impl std::hash::Hash) -> u64 {
 /// Prices the candidates for one root.
 pub struct Probe {
     pub processor: Arc<Processor>,
-    pub usage: Usage,
+    pub consumer: Consumer,
 }
 
 impl Pricer for Probe {
     fn identity(&self) -> u64 {
-        hash((self.processor.identity, self.usage))
+        hash((self.processor.identity, self.consumer))
     }
 
     fn price(&self, cut: &Cut, candidate: &Candidate) -> Option<Price> {
         let (body, reads): (Candidate, u32) = body_of(cut, candidate);
-        let key = (body.dag.nodes().to_vec(), self.usage, cut.goal);
+        let key = (body.dag.nodes().to_vec(), self.consumer, cut.goal);
         let prices = || self.processor.prices.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(&known) = prices().get(&key) {
             return known;
         }
-        let price: Option<Price> = self.processor.compile(&body, self.usage).map(|tally| {
+        let price: Option<Price> = self.processor.compile(&body, self.consumer).map(|tally| {
             let amount: u32 = match cut.goal {
                 Goal::Size => (tally.bytes + tally.data) * Price::ONE,
                 Goal::Speed => (tally.work * f64::from(Price::ONE)).round() as u32,

@@ -2,7 +2,7 @@
 
 use crate::expr::{Dag, Id, Input, Kind};
 use crate::llvm::ir::Value;
-use crate::vector::{Action, Layout, TermId, Terms};
+use crate::vector::{Action, Layout, TermId, VectorTerms};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -11,14 +11,14 @@ const MOST_UNPACKED: usize = 256;
 
 /// An expression as terms. The root's is the last.
 pub struct Packed {
-    pub terms: Terms,
+    pub terms: VectorTerms,
     pub root: TermId,
     /// Operands first. Equal instructions have one term.
     pub values: Vec<(Value, TermId)>,
 }
 
 struct Reader<F> {
-    terms: Terms,
+    terms: VectorTerms,
     values: Vec<(Value, TermId)>,
     ids: FxHashMap<Value, TermId>,
     is_inner: F,
@@ -28,7 +28,7 @@ impl Packed {
     /// What `is_inner` refuses becomes a leaf of which nothing is known. It is asked once for each
     /// instruction. `None` if `root` has no layout.
     pub fn of(root: Value, is_inner: impl FnMut(Value) -> bool) -> Option<Packed> {
-        let (terms, (values, ids)) = (Terms::new(root.is_big_endian()), Default::default());
+        let (terms, (values, ids)) = (VectorTerms::new(root.is_big_endian()), Default::default());
         let mut reader = Reader { terms, values, ids, is_inner };
         let root: TermId = root.layout().map(|_| reader.read(root))?;
         Some(Packed { terms: reader.terms, root, values: reader.values })

@@ -186,26 +186,26 @@ void simba_survive_fatal_errors() {
   });
 }
 
-enum class Ending : uint8_t { Compiled, Refused, Fatal };
+enum class Finish : uint8_t { Compiled, Refused, Fatal };
 
-Ending simba_compile(Compiler &Own, Module &M, Request &Asked) {
+Finish simba_compile(Compiler &Own, Module &M, Request &Asked) {
   Generator &Machine = *Own.Machine;
   if (M.getDataLayoutStr().empty())
     M.setDataLayout(Machine.createDataLayout());
   if (!Machine.isCompatibleDataLayout(M.getDataLayout()))
-    return Ending::Refused;
+    return Finish::Refused;
   const void *Trace = SavePrettyStackState();
   std::jmp_buf Here;
   if (setjmp(Here)) {
     Escape = nullptr;
     RestorePrettyStackState(Trace);
-    return Ending::Fatal;
+    return Finish::Fatal;
   }
   Escape = &Here;
   bool IsCompiled = Own.compile(M, Asked);
   Escape = nullptr;
   auto *Handler = static_cast<const Silence *>(M.getContext().getDiagHandlerPtr());
-  return IsCompiled && !Handler->HasFailed ? Ending::Compiled : Ending::Refused;
+  return IsCompiled && !Handler->HasFailed ? Finish::Compiled : Finish::Refused;
 }
 
 } // extern "C"

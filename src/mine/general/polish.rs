@@ -17,6 +17,9 @@ const CASES: usize = 300;
 /// A longer term reads better in a clause of its own than in place of a symbol.
 const MOST_OPERATORS_IN_PLACE: u32 = 2;
 
+/// The plainer ways to write a form, which need not hold.
+type Wording<'a> = &'a dyn Fn(&GeneralForm) -> Vec<GeneralForm>;
+
 /// `form` with no clause, symbol or operator that can go while the rule `holds`.
 pub fn polish(
     shape: &Shape,
@@ -24,7 +27,7 @@ pub fn polish(
     mut form: GeneralForm,
     holds: impl Fn(&GeneralForm) -> bool,
 ) -> GeneralForm {
-    let wordings: [&dyn Fn(&GeneralForm) -> Vec<GeneralForm>; 4] = [
+    let wordings: [Wording; 4] = [
         &without_a_clause,
         &with_an_equation_solved,
         &|form| with_a_bound_pinned(form, shape, home),

@@ -158,7 +158,12 @@ fn resolve(host: &str, port: u16) -> io::Result<Vec<SocketAddr>> {
 }
 
 fn connect(addresses: &[SocketAddr], deadline: Instant) -> io::Result<TcpStream> {
-    addresses.iter().fold(Err(ErrorKind::NotFound.into()), |earlier, address| {
-        earlier.or_else(|_| TcpStream::connect_timeout(address, time_until(deadline)?))
-    })
+    let mut fault: io::Error = ErrorKind::NotFound.into();
+    for address in addresses {
+        match TcpStream::connect_timeout(address, time_until(deadline)?) {
+            Ok(stream) => return Ok(stream),
+            Err(error) => fault = error,
+        }
+    }
+    Err(fault)
 }

@@ -9,6 +9,7 @@ mod flags;
 mod guard;
 mod lanes;
 mod rewrite;
+mod stored;
 mod till;
 
 pub use budget::Budget;
@@ -30,9 +31,6 @@ const POISON_CHECKS: usize = 128;
 
 /// How many samples are also tried with each input poison in turn.
 const POISONED_SAMPLES: usize = 12;
-
-/// Attempts at samples for a rewrite from the local cache.
-const RECALL_SAMPLES: usize = 24;
 
 /// A proof with flags gets this fraction of the work, since the rewrite can do without them.
 const FLAGS_SHARE: u64 = 3;
@@ -180,18 +178,6 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Proves a `candidate` from a source that anyone can write to, just as it stands.
-    pub fn confirm(&mut self, candidate: Candidate) -> Option<Rewrite> {
-        if !self.is_plausible(&candidate) || !self.is_gain(&candidate, false) {
-            return None;
-        }
-        self.gain = self.gain_on_target(&candidate)?;
-        let work: u64 = self.budget.work_to_prove(self.cut, &candidate);
-        let (dag, target) = candidate.target(self.cut);
-        let proof: Proof = prove::refines(&dag, self.cut.root, target, &self.cut.context, work);
-        (proof == Proof::Proved && self.has_witness(work)).then_some(Rewrite(candidate))
-    }
-
     /// Zero where weights decide.
     fn gain_on_target(&mut self, candidate: &Candidate) -> Option<u32> {
         let Some(till) = &mut self.till else { return Some(0) };
@@ -210,15 +196,6 @@ impl<'a> Checker<'a> {
         self.gain = gain;
         self.till.iter_mut().for_each(|till| till.least_gain = gain + 1);
         Ruling::Accepted
-    }
-
-    /// A `candidate` that this very cut's proof has put into the cache, as its checksum shows. To
-    /// prove it again would cost as much as the search, so it is only held against a few samples.
-    pub fn recall(&mut self, candidate: Candidate) -> Option<Rewrite> {
-        let fits: bool = candidate.is_applicable(self.cut)
-            && self.first_wrong_value(&candidate, RECALL_SAMPLES).is_none()
-            && self.first_unrefined(&candidate).is_none();
-        fits.then_some(Rewrite(candidate))
     }
 
     /// Whether `candidate` is one for this cut, and right on the samples.

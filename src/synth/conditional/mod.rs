@@ -15,7 +15,7 @@ mod tree;
 
 pub use choice::Choice;
 
-use super::{Example, Grammar, Oracle, Program, Report, Settings, Stop, Verdict};
+use super::{Ending, Example, Grammar, Oracle, Program, Settings, Stop, Verdict};
 use crate::bv::Lane;
 use crate::expr::Cost;
 use branches::{Branches, SPLIT_COST, cover, unfitted};
@@ -52,7 +52,7 @@ pub fn run<L: Lane>(
     examples: Vec<Example>,
     oracle: &mut Oracle<'_>,
     settings: &Settings,
-) -> Report {
+) -> Ending {
     let mut search: Divider<'_, '_, L> = Divider {
         grammar,
         choice,
@@ -65,7 +65,7 @@ pub fn run<L: Lane>(
         best: None,
     };
     let Err(stop) = search.run();
-    Report { outcome: search.best.ok_or(stop), stats: search.series.stats }
+    Ending { outcome: search.best.ok_or(stop), stats: search.series.stats }
 }
 
 struct Divider<'a, 'o, L> {

@@ -2,7 +2,7 @@
 
 use crate::bv::Lane;
 use crate::expr::Cost;
-use crate::synth::{Example, Grammar, Oracle, Program, Report, Settings, Stats, Stop, algorithm};
+use crate::synth::{Ending, Example, Grammar, Oracle, Program, Settings, Stats, Stop, algorithm};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::{BuildHasher, Hash};
 use std::time::Instant;
@@ -72,7 +72,7 @@ impl<'a> Series<'a> {
     ) -> Result<Result<Program, Stop>, Stop> {
         self.charge(SETUP_WORK)?;
         let max_work: u64 = work.min(self.limit - self.stats.work);
-        let Report { outcome, stats } = algorithm::run::<L>(
+        let Ending { outcome, stats } = algorithm::run::<L>(
             grammar,
             examples,
             oracle,

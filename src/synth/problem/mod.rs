@@ -168,7 +168,7 @@ impl Stats {
 }
 
 #[derive(Clone, Debug)]
-pub struct Report {
+pub struct Ending {
     pub outcome: Result<Program, Stop>,
     pub stats: Stats,
 }

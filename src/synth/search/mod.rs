@@ -7,7 +7,7 @@ use super::analysis::{Precondition, feasibility};
 use super::component::Pool;
 use super::compose::{Round, Subgoal, Visited};
 use super::problem::{Account, Interrupt, Interruptible, Meter};
-use super::problem::{Example, Grammar, Oracle, Pruning, Report, Settings, Stop};
+use super::problem::{Ending, Example, Grammar, Oracle, Pruning, Settings, Stop};
 use super::sketch::{Expansions, Heights, Sketch};
 use crate::bv::Lane;
 use crate::expr::Cost;
@@ -70,11 +70,11 @@ impl<'a, 'o> Search<'a, 'o> {
         self.cegis.choose_working()
     }
 
-    pub fn report(self, stop: Stop) -> Report {
+    pub fn report(self, stop: Stop) -> Ending {
         let Search { cegis, meter: Meter { mut stats, .. }, .. } = self;
         (stats.counterexamples, stats.verifying) = (cegis.counterexamples, cegis.verifying);
         stats.composing = stats.composing.saturating_sub(stats.verifying);
-        Report { outcome: cegis.best.ok_or(stop), stats }
+        Ending { outcome: cegis.best.ok_or(stop), stats }
     }
 
     pub fn generate_sketches(&mut self) -> Interruptible<Vec<Sketch>> {

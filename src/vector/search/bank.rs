@@ -1,7 +1,7 @@
 //! The terms at hand: the program's own, and those that are an instruction or two away.
 
 use super::columns::Class;
-use super::quest::Search;
+use super::quest::LaneSearch;
 use crate::bv::{Op, Signature, Width};
 use crate::expr::Flags;
 use crate::vector::term::{Action, Layout, TermId};
@@ -21,7 +21,7 @@ const OTHER_BINARY: [Op; 5] = [Op::Sub, Op::Eq, Op::Ne, Op::Ult, Op::Slt];
 /// By lane. None is poison, or a lane that does not matter.
 pub type Classes = SmallVec<[Option<Class>; 8]>;
 
-pub struct Entry {
+pub struct Deposit {
     pub term: TermId,
     pub layout: Layout,
     pub classes: Classes,
@@ -30,27 +30,27 @@ pub struct Entry {
 
 #[derive(Default)]
 pub struct Bank {
-    pub entries: Vec<Rc<Entry>>,
+    pub entries: Vec<Rc<Deposit>>,
     /// How many of the entries are the program's.
     pub given: usize,
     /// The fewest instructions for each value.
     cheapest: FxHashMap<(Layout, Classes), u32>,
-    holders: FxHashMap<Class, Vec<Rc<Entry>>>,
+    holders: FxHashMap<Class, Vec<Rc<Deposit>>>,
 }
 
 impl Bank {
     /// The program's own entries.
-    pub fn own(&self) -> Vec<Rc<Entry>> {
+    pub fn own(&self) -> Vec<Rc<Deposit>> {
         self.entries[..self.given].to_vec()
     }
 
     /// The entries that have a lane of `class`, the cheapest first.
-    pub fn holders(&self, class: Class) -> &[Rc<Entry>] {
+    pub fn holders(&self, class: Class) -> &[Rc<Deposit>] {
         self.holders.get(&class).map_or(&[], Vec::as_slice)
     }
 }
 
-impl Search<'_> {
+impl LaneSearch<'_> {
     /// Adds `term`, unless the bank has its value for as little.
     pub fn deposit(&mut self, term: TermId) {
         let instructions: u32 = self.cut.price_of(term).instructions;
@@ -62,9 +62,9 @@ impl Search<'_> {
             return;
         }
         *least = instructions;
-        let entry: Rc<Entry> = Rc::new(Entry { term, layout, classes, instructions });
+        let entry: Rc<Deposit> = Rc::new(Deposit { term, layout, classes, instructions });
         for &class in entry.classes.iter().flatten() {
-            let holders: &mut Vec<Rc<Entry>> = self.bank.holders.entry(class).or_default();
+            let holders: &mut Vec<Rc<Deposit>> = self.bank.holders.entry(class).or_default();
             let place: usize = holders.partition_point(|it| it.instructions <= instructions);
             if holders[..place].last().is_none_or(|last| last.term != term) {
                 holders.insert(place, entry.clone());
@@ -76,7 +76,7 @@ impl Search<'_> {
     /// Adds one instruction to the entries from `first` on, until `work` has been done in all.
     /// The search adds the last one, so a term has to leave `room` for that.
     pub fn grow(&mut self, first: usize, room: u32, work: u64) {
-        let mut fresh: Vec<Rc<Entry>> = self.bank.entries[first..].to_vec();
+        let mut fresh: Vec<Rc<Deposit>> = self.bank.entries[first..].to_vec();
         fresh.retain(|it| it.instructions + 1 < room && !self.cut.terms[it.term].is_constant());
         fresh.sort_by_key(|entry| entry.instructions);
         for step in [Self::grow_by_casts, Self::grow_by_pairs, Self::grow_alone] {
@@ -88,7 +88,7 @@ impl Search<'_> {
         }
     }
 
-    fn grow_by_casts(&mut self, entry: &Entry, _: u32) {
+    fn grow_by_casts(&mut self, entry: &Deposit, _: u32) {
         for layout in self.recasts(entry.layout, &self.widths) {
             self.deposit_new(layout, Action::Bitcast, entry.term);
         }
@@ -102,7 +102,7 @@ impl Search<'_> {
         }
     }
 
-    fn grow_by_pairs(&mut self, entry: &Entry, room: u32) {
+    fn grow_by_pairs(&mut self, entry: &Deposit, room: u32) {
         for other in self.bank.own() {
             let is_in_turn: bool =
                 other.term < entry.term || self.cut.terms[other.term].is_constant();
@@ -122,7 +122,7 @@ impl Search<'_> {
         }
     }
 
-    fn grow_alone(&mut self, entry: &Entry, _: u32) {
+    fn grow_alone(&mut self, entry: &Deposit, _: u32) {
         let Layout { width, lanes } = entry.layout;
         for op in UNARY.into_iter().filter(|&op| suits(op, entry.layout)) {
             self.deposit_new(entry.layout, Action::Apply(op, Flags::NONE), entry.term);

@@ -1,9 +1,9 @@
 //! One instruction on terms of the bank. Nothing is built until it has the wanted bits.
 
-use super::bank::{Entry, REDUCTIONS, UNARY, suits};
+use super::bank::{Deposit, REDUCTIONS, UNARY, suits};
 use super::columns::{Class, Column, SAMPLES};
-use super::constants::{Slot, WITH_CONSTANT, guesses};
-use super::quest::{Quest, Search};
+use super::constants::{Blank, WITH_CONSTANT, guesses};
+use super::quest::{LaneSearch, Quest};
 use crate::bv::{Op, Signature, Width};
 use crate::expr::Flags;
 use crate::vector::term::{Action, TermId};
@@ -18,13 +18,13 @@ const BINARY: [Op; 23] = {
     ]
 };
 
-impl Search<'_> {
+impl LaneSearch<'_> {
     pub fn by_fitting(&mut self, quest: &mut Quest) {
         // A guess and a large bank together would be too dear.
         let is_sure: bool = quest.guesses == self.stage.guesses;
         let known: usize = if is_sure { self.bank.entries.len() } else { self.bank.given };
         for place in 0..known {
-            let entry: Rc<Entry> = self.bank.entries[place].clone();
+            let entry: Rc<Deposit> = self.bank.entries[place].clone();
             if entry.instructions >= quest.room || self.cut.terms[entry.term].is_constant() {
                 continue;
             }
@@ -39,7 +39,7 @@ impl Search<'_> {
         }
     }
 
-    fn fit_reduction(&mut self, quest: &mut Quest, entry: &Entry) -> Option<()> {
+    fn fit_reduction(&mut self, quest: &mut Quest, entry: &Deposit) -> Option<()> {
         let lanes: Vec<Class> = entry.classes.iter().copied().collect::<Option<_>>()?;
         let signature: Signature = Signature::uniform(entry.layout.width);
         for op in REDUCTIONS {
@@ -58,7 +58,7 @@ impl Search<'_> {
         Some(())
     }
 
-    fn fit_lanes(&mut self, quest: &mut Quest, entry: &Entry) {
+    fn fit_lanes(&mut self, quest: &mut Quest, entry: &Deposit) {
         let signature: Signature =
             Signature { operand: entry.layout.width, result: quest.layout.width };
         let is_apt = |op: &Op| op.accepts(signature) && suits(*op, entry.layout);
@@ -69,7 +69,7 @@ impl Search<'_> {
         if signature.operand != signature.result && signature.result != Width::BOOL {
             return;
         }
-        let mut others: Vec<Rc<Entry>> = self.bank.own();
+        let mut others: Vec<Rc<Deposit>> = self.bank.own();
         others.retain(|it| it.instructions < quest.room && it.layout.lanes == entry.layout.lanes);
         for other in others.iter().filter(|other| other.layout == entry.layout) {
             for op in BINARY.into_iter().filter(is_apt) {
@@ -90,7 +90,7 @@ impl Search<'_> {
         }
     }
 
-    fn fit(&mut self, quest: &mut Quest, op: Op, operands: &[&Entry]) {
+    fn fit(&mut self, quest: &mut Quest, op: Op, operands: &[&Deposit]) {
         let operand: Width = operands[operands.len() - 1].layout.width;
         let signature: Signature = Signature { operand, result: quest.layout.width };
         let mut fits = |row: usize, lane: usize, wanted: Class| {
@@ -110,7 +110,13 @@ impl Search<'_> {
     }
 
     /// Each lane gets a constant of its own, unless that of the lane before will do.
-    fn fit_constant(&mut self, quest: &mut Quest, op: Op, slot: Slot, entry: &Entry) -> Option<()> {
+    fn fit_constant(
+        &mut self,
+        quest: &mut Quest,
+        op: Op,
+        slot: Blank,
+        entry: &Deposit,
+    ) -> Option<()> {
         let signature: Signature =
             Signature { operand: entry.layout.width, result: quest.layout.width };
         let mut values: Vec<Option<u128>> = Vec::new();

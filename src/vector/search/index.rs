@@ -1,17 +1,17 @@
 //! Extractions and insertions at a lane that the program computes.
 
-use super::bank::Entry;
+use super::bank::Deposit;
 use super::columns::SAMPLES;
-use super::quest::{Quest, Search};
+use super::quest::{LaneSearch, Quest};
 use crate::bv::Width;
 use crate::vector::term::Action;
 use std::rc::Rc;
 
-impl Search<'_> {
+impl LaneSearch<'_> {
     pub fn by_index(&mut self, quest: &mut Quest) {
-        let given: Vec<Rc<Entry>> = self.bank.own();
-        let varies = |entry: &&Rc<Entry>| !self.cut.terms[entry.term].is_constant();
-        let scalars: Vec<&Rc<Entry>> =
+        let given: Vec<Rc<Deposit>> = self.bank.own();
+        let varies = |entry: &&Rc<Deposit>| !self.cut.terms[entry.term].is_constant();
+        let scalars: Vec<&Rc<Deposit>> =
             given.iter().filter(|it| it.layout.lanes.is_none()).filter(varies).collect();
         let width: Width = quest.layout.width;
         for vector in
@@ -30,7 +30,7 @@ impl Search<'_> {
                     }
                     continue;
                 }
-                let fits = |scalar: &&&Rc<Entry>| {
+                let fits = |scalar: &&&Rc<Deposit>| {
                     let bits = |lane: usize, row: usize| match lane == lane_at(row) {
                         true => self.sample(scalar, 0, row),
                         false => self.sample(vector, lane, row),
@@ -45,12 +45,12 @@ impl Search<'_> {
         }
     }
 
-    fn is_index(&self, index: &Entry, vector: &Entry) -> bool {
+    fn is_index(&self, index: &Deposit, vector: &Deposit) -> bool {
         let is_inside = |lane: u128| lane < vector.classes.len() as u128;
         (0..SAMPLES).all(|row| self.sample(index, 0, row).is_some_and(is_inside))
     }
 
-    fn sample(&self, entry: &Entry, lane: usize, row: usize) -> Option<u128> {
+    fn sample(&self, entry: &Deposit, lane: usize, row: usize) -> Option<u128> {
         entry.classes[lane].map(|class| self.columns.bits(class)[row])
     }
 

@@ -1,12 +1,12 @@
 //! The steps whose operand follows from the wanted lanes, because the instruction can be undone.
 
 use super::columns::Class;
-use super::quest::{Quest, Search};
+use super::quest::{LaneSearch, Quest};
 use crate::bv::{Op, Width};
 use crate::expr::{Flags, Id};
 use crate::vector::term::{Action, Lanes, Layout};
 
-impl Search<'_> {
+impl LaneSearch<'_> {
     /// Lanes whose high bits are all zero, or all the sign.
     pub fn by_widening(&mut self, quest: &mut Quest) {
         let wide: Width = quest.layout.width;

@@ -12,4 +12,4 @@ mod quest;
 mod wiring;
 
 pub use columns::SAMPLES;
-pub use quest::{Search, Stage};
+pub use quest::{LaneSearch, Phase};

@@ -1,7 +1,7 @@
 //! The steps that do at once what the program does lane by lane.
 
 use super::bank::REDUCTIONS;
-use super::quest::{Home, Quest, Search};
+use super::quest::{Home, LaneSearch, Quest};
 use crate::bv::{Op, Shape, Width};
 use crate::expr::{Flags, Id, Node, Operands};
 use crate::vector::term::{Action, Lanes, Layout, TermId};
@@ -13,7 +13,7 @@ const LONGEST_CHAIN: usize = 4 * Layout::MOST_LANES as usize;
 /// The most operators that are tried for lanes that have different ones.
 const MOST_MODELS: usize = 3;
 
-impl Search<'_> {
+impl LaneSearch<'_> {
     /// One operation for all lanes, with the operator of one of them.
     pub fn by_packing(&mut self, quest: &mut Quest) {
         let lanes: Lanes = quest.lanes.iter().map(|&id| self.plainest(id)).collect();

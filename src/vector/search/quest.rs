@@ -21,7 +21,7 @@ pub type Home = (TermId, usize);
 
 /// How far one pass of the search goes.
 #[derive(Clone, Copy)]
-pub struct Stage {
+pub struct Phase {
     /// How often the bank grows by one instruction.
     pub growth: u32,
     /// How far the search may go down by steps that nothing suggests.
@@ -31,7 +31,7 @@ pub struct Stage {
 }
 
 /// One stage of the search, on one set of samples.
-pub struct Search<'a> {
+pub struct LaneSearch<'a> {
     pub cut: &'a mut VectorCut,
     pub columns: Columns<'a>,
     pub bank: Bank,
@@ -45,7 +45,7 @@ pub struct Search<'a> {
     is_written: Vec<bool>,
     /// For wanted lanes and guesses: the answer, and the room that it had.
     answers: FxHashMap<(Layout, Lanes, u32), (Option<TermId>, u32)>,
-    pub stage: Stage,
+    pub stage: Phase,
     pub glances: u64,
 }
 
@@ -67,18 +67,18 @@ impl Quest {
     }
 }
 
-impl<'a> Search<'a> {
+impl<'a> LaneSearch<'a> {
     /// A term of at most `room` instructions with the bits of `lanes` on all `samples`.
     pub fn run(
         cut: &'a mut VectorCut,
         samples: &'a [Vec<Value>],
         lanes: &Lanes,
-        stage: Stage,
+        stage: Phase,
         room: u32,
     ) -> Option<TermId> {
         let (bank, widths, homes, is_written, answers) = Default::default();
         let columns: Columns = Columns::new(samples);
-        let mut search: Search = Search {
+        let mut search: LaneSearch = LaneSearch {
             cut,
             columns,
             bank,

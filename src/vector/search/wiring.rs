@@ -1,8 +1,8 @@
 //! The steps that only move lanes.
 
-use super::bank::Entry;
+use super::bank::Deposit;
 use super::columns::Class;
-use super::quest::{Home, Quest, Search};
+use super::quest::{Home, LaneSearch, Quest};
 use crate::expr::Id;
 use crate::vector::term::{Action, Lanes, Layout, TermId};
 use smallvec::smallvec;
@@ -13,20 +13,20 @@ const MOST_HOLDERS: usize = 8;
 
 type Mask = Vec<Option<u32>>;
 
-impl Search<'_> {
+impl LaneSearch<'_> {
     /// The vectors and scalars that hold the first of `lanes` that is no constant.
-    fn holders(&self, mut lanes: impl Iterator<Item = (usize, Class)>) -> &[Rc<Entry>] {
+    fn holders(&self, mut lanes: impl Iterator<Item = (usize, Class)>) -> &[Rc<Deposit>] {
         let first = lanes.find(|&(_, class)| self.columns.constant(class).is_none());
         first.map_or(&[], |(_, class)| self.bank.holders(class))
     }
 
-    fn sources(&self, lanes: impl Iterator<Item = (usize, Class)>) -> Vec<Rc<Entry>> {
+    fn sources(&self, lanes: impl Iterator<Item = (usize, Class)>) -> Vec<Rc<Deposit>> {
         let vectors = self.holders(lanes).iter().filter(|entry| entry.layout.lanes.is_some());
         vectors.take(MOST_HOLDERS).cloned().collect()
     }
 
     pub fn by_reuse(&mut self, quest: &mut Quest) {
-        let fits = |entry: &&Rc<Entry>| {
+        let fits = |entry: &&Rc<Deposit>| {
             entry.layout == quest.layout
                 && quest.wanted().all(|(lane, class)| entry.classes[lane] == Some(class))
         };
@@ -164,7 +164,7 @@ impl Search<'_> {
 }
 
 /// A lane of `entry` that has `class`: the one at `lane`, if that does.
-fn find(entry: &Entry, lane: usize, class: Class) -> Option<u32> {
+fn find(entry: &Deposit, lane: usize, class: Class) -> Option<u32> {
     let count: usize = entry.classes.len();
     let mut places = [lane % count].into_iter().chain(0..count);
     places.find(|&place| entry.classes[place] == Some(class)).map(|place| place as u32)

@@ -7,13 +7,13 @@ mod unrolled;
 
 use super::view::Lens;
 use crate::superopt::Effort;
-use invariant::{Invariant, Terms};
+use invariant::{Invariant, Quantities};
 
 pub fn lenses(effort: Effort) -> Vec<Box<dyn Lens>> {
     let invariant: Invariant = match effort {
         Effort::Fast => return Vec::new(),
-        Effort::Default => Invariant { terms: &[Terms::Phis], work: 100_000 },
-        Effort::Deep => Invariant { terms: &[Terms::Phis, Terms::All], work: 1_000_000 },
+        Effort::Default => Invariant { terms: &[Quantities::Phis], work: 100_000 },
+        Effort::Deep => Invariant { terms: &[Quantities::Phis, Quantities::All], work: 1_000_000 },
     };
     vec![Box::new(unrolled::Unrolled), Box::new(twins::Twins), Box::new(invariant)]
 }

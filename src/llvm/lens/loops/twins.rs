@@ -55,7 +55,7 @@ impl Lens for Twins {
             && phi.incoming().all(|(_, next)| constant_step(phi, next).is_none());
         let others = phi.block().phis().take(MOST_PHIS).filter(starts_alike);
         let mut twins = may_stay.then_some(start).into_iter().chain(others);
-        Some(Box::new(twins.find_map(|twin| Pair::of(survey, phi, twin))?))
+        Some(Box::new(twins.find_map(|twin| PhiPair::of(survey, phi, twin))?))
     }
 }
 
@@ -63,7 +63,7 @@ fn constant_step(phi: Value, next: Value) -> Option<u128> {
     next.operation().filter(|it| it.op == Op::Add && it.operands[0] == phi)?.operands[1].constant()
 }
 
-struct Pair {
+struct PhiPair {
     cut: Cut,
     phi: Value,
     twin: Value,
@@ -73,8 +73,8 @@ struct Pair {
     relied_on: Vec<Value>,
 }
 
-impl Pair {
-    fn of(survey: &Survey, phi: Value, twin: Value) -> Option<Pair> {
+impl PhiPair {
+    fn of(survey: &Survey, phi: Value, twin: Value) -> Option<PhiPair> {
         let header: Block = phi.block();
         let is_sibling: bool = twin.is_phi() && twin.block() == header;
         let edges: &[Block] = survey.control.predecessors(header);
@@ -114,7 +114,7 @@ impl Pair {
         // What LLVM knows of the leaves may rest on the promises that the rewrite drops.
         let context: Context = Context::plain(inputs, dag.width(root));
         let cut: Cut = Cut { dag, root, roles, context, goal: survey.goal };
-        is_likely(&cut, target).then_some(Pair { cut, phi, twin, target, relied_on })
+        is_likely(&cut, target).then_some(PhiPair { cut, phi, twin, target, relied_on })
     }
 }
 
@@ -131,7 +131,7 @@ fn is_likely(cut: &Cut, target: Id) -> bool {
     })
 }
 
-impl View for Pair {
+impl View for PhiPair {
     fn cut(&self) -> &Cut {
         &self.cut
     }

@@ -3,7 +3,7 @@
 use crate::llvm::ir::Value;
 use crate::llvm::read::packed::Packed;
 use crate::llvm::read::{Survey, dying_with};
-use crate::vector::{Price, TermId, VectorCut};
+use crate::vector::{TermId, VectorCost, VectorCut};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
@@ -90,8 +90,8 @@ impl VectorSite {
                 is_alive[id.index()] = !dying.contains(&value);
             }
         }
-        let price: Price =
-            Price::of(&terms, values.iter().filter(|it| dying.contains(&it.0)).map(|it| it.1));
+        let price: VectorCost =
+            VectorCost::of(&terms, values.iter().filter(|it| dying.contains(&it.0)).map(|it| it.1));
         Some(VectorSite {
             cut: VectorCut { terms, root: term, is_alive, price },
             root,

@@ -5,7 +5,7 @@ use crate::llvm::ir::{Builder, Operation, Value};
 use crate::llvm::read::{Survey, dying_with};
 use crate::llvm::write::Declined;
 use crate::llvm::write::normal::normalize;
-use crate::vector::{Action, Term, TermId, Terms};
+use crate::vector::{Action, Term, TermId, VectorTerms};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -14,7 +14,7 @@ impl VectorSite {
     pub fn replace(
         &self,
         survey: &mut Survey,
-        terms: &Terms,
+        terms: &VectorTerms,
         replacement: TermId,
     ) -> Result<i64, Declined> {
         let root: Value = self.root;

@@ -2,20 +2,20 @@
 
 use super::cone::VectorSite;
 use crate::bv::{Shape, Width};
-use crate::vector::{Action, Layout, Price, Term, TermId, Terms};
+use crate::vector::{Action, Layout, Term, TermId, VectorCost, VectorTerms};
 
 /// A longer expression is only counted: nobody reads it.
 const LARGEST_SHOWN: u32 = 8;
 
 impl VectorSite {
-    pub fn show(&self, terms: &Terms, root: TermId) -> String {
-        match Price::of(terms, terms.cone(root)).instructions {
+    pub fn show(&self, terms: &VectorTerms, root: TermId) -> String {
+        match VectorCost::of(terms, terms.cone(root)).instructions {
             ..=LARGEST_SHOWN => self.show_term(terms, root),
             instructions => format!("({instructions} instructions)"),
         }
     }
 
-    fn show_term(&self, terms: &Terms, id: TermId) -> String {
+    fn show_term(&self, terms: &VectorTerms, id: TermId) -> String {
         let Term { layout, action, operands } = &terms[id];
         let mut parts: Vec<String> = operands.iter().map(|&id| self.show_term(terms, id)).collect();
         let name: String = match action {

@@ -4,7 +4,7 @@
 //! splits one hopeless search into a cheap test and a search on a small table.
 
 use super::narrows::Narrows;
-use super::{LONG, SAMPLES, Search, grammar};
+use super::{BlackBox, LONG, SAMPLES, grammar};
 use crate::bv::{Op, Signature, Width};
 use crate::expr::{Dag, Id};
 use crate::superopt::samples::Sample;
@@ -78,7 +78,7 @@ impl Counts {
                 dag.apply(Op::Select, &[is_zero, value, chain])
             };
             let search =
-                Search { grammar: &grammar, room: room.min(LONGEST_CHAIN), work: self.work };
+                BlackBox { grammar: &grammar, room: room.min(LONGEST_CHAIN), work: self.work };
             !task.is_done() && search.run(task, spot, row, build)
         };
         let is_found: bool = run(task, None);

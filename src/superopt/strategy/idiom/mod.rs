@@ -13,7 +13,7 @@ use super::task::{Strategy, Task};
 use crate::bv::Width;
 use crate::expr::{Cost, Dag, Id};
 use crate::superopt::check::Ruling;
-use crate::synth::{self, Example, Grammar, Program, Report, Settings, Verdict};
+use crate::synth::{self, Ending, Example, Grammar, Program, Settings, Verdict};
 use narrows::Narrows;
 
 /// An expression of more instructions than this is beyond the ordinary search.
@@ -51,7 +51,7 @@ impl Strategy for Idiom {
             let widths: Vec<Width> = values.iter().map(|&id| dag.width(id)).collect();
             let grammar: Grammar = grammar::of_words(&widths, dag.width(spot.id));
             task.samples().grow(SAMPLES);
-            let search: Search = Search { grammar: &grammar, room, work: self.work };
+            let search: BlackBox = BlackBox { grammar: &grammar, room, work: self.work };
             let row = |bits: &[u128]| Some(values.iter().map(|id| bits[id.index()]).collect());
             let build = |dag: &mut Dag, program: &Program| program.build(&grammar, dag, &values);
             task.is_settled |= search.run(task, spot, row, build);
@@ -59,14 +59,14 @@ impl Strategy for Idiom {
     }
 }
 
-struct Search<'a> {
+struct BlackBox<'a> {
     grammar: &'a Grammar,
     /// The most instructions.
     room: u32,
     work: u64,
 }
 
-impl Search<'_> {
+impl BlackBox<'_> {
     /// Whether a replacement at `spot` was accepted. `row` gives the variables from the bits of a
     /// sample, unless the program is not asked about it, and `build` makes the replacement.
     fn run(
@@ -111,7 +111,7 @@ impl Search<'_> {
                 Ruling::Dismissed => Verdict::Reject,
             }
         };
-        let report: Report = synth::synthesize(self.grammar, examples, &mut oracle, &settings);
+        let report: Ending = synth::synthesize(self.grammar, examples, &mut oracle, &settings);
         task.spend(report.stats.work);
         is_found
     }

@@ -132,7 +132,7 @@ impl Literals {
             self.0.push((Use::Mask, to.signed(varying)));
             // What is always a multiple of a power of two may have been rounded up to it.
             let is_rounded: bool =
-                varying % 2 == 0 && to.signed(varying).wrapping_neg().count_ones() == 1;
+                varying.is_multiple_of(2) && to.signed(varying).wrapping_neg().count_ones() == 1;
             self.0.extend(is_rounded.then_some((Use::Addend, !to.signed(varying))));
             let step = turns().find(|pair| pair[0].0 + 1 == pair[1].0);
             self.0.extend(

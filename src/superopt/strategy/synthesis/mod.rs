@@ -16,7 +16,7 @@ use crate::cut::Cut;
 use crate::expr::{Cost, Dag, Id};
 use crate::superopt::check::Ruling;
 use crate::superopt::samples::Sample;
-use crate::synth::{self, Example, Grammar, Program, Report, Settings, Stop, Verdict};
+use crate::synth::{self, Ending, Example, Grammar, Program, Settings, Stop, Verdict};
 use grammar::{Constants, Language, Layer, Variable};
 use leaves::Leaves;
 use literals::Literals;
@@ -163,7 +163,7 @@ fn run(task: &mut Task, spot: &Spot, language: &Language, stage: &Stage, max_wor
             Ruling::Accepted | Ruling::Dismissed => Verdict::Reject,
         }
     };
-    let report: Report = synth::synthesize(&grammar, examples, &mut oracle, &settings);
+    let report: Ending = synth::synthesize(&grammar, examples, &mut oracle, &settings);
     task.spend(report.stats.work);
     task.is_complete &= dismissals <= MOST_DISMISSALS
         && !matches!(report.outcome, Err(Stop::OutOfWork | Stop::OutOfMemory));

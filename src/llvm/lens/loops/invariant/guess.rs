@@ -14,14 +14,14 @@ const LONGEST_STEP: u128 = 1 << 12;
 
 /// What is compared with other terms.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Terms {
+pub enum Quantities {
     Phis,
     /// Also what the loop computes from them, which makes every proof dearer.
     All,
 }
 
 /// By header, the conditions that were not false in any of its states in `trial`.
-pub fn all(system: &mut System, trial: &Trial, terms: Terms) -> Vec<Vec<Id>> {
+pub fn all(system: &mut System, trial: &Trial, terms: Quantities) -> Vec<Vec<Id>> {
     let mut scratch: Dag = system.nodes.dag.clone();
     let of_header = |header: &Header| candidates(system, header, terms, &mut scratch);
     let mut guesses: Vec<Vec<Id>> = system.headers.iter().map(of_header).collect();
@@ -39,7 +39,7 @@ pub fn all(system: &mut System, trial: &Trial, terms: Terms) -> Vec<Vec<Id>> {
     guesses
 }
 
-fn candidates(system: &System, header: &Header, terms: Terms, scratch: &mut Dag) -> Vec<Id> {
+fn candidates(system: &System, header: &Header, terms: Quantities, scratch: &mut Dag) -> Vec<Id> {
     let dag: &Dag = &system.nodes.dag;
     let edges = || system.headers.iter().flat_map(|header| &header.edges);
     let premises = system.place.premises.iter().chain(edges().flat_map(|it| &it.from.premises));
@@ -52,7 +52,7 @@ fn candidates(system: &System, header: &Header, terms: Terms, scratch: &mut Dag)
     for &term in header.phis.iter().chain(starts).chain(compared) {
         let (list, most) = match system.reads_state(term, header) {
             None => continue,
-            Some(true) if terms == Terms::Phis => (&mut moving, header.phis.len()),
+            Some(true) if terms == Quantities::Phis => (&mut moving, header.phis.len()),
             Some(true) => (&mut moving, MOST_MOVING),
             Some(false) => (&mut fixed, MOST_FIXED),
         };
@@ -71,7 +71,7 @@ fn candidates(system: &System, header: &Header, terms: Terms, scratch: &mut Dag)
     for test in tests.into_iter().filter(|&test| system.reads_state(test, header) == Some(true)) {
         let is_order: bool = orders.iter().any(|&op| dag[test].op() == Some(op));
         all.extend(
-            (!is_order && terms == Terms::All)
+            (!is_order && terms == Quantities::All)
                 .then(|| [test, scratch.apply(Op::Not, &[test])])
                 .into_iter()
                 .flatten(),

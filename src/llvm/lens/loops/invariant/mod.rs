@@ -9,7 +9,7 @@ mod induction;
 mod system;
 mod trial;
 
-pub use guess::Terms;
+pub use guess::Quantities;
 
 use super::header::repeatable;
 use crate::bv::Shape;
@@ -28,7 +28,7 @@ use trial::Trial;
 
 pub struct Invariant {
     /// One search for each, until one succeeds.
-    pub terms: &'static [Terms],
+    pub terms: &'static [Quantities],
     /// In the prover's units, for all searches about one comparison.
     pub work: u64,
 }

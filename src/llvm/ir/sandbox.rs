@@ -16,7 +16,7 @@ unsafe extern "C" {
 }
 
 /// A module with one function.
-pub struct Scratch {
+pub struct Sandbox {
     context: LLVMContextRef,
     pub(super) raw: LLVMModuleRef,
 }
@@ -44,22 +44,22 @@ impl Function {
 }
 
 // SAFETY: as above. The parser takes over the buffer, and the context frees the module.
-impl Scratch {
+impl Sandbox {
     /// Reads text or bitcode.
-    pub fn parse(bytes: &[u8]) -> Option<Scratch> {
+    pub fn parse(bytes: &[u8]) -> Option<Sandbox> {
         unsafe {
-            let mut scratch: Scratch = Scratch { context: simba_quiet_context(), raw: null_mut() };
+            let mut sandbox: Sandbox = Sandbox { context: simba_quiet_context(), raw: null_mut() };
             let start = bytes.as_ptr().cast();
             let buffer =
                 LLVMCreateMemoryBufferWithMemoryRangeCopy(start, bytes.len(), c"".as_ptr());
             #[allow(deprecated, reason = "LLVM 19 has no other")]
             let status = llvm_sys::ir_reader::LLVMParseIRInContext(
-                scratch.context,
+                sandbox.context,
                 buffer,
-                &mut scratch.raw,
+                &mut sandbox.raw,
                 null_mut(),
             );
-            (status == 0).then_some(scratch)
+            (status == 0).then_some(sandbox)
         }
     }
 
@@ -76,7 +76,7 @@ impl Scratch {
     }
 }
 
-impl Drop for Scratch {
+impl Drop for Sandbox {
     fn drop(&mut self) {
         // SAFETY: this is the context's only owner.
         unsafe { LLVMContextDispose(self.context) }

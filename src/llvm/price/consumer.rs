@@ -8,7 +8,7 @@ use llvm_sys::LLVMOpcode::{LLVMBr, LLVMSelect, LLVMStore};
 const MOST_USERS: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Usage {
+pub enum Consumer {
     Register,
     Branch,
     /// The condition of a `select`.
@@ -18,38 +18,40 @@ pub enum Usage {
     Store,
 }
 
-impl Usage {
-    pub fn of(root: Value) -> Usage {
+impl Consumer {
+    pub fn of(root: Value) -> Consumer {
         let by = |user: Value| match user.opcode() {
-            Some(LLVMBr) => Usage::Branch,
-            Some(LLVMSelect) if user.operand(0) == root => Usage::Condition,
-            Some(LLVMStore) => Usage::Store,
-            _ => user.indexed_size().map_or(Usage::Register, Usage::Index),
+            Some(LLVMBr) => Consumer::Branch,
+            Some(LLVMSelect) if user.operand(0) == root => Consumer::Condition,
+            Some(LLVMStore) => Consumer::Store,
+            _ => user.indexed_size().map_or(Consumer::Register, Consumer::Index),
         };
-        let mut usages = root.users().map(by);
-        let first: Usage = usages.next().unwrap_or(Usage::Register);
-        let is_only: bool = usages.by_ref().take(MOST_USERS).all(|usage| usage == first);
-        if is_only && usages.next().is_none() { first } else { Usage::Register }
+        let mut consumers = root.users().map(by);
+        let first: Consumer = consumers.next().unwrap_or(Consumer::Register);
+        let is_only: bool = consumers.by_ref().take(MOST_USERS).all(|consumer| consumer == first);
+        if is_only && consumers.next().is_none() { first } else { Consumer::Register }
     }
 
     /// A result type, and IR that ends a function by using `value` so. It may read `ptr %memory`.
     pub(super) fn ending(self, value: &str, width: Width) -> (String, String) {
         let ty: String = format!("i{}", width.bits());
         match self {
-            Usage::Register => (ty.clone(), format!("ret {ty} {value}")),
-            Usage::Store => ("void".into(), format!("store {ty} {value}, ptr %memory\nret void")),
-            Usage::Branch => (
+            Consumer::Register => (ty.clone(), format!("ret {ty} {value}")),
+            Consumer::Store => {
+                ("void".into(), format!("store {ty} {value}, ptr %memory\nret void"))
+            }
+            Consumer::Branch => (
                 "void".into(),
                 format!(
                     "br i1 {value}, label %then, label %end\n\
                      then:\ncall void asm sideeffect \"\", \"\"()\nbr label %end\nend:\nret void"
                 ),
             ),
-            Usage::Condition => (
+            Consumer::Condition => (
                 "ptr".into(),
                 format!("%chosen = select i1 {value}, ptr %memory, ptr %other\nret ptr %chosen"),
             ),
-            Usage::Index(bytes) => (
+            Consumer::Index(bytes) => (
                 "i8".into(),
                 format!(
                     "%at = getelementptr [{bytes} x i8], ptr %memory, {ty} {value}\n\
