@@ -65,13 +65,21 @@ fn an_invalid_module_is_reported_and_left_alone() {
 
 #[test]
 fn threads_optimize_modules_for_any_target_at_once() {
+    // No back end sees by itself that one of two neighbours is even.
+    const SOURCE: &str = "
+        define i32 @f(i32 noundef %x) {
+          %next = add i32 %x, 1
+          %product = mul i32 %x, %next
+          %r = and i32 %product, 1
+          ret i32 %r
+        }\0";
     std::thread::scope(|scope| {
         for triple in ["x86_64-linux-gnu", "aarch64-linux-gnu", "no-such-target"] {
             scope.spawn(move || {
                 let context = Context::create();
                 let module = parse(&context, &format!("target triple = \"{triple}\"{SOURCE}"));
                 assert_eq!(optimize(&module, &Options::default()).error(), None);
-                assert!(module.to_string().contains("add i32 %x, 1"));
+                assert!(module.to_string().contains("ret i32 0"));
             });
         }
     });

@@ -81,7 +81,7 @@ fn the_key_holds_all_that_was_assumed() {
 fn a_wrong_rewrite_with_a_right_checksum_is_replaced() {
     let (_folder, path) = scratch();
     let cut = Canonical::of(&cuts()[1]).cut;
-    let key = Key::of_plan(&Effort::Fast.plan()).with(&cut);
+    let key = Key::of_plan(&Effort::Fast.plan()).with(&cut).and(None::<u64>);
     let mut longer = cut.dag.clone();
     let roots = [cut.dag.ids().next().unwrap(), longer.postfix("7", cut.dag.width(cut.root))];
     for root in roots {
