@@ -49,6 +49,8 @@ impl Span {
         }
         let above = |&block: &Block| survey.analyses.dominator(block);
         for top in successors(above(&join), above).take(DOMINATORS) {
+            // Each arm of a huge switch would look at all the others.
+            (top.successors().len() <= MOST_BLOCKS).then_some(())?;
             let members: FxHashSet<Block> = between(survey, top, join)?;
             if members.is_empty() && top.successors().len() == 1 {
                 return None;
