@@ -18,3 +18,9 @@ unsigned borrow(unsigned a, unsigned b) {
 }
 
 unsigned long is_set(unsigned long x) { return x != 0; }
+
+// The padding could take back more than a rewrite saves.
+unsigned padded(unsigned a, unsigned b) {
+    __asm__(".p2align 5");
+    return ((~a & b) | (~(a ^ b) & (a - b))) >> 31;
+}

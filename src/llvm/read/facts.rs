@@ -14,6 +14,9 @@ use std::iter::successors;
 /// How many dominating blocks are searched for conditions.
 const DOMINATORS: usize = 24;
 
+/// Each arm of a phi searches its edges, so a larger one guards none of them.
+const PHI_EDGES: usize = 256;
+
 /// How many of the nearest assumes are looked at.
 const ASSUMES: usize = 24;
 
@@ -72,7 +75,8 @@ impl Translator<'_> {
 
     /// Those of the edges between the root and its one use, which may be the arm of a phi.
     fn add_branch_guards(&mut self) {
-        let Some((user, used)) = last_use(self.root) else { return };
+        let is_small = |(user, _): &(Value, Value)| user.incoming().len() <= PHI_EDGES;
+        let Some((user, used)) = last_use(self.root).filter(is_small) else { return };
         let (survey, home) = (self.survey, self.root.block());
         let edge: Option<(Block, Value)> = user.incoming().find(|&(_, arm)| arm == used);
         let last: Block = edge.map_or(user.block(), |(from, _)| from);

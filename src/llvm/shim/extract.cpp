@@ -3,6 +3,7 @@
 #include "backend.h"
 #include "llvm/Bitcode/BitcodeWriter.h"
 #include "llvm/IR/Constants.h"
+#include "llvm/IR/InlineAsm.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
@@ -98,6 +99,14 @@ bool canStandAlone(Function &F) {
             !F.hasFnAttribute("target-cpu")) ||
            any_of(Unlowered, [&](StringRef Start) { return Callee.getName().starts_with(Start); });
   };
+  // The padding, and so the size, depends on where the function lands among the others.
+  auto Aligns = [&](Instruction &I) {
+    auto *Call = dyn_cast<CallBase>(&I);
+    auto *Assembly = Call ? dyn_cast<InlineAsm>(Call->getCalledOperand()) : nullptr;
+    return Assembly && StringRef(Assembly->getAsmString()).contains("align");
+  };
+  if (F.hasOptSize() && any_of(instructions(F), Aligns))
+    return false;
   return !F.hasGC() && !F.isPresplitCoroutine() && none_of(instructions(F), IsObstacle);
 }
 
