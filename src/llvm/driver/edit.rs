@@ -89,7 +89,7 @@ impl Editor<'_> {
             None => {}
             Some(flow) if self.is_priced || flow == Flow::Kept => notes.tidy(flow > Flow::Kept),
             // Who asks for the simplest IR wants selects for what is left of the branches.
-            Some(_) => analyses.run_passes(function, c"simplifycfg,dce"),
+            Some(_) => analyses.simplify_flow(function),
         }
         results
     }

@@ -13,7 +13,16 @@ unsafe extern "C" {
         notes: *mut c_void,
         is_loose: bool,
     );
+    fn simba_simplify_flow(manager: Manager, function: LLVMValueRef);
     fn simba_drop_flow_notes(notes: *mut c_void);
+}
+
+impl Analyses {
+    /// All of LLVM's own clean-up. This may erase any block and instruction of `function`.
+    pub fn simplify_flow(self, function: Function) {
+        // SAFETY: the function and its analyses are live.
+        unsafe { simba_simplify_flow(self.0, function.0) }
+    }
 }
 
 /// How a function's control flow stood before some rewrites.

@@ -1,6 +1,8 @@
-// What rewrites leave to be done in the control flow. ../ir/flow.rs documents each function.
+// What rewrites leave to be done in the control flow. ../ir/tidy.rs documents each function.
 
 #include "llvm/Analysis/BranchProbabilityInfo.h"
+#include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/ValueHandle.h"
@@ -77,6 +79,29 @@ void simba_tidy_flow(FunctionAnalysisManager &FAM, Function &F, FlowNotes &Befor
   }
   if (!Before.Odds.empty())
     restoreOdds(FAM, F, Before);
+  FAM.invalidate(F, PreservedAnalyses::none());
+}
+
+void simba_run_passes(FunctionAnalysisManager &FAM, Function &F, const char *Pipeline);
+
+void simba_simplify_flow(FunctionAnalysisManager &FAM, Function &F) {
+  std::vector<WeakVH> Before;
+  for (BasicBlock &Block : F)
+    if (isa<SwitchInst>(Block.getTerminator()))
+      Before.emplace_back(Block.getTerminator());
+  simba_run_passes(FAM, F, "simplifycfg,dce");
+  SmallPtrSet<Value *, 16> Old(Before.begin(), Before.end());
+  // It joins comparisons into a switch. They can have one outcome where their operand has undef
+  // bits, but a switch on that is undefined behaviour.
+  for (BasicBlock &Block : F) {
+    auto *Switch = dyn_cast<SwitchInst>(Block.getTerminator());
+    if (!Switch || Old.contains(Switch))
+      continue;
+    // LLVM would take this very switch as proof that its key is not undef.
+    Value *Key = Switch->getCondition();
+    Switch->setCondition(Constant::getNullValue(Key->getType()));
+    Switch->setCondition(isGuaranteedNotToBeUndef(Key) ? Key : IRBuilder<>(Switch).CreateFreeze(Key));
+  }
   FAM.invalidate(F, PreservedAnalyses::none());
 }
 
