@@ -74,7 +74,9 @@ impl Lens for Chosen {
             let exits: Vec<(Block, Block)> = region.exits();
             if is_idle(region) && exits.iter().all(|exit| exit.1 == join) {
                 seeds.extend(region.instructions());
-                route = Some((region.top(), Exit { to: join, model: exits[0].0, case: None }));
+                // A join that is a dead end is no exit, and nothing is worth computing there.
+                let &(model, _) = exits.first()?;
+                route = Some((region.top(), Exit { to: join, model, case: None }));
             } else {
                 let is_passage = |block: &&Block| {
                     block.instructions().nth(1).is_none() && block.successors().eq([join])
