@@ -3,6 +3,7 @@
 #include "llvm/Analysis/BranchProbabilityInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/ValueHandle.h"
@@ -89,6 +90,11 @@ void simba_simplify_flow(FunctionAnalysisManager &FAM, Function &F) {
   for (BasicBlock &Block : F)
     if (isa<SwitchInst>(Block.getTerminator()))
       Before.emplace_back(Block.getTerminator());
+  // It hoists a call with this promise out of the branch under which the promise held.
+  for (Instruction &I : instructions(F))
+    if (auto *Call = dyn_cast<CallInst>(&I); Call && Call->hasFnAttr(Attribute::Speculatable))
+      for (unsigned Index = 0; Index < Call->arg_size(); ++Index)
+        Call->removeParamAttr(Index, Attribute::Returned);
   simba_run_passes(FAM, F, "simplifycfg,dce");
   SmallPtrSet<Value *, 16> Old(Before.begin(), Before.end());
   // It joins comparisons into a switch. They can have one outcome where their operand has undef
