@@ -76,7 +76,7 @@ pub mod __private {
     #[cfg(feature = "llvm")]
     pub mod llvm {
         pub use crate::llvm::{BuildSummary, is_in_parallel_build, survive_fatal_errors};
-        pub use crate::llvm::{Module, Pass, Report, keep_freed_memory, origin, version};
+        pub use crate::llvm::{Module, Pass, PassReport, keep_freed_memory, origin, version};
     }
 
     #[cfg(feature = "llvm")]
@@ -86,6 +86,6 @@ pub mod __private {
 
     #[cfg(feature = "llvm")]
     pub mod superopt {
-        pub use crate::superopt::{Effort, Objective, Options, Outcome, cache};
+        pub use crate::superopt::{Effort, Objective, Outcome, PassOptions, cache};
     }
 }

@@ -90,7 +90,7 @@ fn main() -> ExitCode {
     if result.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
-fn run(arguments: Arguments) -> Result<(), mine::Error> {
+fn run(arguments: Arguments) -> Result<(), mine::MiningError> {
     match arguments {
         Arguments { command: Some(command), .. } => match command {
             Command::Harvest { corpus, output } => {

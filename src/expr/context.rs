@@ -1,6 +1,6 @@
 //! What is known where an expression is computed, and what is asked of it.
 
-use super::{Evaluation, Id, Value};
+use super::{Evaluated, Evaluation, Id};
 use crate::bv::Width;
 use serde::{Deserialize, Serialize};
 
@@ -49,8 +49,8 @@ impl Fact {
 
     pub fn holds(self, values: &Evaluation) -> bool {
         match self {
-            Fact::True(id) => values[id] == Value::Bits(1),
-            Fact::TrueOrPoison(id) => matches!(values[id], Value::Bits(1) | Value::Poison),
+            Fact::True(id) => values[id] == Evaluated::Bits(1),
+            Fact::TrueOrPoison(id) => matches!(values[id], Evaluated::Bits(1) | Evaluated::Poison),
         }
     }
 }
@@ -77,10 +77,12 @@ impl Context {
     }
 
     /// Whether `target` may stand where `source` was.
-    pub fn is_refined(&self, source: Value, target: Value) -> bool {
+    pub fn is_refined(&self, source: Evaluated, target: Evaluated) -> bool {
         match (source, target) {
-            (Value::Trap, _) | (Value::Poison, Value::Poison | Value::Bits(_)) => true,
-            (Value::Bits(old), Value::Bits(new)) => (old ^ new) & self.demanded == 0,
+            (Evaluated::Trap, _) | (Evaluated::Poison, Evaluated::Poison | Evaluated::Bits(_)) => {
+                true
+            }
+            (Evaluated::Bits(old), Evaluated::Bits(new)) => (old ^ new) & self.demanded == 0,
             _ => false,
         }
     }

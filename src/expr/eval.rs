@@ -6,22 +6,22 @@ use std::ops::Index;
 
 /// What a node yields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Value {
+pub enum Evaluated {
     Bits(u128),
     Poison,
     /// Computing this node, or one that it depends on, is undefined behaviour.
     Trap,
 }
 
-impl Value {
+impl Evaluated {
     pub fn bits(self) -> Option<u128> {
-        if let Value::Bits(bits) = self { Some(bits) } else { None }
+        if let Evaluated::Bits(bits) = self { Some(bits) } else { None }
     }
 
     /// The result of one instruction. A `freeze` of poison yields zero, one of its choices.
-    pub fn apply(op: Op, flags: Flags, signature: Signature, operands: &[Value]) -> Value {
-        if operands.contains(&Value::Trap) {
-            return Value::Trap;
+    pub fn apply(op: Op, flags: Flags, signature: Signature, operands: &[Evaluated]) -> Evaluated {
+        if operands.contains(&Evaluated::Trap) {
+            return Evaluated::Trap;
         }
         // A poison dividend may be the one that overflows, so it stands as the smallest value.
         let mut bits: [u128; 3] = [signature.operand.sign_bit(), 0, 0];
@@ -30,39 +30,41 @@ impl Value {
         }
         let is_defined: bool = op.is_defined(signature, bits);
         match (op, operands) {
-            _ if op.may_trap() && !is_defined => Value::Trap,
-            (Op::Freeze, [Value::Poison]) => Value::Bits(0),
-            (Op::Select, &[Value::Bits(1), taken, _] | &[Value::Bits(0), _, taken]) => taken,
-            _ if operands.contains(&Value::Poison) => Value::Poison,
-            _ if !is_defined || !flags.hold(op, signature, bits) => Value::Poison,
-            _ => Value::Bits(op.apply(signature, bits)),
+            _ if op.may_trap() && !is_defined => Evaluated::Trap,
+            (Op::Freeze, [Evaluated::Poison]) => Evaluated::Bits(0),
+            (Op::Select, &[Evaluated::Bits(1), taken, _] | &[Evaluated::Bits(0), _, taken]) => {
+                taken
+            }
+            _ if operands.contains(&Evaluated::Poison) => Evaluated::Poison,
+            _ if !is_defined || !flags.hold(op, signature, bits) => Evaluated::Poison,
+            _ => Evaluated::Bits(op.apply(signature, bits)),
         }
     }
 }
 
 /// The value of every node of a DAG on one input.
 #[derive(Clone, Debug, Default)]
-pub struct Evaluation(Vec<Value>);
+pub struct Evaluation(Vec<Evaluated>);
 
 impl Evaluation {
     /// Evaluates `dag` afresh, reusing the storage.
-    pub fn run(&mut self, dag: &Dag, inputs: &[Value]) {
+    pub fn run(&mut self, dag: &Dag, inputs: &[Evaluated]) {
         self.0.clear();
         self.extend(dag, inputs);
     }
 
     /// Evaluates the nodes that were added to `dag` since the last run.
-    pub fn extend(&mut self, dag: &Dag, inputs: &[Value]) {
+    pub fn extend(&mut self, dag: &Dag, inputs: &[Evaluated]) {
         for node in &dag.nodes()[self.0.len()..] {
-            let value: Value = match &node.kind {
+            let value: Evaluated = match &node.kind {
                 Kind::Input(number) => inputs[*number],
-                Kind::Const(bits) => Value::Bits(*bits),
+                Kind::Const(bits) => Evaluated::Bits(*bits),
                 Kind::Apply(op, flags, operands) => {
-                    let mut values: [Value; 3] = [Value::Poison; 3];
+                    let mut values: [Evaluated; 3] = [Evaluated::Poison; 3];
                     for (value, &operand) in values.iter_mut().zip(operands) {
                         *value = self[operand];
                     }
-                    Value::apply(*op, *flags, dag.signature(node), &values[..operands.len()])
+                    Evaluated::apply(*op, *flags, dag.signature(node), &values[..operands.len()])
                 }
             };
             self.0.push(value);
@@ -71,9 +73,9 @@ impl Evaluation {
 }
 
 impl Index<Id> for Evaluation {
-    type Output = Value;
+    type Output = Evaluated;
 
-    fn index(&self, id: Id) -> &Value {
+    fn index(&self, id: Id) -> &Evaluated {
         &self.0[id.index()]
     }
 }
@@ -97,7 +99,7 @@ impl Dag {
         }
     }
 
-    pub fn evaluate(&self, inputs: &[Value]) -> Evaluation {
+    pub fn evaluate(&self, inputs: &[Evaluated]) -> Evaluation {
         let mut evaluation: Evaluation = Evaluation::default();
         evaluation.run(self, inputs);
         evaluation

@@ -13,7 +13,7 @@ pub use canonical::Renumbering;
 pub use context::{Context, Fact, Input};
 pub use dag::{Dag, Id, Kind, Node, Operands};
 pub use display::infix;
-pub use eval::{Evaluation, Value};
+pub use eval::{Evaluated, Evaluation};
 pub use flags::Flags;
 pub use measure::Cost;
 pub use weight::{Goal, Weight};

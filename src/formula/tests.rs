@@ -2,7 +2,7 @@ use super::parser::MAX_DEPTH;
 use super::printer::{Notation, Printable};
 use super::*;
 use crate::bv::Width;
-use crate::expr::Value;
+use crate::expr::Evaluated;
 use crate::superopt::Effort;
 
 fn parse(text: &str, bits: u32) -> Formula<'_> {
@@ -10,10 +10,10 @@ fn parse(text: &str, bits: u32) -> Formula<'_> {
 }
 
 /// With `x`, `y` and `z` at these values.
-fn value(text: &str, bits: u32, values: [u128; 3]) -> Value {
+fn value(text: &str, bits: u32, values: [u128; 3]) -> Evaluated {
     let formula = parse(text, bits);
     let input = |name: &&str| values["xyz".find(name).unwrap()] & Width::of(bits).mask();
-    let inputs: Vec<Value> = formula.names.iter().map(input).map(Value::Bits).collect();
+    let inputs: Vec<Evaluated> = formula.names.iter().map(input).map(Evaluated::Bits).collect();
     formula.dag.evaluate(&inputs)[formula.root]
 }
 
@@ -46,7 +46,7 @@ fn operators_have_the_precedence_and_meaning_of_c() {
         ("x % (y - 3)", 7),
         ("(x << 8) | (x >> y * 3)", 0),
     ] {
-        assert_eq!(value(text, 8, [7, 3, 2]), Value::Bits(expected), "{text}");
+        assert_eq!(value(text, 8, [7, 3, 2]), Evaluated::Bits(expected), "{text}");
     }
 }
 

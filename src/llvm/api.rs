@@ -21,7 +21,7 @@ use std::str::FromStr;
 /// # Ok::<(), simba_opt::OptionsError>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Options(superopt::Options);
+pub struct Options(superopt::PassOptions);
 
 /// A list of options that cannot be understood. Its text says what could.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -32,7 +32,9 @@ impl Options {
     /// The options of the plugin: `SIMBA_OPTIONS`, the user's cache or `SIMBA_CACHE`, and
     /// `SIMBA_SHARED_CACHE`.
     pub fn from_env() -> Result<Options, OptionsError> {
-        superopt::Options::from_env().map(Options).map_err(|error| OptionsError(error.to_string()))
+        superopt::PassOptions::from_env()
+            .map(Options)
+            .map_err(|error| OptionsError(error.to_string()))
     }
 
     /// Keeps what is found in this file, which makes later runs much faster.
@@ -54,14 +56,16 @@ impl FromStr for Options {
     type Err = OptionsError;
 
     fn from_str(list: &str) -> Result<Options, OptionsError> {
-        superopt::Options::from_str(list).map(Options).map_err(|it| OptionsError(it.to_string()))
+        superopt::PassOptions::from_str(list)
+            .map(Options)
+            .map_err(|it| OptionsError(it.to_string()))
     }
 }
 
 /// What [`optimize`] did. It displays as the table of `simba-opt --stats`, or as its error.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
-    pass: super::Report,
+    pass: super::PassReport,
     error: Option<String>,
 }
 
@@ -134,8 +138,8 @@ pub fn optimize(module: &inkwell::module::Module<'_>, options: &Options) -> Repo
 
 fn run(
     lent: &inkwell::module::Module,
-    options: &superopt::Options,
-) -> Result<super::Report, String> {
+    options: &superopt::PassOptions,
+) -> Result<super::PassReport, String> {
     prove::require_recent_solver().map_err(|error| error.to_string())?;
     let mut pass: Pass = Pass::new(options);
     Module::with_lent(lent, |module| pass.run(module, |_, _| {})).map_err(|fault| {

@@ -7,7 +7,7 @@ use super::read::Survey;
 use crate::bv::{Op, Width};
 use crate::cut::Cut;
 use crate::expr::{Goal, Weight};
-use crate::superopt::{Effort, Options, Outcome, Rewrite, Superoptimizer};
+use crate::superopt::{Effort, Outcome, PassOptions, Rewrite, Superoptimizer};
 use std::ops::Range;
 
 /// A module of one function, and the root in that.
@@ -61,7 +61,7 @@ impl Rewriter {
     pub fn new(lens: &str, effort: Effort) -> Option<Rewriter> {
         Some(Rewriter {
             lens: lenses(effort).into_iter().find(|it| it.name() == lens)?,
-            superoptimizer: Superoptimizer::new(&Options { effort, ..Options::default() }),
+            superoptimizer: Superoptimizer::new(&PassOptions { effort, ..PassOptions::default() }),
         })
     }
 
@@ -81,7 +81,8 @@ impl Rewriter {
                 self.lens.view(&survey, root).filter(|it| suits(it.cut().weight()))?;
             let rewrite: Rewrite = view.obvious().or_else(|| self.solve(view.cut()))?;
             view.write(&mut survey, &rewrite).inspect_err(|why| log::debug!("{why:?}")).ok()?;
-            analyses.run_passes(target, c"dce,simplifycfg,dce");
+            analyses.run_passes(target, c"dce");
+            analyses.simplify_flow(target);
             Some(())
         })?;
         module.fault().is_none().then_some(module)

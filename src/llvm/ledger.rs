@@ -1,7 +1,7 @@
 //! The file that all compilers of a build add their totals to, one line of JSON each, and its summary.
 
 use super::remark::Remark;
-use super::report::Report;
+use super::report::PassReport;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fmt;
@@ -43,7 +43,7 @@ impl Yield {
 }
 
 impl LedgerLine {
-    pub fn of(report: &Report) -> LedgerLine {
+    pub fn of(report: &PassReport) -> LedgerLine {
         let unsigned = [
             ("functions", report.functions),
             ("remembered", report.remembered),

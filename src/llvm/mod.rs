@@ -34,4 +34,4 @@ pub use jobserver::is_in_parallel_build;
 pub use ledger::BuildSummary;
 pub use read::Question;
 pub use remark::Remark;
-pub use report::Report;
+pub use report::PassReport;

@@ -9,16 +9,17 @@ pub const ROOM: usize = 2_048;
 
 /// A place that can be found in the file, and filled in.
 #[repr(C)]
-struct Slot {
+struct Placeholder {
     marker: [u8; 24],
     /// Padded with zeros.
     options: [u8; ROOM],
 }
 
-static SLOT: Slot = Slot { marker: *b"\x01simba carries, format 1", options: [0; ROOM] };
+static SLOT: Placeholder =
+    Placeholder { marker: *b"\x01simba carries, format 1", options: [0; ROOM] };
 
 /// The slot as it is in the file, not as the compiler knows it.
-fn slot() -> &'static Slot {
+fn slot() -> &'static Placeholder {
     black_box(&SLOT)
 }
 

@@ -6,9 +6,9 @@
 use super::driver::Occasion;
 use super::ir::{Analyses, Function, Manager, PassBuilder, simba_register};
 use super::report::PLEASE_REPORT;
-use super::{Pass, Report, keep_freed_memory, origin};
+use super::{Pass, PassReport, keep_freed_memory, origin};
 use crate::prove;
-use crate::superopt::Options;
+use crate::superopt::PassOptions;
 use std::error::Error;
 use std::ffi::{c_char, c_void};
 use std::io::Write;
@@ -66,7 +66,7 @@ impl State {
         pass.shows_misses = first.wants_remarks(false);
         let had_note: bool = pass.report.note.is_some();
         pass.run_on(analyses, functions, occasion, &mut |_, _| {});
-        let report: &mut Report = &mut pass.report;
+        let report: &mut PassReport = &mut pass.report;
         report.note.iter().filter(|_| !had_note).for_each(|text| tell("note", text));
         report.warnings[*warnings_shown..].iter().for_each(|text| tell("warning", text));
         *warnings_shown = report.warnings.len();
@@ -80,7 +80,7 @@ impl State {
     }
 }
 
-fn explain(analyses: Analyses, functions: &[Function], report: &mut Report) {
+fn explain(analyses: Analyses, functions: &[Function], report: &mut PassReport) {
     report.look_for_stack_traffic(functions);
     if let Some(reason) = report.why_nothing() {
         let fields = [(c"String", "nothing was rewritten: ".to_owned()), (c"Reason", reason)];
@@ -98,7 +98,7 @@ fn start(parameters: &str) -> Result<Pass, Box<dyn Error>> {
         set_hook(Box::new(|panic| log::debug!("{panic}")));
     });
     prove::require_recent_solver()?;
-    let mut options: Options = Options::from_env()?;
+    let mut options: PassOptions = PassOptions::from_env()?;
     options.update(&origin::carried_options())?;
     options.update(parameters)?;
     Ok(Pass::new(&options))

@@ -3,7 +3,7 @@
 use super::ir::{Function, Value};
 use super::price::Saving;
 use super::remark::{Fate, Remark};
-use crate::superopt::{Effort, GiveUp, Options, Stats};
+use crate::superopt::{CutCounts, Effort, GiveUp, PassOptions};
 use llvm_sys::LLVMOpcode::{LLVMAlloca, LLVMLoad, LLVMStore};
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -29,7 +29,7 @@ impl Misses {
 
 /// The results of a [`Pass`](super::Pass) so far. It displays as a table.
 #[derive(Clone, Debug, Default)]
-pub struct Report {
+pub struct PassReport {
     pub rewrites: u64,
     /// Of the IR.
     pub instructions_saved: i64,
@@ -40,7 +40,7 @@ pub struct Report {
     pub note: Option<String>,
     pub(super) bytes_saved: i64,
     pub(super) machine_instructions_saved: i64,
-    pub(super) cuts: Stats,
+    pub(super) cuts: CutCounts,
     pub(super) misses: Misses,
     pub(super) functions: u64,
     pub(super) optnone: u64,
@@ -60,14 +60,14 @@ pub struct Report {
     is_unoptimized: bool,
 }
 
-impl Report {
-    pub(super) fn new(options: &Options) -> Report {
+impl PassReport {
+    pub(super) fn new(options: &PassOptions) -> PassReport {
         let has_no_allowance: bool = options.max_rewrites == Some(0);
-        Report {
+        PassReport {
             effort: options.effort,
             is_off: options.is_off,
             has_no_allowance,
-            ..Report::default()
+            ..PassReport::default()
         }
     }
 
@@ -93,7 +93,7 @@ impl Report {
         self.machine_instructions_saved += i64::from(saving.instructions);
     }
 
-    /// For [`Report::why_nothing`].
+    /// For [`PassReport::why_nothing`].
     pub(super) fn look_for_stack_traffic(&mut self, functions: &[Function]) {
         let is_slot = |value: Value| value.opcode() == Some(LLVMAlloca);
         let is_traffic = |&value: &Value| {
@@ -153,9 +153,10 @@ impl Report {
     }
 }
 
-impl fmt::Display for Report {
+impl fmt::Display for PassReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Report { functions, optnone, sanitized, exempt, cold, remembered, misses, .. } = self;
+        let PassReport { functions, optnone, sanitized, exempt, cold, remembered, misses, .. } =
+            self;
         let skipped: String =
             format!("{optnone} optnone, {cold} not hot, {sanitized} sanitized, {exempt} exempt");
         writeln!(f, "{functions:>8} functions (skipped: {skipped}; {remembered} remembered)")?;

@@ -2,7 +2,7 @@
 
 use super::appraisal::{self, Appraisal};
 use super::kinship::idea_of_source;
-use super::state::{self, Key};
+use super::state::{self, WorkKey};
 use crate::bv::Width;
 use crate::expr::Weight;
 use crate::llvm::{IrError, Isolated, Listed, Module, Rewriter};
@@ -24,9 +24,9 @@ pub struct Exhibit {
     pub saving: Weight,
     pub widest: Option<Width>,
     /// Equal for pairs that differ only in types, constants and wiring.
-    pub shape: Key,
+    pub shape: WorkKey,
     /// Pairs share one if their changes, or their sources, have the same kinds of instruction.
-    pub ideas: Vec<Key>,
+    pub ideas: Vec<WorkKey>,
 }
 
 impl Exhibit {

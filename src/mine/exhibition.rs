@@ -1,10 +1,10 @@
 //! The finds of the lenses that see more than scalar integers, grouped by shape and counted.
 
-use super::error::Error;
+use super::error::MiningError;
 use super::exhibit::Exhibit;
 use super::prevalence::Prevalence;
 use super::run::Run;
-use super::state::{self, Corpus, Key, Memo, Sighting};
+use super::state::{self, Corpus, Memo, Sighting, WorkKey};
 use crate::llvm::{self, Isolated, Rewriter, SCALAR_LENSES};
 use crate::superopt::Effort;
 use rustc_hash::FxHashSet;
@@ -25,9 +25,9 @@ pub fn gather(
     run: &Run,
     memo: &mut Memo,
     (corpus, effort): (&mut Corpus, Effort),
-    rewritten: &FxHashSet<Key>,
-) -> Result<(Vec<Exhibition>, usize), Error> {
-    let mut by_cut: BTreeMap<(String, Key), Vec<Sighting>> = BTreeMap::new();
+    rewritten: &FxHashSet<WorkKey>,
+) -> Result<(Vec<Exhibition>, usize), MiningError> {
+    let mut by_cut: BTreeMap<(String, WorkKey), Vec<Sighting>> = BTreeMap::new();
     corpus.visit_sites(|it| {
         if !it.is_scalar() && (it.is_obvious || rewritten.contains(&it.cut)) {
             by_cut.entry((it.lens.clone(), it.cut)).or_default().push(it);
@@ -35,7 +35,7 @@ pub fn gather(
     })?;
     let finds: Vec<Vec<Sighting>> = by_cut.into_values().collect();
     let key = |it: &Sighting| state::key_of(&(it.file, it.root(), &it.lens, llvm::version()));
-    let keys: Vec<Key> = finds.iter().map(|sightings| key(&sightings[0])).collect();
+    let keys: Vec<WorkKey> = finds.iter().map(|sightings| key(&sightings[0])).collect();
     let corpus: Mutex<&mut Corpus> = Mutex::new(corpus);
     memo.complete(run, "reducing", &keys, |at| {
         let Sighting { file, occurrence, number, lens, .. } = &finds[at][0];
@@ -58,7 +58,7 @@ pub fn gather(
     members.sort_by_key(|(exhibit, prevalence)| {
         (exhibit.appraisal.is_known, std::cmp::Reverse(prevalence.score()))
     });
-    let mut shapes: BTreeMap<Key, Exhibition> = BTreeMap::new();
+    let mut shapes: BTreeMap<WorkKey, Exhibition> = BTreeMap::new();
     for (best, prevalence) in members {
         let first = shapes.entry(best.shape).or_insert(Exhibition {
             best,

@@ -1,10 +1,10 @@
 //! Finds, grouped by shape and counted.
 
-use super::error::Error;
+use super::error::MiningError;
 use super::minimize::Minimal;
 use super::prevalence::Prevalence;
-use super::shape::{Filling, Shape};
-use super::state::{self, Corpus, Key};
+use super::shape::{Filling, RuleShape};
+use super::state::{self, Corpus, WorkKey};
 use crate::expr::Weight;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
@@ -12,8 +12,8 @@ use std::collections::BTreeMap;
 
 /// The minimal finds of one shape.
 pub struct Family {
-    pub key: Key,
-    pub shape: Shape,
+    pub key: WorkKey,
+    pub shape: RuleShape,
     /// The most frequent first.
     pub members: Vec<(Filling, Prevalence)>,
 }
@@ -21,16 +21,17 @@ pub struct Family {
 /// `minimal` has, by cut, its minimal rewrite and what that saves in the program.
 pub fn group(
     corpus: &Corpus,
-    minimal: &FxHashMap<Key, (Minimal, Weight)>,
-) -> Result<Vec<Family>, Error> {
-    let take_apart = |(cut, (minimal, _)): (&Key, &(Minimal, Weight))| {
-        let (shape, filling) = Shape::of(&minimal.pair)?;
+    minimal: &FxHashMap<WorkKey, (Minimal, Weight)>,
+) -> Result<Vec<Family>, MiningError> {
+    let take_apart = |(cut, (minimal, _)): (&WorkKey, &(Minimal, Weight))| {
+        let (shape, filling) = RuleShape::of(&minimal.pair)?;
         Some((*cut, (state::key_of(&shape), shape, filling)))
     };
-    let parts: FxHashMap<Key, (Key, Shape, Filling)> =
+    let parts: FxHashMap<WorkKey, (WorkKey, RuleShape, Filling)> =
         minimal.iter().filter_map(take_apart).collect();
-    let mut shapes: BTreeMap<Key, (Shape, [BTreeMap<Filling, Prevalence>; 2])> = BTreeMap::new();
-    let mut seen: FxHashSet<(Key, bool, Key)> = FxHashSet::default();
+    let mut shapes: BTreeMap<WorkKey, (RuleShape, [BTreeMap<Filling, Prevalence>; 2])> =
+        BTreeMap::new();
+    let mut seen: FxHashSet<(WorkKey, bool, WorkKey)> = FxHashSet::default();
     corpus.visit_sites(|sighting| {
         let Some((key, shape, filling)) = parts.get(&sighting.cut).filter(|_| sighting.is_scalar())
         else {
@@ -46,15 +47,17 @@ pub fn group(
             prevalence.add(Prevalence::one(sighting, saving));
         }
     })?;
-    let family =
-        |(key, (shape, [own, inner])): (Key, (Shape, [BTreeMap<Filling, Prevalence>; 2]))| {
-            // A rewrite that is also found at its own root would count once more from each user.
-            let mut members: Vec<(Filling, Prevalence)> =
-                Vec::from_iter(if own.is_empty() { inner } else { own });
-            members.sort_by_key(|(_, prevalence)| {
-                Reverse((prevalence.score(), prevalence.weight, prevalence.occurrences))
-            });
-            Family { key, shape, members }
-        };
+    let family = |(key, (shape, [own, inner])): (
+        WorkKey,
+        (RuleShape, [BTreeMap<Filling, Prevalence>; 2]),
+    )| {
+        // A rewrite that is also found at its own root would count once more from each user.
+        let mut members: Vec<(Filling, Prevalence)> =
+            Vec::from_iter(if own.is_empty() { inner } else { own });
+        members.sort_by_key(|(_, prevalence)| {
+            Reverse((prevalence.score(), prevalence.weight, prevalence.occurrences))
+        });
+        Family { key, shape, members }
+    };
     Ok(shapes.into_iter().map(family).collect())
 }

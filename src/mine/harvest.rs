@@ -1,9 +1,9 @@
 //! The first stage: the cuts of every module of IR.
 
-use super::error::{At, Error};
+use super::error::{At, MiningError};
 use super::inputs::{self, InputFile};
 use super::run::{Event, Run};
-use super::state::{self, Census, Corpus, Key, Remains};
+use super::state::{self, Census, Corpus, Remains, WorkKey};
 use crate::cut::Canonical;
 use crate::llvm::{self, Content, Embedded, Found, LARGEST_FILE, Module};
 use crate::superopt::Effort;
@@ -16,17 +16,17 @@ use std::path::PathBuf;
 /// A module's name, and its bytes or the error that reading them gave.
 type Unparsed = (String, Result<Vec<u8>, String>);
 
-pub fn harvest(run: &Run, paths: &[PathBuf], effort: Effort) -> Result<(), Error> {
+pub fn harvest(run: &Run, paths: &[PathBuf], effort: Effort) -> Result<(), MiningError> {
     let files: Vec<InputFile> = inputs::list(paths);
     // A mistyped path must not wipe out an earlier harvest.
     if !files.iter().any(|file| file.path.is_file() && !modules(file).is_empty()) {
         let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
         let advice: String = llvm::how_to_get_bitcode();
-        return Err(Error(format!("error: no LLVM IR is at {}; {advice}", names.join(", "))));
+        return Err(MiningError(format!("error: no LLVM IR is at {}; {advice}", names.join(", "))));
     }
     fs::create_dir_all(run.state()).at(run.folder)?;
     let corpus: Corpus = Corpus::begin(&run.state())?;
-    let mut contents: FxHashSet<Key> = FxHashSet::default();
+    let mut contents: FxHashSet<WorkKey> = FxHashSet::default();
     for (done, file) in files.iter().enumerate() {
         (run.tell)(Event::Progress { activity: "harvesting", done, total: files.len() });
         let project: String = file.project.map_or(String::new(), |it| it.display().to_string());
@@ -36,7 +36,7 @@ pub fn harvest(run: &Run, paths: &[PathBuf], effort: Effort) -> Result<(), Error
             if content.is_ok_and(|it| !contents.insert(state::key_of(&(it, &project)))) {
                 continue;
             }
-            let key: Key = state::key_of(&(&name, &project, content, effort.to_string()));
+            let key: WorkKey = state::key_of(&(&name, &project, content, effort.to_string()));
             if !corpus.keep(key)? {
                 corpus.add(key, &name, &project, |add| visit(&bytes?, &name, effort, add))?;
             }
@@ -90,14 +90,14 @@ fn visit(
     Ok(Remains { note, bitcode: (!is_scalar).then(|| module.to_bitcode()) })
 }
 
-fn summarize(run: &Run, census: Census) -> Result<(), Error> {
+fn summarize(run: &Run, census: Census) -> Result<(), MiningError> {
     let Census { files, skipped, notes, sites, cuts } = census;
     let line: String =
         format!("files: {files} read, {} skipped; cuts: {sites}, {cuts} distinct", skipped.len());
     let warnings = notes.into_iter().chain(skipped.iter().map(|why| format!("skipped {why}")));
     warnings.for_each(|text| (run.tell)(Event::Warning(text)));
     if files == 0 {
-        return Err(Error("error: none of the files could be read".to_owned()));
+        return Err(MiningError("error: none of the files could be read".to_owned()));
     }
     (run.tell)(Event::Done(line));
     Ok(())

@@ -1,7 +1,7 @@
 //! Whether two rewrites are one idea, apart from flags, freezes, constants, widths and polarity.
 
 use super::pair::Pair;
-use super::state::{self, Key};
+use super::state::{self, WorkKey};
 use crate::bv::Op;
 use crate::expr::{Dag, Id, Kind};
 use std::collections::BTreeSet;
@@ -16,7 +16,7 @@ pub enum Gist {
     Unknown,
     Rewrite(Pair),
     /// Those of an exhibit.
-    Ideas(Vec<Key>),
+    Ideas(Vec<WorkKey>),
 }
 
 impl Gist {
@@ -37,7 +37,7 @@ impl Gist {
 }
 
 /// Two sources seldom have four or more `operators`, and no others, in common by chance.
-pub fn idea_of_source(operators: BTreeSet<&str>) -> Option<Key> {
+pub fn idea_of_source(operators: BTreeSet<&str>) -> Option<WorkKey> {
     (operators.len() >= 4).then(|| state::key_of(&operators))
 }
 

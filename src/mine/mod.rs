@@ -28,7 +28,7 @@ mod state;
 mod tests;
 mod verify;
 
-pub use error::Error;
+pub use error::MiningError;
 pub use harvest::harvest;
 pub use merge::merge;
 pub use run::{Event, Run};

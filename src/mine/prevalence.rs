@@ -1,6 +1,6 @@
 //! Where and how often something was found. Inlined and unrolled copies are one place.
 
-use super::state::{self, Key, Occurrence, Sighting};
+use super::state::{self, Occurrence, Sighting, WorkKey};
 use crate::expr::Weight;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -14,9 +14,9 @@ pub struct Prevalence {
     /// The sum of the savings.
     pub saved: u128,
     /// By source line, or by function where there is none.
-    places: BTreeMap<Key, Copies>,
+    places: BTreeMap<WorkKey, Copies>,
     /// The source lines, or the very instructions: what is found at the same has the same cause.
-    pub anchors: BTreeSet<Key>,
+    pub anchors: BTreeSet<WorkKey>,
     pub projects: BTreeSet<String>,
     pub lenses: BTreeSet<String>,
 }
@@ -51,13 +51,14 @@ fn without_detours(file: &str) -> PathBuf {
 
 impl Prevalence {
     pub fn one(sighting: Sighting, Weight(saving): Weight) -> Prevalence {
-        let root: Key = sighting.root();
+        let root: WorkKey = sighting.root();
         let Sighting { occurrence, project, lens, .. } = sighting;
         // Line 0 is that of an instruction that was merged from several.
         let source = occurrence.source.as_ref().filter(|it| it.line > 0);
-        let line: Option<Key> =
+        let line: Option<WorkKey> =
             source.map(|it| state::key_of(&(without_detours(&it.file), it.line)));
-        let place: Key = line.unwrap_or_else(|| state::key_of(&(&project, &occurrence.function)));
+        let place: WorkKey =
+            line.unwrap_or_else(|| state::key_of(&(&project, &occurrence.function)));
         let runs: Option<u128> = occurrence.count.map(u128::from);
         Prevalence {
             occurrences: 1,

@@ -10,7 +10,7 @@ use std::hash::{BuildHasher, Hash};
 
 /// A rewrite at nominal widths, in canonical order, with a *slot* for each use of a constant.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-pub struct Shape {
+pub struct RuleShape {
     /// Its inputs are the variables, then the slots of the pattern, then those of the target.
     pub pair: Pair,
     pub variables: usize,
@@ -26,9 +26,9 @@ pub struct Filling {
     pub constants: Vec<u128>,
 }
 
-impl Shape {
+impl RuleShape {
     /// Takes apart a compact `pair`.
-    pub fn of(pair: &Pair) -> Option<(Shape, Filling)> {
+    pub fn of(pair: &Pair) -> Option<(RuleShape, Filling)> {
         let scale: Scale = Scale::of(&pair.dag)?;
         let pair: Pair = canonical(pair, &scale);
         let nominal = |input: &Input| Input { width: scale.nominal_of(input.width), ..*input };
@@ -45,7 +45,7 @@ impl Shape {
 
         let Slotter { dag, copies, inputs, filling, .. } = slotter;
         let shaped: Pair = Pair { inputs, ..pair.moved(dag, |id| copies[&id]) };
-        Some((Shape { pair: shaped, variables: pair.inputs.len(), matched }, filling))
+        Some((RuleShape { pair: shaped, variables: pair.inputs.len(), matched }, filling))
     }
 
     pub fn slots(&self) -> &[Input] {

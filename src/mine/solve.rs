@@ -1,12 +1,12 @@
 //! The second stage: the superoptimizer on each distinct cut, in shards that share nothing.
 
-use super::error::{At, Error};
+use super::error::{At, MiningError};
 use super::pair::Pair;
 use super::run::{Event, Run};
-use super::state::{Corpus, Key, Memo};
+use super::state::{Corpus, Memo, WorkKey};
 use crate::cut::Cut;
 use crate::expr::Weight;
-use crate::superopt::{Effort, Options, Outcome, Superoptimizer};
+use crate::superopt::{Effort, Outcome, PassOptions, Superoptimizer};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -28,7 +28,7 @@ impl Shard {
     pub const WHOLE: Shard = Shard { index: 1, count: 1 };
 
     /// Deals the `keys` to `count` shards.
-    fn deal(keys: Vec<Key>, count: u32) -> Vec<(Shard, Vec<Key>)> {
+    fn deal(keys: Vec<WorkKey>, count: u32) -> Vec<(Shard, Vec<WorkKey>)> {
         let mut shares: Vec<_> =
             (1..=count).map(|index| (Shard { index, count }, Vec::new())).collect();
         for key in keys {
@@ -75,7 +75,7 @@ pub struct Find {
     pub saving: Weight,
 }
 
-pub fn solve(run: &Run, shard: Shard) -> Result<(), Error> {
+pub fn solve(run: &Run, shard: Shard) -> Result<(), MiningError> {
     let (corpus, effort) = Corpus::finished(&run.state())?;
     let (_, keys) = Shard::deal(corpus.keys()?, shard.count).swap_remove(shard.index as usize - 1);
     let corpus: Mutex<Corpus> = Mutex::new(corpus);
@@ -89,7 +89,7 @@ pub fn solve(run: &Run, shard: Shard) -> Result<(), Error> {
 }
 
 fn find(cut: Cut, effort: Effort) -> Option<Find> {
-    let mut superoptimizer = Superoptimizer::new(&Options { effort, ..Options::default() });
+    let mut superoptimizer = Superoptimizer::new(&PassOptions { effort, ..PassOptions::default() });
     let (_, Outcome::Rewritten(rewrite)) = superoptimizer.solve([&cut]).pop()? else {
         return None;
     };
@@ -97,13 +97,17 @@ fn find(cut: Cut, effort: Effort) -> Option<Find> {
 }
 
 /// The finds of all shards, by the keys of their cuts. It is an error if any cut is unsolved.
-pub fn gather(state: &Path, corpus: &Corpus, effort: Effort) -> Result<Vec<(Key, Find)>, Error> {
+pub fn gather(
+    state: &Path,
+    corpus: &Corpus,
+    effort: Effort,
+) -> Result<Vec<(WorkKey, Find)>, MiningError> {
     let files = fs::read_dir(state).at(state)?.flatten();
     let counts: BTreeSet<u32> =
         files.filter_map(|file| Some(Shard::of_file(&file.path(), effort)?.count)).collect();
     let mut complaints: Vec<String> = Vec::new();
     for count in counts {
-        let (mut finds, mut missing): (Vec<(Key, Find)>, Vec<String>) = Default::default();
+        let (mut finds, mut missing): (Vec<(WorkKey, Find)>, Vec<String>) = Default::default();
         for (shard, keys) in Shard::deal(corpus.keys()?, count) {
             let file: PathBuf = shard.file(state, effort);
             match file.exists().then(|| Memo::open(&file)).transpose()? {

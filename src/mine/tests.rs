@@ -3,7 +3,7 @@ use super::general::generalize;
 use super::kinship::are_kin;
 use super::minimize::minimize;
 use super::pair::Pair;
-use super::shape::{Filling, Shape};
+use super::shape::{Filling, RuleShape};
 use crate::bv::{Op, Signature, Width};
 use crate::expr::{Dag, Fact, Flags, Id, Input};
 use crate::llvm::Module;
@@ -25,14 +25,15 @@ fn text(named: Named, one_use: &[Id]) -> String {
 }
 
 fn minimal(pair: &Pair) -> String {
-    let (shape, filling) = Shape::of(&minimize(pair).unwrap().pair).unwrap();
+    let (shape, filling) = RuleShape::of(&minimize(pair).unwrap().pair).unwrap();
     let pair = shape.fill(&filling);
     text(Named::concrete(pair.clone()), &pair.one_use())
 }
 
 /// The general rule, and which of the finds it covers.
 fn general(finds: &[Pair]) -> Option<(String, Vec<bool>)> {
-    let (shapes, fillings): (Vec<Shape>, Vec<Filling>) = finds.iter().filter_map(Shape::of).unzip();
+    let (shapes, fillings): (Vec<RuleShape>, Vec<Filling>) =
+        finds.iter().filter_map(RuleShape::of).unzip();
     assert!(shapes.iter().all(|shape| *shape == shapes[0]));
     let general = generalize(&shapes[0], &fillings)?;
     Some((text(Named::general(&shapes[0], &general), &[]), general.covers))
@@ -79,7 +80,7 @@ fn one_use_is_asked_only_where_the_saving_needs_it() {
 
 #[test]
 fn names_order_widths_and_constants_make_no_other_shape() {
-    let shape = |find: Pair| Shape::of(&find).unwrap().0;
+    let shape = |find: Pair| RuleShape::of(&find).unwrap().0;
     let first = shape(pair(32, "x y add 5 add x sub", "y 5 add", &[]));
     assert_eq!(first, shape(pair(8, "#9 z x add add x sub", "#9 z add", &[])));
     assert_eq!(first, shape(pair(64, "z x add 1 add z sub", "x 1 add", &[])));

@@ -1,8 +1,8 @@
 //! Proves or refutes a user's own pairs of `@src` and `@tgt`.
 
-use super::error::{At, Error};
+use super::error::{At, MiningError};
 use crate::bv::{Op, Width};
-use crate::expr::{Evaluation, Id, Input, Value};
+use crate::expr::{Evaluated, Evaluation, Id, Input};
 use crate::llvm::{Module, Question};
 use crate::prove::{self, Doubt, Proof};
 use std::path::Path;
@@ -19,7 +19,10 @@ pub struct Verification {
 }
 
 /// Decides each pair in `module`, which was read from `path`, as the result is asked for.
-pub fn verify(module: &Module, path: &Path) -> Result<impl Iterator<Item = Verification>, Error> {
+pub fn verify(
+    module: &Module,
+    path: &Path,
+) -> Result<impl Iterator<Item = Verification>, MiningError> {
     Ok(module.pair_suffixes().at(path)?.into_iter().map(|suffix| {
         let names: [String; 2] = ["src", "tgt"].map(|half| format!("@{half}{suffix}"));
         let [source, target] = &names;
@@ -40,7 +43,7 @@ fn counterexample(question: &Question, names: &[String; 2]) -> Result<Option<Str
     match prove::refines(dag, *source, *target, context, PROOF_WORK) {
         Proof::Proved => Ok(None),
         Proof::Refuted(inputs) => {
-            let small: Vec<Value> = prove::shrink(dag, *source, *target, context, &inputs);
+            let small: Vec<Evaluated> = prove::shrink(dag, *source, *target, context, &inputs);
             match [small, inputs].iter().find(|inputs| !source_chooses(question, inputs)) {
                 Some(inputs) => Ok(Some(example(question, inputs, names))),
                 None => Err(Doubt::DependsOnFreeze.to_string()),
@@ -56,29 +59,29 @@ fn counterexample(question: &Question, names: &[String; 2]) -> Result<Option<Str
 }
 
 /// Whether the source freezes poison, so that another choice might match the target.
-fn source_chooses(Question { dag, source, context, .. }: &Question, inputs: &[Value]) -> bool {
+fn source_chooses(Question { dag, source, context, .. }: &Question, inputs: &[Evaluated]) -> bool {
     let values: Evaluation = dag.evaluate(inputs);
     let cone: Vec<Id> =
         dag.cone(context.facts.iter().map(|fact| fact.condition()).chain([*source]));
     let mut freezes = cone.iter().map(|&id| &dag[id]).filter(|node| node.op() == Some(Op::Freeze));
-    freezes.any(|freeze| values[freeze.operands()[0]] == Value::Poison)
+    freezes.any(|freeze| values[freeze.operands()[0]] == Evaluated::Poison)
 }
 
-fn example(question: &Question, inputs: &[Value], names: &[String; 2]) -> String {
+fn example(question: &Question, inputs: &[Evaluated], names: &[String; 2]) -> String {
     let Question { dag, source, target, context, parameters } = question;
     let values: Evaluation = dag.evaluate(inputs);
-    let argument = |((name, input), &value): ((&String, &Input), &Value)| {
+    let argument = |((name, input), &value): ((&String, &Input), &Evaluated)| {
         format!("  {name} = {}\n", show(value, input.width))
     };
     let result = |(name, id): (&String, Id)| match values[id] {
-        Value::Trap => format!("  {name} has undefined behaviour\n"),
+        Evaluated::Trap => format!("  {name} has undefined behaviour\n"),
         value => format!("  {name} returns {}\n", show(value, dag.width(id))),
     };
     let arguments = parameters.iter().zip(&context.inputs).zip(inputs).map(argument);
     arguments.chain(names.iter().zip([*source, *target]).map(result)).collect()
 }
 
-fn show(value: Value, width: Width) -> String {
+fn show(value: Evaluated, width: Width) -> String {
     const LARGEST_PLAIN: u128 = 255;
     match value.bits() {
         None => "poison".to_owned(),

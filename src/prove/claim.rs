@@ -2,7 +2,7 @@
 
 use super::{Doubt, Proof, algebraic};
 use crate::bv::Op;
-use crate::expr::{Context, Dag, Evaluation, Id, Kind, Node, Value};
+use crate::expr::{Context, Dag, Evaluated, Evaluation, Id, Kind, Node};
 use rustc_hash::FxHashMap;
 use std::sync::OnceLock;
 
@@ -55,7 +55,7 @@ impl Claim {
     }
 
     /// A prover's counterexample counts only if evaluation confirms it.
-    pub fn refute_by(&self, inputs: Vec<Value>) -> Proof {
+    pub fn refute_by(&self, inputs: Vec<Evaluated>) -> Proof {
         if self.is_broken_by(&inputs, &mut Evaluation::default()) {
             Proof::Refuted(inputs)
         } else if self.dag.nodes().iter().any(|node| node.op() == Some(Op::Freeze)) {
@@ -65,7 +65,7 @@ impl Claim {
         }
     }
 
-    pub fn is_broken_by(&self, inputs: &[Value], values: &mut Evaluation) -> bool {
+    pub fn is_broken_by(&self, inputs: &[Evaluated], values: &mut Evaluation) -> bool {
         values.run(&self.dag, inputs);
         let is_refined =
             |&source: &Id| self.context.is_refined(values[source], values[self.target]);

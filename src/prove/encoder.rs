@@ -36,8 +36,8 @@ pub trait Theory {
     fn axioms(&mut self) -> Vec<Self::Truth>;
 }
 
-/// The twin of [`Value`](crate::expr::Value).
-pub struct Term<T: Theory> {
+/// The twin of [`Evaluated`](crate::expr::Evaluated).
+pub struct Encoded<T: Theory> {
     pub bits: T::Word,
     pub poison: T::Truth,
     pub trap: T::Truth,
@@ -47,14 +47,14 @@ pub struct Term<T: Theory> {
 pub struct Encoder<'a, T: Theory> {
     claim: &'a Claim,
     pub theory: T,
-    terms: Vec<Term<T>>,
+    terms: Vec<Encoded<T>>,
 }
 
 impl<'a, T: Theory> Encoder<'a, T> {
     pub fn new(claim: &'a Claim, theory: T) -> Self {
         let mut encoder: Self = Encoder { claim, theory, terms: Vec::new() };
         for (node, twin) in claim.dag.nodes().iter().zip(claim.twins()) {
-            let mut term: Term<T> = encoder.encode(node);
+            let mut term: Encoded<T> = encoder.encode(node);
             // A solver is slow to see that sums and products were only rearranged.
             if let Some(earlier) = encoder.terms.get(twin.index()).filter(|_| node.op().is_some()) {
                 term.bits = earlier.bits.clone();
@@ -64,11 +64,11 @@ impl<'a, T: Theory> Encoder<'a, T> {
         encoder
     }
 
-    pub fn term(&self, id: Id) -> &Term<T> {
+    pub fn term(&self, id: Id) -> &Encoded<T> {
         &self.terms[id.index()]
     }
 
-    fn encode(&mut self, node: &Node) -> Term<T> {
+    fn encode(&mut self, node: &Node) -> Encoded<T> {
         let never: T::Truth = self.theory.truth(Some(false));
         let (bits, poison) = match &node.kind {
             Kind::Const(value) => (self.theory.constant(*value, node.width), never.clone()),
@@ -78,11 +78,11 @@ impl<'a, T: Theory> Encoder<'a, T> {
             Kind::Input(_) => (self.theory.unknown(node.width), never.clone()),
             Kind::Apply(op, ..) => return self.apply(*op, node),
         };
-        Term { bits, poison, trap: never }
+        Encoded { bits, poison, trap: never }
     }
 
-    /// The twin of [`Value::apply`](crate::expr::Value::apply).
-    fn apply(&mut self, op: Op, node: &Node) -> Term<T> {
+    /// The twin of [`Evaluated::apply`](crate::expr::Evaluated::apply).
+    fn apply(&mut self, op: Op, node: &Node) -> Encoded<T> {
         let signature: Signature = self.claim.dag.signature(node);
         let operand =
             |place: usize| &self.terms[node.operands()[place.min(op.arity() - 1)].index()];
@@ -115,7 +115,7 @@ impl<'a, T: Theory> Encoder<'a, T> {
             let may_be_lowest = a.poison.clone() | theory.equals(&a.bits, node.width.sign_bit());
             trap = trap | (may_be_lowest & theory.equals(&b.bits, node.width.mask()));
         }
-        Term { bits, poison, trap }
+        Encoded { bits, poison, trap }
     }
 
     /// The twin of [`Claim::is_broken_by`].
@@ -133,7 +133,7 @@ impl<'a, T: Theory> Encoder<'a, T> {
     }
 
     fn holds(&self, fact: Fact) -> T::Truth {
-        let Term { bits, poison, trap } = self.term(fact.condition());
+        let Encoded { bits, poison, trap } = self.term(fact.condition());
         let is_true: T::Truth = self.theory.equals(bits, 1);
         match fact {
             Fact::True(_) => !trap.clone() & !poison.clone() & is_true,

@@ -2,7 +2,7 @@
 
 use super::{Claim, Proof};
 use crate::bv::Op;
-use crate::expr::{Context, Dag, Evaluation, Fact, Id, Input, Node, Value};
+use crate::expr::{Context, Dag, Evaluated, Evaluation, Fact, Id, Input, Node};
 
 /// Decides `claim` and counts the node evaluations, unless those could be more than `max_steps`.
 pub fn decide(claim: &Claim, max_steps: u64) -> Option<(Proof, u64)> {
@@ -42,7 +42,11 @@ fn without_freezes(claim: &Claim) -> Option<Claim> {
 }
 
 /// `None` if there are too many inputs to try.
-fn counterexample(claim: &Claim, max_steps: u64, taken: &mut u64) -> Option<Option<Vec<Value>>> {
+fn counterexample(
+    claim: &Claim,
+    max_steps: u64,
+    taken: &mut u64,
+) -> Option<Option<Vec<Evaluated>>> {
     let used: Vec<(usize, Input)> =
         claim.used_inputs().map(|number| (number, claim.context.inputs[number])).collect();
     let steps: u64 =
@@ -53,7 +57,7 @@ fn counterexample(claim: &Claim, max_steps: u64, taken: &mut u64) -> Option<Opti
     if steps > max_steps {
         return None;
     }
-    let mut inputs: Vec<Value> = vec![Value::Bits(0); claim.context.inputs.len()];
+    let mut inputs: Vec<Evaluated> = vec![Evaluated::Bits(0); claim.context.inputs.len()];
     let mut values: Evaluation = Evaluation::default();
     while !claim.is_broken_by(&inputs, &mut values) {
         *taken += claim.dag.nodes().len() as u64;
@@ -65,11 +69,11 @@ fn counterexample(claim: &Claim, max_steps: u64, taken: &mut u64) -> Option<Opti
 }
 
 /// Steps one wheel of the odometer. False when it wraps around to zero.
-fn advance(value: &mut Value, input: Input) -> bool {
+fn advance(value: &mut Evaluated, input: Input) -> bool {
     *value = match *value {
-        Value::Bits(bits) if bits < input.width.mask() => Value::Bits(bits + 1),
-        Value::Bits(_) if input.may_be_poison => Value::Poison,
-        _ => Value::Bits(0),
+        Evaluated::Bits(bits) if bits < input.width.mask() => Evaluated::Bits(bits + 1),
+        Evaluated::Bits(_) if input.may_be_poison => Evaluated::Poison,
+        _ => Evaluated::Bits(0),
     };
-    *value != Value::Bits(0)
+    *value != Evaluated::Bits(0)
 }

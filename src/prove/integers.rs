@@ -3,7 +3,7 @@
 //! An operator with no arithmetic meaning yields an unknown word, so a model may be no real input.
 
 use super::encoder::Theory;
-use super::products::{Division, Natural, Naturals, number};
+use super::products::{DivisionLaw, Natural, Naturals, number};
 use super::solver::Z3Theory;
 use crate::bv::{Op, Signature, Width};
 use crate::expr::Flags;
@@ -168,7 +168,8 @@ impl Integers {
         let is_signed: bool = matches!(op, Op::SDiv | Op::SRem);
         let [dividend, divisor] =
             [a, b].map(|w| if is_signed { self.magnitude(w, width) } else { w });
-        let Division { quotient, rest, .. } = self.naturals.divide(dividend, divisor, width.mask());
+        let DivisionLaw { quotient, rest, .. } =
+            self.naturals.divide(dividend, divisor, width.mask());
         let [a_is_negative, b_is_negative] =
             [a, b].map(|w| self.naturals.term(w).ge(number(width.sign_bit())));
         let mut with_sign = |is_negative: Bool, magnitude: Natural| {

@@ -25,7 +25,7 @@ mod undef;
 pub use shrink::shrink;
 
 use crate::bv::Width;
-use crate::expr::{Context, Dag, Fact, Id, Input, Value};
+use crate::expr::{Context, Dag, Evaluated, Fact, Id, Input};
 use claim::Claim;
 
 /// Whether a target may stand where a source was.
@@ -33,7 +33,7 @@ use claim::Claim;
 pub enum Proof {
     Proved,
     /// Values, by input number, on which [`Dag::evaluate`] shows that it may not.
-    Refuted(Vec<Value>),
+    Refuted(Vec<Evaluated>),
     Unknown(Doubt),
 }
 

@@ -16,11 +16,11 @@ const MAX_SUBSTITUTIONS: usize = 4;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Natural(usize);
 
-type Monomial = Vec<Natural>;
+type NaturalProduct = Vec<Natural>;
 
 /// `dividend = divisor * quotient + rest`, unless the divisor is zero.
 #[derive(Clone, Copy)]
-pub struct Division {
+pub struct DivisionLaw {
     dividend: Natural,
     divisor: Natural,
     most: u128,
@@ -31,8 +31,8 @@ pub struct Division {
 #[derive(Default)]
 pub struct Naturals {
     terms: Vec<(Int, Option<u128>)>,
-    products: BTreeMap<Monomial, Int>,
-    divisions: Vec<Division>,
+    products: BTreeMap<NaturalProduct, Int>,
+    divisions: Vec<DivisionLaw>,
     /// Numbers that are the product of two others unless that wraps.
     multiples: Vec<(Natural, [Natural; 2])>,
     laws: Vec<Bool>,
@@ -82,7 +82,7 @@ impl Naturals {
     }
 
     pub fn product(&mut self, factors: &[Natural]) -> Int {
-        let (constants, mut unknowns): (Monomial, Monomial) =
+        let (constants, mut unknowns): (NaturalProduct, NaturalProduct) =
             factors.iter().partition(|&&factor| self.constant(factor).is_some());
         unknowns.sort_unstable();
         let core: Int = match unknowns[..] {
@@ -96,8 +96,8 @@ impl Naturals {
     }
 
     /// By zero, the quotient and the rest are any numbers up to `most`.
-    pub fn divide(&mut self, dividend: Natural, divisor: Natural, most: u128) -> Division {
-        let is_same = |known: &&Division| {
+    pub fn divide(&mut self, dividend: Natural, divisor: Natural, most: u128) -> DivisionLaw {
+        let is_same = |known: &&DivisionLaw| {
             (known.dividend, known.divisor, known.most) == (dividend, divisor, most)
         };
         if let Some(&known) = self.divisions.iter().find(is_same) {
@@ -107,7 +107,7 @@ impl Naturals {
         let whole: Int = self.product(&[divisor, quotient]) + self.term(rest);
         let is_exact: Bool = self.term(dividend).eq(whole) & self.term(rest).lt(self.term(divisor));
         self.laws.push(self.term(divisor).eq(number(0)) | is_exact);
-        self.divisions.push(Division { dividend, divisor, most, quotient, rest });
+        self.divisions.push(DivisionLaw { dividend, divisor, most, quotient, rest });
         self.divisions[self.divisions.len() - 1]
     }
 
@@ -137,7 +137,7 @@ impl Naturals {
 
     /// `u < v` gives `d * u + d <= d * v`, and `u = v` gives `d * u = d * v`.
     fn add_order(&mut self) {
-        let mut multiples: BTreeMap<Monomial, Vec<(Int, Int)>> = BTreeMap::new();
+        let mut multiples: BTreeMap<NaturalProduct, Vec<(Int, Int)>> = BTreeMap::new();
         for (monomial, product) in self.products.iter().take(MAX_PRODUCTS) {
             for &factor in monomial {
                 let others = without(monomial, &[factor]).expect("it is one of the factors");
@@ -162,11 +162,11 @@ impl Naturals {
     /// If the dividend can be written `divisor * u + v` with `v < divisor`, then `u` and `v` are
     /// the quotient and the rest. Other divisions and products suggest such a way.
     fn add_uniqueness(&mut self, place: usize) {
-        let Division { dividend, divisor, quotient, rest, .. } = self.divisions[place];
+        let DivisionLaw { dividend, divisor, quotient, rest, .. } = self.divisions[place];
         let is_divisor = |&&(multiple, _): &&(Natural, [Natural; 2])| multiple == divisor;
-        let factors: Monomial =
+        let factors: NaturalProduct =
             self.multiples.iter().find(is_divisor).map_or(vec![divisor], |m| m.1.into());
-        let mut definitions: Vec<(Natural, Vec<Monomial>)> = self
+        let mut definitions: Vec<(Natural, Vec<NaturalProduct>)> = self
             .multiples
             .iter()
             .map(|&(multiple, factors)| (multiple, vec![factors.into()]))
@@ -177,7 +177,7 @@ impl Naturals {
         );
         definitions.retain(|(name, _)| !factors.contains(name));
 
-        let mut sum: Vec<Monomial> = vec![vec![dividend]];
+        let mut sum: Vec<NaturalProduct> = vec![vec![dividend]];
         let mut premises: Vec<Bool> = vec![self.term(divisor).eq(self.product(&factors))];
         for _ in 0..MAX_SUBSTITUTIONS {
             let applies =
@@ -185,14 +185,15 @@ impl Naturals {
             let Some(next) = definitions.iter().position(applies) else { break };
             let (name, value) = definitions.remove(next);
             premises.push(self.term(name).eq(self.sum(&value)));
-            let substituted = |monomial: Monomial| match without(&monomial, &[name]) {
+            let substituted = |monomial: NaturalProduct| match without(&monomial, &[name]) {
                 Some(others) => value.iter().map(|term| [&others[..], term].concat()).collect(),
                 None => vec![monomial],
             };
             sum = sum.into_iter().flat_map(substituted).collect();
-            let u: Vec<Monomial> = sum.iter().filter_map(|term| without(term, &factors)).collect();
+            let u: Vec<NaturalProduct> =
+                sum.iter().filter_map(|term| without(term, &factors)).collect();
             if !u.is_empty() {
-                let v: Vec<Monomial> =
+                let v: Vec<NaturalProduct> =
                     sum.iter().filter(|t| without(t, &factors).is_none()).cloned().collect();
                 let (u, v) = (self.sum(&u), self.sum(&v));
                 let fits: Bool = Bool::and(&premises) & v.lt(self.term(divisor));
@@ -201,14 +202,14 @@ impl Naturals {
         }
     }
 
-    fn sum(&mut self, terms: &[Monomial]) -> Int {
+    fn sum(&mut self, terms: &[NaturalProduct]) -> Int {
         terms.iter().fold(number(0), |sum, term| sum + self.product(term))
     }
 }
 
 /// `monomial` divided by `factors`, if it has them all.
-fn without(monomial: &[Natural], factors: &[Natural]) -> Option<Monomial> {
-    let mut rest: Monomial = monomial.to_vec();
+fn without(monomial: &[Natural], factors: &[Natural]) -> Option<NaturalProduct> {
+    let mut rest: NaturalProduct = monomial.to_vec();
     for factor in factors {
         rest.remove(rest.iter().position(|other| other == factor)?);
     }

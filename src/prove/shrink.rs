@@ -1,19 +1,25 @@
 //! Small counterexamples, for people to read.
 
 use super::Claim;
-use crate::expr::{Context, Dag, Evaluation, Id, Value};
+use crate::expr::{Context, Dag, Evaluated, Evaluation, Id};
 
 /// A counterexample to the same refinement in which no input can be made simpler alone.
-pub fn shrink(dag: &Dag, source: Id, target: Id, context: &Context, start: &[Value]) -> Vec<Value> {
+pub fn shrink(
+    dag: &Dag,
+    source: Id,
+    target: Id,
+    context: &Context,
+    start: &[Evaluated],
+) -> Vec<Evaluated> {
     let claim: Claim = Claim::new(dag, &[source], target, context);
     let mut values: Evaluation = Evaluation::default();
-    let mut best: Vec<Value> = start.to_vec();
+    let mut best: Vec<Evaluated> = start.to_vec();
     loop {
-        let smaller: Option<Vec<Value>> = (0..best.len())
+        let smaller: Option<Vec<Evaluated>> = (0..best.len())
             .flat_map(|number| simpler(best[number]).map(move |bits| (number, bits)))
             .map(|(number, bits)| {
-                let mut inputs: Vec<Value> = best.clone();
-                inputs[number] = Value::Bits(bits);
+                let mut inputs: Vec<Evaluated> = best.clone();
+                inputs[number] = Evaluated::Bits(bits);
                 inputs
             })
             .find(|inputs| claim.is_broken_by(inputs, &mut values));
@@ -25,7 +31,7 @@ pub fn shrink(dag: &Dag, source: Id, target: Id, context: &Context, start: &[Val
 }
 
 /// Values below `value`, roughly in rising order. Poison is above 0 and 1.
-fn simpler(value: Value) -> impl Iterator<Item = u128> {
+fn simpler(value: Evaluated) -> impl Iterator<Item = u128> {
     const SMALL_VALUES: u128 = 16;
     let bits: u128 = value.bits().unwrap_or(2);
     let halved = (1..128).rev().map(move |places| bits >> places);

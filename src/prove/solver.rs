@@ -3,9 +3,9 @@
 //! The system's Z3 may be older than the `z3` crate expects. Their enums of sorts and operators
 //! differ, so nothing here asks Z3 what kind a term is.
 
-use super::encoder::{Encoder, Term, Theory};
+use super::encoder::{Encoded, Encoder, Theory};
 use super::{Claim, Doubt, Proof};
-use crate::expr::{Kind, Value};
+use crate::expr::{Evaluated, Kind};
 use z3::ast::Bool;
 use z3::{Config, Model, Params, SatResult, Solver, StatisticsValue, Tactic};
 
@@ -49,14 +49,18 @@ pub fn ask<T: Z3Theory>(claim: &Claim, budget: u64) -> (Proof, u64) {
 }
 
 /// The inputs of `model`, by number. Those that are not read are zero.
-fn inputs<T: Z3Theory>(claim: &Claim, encoder: &Encoder<T>, model: &Model) -> Option<Vec<Value>> {
-    let mut inputs: Vec<Value> = vec![Value::Bits(0); claim.context.inputs.len()];
+fn inputs<T: Z3Theory>(
+    claim: &Claim,
+    encoder: &Encoder<T>,
+    model: &Model,
+) -> Option<Vec<Evaluated>> {
+    let mut inputs: Vec<Evaluated> = vec![Evaluated::Bits(0); claim.context.inputs.len()];
     for (id, node) in claim.dag.ids().zip(claim.dag.nodes()) {
         if let Kind::Input(number) = node.kind {
-            let Term { bits, poison, .. } = encoder.term(id);
+            let Encoded { bits, poison, .. } = encoder.term(id);
             inputs[number] = match model.eval(poison, true)?.as_bool()? {
-                true => Value::Poison,
-                false => Value::Bits(encoder.theory.value(bits, model)? & node.width.mask()),
+                true => Evaluated::Poison,
+                false => Evaluated::Bits(encoder.theory.value(bits, model)? & node.width.mask()),
             };
         }
     }

@@ -138,8 +138,8 @@ fn counterexamples_shrink() {
     let (width, mut dag) = (Width::of(32), Dag::default());
     let [source, target] = ["x y add", "x y or"].map(|text| dag.postfix(text, width));
     let context = Context::plain(vec![poisonous(width); 2], width);
-    let start = [Value::Bits(0xdead_beef), Value::Bits(0x1234_5679)];
-    assert_eq!(shrink(&dag, source, target, &context, &start), [Value::Bits(1); 2]);
+    let start = [Evaluated::Bits(0xdead_beef), Evaluated::Bits(0x1234_5679)];
+    assert_eq!(shrink(&dag, source, target, &context, &start), [Evaluated::Bits(1); 2]);
 }
 
 #[test]

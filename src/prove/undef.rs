@@ -8,7 +8,7 @@
 
 use super::{Claim, Fuel, Proof};
 use crate::bv::Op;
-use crate::expr::{Context, Dag, Evaluation, Id, Kind, Node, Value};
+use crate::expr::{Context, Dag, Evaluated, Evaluation, Id, Kind, Node};
 use rustc_hash::FxHashMap;
 
 /// Unfolding a DAG is exponential, and past this size a `freeze` is the better answer.
@@ -108,10 +108,10 @@ impl<'a> Unfolding<'a> {
         None
     }
 
-    fn scattered_inputs(&self) -> Vec<Value> {
+    fn scattered_inputs(&self) -> Vec<Evaluated> {
         let mut random: fastrand::Rng = fastrand::Rng::with_seed(0);
         let inputs = self.context.inputs.iter();
-        inputs.map(|input| Value::Bits(random.u128(..) & input.width.mask())).collect()
+        inputs.map(|input| Evaluated::Bits(random.u128(..) & input.width.mask())).collect()
     }
 
     /// One more use of `id`, with reads of its own.

@@ -21,11 +21,11 @@ mod written;
 
 pub use check::{LaneChecker, LaneClaim, Rewrite};
 pub use effort::Effort;
-pub use options::{Objective, Options};
+pub use options::{Objective, PassOptions};
 pub use outcome::{Answer, GiveUp, Outcome};
 pub use price::{Hazards, Price, Pricer, Pricing};
 pub use samples::Samples;
-pub use stats::Stats;
+pub use stats::CutCounts;
 pub use strategy::Rules;
 pub use superoptimizer::{Mandate, Superoptimizer};
 pub use workers::use_jobserver;

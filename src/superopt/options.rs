@@ -43,7 +43,7 @@ impl Objective {
 
 /// The settings of a run.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Options {
+pub struct PassOptions {
     pub effort: Effort,
     /// Unset, it is size for `optsize` functions and speed for all others.
     pub cost: Option<Objective>,
@@ -72,33 +72,33 @@ pub struct Options {
 /// A list of options that cannot be understood.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
-pub enum OptionsError {
+pub enum BadOption {
     #[error("unknown option '{}'; the options are {NAMES}", .0.escape_debug())]
     UnknownName(String),
     #[error("option '{name}' takes {expected}, not '{}'", .value.escape_debug())]
     BadValue { name: String, value: String, expected: &'static str },
     #[error("in SIMBA_OPTIONS: {0}")]
-    Environment(Box<OptionsError>),
+    Environment(Box<BadOption>),
 }
 
-impl Options {
+impl PassOptions {
     /// The defaults, then `SIMBA_OPTIONS`, with the caches that the environment chooses.
-    pub fn from_env() -> Result<Options, OptionsError> {
-        let mut options: Options = Options {
+    pub fn from_env() -> Result<PassOptions, BadOption> {
+        let mut options: PassOptions = PassOptions {
             cache: places::cache_from_env(),
             shared_cache: places::shared_cache_from_env(),
-            ..Options::default()
+            ..PassOptions::default()
         };
         let text = env::var_os("SIMBA_OPTIONS").unwrap_or_default();
         options
             .update(&text.to_string_lossy())
-            .map_err(|error| OptionsError::Environment(Box::new(error)))?;
+            .map_err(|error| BadOption::Environment(Box::new(error)))?;
         Ok(options)
     }
 
     /// Applies a list such as `effort=deep;threads=2`. On an error nothing changes.
-    pub fn update(&mut self, list: &str) -> Result<(), OptionsError> {
-        let mut updated: Options = self.clone();
+    pub fn update(&mut self, list: &str) -> Result<(), BadOption> {
+        let mut updated: PassOptions = self.clone();
         for item in list.split(';').map(str::trim).filter(|item| !item.is_empty()) {
             let (name, value) = item.split_once('=').unwrap_or((item, ""));
             updated.set(name.trim(), value.trim())?;
@@ -107,8 +107,8 @@ impl Options {
         Ok(())
     }
 
-    fn set(&mut self, name: &str, value: &str) -> Result<(), OptionsError> {
-        let expected = |expected: &'static str| OptionsError::BadValue {
+    fn set(&mut self, name: &str, value: &str) -> Result<(), BadOption> {
+        let expected = |expected: &'static str| BadOption::BadValue {
             name: name.to_owned(),
             value: value.to_owned(),
             expected,
@@ -144,17 +144,17 @@ impl Options {
             ("rules" | "stats", "") => return Err(expected("a path")),
             ("rules", _) => self.rules = Some(value.into()),
             ("stats", _) => self.stats = Some(value.into()),
-            _ => return Err(OptionsError::UnknownName(name.to_owned())),
+            _ => return Err(BadOption::UnknownName(name.to_owned())),
         }
         Ok(())
     }
 }
 
-impl FromStr for Options {
-    type Err = OptionsError;
+impl FromStr for PassOptions {
+    type Err = BadOption;
 
-    fn from_str(list: &str) -> Result<Options, OptionsError> {
-        let mut options: Options = Options::default();
+    fn from_str(list: &str) -> Result<PassOptions, BadOption> {
+        let mut options: PassOptions = PassOptions::default();
         options.update(list)?;
         Ok(options)
     }

@@ -47,7 +47,7 @@ impl AddAssign for Effect {
 
 /// Counts of cuts. A cut that occurs twice counts twice, except under `searched`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Stats {
+pub struct CutCounts {
     pub tried: u64,
     /// Distinct cuts that were searched in this run.
     pub searched: u64,
@@ -63,9 +63,9 @@ pub struct Stats {
     pub strategies: BTreeMap<Cow<'static, str>, Effect>,
 }
 
-impl Stats {
+impl CutCounts {
     /// Adds the outcomes of cuts that the cache has spared this run.
-    pub fn count_remembered(&mut self, earlier: &Stats) {
+    pub fn count_remembered(&mut self, earlier: &CutCounts) {
         let add = |count: &mut u64, more: u64| *count = count.saturating_add(more);
         add(&mut self.tried, earlier.tried);
         add(&mut self.cached, earlier.tried);
@@ -88,9 +88,9 @@ impl Stats {
     }
 }
 
-impl fmt::Display for Stats {
+impl fmt::Display for CutCounts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Stats { tried, searched, cached, .. } = self;
+        let CutCounts { tried, searched, cached, .. } = self;
         writeln!(f, "{tried:>8} cuts tried (distinct: {searched} searched, {cached} cached)")?;
         writeln!(f, "{:>8} rewritten", self.rewritten)?;
         writeln!(f, "{:>8} with nothing cheaper", self.nothing_cheaper)?;

@@ -5,10 +5,10 @@ use super::cache::{Cache, Key, Reach};
 use super::check::{Checker, Rewrite};
 use super::outcome::{Answer, GiveUp, Outcome};
 use super::price::Pricing;
-use super::stats::Stats;
+use super::stats::CutCounts;
 use super::strategy::{Plan, Rules};
 use super::workers::{Pending, Workers};
-use super::{Effort, Options};
+use super::{Effort, PassOptions};
 use crate::cut::{Candidate, Canonical, Cut};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Borrow;
@@ -28,14 +28,14 @@ const STORING_INTERVAL: Duration = Duration::from_secs(1);
 
 /// Solves cuts. An answer depends only on its cut and its mandate.
 pub struct Superoptimizer {
-    options: Options,
+    options: PassOptions,
     rules: Option<Rules>,
     /// By effort, and by whether machine code decides: each with what its keys start from.
     plans: FxHashMap<(Effort, bool), (Key, Arc<Plan>)>,
     workers: Workers,
     cache: Cache,
     answers: FxHashMap<Key, Answer>,
-    stats: Stats,
+    stats: CutCounts,
     warnings: Vec<String>,
 }
 
@@ -49,7 +49,7 @@ pub struct Mandate {
 type Started = (Key, Arc<Pending<Solved>>);
 
 impl Superoptimizer {
-    pub fn new(options: &Options) -> Superoptimizer {
+    pub fn new(options: &PassOptions) -> Superoptimizer {
         Superoptimizer {
             options: options.clone(),
             rules: None,
@@ -57,7 +57,7 @@ impl Superoptimizer {
             workers: Workers::new(options.threads.map(NonZeroUsize::get)),
             cache: Cache::new(options.cache.clone(), options.shared_cache.clone()),
             answers: FxHashMap::default(),
-            stats: Stats::default(),
+            stats: CutCounts::default(),
             warnings: Vec::new(),
         }
     }
@@ -141,7 +141,7 @@ impl Superoptimizer {
     }
 
     /// The tally of all calls so far.
-    pub fn stats(&mut self) -> &mut Stats {
+    pub fn stats(&mut self) -> &mut CutCounts {
         &mut self.stats
     }
 

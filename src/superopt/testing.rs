@@ -1,6 +1,6 @@
 //! Outcomes for tests, as algebra.
 
-use super::{Effort, Options, Outcome, Superoptimizer};
+use super::{Effort, Outcome, PassOptions, Superoptimizer};
 use crate::cut::Cut;
 use crate::expr::Kind;
 use crate::prove::{self, Proof};
@@ -8,7 +8,7 @@ use crate::prove::{self, Proof};
 impl Cut {
     /// The outcome as algebra, after checking that a rewrite is one of this very cut.
     pub fn solved(&self, effort: Effort) -> String {
-        let options = Options { effort, ..Options::default() };
+        let options = PassOptions { effort, ..PassOptions::default() };
         match Superoptimizer::new(&options).solve([self]).remove(0).1 {
             Outcome::Rewritten(rewrite) => {
                 assert!(rewrite.is_applicable(self));

@@ -83,9 +83,11 @@ fn the_canonical_form_ignores_names_order_and_unrelated_values() {
 fn outcomes_do_not_depend_on_threads_or_batches() {
     let cuts: Vec<Cut> =
         (0..40).map(|n| Cut::parse(16, &format!("x {} or {} and", n % 5, n % 4))).collect();
-    let mut parallel =
-        Superoptimizer::new(&Options { threads: NonZeroUsize::new(3), ..Options::default() });
-    let alone = |cut| Superoptimizer::new(&Options::default()).solve([cut]);
+    let mut parallel = Superoptimizer::new(&PassOptions {
+        threads: NonZeroUsize::new(3),
+        ..PassOptions::default()
+    });
+    let alone = |cut| Superoptimizer::new(&PassOptions::default()).solve([cut]);
     assert_eq!(parallel.solve(&cuts), cuts.iter().flat_map(alone).collect::<Vec<_>>());
     let stats = parallel.stats();
     assert_eq!((stats.tried, stats.searched), (40, 20));

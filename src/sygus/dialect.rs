@@ -59,7 +59,7 @@ impl Dialect {
     }
 }
 
-pub type Operand = (Nonterminal, Sort);
+pub type TypedNonterminal = (Nonterminal, Sort);
 
 /// A rule without its head.
 pub struct Production {
@@ -94,7 +94,12 @@ impl Production {
     }
 
     /// The rule that computes `root` from `operands`, which are the inputs of `dag`.
-    pub fn computing(dag: &Dag, root: Id, operands: &[Operand], pieces: Vec<String>) -> Production {
+    pub fn computing(
+        dag: &Dag,
+        root: Id,
+        operands: &[TypedNonterminal],
+        pieces: Vec<String>,
+    ) -> Production {
         let input =
             |&id: &Id| if let Kind::Input(number) = dag[id].kind { Some(number) } else { None };
         let node: &Node = &dag[root];

@@ -1,10 +1,10 @@
 //! Reading a SyGuS grammar. A term inside a production becomes a nonterminal of its own.
 
-use super::dialect::{Dialect, Operand, Production};
+use super::dialect::{Dialect, Production, TypedNonterminal};
 use super::sexp::{Items, Renamed, Result, Sexp};
 use super::sort::Sort;
 use super::symbols::{Sorted, Symbols};
-use super::term::{Purpose, TermReader};
+use super::term::{TermReader, TermUse};
 use super::theory::Typed;
 use crate::synth::Body;
 use rustc_hash::FxHashMap;
@@ -44,7 +44,7 @@ pub fn read<'a>(
     }
     let (dialect, named, nested, suffix) = Default::default();
     let mut builder = GrammarReader { symbols, parameters, dialect, named, nested, suffix };
-    let heads: Vec<Operand> =
+    let heads: Vec<TypedNonterminal> =
         groups.iter().map(|group| builder.declare(group.head)).collect::<Result<_>>()?;
     for (head, group) in heads.into_iter().zip(groups) {
         for &production in &group.productions {
@@ -58,9 +58,9 @@ struct GrammarReader<'a, 's> {
     symbols: &'s Symbols<'a>,
     parameters: &'s [Sorted<'a>],
     dialect: Dialect,
-    named: FxHashMap<&'a str, Operand>,
+    named: FxHashMap<&'a str, TypedNonterminal>,
     /// The nonterminals made for terms inside productions, by their text.
-    nested: FxHashMap<&'a str, Operand>,
+    nested: FxHashMap<&'a str, TypedNonterminal>,
     /// What sets a renamed variable apart.
     suffix: OnceCell<String>,
 }
@@ -76,8 +76,8 @@ struct Template<'a> {
 }
 
 impl<'a> GrammarReader<'a, '_> {
-    fn declare(&mut self, Sorted { name, sort }: Sorted<'a>) -> Result<Operand> {
-        let head: Operand = (self.dialect.grammar.add_nonterminal(sort.width()), sort);
+    fn declare(&mut self, Sorted { name, sort }: Sorted<'a>) -> Result<TypedNonterminal> {
+        let head: TypedNonterminal = (self.dialect.grammar.add_nonterminal(sort.width()), sort);
         if self.parameter(name).is_some() || self.named.insert(name.symbol()?, head).is_some() {
             return Err(name.error(format!("{name} is declared twice")));
         }
@@ -88,17 +88,17 @@ impl<'a> GrammarReader<'a, '_> {
         self.parameters.iter().position(|parameter| parameter.name.name() == name.name())
     }
 
-    fn nonterminal(&self, name: Sexp<'_>) -> Option<Operand> {
+    fn nonterminal(&self, name: Sexp<'_>) -> Option<TypedNonterminal> {
         self.named.get(name.name()?).copied()
     }
 
     /// Adds the rules of `production` to `head`, or else to a new nonterminal.
     fn add(
         &mut self,
-        head: Option<Operand>,
+        head: Option<TypedNonterminal>,
         production: Sexp<'a>,
         depth: usize,
-    ) -> Result<Operand> {
+    ) -> Result<TypedNonterminal> {
         let (drafts, sort) = self.drafts(production, depth)?;
         let (head, wanted) =
             head.unwrap_or_else(|| (self.dialect.grammar.add_nonterminal(sort.width()), sort));
@@ -153,9 +153,9 @@ impl<'a> GrammarReader<'a, '_> {
             [] => {}
         }
         let Template { holes, renamed, .. } = template;
-        let operands: Vec<Operand> =
+        let operands: Vec<TypedNonterminal> =
             holes.iter().map(|&hole| self.operand(hole, depth + 1)).collect::<Result<_>>()?;
-        let mut reader: TermReader<'a> = TermReader::new(Purpose::Production);
+        let mut reader: TermReader<'a> = TermReader::new(TermUse::Production);
         holes.iter().zip(&operands).for_each(|(&hole, &(_, sort))| reader.add_hole(hole, sort));
         let Typed { id, sort } = reader.term(self.symbols, production)?;
         Ok((
@@ -169,13 +169,13 @@ impl<'a> GrammarReader<'a, '_> {
         ))
     }
 
-    fn operand(&mut self, term: Sexp<'a>, depth: usize) -> Result<Operand> {
+    fn operand(&mut self, term: Sexp<'a>, depth: usize) -> Result<TypedNonterminal> {
         if let Some(operand) =
             self.nonterminal(term).or_else(|| self.nested.get(term.source()).copied())
         {
             return Ok(operand);
         }
-        let operand: Operand = self.add(None, term, depth)?;
+        let operand: TypedNonterminal = self.add(None, term, depth)?;
         self.nested.insert(term.source(), operand);
         Ok(operand)
     }

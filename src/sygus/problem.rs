@@ -7,7 +7,7 @@ use super::sexp::{Document, Error, Result, Sexp};
 use super::sort::Sort;
 use super::specification::Specification;
 use super::symbols::{Declaration, Denotation, Sorted, Symbols};
-use super::term::{Purpose, TermReader, check_sort};
+use super::term::{TermReader, TermUse, check_sort};
 use super::theory::Typed;
 use crate::bv::{Op, Width};
 use crate::expr::Id;
@@ -124,7 +124,7 @@ impl<'a> Script<'a> {
     ) -> Result<()> {
         let (parameters, result) =
             (self.symbols.sorted_names(parameters)?, self.symbols.sort(sort)?);
-        let mut checker: TermReader<'a> = TermReader::new(Purpose::Checking);
+        let mut checker: TermReader<'a> = TermReader::new(TermUse::Checking);
         for &Sorted { name, sort } in &parameters {
             let term: Typed = checker.variable(sort);
             checker.bind(name, term)?;

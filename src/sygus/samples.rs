@@ -1,6 +1,6 @@
 //! Assignments to try before a solver is asked.
 
-use super::specification::{Assignment, Specification};
+use super::specification::{Specification, VariableValues};
 use crate::bv::Width;
 use fastrand::Rng;
 
@@ -16,7 +16,7 @@ pub fn are_few(specification: &Specification) -> bool {
 }
 
 /// Every assignment, if there are few.
-pub fn all(specification: &Specification) -> Option<Vec<Assignment>> {
+pub fn all(specification: &Specification) -> Option<Vec<VariableValues>> {
     let assignment = |mut rest: u128| {
         let take = |width: Width| {
             let value: u128 = rest & width.mask();
@@ -30,12 +30,12 @@ pub fn all(specification: &Specification) -> Option<Vec<Assignment>> {
 
 /// Endless assignments: uniform ones, which tell most programs apart, among others made of
 /// extremes, single bits, the problem's constants and equal values.
-pub fn varied(specification: &Specification) -> impl Iterator<Item = Assignment> {
+pub fn varied(specification: &Specification) -> impl Iterator<Item = VariableValues> {
     let mut rng: Rng = Rng::with_seed(0);
     let constants: Vec<u128> =
         specification.dag.nodes().iter().filter_map(|node| node.constant()).collect();
     [true, false].into_iter().cycle().map(move |is_uniform| {
-        let mut assignment: Assignment = Vec::new();
+        let mut assignment: VariableValues = Vec::new();
         for width in specification.widths() {
             let is_uniform: bool = is_uniform || width == Width::BOOL;
             let value: u128 = if is_uniform {

@@ -21,7 +21,7 @@ pub struct Specification {
 }
 
 /// A value for each variable, in the order of [`Specification::variables`].
-pub type Assignment = Vec<u128>;
+pub type VariableValues = Vec<u128>;
 
 /// A body for the target. Its inputs are the parameters.
 pub struct Attempt {

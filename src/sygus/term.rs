@@ -17,7 +17,7 @@ pub enum Unknown {
 
 /// What terms are read for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Purpose {
+pub enum TermUse {
     #[default]
     Constraint,
     /// Declared variables and the function to synthesize are out of reach.
@@ -48,7 +48,7 @@ pub struct TermReader<'a> {
     pub dag: Dag,
     /// By input number.
     pub unknowns: Vec<Unknown>,
-    purpose: Purpose,
+    purpose: TermUse,
     scope: Locals<'a>,
     /// Terms that stand in for the expressions at these offsets.
     holes: FxHashMap<usize, Typed>,
@@ -58,7 +58,7 @@ pub struct TermReader<'a> {
 }
 
 impl<'a> TermReader<'a> {
-    pub fn new(purpose: Purpose) -> TermReader<'a> {
+    pub fn new(purpose: TermUse) -> TermReader<'a> {
         TermReader { purpose, ..TermReader::default() }
     }
 
@@ -205,13 +205,13 @@ impl<'a> TermReader<'a> {
         let call: Call<'a> = (name.symbol()?, check_operands(name, arguments, &sorts)?);
         let result: Typed = match (self.calls.get(&call), function.meaning, self.purpose) {
             (Some(&result), ..) => result,
-            (_, _, Purpose::Checking) | (_, Denotation::Variable, Purpose::Constraint) => {
+            (_, _, TermUse::Checking) | (_, Denotation::Variable, TermUse::Constraint) => {
                 self.variable(function.result)
             }
-            (_, Denotation::SynthFun, Purpose::Constraint) => {
+            (_, Denotation::SynthFun, TermUse::Constraint) => {
                 self.input(Unknown::Call(call.1.clone()), function.result)
             }
-            (_, Denotation::Variable | Denotation::SynthFun, Purpose::Production) => {
+            (_, Denotation::Variable | Denotation::SynthFun, TermUse::Production) => {
                 return Err(name.error(format!("a grammar cannot use {name}")));
             }
             (_, Denotation::Defined(body), _) => {

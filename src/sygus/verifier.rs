@@ -2,7 +2,7 @@
 
 use super::forced::Forcer;
 use super::samples;
-use super::specification::{Assignment, Attempt, Scratch, Specification};
+use super::specification::{Attempt, Scratch, Specification, VariableValues};
 use crate::bv::Width;
 use crate::domain::Abstract;
 use crate::expr::{Dag, Id};
@@ -70,7 +70,7 @@ impl Query<'_> {
 }
 
 /// What every solution yields where `assignments` call it, or `None` if there can be no solution.
-fn examples(specification: &Specification, assignments: &[Assignment]) -> Option<Vec<Example>> {
+fn examples(specification: &Specification, assignments: &[VariableValues]) -> Option<Vec<Example>> {
     let mut points: Vec<(Vec<u128>, Abstract)> = Vec::new();
     let mut places: FxHashMap<Vec<u128>, usize> = FxHashMap::default();
     let forcer: Forcer<'_> = Forcer::new(specification);
@@ -98,9 +98,9 @@ fn examples(specification: &Specification, assignments: &[Assignment]) -> Option
 struct Verifier<'a> {
     query: Query<'a>,
     /// Those that gave the first examples, and each counterexample since.
-    assignments: Vec<Assignment>,
+    assignments: Vec<VariableValues>,
     /// Where more come from, unless those are all.
-    samples: Option<Box<dyn Iterator<Item = Assignment> + 'a>>,
+    samples: Option<Box<dyn Iterator<Item = VariableValues> + 'a>>,
     proof_budget: u64,
     unproved: Vec<Program>,
     /// Whether an answer is still needed so badly that hard proofs are worth more time.
@@ -110,13 +110,14 @@ struct Verifier<'a> {
 
 impl<'a> Verifier<'a> {
     fn new(query: Query<'a>, insists: bool) -> Verifier<'a> {
-        let mut samples: Option<Box<dyn Iterator<Item = Assignment>>> = None;
-        let assignments: Vec<Assignment> = samples::all(query.specification).unwrap_or_else(|| {
-            samples
-                .insert(Box::new(samples::varied(query.specification)))
-                .take(FIRST_ASSIGNMENTS)
-                .collect()
-        });
+        let mut samples: Option<Box<dyn Iterator<Item = VariableValues>>> = None;
+        let assignments: Vec<VariableValues> =
+            samples::all(query.specification).unwrap_or_else(|| {
+                samples
+                    .insert(Box::new(samples::varied(query.specification)))
+                    .take(FIRST_ASSIGNMENTS)
+                    .collect()
+            });
         Verifier {
             query,
             assignments,
@@ -132,7 +133,7 @@ impl<'a> Verifier<'a> {
         let specification: &Specification = self.query.specification;
         let (candidate, mut run) = (self.query.candidate(program), Scratch::default());
         let mut is_unmet =
-            |assignment: &Assignment| !specification.is_met(&candidate, assignment, &mut run);
+            |assignment: &VariableValues| !specification.is_met(&candidate, assignment, &mut run);
         if let Some(place) = self.assignments.iter().position(&mut is_unmet) {
             // What stopped this candidate is likely to stop the next.
             self.assignments[..=place].rotate_right(1);
@@ -164,7 +165,7 @@ impl<'a> Verifier<'a> {
 
     /// Keeps an assignment on which `candidate` fails. If it forces an output that the candidate
     /// misses, that is a new example.
-    fn learn(&mut self, assignment: Assignment, candidate: &Attempt) -> Verdict {
+    fn learn(&mut self, assignment: VariableValues, candidate: &Attempt) -> Verdict {
         self.assignments.insert(0, assignment);
         let Some(examples) = examples(self.query.specification, &self.assignments[..1]) else {
             self.is_contradictory = true;

@@ -7,7 +7,7 @@ use super::pair::VectorPair;
 use super::term::{Action, TermId, VectorTerms};
 use crate::bv::Op;
 use crate::cut::Cut;
-use crate::expr::{Flags, Input, Value};
+use crate::expr::{Evaluated, Flags, Input};
 use crate::superopt::{Effort, LaneChecker, LaneClaim, Rewrite};
 
 /// How many inputs a replacement is tried on before it goes to the prover.
@@ -27,7 +27,7 @@ pub struct Certified {
 /// Why a replacement is not certified.
 pub enum Rejection {
     /// It has the wrong bits on these inputs.
-    Wrong(Vec<Value>),
+    Wrong(Vec<Evaluated>),
     /// It is too poisonous, too dear once that is mended, or has no proof.
     Dismissed,
 }
@@ -74,22 +74,23 @@ impl Certifier {
 
     fn check(&mut self, pair: VectorPair) -> Result<(Cut, Rewrite), Rejection> {
         let (claim, origins): (LaneClaim, Vec<usize>) = pair.claim().ok_or(Rejection::Dismissed)?;
-        let as_reads =
-            |inputs: &[Value]| -> Vec<Value> { origins.iter().map(|&it| inputs[it]).collect() };
+        let as_reads = |inputs: &[Evaluated]| -> Vec<Evaluated> {
+            origins.iter().map(|&it| inputs[it]).collect()
+        };
         let mut drawer: Drawer = Drawer::new(&pair.terms, pair.source);
-        let plain: Vec<Vec<Value>> = (0..SAMPLES).filter_map(|_| drawer.defined()).collect();
-        let poison = |(turn, inputs): (usize, &Vec<Value>)| {
+        let plain: Vec<Vec<Evaluated>> = (0..SAMPLES).filter_map(|_| drawer.defined()).collect();
+        let poison = |(turn, inputs): (usize, &Vec<Evaluated>)| {
             let number: usize = turn.checked_rem(inputs.len())?;
-            let mut inputs: Vec<Value> = inputs.clone();
-            inputs[number] = Value::Poison;
+            let mut inputs: Vec<Evaluated> = inputs.clone();
+            inputs[number] = Evaluated::Poison;
             claim.inputs[number].may_be_poison.then_some(inputs)
         };
         let poisoned = plain.iter().take(POISONED_SAMPLES).enumerate().filter_map(poison);
         let samples = plain.iter().cloned().chain(poisoned).map(|inputs| as_reads(&inputs));
         self.checker.check(&claim, samples).map_err(|counterexample| {
             let own = counterexample.iter().flatten().take(pair.terms.inputs.len());
-            let inputs: Vec<Value> =
-                own.map(|input| Value::Bits(input.bits().unwrap_or(0))).collect();
+            let inputs: Vec<Evaluated> =
+                own.map(|input| Evaluated::Bits(input.bits().unwrap_or(0))).collect();
             match counterexample.is_some() && claim.has_wrong_bits(&as_reads(&inputs)) {
                 true => Rejection::Wrong(inputs),
                 false => Rejection::Dismissed,

@@ -2,7 +2,7 @@
 
 use super::term::{Action, TermId, VectorTerms};
 use crate::bv::Width;
-use crate::expr::{Dag, Evaluation, Id, Kind, Value};
+use crate::expr::{Dag, Evaluated, Evaluation, Id, Kind};
 use fastrand::Rng;
 
 /// How often the inputs of poison lanes are drawn again.
@@ -10,7 +10,7 @@ const REPAIRS: u32 = 6;
 
 /// How the lanes of one sample relate.
 #[derive(Clone, Copy)]
-enum Pattern {
+enum LaneRelation {
     Uniform,
     /// Of any length, and either sign.
     Short,
@@ -26,8 +26,8 @@ enum Pattern {
     Twins,
 }
 
-const PATTERNS: [Pattern; 9] = {
-    use Pattern::*;
+const PATTERNS: [LaneRelation; 9] = {
+    use LaneRelation::*;
     [Uniform, Special, Short, Flat, Twins, Special, Splats, Short, Matching]
 };
 
@@ -76,36 +76,38 @@ impl Drawer {
     }
 
     /// The next inputs, whatever the root makes of them.
-    pub fn any(&mut self) -> Vec<Value> {
-        let pattern: Pattern = PATTERNS[self.drawn % PATTERNS.len()];
+    pub fn any(&mut self) -> Vec<Evaluated> {
+        let pattern: LaneRelation = PATTERNS[self.drawn % PATTERNS.len()];
         self.drawn += 1;
         let (common, row): (u64, usize) = (self.random.u64(..), self.random.usize(..));
-        let mut values: Vec<Value> = Vec::with_capacity(self.inputs.len());
+        let mut values: Vec<Evaluated> = Vec::with_capacity(self.inputs.len());
         for (number, &(width, lane)) in self.inputs.iter().enumerate() {
             let shared = |key: usize| Rng::with_seed(common.wrapping_add(key as u64));
             let bits: u128 = match pattern {
-                Pattern::Uniform => self.random.u128(..),
-                Pattern::Short => short(&mut self.random, width),
-                Pattern::Special => special(&mut self.random, width, lane, &self.constants),
-                Pattern::Matching => constant(&self.constants, row, lane),
-                Pattern::Flat => special(&mut shared(0), width, 0, &self.constants),
-                Pattern::Splats => special(&mut shared(number - lane), width, 0, &self.constants),
-                Pattern::Twins => short(&mut shared(lane), width),
+                LaneRelation::Uniform => self.random.u128(..),
+                LaneRelation::Short => short(&mut self.random, width),
+                LaneRelation::Special => special(&mut self.random, width, lane, &self.constants),
+                LaneRelation::Matching => constant(&self.constants, row, lane),
+                LaneRelation::Flat => special(&mut shared(0), width, 0, &self.constants),
+                LaneRelation::Splats => {
+                    special(&mut shared(number - lane), width, 0, &self.constants)
+                }
+                LaneRelation::Twins => short(&mut shared(lane), width),
             };
-            values.push(Value::Bits(bits & width.mask()));
+            values.push(Evaluated::Bits(bits & width.mask()));
         }
         // One lane out of line shows whether each lane counts.
         if !values.is_empty() && self.random.bool() {
             let number: usize = self.random.usize(..values.len());
             let width: Width = self.inputs[number].0;
-            values[number] = Value::Bits(short(&mut self.random, width) & width.mask());
+            values[number] = Evaluated::Bits(short(&mut self.random, width) & width.mask());
         }
         values
     }
 
     /// The next inputs, if they can be mended so that no lane of the root is poison.
-    pub fn defined(&mut self) -> Option<Vec<Value>> {
-        let mut inputs: Vec<Value> = self.any();
+    pub fn defined(&mut self) -> Option<Vec<Evaluated>> {
+        let mut inputs: Vec<Evaluated> = self.any();
         let mut values: Evaluation = Evaluation::default();
         for repair in 0..REPAIRS {
             values.run(&self.dag, &inputs);
@@ -120,7 +122,7 @@ impl Drawer {
                 let length: u32 = self.random.u32(1..=(width.bits() >> repair).max(2));
                 let bits: u128 = self.random.u128(..) & Width::of(length).mask() & width.mask();
                 let is_kept: bool = repair > 1 && self.random.bool();
-                inputs[number] = if is_kept { inputs[number] } else { Value::Bits(bits) };
+                inputs[number] = if is_kept { inputs[number] } else { Evaluated::Bits(bits) };
             }
         }
         None

@@ -6,8 +6,8 @@ use super::draw::Drawer;
 use super::lanewise::shortened;
 use super::search::{LaneSearch, Phase, SAMPLES};
 use super::term::{Lanes, Term, TermId, VectorTerms};
-use crate::expr::{Input, Value};
-use crate::superopt::{Effort, Options, Superoptimizer};
+use crate::expr::{Evaluated, Input};
+use crate::superopt::{Effort, PassOptions, Superoptimizer};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -35,7 +35,7 @@ pub struct Improvement {
 }
 
 /// All that tells one cut from another.
-type Key = (Vec<Term>, Vec<Input>, bool, Vec<bool>, VectorCost);
+type CutIdentity = (Vec<Term>, Vec<Input>, bool, Vec<bool>, VectorCost);
 
 /// A result depends only on its cut and the effort.
 pub struct Improver {
@@ -43,7 +43,7 @@ pub struct Improver {
     /// For single lanes. Most modules never need it.
     scalar: Option<Superoptimizer>,
     /// Unrolled and inlined code has each cut many times.
-    answers: FxHashMap<Key, Option<Rc<Improvement>>>,
+    answers: FxHashMap<CutIdentity, Option<Rc<Improvement>>>,
 }
 
 impl Improver {
@@ -57,7 +57,7 @@ impl Improver {
             return None;
         }
         let VectorCut { terms, is_alive, price, .. } = cut;
-        let key: Key = (
+        let key: CutIdentity = (
             terms.all().to_vec(),
             terms.inputs.clone(),
             terms.is_big_endian,
@@ -87,7 +87,7 @@ impl Improver {
             if effort == Effort::Deep { &STAGES } else { &STAGES[..FIRST_STAGES] };
         let shortened: Option<Lanes> = (effort == Effort::Deep || cut.has_uneven_constants())
             .then(|| {
-                let new = || Superoptimizer::new(&Options { effort, ..Options::default() });
+                let new = || Superoptimizer::new(&PassOptions { effort, ..PassOptions::default() });
                 shortened(cut, self.scalar.get_or_insert_with(new))
             })
             .flatten();
@@ -110,7 +110,7 @@ impl Improver {
 /// What the stages for one cut share.
 struct Venture {
     /// Counterexamples first.
-    samples: Vec<Vec<Value>>,
+    samples: Vec<Vec<Evaluated>>,
     certifier: Certifier,
     restarts: usize,
     best: Option<Certified>,

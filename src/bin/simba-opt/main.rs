@@ -9,8 +9,8 @@ mod plugin;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 use common::progress::{self, tell};
-use simba_opt::__private::llvm::{self, BuildSummary, Module, Pass, Report};
-use simba_opt::__private::superopt::{Effort, Objective, Options, cache};
+use simba_opt::__private::llvm::{self, BuildSummary, Module, Pass, PassReport};
+use simba_opt::__private::superopt::{Effort, Objective, PassOptions, cache};
 use simba_opt::__private::{mine, text};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -25,7 +25,7 @@ Examples:
   clang-22 -O2 -fpass-plugin=\"$(simba-opt --print-plugin-path)\" -Rpass=simba a.c
 
 Environment:
-  SIMBA_OPTIONS       Options as for the pass, such as 'cost=size;max-rewrites=10;hot-only'
+  SIMBA_OPTIONS       PassOptions as for the pass, such as 'cost=size;max-rewrites=10;hot-only'
   SIMBA_CACHE         The file of the cache, or 'off'
   SIMBA_SHARED_CACHE  A server behind that file: redis://HOST:PORT";
 
@@ -91,7 +91,7 @@ struct Arguments {
 fn main() -> ExitCode {
     env_logger::init();
     let arguments: Arguments = common::parse(&[format!("LLVM {}", llvm::version())]);
-    let options: Options = options(&arguments)
+    let options: PassOptions = options(&arguments)
         .unwrap_or_else(|error| Arguments::command().error(ErrorKind::InvalidValue, error).exit());
     let status: Result<ExitCode, String> = match (&arguments.verify, &arguments.expr) {
         (Some(pair), _) => verify(pair),
@@ -108,8 +108,8 @@ fn main() -> ExitCode {
 }
 
 /// Flags come before `SIMBA_OPTIONS`.
-fn options(arguments: &Arguments) -> Result<Options, String> {
-    let mut options: Options = Options::from_env().map_err(|error| error.to_string())?;
+fn options(arguments: &Arguments) -> Result<PassOptions, String> {
+    let mut options: PassOptions = PassOptions::from_env().map_err(|error| error.to_string())?;
     options.effort = arguments.effort.unwrap_or(options.effort);
     options.cost = arguments.cost.or(options.cost);
     options.rules = arguments.rules.clone().or(options.rules);
@@ -119,7 +119,7 @@ fn options(arguments: &Arguments) -> Result<Options, String> {
     Ok(options)
 }
 
-fn run(arguments: &Arguments, options: &Options) -> Result<(), String> {
+fn run(arguments: &Arguments, options: &PassOptions) -> Result<(), String> {
     match &arguments.input {
         Some(input) => optimize(input, arguments, options),
         None if arguments.print_plugin_path => {
@@ -139,7 +139,7 @@ fn sum_up(path: &Path) -> Result<(), String> {
     output::print(summary.to_string().as_bytes())
 }
 
-fn tend_cache(arguments: &Arguments, options: &Options) -> Result<(), String> {
+fn tend_cache(arguments: &Arguments, options: &PassOptions) -> Result<(), String> {
     let advice: &str = "error: the cache is off; set SIMBA_CACHE to its file";
     let path: &Path = options.cache.as_deref().ok_or(advice)?;
     let tended = match arguments.trim_cache {
@@ -167,7 +167,7 @@ fn verify(pair: &Path) -> Result<ExitCode, String> {
     Ok(if are_proved { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-fn optimize(input: &Path, arguments: &Arguments, options: &Options) -> Result<(), String> {
+fn optimize(input: &Path, arguments: &Arguments, options: &PassOptions) -> Result<(), String> {
     if let Some(folder) = &options.rules {
         folder.metadata().map_err(|error| format!("{}: error: {error}", folder.display()))?;
     }
@@ -189,7 +189,7 @@ fn optimize(input: &Path, arguments: &Arguments, options: &Options) -> Result<()
     Ok(())
 }
 
-fn summarize(report: &Report, arguments: &Arguments) {
+fn summarize(report: &PassReport, arguments: &Arguments) {
     report.warnings.iter().for_each(|text| warn(text));
     report.note.iter().for_each(|text| tell(&format!("simba-opt: note: {text}\n")));
     if arguments.remarks {

@@ -3,7 +3,7 @@
 use crate::output::Output;
 use rustc_hash::FxBuildHasher;
 use simba_opt::__private::llvm::origin;
-use simba_opt::__private::superopt::Options;
+use simba_opt::__private::superopt::PassOptions;
 use std::hash::BuildHasher;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
@@ -15,7 +15,7 @@ static PLUGIN: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/plugin.so"));
 
 /// `list`, if it is one of options that a plugin can carry.
 pub fn options(list: &str) -> Result<String, String> {
-    list.parse::<Options>().map_err(|error| error.to_string())?;
+    list.parse::<PassOptions>().map_err(|error| error.to_string())?;
     match list.len() {
         ..=origin::ROOM => Ok(list.to_owned()),
         _ => Err(format!("a plugin has room for {} bytes of options", origin::ROOM)),

@@ -74,8 +74,7 @@ impl<'a> Job<'a> {
 
     /// The roots that are worth a cut through some `lenses`.
     pub fn roots(&mut self, lenses: Range<usize>, effort: Effort) -> Vec<Root> {
-        let size = || self.function.instructions().count();
-        if self.trials.as_ref().is_some_and(|trials| !trials.can_afford(size())) {
+        if self.trials.as_ref().is_some_and(|trials| !trials.can_afford(self.function.size())) {
             return Vec::new();
         }
         let survey: Survey = self.take_survey();
@@ -237,9 +236,8 @@ impl<'a> Job<'a> {
 
     /// Removes the assumes that the rewrites made pointless. The back end would ignore them.
     pub fn finish(&mut self) {
-        let has_assume = || self.function.instructions().any(|value| value.assumed().is_some());
-        let is_rewritten: bool = !self.recipe.waves.is_empty();
-        if is_rewritten && !self.editor.is_priced && !cfg!(feature = "llvm19") && has_assume() {
+        let is_due: bool = !self.recipe.waves.is_empty() && !self.editor.is_priced;
+        if is_due && !cfg!(feature = "llvm19") && self.function.has_assume() {
             self.analyses.run_passes(self.function, c"drop-unnecessary-assumes");
         }
         self.survey = None;

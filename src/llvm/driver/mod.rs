@@ -1,8 +1,9 @@
-//! The pass: which functions it takes, what it remembers of them, and what it reports.
+//! The pass: which functions it takes, and what it reports.
 
 mod edit;
 mod heat;
 mod job;
+mod memory;
 mod recipe;
 mod rounds;
 #[cfg(test)]
@@ -13,15 +14,15 @@ use super::ir::{Analyses, Backend, Function, Module};
 use super::ledger::LedgerLine;
 use super::lens::{Lens, LongRule, lenses_without};
 use super::price::Processor;
-use super::report::{PLEASE_REPORT, Report};
+use super::report::{PLEASE_REPORT, PassReport};
 use crate::cut::Candidate;
 use crate::expr::Goal;
-use crate::superopt::cache::{Key, Reach, Stored};
-use crate::superopt::{Objective, Options, Superoptimizer};
+use crate::superopt::cache::{Key, Reach};
+use crate::superopt::{Objective, PassOptions, Rules, Superoptimizer};
 use edit::Editor;
 use job::Job;
 use recipe::Recipe;
-use rounds::{Rounds, Tickets, guarded};
+use rounds::{Rounds, Tickets};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 use std::time::Instant;
@@ -44,20 +45,21 @@ pub(super) enum Occasion {
 
 /// The superoptimizer as a pass over LLVM IR.
 pub struct Pass {
-    options: Options,
+    options: PassOptions,
     /// Whether there are remarks on what is not applied. The cache holds none of those.
     pub shows_misses: bool,
+    rules: Option<Rules>,
     superoptimizer: Superoptimizer,
-    pub(super) report: Report,
+    pub(super) report: PassReport,
 }
 
 impl Pass {
-    pub fn new(options: &Options) -> Pass {
+    pub fn new(options: &PassOptions) -> Pass {
         super::jobserver::join();
         let rules = options.rules.as_deref().filter(|_| !options.is_off).map(super::rules::load);
-        let report: Report = Report::new(options);
-        let superoptimizer: Superoptimizer = Superoptimizer::new(options).with_rules(rules);
-        Pass { options: options.clone(), shows_misses: true, superoptimizer, report }
+        let report: PassReport = PassReport::new(options);
+        let superoptimizer: Superoptimizer = Superoptimizer::new(options).with_rules(rules.clone());
+        Pass { options: options.clone(), shows_misses: true, rules, superoptimizer, report }
     }
 
     /// Rewrites `module`. Now and then `progress` gets the numbers of cuts tried and of rewrites.
@@ -67,7 +69,7 @@ impl Pass {
         self.report.look_for_stack_traffic(&functions);
     }
 
-    pub fn report(&self) -> &Report {
+    pub fn report(&self) -> &PassReport {
         &self.report
     }
 
@@ -79,7 +81,8 @@ impl Pass {
         progress: &mut dyn FnMut(u64, u64),
     ) {
         let Some(&first) = functions.first().filter(|_| !self.options.is_off) else { return };
-        let (start, before): (Instant, LedgerLine) = (Instant::now(), LedgerLine::of(&self.report));
+        let start: Instant = Instant::now();
+        let ledger = self.options.stats.clone().map(|path| (path, LedgerLine::of(&self.report)));
         let backend: Option<Backend> = self.backend(analyses, first);
         // Later passes would change the machine code that a rewrite is judged by. rustc links by
         // itself and runs the pass again, but another linker may never load it.
@@ -97,14 +100,11 @@ impl Pass {
         if !functions.is_empty() {
             self.optimize(analyses, &functions, backend, progress);
         }
-        if let Some(path) = self
-            .options
-            .stats
-            .as_ref()
-            .filter(|_| occasion != Occasion::Early || !functions.is_empty())
+        if let Some((path, before)) = ledger
+            && (occasion != Occasion::Early || !functions.is_empty())
         {
             let entry: LedgerLine = LedgerLine::of(&self.report).since(&before, start.elapsed());
-            let written = entry.with_places(&self.report.remarks[first_remark..]).append_to(path);
+            let written = entry.with_places(&self.report.remarks[first_remark..]).append_to(&path);
             written.unwrap_or_else(|warning| self.report.warn(warning));
         }
     }
@@ -136,9 +136,8 @@ impl Pass {
                 || function.has_text_attribute(EXEMPTION)
                 || options.skip.iter().any(|pattern| function.is_named_like(pattern))
         };
-        let has_assume = |f: &Function| f.instructions().any(|value| value.assumed().is_some());
         let due =
-            functions.iter().copied().filter(|f| occasion != Occasion::Early || has_assume(f));
+            functions.iter().copied().filter(|f| occasion != Occasion::Early || f.has_assume());
         let admit = |&function: &Function| {
             report.functions += 1;
             *match () {
@@ -160,13 +159,10 @@ impl Pass {
         backend: Option<Backend>,
         progress: &mut dyn FnMut(u64, u64),
     ) {
-        let Options { effort, cost, max_rewrites, .. } = self.options;
-        let mut lenses: Vec<Box<dyn Lens>> = lenses_without(effort, &self.options.without);
-        if let Some(lens) =
-            self.options.rules.as_deref().map(super::rules::load).and_then(LongRule::of)
-        {
-            lenses.insert(0, Box::new(lens));
-        }
+        let PassOptions { effort, cost, max_rewrites, .. } = self.options;
+        let long_rules = self.rules.clone().and_then(LongRule::of).map(|it| Box::new(it) as _);
+        let lenses: Vec<Box<dyn Lens>> =
+            long_rules.into_iter().chain(lenses_without(effort, &self.options.without)).collect();
         let is_priced: bool = backend.is_some();
         let keys: Vec<Key> = self.keys(functions, backend.as_ref(), &lenses);
         let mut stored = self.superoptimizer.cache().load::<Recipe<Candidate>>(&keys).into_iter();
@@ -181,8 +177,7 @@ impl Pass {
             if let Some(backend) = backend.as_ref().filter(|_| job.needs_round) {
                 let new = |it: &String| Arc::new(Processor::new(backend.clone(), it.clone()));
                 let processor = processors.entry(function.processor()).or_insert_with_key(new);
-                let size: usize = function.instructions().count();
-                job.trials = Some(Trials::new(processor.clone(), effort, goal, size));
+                job.trials = Some(Trials::new(processor.clone(), effort, goal, function.size()));
             }
             jobs.push(job);
         }
@@ -197,65 +192,8 @@ impl Pass {
         let limit: u64 = max_rewrites.unwrap_or(u64::MAX);
         Rounds { effort, sweeps, rewrites: report.rewrites, limit, solve: &mut solve }
             .run(&mut jobs);
-        for reach in [Reach::Everywhere, Reach::Local] {
-            // A server could not be trusted to have measured, so it only learns of what is left alone.
-            let reach_of = |job: &Job, wanted: Reach| {
-                if job.recipe.waves.is_empty() { wanted } else { Reach::Local }
-            };
-            let all = keys.iter().zip(&jobs).zip(&to_store);
-            let due = all.filter(|((_, job), wanted)| {
-                !job.has_failed && wanted.map(|it| reach_of(job, it)) == Some(reach)
-            });
-            let recipes: Vec<(Key, &Recipe)> =
-                due.map(|((&key, job), _)| (key, &job.recipe)).collect();
-            self.superoptimizer.cache().store(&recipes, reach);
-        }
+        self.remember(&keys, &jobs, &to_store);
         self.tally(jobs);
-    }
-
-    /// What each function is remembered under. None is, where its result depends on the others.
-    fn keys(
-        &mut self,
-        functions: &[Function],
-        backend: Option<&Backend>,
-        lenses: &[Box<dyn Lens>],
-    ) -> Vec<Key> {
-        let Options { cost, max_rewrites, cache, shared_cache, .. } = &self.options;
-        if max_rewrites.is_some() || (cache.is_none() && shared_cache.is_none()) {
-            return Vec::new();
-        }
-        let names: Vec<&str> = lenses.iter().map(|lens| lens.name()).collect();
-        let target = backend.map(|backend| (backend.settings, &backend.header));
-        let seed: Key = self.superoptimizer.identity().and((recipe::VERSION, names, cost, target));
-        Function::fingerprints(functions).into_iter().map(|print| seed.and(print)).collect()
-    }
-
-    /// Does the job by its `stored` recipe, if that serves. Returns where its recipe is yet to go.
-    fn replay(
-        &mut self,
-        job: &mut Job,
-        stored: Option<Stored<Recipe<Candidate>>>,
-    ) -> Option<Reach> {
-        let Some(Stored { value, is_local }) = stored else { return Some(Reach::Everywhere) };
-        if self.shows_misses && value.has_misses() || !is_local && !value.waves.is_empty() {
-            return (!is_local).then_some(Reach::Local);
-        }
-        let Some(Recipe { waves, cuts, misses }) = value.recall(&mut self.superoptimizer) else {
-            self.superoptimizer.cache().report_damaged_entry();
-            return Some(Reach::Local);
-        };
-        let is_changed: bool = !waves.is_empty();
-        if guarded(job, |job| waves.into_iter().all(|wave| job.commit(wave))) != Some(true) {
-            log::debug!("@{} is not what the cache remembers", job.function.name());
-            return None;
-        }
-        if is_changed {
-            guarded(job, Job::finish);
-        }
-        self.superoptimizer.stats().count_remembered(&cuts);
-        self.report.remembered += 1;
-        (job.needs_round, job.recipe.cuts, job.recipe.misses) = (false, cuts, misses);
-        (!is_local).then_some(Reach::Local)
     }
 
     fn tally(&mut self, jobs: Vec<Job>) {

@@ -4,7 +4,7 @@ use super::edit::Edit;
 use crate::cut::Candidate;
 use crate::llvm::price::Saving;
 use crate::llvm::report::Misses;
-use crate::superopt::{Rewrite, Stats, Superoptimizer};
+use crate::superopt::{CutCounts, Rewrite, Superoptimizer};
 use serde::{Deserialize, Serialize};
 
 /// Raise this with any change to what the pass makes of a function, the search aside.
@@ -22,13 +22,13 @@ pub struct Wave<R = Rewrite> {
 #[derive(Serialize, Deserialize)]
 pub struct Recipe<R = Rewrite> {
     pub waves: Vec<Wave<R>>,
-    pub cuts: Stats,
+    pub cuts: CutCounts,
     pub misses: Misses,
 }
 
 impl<R> Recipe<R> {
     pub fn empty() -> Recipe<R> {
-        Recipe { waves: Vec::new(), cuts: Stats::default(), misses: Misses::default() }
+        Recipe { waves: Vec::new(), cuts: CutCounts::default(), misses: Misses::default() }
     }
 
     /// Whether a run would have remarks that this does not hold.

@@ -22,10 +22,10 @@ const TWICE: &str = "
       ret i16 %a
     }";
 
-fn drive(source: &str, mut answer: impl FnMut(&Cut) -> Outcome) -> (String, Report) {
+fn drive(source: &str, mut answer: impl FnMut(&Cut) -> Outcome) -> (String, PassReport) {
     let module = Module::parse(source.as_bytes(), "test").unwrap();
     let lenses = lenses_without(Effort::Default, &["pointer", "choice", "vector", "loops"]);
-    let mut pass = Pass::new(&Options::default());
+    let mut pass = Pass::new(&PassOptions::default());
     let mut solve = |tickets: Tickets, _| {
         let solve = |(ticket, _): (Ticket, _)| (Answer::plain(answer(&ticket.0)), ticket);
         tickets.map(solve).map(|(answer, ticket)| (ticket, answer)).collect()

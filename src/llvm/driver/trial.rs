@@ -57,8 +57,7 @@ impl Trials {
         editor: Editor,
         edits: Vec<Edit>,
     ) -> Option<Sorting> {
-        let (bitcode, size): (Vec<u8>, usize) =
-            (function.extract()?, function.instructions().count());
+        let (bitcode, size): (Vec<u8>, usize) = (function.extract()?, function.size());
         let old: Code = self.code.take().or_else(|| self.compile(Sandbox::parse(&bitcode)?))?;
         let mut best: Code = old.clone();
         let mut savings: Vec<Option<Saving>> = vec![None; edits.len()];
@@ -73,7 +72,7 @@ impl Trials {
             let copy: Sandbox = Sandbox::parse(&bitcode)?;
             let applied: Vec<usize> = apply(&copy, editor, &edits, &chosen);
             let new: Vec<usize> = applied.iter().copied().filter(|index| !is_kept(index)).collect();
-            let cost: usize = copy.function().instructions().count().min(size) + OVERHEAD;
+            let cost: usize = copy.function().size().min(size) + OVERHEAD;
             // The copy alone takes about a fifth of a trial.
             self.allowance -= if new.is_empty() { cost / 5 } else { cost };
             if new.is_empty() {

@@ -109,7 +109,7 @@ pub struct Backend {
 
 // SAFETY: every block below passes live handles to LLVM, and reads strings that LLVM owns.
 impl Function {
-    fn home(self) -> LLVMModuleRef {
+    pub(super) fn home(self) -> LLVMModuleRef {
         unsafe { LLVMGetGlobalParent(self.0) }
     }
 

@@ -31,6 +31,15 @@ impl Function {
         successors(Some(self.entry()), next).flat_map(Block::instructions)
     }
 
+    /// The number of its instructions.
+    pub fn size(self) -> usize {
+        self.instructions().count()
+    }
+
+    pub fn has_assume(self) -> bool {
+        self.instructions().any(|value| value.assumed().is_some())
+    }
+
     pub fn parameter(self, index: usize) -> Value {
         assert!(index < unsafe { LLVMCountParams(self.0) } as usize, "it has this parameter");
         Value(unsafe { LLVMGetParam(self.0, index as u32) })

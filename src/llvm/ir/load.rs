@@ -9,6 +9,7 @@ use crate::text;
 use llvm_sys::analysis::{LLVMVerifierFailureAction, LLVMVerifyModule};
 use llvm_sys::core::{LLVMContextCreate, LLVMCreateMemoryBufferWithMemoryRangeCopy};
 use llvm_sys::debuginfo::LLVMStripModuleDebugInfo;
+use llvm_sys::prelude::{LLVMContextRef, LLVMModuleRef};
 use llvm_sys::support::LLVMParseCommandLineOptions;
 use std::ffi::{CStr, c_char};
 use std::path::Path;
@@ -72,20 +73,12 @@ impl Module {
 
     fn parse_unverified(bytes: &[u8], name: &str) -> Result<Module, IrError> {
         configure_reader();
-        let mut message: *mut c_char = null_mut();
-        // SAFETY: the parser takes over the buffer, which is a copy, and the context the module.
+        // SAFETY: the context is new, and the module is its one owner.
         unsafe {
             let mut module: Module =
                 Module { context: LLVMContextCreate(), raw: null_mut(), warning: None };
-            let (start, label) = (bytes.as_ptr().cast(), c_string(name));
-            let buffer =
-                LLVMCreateMemoryBufferWithMemoryRangeCopy(start, bytes.len(), label.as_ptr());
-            #[expect(deprecated, reason = "LLVM 19 does not have its successor")]
-            let parse = llvm_sys::ir_reader::LLVMParseIRInContext;
-            if parse(module.context, buffer, &mut module.raw, &mut message) == 0 {
-                return Ok(module);
-            }
-            Err(IrError(shortened(&take_message(message))))
+            module.raw = parse_in(module.context, bytes, name)?;
+            Ok(module)
         }
     }
 
@@ -117,6 +110,29 @@ impl Module {
     /// What had to be mended when the module was read.
     pub fn warning(&self) -> Option<&str> {
         self.warning.as_deref()
+    }
+}
+
+/// Reads text or bitcode into `context`, which then owns the module.
+///
+/// # Safety
+/// The context is live.
+pub(super) unsafe fn parse_in(
+    context: LLVMContextRef,
+    bytes: &[u8],
+    name: &str,
+) -> Result<LLVMModuleRef, IrError> {
+    let (mut module, mut message): (LLVMModuleRef, *mut c_char) = (null_mut(), null_mut());
+    let (start, label) = (bytes.as_ptr().cast(), c_string(name));
+    // SAFETY: the parser takes over the buffer, which is a copy.
+    unsafe {
+        let buffer = LLVMCreateMemoryBufferWithMemoryRangeCopy(start, bytes.len(), label.as_ptr());
+        #[expect(deprecated, reason = "LLVM 19 does not have its successor")]
+        let parse = llvm_sys::ir_reader::LLVMParseIRInContext;
+        match parse(context, buffer, &mut module, &mut message) {
+            0 => Ok(module),
+            _ => Err(IrError(shortened(&take_message(message)))),
+        }
     }
 }
 

@@ -139,6 +139,11 @@ impl Module {
         let machine: Machine = Machine::of(self);
         unsafe { with_analyses(machine.raw(), work) }
     }
+
+    /// The same for no target, which is safe inside a host too.
+    pub(in crate::llvm) fn with_plain_analyses<T>(&self, work: impl FnOnce(Analyses) -> T) -> T {
+        unsafe { with_analyses(null_mut(), work) }
+    }
 }
 
 impl Function {
@@ -146,7 +151,7 @@ impl Function {
     pub(in crate::llvm) fn note_in_module(self, name: &CStr, text: &str) {
         // SAFETY: the function is live, and LLVM copies both strings.
         unsafe {
-            let module: LLVMModuleRef = LLVMGetGlobalParent(self.0);
+            let module: LLVMModuleRef = self.home();
             if LLVMGetNamedMetadataNumOperands(module, name.as_ptr()) == 0 {
                 let context: LLVMContextRef = LLVMGetModuleContext(module);
                 let mut text = LLVMMDStringInContext2(context, text.as_ptr().cast(), text.len());

@@ -1,6 +1,6 @@
 //! What attributes and metadata promise of arguments and results.
 
-use super::shim::Bits;
+use super::shim::RawInteger;
 use super::{Function, Value};
 use llvm_sys::core::{LLVMCountParams, LLVMGetNumArgOperands, LLVMGetParam};
 use llvm_sys::prelude::LLVMValueRef;
@@ -18,8 +18,8 @@ pub struct Promise {
 #[derive(Default)]
 #[repr(C)]
 struct RawPromise {
-    first: Bits,
-    end: Bits,
+    first: RawInteger,
+    end: RawInteger,
     has_range: bool,
     is_noundef: bool,
     is_returned: bool,

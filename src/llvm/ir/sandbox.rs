@@ -1,6 +1,7 @@
 //! A function in a context of its own, where it can be changed and compiled unseen by the host.
 
 use super::analyses::with_analyses;
+use super::load::parse_in;
 use super::{Analyses, Function, Value};
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMContextRef, LLVMMemoryBufferRef, LLVMModuleRef, LLVMValueRef};
@@ -43,23 +44,14 @@ impl Function {
     }
 }
 
-// SAFETY: as above. The parser takes over the buffer, and the context frees the module.
+// SAFETY: as above. The context frees the module.
 impl Sandbox {
     /// Reads text or bitcode.
     pub fn parse(bytes: &[u8]) -> Option<Sandbox> {
         unsafe {
             let mut sandbox: Sandbox = Sandbox { context: simba_quiet_context(), raw: null_mut() };
-            let start = bytes.as_ptr().cast();
-            let buffer =
-                LLVMCreateMemoryBufferWithMemoryRangeCopy(start, bytes.len(), c"".as_ptr());
-            #[allow(deprecated, reason = "LLVM 19 has no other")]
-            let status = llvm_sys::ir_reader::LLVMParseIRInContext(
-                sandbox.context,
-                buffer,
-                &mut sandbox.raw,
-                null_mut(),
-            );
-            (status == 0).then_some(sandbox)
+            sandbox.raw = parse_in(sandbox.context, bytes, "").ok()?;
+            Some(sandbox)
         }
     }
 

@@ -11,20 +11,20 @@ pub type PassBuilder = *mut c_void;
 
 #[derive(Clone, Copy, Default)]
 #[repr(C)]
-pub struct Bits {
+pub struct RawInteger {
     low: u64,
     high: u64,
 }
 
-impl From<Bits> for u128 {
-    fn from(bits: Bits) -> u128 {
+impl From<RawInteger> for u128 {
+    fn from(bits: RawInteger) -> u128 {
         u128::from(bits.high) << 64 | u128::from(bits.low)
     }
 }
 
-impl From<u128> for Bits {
-    fn from(value: u128) -> Bits {
-        Bits { low: value as u64, high: (value >> 64) as u64 }
+impl From<u128> for RawInteger {
+    fn from(value: u128) -> RawInteger {
+        RawInteger { low: value as u64, high: (value >> 64) as u64 }
     }
 }
 
@@ -32,10 +32,10 @@ impl From<u128> for Bits {
 #[derive(Default)]
 #[repr(C)]
 pub struct RawKnowledge {
-    pub zeros: Bits,
-    pub ones: Bits,
-    pub first: Bits,
-    pub last: Bits,
+    pub zeros: RawInteger,
+    pub ones: RawInteger,
+    pub first: RawInteger,
+    pub last: RawInteger,
     pub may_be_poison: bool,
     pub may_be_undef: bool,
     pub is_withheld: bool,
@@ -55,8 +55,8 @@ unsafe extern "C" {
     pub fn simba_run_passes(manager: Manager, function: Value, pipeline: *const c_char);
 
     /// Reads an integer constant, or a splat of one, of at most 128 bits.
-    pub fn simba_constant(value: Value, out: &mut Bits) -> bool;
-    pub fn simba_make_constant(of: Type, value: Bits) -> Value;
+    pub fn simba_constant(value: Value, out: &mut RawInteger) -> bool;
+    pub fn simba_make_constant(of: Type, value: RawInteger) -> Value;
     /// An integer type, or a vector of them with as many lanes as `like`.
     pub fn simba_with_width(like: Type, width: u32) -> Type;
     pub fn simba_case_value(switch: Value, index: u32) -> Value;

@@ -1,6 +1,6 @@
 //! Instructions, arguments and constants.
 
-use super::shim::{self, Bits};
+use super::shim::{self, RawInteger};
 use super::{Block, text_at};
 use crate::bv::Width;
 use llvm_sys::core::*;
@@ -93,7 +93,7 @@ impl Value {
 
     /// The value of an integer constant, or of a splat of one.
     pub fn constant(self) -> Option<u128> {
-        let mut bits: Bits = Bits::default();
+        let mut bits: RawInteger = RawInteger::default();
         unsafe { shim::simba_constant(self.0, &mut bits) }.then(|| bits.into())
     }
 

@@ -22,7 +22,7 @@ pub enum Test {
 }
 
 impl Test {
-    fn is_short(&self) -> bool {
+    pub fn is_short(&self) -> bool {
         !matches!(self, Test::Among(cases) | Test::Outside(cases) if cases.len() > MOST_CASES)
     }
 

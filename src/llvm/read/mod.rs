@@ -14,6 +14,7 @@ mod survey;
 mod terms;
 pub mod translate;
 pub mod uses;
+pub mod walk;
 
 pub use cone::WINDOW_DYING;
 pub use cone::{Scope, dying_with};

@@ -17,7 +17,7 @@ pub struct Packed {
     pub values: Vec<(Value, TermId)>,
 }
 
-struct Reader<F> {
+struct Packer<F> {
     terms: VectorTerms,
     values: Vec<(Value, TermId)>,
     ids: FxHashMap<Value, TermId>,
@@ -29,7 +29,7 @@ impl Packed {
     /// instruction. `None` if `root` has no layout.
     pub fn of(root: Value, is_inner: impl FnMut(Value) -> bool) -> Option<Packed> {
         let (terms, (values, ids)) = (VectorTerms::new(root.is_big_endian()), Default::default());
-        let mut reader = Reader { terms, values, ids, is_inner };
+        let mut reader = Packer { terms, values, ids, is_inner };
         let root: TermId = root.layout().map(|_| reader.read(root))?;
         Some(Packed { terms: reader.terms, root, values: reader.values })
     }
@@ -43,7 +43,7 @@ impl Packed {
     }
 }
 
-impl<F: FnMut(Value) -> bool> Reader<F> {
+impl<F: FnMut(Value) -> bool> Packer<F> {
     fn read(&mut self, value: Value) -> TermId {
         if let Some(&id) = self.ids.get(&value) {
             return id;

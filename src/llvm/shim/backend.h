@@ -6,6 +6,7 @@
 #include <memory>
 
 namespace llvm {
+class GlobalVariable;
 class MCContext;
 class Metadata;
 class Pass;
@@ -49,5 +50,5 @@ bool matters(unsigned Kind);
 // Whether this is a tuple of strings and constants, such as the property `mustprogress` of a loop.
 bool isFlat(const llvm::Metadata *Operand);
 
-// A larger constant is opaque to lenses and to the back end alike.
-constexpr uint64_t LargestTableBytes = 8192;
+// Whether lenses and the back end may read its contents. A copy and a fingerprint then have those.
+bool isSmallTable(const llvm::GlobalVariable &Global);

@@ -12,6 +12,13 @@
 
 using namespace llvm;
 
+bool isSmallTable(const GlobalVariable &Global) {
+  constexpr uint64_t LargestBytes = 8192;
+  return Global.isConstant() && Global.hasDefinitiveInitializer() &&
+         Global.getDataLayout().getTypeAllocSize(Global.getValueType()) <= LargestBytes &&
+         Global.getInitializer()->isManifestConstant();
+}
+
 bool matters(unsigned Kind) {
   using C = LLVMContext;
   return is_contained<unsigned>(
@@ -50,18 +57,12 @@ class Declarer final : public ValueMaterializer {
     if (auto *Model = dyn_cast<GlobalVariable>(&Old)) {
       New->setConstant(Model->isConstant());
       New->setAlignment(Model->getAlign());
-      if (Model->isConstant() && Model->hasDefinitiveInitializer() &&
-          isPlain(*Model->getInitializer())) {
+      if (isSmallTable(*Model)) {
         New->setInitializer(Model->getInitializer());
         New->setLinkage(GlobalValue::AvailableExternallyLinkage);
       }
     }
     return New;
-  }
-
-  bool isPlain(const Constant &Contents) const {
-    return Home.getDataLayout().getTypeAllocSize(Contents.getType()) <= LargestTableBytes &&
-           Contents.isManifestConstant();
   }
 
 public:

@@ -105,9 +105,7 @@ class Hasher {
               F->hasLocalLinkage() ? 0 : digestOf(F->getName()));
     } else if (auto *V = dyn_cast<GlobalVariable>(&Global)) {
       Out.add(V->isConstant(), encode(V->getAlign()));
-      if (V->isConstant() && V->hasDefinitiveInitializer() &&
-          V->getDataLayout().getTypeAllocSize(V->getValueType()) <= LargestTableBytes &&
-          V->getInitializer()->isManifestConstant())
+      if (isSmallTable(*V))
         Out.add(of(V->getInitializer()));
     }
   }

@@ -19,16 +19,16 @@
 using namespace llvm;
 using Manager = FunctionAnalysisManager;
 
-struct Bits {
+struct RawInteger {
   uint64_t Low, High;
 };
 
 struct Knowledge {
-  Bits Zeros, Ones, First, Last;
+  RawInteger Zeros, Ones, First, Last;
   bool MayBePoison, MayBeUndef, IsWithheld;
 };
 
-static Bits toBits(const APInt &Value) {
+static RawInteger toBits(const APInt &Value) {
   APInt Wide = Value.zext(128);
   return {Wide.extractBitsAsZExtValue(64, 0), Wide.extractBitsAsZExtValue(64, 64)};
 }
@@ -99,7 +99,7 @@ public:
 
 extern "C" {
 
-bool simba_constant(Value &V, Bits &Out) {
+bool simba_constant(Value &V, RawInteger &Out) {
   auto *C = dyn_cast<Constant>(&V);
   if (C && V.getType()->isVectorTy())
     C = C->getSplatValue();
@@ -110,7 +110,7 @@ bool simba_constant(Value &V, Bits &Out) {
   return true;
 }
 
-Constant *simba_make_constant(Type *Ty, Bits Value) {
+Constant *simba_make_constant(Type *Ty, RawInteger Value) {
   APInt Wide(128, {Value.Low, Value.High});
   return ConstantInt::get(Ty, Wide.trunc(Ty->getScalarSizeInBits()));
 }

@@ -19,7 +19,7 @@ use super::exhibition::Exhibition;
 use super::family::Family;
 use super::state::{self, Census};
 use crate::atomic;
-use crate::mine::error::{At, Error};
+use crate::mine::error::{At, MiningError};
 use askama::Template;
 use page::{IssueDraft, Page};
 use rustc_hash::FxHashSet;
@@ -32,7 +32,7 @@ pub fn write(
     studied: &[(&Family, Study)],
     exhibitions: Vec<Exhibition>,
     census: &Census,
-) -> Result<String, Error> {
+) -> Result<String, MiningError> {
     let scalar = studied.iter().map(|(family, study)| Rule::new(family, study));
     let mut rules: Vec<Rule> = scalar.chain(exhibitions.into_iter().map(Rule::as_ir)).collect();
     rules.iter_mut().for_each(|rule| rule.draft = IssueDraft { rule }.to_string());
@@ -63,7 +63,7 @@ pub fn write(
 }
 
 /// Writes `files` to `folder`, and removes the rules of an earlier run but nothing else.
-fn replace_rules(folder: &Path, files: Vec<(String, &String)>) -> Result<(), Error> {
+fn replace_rules(folder: &Path, files: Vec<(String, &String)>) -> Result<(), MiningError> {
     fs::create_dir_all(folder).at(folder)?;
     files.iter().try_for_each(|(name, text)| replace(&folder.join(name), text))?;
     let current: FxHashSet<&str> = files.iter().map(|(name, _)| name.as_str()).collect();
@@ -78,7 +78,7 @@ fn replace_rules(folder: &Path, files: Vec<(String, &String)>) -> Result<(), Err
 }
 
 /// A file that is right already is not touched.
-fn replace(path: &Path, text: &str) -> Result<(), Error> {
+fn replace(path: &Path, text: &str) -> Result<(), MiningError> {
     match fs::read(path) {
         Ok(old) if old == text.as_bytes() => Ok(()),
         _ => atomic::replace(path, text.as_bytes()).at(path),

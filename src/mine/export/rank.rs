@@ -1,7 +1,7 @@
 //! The order of the rules, and which stand beneath another for having the same cause.
 
 use super::rule::Rule;
-use crate::mine::state::Key;
+use crate::mine::state::WorkKey;
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -25,7 +25,7 @@ pub fn rank(rules: &mut [Rule]) {
 /// By rule: the best one with its cause. That has half of its source lines, or the same idea.
 fn heads(rules: &[Rule]) -> Vec<usize> {
     let mut heads: Vec<usize> = Vec::new();
-    let mut owners: FxHashMap<Key, usize> = FxHashMap::default();
+    let mut owners: FxHashMap<WorkKey, usize> = FxHashMap::default();
     for (at, rule) in rules.iter().enumerate() {
         let mut shares: BTreeMap<usize, usize> = BTreeMap::new();
         for &owner in rule.anchors.iter().filter_map(|anchor| owners.get(anchor)) {

@@ -16,7 +16,7 @@ use crate::mine::machine::MachineCode;
 use crate::mine::pair::Pair;
 use crate::mine::prevalence::Prevalence;
 use crate::mine::shape::Filling;
-use crate::mine::state::{Key, Occurrence};
+use crate::mine::state::{Occurrence, WorkKey};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
@@ -75,7 +75,7 @@ pub struct Rule {
     pub gist: Gist,
     /// See [`Prevalence::anchors`].
     #[serde(skip)]
-    pub anchors: BTreeSet<Key>,
+    pub anchors: BTreeSet<WorkKey>,
     #[serde(skip)]
     pub lit: Option<String>,
     /// Of the source and of the target.
@@ -93,7 +93,7 @@ pub struct Variant {
 impl Rule {
     /// What any rule says of its finds and its pair of IR. It has no rank and no draft yet.
     fn counted(
-        key: Key,
+        key: WorkKey,
         prevalence: Prevalence,
         appraisal: Appraisal,
         widest: Option<Width>,

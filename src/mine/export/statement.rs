@@ -5,7 +5,7 @@ use crate::expr::{Dag, Fact, Id, Input, Kind};
 use crate::mine::general::General;
 use crate::mine::pair::Pair;
 use crate::mine::scale::{self, Scale};
-use crate::mine::shape::Shape;
+use crate::mine::shape::RuleShape;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -47,7 +47,7 @@ impl Named {
         Named { pair, names: FxHashMap::default(), precondition: Vec::new(), scales: Vec::new() }
     }
 
-    pub fn general(shape: &Shape, General { form, scales, .. }: &General) -> Named {
+    pub fn general(shape: &RuleShape, General { form, scales, .. }: &General) -> Named {
         let mut leaves: Vec<String> = Vec::new();
         let mut names: FxHashMap<Id, String> = FxHashMap::default();
         let (pair, precondition) = form.build(shape, &scales[0].nominal(), |dag, leaf, width| {

@@ -6,7 +6,7 @@ use crate::llvm::{IrError, Module};
 use crate::mine::appraisal::Appraisal;
 use crate::mine::general::{self, General};
 use crate::mine::pair::Pair;
-use crate::mine::shape::{Filling, Shape};
+use crate::mine::shape::{Filling, RuleShape};
 use crate::prove::Proof;
 use serde::{Deserialize, Serialize};
 
@@ -23,7 +23,7 @@ pub struct Study {
 
 impl Study {
     /// Nothing if the first find is not proved alone, or if LLVM sees that its facts never hold.
-    pub fn of(shape: &Shape, fillings: &[Filling]) -> Option<Study> {
+    pub fn of(shape: &RuleShape, fillings: &[Filling]) -> Option<Study> {
         let instance: Pair = shape.fill(&fillings[0]);
         (instance.prove(INSTANCE_WORK) == Proof::Proved).then_some(())?;
         let study = Study::by_llvm(&instance).inspect_err(|error| log::debug!("{error}")).ok()?;

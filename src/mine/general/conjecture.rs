@@ -8,7 +8,7 @@ use super::precondition::ClauseLearner;
 use super::results;
 use super::terms::{Case, Terms};
 use crate::expr::Id;
-use crate::mine::shape::{Filling, Shape};
+use crate::mine::shape::{Filling, RuleShape};
 use rustc_hash::FxHashMap;
 
 /// A symbol that the rule allows fewer values in the lab is a constant in disguise.
@@ -35,7 +35,7 @@ pub struct Conjecture {
 impl Conjecture {
     pub fn learn(
         lab: &mut Lab,
-        shape: &Shape,
+        shape: &RuleShape,
         finds: &[Filling],
         mut plan: SlotPlan,
         mut evidence: Evidence,

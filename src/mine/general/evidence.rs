@@ -1,6 +1,6 @@
 //! Looks in the lab for values of the symbols with which a rule is right, and wrong.
 
-use super::lab::{Code, Lab, Observation, draw};
+use super::lab::{Lab, Observation, SmallValue, draw};
 use super::plan::SlotPlan;
 use super::terms::Case;
 use crate::bv::Width;
@@ -18,7 +18,7 @@ const ENOUGH_WRONG: usize = 1500;
 #[derive(Default)]
 pub struct Evidence {
     /// Each with the choices of the unknown slots that make it right.
-    pub right: Vec<(Case, Vec<[Code; 2]>)>,
+    pub right: Vec<(Case, Vec<[SmallValue; 2]>)>,
     pub wrong: Vec<Case>,
 }
 
@@ -46,8 +46,9 @@ impl Evidence {
             }
             let case: Case = Case { scale: lab.scale.clone(), symbols };
             let mut values = plan.terms.values(&known, &case).into_iter();
-            let code = |term: &Option<Id>| term.map_or(Some(0), |_| Some(values.next()?? as Code));
-            let constants: Option<Vec<Code>> = plan.slots.iter().map(code).collect();
+            let code =
+                |term: &Option<Id>| term.map_or(Some(0), |_| Some(values.next()?? as SmallValue));
+            let constants: Option<Vec<SmallValue>> = plan.slots.iter().map(code).collect();
             match constants.map_or(Observation::Wrong, |constants| lab.judge(&constants, &unknown))
             {
                 Observation::Right(choices) => evidence.right.push((case, choices)),

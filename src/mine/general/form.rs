@@ -5,7 +5,7 @@ use crate::bv::{Op, Width};
 use crate::expr::{Dag, Fact, Id, Input, Kind, Node};
 use crate::mine::pair::Pair;
 use crate::mine::scale::Scale;
-use crate::mine::shape::Shape;
+use crate::mine::shape::RuleShape;
 use crate::prove::{self, Proof, Witness};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -34,7 +34,7 @@ impl GeneralForm {
     /// The rule at `scale`, and its precondition. `leaf` gives the node for a leaf of the terms.
     pub fn build(
         &self,
-        shape: &Shape,
+        shape: &RuleShape,
         scale: &Scale,
         mut leaf: impl FnMut(&mut Dag, Leaf, Width) -> Id,
     ) -> (Pair, Vec<Id>) {
@@ -55,7 +55,7 @@ impl GeneralForm {
     }
 
     /// Decides the rule at one scale, for all values of its symbols.
-    pub fn prove(&self, shape: &Shape, scale: &Scale) -> Status {
+    pub fn prove(&self, shape: &RuleShape, scale: &Scale) -> Status {
         if !scale.admits(&shape.pair.dag) || !self.literals_fit(scale) {
             return Status::Meaningless;
         }

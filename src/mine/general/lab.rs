@@ -2,31 +2,31 @@
 //! thousand. What is seen here only guides the search for a general rule; it proves nothing.
 
 use crate::bv::{Op, Signature, Width};
-use crate::expr::{Fact, Id, Kind, Node, Value};
+use crate::expr::{Evaluated, Fact, Id, Kind, Node};
 use crate::mine::pair::Pair;
 use crate::mine::scale::Scale;
-use crate::mine::shape::Shape;
+use crate::mine::shape::RuleShape;
 use fastrand::Rng;
 
 /// Up to this many inputs are all tried. Past it, as many are drawn.
 const MOST_ROWS: usize = 2048;
 
 /// A value of at most seven bits. The two numbers past the largest are poison and a trap.
-pub type Code = u8;
+pub type SmallValue = u8;
 
 /// One instruction, as a table over its operands' codes.
 struct Lookup {
     result: usize,
     /// Each one's node, and its stride in the table.
     operands: [(usize, usize); 3],
-    table: Vec<Code>,
+    table: Vec<SmallValue>,
 }
 
 /// An instruction that has done no work on any input so far.
 enum Suspect {
     /// It equals this operand.
     Copy(Id, Id),
-    Constant(Id, Option<Code>),
+    Constant(Id, Option<SmallValue>),
 }
 
 pub enum Observation {
@@ -34,25 +34,25 @@ pub enum Observation {
     Dull,
     Wrong,
     /// It holds with each of these choices of the unknown slots.
-    Right(Vec<[Code; 2]>),
+    Right(Vec<[SmallValue; 2]>),
 }
 
 pub struct Lab<'a> {
-    shape: &'a Shape,
+    shape: &'a RuleShape,
     pub scale: Scale,
     /// Those for the source and the facts, and then the others.
     steps: [Vec<Lookup>; 2],
     /// By input: its node.
     inputs: Vec<usize>,
-    rows: Vec<Vec<Code>>,
+    rows: Vec<Vec<SmallValue>>,
     /// By node.
-    codes: Vec<Code>,
+    codes: Vec<SmallValue>,
     /// The table lookups so far.
     pub work: u64,
 }
 
 impl<'a> Lab<'a> {
-    pub fn new(shape: &'a Shape, scale: Scale) -> Lab<'a> {
+    pub fn new(shape: &'a RuleShape, scale: Scale) -> Lab<'a> {
         let pair: &Pair = &shape.pair;
         let pattern: Vec<Id> = pair.dag.cone(pair.pattern());
         let mut lab: Lab = Lab {
@@ -72,7 +72,7 @@ impl<'a> Lab<'a> {
         for id in pair.dag.ids() {
             match pair.dag[id].kind {
                 Kind::Input(number) => lab.inputs[number] = id.index(),
-                Kind::Const(value) => lab.codes[id.index()] = value as Code,
+                Kind::Const(value) => lab.codes[id.index()] = value as SmallValue,
                 Kind::Apply(..) => {
                     let step: Lookup = lab.step(id);
                     lab.steps[usize::from(!pattern.contains(&id))].push(step);
@@ -98,36 +98,36 @@ impl<'a> Lab<'a> {
             size *= self.range(operand) + 2;
         }
         let entry = |index: usize| {
-            let mut values: [Value; 3] = [Value::Trap; 3];
+            let mut values: [Evaluated; 3] = [Evaluated::Trap; 3];
             for (place, &operand) in node.operands().iter().enumerate() {
                 let range: usize = self.range(operand);
                 match index / operands[place].1 % (range + 2) {
-                    code if code < range => values[place] = Value::Bits(code as u128),
-                    code if code == range => values[place] = Value::Poison,
+                    code if code < range => values[place] = Evaluated::Bits(code as u128),
+                    code if code == range => values[place] = Evaluated::Poison,
                     _ => {}
                 }
             }
-            match Value::apply(op, node.flags(), signature, &values[..op.arity()]) {
-                Value::Bits(bits) => bits as Code,
-                Value::Poison => self.range(id) as Code,
-                Value::Trap => self.range(id) as Code + 1,
+            match Evaluated::apply(op, node.flags(), signature, &values[..op.arity()]) {
+                Evaluated::Bits(bits) => bits as SmallValue,
+                Evaluated::Poison => self.range(id) as SmallValue,
+                Evaluated::Trap => self.range(id) as SmallValue + 1,
             }
         };
         Lookup { result: id.index(), operands, table: (0..size).map(entry).collect() }
     }
 
     /// Tries the rule with these `constants`, and with every value in up to two `unknown` slots.
-    pub fn judge(&mut self, constants: &[Code], unknown: &[usize]) -> Observation {
+    pub fn judge(&mut self, constants: &[SmallValue], unknown: &[usize]) -> Observation {
         let (pair, slots): (&Pair, usize) = (&self.shape.pair, self.shape.variables);
         for (&node, &constant) in self.inputs[slots..].iter().zip(constants) {
             self.codes[node] = constant;
         }
         let holes: Vec<usize> = unknown.iter().map(|slot| self.inputs[slots + slot]).collect();
-        let mut choices: Vec<[Code; 2]> = self.choices(unknown);
-        let (poison, mut results): (Code, u128) = (self.range(pair.source) as Code, 0);
+        let mut choices: Vec<[SmallValue; 2]> = self.choices(unknown);
+        let (poison, mut results): (SmallValue, u128) = (self.range(pair.source) as SmallValue, 0);
         for row in 0..self.rows.len() {
             self.run_pattern(row);
-            let wanted: Code = self.codes[pair.source.index()];
+            let wanted: SmallValue = self.codes[pair.source.index()];
             if wanted >= poison || !pair.facts.iter().all(|&fact| self.holds(fact)) {
                 continue;
             }
@@ -191,23 +191,23 @@ impl<'a> Lab<'a> {
         true
     }
 
-    fn choices(&self, unknown: &[usize]) -> Vec<[Code; 2]> {
+    fn choices(&self, unknown: &[usize]) -> Vec<[SmallValue; 2]> {
         let largest = |place: usize| {
             let width = |&slot: &usize| self.scale.real(self.shape.slots()[slot].width);
-            unknown.get(place).map_or(0, |slot| width(slot).mask() as Code)
+            unknown.get(place).map_or(0, |slot| width(slot).mask() as SmallValue)
         };
-        let second: Code = largest(1);
+        let second: SmallValue = largest(1);
         (0..=largest(0)).flat_map(|a| (0..=second).map(move |b| [a, b])).collect()
     }
 
     fn holds(&self, fact: Fact) -> bool {
-        const POISON: Code = 2;
-        let code: Code = self.codes[fact.condition().index()];
+        const POISON: SmallValue = 2;
+        let code: SmallValue = self.codes[fact.condition().index()];
         code == 1 || code == POISON && matches!(fact, Fact::TrueOrPoison(_))
     }
 }
 
-fn run(steps: &[Lookup], codes: &mut [Code]) {
+fn run(steps: &[Lookup], codes: &mut [SmallValue]) {
     for Lookup { result, operands, table } in steps {
         let index: usize =
             operands.iter().map(|&(node, stride)| codes[node] as usize * stride).sum();
@@ -215,22 +215,22 @@ fn run(steps: &[Lookup], codes: &mut [Code]) {
     }
 }
 
-fn rows(widths: &[Width]) -> Vec<Vec<Code>> {
+fn rows(widths: &[Width]) -> Vec<Vec<SmallValue>> {
     let mut rng: Rng = Rng::with_seed(0);
     let bits: u32 = widths.iter().map(|width| width.bits()).sum();
     if bits > MOST_ROWS.ilog2() {
-        let row = |_| widths.iter().map(|&width| draw(&mut rng, width) as Code).collect();
+        let row = |_| widths.iter().map(|&width| draw(&mut rng, width) as SmallValue).collect();
         return (0..MOST_ROWS).map(row).collect();
     }
     let row = |mut digits: u128| {
         let digit = |width: &Width| {
             let digit: u128 = digits & width.mask();
             digits >>= width.bits();
-            digit as Code
+            digit as SmallValue
         };
         widths.iter().map(digit).collect()
     };
-    let mut rows: Vec<Vec<Code>> = (0..1 << bits).map(row).collect();
+    let mut rows: Vec<Vec<SmallValue>> = (0..1 << bits).map(row).collect();
     rng.shuffle(&mut rows);
     rows
 }

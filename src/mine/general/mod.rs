@@ -22,7 +22,7 @@ mod vocabulary;
 pub use form::GeneralForm;
 
 use super::scale::Scale;
-use super::shape::{Filling, Shape};
+use super::shape::{Filling, RuleShape};
 use crate::expr::Id;
 use conjecture::{Conjecture, stuck_symbols};
 use evidence::Evidence;
@@ -67,7 +67,7 @@ fn scales(widths: usize) -> (&'static [&'static [u32]], &'static [&'static [u32]
 }
 
 /// The best rule that can be proved and of which the first of `finds` is an instance.
-pub fn generalize(shape: &Shape, finds: &[Filling]) -> Option<General> {
+pub fn generalize(shape: &RuleShape, finds: &[Filling]) -> Option<General> {
     let (labs, usual) = scales(finds[0].scale.0.len());
     let mut scales: Vec<Scale> = usual.iter().map(|bits| Scale::new(bits)).collect();
     scales.extend(finds.iter().map(|find| find.scale.clone()));
@@ -81,7 +81,7 @@ pub fn generalize(shape: &Shape, finds: &[Filling]) -> Option<General> {
 }
 
 struct Generalizer<'a> {
-    shape: &'a Shape,
+    shape: &'a RuleShape,
     finds: &'a [Filling],
     /// Where a proof is to be tried.
     scales: Vec<Scale>,

@@ -5,7 +5,7 @@ use super::terms::{Case, Terms};
 use super::unit::{self, Unit};
 use crate::bv::Width;
 use crate::expr::Id;
-use crate::mine::shape::{Filling, Shape};
+use crate::mine::shape::{Filling, RuleShape};
 
 /// How much of the first find stays as it is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,7 +37,12 @@ pub struct SlotPlan {
 impl SlotPlan {
     /// The `pinned` slots stay whatever `keep` says. Slots share a symbol if all `finds` agree
     /// that they are equal.
-    pub fn new(shape: &Shape, finds: &[Filling], keep: Keep, pinned: &[usize]) -> Option<SlotPlan> {
+    pub fn new(
+        shape: &RuleShape,
+        finds: &[Filling],
+        keep: Keep,
+        pinned: &[usize],
+    ) -> Option<SlotPlan> {
         let home: &Filling = &finds[0];
         let mut plan: SlotPlan =
             SlotPlan { terms: Terms::new(&home.scale.nominal()), slots: Vec::new() };
@@ -131,7 +136,7 @@ impl SlotPlan {
     }
 
     /// The values of the symbols with which the pattern is that of `find`, if there are any.
-    pub fn bind(&self, shape: &Shape, find: &Filling) -> Option<Case> {
+    pub fn bind(&self, shape: &RuleShape, find: &Filling) -> Option<Case> {
         let value = |symbol: Id| Some(find.constants[self.slots_of(symbol).next()?]);
         let symbols: Vec<u128> = self.terms.symbols().map(value).collect::<Option<_>>()?;
         let case: Case = Case { scale: find.scale.clone(), symbols };

@@ -8,7 +8,7 @@ use super::terms::{Case, Leaf, Terms};
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Id, Kind};
 use crate::mine::scale::Scale;
-use crate::mine::shape::{Filling, Shape};
+use crate::mine::shape::{Filling, RuleShape};
 use crate::synth::Example;
 use fastrand::Rng;
 
@@ -22,7 +22,7 @@ type Wording<'a> = &'a dyn Fn(&GeneralForm) -> Vec<GeneralForm>;
 
 /// `form` with no clause, symbol or operator that can go while the rule `holds`.
 pub fn polish(
-    shape: &Shape,
+    shape: &RuleShape,
     home: &Filling,
     mut form: GeneralForm,
     holds: impl Fn(&GeneralForm) -> bool,
@@ -96,7 +96,7 @@ fn solve(dag: &mut Dag, equation: Id, symbol: Id) -> Option<Id> {
 
 /// `given C1 <s x` with `if -1 <=s C1` says no more than `given -1 <s x`. So a symbol that only a
 /// fact has, and that is tied to no other, takes its value in the `home` find.
-fn with_a_bound_pinned(form: &GeneralForm, shape: &Shape, home: &Filling) -> Vec<GeneralForm> {
+fn with_a_bound_pinned(form: &GeneralForm, shape: &RuleShape, home: &Filling) -> Vec<GeneralForm> {
     let (pair, dag) = (&shape.pair, &form.terms.dag);
     let code: Vec<Id> =
         pair.dag.cone(pair.existing.iter().copied().chain([pair.source, pair.target]));

@@ -1,13 +1,13 @@
 //! The constants of a target, as terms over the symbols.
 
 use super::evidence::Evidence;
-use super::lab::Code;
+use super::lab::SmallValue;
 use super::language;
 use super::plan::SlotPlan;
 use super::terms::{Case, Terms};
 use crate::bv::Width;
 use crate::expr::Id;
-use crate::mine::shape::{Filling, Shape};
+use crate::mine::shape::{Filling, RuleShape};
 use crate::prove::Proof;
 use crate::synth::Example;
 
@@ -22,7 +22,7 @@ const PROOF_WORK: u64 = 100_000;
 pub fn synthesize(
     plan: &mut SlotPlan,
     evidence: &mut Evidence,
-    shape: &Shape,
+    shape: &RuleShape,
     home: &Filling,
 ) -> Option<()> {
     let anchor: Case = plan.bind(shape, home)?;
@@ -45,7 +45,7 @@ pub fn synthesize(
 
 /// Where some bits of a constant do not matter, the natural term need not give the one found.
 fn suits(
-    shape: &Shape,
+    shape: &RuleShape,
     home: &Filling,
     slot: usize,
     value: u128,
@@ -70,17 +70,18 @@ fn best_term(
     suits_home: &mut impl FnMut(&Terms, Id) -> bool,
 ) -> Option<Id> {
     let scale = &evidence.right.first()?.0.scale;
-    let fits = |terms: &Terms, term: Id, (case, choices): &(Case, Vec<[Code; 2]>)| {
+    let fits = |terms: &Terms, term: Id, (case, choices): &(Case, Vec<[SmallValue; 2]>)| {
         let value: Option<u128> = terms.value(term, case);
         choices.iter().any(|choice| Some(choice[place].into()) == value)
     };
     let mut cases = evidence.right.iter().cycle();
     let mut best: Option<(usize, Id)> = None;
     for count in EXAMPLES_BY_ATTEMPT {
-        let chosen: Vec<&(Case, Vec<[Code; 2]>)> = cases.by_ref().take(count).collect();
-        let example = |(case, choices): &&(Case, Vec<[Code; 2]>)| {
-            let first: Code = choices[0][place];
-            let open: Code = choices.iter().fold(0, |open, choice| open | (choice[place] ^ first));
+        let chosen: Vec<&(Case, Vec<[SmallValue; 2]>)> = cases.by_ref().take(count).collect();
+        let example = |(case, choices): &&(Case, Vec<[SmallValue; 2]>)| {
+            let first: SmallValue = choices[0][place];
+            let open: SmallValue =
+                choices.iter().fold(0, |open, choice| open | (choice[place] ^ first));
             language::example(
                 terms,
                 case,

@@ -3,7 +3,7 @@
 
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Id, Kind};
-use crate::mine::shape::Shape;
+use crate::mine::shape::RuleShape;
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +29,7 @@ fn split(op: Op, operands: &[Id]) -> (&[Id], Option<Id>) {
 }
 
 /// By slot. Whatever is added to a count, compared with one or chosen in its place is one too.
-pub fn of_slots(shape: &Shape) -> Vec<Unit> {
+pub fn of_slots(shape: &RuleShape) -> Vec<Unit> {
     let dag: &Dag = &shape.pair.dag;
     let (mut pending, mut groups): (Vec<Id>, Vec<Vec<Id>>) = Default::default();
     for id in dag.ids() {

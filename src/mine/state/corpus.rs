@@ -1,9 +1,9 @@
 //! The harvest: each distinct cut once, and every place where it occurs.
 
-use super::{Key, damaged, explain, key_of, key_of_bytes, open, to_json};
+use super::{WorkKey, damaged, explain, key_of, key_of_bytes, open, to_json};
 use crate::cut::Cut;
 use crate::llvm::{Found, Location, SCALAR_LENSES};
-use crate::mine::error::{At, Error};
+use crate::mine::error::{At, MiningError};
 use crate::superopt::Effort;
 use rusqlite::{Connection, OptionalExtension, Row, Transaction};
 use serde::{Deserialize, Serialize};
@@ -46,10 +46,10 @@ impl fmt::Display for Occurrence {
 /// A cut at one of its occurrences.
 #[derive(Clone)]
 pub struct Sighting {
-    pub cut: Key,
+    pub cut: WorkKey,
     pub occurrence: Occurrence,
     /// The key of the module.
-    pub file: Key,
+    pub file: WorkKey,
     /// That of its root in the function.
     pub number: usize,
     pub project: String,
@@ -60,7 +60,7 @@ pub struct Sighting {
 
 impl Sighting {
     /// Equal for the cuts at one instruction.
-    pub fn root(&self) -> Key {
+    pub fn root(&self) -> WorkKey {
         key_of(&(&self.occurrence.module, &self.occurrence.function, self.number))
     }
 
@@ -95,7 +95,7 @@ pub struct Corpus {
 
 impl Corpus {
     /// Opens the harvest in `state` to change it. Only the files that are then kept or added stay.
-    pub fn begin(state: &Path) -> Result<Corpus, Error> {
+    pub fn begin(state: &Path) -> Result<Corpus, MiningError> {
         let path: PathBuf = state.join(FILE);
         let corpus: Corpus = Corpus { connection: open(&path, TABLES)?, path };
         corpus
@@ -104,7 +104,7 @@ impl Corpus {
     }
 
     /// The complete harvest in `state`, and the effort that it is to be solved with.
-    pub fn finished(state: &Path) -> Result<(Corpus, Effort), Error> {
+    pub fn finished(state: &Path) -> Result<(Corpus, Effort), MiningError> {
         let path: PathBuf = state.join(FILE);
         let advice: &str =
             "no complete harvest is here; run 'simba-mine harvest PATH... -o DIR' first";
@@ -122,23 +122,26 @@ impl Corpus {
         Ok((corpus, effort))
     }
 
-    fn ask<T>(&self, query: impl FnOnce(&Connection) -> rusqlite::Result<T>) -> Result<T, Error> {
+    fn ask<T>(
+        &self,
+        query: impl FnOnce(&Connection) -> rusqlite::Result<T>,
+    ) -> Result<T, MiningError> {
         query(&self.connection).map_err(explain).at(&self.path)
     }
 
     /// Keeps the file with this `key`, and tells whether there is one.
-    pub fn keep(&self, key: Key) -> Result<bool, Error> {
+    pub fn keep(&self, key: WorkKey) -> Result<bool, MiningError> {
         self.ask(|db| Ok(db.execute("UPDATE files SET is_current = 1 WHERE key = ?", [key])? > 0))
     }
 
     /// Adds a file with all cuts that `harvest` hands over, and what it returns.
     pub fn add(
         &self,
-        key: Key,
+        key: WorkKey,
         name: &str,
         project: &str,
         harvest: impl FnOnce(&mut dyn FnMut(Found)) -> Result<Remains, String>,
-    ) -> Result<(), Error> {
+    ) -> Result<(), MiningError> {
         self.ask(|db| {
             let transaction: Transaction = db.unchecked_transaction()?;
             let insert: &str =
@@ -162,7 +165,7 @@ impl Corpus {
     }
 
     /// Forgets the files that were neither kept nor added, and marks the harvest complete.
-    pub fn finish(&self, effort: Effort) -> Result<(), Error> {
+    pub fn finish(&self, effort: Effort) -> Result<(), MiningError> {
         self.ask(|db| {
             let transaction: Transaction = db.unchecked_transaction()?;
             if db.execute("DELETE FROM files WHERE NOT is_current", [])? > 0 {
@@ -175,11 +178,11 @@ impl Corpus {
         })
     }
 
-    fn column<T: rusqlite::types::FromSql>(&self, query: &str) -> Result<Vec<T>, Error> {
+    fn column<T: rusqlite::types::FromSql>(&self, query: &str) -> Result<Vec<T>, MiningError> {
         self.ask(|db| db.prepare(query)?.query_map([], |row| row.get(0))?.collect())
     }
 
-    pub fn census(&self) -> Result<Census, Error> {
+    pub fn census(&self) -> Result<Census, MiningError> {
         let count = |rows: &str| Ok(self.column(&format!("SELECT count(*) FROM {rows}"))?[0]);
         Ok(Census {
             files: count("files WHERE error IS NULL")?,
@@ -191,11 +194,11 @@ impl Corpus {
     }
 
     /// Those of the distinct cuts, ascending.
-    pub fn keys(&self) -> Result<Vec<Key>, Error> {
+    pub fn keys(&self) -> Result<Vec<WorkKey>, MiningError> {
         self.column("SELECT key FROM cuts ORDER BY key")
     }
 
-    pub fn cut(&self, key: Key) -> Result<Cut, Error> {
+    pub fn cut(&self, key: WorkKey) -> Result<Cut, MiningError> {
         let query: &str = "SELECT json FROM cuts WHERE key = ?";
         let json: String =
             self.ask(|db| db.prepare_cached(query)?.query_row([key], |row| row.get(0)))?;
@@ -203,13 +206,13 @@ impl Corpus {
     }
 
     /// That of the module with this key, or nothing if its harvest failed midway.
-    pub fn bitcode(&self, file: Key) -> Result<Option<Vec<u8>>, Error> {
+    pub fn bitcode(&self, file: WorkKey) -> Result<Option<Vec<u8>>, MiningError> {
         let query: &str = "SELECT bitcode FROM modules WHERE file = ?";
         self.ask(|db| db.query_row(query, [file], |row| row.get(0)).optional())
     }
 
     /// Calls `visit` with each site, in an order that does not depend on earlier harvests.
-    pub fn visit_sites(&self, mut visit: impl FnMut(Sighting)) -> Result<(), Error> {
+    pub fn visit_sites(&self, mut visit: impl FnMut(Sighting)) -> Result<(), MiningError> {
         let query: &str =
             "SELECT cut, name, function, source, line, col, count, root, project, lens,
                                   is_obvious, key
@@ -233,7 +236,7 @@ impl Corpus {
 fn add_site(db: &Connection, file: i64, found: &Found) -> rusqlite::Result<()> {
     let Found { cut, lens, is_obvious, function, root, location, count } = found;
     let json: String = to_json(cut);
-    let key: Key = key_of_bytes(json.as_bytes());
+    let key: WorkKey = key_of_bytes(json.as_bytes());
     if !is_obvious {
         db.prepare_cached("INSERT OR IGNORE INTO cuts VALUES (?, ?)")?.execute((key, json))?;
     }

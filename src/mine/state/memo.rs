@@ -1,7 +1,7 @@
 //! The results of a function, by key: computed in parallel, and never twice.
 
-use super::{Key, damaged, explain, open, to_json};
-use crate::mine::error::{At, Error};
+use super::{WorkKey, damaged, explain, open, to_json};
+use crate::mine::error::{At, MiningError};
 use crate::mine::run::{Event, Run};
 use rayon::prelude::*;
 use rusqlite::{Connection, OptionalExtension};
@@ -29,18 +29,18 @@ pub struct Memo {
 }
 
 impl Memo {
-    pub fn open(path: &Path) -> Result<Memo, Error> {
+    pub fn open(path: &Path) -> Result<Memo, MiningError> {
         Ok(Memo { connection: open(path, TABLES)?, path: path.to_owned() })
     }
 
-    fn json(&self, key: Key) -> Result<Option<String>, Error> {
+    fn json(&self, key: WorkKey) -> Result<Option<String>, MiningError> {
         let query = self.connection.prepare_cached("SELECT json FROM results WHERE key = ?");
         let row = query.and_then(|mut query| query.query_row([key], |row| row.get(0)).optional());
         row.map_err(explain).at(&self.path)
     }
 
     /// The places in `keys` of those that have no result.
-    pub fn missing(&self, keys: &[Key]) -> Result<Vec<usize>, Error> {
+    pub fn missing(&self, keys: &[WorkKey]) -> Result<Vec<usize>, MiningError> {
         // One transaction takes the file's lock once, and not for each key.
         let _reading = self.connection.unchecked_transaction().at(&self.path)?;
         let mut missing: Vec<usize> = Vec::new();
@@ -51,7 +51,10 @@ impl Memo {
     }
 
     /// Those of `keys` for which the work gave something, by place.
-    pub fn results<R: DeserializeOwned>(&self, keys: &[Key]) -> Result<Vec<(usize, R)>, Error> {
+    pub fn results<R: DeserializeOwned>(
+        &self,
+        keys: &[WorkKey],
+    ) -> Result<Vec<(usize, R)>, MiningError> {
         let _reading = self.connection.unchecked_transaction().at(&self.path)?;
         let mut results: Vec<(usize, R)> = Vec::new();
         for (place, &key) in keys.iter().enumerate() {
@@ -67,16 +70,16 @@ impl Memo {
         &mut self,
         run: &Run,
         activity: &'static str,
-        keys: &[Key],
-        work: impl Fn(usize) -> Result<Option<R>, Error> + Sync,
-    ) -> Result<usize, Error> {
+        keys: &[WorkKey],
+        work: impl Fn(usize) -> Result<Option<R>, MiningError> + Sync,
+    ) -> Result<usize, MiningError> {
         let missing: Vec<usize> = self.missing(keys)?;
         let threads = rayon::ThreadPoolBuilder::new().num_threads(run.threads.get());
         let threads = threads.stack_size(STACK_BYTES).build().at(&self.path)?;
         let (done, total): (usize, usize) = (keys.len() - missing.len(), keys.len());
         let unsaved: Mutex<Unsaved> =
             Mutex::new(Unsaved { memo: self, rows: Vec::new(), since: Instant::now(), done });
-        let complete_one = |&place: &usize| -> Result<usize, Error> {
+        let complete_one = |&place: &usize| -> Result<usize, MiningError> {
             let result = catch_unwind(AssertUnwindSafe(|| work(place)));
             let panics: usize = result.is_err().into();
             let json: String = to_json(&result.unwrap_or(Ok(None))?);
@@ -85,7 +88,7 @@ impl Memo {
             Ok(panics)
         };
         let each = missing.par_iter().with_max_len(1).map(complete_one);
-        let panics: usize = threads.install(|| each.sum::<Result<usize, Error>>())?;
+        let panics: usize = threads.install(|| each.sum::<Result<usize, MiningError>>())?;
         unsaved.into_inner().expect(UNPOISONED).commit()?;
         if panics > 0 {
             let text: String = format!("internal error while {activity}: {panics} left out");
@@ -98,14 +101,14 @@ impl Memo {
 /// The results since the last commit.
 struct Unsaved<'a> {
     memo: &'a mut Memo,
-    rows: Vec<(Key, String)>,
+    rows: Vec<(WorkKey, String)>,
     since: Instant,
     done: usize,
 }
 
 impl Unsaved<'_> {
     /// Returns how many keys have a result now.
-    fn add(&mut self, key: Key, json: String) -> Result<usize, Error> {
+    fn add(&mut self, key: WorkKey, json: String) -> Result<usize, MiningError> {
         self.rows.push((key, json));
         self.done += 1;
         if self.since.elapsed() >= COMMIT_INTERVAL {
@@ -114,7 +117,7 @@ impl Unsaved<'_> {
         Ok(self.done)
     }
 
-    fn commit(&mut self) -> Result<(), Error> {
+    fn commit(&mut self) -> Result<(), MiningError> {
         let mut store = || -> rusqlite::Result<()> {
             let db = self.memo.connection.transaction()?;
             for row in self.rows.drain(..) {

@@ -6,7 +6,7 @@ mod memo;
 pub use corpus::{Census, Corpus, Occurrence, Remains, Sighting};
 pub use memo::Memo;
 
-use crate::mine::error::{At, Error};
+use crate::mine::error::{At, MiningError};
 use crate::superopt::cache::require_recent_sqlite;
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 use serde::Serialize;
@@ -22,14 +22,14 @@ const VERSION: u32 = 3;
 const PATIENCE: Duration = Duration::from_secs(60);
 
 /// A hash of all that a result depends on.
-pub type Key = [u8; 16];
+pub type WorkKey = [u8; 16];
 
-pub fn key_of_bytes(bytes: &[u8]) -> Key {
+pub fn key_of_bytes(bytes: &[u8]) -> WorkKey {
     // The ids of rules are such keys, so these two numbers never change.
     SipHasher13::new_with_keys(1, 0).hash(bytes).as_bytes()
 }
 
-pub fn key_of(value: &impl Serialize) -> Key {
+pub fn key_of(value: &impl Serialize) -> WorkKey {
     key_of_bytes(to_json(value).as_bytes())
 }
 
@@ -38,7 +38,7 @@ pub fn to_json(value: &impl Serialize) -> String {
 }
 
 /// Opens the file at `path`, and creates the `tables` if it is new or from an older version.
-fn open(path: &Path, tables: &str) -> Result<Connection, Error> {
+fn open(path: &Path, tables: &str) -> Result<Connection, MiningError> {
     require_recent_sqlite().map_err(|fault| fault.to_string()).at(path)?;
     let connect = || -> rusqlite::Result<(u32, Connection)> {
         let mut connection: Connection = Connection::open(path)?;

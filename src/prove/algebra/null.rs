@@ -3,7 +3,7 @@
 //! `k!` divides `x (x - 1) ... (x - k + 1)`, so the top bits of the coefficient of a power can move
 //! to lower powers.
 
-use super::polynomial::{Monomial, Polynomial, Term};
+use super::polynomial::{Monomial, Polynomial, ScaledMonomial};
 use crate::bv::Width;
 use std::collections::BTreeMap;
 
@@ -14,15 +14,16 @@ pub fn without_null_terms(value: Polynomial, max_terms: usize, work: &mut u64) -
     if value.terms().iter().rev().all(|(monomial, c)| excess(monomial, *c, width) == 0) {
         return value;
     }
-    let graded =
-        |(monomial, coefficient): &Term| ((monomial.len(), monomial.clone()), *coefficient);
+    let graded = |(monomial, coefficient): &ScaledMonomial| {
+        ((monomial.len(), monomial.clone()), *coefficient)
+    };
     let mut open: BTreeMap<(usize, Monomial), u128> = value.terms().iter().map(graded).collect();
-    let mut reduced: Vec<Term> = Vec::with_capacity(open.len());
+    let mut reduced: Vec<ScaledMonomial> = Vec::with_capacity(open.len());
     while let Some(((degree, monomial), coefficient)) = open.pop_last() {
         let mut excess: u128 = excess(&monomial, coefficient, width);
         if excess != 0 {
             let room: usize = max_terms.saturating_sub(reduced.len() + open.len());
-            let null: Option<Vec<Term>> = falling_product(&monomial, excess, width, room);
+            let null: Option<Vec<ScaledMonomial>> = falling_product(&monomial, excess, width, room);
             excess = if null.is_some() { excess } else { 0 };
             for (lower, share) in null.into_iter().flatten().filter(|it| it.0.len() < degree) {
                 *work += 1 + lower.len() as u64 / 8;
@@ -49,8 +50,8 @@ fn falling_product(
     scale: u128,
     width: Width,
     room: usize,
-) -> Option<Vec<Term>> {
-    let mut terms: Vec<Term> = vec![(Monomial::new(), scale)];
+) -> Option<Vec<ScaledMonomial>> {
+    let mut terms: Vec<ScaledMonomial> = vec![(Monomial::new(), scale)];
     for run in monomial.chunk_by(|a, b| a == b) {
         // At place `n`, the coefficient of `x^(n + 1)`.
         let mut row: Vec<u128> = vec![0; run.len()];

@@ -12,13 +12,13 @@ pub struct FactorId(pub(super) u32);
 /// A sorted product of factors.
 pub type Monomial = SmallVec<[FactorId; 4]>;
 
-pub type Term = (Monomial, u128);
+pub type ScaledMonomial = (Monomial, u128);
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Polynomial {
     pub width: Width,
     /// By rising degree, with distinct monomials and no coefficient zero.
-    terms: Vec<Term>,
+    terms: Vec<ScaledMonomial>,
 }
 
 fn graded(a: &Monomial, b: &Monomial) -> Ordering {
@@ -26,8 +26,8 @@ fn graded(a: &Monomial, b: &Monomial) -> Ordering {
 }
 
 impl Polynomial {
-    pub fn new(width: Width, terms: impl IntoIterator<Item = Term>) -> Polynomial {
-        let mut terms: Vec<Term> = terms.into_iter().collect();
+    pub fn new(width: Width, terms: impl IntoIterator<Item = ScaledMonomial>) -> Polynomial {
+        let mut terms: Vec<ScaledMonomial> = terms.into_iter().collect();
         terms.sort_by(|a, b| graded(&a.0, &b.0));
         terms.dedup_by(|later, kept| {
             let is_alike: bool = later.0 == kept.0;
@@ -51,7 +51,7 @@ impl Polynomial {
         Polynomial::new(width, [(factors.into(), 1)])
     }
 
-    pub fn terms(&self) -> &[Term] {
+    pub fn terms(&self) -> &[ScaledMonomial] {
         &self.terms
     }
 

@@ -2,7 +2,7 @@
 
 use super::bitwise::{Atom, Bitwise, Literal, fold_subsets, members, partition, place_in, shifted};
 use super::null::without_null_terms;
-use super::polynomial::{FactorId, Monomial, Polynomial, Term};
+use super::polynomial::{FactorId, Monomial, Polynomial, ScaledMonomial};
 use crate::bv::Width;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -96,7 +96,7 @@ impl Ring {
     }
 
     /// The term `weight * (mask & pattern) >> shift`, for a `mask` that is zero below `shift`.
-    fn term(&mut self, weight: u128, pattern: &Pattern, mask: u128, shift: i32) -> Term {
+    fn term(&mut self, weight: u128, pattern: &Pattern, mask: u128, shift: i32) -> ScaledMonomial {
         if mask == 0 {
             return (Monomial::new(), 0);
         }
@@ -112,7 +112,7 @@ impl Ring {
 
     /// A bitwise function as a sum of conjunctions: `p | q = p + q - (p & q)`, and so on.
     pub fn expand(&mut self, function: &Bitwise) -> Polynomial {
-        let mut terms: Vec<Term> = Vec::new();
+        let mut terms: Vec<ScaledMonomial> = Vec::new();
         for class in function.classes() {
             let mut weights: Vec<u128> = function.column(class).map(u128::from).collect();
             fold_subsets(&mut weights, u128::wrapping_sub);
@@ -171,7 +171,7 @@ impl Ring {
             _ => None,
         })?;
         let Factor { pattern, mask } = self.factor(id).clone();
-        let outside: Term = self.term(1, &pattern, range(&pattern) & !mask, 0);
+        let outside: ScaledMonomial = self.term(1, &pattern, range(&pattern) & !mask, 0);
         Some((id, &definition - &Polynomial::new(value.width, [outside])))
     }
 
@@ -181,7 +181,7 @@ impl Ring {
         id: FactorId,
         by: &Polynomial,
     ) -> Option<Polynomial> {
-        let mut terms: Vec<Term> = Vec::new();
+        let mut terms: Vec<ScaledMonomial> = Vec::new();
         for (monomial, coefficient) in value.terms() {
             let others: Monomial = monomial.iter().copied().filter(|&other| other != id).collect();
             let power: usize = monomial.len() - others.len();
@@ -202,7 +202,7 @@ impl Ring {
         if !value.factors().any(|id| self.factor(id).is_masked()) {
             return (value.terms().len() <= MAX_TERMS).then_some(value);
         }
-        let mut terms: Vec<Term> = vec![(Monomial::new(), value.constant_term())];
+        let mut terms: Vec<ScaledMonomial> = vec![(Monomial::new(), value.constant_term())];
         for (pattern, weights) in self.weights(&value) {
             self.gather(&pattern, weights, value.width, &mut terms);
         }
@@ -238,7 +238,7 @@ impl Ring {
         pattern: &Pattern,
         mut weights: Vec<u128>,
         width: Width,
-        terms: &mut Vec<Term>,
+        terms: &mut Vec<ScaledMonomial>,
     ) {
         while let Some(low) = weights.iter().position(|&weight| weight != 0) {
             let coefficient: u128 = weights[low];

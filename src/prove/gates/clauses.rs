@@ -1,6 +1,6 @@
 //! Gates as clauses for a SAT solver, which starts in microseconds.
 
-use super::Finding;
+use super::Satisfiability;
 use super::netlist::{Gate, Pin};
 use crate::prove::Fuel;
 use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
@@ -26,9 +26,9 @@ impl Callbacks for ConflictsLeft {
 }
 
 /// Whether `output`, the last gate of `cone` or its opposite, can be true.
-pub fn satisfy(cone: &[(usize, Gate)], output: Pin, fuel: &mut Fuel) -> Finding {
+pub fn satisfy(cone: &[(usize, Gate)], output: Pin, fuel: &mut Fuel) -> Satisfiability {
     let building: u64 = GATE_WORK * cone.len() as u64;
-    let Some(budget) = fuel.left().checked_sub(building) else { return Finding::Open };
+    let Some(budget) = fuel.left().checked_sub(building) else { return Satisfiability::Open };
     let mut solver = Solver::new(SolverOpts::default(), ConflictsLeft(FIRST_CONFLICTS));
     let mut literals: Vec<Lit> = vec![Lit::UNDEF; output.gate() + 1];
     let mut clause: Vec<Lit> = Vec::new();
@@ -48,11 +48,13 @@ pub fn satisfy(cone: &[(usize, Gate)], output: Pin, fuel: &mut Fuel) -> Finding 
     fuel.spent += building + used;
     if answer == lbool::TRUE {
         let numbers = cone.iter().map(|&(number, _)| number);
-        Finding::When(numbers.filter(|&it| solver.value_lit(literals[it]) == lbool::TRUE).collect())
+        Satisfiability::When(
+            numbers.filter(|&it| solver.value_lit(literals[it]) == lbool::TRUE).collect(),
+        )
     } else if answer == lbool::FALSE {
-        Finding::Never
+        Satisfiability::Never
     } else {
-        Finding::Open
+        Satisfiability::Open
     }
 }
 

@@ -3,7 +3,7 @@
 //! With the bits of equal weight side by side, sums, comparisons and counts of few words have small
 //! diagrams, however long the expression. Those are the claims that a SAT solver finds hardest.
 
-use super::Finding;
+use super::Satisfiability;
 use super::netlist::{Gate, Pin};
 use crate::prove::Fuel;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -37,7 +37,12 @@ struct Diagrams {
 
 /// Whether `output`, the last gate of `cone` or its opposite, can be true. `order` has all the
 /// unknowns.
-pub fn satisfy(cone: &[(usize, Gate)], output: Pin, order: &[usize], fuel: &mut Fuel) -> Finding {
+pub fn satisfy(
+    cone: &[(usize, Gate)],
+    output: Pin,
+    order: &[usize],
+    fuel: &mut Fuel,
+) -> Satisfiability {
     let steps: u64 = fuel.left().saturating_mul(STEPS_PER_UNIT).min(MOST_STEPS);
     let mut diagrams: Diagrams = Diagrams::new(steps);
     let mut tops: Vec<Pin> = vec![Pin::FALSE; output.gate() + 1];
@@ -51,11 +56,11 @@ pub fn satisfy(cone: &[(usize, Gate)], output: Pin, order: &[usize], fuel: &mut 
     });
     fuel.spent += (steps - diagrams.steps_left) / STEPS_PER_UNIT;
     match built.map(|()| tops[output.gate()].inverted_if(output.is_inverted())) {
-        None => Finding::Open,
-        Some(Pin::FALSE) => Finding::Never,
+        None => Satisfiability::Open,
+        Some(Pin::FALSE) => Satisfiability::Never,
         Some(top) => {
             let ones = diagrams.levels_to_set(top).into_iter();
-            Finding::When(ones.map(|level| order[level as usize]).collect())
+            Satisfiability::When(ones.map(|level| order[level as usize]).collect())
         }
     }
 }

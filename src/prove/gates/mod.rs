@@ -11,7 +11,7 @@ mod wiring;
 use super::encoder::Encoder;
 use super::{Claim, Fuel, Proof};
 use crate::bv::Op;
-use crate::expr::{Dag, Id, Kind, Node, Value};
+use crate::expr::{Dag, Evaluated, Id, Kind, Node};
 use netlist::{Gate, Netlist, Pin};
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
@@ -21,7 +21,7 @@ use wiring::Wiring;
 const GATES_PER_UNIT: u64 = 4;
 
 /// Whether a pin can be true.
-enum Finding {
+enum Satisfiability {
     Never,
     /// If these gates are true, and the unknowns that are not among them false.
     When(FxHashSet<usize>),
@@ -69,23 +69,24 @@ impl<'a> Logic<'a> {
 
     /// `None` if the fuel runs out.
     pub fn decide(&self, method: Method, fuel: &mut Fuel) -> Option<Proof> {
-        let finding: Finding = match method {
+        let finding: Satisfiability = match method {
             Method::Diagrams => diagram::satisfy(&self.cone, self.broken, &self.order(), fuel),
             Method::Clauses => clauses::satisfy(&self.cone, self.broken, fuel),
         };
         match finding {
-            Finding::Never => Some(Proof::Proved),
-            Finding::When(ones) => Some(self.claim.refute_by(self.inputs(&ones))),
-            Finding::Open => None,
+            Satisfiability::Never => Some(Proof::Proved),
+            Satisfiability::When(ones) => Some(self.claim.refute_by(self.inputs(&ones))),
+            Satisfiability::Open => None,
         }
     }
 
-    fn inputs(&self, ones: &FxHashSet<usize>) -> Vec<Value> {
+    fn inputs(&self, ones: &FxHashSet<usize>) -> Vec<Evaluated> {
         let is_true = |pin: &Pin| ones.contains(&pin.gate()) != pin.is_inverted();
-        let mut inputs: Vec<Value> = vec![Value::Bits(0); self.claim.context.inputs.len()];
+        let mut inputs: Vec<Evaluated> = vec![Evaluated::Bits(0); self.claim.context.inputs.len()];
         for Port { number, bits, poison, .. } in &self.ports {
             let bits: u128 = bits.iter().rfold(0, |high, pin| high << 1 | u128::from(is_true(pin)));
-            inputs[*number] = if is_true(poison) { Value::Poison } else { Value::Bits(bits) };
+            inputs[*number] =
+                if is_true(poison) { Evaluated::Poison } else { Evaluated::Bits(bits) };
         }
         inputs
     }

@@ -2,7 +2,7 @@ use super::*;
 use crate::bv::Width;
 use crate::expr::{Context, Input};
 use crate::prove::encoder::tests::each_application;
-use crate::prove::encoder::{Term, Theory};
+use crate::prove::encoder::{Encoded, Theory};
 
 /// The value of every gate, if these unknowns are true.
 fn simulate(cone: &[(usize, Gate)], ones: &FxHashSet<usize>, output: Pin) -> bool {
@@ -29,19 +29,19 @@ fn gates_match_the_evaluator() {
         let values = claim.dag.evaluate(inputs);
         let (mut ones, mut agrees) = (FxHashSet::default(), netlist.constant(true));
         for id in claim.dag.ids() {
-            let &Term { ref bits, poison, trap } = encoder.term(id);
+            let &Encoded { ref bits, poison, trap } = encoder.term(id);
             if let Kind::Input(_) = claim.dag[id].kind {
                 let word = values[id].bits().unwrap_or(1);
                 let set = (0..bits.len()).filter(|place| word >> place & 1 == 1);
                 ones.extend(set.map(|place| bits.0[place].pin.gate()));
-                ones.extend((values[id] == Value::Poison).then_some(poison.pin.gate()));
+                ones.extend((values[id] == Evaluated::Poison).then_some(poison.pin.gate()));
             }
             agrees = agrees
                 & match values[id] {
-                    Value::Bits(_) if claim.dag[id].op() == Some(Op::Freeze) => !trap & !poison,
-                    Value::Bits(value) => !trap & !poison & encoder.theory.equals(bits, value),
-                    Value::Poison => !trap & poison,
-                    Value::Trap => trap,
+                    Evaluated::Bits(_) if claim.dag[id].op() == Some(Op::Freeze) => !trap & !poison,
+                    Evaluated::Bits(value) => !trap & !poison & encoder.theory.equals(bits, value),
+                    Evaluated::Poison => !trap & poison,
+                    Evaluated::Trap => trap,
                 };
         }
         simulate(&netlist.cone(agrees.pin), &ones, agrees.pin)
@@ -95,5 +95,5 @@ fn diagrams_count_bits_through_a_long_chain() {
         Logic::of(&claim, &mut fuel).decide(Method::Diagrams, &mut fuel)
     });
     assert_eq!(right, Some(Proof::Proved));
-    assert_eq!(wrong, Some(Proof::Refuted(vec![Value::Bits(width.mask())])));
+    assert_eq!(wrong, Some(Proof::Refuted(vec![Evaluated::Bits(width.mask())])));
 }

@@ -1,7 +1,7 @@
 use super::*;
 use crate::cut::{Candidate, Canonical, Cut};
 use crate::superopt::outcome::Answer;
-use crate::superopt::{Effort, GiveUp, Options, Outcome, Rewrite, Stats, Superoptimizer};
+use crate::superopt::{CutCounts, Effort, GiveUp, Outcome, PassOptions, Rewrite, Superoptimizer};
 use rusqlite::Connection;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
@@ -23,9 +23,10 @@ fn cuts() -> [Cut; 2] {
 }
 
 /// Solves [`cuts`], and checks that the cache has changed no outcome.
-fn run(path: &Path, effort: Effort) -> (Stats, Vec<String>) {
-    let options = Options { effort, ..Options::default() };
-    let mut cached = Superoptimizer::new(&Options { cache: Some(path.into()), ..options.clone() });
+fn run(path: &Path, effort: Effort) -> (CutCounts, Vec<String>) {
+    let options = PassOptions { effort, ..PassOptions::default() };
+    let mut cached =
+        Superoptimizer::new(&PassOptions { cache: Some(path.into()), ..options.clone() });
     assert_eq!(cached.solve(cuts()), Superoptimizer::new(&options).solve(cuts()));
     (cached.stats().clone(), cached.take_warnings())
 }

@@ -2,7 +2,7 @@
 
 use crate::bv::Op;
 use crate::cut::{Cut, Role};
-use crate::expr::{Evaluation, Goal, Input, Value};
+use crate::expr::{Evaluated, Evaluation, Goal, Input};
 use crate::prove::{self, Proof};
 use crate::rules::Assertion;
 use crate::superopt::samples::Samples;
@@ -30,14 +30,14 @@ pub fn by_samples(rule: &Assertion) -> Option<String> {
     let plain = samples.list().iter().map(|sample| sample.inputs.clone());
     let poisoned = plain.clone().take(POISONED).flat_map(|inputs| {
         let numbers = (0..inputs.len()).filter(|&number| context.inputs[number].may_be_poison);
-        numbers.map(move |it| [&inputs[..it], &[Value::Poison], &inputs[it + 1..]].concat())
+        numbers.map(move |it| [&inputs[..it], &[Evaluated::Poison], &inputs[it + 1..]].concat())
     });
     // Samples keep the promises of flags even where the source does not need them.
     let mut dice: fastrand::Rng = fastrand::Rng::with_seed(0);
-    let mut draw = |input: &Input| Value::Bits(dice.u128(..) & input.width.mask());
+    let mut draw = |input: &Input| Evaluated::Bits(dice.u128(..) & input.width.mask());
     let blind = (0..ATTEMPTS).map(|_| context.inputs.iter().map(&mut draw).collect());
     let mut values: Evaluation = Evaluation::default();
-    let suspect: Vec<Value> = plain.chain(poisoned).chain(blind).find(|inputs| {
+    let suspect: Vec<Evaluated> = plain.chain(poisoned).chain(blind).find(|inputs| {
         values.run(dag, inputs);
         context.admits(&values) && !context.is_refined(values[*source], values[*target])
     })?;
@@ -52,8 +52,8 @@ pub fn by_prover(rule: &Assertion) -> Option<String> {
     }
 }
 
-fn describe(rule: &Assertion, inputs: &[Value]) -> String {
-    let show = |(value, input): (&Value, &Input)| match value.bits() {
+fn describe(rule: &Assertion, inputs: &[Evaluated]) -> String {
+    let show = |(value, input): (&Evaluated, &Input)| match value.bits() {
         Some(bits) if input.width.bits() == 1 => (bits == 1).to_string(),
         Some(bits) => input.width.signed(bits).to_string(),
         None => "poison".to_owned(),

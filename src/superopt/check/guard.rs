@@ -2,11 +2,11 @@
 
 use super::flags;
 use crate::cut::{Candidate, Cut};
-use crate::expr::{Id, Kind, Value};
+use crate::expr::{Evaluated, Id, Kind};
 use crate::prove;
 
 /// Freezes the inputs, or else strips the flags, that poison `candidate` on `inputs`, if any do.
-pub fn guard_against_poison(cut: &Cut, candidate: &mut Candidate, inputs: &[Value]) -> bool {
+pub fn guard_against_poison(cut: &Cut, candidate: &mut Candidate, inputs: &[Evaluated]) -> bool {
     let value = |id: Id| {
         if let Kind::Input(number) = cut.dag[id].kind { Some(inputs[number]) } else { None }
     };
@@ -19,7 +19,7 @@ pub fn guard_against_poison(cut: &Cut, candidate: &mut Candidate, inputs: &[Valu
     }
     let cone: Vec<Id> = candidate.dag.cone([candidate.root]);
     let reused = || cone.iter().copied().filter(|id| id.index() < bits.len());
-    let poisoned = reused().filter(|&id| value(id) == Some(Value::Poison));
+    let poisoned = reused().filter(|&id| value(id) == Some(Evaluated::Poison));
     let broken = reused().filter(|&id| !flags::hold(&cut.dag, id, cut.dag[id].flags(), &bits));
     extend(&mut candidate.frozen, poisoned) || extend(&mut candidate.stripped, broken)
 }

@@ -4,7 +4,7 @@
 use super::{Budget, Rewrite};
 use crate::bv::{Op, Width};
 use crate::cut::{Candidate, Cut, Role};
-use crate::expr::{Context, Dag, Evaluation, Goal, Id, Input, Kind, Node, Renumbering, Value};
+use crate::expr::{Context, Dag, Evaluated, Evaluation, Goal, Id, Input, Kind, Node, Renumbering};
 use crate::prove::{self, Doubt, Fuel, Proof};
 use crate::superopt::Effort;
 use rustc_hash::FxHashSet;
@@ -24,7 +24,7 @@ pub struct LaneClaim {
 
 impl LaneClaim {
     /// Whether some lane has two different values on `inputs`, neither of them poison.
-    pub fn has_wrong_bits(&self, inputs: &[Value]) -> bool {
+    pub fn has_wrong_bits(&self, inputs: &[Evaluated]) -> bool {
         let values: Evaluation = self.dag.evaluate(inputs);
         let bits = |&(old, new): &(Id, Id)| values[old].bits().zip(values[new].bits());
         self.lanes.iter().filter_map(bits).any(|(old, new)| old != new)
@@ -70,10 +70,10 @@ impl LaneChecker {
     pub fn check(
         &mut self,
         claim: &LaneClaim,
-        mut samples: impl Iterator<Item = Vec<Value>>,
-    ) -> Result<(Cut, Rewrite), Option<Vec<Value>>> {
+        mut samples: impl Iterator<Item = Vec<Evaluated>>,
+    ) -> Result<(Cut, Rewrite), Option<Vec<Evaluated>>> {
         let (context, mut values): (Context, Evaluation) = (claim.context(), Evaluation::default());
-        let failure: Option<Vec<Value>> = samples.find(|inputs| {
+        let failure: Option<Vec<Evaluated>> = samples.find(|inputs| {
             values.run(&claim.dag, inputs);
             claim.lanes.iter().any(|&(old, new)| !context.is_refined(values[old], values[new]))
         });
@@ -122,7 +122,7 @@ impl LaneChecker {
         match &mut proof {
             Proof::Proved => _ = self.proved.insert(key),
             Proof::Refuted(values) => {
-                let mut all: Vec<Value> = vec![Value::Bits(0); claim.inputs.len()];
+                let mut all: Vec<Evaluated> = vec![Evaluated::Bits(0); claim.inputs.len()];
                 lane.inputs.iter().zip(&*values).for_each(|(&number, &value)| all[number] = value);
                 *values = all;
             }

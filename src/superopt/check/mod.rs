@@ -21,7 +21,7 @@ use super::price::Pricer;
 use super::samples::Samples;
 use crate::bv::Op;
 use crate::cut::{Candidate, Cut};
-use crate::expr::{Context, Dag, Evaluation, Id, Value, Weight};
+use crate::expr::{Context, Dag, Evaluated, Evaluation, Id, Weight};
 use crate::prove::{self, Doubt, Fuel, Proof};
 use guard::{extend, guard_against_poison, guard_against_undef};
 use till::Till;
@@ -66,7 +66,7 @@ pub struct Checker<'a> {
     /// The first candidate whose proof ran out.
     pub unproved: Option<Candidate>,
     /// Counterexamples from the prover, which may hold poison.
-    counterexamples: Vec<Vec<Value>>,
+    counterexamples: Vec<Vec<Evaluated>>,
     /// Whether the prover refuted a candidate that fitted every sample.
     pub has_refuted: bool,
     pub queries: u32,
@@ -300,14 +300,14 @@ impl<'a> Checker<'a> {
     }
 
     /// Known inputs on which `candidate` does not refine the root.
-    fn first_unrefined(&self, candidate: &Candidate) -> Option<Vec<Value>> {
+    fn first_unrefined(&self, candidate: &Candidate) -> Option<Vec<Evaluated>> {
         let (dag, target) = candidate.target(self.cut);
         let Cut { root, context, .. } = self.cut;
         let plain = self.samples.list().iter().take(POISON_CHECKS).map(|sample| &sample.inputs);
         let poisoned = plain.clone().take(POISONED_SAMPLES).flat_map(|inputs| {
             (0..inputs.len()).filter(|&number| context.inputs[number].may_be_poison).map(|number| {
-                let mut inputs: Vec<Value> = inputs.clone();
-                inputs[number] = Value::Poison;
+                let mut inputs: Vec<Evaluated> = inputs.clone();
+                inputs[number] = Evaluated::Poison;
                 inputs
             })
         });

@@ -1,14 +1,14 @@
 use super::*;
 
 fn error(list: &str) -> String {
-    list.parse::<Options>().unwrap_err().to_string()
+    list.parse::<PassOptions>().unwrap_err().to_string()
 }
 
 #[test]
 fn every_option_is_read_and_the_last_one_wins() {
     let list = " effort=fast; effort = deep;;cost=size;threads=2;max-rewrites=0;hot-only;\
         off;skip=a*;skip=b;without=loops;rules=r;stats=s.jsonl";
-    let expected = Options {
+    let expected = PassOptions {
         effort: Effort::Deep,
         cost: Some(Objective::Size),
         threads: NonZeroUsize::new(2),
@@ -23,7 +23,7 @@ fn every_option_is_read_and_the_last_one_wins() {
         shared_cache: None,
     };
     assert_eq!(list.parse(), Ok(expected));
-    assert_eq!("".parse(), Ok(Options::default()));
+    assert_eq!("".parse(), Ok(PassOptions::default()));
 }
 
 #[test]
@@ -43,11 +43,11 @@ fn a_random_list_applies_item_by_item_or_not_at_all() {
         let items: Vec<String> = (0..rng.usize(1..4))
             .map(|_| [rng.choice(names).unwrap(), rng.choice(values).unwrap()].concat())
             .collect();
-        let (mut whole, mut stepwise) = (Options::default(), Options::default());
+        let (mut whole, mut stepwise) = (PassOptions::default(), PassOptions::default());
         let result = whole.update(&items.join(";"));
         assert_eq!(result, items.iter().try_for_each(|item| stepwise.update(item)));
-        assert_eq!(whole, if result.is_ok() { stepwise } else { Options::default() });
-        accepted += usize::from(whole != Options::default());
+        assert_eq!(whole, if result.is_ok() { stepwise } else { PassOptions::default() });
+        accepted += usize::from(whole != PassOptions::default());
     }
     assert!(accepted > 500);
 }

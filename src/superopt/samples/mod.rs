@@ -6,7 +6,7 @@ mod walk;
 use crate::bv::{Op, Shape, Width};
 use crate::cut::Cut;
 use crate::domain::Abstract;
-use crate::expr::{Id, Kind, Node, Value};
+use crate::expr::{Evaluated, Id, Kind, Node};
 use walk::Walk;
 
 /// The first attempts are uniform, which tells the most expressions apart.
@@ -18,7 +18,7 @@ const DEPENDENCE_ATTEMPTS: usize = 24;
 /// An input that can occur, and on which the root has a value.
 #[derive(Clone, Debug)]
 pub struct Sample {
-    pub inputs: Vec<Value>,
+    pub inputs: Vec<Evaluated>,
     /// By node, as if nothing were poison.
     pub bits: Vec<u128>,
 }
@@ -89,9 +89,9 @@ impl<'a> Samples<'a> {
     }
 
     /// Keeps a counterexample, with zero for poison, if that is a sample.
-    pub fn add(&mut self, inputs: &[Value]) {
+    pub fn add(&mut self, inputs: &[Evaluated]) {
         self.walk.inputs =
-            inputs.iter().map(|input| Value::Bits(input.bits().unwrap_or(0))).collect();
+            inputs.iter().map(|input| Evaluated::Bits(input.bits().unwrap_or(0))).collect();
         self.walk.evaluate();
         if self.walk.is_valid() {
             self.keep();
@@ -152,7 +152,7 @@ impl<'a> Samples<'a> {
             1 => dice.member(range, other & range.width().mask()),
             _ => dice.value(range.width()),
         };
-        inputs[number] = Value::Bits(dice.fit(value, range));
+        inputs[number] = Evaluated::Bits(dice.fit(value, range));
     }
 
     /// Steers one instruction to something that chance would hardly find.

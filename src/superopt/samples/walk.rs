@@ -7,7 +7,7 @@ use super::draw::Dice;
 use crate::bv::{Op, Signature, Width};
 use crate::cut::Cut;
 use crate::domain::{self, Abstract};
-use crate::expr::{Evaluation, Id, Kind, Node, Value};
+use crate::expr::{Evaluated, Evaluation, Id, Kind, Node};
 use smallvec::SmallVec;
 
 /// The most nodes that one steering visits, since it may backtrack.
@@ -23,7 +23,7 @@ pub struct Walk<'a> {
     pub dice: Dice,
     /// By node: the values that it can have under the facts.
     pub ranges: Vec<Abstract>,
-    pub inputs: Vec<Value>,
+    pub inputs: Vec<Evaluated>,
     /// By node, as if nothing were poison.
     pub bits: Vec<u128>,
     values: Evaluation,
@@ -36,7 +36,7 @@ impl<'a> Walk<'a> {
             cut,
             dice: Dice::new(&cut.dag),
             ranges: ranges(cut),
-            inputs: vec![Value::Bits(0); cut.context.inputs.len()],
+            inputs: vec![Evaluated::Bits(0); cut.context.inputs.len()],
             bits: vec![0; cut.roles.len()],
             values: Evaluation::default(),
             steps_left: 0,
@@ -63,8 +63,8 @@ impl<'a> Walk<'a> {
             let broken = self.cut.context.facts.iter().find(|fact| !fact.holds(&self.values));
             let id: Id = broken.map_or(self.cut.root, |fact| fact.condition());
             match (self.values[id], broken) {
-                (Value::Bits(_), None) => return true,
-                (Value::Bits(_), Some(_)) => self.steer(id, 1),
+                (Evaluated::Bits(_), None) => return true,
+                (Evaluated::Bits(_), Some(_)) => self.steer(id, 1),
                 _ => self.define(self.culprit(id)),
             }
         }
@@ -87,7 +87,7 @@ impl<'a> Walk<'a> {
         self.steps_left -= 1;
         let node: &Node = &self.cut.dag[id];
         if let Kind::Input(number) = node.kind {
-            (self.inputs[number], self.bits[id.index()]) = (Value::Bits(value), value);
+            (self.inputs[number], self.bits[id.index()]) = (Evaluated::Bits(value), value);
             return true;
         }
         // Change one operand if that can do it, and otherwise all.
@@ -142,7 +142,7 @@ impl<'a> Walk<'a> {
     /// The operands of `id` but the arm that a `select` ignores.
     fn read_operands(&self, id: Id) -> SmallVec<[Id; 3]> {
         let mut operands: SmallVec<[Id; 3]> = self.cut.dag[id].operands().into();
-        if self.cut.dag[id].op() == Some(Op::Select) && self.values[id] != Value::Trap {
+        if self.cut.dag[id].op() == Some(Op::Select) && self.values[id] != Evaluated::Trap {
             operands.remove(1 + self.bits[operands[0].index()] as usize);
         }
         operands
@@ -163,8 +163,8 @@ impl<'a> Walk<'a> {
                 self.tamer_values(operands[place], operands[1 - place.min(1)], signature.operand)
             {
                 operands[place] = self.dice.fit(guess, self.ranges[operand.index()]);
-                let values: &[Value] = &operands.map(Value::Bits)[..op.arity()];
-                if Value::apply(op, node.flags(), signature, values).bits().is_some() {
+                let values: &[Evaluated] = &operands.map(Evaluated::Bits)[..op.arity()];
+                if Evaluated::apply(op, node.flags(), signature, values).bits().is_some() {
                     return self.steer(operand, operands[place]);
                 }
             }

@@ -2,7 +2,7 @@
 
 use super::{Body, Example, Grammar, GrammarRule, RuleId};
 use crate::bv::{Signature, Width};
-use crate::expr::{Cost, Dag, Flags, Id, Value};
+use crate::expr::{Cost, Dag, Evaluated, Flags, Id};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Program {
@@ -41,8 +41,9 @@ impl Program {
                 op.is_defined(signature, operands).then(|| op.apply(signature, operands))
             }
             Body::Macro(body, root) => {
-                let operands: Option<Vec<Value>> =
-                    (0..self.operands.len()).map(|place| operand(place).map(Value::Bits)).collect();
+                let operands: Option<Vec<Evaluated>> = (0..self.operands.len())
+                    .map(|place| operand(place).map(Evaluated::Bits))
+                    .collect();
                 body.evaluate(&operands?)[*root].bits()
             }
         }

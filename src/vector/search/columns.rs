@@ -1,7 +1,7 @@
 //! The bits of lanes on the samples, poison aside. Lanes that agree on all of them form a class.
 
 use crate::bv::{Signature, Width};
-use crate::expr::{Dag, Id, Kind, Node, Value};
+use crate::expr::{Dag, Evaluated, Id, Kind, Node};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 
@@ -16,7 +16,7 @@ pub struct Class(u32);
 
 pub struct Columns<'a> {
     /// The first ones count, and too few are repeated.
-    samples: &'a [Vec<Value>],
+    samples: &'a [Vec<Evaluated>],
     /// By node, as far as it has been asked for.
     classes: Vec<Option<Class>>,
     /// By class: its bits, and the first node that had them.
@@ -28,7 +28,7 @@ pub struct Columns<'a> {
 }
 
 impl<'a> Columns<'a> {
-    pub fn new(samples: &'a [Vec<Value>]) -> Columns<'a> {
+    pub fn new(samples: &'a [Vec<Evaluated>]) -> Columns<'a> {
         let (classes, columns, by_hash) = Default::default();
         Columns { samples, classes, columns, by_hash, work: 0 }
     }

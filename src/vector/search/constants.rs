@@ -6,13 +6,13 @@ use smallvec::{SmallVec, smallvec};
 
 /// Where an operator has its constant. The other operands are one value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Blank {
+pub enum ConstantPlace {
     First,
     Second,
     Third,
 }
 
-impl Blank {
+impl ConstantPlace {
     pub fn operands<T: Copy>(self, value: T, constant: T) -> [T; 3] {
         let mut operands: [T; 3] = [value; 3];
         operands[self as usize] = constant;
@@ -21,8 +21,8 @@ impl Blank {
 }
 
 /// Of two that both fit, the first is LLVM's form.
-pub const WITH_CONSTANT: [(Op, Blank); 22] = {
-    use {Blank::*, Op::*};
+pub const WITH_CONSTANT: [(Op, ConstantPlace); 22] = {
+    use {ConstantPlace::*, Op::*};
     [
         (Xor, Second),
         (Add, Second),
@@ -52,7 +52,7 @@ pub const WITH_CONSTANT: [(Op, Blank); 22] = {
 /// Constants with which `op` may turn `given` into `wanted`, the likeliest first.
 pub fn guesses(
     op: Op,
-    slot: Blank,
+    slot: ConstantPlace,
     width: Width,
     given: &Column,
     wanted: &Column,
@@ -69,7 +69,7 @@ pub fn guesses(
         (Op::Mul, _) => {
             rows().min_by_key(|row| row.0.trailing_zeros()).and_then(quotient).into_iter().collect()
         }
-        (Op::Shl | Op::LShr, Blank::First) => {
+        (Op::Shl | Op::LShr, ConstantPlace::First) => {
             rows().filter(|row| row.0 == 0).map(|row| row.1).take(1).collect()
         }
         (Op::Shl | Op::LShr | Op::AShr | Op::FShl, _) => amounts(op, width, rows()),
@@ -79,7 +79,7 @@ pub fn guesses(
             let bias: u128 = if op == Op::Slt { width.sign_bit() } else { 0 };
             let failing = given_where(false).map(|value| value ^ bias);
             let (sign, nearest) = match slot {
-                Blank::First => (width.signed_max(), failing.max()),
+                ConstantPlace::First => (width.signed_max(), failing.max()),
                 _ => (width.sign_bit(), failing.min()),
             };
             let sign = (op == Op::Slt).then_some(sign);

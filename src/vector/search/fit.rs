@@ -2,7 +2,7 @@
 
 use super::bank::{Deposit, REDUCTIONS, UNARY, suits};
 use super::columns::{Class, Column, SAMPLES};
-use super::constants::{Blank, WITH_CONSTANT, guesses};
+use super::constants::{ConstantPlace, WITH_CONSTANT, guesses};
 use super::quest::{LaneSearch, Quest};
 use crate::bv::{Op, Signature, Width};
 use crate::expr::Flags;
@@ -114,7 +114,7 @@ impl LaneSearch<'_> {
         &mut self,
         quest: &mut Quest,
         op: Op,
-        slot: Blank,
+        slot: ConstantPlace,
         entry: &Deposit,
     ) -> Option<()> {
         let signature: Signature =

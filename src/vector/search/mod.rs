@@ -5,6 +5,7 @@ mod bank;
 mod columns;
 mod constants;
 mod fit;
+mod growth;
 mod index;
 mod invert;
 mod pack;

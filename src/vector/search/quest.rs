@@ -4,7 +4,7 @@
 use super::bank::{Bank, Classes};
 use super::columns::{Class, Columns};
 use crate::bv::Width;
-use crate::expr::{Id, Value};
+use crate::expr::{Evaluated, Id};
 use crate::vector::cut::VectorCut;
 use crate::vector::term::{Action, Lanes, Layout, TermId};
 use rustc_hash::FxHashMap;
@@ -71,7 +71,7 @@ impl<'a> LaneSearch<'a> {
     /// A term of at most `room` instructions with the bits of `lanes` on all `samples`.
     pub fn run(
         cut: &'a mut VectorCut,
-        samples: &'a [Vec<Value>],
+        samples: &'a [Vec<Evaluated>],
         lanes: &Lanes,
         stage: Phase,
         room: u32,

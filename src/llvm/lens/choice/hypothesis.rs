@@ -13,7 +13,7 @@ use crate::superopt::{Rewrite, Samples};
 /// Nearly all guesses are wrong, and fail on the first few samples. That is far cheaper than a cut.
 pub const ATTEMPTS: usize = 64;
 
-type Edit = Box<dyn Fn(&mut Survey) -> Change>;
+type Alteration = Box<dyn Fn(&mut Survey) -> Change>;
 
 pub struct Hypothesis {
     cut: Cut,
@@ -27,7 +27,7 @@ pub struct Hypothesis {
 struct Proposal {
     hypothesis: Hypothesis,
     caption: String,
-    edit: Edit,
+    edit: Alteration,
 }
 
 impl Paths<'_> {

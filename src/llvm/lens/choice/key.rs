@@ -97,7 +97,7 @@ fn tabulate(cut: &Cut, block: Block, targets: &[Block]) -> Option<Vec<Exit>> {
     let mut counts: Vec<usize> = vec![0; targets.len()];
     let mut cases: Vec<(u128, usize)> = Vec::new();
     for point in likely_points(cut) {
-        values.run(&cut.dag, &[expr::Value::Bits(point)]);
+        values.run(&cut.dag, &[expr::Evaluated::Bits(point)]);
         if let Some(number) = values[cut.root].bits().filter(|_| cut.context.admits(&values)) {
             cases.push((point, number as usize));
             counts[number as usize] += 1;

@@ -47,7 +47,7 @@ pub struct Paths<'a> {
 }
 
 /// The result on an edge that leaves a region, or nothing for an edge that is known not to be taken.
-pub type Arrival<'a, 'b> = &'b mut dyn FnMut(&mut Paths<'a>, Block, Block) -> Option<Id>;
+pub type OnExit<'a, 'b> = &'b mut dyn FnMut(&mut Paths<'a>, Block, Block) -> Option<Id>;
 
 impl<'a> Paths<'a> {
     pub fn new(survey: &'a Survey, at: Value, opens: &'a dyn Fn(Value) -> bool) -> Paths<'a> {
@@ -122,7 +122,7 @@ impl<'a> Paths<'a> {
 
     /// What `arrive` says of the edge by which control leaves `region`. Nothing if that hangs on a
     /// terminator that cannot be read.
-    pub fn follow(&mut self, region: &Region, arrive: Arrival<'a, '_>) -> Option<Id> {
+    pub fn follow(&mut self, region: &Region, arrive: OnExit<'a, '_>) -> Option<Id> {
         let mut results: FxHashMap<Block, Option<Id>> = FxHashMap::default();
         for &block in region.0.iter().rev() {
             if block.successors().len() > MOST_CASES + 1 {

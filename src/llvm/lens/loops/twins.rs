@@ -124,8 +124,9 @@ fn is_likely(cut: &Cut, target: Id) -> bool {
     let mut values: Evaluation = Evaluation::default();
     (0..TRIALS).all(|trial| {
         let mask: u128 = if trial % 2 == 0 { 7 } else { u128::MAX };
-        let draw = |input: &Input| expr::Value::Bits(random.u128(..) & mask & input.width.mask());
-        let inputs: Vec<expr::Value> = cut.context.inputs.iter().map(draw).collect();
+        let draw =
+            |input: &Input| expr::Evaluated::Bits(random.u128(..) & mask & input.width.mask());
+        let inputs: Vec<expr::Evaluated> = cut.context.inputs.iter().map(draw).collect();
         values.run(&cut.dag, &inputs);
         cut.context.is_refined(values[cut.root], values[target])
     })

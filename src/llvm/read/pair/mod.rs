@@ -1,12 +1,12 @@
 //! Whole functions without loops or memory, as expressions that mean exactly the same.
 
+mod meaning;
 mod modelled;
-mod reader;
 
 use crate::bv::{Op, Width};
 use crate::expr::{Context, Dag, Fact, Goal, Id, Input, Weight};
 use crate::llvm::ir::{Function, IrError, Module, Promise, Value};
-use reader::{Meaning, Reader};
+use meaning::Meaning;
 
 /// Whether `@tgt` may stand for `@src`, in the terms of `prove::refines`.
 pub struct Question {
@@ -43,8 +43,10 @@ impl Module {
         let new: Function = self.function(&format!("tgt{suffix}"))?;
         let mut dag: Dag = Dag::default();
         let promises: Vec<Promise> = old.promises();
-        let source: Meaning = Reader::read(&mut dag, old, Some(&promises))?;
-        let target: Meaning = Reader::read(&mut dag, new, Some(&promises))?;
+        let [source, target] = self.with_plain_analyses(|analyses| {
+            [old, new].map(|function| Meaning::of(function, analyses, &mut dag, Some(&promises)))
+        });
+        let (source, target): (Meaning, Meaning) = (source?, target?);
         let types = |function: Function, meaning: &Meaning| {
             let parameters = function.parameters().into_iter().filter_map(Value::width);
             parameters.chain([dag.width(meaning.result)]).collect::<Vec<Width>>()
@@ -68,7 +70,7 @@ impl Module {
             context.inputs.push(kind(width));
             context
                 .facts
-                .extend(reader::in_range(&mut dag, input, promise).map(Fact::TrueOrPoison));
+                .extend(meaning::in_range(&mut dag, input, promise).map(Fact::TrueOrPoison));
         }
         context.facts.extend(source.requirements.iter().copied().map(Fact::True));
         // What the source requires as well is a fact. The rest traps unless it is true.
@@ -88,7 +90,8 @@ impl Module {
     /// The cost of what the function returns, without what only its assumptions need.
     pub fn weight_of(&self, name: &str) -> Result<Weight, IrError> {
         let (mut dag, function): (Dag, Function) = (Dag::default(), self.function(name)?);
-        let result: Id = Reader::read(&mut dag, function, None)?.result;
+        let result: Id =
+            self.with_plain_analyses(|it| Meaning::of(function, it, &mut dag, None))?.result;
         Ok(dag.cone([result]).into_iter().map(|id| Goal::Speed.weight_of(&dag, id)).sum())
     }
 

@@ -42,11 +42,11 @@ const SOLVED: [&[Op]; 2] = [&[And, Xor, Add, LShr, Mul, Eq, Ne, Ult], &[Sub, Ult
 const DIGIT: i128 = 8;
 
 /// An operator, the place of its constant operand, and the choices for that.
-type Step = (Op, usize, Vec<i128>);
+type ConstantStep = (Op, usize, Vec<i128>);
 
 /// Any operator, on words of these widths.
 pub fn of_words(variables: &[Width], result: Width) -> Grammar {
-    let steps = |width: Width| -> Vec<Step> {
+    let steps = |width: Width| -> Vec<ConstantStep> {
         let bits: i128 = width.bits().into();
         vec![
             (Add, 1, vec![-1, 1]),
@@ -67,7 +67,7 @@ pub fn of_words(variables: &[Width], result: Width) -> Grammar {
 /// Chains of operators with small constants, on a count of the bits in a word of this `width`.
 pub fn of_count(width: Width, result: Width) -> Grammar {
     let bits: i128 = width.bits().into();
-    let steps = |own: Width| -> Vec<Step> {
+    let steps = |own: Width| -> Vec<ConstantStep> {
         vec![
             (Xor, 1, vec![1, bits - 1]),
             (Add, 1, (-1..=DIGIT).collect()),
@@ -88,7 +88,7 @@ fn grammar(
     variables: &[Width],
     result: Width,
     ops: [&[Op]; 2],
-    steps: impl Fn(Width) -> Vec<Step>,
+    steps: impl Fn(Width) -> Vec<ConstantStep>,
 ) -> Grammar {
     let mut grammar: Grammar = Grammar::default();
     grammar.add_nonterminal(result);

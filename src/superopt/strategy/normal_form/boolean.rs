@@ -19,7 +19,7 @@ const MAX_PAIRED: usize = 200;
 pub type Truth = u64;
 
 #[derive(Clone, Copy)]
-enum Wiring {
+enum TopOperator {
     Variable(usize),
     Not(Truth),
     Apply(Op, Truth, Truth),
@@ -65,7 +65,7 @@ pub struct Library {
     /// Each function with its number of operators, fewest first.
     pub functions: Vec<(Truth, u32)>,
     /// By place among the functions.
-    wirings: Vec<Wiring>,
+    wirings: Vec<TopOperator>,
     places: Places,
 }
 
@@ -98,12 +98,16 @@ impl Library {
         })
     }
 
-    fn search(count: usize, free: Option<(Truth, Wiring)>) -> Library {
+    fn search(count: usize, free: Option<(Truth, TopOperator)>) -> Library {
         let full: Truth = table_of(count, |_| true);
         let mut library: Library =
             Library { full, functions: Vec::new(), wirings: Vec::new(), places: Places::new(full) };
         for place in 0..count {
-            library.add(table_of(count, |set| set >> place & 1 == 1), Wiring::Variable(place), 0);
+            library.add(
+                table_of(count, |set| set >> place & 1 == 1),
+                TopOperator::Variable(place),
+                0,
+            );
         }
         free.into_iter().for_each(|(table, wiring)| library.add(table, wiring, 0));
         let wanted: usize = LIBRARY_SIZE.min(full.saturating_sub(1) as usize);
@@ -120,7 +124,7 @@ impl Library {
     fn grow(&mut self, levels: &[Vec<Truth>]) {
         let size: u32 = levels.len() as u32;
         for &a in &levels[levels.len() - 1] {
-            self.add(a ^ self.full, Wiring::Not(a), size);
+            self.add(a ^ self.full, TopOperator::Not(a), size);
         }
         // Xor comes last, so that `a & ~b` is not written `a ^ (a & b)`.
         for is_xor in [false, true] {
@@ -132,22 +136,22 @@ impl Library {
                 }
                 for &b in right {
                     if is_xor {
-                        self.add(a ^ b, Wiring::Apply(Op::Xor, a, b), size);
+                        self.add(a ^ b, TopOperator::Apply(Op::Xor, a, b), size);
                     } else {
-                        self.add(a & b, Wiring::Apply(Op::And, a, b), size);
-                        self.add(a | b, Wiring::Apply(Op::Or, a, b), size);
+                        self.add(a & b, TopOperator::Apply(Op::And, a, b), size);
+                        self.add(a | b, TopOperator::Apply(Op::Or, a, b), size);
                     }
                 }
             }
         }
     }
 
-    fn get(&self, table: Truth) -> Option<(Wiring, u32)> {
+    fn get(&self, table: Truth) -> Option<(TopOperator, u32)> {
         self.places.get(table).map(|place| (self.wirings[place], self.functions[place].1))
     }
 
     #[inline]
-    fn add(&mut self, table: Truth, wiring: Wiring, size: u32) {
+    fn add(&mut self, table: Truth, wiring: TopOperator, size: u32) {
         if self.places.get(table).is_none() && table != 0 && table != self.full {
             self.places.insert(table, self.functions.len());
             self.wirings.push(wiring);
@@ -162,35 +166,35 @@ impl Library {
     }
 
     /// The cheapest way to join two functions of the library into `table`.
-    fn join(&self, table: Truth) -> Option<(Wiring, u32)> {
+    fn join(&self, table: Truth) -> Option<(TopOperator, u32)> {
         let by_xor = self.functions.iter().filter_map(|&(a, size)| {
             let (_, rest) = self.get(a ^ table)?;
-            Some((Wiring::Apply(Op::Xor, a, a ^ table), size + rest + 1))
+            Some((TopOperator::Apply(Op::Xor, a, a ^ table), size + rest + 1))
         });
-        let mut joins: Vec<(Wiring, u32)> = by_xor.collect();
+        let mut joins: Vec<(TopOperator, u32)> = by_xor.collect();
         for (op, flip) in [(Op::Or, 0), (Op::And, self.full)] {
             let inside = self.functions.iter().filter(|(a, _)| (a ^ flip) & !(table ^ flip) == 0);
             let parts: Vec<(Truth, u32)> = inside.copied().collect();
             joins.extend(parts.iter().take(MAX_PAIRED).filter_map(|&(a, size)| {
                 let (b, rest) =
                     parts.iter().find(|(b, _)| (a ^ flip) | (b ^ flip) == table ^ flip)?;
-                Some((Wiring::Apply(op, a, *b), size + rest + 1))
+                Some((TopOperator::Apply(op, a, *b), size + rest + 1))
             }));
         }
         joins.into_iter().min_by_key(|&(_, size)| size)
     }
 
     /// The top operator for a function that the library lacks.
-    fn take_apart(&self, table: Truth, count: usize) -> Wiring {
+    fn take_apart(&self, table: Truth, count: usize) -> TopOperator {
         let splits = (0..count).map(|place| self.split(table, count, place));
         let complement = self.get(table ^ self.full);
-        let negation = complement.map(|(_, size)| (Wiring::Not(table ^ self.full), size + 1));
+        let negation = complement.map(|(_, size)| (TopOperator::Not(table ^ self.full), size + 1));
         let all = negation.into_iter().chain(self.join(table)).chain(splits);
         all.min_by_key(|&(_, size)| size).expect("there is a variable to split on").0
     }
 
     /// `table` from functions that lack the variable at `place`, with a guess of the size.
-    fn split(&self, table: Truth, count: usize, place: usize) -> (Wiring, u32) {
+    fn split(&self, table: Truth, count: usize, place: usize) -> (TopOperator, u32) {
         let variable: Truth = self.functions[place].0;
         let [low, high] = [0, 1 << place]
             .map(|bit| table_of(count, |set| table >> (set & !(1 << place) | bit) & 1 == 1));
@@ -202,7 +206,7 @@ impl Library {
             _ => (Op::Xor, variable & (low ^ high), low),
         };
         let size = |part: Truth| self.size(part) * if self.get(part).is_some() { 1 } else { 2 };
-        (Wiring::Apply(op, a, b), size(a) + size(b) + 1)
+        (TopOperator::Apply(op, a, b), size(a) + size(b) + 1)
     }
 
     /// Adds to `dag` the function of `variables` that has this `table`.
@@ -211,7 +215,7 @@ impl Library {
         if table == 0 || table == self.full {
             return dag.constant(u128::from(table & 1).wrapping_neg(), dag.width(variables[0]));
         }
-        let wiring: Wiring = match self.get(table) {
+        let wiring: TopOperator = match self.get(table) {
             Some((wiring, _)) => wiring,
             None => {
                 // The library of fewer variables reaches further.
@@ -229,9 +233,9 @@ impl Library {
             }
         };
         let (op, tables): (Op, &[Truth]) = match wiring {
-            Wiring::Variable(place) => return variables[place],
-            Wiring::Not(a) => (Op::Not, &[a]),
-            Wiring::Apply(op, a, b) => (op, &[a, b]),
+            TopOperator::Variable(place) => return variables[place],
+            TopOperator::Not(a) => (Op::Not, &[a]),
+            TopOperator::Apply(op, a, b) => (op, &[a, b]),
         };
         let mut operands: Vec<Id> = tables.iter().map(|&t| self.build(dag, t, variables)).collect();
         operands.sort_unstable();

@@ -1,7 +1,7 @@
 use super::boolean::{Library, table_of};
 use super::*;
 use crate::bv::Width;
-use crate::expr::{Context, Goal, Input, Value};
+use crate::expr::{Context, Evaluated, Goal, Input};
 use crate::prove::testing::Obfuscator;
 use crate::superopt::check::Budget;
 use crate::superopt::strategy::Plan;
@@ -54,8 +54,8 @@ fn every_truth_table_gets_a_formula_that_has_it() {
             let root = library.build(&mut dag, table, &variables);
             let holds = |set: usize| {
                 let inputs: Vec<_> =
-                    (0..count).map(|n| Value::Bits(set as u128 >> n & 1)).collect();
-                dag.evaluate(&inputs)[root] == Value::Bits(1)
+                    (0..count).map(|n| Evaluated::Bits(set as u128 >> n & 1)).collect();
+                dag.evaluate(&inputs)[root] == Evaluated::Bits(1)
             };
             assert_eq!(table_of(count, holds), table);
         }

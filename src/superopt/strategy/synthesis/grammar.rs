@@ -46,7 +46,7 @@ pub struct Language<'a> {
 
 impl Language<'_> {
     pub fn grammar(&self) -> Grammar {
-        let mut builder: Builder = Builder {
+        let mut builder: GrammarBuilder = GrammarBuilder {
             language: self,
             grammar: Grammar::default(),
             values: Vec::new(),
@@ -69,7 +69,7 @@ impl Language<'_> {
     }
 }
 
-struct Builder<'a> {
+struct GrammarBuilder<'a> {
     language: &'a Language<'a>,
     grammar: Grammar,
     /// One for each width.
@@ -78,7 +78,7 @@ struct Builder<'a> {
     constants: FxHashMap<(Width, Option<Use>), Option<Nonterminal>>,
 }
 
-impl Builder<'_> {
+impl GrammarBuilder<'_> {
     fn find_value(&self, width: Width) -> Option<Nonterminal> {
         self.values.iter().copied().find(|&head| self.grammar.width(head) == width)
     }

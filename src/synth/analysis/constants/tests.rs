@@ -1,5 +1,5 @@
 use super::*;
-use crate::expr::Value;
+use crate::expr::Evaluated;
 
 /// The values of `y`, `z` and so on with which `sketch` is `wanted`, a function of `x`.
 fn solved(sketch: &str, wanted: &str, unknowns: usize) -> Option<Vec<u128>> {
@@ -10,7 +10,7 @@ fn solved(sketch: &str, wanted: &str, unknowns: usize) -> Option<Vec<u128>> {
     let mut rng = fastrand::Rng::with_seed(1);
     let example = |_| {
         let x = rng.u32(..).into();
-        let output = dag.evaluate(&[Value::Bits(x); 4])[wanted].bits().unwrap();
+        let output = dag.evaluate(&[Evaluated::Bits(x); 4])[wanted].bits().unwrap();
         Example { inputs: vec![x], output, demanded: width.mask() }
     };
     let examples: Vec<Example> = (0..64).map(example).collect();

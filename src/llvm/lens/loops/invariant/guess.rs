@@ -3,7 +3,7 @@
 use super::system::{Header, System};
 use super::trial::Trial;
 use crate::bv::{Op, Shape, Width};
-use crate::expr::{Dag, Evaluation, Id, Value};
+use crate::expr::{Dag, Evaluated, Evaluation, Id};
 
 /// The most terms that change with the state, and that do not.
 const MOST_MOVING: usize = 6;
@@ -29,7 +29,7 @@ pub fn all(system: &mut System, trial: &Trial, terms: Quantities) -> Vec<Vec<Id>
     for (guesses, states) in guesses.iter_mut().zip(&trial.states) {
         for state in states {
             values.run(&scratch, state);
-            guesses.retain(|&guess| values[guess] != Value::Bits(0));
+            guesses.retain(|&guess| values[guess] != Evaluated::Bits(0));
         }
         for guess in guesses {
             *guess =

@@ -3,7 +3,7 @@
 use super::system::{Header, Point, System};
 use crate::bv::{Op, Width};
 use crate::cut::{Cut, Role};
-use crate::expr::{Context, Dag, Evaluation, Fact, Id, Input, Value};
+use crate::expr::{Context, Dag, Evaluated, Evaluation, Fact, Id, Input};
 use crate::llvm::lens::loops::header::any_of;
 use crate::prove::{self, Fuel, Proof};
 use crate::superopt::Samples;
@@ -58,7 +58,8 @@ impl<'a> Induction<'a> {
         for header in 0..self.guesses.len() {
             for step in self.steps(header, dag) {
                 if let Some(values) = self.counterexample(dag, &step, fuel)? {
-                    let mut kept = step.conclusions.iter().map(|&id| values[id] != Value::Bits(0));
+                    let mut kept =
+                        step.conclusions.iter().map(|&id| values[id] != Evaluated::Bits(0));
                     self.guesses[header].retain(|_| kept.next().unwrap_or(true));
                     was_broken = true;
                     break;

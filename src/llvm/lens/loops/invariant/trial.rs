@@ -4,7 +4,7 @@
 
 use super::system::{Header, Point, System};
 use crate::domain::Abstract;
-use crate::expr::{Evaluation, Kind, Node, Value};
+use crate::expr::{Evaluated, Evaluation, Kind, Node};
 use fastrand::Rng;
 
 const RUNS: usize = 48;
@@ -17,7 +17,7 @@ pub struct Trial {
     /// The only one that the comparison had.
     pub outcome: bool,
     /// By header, the inputs with which it was reached.
-    pub states: Vec<Vec<Vec<Value>>>,
+    pub states: Vec<Vec<Vec<Evaluated>>>,
 }
 
 struct Runner<'a> {
@@ -26,7 +26,7 @@ struct Runner<'a> {
     /// By input number.
     sets: Vec<Abstract>,
     constants: Vec<u128>,
-    inputs: Vec<Value>,
+    inputs: Vec<Evaluated>,
     values: Evaluation,
 }
 
@@ -34,7 +34,7 @@ impl Trial {
     /// `None` if the comparison has both outcomes, or none.
     pub fn of(system: &System) -> Option<Trial> {
         let mut runner: Runner = Runner::new(system);
-        let mut states: Vec<Vec<Vec<Value>>> = vec![Vec::new(); system.headers.len()];
+        let mut states: Vec<Vec<Vec<Evaluated>>> = vec![Vec::new(); system.headers.len()];
         // A short run may not get to the comparison, and then what it would have been must do.
         let (mut outcome, mut hint): (Option<u128>, Option<u128>) = (None, None);
         for _ in 0..RUNS {
@@ -74,7 +74,7 @@ impl<'a> Runner<'a> {
             random: Rng::with_seed(0),
             sets: nodes.leaves.iter().map(|&leaf| nodes.survey.knowledge(leaf).set).collect(),
             constants: nodes.dag.nodes().iter().filter_map(Node::constant).chain([0]).collect(),
-            inputs: vec![Value::Poison; nodes.leaves.len()],
+            inputs: vec![Evaluated::Poison; nodes.leaves.len()],
             values: Evaluation::default(),
         }
     }
@@ -92,7 +92,8 @@ impl<'a> Runner<'a> {
         let (known, bits): (u128, u128) = set.known_bits();
         let near: u128 = centre.wrapping_add_signed(random.i8(-1..=1).into()) & set.width().mask();
         let value: u128 = near & !known | bits;
-        inputs[number] = Value::Bits(if set.contains(value) { value } else { set.sample(random) });
+        inputs[number] =
+            Evaluated::Bits(if set.contains(value) { value } else { set.sample(random) });
     }
 
     fn evaluate(&mut self) {
@@ -111,7 +112,7 @@ impl<'a> Runner<'a> {
     }
 
     fn is_at(&self, point: &Point) -> bool {
-        point.premises.iter().all(|&premise| self.values[premise] == Value::Bits(1))
+        point.premises.iter().all(|&premise| self.values[premise] == Evaluated::Bits(1))
     }
 
     /// Takes an open edge of this kind into `header`, if there is one.

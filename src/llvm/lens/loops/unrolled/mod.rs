@@ -14,11 +14,12 @@ use crate::llvm::ir::Value;
 use crate::llvm::ir::edges::Exit;
 use crate::llvm::lens::view::{Change, Flow, Lens, View};
 use crate::llvm::read::translate::Translator;
+use crate::llvm::read::walk::choose;
 use crate::llvm::read::{Site, Survey};
 use crate::llvm::write::Declined;
 use crate::llvm::write::emit::{Emitted, emit};
 use crate::superopt::Rewrite;
-use passes::{Endings, Passes, choose};
+use passes::{Endings, Passes};
 use rustc_hash::FxHashSet;
 use span::Span;
 use std::iter::successors;
@@ -152,7 +153,7 @@ fn may_end(Cut { dag, root, context, .. }: &Cut) -> bool {
         let [one, other] = [0, 1].map(|unknown: u128| {
             let known = context.inputs[..context.inputs.len() - 1].iter();
             let inputs = known.map(|input| pattern & input.width.mask()).chain([unknown]);
-            values.run(dag, &inputs.map(expr::Value::Bits).collect::<Vec<_>>());
+            values.run(dag, &inputs.map(expr::Evaluated::Bits).collect::<Vec<_>>());
             context.admits(&values).then(|| values[*root])
         });
         one == other

@@ -1,13 +1,14 @@
-//! One function, block by block. Branches become selects on the conditions that reach a block.
+//! A whole function: one walk through its blocks, and what it takes for them to be defined.
 
 use super::modelled;
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Id, Operands};
-use crate::llvm::ir::{Block, Function, IrError, Operation, Promise, Value};
-use crate::llvm::read::control::{Test, reverse_postorder, tests_of};
-use crate::llvm::read::translate::poison;
+use crate::llvm::ir::{Analyses, Block, Function, IrError, Operation, Promise, Value};
+use crate::llvm::read::Survey;
+use crate::llvm::read::translate::{Translator, poison};
+use crate::llvm::read::walk::{Walk, choose, first_true};
 use llvm_sys::LLVMOpcode;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 /// Far more than any solver decides, and few enough that reading is instant.
 const MOST_INSTRUCTIONS: usize = 5_000;
@@ -19,13 +20,40 @@ pub struct Meaning {
     pub divisions: Vec<Id>,
 }
 
-pub struct Reader<'a> {
-    dag: &'a mut Dag,
+impl Meaning {
+    /// The caller vouches that the inputs keep the `given` promises, which start with the result's.
+    /// With none given, all promises and annotations are passed over.
+    pub fn of(
+        function: Function,
+        analyses: Analyses,
+        dag: &mut Dag,
+        given: Option<&[Promise]>,
+    ) -> Result<Meaning, IrError> {
+        let (survey, end) = (Survey::new(analyses, function, None), function.entry().terminator());
+        let mut nodes: Translator = Translator::new(&survey, end, end);
+        nodes.dag = std::mem::take(dag);
+        let reached: Id = nodes.dag.constant(1, Width::BOOL);
+        let (walk, heeds_promises): (Walk, bool) = (Walk::new(&mut nodes), given.is_some());
+        let (returns, requirements, divisions) = Default::default();
+        let body = FunctionBody {
+            walk,
+            function,
+            heeds_promises,
+            reached,
+            returns,
+            requirements,
+            divisions,
+        };
+        let meaning: Meaning = body.run(given.unwrap_or_default())?;
+        *dag = nodes.dag;
+        Ok(meaning)
+    }
+}
+
+struct FunctionBody<'a, 'b> {
+    walk: Walk<'a, 'b>,
     function: Function,
     heeds_promises: bool,
-    ids: FxHashMap<Value, Id>,
-    /// By block: the edges into it so far, each with the condition that it is taken.
-    edges: FxHashMap<Block, Vec<(Block, Id)>>,
     /// The condition that the current block runs.
     reached: Id,
     returns: Vec<(Id, Id)>,
@@ -33,59 +61,41 @@ pub struct Reader<'a> {
     divisions: Vec<Id>,
 }
 
-impl<'a> Reader<'a> {
-    /// The caller vouches that the inputs keep the `given` promises, which start with the result's.
-    /// With none given, all promises and annotations are passed over.
-    pub fn read(
-        dag: &'a mut Dag,
-        function: Function,
-        given: Option<&[Promise]>,
-    ) -> Result<Meaning, IrError> {
-        let (reached, heeds_promises): (Id, bool) = (dag.constant(1, Width::BOOL), given.is_some());
-        let (ids, edges, returns, requirements, divisions) = Default::default();
-        Reader {
-            dag,
-            function,
-            heeds_promises,
-            ids,
-            edges,
-            reached,
-            returns,
-            requirements,
-            divisions,
-        }
-        .run(given.unwrap_or_default())
-    }
-
+impl<'b> FunctionBody<'_, 'b> {
     fn run(mut self, given: &[Promise]) -> Result<Meaning, IrError> {
         self.admit(modelled::stray_on_function(self.function))?;
         let (promises, always): (Vec<Promise>, Id) = (self.function.promises(), self.reached);
         for (number, parameter) in self.function.parameters().into_iter().enumerate() {
-            let input: Id = self.dag.input(number, self.width(parameter)?);
+            let width: Width = self.width(parameter)?;
+            let input: Id = self.dag().input(number, width);
             let (mut own, given) =
                 (promises[number + 1], given.get(number + 1).copied().unwrap_or_default());
             own.range = own.range.filter(|_| own.range != given.range);
             own.is_noundef &= !given.is_noundef || own.range.is_some();
             let id: Id = self.promised(input, own);
-            self.ids.insert(parameter, id);
+            self.walk.latest.insert(parameter, id);
         }
-        for block in self.blocks()? {
-            let taken = self.edges.get(&block).into_iter().flatten().map(|&(_, taken)| taken);
-            self.reached = taken.reduce(|a, b| self.dag.apply(Op::Or, &[a, b])).unwrap_or(always);
+        for &block in self.blocks()? {
+            let edges: Vec<Id> = self.walk.enter(block);
+            self.reached = self.walk.any(&edges).unwrap_or(always);
             block.instructions().try_for_each(|instruction| self.instruction(instruction))?;
         }
         self.reached = always;
         let returns: Vec<(Id, Id)> = std::mem::take(&mut self.returns);
-        let result: Option<Id> = self.choose(returns);
+        let result: Option<Id> = first_true(self.dag(), returns.into_iter());
         let result: Id =
             self.promised(result.ok_or_else(|| self.refuse("it never returns"))?, promises[0]);
         for (parameter, promise) in self.function.parameters().iter().zip(&promises[1..]) {
             // LLVM does not say what a broken `returned` means, so it has to hold plainly.
-            let is_in_doubt: bool = promise.is_returned && result != self.ids[parameter];
+            let is_in_doubt: bool = promise.is_returned && result != self.walk.latest[parameter];
             let stray: &str = "the attribute returned, where the result is not just that argument,";
             self.admit(is_in_doubt.then(|| stray.to_owned()))?;
         }
         Ok(Meaning { result, requirements: self.requirements, divisions: self.divisions })
+    }
+
+    fn dag(&mut self) -> &mut Dag {
+        &mut self.walk.nodes.dag
     }
 
     fn refuse(&self, cause: &str) -> IrError {
@@ -108,11 +118,11 @@ impl<'a> Reader<'a> {
     }
 
     /// Those that can be reached, each after all that lead to it.
-    fn blocks(&self) -> Result<Vec<Block>, IrError> {
+    fn blocks(&self) -> Result<&'b [Block], IrError> {
         if self.function.instructions().nth(MOST_INSTRUCTIONS).is_some() {
             return Err(self.refuse(&format!("it has over {MOST_INSTRUCTIONS} instructions")));
         }
-        let order: Vec<Block> = reverse_postorder(self.function.entry());
+        let order: &[Block] = &self.walk.nodes.survey.control.blocks;
         let mut seen: FxHashSet<Block> = FxHashSet::default();
         let goes_back =
             |&it: &Block| seen.insert(it) && it.successors().any(|to| seen.contains(&to));
@@ -120,34 +130,25 @@ impl<'a> Reader<'a> {
     }
 
     fn value(&mut self, value: Value) -> Result<Id, IrError> {
-        let width: Width = self.width(value)?;
-        match (self.ids.get(&value), value.constant()) {
-            (Some(&id), _) => Ok(id),
-            (_, Some(constant)) => Ok(self.dag.constant(constant, width)),
-            _ if value.is_poison() => Ok(poison(self.dag, width)),
-            _ => Err(self.unsupported(value)),
-        }
+        self.walk.read(value).ok_or_else(|| self.unsupported(value))
     }
 
     fn instruction(&mut self, instruction: Value) -> Result<(), IrError> {
         self.admit(modelled::stray_on_instruction(instruction))?;
         if let Some(operation) = instruction.operation() {
             let id: Id = self.operation(instruction, &operation)?;
-            self.ids.insert(instruction, id);
+            self.walk.latest.insert(instruction, id);
         } else if let Some(condition) =
             instruction.assumed().filter(|_| instruction.operands().count() == 2)
         {
             let condition: Id = self.value(condition)?;
             let condition: Id = self.promised(condition, self.promises(instruction, 1)?[1]);
             self.require(condition);
-        } else if instruction.is_phi() {
-            let id: Id = self.phi(instruction)?;
-            self.ids.insert(instruction, id);
         } else if instruction.is_overflow_call() {
             let mut promises = instruction.promises().into_iter().flatten();
             let stray = || format!("noundef or range in '{}'", instruction.text());
             self.admit(promises.any(|promise| promise != Promise::default()).then(stray))?;
-        } else {
+        } else if !instruction.is_phi() {
             self.terminator(instruction)?;
         }
         Ok(())
@@ -172,45 +173,26 @@ impl<'a> Reader<'a> {
         }
         let width: Width = self.width(instruction)?;
         if op.may_trap() {
-            let one: Id = self.dag.constant(1, width);
+            let one: Id = self.dag().constant(1, width);
             operands[1] = self.if_reached(operands[1], one);
             // At one bit, 1 is -1, and only zero may be divided by that.
             if width == Width::BOOL {
-                let zero: Id = self.dag.constant(0, width);
+                let zero: Id = self.dag().constant(0, width);
                 operands[0] = self.if_reached(operands[0], zero);
             }
         }
-        let mut id: Id = self.dag.apply_with(op, flags, &operands, width);
+        let mut id: Id = self.dag().apply_with(op, flags, &operands, width);
         // Two freezes of one value may differ, so they cannot share a node.
-        while op == Op::Freeze && self.ids.values().any(|&other| other == id) {
-            operands[0] = self.dag.with_constant(Op::Or, operands[0], 0);
-            id = self.dag.apply(op, &operands);
+        while op == Op::Freeze && self.walk.latest.values().any(|&other| other == id) {
+            operands[0] = self.dag().with_constant(Op::Or, operands[0], 0);
+            id = self.dag().apply(op, &operands);
         }
         self.divisions.extend(op.may_trap().then_some(id));
         Ok(self.promised(id, promises[0]))
     }
 
-    fn phi(&mut self, phi: Value) -> Result<Id, IrError> {
-        let mut arms: Vec<(Id, Id)> = Vec::new();
-        for (from, taken) in self.edges.get(&phi.block()).cloned().unwrap_or_default() {
-            if let Some(value) = phi.arm(from) {
-                arms.push((taken, self.value(value)?));
-            }
-        }
-        self.choose(arms).ok_or_else(|| self.unsupported(phi))
-    }
-
-    /// The value of the arm whose condition is true.
-    fn choose(&mut self, mut arms: Vec<(Id, Id)>) -> Option<Id> {
-        let (_, last) = arms.pop()?;
-        Some(
-            arms.iter()
-                .rfold(last, |rest, &(taken, id)| self.dag.apply(Op::Select, &[taken, id, rest])),
-        )
-    }
-
     fn terminator(&mut self, instruction: Value) -> Result<(), IrError> {
-        let no: Id = self.dag.constant(0, Width::BOOL);
+        let no: Id = self.dag().constant(0, Width::BOOL);
         match instruction.opcode() {
             Some(LLVMOpcode::LLVMRet) if instruction.operands().count() == 1 => {
                 let result: Id = self.value(instruction.operand(0))?;
@@ -228,35 +210,28 @@ impl<'a> Reader<'a> {
     fn branch(&mut self, block: Block) -> Result<(), IrError> {
         let subject: Option<Id> = block.subject().map(|it| self.value(it)).transpose()?;
         subject.into_iter().for_each(|subject| self.require_defined(subject));
-        let (tests, no): (Vec<(Block, Test)>, Id) =
-            (tests_of(block), self.dag.constant(0, Width::BOOL));
-        if let Some(next) = block.successors().next().filter(|_| tests.is_empty()) {
-            self.edges.entry(next).or_default().push((block, self.reached));
-        }
-        for (next, test) in tests {
-            let passes: Id = self.dag.passing(subject.expect("a test has a subject"), &test);
-            let taken: Id = self.if_reached(passes, no);
-            self.edges.entry(next).or_default().push((block, taken));
+        let refusal = |body: &Self| body.unsupported(block.terminator());
+        for (next, test) in Walk::exits(block).ok_or_else(|| refusal(self))? {
+            let taken: Option<Id> = self.walk.condition(block, test.as_ref(), self.reached);
+            let taken: Id = taken.ok_or_else(|| refusal(self))?;
+            self.walk.take(block, next, taken).map_err(|phi| self.unsupported(phi))?;
         }
         Ok(())
     }
 
     fn if_reached(&mut self, then: Id, otherwise: Id) -> Id {
-        match self.dag[self.reached].constant() {
-            Some(1) => then,
-            _ => self.dag.apply(Op::Select, &[self.reached, then, otherwise]),
-        }
+        choose(&mut self.walk.nodes.dag, self.reached, then, otherwise)
     }
 
     fn require(&mut self, condition: Id) {
-        let yes: Id = self.dag.constant(1, Width::BOOL);
+        let yes: Id = self.dag().constant(1, Width::BOOL);
         let requirement: Id = self.if_reached(condition, yes);
         self.requirements.push(requirement);
     }
 
     /// Only poison and undef may differ from themselves.
     fn require_defined(&mut self, id: Id) {
-        let is_defined: Id = self.dag.apply(Op::Eq, &[id, id]);
+        let is_defined: Id = self.dag().apply(Op::Eq, &[id, id]);
         self.require(is_defined);
     }
 
@@ -264,9 +239,10 @@ impl<'a> Reader<'a> {
         if !self.heeds_promises {
             return id;
         }
-        if let Some(is_inside) = in_range(self.dag, id, promise) {
-            let poison: Id = poison(self.dag, self.dag.width(id));
-            id = self.dag.apply(Op::Select, &[is_inside, id, poison]);
+        if let Some(is_inside) = in_range(self.dag(), id, promise) {
+            let width: Width = self.dag().width(id);
+            let poison: Id = poison(self.dag(), width);
+            id = self.dag().apply(Op::Select, &[is_inside, id, poison]);
         }
         if promise.is_noundef {
             self.require_defined(id);
