@@ -22,6 +22,29 @@ done:
   ret i32 %r
 }
 
+; CHECK-LABEL: @narrow_division(
+; CHECK-NEXT: entry:
+; CHECK-NEXT: [[Q:%.*]] = udiv i32 %x, %n
+; CHECK-NEXT: ret i32 [[Q]]
+define i32 @narrow_division(i32 %x, i32 %n) {
+entry:
+  %both = or i32 %x, %n
+  %small = icmp ult i32 %both, 256
+  br i1 %small, label %narrow, label %wide
+narrow:
+  %x8 = trunc i32 %x to i8
+  %n8 = trunc i32 %n to i8
+  %q8 = udiv i8 %x8, %n8
+  %short = zext i8 %q8 to i32
+  br label %done
+wide:
+  %q = udiv i32 %x, %n
+  br label %done
+done:
+  %r = phi i32 [ %short, %narrow ], [ %q, %wide ]
+  ret i32 %r
+}
+
 ; CHECK-LABEL: @would_divide_by_zero(
 ; CHECK: br i1
 define i32 @would_divide_by_zero(i32 %x, i32 %n) {

@@ -87,8 +87,12 @@ fn serves(survey: &Survey, block: Block, general: Arm, special: Arm) -> Option<H
     if general.instructions().any(|value| paths.nodes.leaves.contains(&value)) {
         return None;
     }
-    let (old, new): (Id, Id) = pairs.pop()?;
+    let (mut old, new): (Id, Id) = pairs.pop()?;
     let dag = paths.dag();
+    // Arms that compute the very same have one node, and no root is a rewrite of itself.
+    if old == new {
+        old = dag.with_constant(Op::Or, old, 0);
+    }
     let equal: Vec<Id> = pairs.iter().map(|&(old, new)| dag.apply(Op::Eq, &[old, new])).collect();
     let others: Option<Id> = equal.into_iter().reduce(|a, b| dag.apply(Op::And, &[a, b]));
     let hypothesis: Hypothesis = paths.refining(old, new, others);
