@@ -6,6 +6,7 @@ use super::outcome::{Answer, GiveUp, Outcome};
 use super::price::Pricing;
 use super::stats::Effects;
 use super::strategy::Plan;
+use super::watch;
 use crate::cut::{Candidate, Cut};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
@@ -31,7 +32,9 @@ impl Assignment {
         let solve = || match stored.and_then(|stored| self.recall(stored.clone())) {
             Some(answer) => (answer, None),
             None => {
-                let (answer, effects) = self.plan.solve(&self.cut, self.pricing.pricer());
+                let search = || self.plan.solve(&self.cut, self.pricing.pricer());
+                let (answer, effects) =
+                    watch(search, || self.cut.dag.show(self.cut.root).to_string());
                 (answer, Some(effects))
             }
         };

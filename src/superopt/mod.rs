@@ -16,6 +16,7 @@ mod superoptimizer;
 mod testing;
 #[cfg(test)]
 mod tests;
+mod watch;
 mod workers;
 mod written;
 
@@ -28,5 +29,6 @@ pub use samples::Samples;
 pub use stats::CutCounts;
 pub use strategy::Rules;
 pub use superoptimizer::{Mandate, Superoptimizer};
+pub use watch::watch;
 pub use workers::use_jobserver;
 pub use written::shorter_forms;

@@ -12,7 +12,7 @@ use crate::llvm::price::{Consumer, Probe, Saving};
 use crate::llvm::read::Survey;
 use crate::llvm::remark::{Caption, Fate, Remark};
 use crate::llvm::write::Declined;
-use crate::superopt::{Answer, Effort, Mandate, Outcome, Price, Pricing, Rewrite};
+use crate::superopt::{Answer, Effort, Mandate, Outcome, Price, Pricing, Rewrite, watch};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -97,7 +97,9 @@ impl<'a> Job<'a> {
     }
 
     fn view(&self, root: Root) -> Option<Box<dyn View>> {
-        self.editor.lenses[root.lens].view(self.survey.as_ref()?, root.value)
+        let (lens, survey) = (&self.editor.lenses[root.lens], self.survey.as_ref()?);
+        let about = || format!("the lens {} in @{}", lens.name(), self.function.name());
+        watch(|| lens.view(survey, root.value), about)
     }
 
     /// The cut at `root`, if it needs the superoptimizer.
