@@ -77,3 +77,25 @@ fn a_pointer_a_switch_and_a_vector_are_cut_down_to_what_matters() {
         assert!(rule["draft"].as_str().unwrap().contains(ir));
     }
 }
+
+#[test]
+fn a_callee_of_one_processor_is_compiled_for_all() {
+    let work = Workspace::new();
+    let program = r#"
+target triple = "x86_64-unknown-linux-gnu"
+declare nonnull ptr @first() "target-cpu"="x86-64" "target-features"="+sse2"
+define i1 @higher(ptr %q) {
+  %p = call ptr @first() "target-cpu"="x86-64"
+  %is_below = icmp ult ptr %p, %q
+  %higher = select i1 %is_below, ptr %q, ptr %p
+  %r = icmp eq ptr %higher, null
+  ret i1 %r
+}"#;
+    work.write("ir/corpus.ll", program);
+    work.mine("ir -o out", 0);
+    let rules = work.rules("out");
+    let rule = found_in(&rules, "higher");
+    let ir = rule["ir"].as_str().unwrap();
+    assert!(ir.contains("@first") && !ir.contains("target-cpu"), "{ir}");
+    assert_eq!(rule["machine_code"].as_array().unwrap().len(), 3);
+}

@@ -48,7 +48,7 @@ pub struct LoopTally {
 #[derive(PartialEq, Eq)]
 #[repr(u8)]
 #[allow(dead_code, reason = "the shim makes them")]
-enum Finish {
+pub(super) enum Finish {
     Compiled,
     Refused,
     /// The back end was left in the middle of its work, so nothing of it may be used or freed.

@@ -1,6 +1,7 @@
 // LLVM's back end, run on a module of our own. ../ir/backend.rs documents each function.
 
 #include "backend.h"
+#include "llvm-c/TargetMachine.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/CodeGen/MachineModuleInfo.h"
@@ -30,6 +31,8 @@ using Generator = TargetMachine;
 using Generator = LLVMTargetMachine;
 #endif
 
+enum class Finish : uint8_t { Compiled, Refused, Fatal };
+
 namespace {
 
 // Keeps warnings, remarks and errors about a trial away from the host.
@@ -48,6 +51,21 @@ void onFatalError(void *, const char *Reason, bool) {
   if (Escape)
     std::longjmp(*Escape, 1);
   errs() << "LLVM ERROR: " << Reason << "\n";
+}
+
+// `Compile` says whether it succeeded. A fatal error leaves it without running any destructor.
+Finish survive(function_ref<bool()> Compile) {
+  const void *Trace = SavePrettyStackState();
+  std::jmp_buf Here;
+  if (setjmp(Here)) {
+    Escape = nullptr;
+    RestorePrettyStackState(Trace);
+    return Finish::Fatal;
+  }
+  Escape = &Here;
+  bool IsCompiled = Compile();
+  Escape = nullptr;
+  return IsCompiled ? Finish::Compiled : Finish::Refused;
 }
 
 bool addSizes(StringRef Bytes, Tally &Out) {
@@ -186,26 +204,26 @@ void simba_survive_fatal_errors() {
   });
 }
 
-enum class Finish : uint8_t { Compiled, Refused, Fatal };
-
 Finish simba_compile(Compiler &Own, Module &M, Request &Asked) {
   Generator &Machine = *Own.Machine;
   if (M.getDataLayoutStr().empty())
     M.setDataLayout(Machine.createDataLayout());
   if (!Machine.isCompatibleDataLayout(M.getDataLayout()))
     return Finish::Refused;
-  const void *Trace = SavePrettyStackState();
-  std::jmp_buf Here;
-  if (setjmp(Here)) {
-    Escape = nullptr;
-    RestorePrettyStackState(Trace);
-    return Finish::Fatal;
-  }
-  Escape = &Here;
-  bool IsCompiled = Own.compile(M, Asked);
-  Escape = nullptr;
   auto *Handler = static_cast<const Silence *>(M.getContext().getDiagHandlerPtr());
-  return IsCompiled && !Handler->HasFailed ? Finish::Compiled : Finish::Refused;
+  return survive([&] { return Own.compile(M, Asked) && !Handler->HasFailed; });
+}
+
+Finish simba_emit_assembly(LLVMTargetMachineRef Machine, Module &M, LLVMMemoryBufferRef *Out) {
+  M.getContext().setDiagnosticHandler(std::make_unique<Silence>());
+  auto *Handler = static_cast<const Silence *>(M.getContext().getDiagHandlerPtr());
+  return survive([&] {
+    char *Message = nullptr;
+    bool HasFailed =
+        LLVMTargetMachineEmitToMemoryBuffer(Machine, wrap(&M), LLVMAssemblyFile, &Message, Out);
+    free(Message);
+    return !HasFailed && !Handler->HasFailed;
+  });
 }
 
 } // extern "C"

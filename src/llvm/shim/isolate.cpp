@@ -96,6 +96,14 @@ void dropUnusedGlobals(Function &Kept) {
     }
 }
 
+// These name the processor, among other things, and a rule is for any.
+AttributeList withoutTextAttributes(LLVMContext &Context, AttributeList All) {
+  for (Attribute One : All.getFnAttrs())
+    if (One.isStringAttribute())
+      All = All.removeFnAttribute(Context, One.getKindAsString());
+  return All;
+}
+
 // By block: the next one on a shortest way to `Goal`.
 DenseMap<BasicBlock *, BasicBlock *> waysTo(BasicBlock &Goal) {
   DenseMap<BasicBlock *, BasicBlock *> Next{{&Goal, nullptr}};
@@ -166,6 +174,11 @@ Function *simba_keep_one_function(Module &M, const char *Name) {
   M.setModuleInlineAsm("");
   M.setSourceFileName("");
   dropUnusedGlobals(*F);
+  for (Function &Callee : M)
+    Callee.setAttributes(withoutTextAttributes(M.getContext(), Callee.getAttributes()));
+  for (Instruction &I : instructions(*F))
+    if (auto *Call = dyn_cast<CallBase>(&I))
+      Call->setAttributes(withoutTextAttributes(M.getContext(), Call->getAttributes()));
   return F;
 }
 
