@@ -226,6 +226,7 @@ impl Machine<'_> {
             }
             "assume" => return (definite(first)?.bits == 1).then_some(()).ok_or(Stop::Undefined),
             "freeze" => self.freeze(first),
+            "shufflevector" => mixed(&self.combine(it, sets)?, ty)?,
             _ => {
                 let result: Set = distinct(self.combine(it, sets)?);
                 if it.operands[0].promises.is_returned {
@@ -293,6 +294,26 @@ impl Machine<'_> {
             picks[place] += 1;
         }
     }
+}
+
+/// Each lane of a shuffle reads its operand anew, so it may come from any word of `set`. LLVM needs
+/// that to fold a splat of undef to undef.
+fn mixed(set: &Set, ty: Type) -> Result<Set, Stop> {
+    let mut words: Set = smallvec![Word::default()];
+    for number in 0..ty.lanes {
+        let mask: u128 = ones(ty.bits) << (number * ty.bits);
+        let with = |low: &Word, own: &Word| Word {
+            bits: low.bits | own.bits & mask,
+            poison: low.poison | own.poison & mask,
+            ..*low
+        };
+        words =
+            distinct(words.iter().flat_map(|low| set.iter().map(|own| with(low, own))).collect());
+        if words.len() > MOST {
+            return Err(Stop::TooMany);
+        }
+    }
+    Ok(words)
 }
 
 fn distinct(mut set: Set) -> Set {

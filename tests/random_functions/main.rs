@@ -169,6 +169,13 @@ fn the_oracle_knows_pointers_tables_loops_and_lanes() {
              %t = call i4 @llvm.vector.reduce.umax.v2i4(<2 x i4> %w)\ncall void @use.i4(i4 %t)",
             "%s = lshr i8 %x, 4\n%t = trunc i8 %s to i4\ncall void @use.i4(i4 %t)",
         ),
+        // The lanes of a splat of undef may differ.
+        (
+            "%v = insertelement <2 x i2> zeroinitializer, i2 undef, i32 0\n\
+             %w = shufflevector <2 x i2> %v, <2 x i2> poison, <2 x i32> <i32 0, i32 0>\n\
+             call void @use.v2i2(<2 x i2> %w)",
+            "call void @use.v2i2(<2 x i2> <i2 0, i2 1>)",
+        ),
         // A loop that never ends is no undefined behaviour.
         (
             "%c = icmp eq i8 %x, 0\nbr i1 %c, label %stuck, label %done\nstuck:\nunreachable\ndone:",
