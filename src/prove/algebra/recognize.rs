@@ -7,7 +7,11 @@ use super::ring::{Factor, Ring, Weights, anchor};
 use crate::bv::Width;
 
 /// Enough ways to put five atoms back in place of their definitions.
-const MAX_GUESSES: u32 = 1000;
+const MAX_GUESSES: usize = 1000;
+/// A guess counts again for this many masked terms, which are regrouped bit by bit, and for this
+/// many slopes.
+const MASKED_TERMS_PER_GUESS: usize = 4;
+const SLOPES_PER_GUESS: usize = 16;
 
 impl Ring {
     pub fn as_bitwise(&mut self, value: &Polynomial, grain: Grain) -> Bitwise {
@@ -82,9 +86,10 @@ impl Ring {
         value: &Polynomial,
         newer: Option<Atom>,
         grain: Grain,
-        guesses: &mut u32,
+        guesses: &mut usize,
     ) -> Option<Bitwise> {
-        *guesses = guesses.checked_sub(1)?;
+        let masked: usize = value.factors().filter(|&id| self.factor(id).is_masked()).count();
+        *guesses = guesses.saturating_sub(masked / MASKED_TERMS_PER_GUESS).checked_sub(1)?;
         let Some(atom) = self.next_defined_atom(value, newer) else {
             let function: Bitwise = (value.degree() <= 1)
                 .then(|| self.as_plain(value).or_else(|| self.peel(value)))??;
@@ -104,6 +109,7 @@ impl Ring {
             }
         }
         if let Some(slopes) = self.slopes(value, atom) {
+            *guesses = guesses.saturating_sub(slopes.len() / SLOPES_PER_GUESS);
             // To flip one bit of an atom changes one bit of a bitwise function, or none.
             counts.retain(|&count| {
                 let size =

@@ -13,6 +13,9 @@ pub const MAX_TERMS: usize = 4096;
 /// Repeated squaring doubles the degree at each step. At 64 bits, a power reduces to degree 65.
 const MAX_DEGREE: usize = 130;
 
+/// What it takes to go through the bits of one term.
+const TERM_WORK: u64 = 12;
+
 /// Sorted literals whose least offset is zero.
 pub type Pattern = SmallVec<[Literal; 4]>;
 
@@ -226,7 +229,7 @@ impl Ring {
                     *weight = weight.wrapping_add(coefficient << (bit - low)) & value.width.mask();
                 }
             }
-            self.work += 4;
+            self.work += TERM_WORK;
         }
         all
     }
@@ -250,7 +253,7 @@ impl Ring {
                     mask |= 1 << bit;
                 }
             }
-            self.work += 4;
+            self.work += TERM_WORK;
             terms.push(self.term(coefficient, pattern, mask, low as i32));
         }
     }

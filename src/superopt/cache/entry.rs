@@ -11,7 +11,7 @@ use std::hash::Hash;
 
 /// Raise this with any change to what the search finds, so that old failures are tried again.
 /// Up to version 4, a stored rewrite may rest on facts that contradict each other.
-const SEARCH_VERSION: u32 = 6;
+const SEARCH_VERSION: u32 = 7;
 
 const CHECKSUM_BYTES: usize = 8;
 
