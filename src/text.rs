@@ -1,7 +1,7 @@
 //! Reads text files, whatever editor or system wrote them.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 /// The bytes of the file at `path`, or of standard input for `-`. More than `limit` are an error.
@@ -24,6 +24,27 @@ pub fn read_bytes(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
         file.take(limit + 1).read_to_end(&mut bytes)?;
     }
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Gives `take` each line of a file, as [`decode`] reads it. One of plain text is never in memory
+/// whole, which would take several times as long.
+pub fn each_line(path: &Path, limit: u64, mut take: impl FnMut(&str)) -> io::Result<()> {
+    let mut file: BufReader<File> = BufReader::with_capacity(1 << 16, File::open(path)?);
+    let is_regular: bool =
+        file.get_ref().metadata().is_ok_and(|it| it.is_file() && it.len() <= limit);
+    if !is_regular || !file.fill_buf()?.iter().take(4).all(u8::is_ascii_graphic) {
+        decode(&read_bytes(path, limit)?).lines().for_each(take);
+        return Ok(());
+    }
+    let mut line: Vec<u8> = Vec::new();
+    while file.read_until(b'\n', &mut line)? > 0 {
+        match str::from_utf8(&line) {
+            Ok(text) if !line.contains(&b'\r') => take(text.trim_end_matches('\n')),
+            _ => decode(&line).lines().for_each(&mut take),
+        }
+        line.clear();
+    }
+    Ok(())
 }
 
 /// `bytes` without a byte-order mark, with UTF-16 and UTF-32 as UTF-8 and every line end as `\n`.

@@ -1,4 +1,4 @@
-//! Whether two rewrites are one idea, apart from flags, freezes, constants, widths and polarity.
+//! Whether two rewrites are one idea, apart from flags, freezes, extensions, constants, widths and polarity.
 
 use super::pair::Pair;
 use super::state::{self, WorkKey};
@@ -41,7 +41,8 @@ pub fn idea_of_source(operators: BTreeSet<&str>) -> Option<WorkKey> {
     (operators.len() >= 4).then(|| state::key_of(&operators))
 }
 
-/// Whether either is a special case of the other, or both replace the same.
+/// Whether either is a special case of the other, or both replace the same, or one replaces a
+/// special case of what the other does.
 pub fn are_kin(a: &Pair, b: &Pair) -> bool {
     let fits = |general: &Pair, special: &Pair, sides: usize| {
         let roots: [(Id, Id); 2] =
@@ -49,9 +50,17 @@ pub fn are_kin(a: &Pair, b: &Pair) -> bool {
         let mut likeness: Likeness = Likeness { dags: [&general.dag, &special.dag], steps: 0 };
         likeness.matches(roots[..sides].iter().rev().copied().collect(), Vec::new())
     };
-    // One instruction is too little to have in common.
-    let is_compound = || a.dag.instructions(&a.dag.cone([a.source])) > 1;
-    fits(a, b, 2) || fits(b, a, 2) || fits(a, b, 1) && fits(b, a, 1) && is_compound()
+    // One instruction is too little to have in common, and two fit the top of many a longer source.
+    let length = |Pair { dag, source, .. }: &Pair| {
+        dag.cone([*source])
+            .into_iter()
+            .filter(|&id| dag[id].op().is_some() && bare(dag, id) == id)
+            .count()
+    };
+    let covers = |general: &Pair, special: &Pair| {
+        fits(general, special, 2) || length(general) > 2 && fits(general, special, 1)
+    };
+    covers(a, b) || covers(b, a) || fits(a, b, 1) && fits(b, a, 1) && length(a) > 1
 }
 
 struct Likeness<'a> {
@@ -65,7 +74,7 @@ impl Likeness<'_> {
     fn matches(&mut self, mut pending: Vec<(Id, Id)>, mut bound: Vec<(Id, Id)>) -> bool {
         let [general, special] = self.dags;
         while let Some((ours, theirs)) = pending.pop() {
-            let (ours, theirs): (Id, Id) = (thawed(general, ours), thawed(special, theirs));
+            let (ours, theirs): (Id, Id) = (bare(general, ours), bare(special, theirs));
             let is_constant: bool = special[theirs].constant().is_some();
             self.steps += 1;
             let agrees: bool = match &general[ours].kind {
@@ -110,8 +119,12 @@ fn folds([general, special]: [&Dag; 2], id: Id, bound: &[(Id, Id)]) -> bool {
         .all(|id| !matches!(general[id].kind, Kind::Input(_)) || is_known(id))
 }
 
-fn thawed(dag: &Dag, id: Id) -> Id {
-    if dag[id].op() == Some(Op::Freeze) { thawed(dag, dag[id].operands()[0]) } else { id }
+/// `id` without the freezes and extensions around it.
+fn bare(dag: &Dag, id: Id) -> Id {
+    match dag[id].op() {
+        Some(Op::Freeze | Op::ZExt | Op::SExt) => bare(dag, dag[id].operands()[0]),
+        _ => id,
+    }
 }
 
 fn positive(op: Op) -> Op {

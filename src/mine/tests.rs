@@ -140,6 +140,8 @@ fn special_cases_are_kin_and_other_ideas_are_not() {
     let rule = pair(32, "x y add z sub", "x z sub y add", &[]);
     assert!(are_kin(&rule, &pair(8, "y y mul x add.nsw 5 sub", "x 5 sub y y mul add", &[])));
     assert!(are_kin(&rule, &pair(8, "x y add z sub", "x z y sub sub", &[])));
+    let long = pair(32, "x x y or y and sub", "x y sub", &[]);
+    assert!(are_kin(&long, &pair(32, "x x 7 or 7 and sub", "x 249 add", &[])));
     assert!(!are_kin(&rule, &pair(32, "x y add y sub", "x", &[])));
     assert!(!are_kin(&pair(8, "x 7 and", "x 1 add", &[]), &pair(8, "x 7 and", "x 1 lshr", &[])));
 }

@@ -53,8 +53,12 @@ fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
 }
 
 fn read_list(path: &Path, read_ir: IrReader) -> io::Result<Loaded> {
-    let text: String = text::decode(&text::read_bytes(path, LARGEST_LIST)?);
-    let lines = text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty());
-    let name = |number: usize| format!("{}:{number}", path.display());
-    Ok(lines.flat_map(|(line, number)| mined::read_line(line, &name(number), read_ir)).collect())
+    let (mut rules, mut number): (Loaded, usize) = (Vec::new(), 0);
+    text::each_line(path, LARGEST_LIST, |line| {
+        number += 1;
+        if !line.trim().is_empty() {
+            rules.extend(mined::read_line(line, &format!("{}:{number}", path.display()), read_ir));
+        }
+    })?;
+    Ok(rules)
 }

@@ -5,6 +5,7 @@ use super::rule::{Assertion, Blank, IrReader, Loaded, MOST_WIDTHS, UserRule, WID
 use crate::bv::Width;
 use crate::expr::{Context, Fact, Id, Input, Kind};
 use serde::Deserialize;
+use std::borrow::Cow;
 
 const VERSION: u32 = 1;
 
@@ -49,13 +50,13 @@ struct InstanceAsIr {
 /// The general rule of `line` or else its instance, and each variant that this does not cover.
 pub fn read_line(line: &str, name: &str, read_ir: IrReader) -> Loaded {
     let failure = |cause: String| format!("{name}: {cause}");
-    let MinedLine { version, as_ir, general, instance, variants } = match serde_json::from_str(line)
-    {
-        Ok(fields) => fields,
-        Err(error) => {
-            return vec![Err(failure(error.to_string().replace("line 1 column", "column")))];
-        }
-    };
+    let MinedLine { version, as_ir, general, instance, variants } =
+        match serde_json::from_str(&head(line)) {
+            Ok(fields) => fields,
+            Err(error) => {
+                return vec![Err(failure(error.to_string().replace("line 1 column", "column")))];
+            }
+        };
     if version != VERSION {
         return vec![Err(failure(format!(
             "it has version {version}, and this program reads {VERSION}"
@@ -75,6 +76,16 @@ pub fn read_line(line: &str, name: &str, read_ir: IrReader) -> Loaded {
     };
     rules.extend(variants.iter().map(|it| it.instance.rule(name).map(|it| it.0).map_err(failure)));
     rules
+}
+
+/// `line` without the long fields that are for people, where the miner has put all others first.
+fn head(line: &str) -> Cow<'_, str> {
+    match line.split_once(r#","locations":["#) {
+        Some((head, _)) if head.contains(r#""as_ir":"#) && head.contains(r#""variants":"#) => {
+            Cow::Owned(format!("{head}}}"))
+        }
+        _ => Cow::Borrowed(line),
+    }
 }
 
 impl Clauses {

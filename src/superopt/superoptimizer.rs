@@ -117,7 +117,9 @@ impl Superoptimizer {
         let make = || {
             let mut plan: Plan = if is_for_machine { effort.machine_plan() } else { effort.plan() };
             if let Some(rules) = &self.rules {
-                plan.strategies.insert(0, Box::new(rules.clone()));
+                let is_quick: bool = is_for_machine && effort < Effort::Deep;
+                plan.strategies
+                    .insert(0, Box::new(if is_quick { rules.quick() } else { rules.clone() }));
             }
             (Key::of_plan(&plan), Arc::new(plan))
         };

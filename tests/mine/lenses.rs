@@ -6,6 +6,7 @@ use super::{Workspace, found_in};
 const PROGRAM: &str = r#"
 target triple = "x86_64-unknown-linux-gnu"
 @log = global i32 0
+@circle = constant ptr @circle
 declare i32 @other(i32)
 declare i32 @personality(...)
 
@@ -69,7 +70,9 @@ fn a_pointer_a_switch_and_a_vector_are_cut_down_to_what_matters() {
         let ir = rule["ir"].as_str().unwrap();
         let (source, target) = ir.split_once("@tgt").unwrap();
         assert!(source.contains(replaced) && !target.contains(replaced), "{ir}");
-        for noise in ["load", "store", "@other", "@log", "invoke", "personality", "triple"] {
+        for noise in
+            ["load", "store", "@other", "@log", "@circle", "invoke", "personality", "triple"]
+        {
             assert!(!ir.contains(noise), "{ir}");
         }
         assert_eq!([&rule["as_ir"], &rule["known_to_llvm"]], [true, is_known], "{ir}");

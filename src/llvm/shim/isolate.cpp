@@ -85,15 +85,24 @@ AttributeSet ownPromises(Argument &Input) {
   return Input.getParent()->getAttributes().getParamAttrs(Input.getArgNo());
 }
 
+// Globals may name each other in a circle, as a table of relative addresses names itself.
 void dropUnusedGlobals(Function &Kept) {
-  for (bool HasChanged = true; std::exchange(HasChanged, false);)
-    for (GlobalValue &Global : make_early_inc_range(Kept.getParent()->global_values())) {
-      Global.removeDeadConstantUsers();
-      if (&Global != &Kept && Global.use_empty()) {
-        Global.eraseFromParent();
-        HasChanged = true;
-      }
-    }
+  SmallSetVector<User *, 32> Reached;
+  Reached.insert(&Kept);
+  for (Instruction &I : instructions(Kept))
+    Reached.insert(&I);
+  for (size_t At = 0; At < Reached.size(); ++At)
+    for (Value *Operand : Reached[At]->operand_values())
+      if (auto *Named = dyn_cast_or_null<Constant>(Operand))
+        Reached.insert(Named);
+  SmallVector<GlobalValue *> Unused;
+  for (GlobalValue &Global : Kept.getParent()->global_values())
+    if (!Reached.contains(&Global))
+      Unused.push_back(&Global);
+  for (GlobalValue *Global : Unused) {
+    Global->replaceAllUsesWith(PoisonValue::get(Global->getType()));
+    Global->eraseFromParent();
+  }
 }
 
 // These name the processor, among other things, and a rule is for any.

@@ -42,10 +42,13 @@ pub struct Rule {
     pub saving: f64,
     pub known_to_llvm: bool,
     pub llvm_version: String,
+    #[serde(default)]
+    pub as_ir: bool,
     pub general: Option<Statement>,
     pub instance: Statement,
     pub constants: usize,
     pub variants: Vec<Variant>,
+    /// To apply a rule, nothing from here on is read.
     pub locations: Vec<Occurrence>,
     pub ir: String,
     pub souper: Option<String>,
@@ -66,8 +69,6 @@ pub struct Rule {
     pub machine_code: Vec<MachineCode>,
     #[serde(default)]
     pub draft: String,
-    #[serde(default)]
-    pub as_ir: bool,
     /// `ir` without its comment.
     #[serde(skip)]
     pub pair: String,

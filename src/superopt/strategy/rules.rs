@@ -1,7 +1,7 @@
 //! The user's rules. Each match is a candidate like any other, so a wrong rule can do no harm.
 
 use super::task::{Strategy, Task};
-use crate::cut::Cut;
+use crate::cut::{Candidate, Cut};
 use crate::expr::{Dag, Id};
 use crate::rules::{Loaded, Match, Rulebook, UserRule};
 use crate::superopt::check::{Budget, Ruling, audit};
@@ -22,9 +22,23 @@ const CHECKS: Budget = Budget {
     timeouts: 1,
 };
 
+/// An ordinary build for a target gives a match about twice the work of a guess.
+const QUICK_CHECKS: Budget = Budget {
+    samples: 64,
+    prices: 2,
+    proof_work: 100_000,
+    small_proof_work: 200_000,
+    nonlinear_work: 100_000,
+    total_proof_work: 300_000,
+    ..CHECKS
+};
+
 /// A set of rules, which any number of plans can share.
 #[derive(Clone)]
-pub struct Rules(Arc<Shelf>);
+pub struct Rules {
+    shelf: Arc<Shelf>,
+    checks: &'static Budget,
+}
 
 struct Shelf {
     book: Rulebook,
@@ -53,31 +67,36 @@ impl Rules {
         let is_audited: Vec<AtomicBool> = rules.iter().map(|_| AtomicBool::new(false)).collect();
         let book: Rulebook = Rulebook::new(rules);
         let (digest, warnings) = (book.digest(), Mutex::new(warnings));
-        Rules(Arc::new(Shelf { book, digest, is_audited, warnings }))
+        Rules { shelf: Arc::new(Shelf { book, digest, is_audited, warnings }), checks: &CHECKS }
+    }
+
+    /// The same rules, with no more checking than an ordinary build can pay for.
+    pub fn quick(&self) -> Rules {
+        Rules { checks: &QUICK_CHECKS, ..self.clone() }
     }
 
     pub fn book(&self) -> &Rulebook {
-        &self.0.book
+        &self.shelf.book
     }
 
     /// One for each rule that has turned out to be wrong or unreadable since the last call.
     pub fn take_warnings(&self) -> Vec<String> {
-        std::mem::take(&mut self.0.warnings.lock().unwrap_or_else(PoisonError::into_inner))
+        std::mem::take(&mut self.shelf.warnings.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// A match had a wrong value. That may be the fault of the rule, or of its place. The answer
     /// changes nothing but a warning, since an outcome must not depend on the cuts before it.
     fn suspect(&self, found: &Match) {
-        let rule: &UserRule = &self.0.book.rules()[found.place];
+        let rule: &UserRule = &self.shelf.book.rules()[found.place];
         let needs_facts: bool = rule.is_mined && !rule.assertion.context.facts.is_empty();
-        if needs_facts || self.0.is_audited[found.place].load(Relaxed) {
+        if needs_facts || self.shelf.is_audited[found.place].load(Relaxed) {
             return;
         }
         if let Some(assertion) = found.assertion()
-            && !self.0.is_audited[found.place].swap(true, Relaxed)
+            && !self.shelf.is_audited[found.place].swap(true, Relaxed)
             && let Some(fault) = audit::by_prover(&assertion)
         {
-            let mut warnings = self.0.warnings.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut warnings = self.shelf.warnings.lock().unwrap_or_else(PoisonError::into_inner);
             warnings.push(skipped(&format!("{}: {fault}", rule.name)));
         }
     }
@@ -90,7 +109,7 @@ fn skipped(cause: &str) -> String {
 /// It is part of every cache key.
 impl fmt::Debug for Rules {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Rules({:032x}, {CHECKS:?})", self.0.digest)
+        write!(f, "Rules({:032x}, {:?})", self.shelf.digest, self.checks)
     }
 }
 
@@ -103,13 +122,18 @@ impl Strategy for Rules {
         let cut: &Cut = task.cut;
         let mut scratch: Option<Dag> = None;
         let mut offered: Vec<Id> = vec![cut.root];
-        task.within(&CHECKS, |task| {
-            for found in self.0.book.matches(cut) {
+        task.within(self.checks, |task| {
+            for found in self.shelf.book.matches(cut) {
                 let dag: &mut Dag = scratch.get_or_insert_with(|| cut.dag.clone());
                 let Some(root) = found.build(dag).filter(|it| !offered.contains(it)) else {
                     continue;
                 };
                 offered.push(root);
+                // It was mined for being lighter. Where it is not, its price is seldom worth asking.
+                let is_lighter = || Candidate::of(cut, dag, root).weight(cut) < cut.weight();
+                if self.shelf.book.rules()[found.place].is_mined && !is_lighter() {
+                    continue;
+                }
                 let is_wrong: bool = task.drawn().iter().any(|it| differs(cut, dag, root, it))
                     || matches!(task.offer(dag, root), Ruling::Wrong(_));
                 if is_wrong {
