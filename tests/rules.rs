@@ -57,6 +57,18 @@ fn a_rule_applies_and_is_part_of_the_cache_key() {
 }
 
 #[test]
+fn remembered_rules_apply_and_warn_as_those_that_are_read() {
+    let wrong = pair("%r = add i32 %x, 1", "%r = add i32 %x, 2");
+    let rules = folder(&[("right.ll", &pair(SOURCE, TARGET)), ("wrong.ll", &wrong)]);
+    let scratch = folder(&[]);
+    let cache = scratch.path().join("cache");
+    let (_, first) = optimize("%r = mul i32 %x, %x", rules.path(), &cache);
+    let (text, second) = optimize(SOURCE, rules.path(), &cache);
+    assert!(second.contains("wrong.ll") && first.starts_with(&second), "{first}{second}");
+    assert!(text.contains(", -16"), "{text}");
+}
+
+#[test]
 fn a_rule_may_be_longer_than_a_window() {
     // Each byte of `x` goes to a place of its own, by a detour.
     let byte = |n: u32| {

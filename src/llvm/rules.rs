@@ -1,24 +1,28 @@
 //! The user's rules, of which those in IR need LLVM to be read.
 
-use super::ir::{IrError, Module};
+use super::ir::{IrError, Module, version};
 use super::read::Question;
-use crate::rules::{Assertion, Loaded, UserRule, read_folder};
+use crate::rules::{Assertion, Loaded, RuleFiles, UserRule};
 use crate::superopt::Rules;
+use crate::superopt::cache::Cache;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 /// The rules under `folder`. What goes wrong is among their warnings. A compiler makes the pass
 /// many times, so each folder is read once in a process.
-pub fn load(folder: &Path) -> Rules {
+pub(super) fn load(folder: &Path, cache: &mut Cache) -> Rules {
     static KNOWN: Mutex<BTreeMap<PathBuf, Rules>> = Mutex::new(BTreeMap::new());
     let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
     let read = || {
-        let mut loaded: Loaded = read_folder(folder, read_pairs);
-        if loaded.is_empty() {
-            loaded.push(Err(format!("{}: there is no rule to apply in it", folder.display())));
-        }
-        Rules::new(loaded)
+        let files: RuleFiles = RuleFiles::under(folder);
+        Rules::new(files.stamp().map(|stamp| (folder, stamp, version())), cache, || {
+            let mut loaded: Loaded = files.read(read_pairs);
+            if loaded.is_empty() {
+                loaded.push(Err(format!("{}: there is no rule to apply in it", folder.display())));
+            }
+            loaded
+        })
     };
     known.entry(folder.to_owned()).or_insert_with(read).clone()
 }

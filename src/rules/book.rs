@@ -2,11 +2,13 @@
 
 use super::instance::Binding;
 use super::matcher::Matcher;
+use super::packed::PackedRule;
 use super::rule::{Assertion, UserRule};
 use crate::bv::Op;
 use crate::cut::Cut;
 use crate::expr::{Dag, Id};
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::{Deserialize, Serialize};
 use siphasher::sip128::{Hasher128, SipHasher13};
 use std::hash::{BuildHasher, Hash};
 
@@ -17,6 +19,7 @@ const OUTLINE_DEPTH: u32 = 3;
 type Outline = u128;
 
 /// A source to look for, and its target.
+#[derive(Serialize, Deserialize)]
 struct IndexEntry {
     outline: Outline,
     place: usize,
@@ -24,11 +27,12 @@ struct IndexEntry {
     sides: [Id; 2],
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Rulebook {
-    rules: Vec<UserRule>,
-    /// By rule, and then by node.
-    fixed_nodes: Vec<Vec<bool>>,
+    rules: Vec<PackedRule>,
     by_root: FxHashMap<Op, Vec<IndexEntry>>,
+    /// A hash of all that the matches depend on. Names and files are not in it.
+    pub digest: u128,
 }
 
 /// One way in which a rule fits a cut.
@@ -42,6 +46,10 @@ pub struct Match<'a> {
 }
 
 impl Match<'_> {
+    pub fn rule(&self) -> &UserRule {
+        self.binding.rule
+    }
+
     /// Adds the replacement to `dag`, which extends the cut's, unless it has no meaning here.
     pub fn build(&self, dag: &mut Dag) -> Option<Id> {
         self.binding.build(dag, self.target)
@@ -55,23 +63,20 @@ impl Match<'_> {
 
 impl Rulebook {
     pub fn new(rules: Vec<UserRule>) -> Rulebook {
-        let fixed_nodes: Vec<Vec<bool>> = rules.iter().map(UserRule::fixed_nodes).collect();
         let mut by_root: FxHashMap<Op, Vec<IndexEntry>> = FxHashMap::default();
         for (place, rule) in rules.iter().enumerate() {
+            let fixed_nodes: Vec<bool> = rule.fixed_nodes();
             for sides @ [source, _] in rule.sides() {
                 let Some(op) = rule.dag()[source].op() else { continue };
-                let is_fixed = |id: Id| fixed_nodes[place][id.index()];
+                let is_fixed = |id: Id| fixed_nodes[id.index()];
                 let outline: Outline = outline(rule.dag(), source, &is_fixed, 0, OUTLINE_DEPTH);
                 let cone: Vec<Id> = rule.dag().cone_above([source], is_fixed);
                 let length: usize = rule.dag().instructions(&cone) as usize;
                 by_root.entry(op).or_default().push(IndexEntry { outline, place, length, sides });
             }
         }
-        Rulebook { rules, fixed_nodes, by_root }
-    }
-
-    pub fn rules(&self) -> &[UserRule] {
-        &self.rules
+        let digest: u128 = digest(&rules);
+        Rulebook { rules: rules.into_iter().map(PackedRule::new).collect(), by_root, digest }
     }
 
     /// The last operators of the sources that have more than `length` instructions.
@@ -80,30 +85,30 @@ impl Rulebook {
         long.map(|(&op, _)| op).collect()
     }
 
-    /// A hash of all that the matches depend on. Names and files are not in it.
-    pub fn digest(&self) -> u128 {
-        let mut hasher: SipHasher13 = SipHasher13::new();
-        for UserRule { assertion, blanks, precondition, existing, scales, .. } in &self.rules {
-            let Assertion { dag, source, target, context } = assertion;
-            (dag.nodes(), source, target, context, blanks, precondition, existing, scales)
-                .hash(&mut hasher);
-        }
-        hasher.finish128().as_u128()
-    }
-
     /// The matches at the root of `cut`, in the order of their rules.
     pub fn matches<'a>(&'a self, cut: &'a Cut) -> impl Iterator<Item = Match<'a>> {
         let entries = cut.dag[cut.root].op().and_then(|op| self.by_root.get(&op));
         let is_constant = |id: Id| cut.dag[id].constant().is_some();
         let own: Outline = outline(&cut.dag, cut.root, &is_constant, 0, OUTLINE_DEPTH);
         let likely = entries.into_iter().flatten().filter(move |entry| entry.outline & !own == 0);
-        likely.flat_map(move |&IndexEntry { place, length, sides, .. }| {
-            let (rule, is_fixed) = (&self.rules[place], self.fixed_nodes[place].as_slice());
+        let unpacked =
+            likely.filter_map(|entry| Some((entry, self.rules.get(entry.place)?.get()?)));
+        unpacked.flat_map(move |(&IndexEntry { place, length, sides, .. }, (rule, is_fixed))| {
             let (nodes, widths) = (vec![None; is_fixed.len()], Default::default());
             let fits = Matcher::run(Binding { rule, cut, is_fixed, nodes, widths }, sides);
             fits.into_iter().map(move |binding| Match { place, length, binding, target: sides[1] })
         })
     }
+}
+
+fn digest(rules: &[UserRule]) -> u128 {
+    let mut hasher: SipHasher13 = SipHasher13::new();
+    for UserRule { assertion, is_mined, blanks, precondition, existing, scales, .. } in rules {
+        let Assertion { dag, source, target, context } = assertion;
+        (dag.nodes(), source, target, context, is_mined, blanks, precondition, existing, scales)
+            .hash(&mut hasher);
+    }
+    hasher.finish128().as_u128()
 }
 
 /// Whatever a source matches has all of its outline, and maybe more.

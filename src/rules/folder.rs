@@ -3,41 +3,71 @@
 use super::mined;
 use super::rule::{IrReader, Loaded};
 use crate::text;
-use std::fs;
+use std::fs::{self, Metadata};
+use std::hash::Hash;
 use std::io;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 const MINED: &str = "rules.jsonl";
-/// Each compiler process reads every rule, so larger files are a mistake.
+/// A compiler process may read every rule, so larger files are a mistake.
 const LARGEST_LIST: u64 = 1 << 30;
 const LARGEST_PAIRS: u64 = 16 << 20;
 /// It ends a circle of links.
 const DEEPEST_FOLDER: usize = 8;
 
-/// The rules under `path`, in the order of their files' names.
-/// The folders inside a mined one only repeat its rules, so they are passed over.
-pub fn read_folder(path: &Path, read_ir: IrReader) -> Loaded {
-    let mut rules: Loaded = Vec::new();
-    let mut pending: Vec<(PathBuf, usize)> = vec![(path.to_owned(), 0)];
-    while let Some((path, depth)) = pending.pop() {
-        let failure = |error: io::Error| vec![Err(format!("{}: {error}", path.display()))];
-        match path.extension().and_then(|ending| ending.to_str()) {
-            Some("jsonl") if depth == 0 || path.ends_with(MINED) => {
-                rules.extend(read_list(&path, read_ir).unwrap_or_else(failure));
+/// The files of rules under a path in the order of their names, and what could not be listed.
+pub struct RuleFiles(Vec<Result<PathBuf, String>>);
+
+impl RuleFiles {
+    /// The folders inside a mined one only repeat its rules, so they are passed over.
+    pub fn under(path: &Path) -> RuleFiles {
+        let mut files: Vec<Result<PathBuf, String>> = Vec::new();
+        let mut pending: Vec<(PathBuf, usize)> = vec![(path.to_owned(), 0)];
+        while let Some((path, depth)) = pending.pop() {
+            match ending(&path) {
+                Some("jsonl") if depth == 0 || path.ends_with(MINED) => files.push(Ok(path)),
+                Some("ll" | "bc") if !path.is_dir() => files.push(Ok(path)),
+                _ if depth > 0 && (depth > DEEPEST_FOLDER || !path.is_dir()) => {}
+                _ => match entries(&path) {
+                    Ok(all) => pending.extend(all.into_iter().rev().map(|it| (it, depth + 1))),
+                    Err(error) => files.push(Err(failure(&path, &error))),
+                },
             }
-            Some("ll" | "bc") if !path.is_dir() => {
-                let bytes: io::Result<Vec<u8>> = text::read_bytes(&path, LARGEST_PAIRS);
-                rules
-                    .extend(bytes.map_or_else(failure, |it| read_ir(&it, &path.to_string_lossy())));
-            }
-            _ if depth > 0 && (depth > DEEPEST_FOLDER || !path.is_dir()) => {}
-            _ => match entries(&path) {
-                Ok(entries) => pending.extend(entries.into_iter().rev().map(|it| (it, depth + 1))),
-                Err(error) => rules.extend(failure(error)),
-            },
         }
+        RuleFiles(files)
     }
-    rules
+
+    /// What changes with any of the files, or with who may read it. None if there is no telling.
+    pub fn stamp(&self) -> Option<impl Hash> {
+        let stamp = |file: &Result<PathBuf, String>| {
+            let path: PathBuf = file.clone().ok()?;
+            let it: Metadata = path.metadata().ok().filter(Metadata::is_file)?;
+            Some((path, it.dev(), it.ino(), it.len(), it.ctime(), it.ctime_nsec()))
+        };
+        self.0.iter().map(stamp).collect::<Option<Vec<_>>>()
+    }
+
+    pub fn read(&self, read_ir: IrReader) -> Loaded {
+        let read = |file: &Result<PathBuf, String>| {
+            let path: &Path = file.as_ref().map_err(String::clone)?;
+            let rules: io::Result<Loaded> = match ending(path) {
+                Some("jsonl") => read_list(path, read_ir),
+                _ => text::read_bytes(path, LARGEST_PAIRS)
+                    .map(|bytes| read_ir(&bytes, &path.to_string_lossy())),
+            };
+            rules.map_err(|error| failure(path, &error))
+        };
+        self.0.iter().flat_map(|file| read(file).unwrap_or_else(|it| vec![Err(it)])).collect()
+    }
+}
+
+fn ending(path: &Path) -> Option<&str> {
+    path.extension()?.to_str()
+}
+
+fn failure(path: &Path, error: &io::Error) -> String {
+    format!("{}: {error}", path.display())
 }
 
 fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {

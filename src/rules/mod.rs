@@ -8,10 +8,11 @@ mod instance;
 mod matcher;
 mod mined;
 mod notation;
+mod packed;
 mod rule;
 #[cfg(test)]
 mod tests;
 
 pub use book::{Match, Rulebook};
-pub use folder::read_folder;
+pub use folder::RuleFiles;
 pub use rule::{Assertion, Loaded, UserRule};

@@ -2,6 +2,7 @@
 
 use crate::bv::{Op, Width};
 use crate::expr::{Context, Dag, Id, Kind};
+use serde::{Deserialize, Serialize};
 
 /// Matching recurses on a rule, and no cut that it could match is larger.
 pub const MOST_NODES: usize = 400;
@@ -17,7 +18,7 @@ pub type Loaded = Vec<Result<UserRule, String>>;
 pub type IrReader = fn(&[u8], &str) -> Loaded;
 
 /// What an input of a rule stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Blank {
     /// Any value.
     Variable,
@@ -30,7 +31,7 @@ pub enum Blank {
 }
 
 /// That `target` may stand for `source`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Assertion {
     pub dag: Dag,
     pub source: Id,
@@ -39,7 +40,7 @@ pub struct Assertion {
 }
 
 /// A rewrite that the user hands in. It may be wrong.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct UserRule {
     /// Its file, and its place there.
     pub name: String,

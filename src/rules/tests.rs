@@ -81,7 +81,7 @@ fn a_mask_on_both_sides_may_be_left_to_the_users() {
 
 #[test]
 fn the_digest_follows_the_rules() {
-    let digest = |target| general("x - x", target, json!({})).digest();
+    let digest = |target| general("x - x", target, json!({})).digest;
     assert_eq!(digest("0"), digest("0"));
     assert_ne!(digest("0"), digest("1"));
 }

@@ -24,6 +24,7 @@ use job::Job;
 use recipe::Recipe;
 use rounds::{Rounds, Tickets};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 use trial::Trials;
@@ -56,9 +57,11 @@ pub struct Pass {
 impl Pass {
     pub fn new(options: &PassOptions) -> Pass {
         super::jobserver::join();
-        let rules = options.rules.as_deref().filter(|_| !options.is_off).map(super::rules::load);
-        let report: PassReport = PassReport::new(options);
-        let superoptimizer: Superoptimizer = Superoptimizer::new(options).with_rules(rules.clone());
+        let mut superoptimizer: Superoptimizer = Superoptimizer::new(options);
+        let folder: Option<&Path> = options.rules.as_deref().filter(|_| !options.is_off);
+        let rules: Option<Rules> = folder.map(|it| super::rules::load(it, superoptimizer.cache()));
+        let (superoptimizer, report) =
+            (superoptimizer.with_rules(rules.clone()), PassReport::new(options));
         Pass { options: options.clone(), shows_misses: true, rules, superoptimizer, report }
     }
 

@@ -4,10 +4,13 @@ use super::task::{Strategy, Task};
 use crate::cut::{Candidate, Cut};
 use crate::expr::{Dag, Id};
 use crate::rules::{Loaded, Match, Rulebook, UserRule};
+use crate::superopt::cache::{Cache, Key, Reach};
 use crate::superopt::check::{Budget, Ruling, audit};
 use crate::superopt::samples::Sample;
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 use std::fmt;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::hash::Hash;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// A match is rare and most often right, so its proof is worth more than that of a guess.
@@ -40,18 +43,20 @@ pub struct Rules {
     checks: &'static Budget,
 }
 
+/// What reading a folder comes to.
+#[derive(Serialize, Deserialize)]
 struct Shelf {
     book: Rulebook,
-    digest: u128,
-    /// By rule: whether the prover has been asked about it.
-    is_audited: Vec<AtomicBool>,
     warnings: Mutex<Vec<String>>,
+    /// The places of the rules that the prover has been asked about.
+    #[serde(skip)]
+    audited: Mutex<FxHashSet<usize>>,
 }
 
-impl Rules {
+impl Shelf {
     /// Keeps those that could be read, unless samples show that they are wrong. To prove them
-    /// all would cost each compiler process far more than they save.
-    pub fn new(loaded: Loaded) -> Rules {
+    /// all would cost far more than they save.
+    fn new(loaded: Loaded) -> Shelf {
         let (mut rules, mut warnings): (Vec<UserRule>, Vec<String>) = Default::default();
         for rule in loaded {
             let fault =
@@ -64,10 +69,25 @@ impl Rules {
                 Err(error) => warnings.push(skipped(&error)),
             }
         }
-        let is_audited: Vec<AtomicBool> = rules.iter().map(|_| AtomicBool::new(false)).collect();
-        let book: Rulebook = Rulebook::new(rules);
-        let (digest, warnings) = (book.digest(), Mutex::new(warnings));
-        Rules { shelf: Arc::new(Shelf { book, digest, is_audited, warnings }), checks: &CHECKS }
+        Shelf { book: Rulebook::new(rules), warnings: warnings.into(), audited: Mutex::default() }
+    }
+}
+
+impl Rules {
+    /// What `read` yields. With a `stamp` of all that this depends on, the `cache` spares later
+    /// processes the reading.
+    pub(crate) fn new(
+        stamp: Option<impl Hash>,
+        cache: &mut Cache,
+        read: impl FnOnce() -> Loaded,
+    ) -> Rules {
+        let key: Option<Key> = stamp.map(|stamp| Key::of_plan(&"rules").and(stamp));
+        let shelf: Shelf = cache.load_local(key.as_slice()).pop().flatten().unwrap_or_else(|| {
+            let shelf: Shelf = Shelf::new(read());
+            cache.store(key.map(|key| (key, &shelf)).as_slice(), Reach::Local);
+            shelf
+        });
+        Rules { shelf: Arc::new(shelf), checks: &CHECKS }
     }
 
     /// The same rules, with no more checking than an ordinary build can pay for.
@@ -87,13 +107,14 @@ impl Rules {
     /// A match had a wrong value. That may be the fault of the rule, or of its place. The answer
     /// changes nothing but a warning, since an outcome must not depend on the cuts before it.
     fn suspect(&self, found: &Match) {
-        let rule: &UserRule = &self.shelf.book.rules()[found.place];
+        let rule: &UserRule = found.rule();
         let needs_facts: bool = rule.is_mined && !rule.assertion.context.facts.is_empty();
-        if needs_facts || self.shelf.is_audited[found.place].load(Relaxed) {
+        let audited = || self.shelf.audited.lock().unwrap_or_else(PoisonError::into_inner);
+        if needs_facts || audited().contains(&found.place) {
             return;
         }
         if let Some(assertion) = found.assertion()
-            && !self.shelf.is_audited[found.place].swap(true, Relaxed)
+            && audited().insert(found.place)
             && let Some(fault) = audit::by_prover(&assertion)
         {
             let mut warnings = self.shelf.warnings.lock().unwrap_or_else(PoisonError::into_inner);
@@ -109,7 +130,7 @@ fn skipped(cause: &str) -> String {
 /// It is part of every cache key.
 impl fmt::Debug for Rules {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Rules({:032x}, {:?})", self.shelf.digest, self.checks)
+        write!(f, "Rules({:032x}, {:?})", self.shelf.book.digest, self.checks)
     }
 }
 
@@ -131,7 +152,7 @@ impl Strategy for Rules {
                 offered.push(root);
                 // It was mined for being lighter. Where it is not, its price is seldom worth asking.
                 let is_lighter = || Candidate::of(cut, dag, root).weight(cut) < cut.weight();
-                if self.shelf.book.rules()[found.place].is_mined && !is_lighter() {
+                if found.rule().is_mined && !is_lighter() {
                     continue;
                 }
                 let is_wrong: bool = task.drawn().iter().any(|it| differs(cut, dag, root, it))

@@ -2,7 +2,7 @@
 
 use super::Simplifier;
 use super::boolean::{Library, MAX_VARIABLES, Truth, table_of};
-use super::pool::with_constant;
+use super::simplified::with_constant;
 use super::sum::Summand;
 use crate::bv::{Op, Width};
 use crate::expr::{Flags, Id};

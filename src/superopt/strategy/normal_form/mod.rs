@@ -6,9 +6,9 @@ mod counter;
 mod examples;
 mod fusion;
 mod linear;
-mod pool;
 mod product;
 mod signature;
+mod simplified;
 mod simplifier;
 mod sum;
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! The cheapest known expression for each normal form, improved from the leaves up.
 
 use super::counter::{Counting, OperatorCounter};
-use super::pool::{Probes, Simplified, build};
+use super::simplified::{Probes, Simplified, build};
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Flags, Id, Kind, Node, Weight};
 use crate::prove::algebra::{Forms, Grain, PROOF_WORK, Polynomial};
@@ -27,7 +27,7 @@ pub struct Simplifier<'a> {
     pub(super) dag: Dag,
     pub(super) forms: Forms,
     pub(super) best: FxHashMap<Polynomial, Id>,
-    pub(super) pool: Simplified,
+    pub(super) simplified: Simplified,
     /// The forms of the values that the expression multiplies.
     pub(super) multiplied: Vec<Polynomial>,
     /// Whether this is the last search, for the values in the result.
@@ -48,7 +48,7 @@ impl<'a> Simplifier<'a> {
             dag,
             forms: Forms::new(grain, max_work + PROOF_WORK),
             best: FxHashMap::default(),
-            pool: Simplified::default(),
+            simplified: Simplified::default(),
             multiplied: Vec::new(),
             is_thorough: false,
             is_final: false,
@@ -183,21 +183,21 @@ impl<'a> Simplifier<'a> {
         combinations.sort_by_cached_key(|&id| self.cost(id));
         combinations.into_iter().take(4).for_each(|id| self.offer(form, id));
         let best: Id = self.best[form];
-        self.pool.insert(&self.dag, best);
+        self.simplified.insert(&self.dag, best);
         for op in [Op::Not, Op::Neg] {
             let variant: Id = self.dag.apply(op, &[best]);
             let form: Polynomial = self.form(variant);
             self.offer(&form, variant);
-            self.pool.insert(&self.dag, self.best[&form]);
+            self.simplified.insert(&self.dag, self.best[&form]);
         }
     }
 
     /// One operator on values that are solved already, and cheaper than `id`.
     fn combinations(&mut self, id: Id, is_product: bool) -> Vec<Id> {
         let (width, limit): (Width, Weight) = (self.dag.width(id), self.cost(id));
-        let mut usable: Vec<(Id, Probes)> = self.pool.components.clone();
+        let mut usable: Vec<(Id, Probes)> = self.simplified.components.clone();
         usable.retain(|&(id, _)| self.dag.width(id) == width && self.cost(id) < limit);
-        let (found, work) = self.pool.combinations(&mut self.dag, id, &usable, is_product);
+        let (found, work) = self.simplified.combinations(&mut self.dag, id, &usable, is_product);
         self.spend(work);
         found
     }

@@ -1,7 +1,7 @@
 //! A weighted sum of expressions, in few instructions.
 
 use super::Simplifier;
-use super::pool::with_constant;
+use super::simplified::with_constant;
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Id};
 

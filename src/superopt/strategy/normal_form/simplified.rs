@@ -1,4 +1,7 @@
-//! The values that are already simplified, as components of the next one.
+//! The values that are already simplified, as operands of the next one.
+//!
+//! The synthesizer's pool cannot hold them: no grammar derives them, and a cheaper one displaces
+//! its equal.
 
 use crate::bv::{Op, Signature, Width};
 use crate::expr::{Dag, Id, Kind};
