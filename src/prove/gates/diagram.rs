@@ -9,8 +9,10 @@ use crate::prove::Fuel;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 
-/// Steps that take about as long as one unit of fuel.
-const STEPS_PER_UNIT: u64 = 3;
+/// Steps that take about as long as one unit of fuel, for the first few units. After those the
+/// tables outgrow the processor's cache, and a step takes a whole unit.
+const QUICK_STEPS_PER_UNIT: u64 = 3;
+const QUICK_UNITS: u64 = 100_000;
 
 /// Keeps the tables below a hundred megabytes.
 const MOST_STEPS: u64 = 1_500_000;
@@ -43,7 +45,8 @@ pub fn satisfy(
     order: &[usize],
     fuel: &mut Fuel,
 ) -> Satisfiability {
-    let steps: u64 = fuel.left().saturating_mul(STEPS_PER_UNIT).min(MOST_STEPS);
+    let quick: u64 = fuel.left().min(QUICK_UNITS) * QUICK_STEPS_PER_UNIT;
+    let steps: u64 = fuel.left().saturating_sub(QUICK_UNITS).saturating_add(quick).min(MOST_STEPS);
     let mut diagrams: Diagrams = Diagrams::new(steps);
     let mut tops: Vec<Pin> = vec![Pin::FALSE; output.gate() + 1];
     for (level, &number) in (0..).zip(order).filter(|&(_, &number)| number <= output.gate()) {
@@ -54,7 +57,8 @@ pub fn satisfy(
         tops[number] = diagrams.of_gate(gate, top, tops[number])?;
         Some(())
     });
-    fuel.spent += (steps - diagrams.steps_left) / STEPS_PER_UNIT;
+    let taken: u64 = steps - diagrams.steps_left;
+    fuel.spent += taken.min(quick) / QUICK_STEPS_PER_UNIT + taken.saturating_sub(quick);
     match built.map(|()| tops[output.gate()].inverted_if(output.is_inverted())) {
         None => Satisfiability::Open,
         Some(Pin::FALSE) => Satisfiability::Never,
