@@ -24,6 +24,7 @@ from programs import PROGRAMS, fetch
 from tables import print_table
 
 ALIVE_SECONDS = 10
+PAIR_SECONDS = 1
 
 
 def make_ir(work: Path, clang: str) -> list[Path]:
@@ -48,14 +49,33 @@ def counts(rules: list[dict[str, Any]], best: list[dict[str, Any]]) -> dict[str,
     }
 
 
-def verdict(alive: list[str], file: Path) -> str:
+def verdict(alive: list[str], file: Path, seconds: int = ALIVE_SECONDS) -> str:
     """Undef is what most often makes Alive2 run out of time, so a second try is without it."""
     for flags, suffix in [([], ""), (["--disable-undef-input"], " without undef")]:
-        command: list[str | Path] = [*alive, *flags, f"--smt-to={ALIVE_SECONDS * 20_000}", file]
-        answer = judge(attempt(limited(command, ALIVE_SECONDS)))
+        command: list[str | Path] = [*alive, *flags, f"--smt-to={seconds * 20_000}", file]
+        answer = judge(attempt(limited(command, seconds)))
         if answer.verdict != Verdict.TIMED_OUT:
             return answer.verdict + suffix
     return Verdict.TIMED_OUT
+
+
+def file_of(rule: dict[str, Any], output: Path) -> Path:
+    return output / f"rules/{rule['rank']:04}-{rule['id']}.ll"
+
+
+def check_pairs(rules: list[dict[str, Any]], alive: list[str], output: Path) -> set[str]:
+    """Prints the verdicts on all pairs of IR by lens, and returns those that occur."""
+    found: Counter[tuple[str, str]] = Counter()
+    for rule in rules:
+        if rule["as_ir"]:
+            said = verdict(alive, file_of(rule, output), PAIR_SECONDS)
+            found[rule["lenses"][0], said] += 1
+            if said.startswith(Verdict.REFUTED):
+                print(f"REFUTED: {file_of(rule, output)}", flush=True)
+    lenses, verdicts = (sorted({key[side] for key in found}) for side in (0, 1))
+    rows = ([lens, *(str(found[lens, said]) for said in verdicts)] for lens in lenses)
+    print_table(["lens", *verdicts], rows)
+    return set(verdicts)
 
 
 def mine(options: argparse.Namespace) -> Path:
@@ -63,7 +83,7 @@ def mine(options: argparse.Namespace) -> Path:
     output: Path = options.work / "mined"
     shutil.rmtree(output, ignore_errors=True)
     start = time.monotonic()
-    usage = measure([options.simba_mine, *corpus, "-o", output])
+    usage = measure([options.simba_mine, *corpus, "-o", output, "--effort", options.effort])
     seconds = time.monotonic() - start
     print(f"{usage.output}{seconds:.0f} s, {usage.seconds:.0f} s of CPU, {usage.megabytes:.0f} MB")
     return output
@@ -75,6 +95,8 @@ def main() -> int:
     )
     parser.add_argument("--alive", type=shlex.split, required=True, metavar="COMMAND")
     parser.add_argument("--best", type=int, default=20, help="how many missed rules to check")
+    parser.add_argument("--pairs", action="store_true", help="also check every pair of IR")
+    parser.add_argument("--effort", default="deep")
     parser.add_argument("--ir", type=Path, nargs="+")
     parser.add_argument("--mined", type=Path)
     parser.add_argument("--simba-mine", type=Path, default=Path("target/release/simba-mine"))
@@ -88,13 +110,14 @@ def main() -> int:
     best = [rule for rule in rules if not rule["known_to_llvm"] and not rule["beneath"]]
     verdicts: Counter[str] = Counter()
     for rule in best[: options.best]:
-        said = verdict(options.alive, output / f"rules/{rule['rank']:04}-{rule['id']}.ll")
+        said = verdict(options.alive, file_of(rule, output))
         verdicts[said] += 1
         print(f"# {rule['rank']}: {rule['places']} places, score {rule['score']:.0f}, {said}")
         print(rule["ir"] if rule["as_ir"] else rule["ir"].split("\n\n")[0], flush=True)
     figures = counts(rules, best) | verdicts
     print_table(["", ""], ([name, str(figure)] for name, figure in figures.items()))
-    return int(not verdicts or any(said.startswith(Verdict.REFUTED) for said in verdicts))
+    seen = set(verdicts) | (check_pairs(rules, options.alive, output) if options.pairs else set())
+    return int(not seen or any(said.startswith(Verdict.REFUTED) for said in seen))
 
 
 if __name__ == "__main__":
