@@ -33,6 +33,11 @@ impl Value {
     }
 
     /// The byte order of this instruction's module.
+    /// How many a value of any type has: one for a scalar, and the fewest for a scalable vector.
+    pub fn lanes(self) -> u32 {
+        if self.is_vector() { unsafe { LLVMGetVectorSize(self.ty()) } } else { 1 }
+    }
+
     pub fn is_big_endian(self) -> bool {
         unsafe {
             let module = LLVMGetGlobalParent(LLVMGetBasicBlockParent(self.block().0));

@@ -62,6 +62,10 @@ impl Value {
         self.opcode() == Some(LLVMOpcode::LLVMCall)
     }
 
+    pub fn is_intrinsic(self) -> bool {
+        !unsafe { LLVMIsAIntrinsicInst(self.0) }.is_null()
+    }
+
     pub fn opcode(self) -> Option<LLVMOpcode> {
         self.is_instruction().then(|| unsafe { LLVMGetInstructionOpcode(self.0) })
     }

@@ -12,6 +12,7 @@ mod pair;
 mod site;
 mod survey;
 mod terms;
+mod ties;
 pub mod translate;
 pub mod uses;
 pub mod walk;

@@ -6,7 +6,8 @@ pub mod reuse;
 
 use super::ir::Value;
 use super::read::{Site, Survey, dying_with, seeing_unread_values};
-use crate::expr::{Goal, Id, Node, Weight};
+use crate::expr::{Dag, Goal, Id, Node, Weight};
+use crate::prove::repeated_undef_inputs;
 use crate::superopt::Rewrite;
 use emit::Emitted;
 use reuse::Reused;
@@ -42,7 +43,7 @@ pub fn prepare<'a>(
     rewrite: &'a Rewrite,
 ) -> Result<Prepared<'a>, Declined> {
     // Where its guard fails, the root is still computed, and the proof says nothing.
-    if site.is_guarded && adds_division(site, rewrite) {
+    if site.is_guarded && adds_division(site, rewrite) || unties_lanes(survey, site, rewrite) {
         return Err(Declined::OutOfPlace);
     }
     let emitted: Emitted = emit::emit(site, rewrite).ok_or(Declined::OutOfPlace)?;
@@ -61,6 +62,18 @@ fn adds_division(site: &Site, rewrite: &Rewrite) -> bool {
     };
     let new: Vec<Id> = rewrite.dag.cone_above([rewrite.root], |id| site.usable.contains_key(&id));
     new.into_iter().any(|id| may_trap(&rewrite.dag[id]))
+}
+
+/// Where the replacement reads undef twice, the proof picks one of those reads for each lane.
+fn unties_lanes(survey: &Survey, site: &Site, rewrite: &Rewrite) -> bool {
+    if !site.root.is_vector() {
+        return false;
+    }
+    let (dag, target): (Dag, Id) = rewrite.target(&site.cut);
+    let repeated: Vec<Id> = repeated_undef_inputs(&dag, target, &site.cut.context);
+    site.leaves
+        .iter()
+        .any(|leaf| repeated.contains(&site.ids[leaf]) && survey.may_have_tied_lanes(*leaf))
 }
 
 /// The superoptimizer has found the replacement strictly cheaper. It must be so in the IR too.

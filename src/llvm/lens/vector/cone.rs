@@ -75,6 +75,7 @@ impl VectorSite {
         let dying: FxHashSet<Value> = dying.into_iter().collect();
         let mut packed: Packed = Packed::of(root, |it| dying.contains(&it) || alive.contains(&it))?;
         for (leaf, first) in packed.leaves().collect::<Vec<(Value, usize)>>() {
+            (!survey.may_have_tied_lanes(leaf)).then_some(())?;
             let knowledge = survey.analyzed(leaf);
             for input in &mut packed.terms.inputs[first..][..leaf.layout()?.count()] {
                 input.may_be_poison = knowledge.may_be_poison;
