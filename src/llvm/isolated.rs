@@ -1,7 +1,7 @@
 //! A find of a lens in a function of its own. Only the IR can show what such a rewrite does: its
 //! cut is a model, or a mere claim that the edit is right.
 
-use super::ir::{Function, Module, Value};
+use super::ir::{FlowNotes, Function, Module, Tidiness, Value};
 use super::lens::{Lens, View, lenses};
 use super::read::Survey;
 use crate::bv::{Op, Width};
@@ -81,8 +81,7 @@ impl Rewriter {
                 self.lens.view(&survey, root).filter(|it| suits(it.cut().weight()))?;
             let rewrite: Rewrite = view.obvious().or_else(|| self.solve(view.cut()))?;
             view.write(&mut survey, &rewrite).inspect_err(|why| log::debug!("{why:?}")).ok()?;
-            analyses.run_passes(target, c"dce");
-            analyses.simplify_flow(target);
+            FlowNotes::new(analyses, target, Tidiness::Simplest).tidy(true);
             Some(())
         })?;
         module.fault().is_none().then_some(module)

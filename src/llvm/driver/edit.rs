@@ -2,7 +2,7 @@
 
 use crate::cut::Cut;
 use crate::expr::Goal;
-use crate::llvm::ir::{Analyses, FlowNotes, Function, Value};
+use crate::llvm::ir::{Analyses, FlowNotes, Function, Tidiness, Value};
 use crate::llvm::lens::{Change, Flow, Lens, View};
 use crate::llvm::price::Saving;
 use crate::llvm::read::Survey;
@@ -65,8 +65,12 @@ impl Editor<'_> {
     ) -> Vec<(usize, T, Result<Change, Declined>)> {
         let (analyses, function) = (survey.analyses, survey.function);
         let instructions: Vec<Value> = function.instructions().collect();
-        let keeps_odds: bool = self.is_priced && self.goal == Goal::Speed;
-        let notes: FlowNotes = FlowNotes::new(analyses, function, keeps_odds);
+        let tidiness: Tidiness = match (self.is_priced, self.goal) {
+            (true, Goal::Speed) => Tidiness::KeepsOdds,
+            (true, Goal::Size) => Tidiness::KeepsShape,
+            (false, _) => Tidiness::Simplest,
+        };
+        let notes: FlowNotes = FlowNotes::new(analyses, function, tidiness);
         let mut surveys_left: usize = RESURVEYED / instructions.len() + 1;
         let mut results: Vec<(usize, T, Result<Change, Declined>)> = Vec::new();
         for (index, edit) in edits.iter().enumerate() {
@@ -85,11 +89,8 @@ impl Editor<'_> {
             }
         }
         let flows = results.iter().filter_map(|(.., result)| Some(result.ok()?.flow));
-        match flows.max() {
-            None => {}
-            Some(flow) if self.is_priced || flow == Flow::Kept => notes.tidy(flow > Flow::Kept),
-            // Who asks for the simplest IR wants selects for what is left of the branches.
-            Some(_) => analyses.simplify_flow(function),
+        if let Some(flow) = flows.max() {
+            notes.tidy(flow > Flow::Kept);
         }
         results
     }

@@ -44,7 +44,7 @@ pub use operation::{Operation, overflow_arithmetic};
 pub use promise::Promise;
 pub use sandbox::Sandbox;
 pub use shim::{Manager, PassBuilder, simba_register};
-pub use tidy::FlowNotes;
+pub use tidy::{FlowNotes, Tidiness};
 pub use value::{Location, Value};
 
 use std::ffi::{CString, c_char};

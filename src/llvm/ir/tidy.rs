@@ -1,4 +1,6 @@
 //! The clean-up of control flow that rewrites call for, and no more.
+//!
+//! LLVM's `simplifycfg` is not used: some of its steps are wrong where a value has undef bits.
 
 use super::shim::Manager;
 use super::{Analyses, Function};
@@ -6,23 +8,25 @@ use llvm_sys::prelude::LLVMValueRef;
 use std::ffi::c_void;
 
 unsafe extern "C" {
-    fn simba_note_flow(manager: Manager, function: LLVMValueRef, keeps_odds: bool) -> *mut c_void;
+    fn simba_note_flow(manager: Manager, function: LLVMValueRef, kind: Tidiness) -> *mut c_void;
     fn simba_tidy_flow(
         manager: Manager,
         function: LLVMValueRef,
         notes: *mut c_void,
         is_loose: bool,
     );
-    fn simba_simplify_flow(manager: Manager, function: LLVMValueRef);
     fn simba_drop_flow_notes(notes: *mut c_void);
 }
 
-impl Analyses {
-    /// All of LLVM's own clean-up. This may erase any block and instruction of `function`.
-    pub fn simplify_flow(self, function: Function) {
-        // SAFETY: the function and its analyses are live.
-        unsafe { simba_simplify_flow(self.0, function.0) }
-    }
+#[derive(Clone, Copy)]
+#[repr(u8)]
+pub enum Tidiness {
+    /// Only what rewrites have emptied goes, and each branch keeps its odds.
+    KeepsOdds,
+    /// The same, without the odds.
+    KeepsShape,
+    /// Any empty block goes, and a branch that only picks values becomes selects.
+    Simplest,
 }
 
 /// How a function's control flow stood before some rewrites.
@@ -34,8 +38,8 @@ pub struct FlowNotes {
 
 // SAFETY: the function and its analyses outlive the notes, which only this handle owns.
 impl FlowNotes {
-    pub fn new(analyses: Analyses, function: Function, keeps_odds: bool) -> FlowNotes {
-        let raw: *mut c_void = unsafe { simba_note_flow(analyses.0, function.0, keeps_odds) };
+    pub fn new(analyses: Analyses, function: Function, kind: Tidiness) -> FlowNotes {
+        let raw: *mut c_void = unsafe { simba_note_flow(analyses.0, function.0, kind) };
         FlowNotes { analyses, function, raw }
     }
 

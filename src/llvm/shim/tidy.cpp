@@ -1,9 +1,7 @@
 // What rewrites leave to be done in the control flow. ../ir/tidy.rs documents each function.
 
 #include "llvm/Analysis/BranchProbabilityInfo.h"
-#include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/IRBuilder.h"
-#include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/MDBuilder.h"
 #include "llvm/IR/ValueHandle.h"
@@ -12,8 +10,11 @@
 
 using namespace llvm;
 
+enum class Tidiness : uint8_t { KeepsOdds, KeepsShape, Simplest };
+
 struct FlowNotes {
-  // Blocks that only led on before any rewrite.
+  Tidiness Kind;
+  // Blocks that only led on before any rewrite, and are to stay.
   SmallPtrSet<BasicBlock *, 16> Idle;
   // Each conditional branch, with the probability of its first edge.
   std::vector<std::pair<WeakVH, BranchProbability>> Odds;
@@ -27,10 +28,48 @@ static bool onlyLeadsOn(BasicBlock &Block) {
   return Jump && Jump->isUnconditional() && !Block.isEntryBlock();
 }
 
+// Where two ways from one block become one, LLVM lets an undef arm take the other's value, which
+// may be poison.
+static bool wouldMergeUndef(BasicBlock &Empty) {
+  BasicBlock &Next = *Empty.getSingleSuccessor();
+  auto HasUndef = [](PHINode &Phi) {
+    return any_of(Phi.incoming_values(),
+                  [](Value *Arm) { return isa<UndefValue>(Arm) && !isa<PoisonValue>(Arm); });
+  };
+  return any_of(Empty.phis(), HasUndef) || any_of(Next.phis(), HasUndef);
+}
+
+// A branch that only picks the arms of phis becomes their selects.
+static bool formSelects(BasicBlock &Join) {
+  BasicBlock *Then, *Otherwise;
+  BranchInst *Fork = GetIfCondition(&Join, Then, Otherwise);
+  if (!Fork || Fork->getParent() == &Join || Join.hasAddressTaken())
+    return false;
+  for (BasicBlock *Arm : {Then, Otherwise})
+    if (Arm != Fork->getParent() && &Arm->front() != Arm->getTerminator())
+      return false;
+  IRBuilder<> Builder(Fork);
+  for (PHINode &Phi : make_early_inc_range(Join.phis())) {
+    Value *Select = Builder.Insert(SelectInst::Create(Fork->getCondition(),
+                                                      Phi.getIncomingValueForBlock(Then),
+                                                      Phi.getIncomingValueForBlock(Otherwise)));
+    Select->takeName(&Phi);
+    Phi.replaceAllUsesWith(Select);
+    Phi.eraseFromParent();
+  }
+  Builder.CreateBr(&Join);
+  Fork->eraseFromParent();
+  return true;
+}
+
 static bool tidyOnce(Function &F, const FlowNotes &Before) {
   bool Changed = false;
   for (BasicBlock &Block : F)
     Changed |= ConstantFoldTerminator(&Block, /*DeleteDeadConditions=*/true);
+  Changed |= EliminateUnreachableBlocks(F);
+  if (Before.Kind == Tidiness::Simplest)
+    for (BasicBlock &Block : F)
+      Changed |= formSelects(Block);
   Changed |= EliminateUnreachableBlocks(F);
   for (BasicBlock &Block : reverse(F))
     for (Instruction &I : make_early_inc_range(reverse(Block)))
@@ -41,7 +80,7 @@ static bool tidyOnce(Function &F, const FlowNotes &Before) {
       }
   for (BasicBlock &Block : make_early_inc_range(F))
     Changed |= MergeBlockIntoPredecessor(&Block) ||
-               (onlyLeadsOn(Block) && !Before.Idle.contains(&Block) &&
+               (onlyLeadsOn(Block) && !Before.Idle.contains(&Block) && !wouldMergeUndef(Block) &&
                 TryToSimplifyUncondBranchFromEmptyBlock(&Block));
   return Changed;
 }
@@ -61,13 +100,13 @@ static void restoreOdds(FunctionAnalysisManager &FAM, Function &F, const FlowNot
 
 extern "C" {
 
-FlowNotes *simba_note_flow(FunctionAnalysisManager &FAM, Function &F, bool KeepsOdds) {
-  auto *Notes = new FlowNotes;
+FlowNotes *simba_note_flow(FunctionAnalysisManager &FAM, Function &F, Tidiness Kind) {
+  auto *Notes = new FlowNotes{Kind, {}, {}};
   for (BasicBlock &Block : F) {
-    if (onlyLeadsOn(Block))
+    if (Kind != Tidiness::Simplest && onlyLeadsOn(Block))
       Notes->Idle.insert(&Block);
     auto *Branch = dyn_cast<BranchInst>(Block.getTerminator());
-    if (KeepsOdds && Branch && Branch->isConditional())
+    if (Kind == Tidiness::KeepsOdds && Branch && Branch->isConditional())
       Notes->Odds.emplace_back(
           Branch, FAM.getResult<BranchProbabilityAnalysis>(F).getEdgeProbability(&Block, 0u));
   }
@@ -80,34 +119,6 @@ void simba_tidy_flow(FunctionAnalysisManager &FAM, Function &F, FlowNotes &Befor
   }
   if (!Before.Odds.empty())
     restoreOdds(FAM, F, Before);
-  FAM.invalidate(F, PreservedAnalyses::none());
-}
-
-void simba_run_passes(FunctionAnalysisManager &FAM, Function &F, const char *Pipeline);
-
-void simba_simplify_flow(FunctionAnalysisManager &FAM, Function &F) {
-  std::vector<WeakVH> Before;
-  for (BasicBlock &Block : F)
-    if (isa<SwitchInst>(Block.getTerminator()))
-      Before.emplace_back(Block.getTerminator());
-  // It hoists a call with this promise out of the branch under which the promise held.
-  for (Instruction &I : instructions(F))
-    if (auto *Call = dyn_cast<CallInst>(&I); Call && Call->hasFnAttr(Attribute::Speculatable))
-      for (unsigned Index = 0; Index < Call->arg_size(); ++Index)
-        Call->removeParamAttr(Index, Attribute::Returned);
-  simba_run_passes(FAM, F, "simplifycfg,dce");
-  SmallPtrSet<Value *, 16> Old(Before.begin(), Before.end());
-  // It joins comparisons into a switch. They can have one outcome where their operand has undef
-  // bits, but a switch on that is undefined behaviour.
-  for (BasicBlock &Block : F) {
-    auto *Switch = dyn_cast<SwitchInst>(Block.getTerminator());
-    if (!Switch || Old.contains(Switch))
-      continue;
-    // LLVM would take this very switch as proof that its key is not undef.
-    Value *Key = Switch->getCondition();
-    Switch->setCondition(Constant::getNullValue(Key->getType()));
-    Switch->setCondition(isGuaranteedNotToBeUndef(Key) ? Key : IRBuilder<>(Switch).CreateFreeze(Key));
-  }
   FAM.invalidate(F, PreservedAnalyses::none());
 }
 
