@@ -15,7 +15,7 @@ struct Arrival {
 }
 
 /// A way forward through blocks. It may enter a block again, as a loop does.
-pub struct Walk<'a, 'b> {
+pub struct BlockWalk<'a, 'b> {
     /// It has every value that the walk does not compute.
     pub nodes: &'a mut Translator<'b>,
     /// What each instruction was when it last ran.
@@ -23,9 +23,9 @@ pub struct Walk<'a, 'b> {
     arrivals: FxHashMap<Block, Vec<Arrival>>,
 }
 
-impl<'a, 'b> Walk<'a, 'b> {
-    pub fn new(nodes: &'a mut Translator<'b>) -> Walk<'a, 'b> {
-        Walk { nodes, latest: FxHashMap::default(), arrivals: FxHashMap::default() }
+impl<'a, 'b> BlockWalk<'a, 'b> {
+    pub fn new(nodes: &'a mut Translator<'b>) -> BlockWalk<'a, 'b> {
+        BlockWalk { nodes, latest: FxHashMap::default(), arrivals: FxHashMap::default() }
     }
 
     /// The node of a scalar constant, or of a value that has been computed.

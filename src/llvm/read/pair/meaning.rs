@@ -6,7 +6,7 @@ use crate::expr::{Dag, Id, Operands};
 use crate::llvm::ir::{Analyses, Block, Function, IrError, Operation, Promise, Value};
 use crate::llvm::read::Survey;
 use crate::llvm::read::translate::{Translator, poison};
-use crate::llvm::read::walk::{Walk, choose, first_true};
+use crate::llvm::read::walk::{BlockWalk, choose, first_true};
 use llvm_sys::LLVMOpcode;
 use rustc_hash::FxHashSet;
 
@@ -33,7 +33,8 @@ impl Meaning {
         let mut nodes: Translator = Translator::new(&survey, end, end);
         nodes.dag = std::mem::take(dag);
         let reached: Id = nodes.dag.constant(1, Width::BOOL);
-        let (walk, heeds_promises): (Walk, bool) = (Walk::new(&mut nodes), given.is_some());
+        let (walk, heeds_promises): (BlockWalk, bool) =
+            (BlockWalk::new(&mut nodes), given.is_some());
         let (returns, requirements, divisions) = Default::default();
         let body = FunctionBody {
             walk,
@@ -51,7 +52,7 @@ impl Meaning {
 }
 
 struct FunctionBody<'a, 'b> {
-    walk: Walk<'a, 'b>,
+    walk: BlockWalk<'a, 'b>,
     function: Function,
     heeds_promises: bool,
     /// The condition that the current block runs.
@@ -211,7 +212,7 @@ impl<'b> FunctionBody<'_, 'b> {
         let subject: Option<Id> = block.subject().map(|it| self.value(it)).transpose()?;
         subject.into_iter().for_each(|subject| self.require_defined(subject));
         let refusal = |body: &Self| body.unsupported(block.terminator());
-        for (next, test) in Walk::exits(block).ok_or_else(|| refusal(self))? {
+        for (next, test) in BlockWalk::exits(block).ok_or_else(|| refusal(self))? {
             let taken: Option<Id> = self.walk.condition(block, test.as_ref(), self.reached);
             let taken: Id = taken.ok_or_else(|| refusal(self))?;
             self.walk.take(block, next, taken).map_err(|phi| self.unsupported(phi))?;

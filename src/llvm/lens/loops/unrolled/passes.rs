@@ -7,7 +7,7 @@ use crate::llvm::ir::{Block, Operation, Value};
 use crate::llvm::lens::loops::header::repeatable;
 use crate::llvm::read::control::Test;
 use crate::llvm::read::translate::{Translator, poison};
-use crate::llvm::read::walk::{Walk, choose, fold};
+use crate::llvm::read::walk::{BlockWalk, choose, fold};
 
 /// It bounds the work on samples and proofs.
 const MOST_NODES: usize = 2_500;
@@ -21,7 +21,7 @@ pub struct Endings {
 
 pub struct Passes<'a, 'b> {
     span: &'a Span,
-    walk: Walk<'a, 'b>,
+    walk: BlockWalk<'a, 'b>,
     ways: Vec<(Id, Id)>,
 }
 
@@ -29,7 +29,7 @@ impl<'a, 'b> Passes<'a, 'b> {
     /// Makes at most `count` passes. The `nodes` have every value from outside.
     pub fn make(span: &'a Span, nodes: &'a mut Translator<'b>, count: u32) -> Option<Endings> {
         let truth: Id = nodes.dag.constant(1, Width::BOOL);
-        let mut passes: Passes = Passes { span, walk: Walk::new(nodes), ways: Vec::new() };
+        let mut passes: Passes = Passes { span, walk: BlockWalk::new(nodes), ways: Vec::new() };
         match span.entrance == span.top {
             true => passes.leave(span.top, truth)?,
             false => passes.take(span.top, span.entrance, truth)?,
@@ -68,7 +68,7 @@ impl<'a, 'b> Passes<'a, 'b> {
     }
 
     fn leave(&mut self, block: Block, reached: Id) -> Option<()> {
-        for (to, test) in Walk::exits(block)? {
+        for (to, test) in BlockWalk::exits(block)? {
             test.as_ref().is_none_or(Test::is_short).then_some(())?;
             let condition: Id = self.walk.condition(block, test.as_ref(), reached)?;
             if test.is_none() || self.walk.nodes.dag[condition].constant() != Some(0) {
