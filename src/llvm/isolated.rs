@@ -8,6 +8,7 @@ use crate::bv::{Op, Width};
 use crate::cut::Cut;
 use crate::expr::{Goal, Weight};
 use crate::superopt::{Effort, Outcome, PassOptions, Rewrite, Superoptimizer};
+use llvm_sys::LLVMOpcode;
 use std::ops::Range;
 
 /// A module of one function, and the root in that.
@@ -17,6 +18,8 @@ pub struct Isolated {
     pub instructions: usize,
     /// The instructions and edges of the program, and then the calls that stand for the rest of it.
     pub size: (usize, usize),
+    /// Of a function that never returns, a checker can say nothing.
+    pub returns: bool,
 }
 
 impl Isolated {
@@ -43,6 +46,7 @@ impl Isolated {
             bitcode: module.to_bitcode(),
             root: new.iter().position(|&value| value == root)?,
             instructions: new.len(),
+            returns: new.iter().any(|it| it.opcode() == Some(LLVMOpcode::LLVMRet)),
             size: (
                 new.len() - stand_ins + new.iter().map(|&it| edges(it)).sum::<usize>(),
                 stand_ins,

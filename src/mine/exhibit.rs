@@ -106,7 +106,9 @@ fn reduce(
         let mut end: usize = function.instructions;
         while end > 0 && function.instructions > enough && trials < MOST_TRIALS {
             let start: usize = end.saturating_sub(length);
-            let smaller = function.without(start..end).filter(|it| it.size < function.size);
+            let is_better =
+                |it: &Isolated| it.size < function.size && it.returns >= function.returns;
+            let smaller: Option<Isolated> = function.without(start..end).filter(is_better);
             trials += usize::from(smaller.is_some());
             function = smaller.filter(&mut holds).unwrap_or(function);
             end = start.min(function.instructions);

@@ -102,3 +102,28 @@ define i1 @higher(ptr %q) {
     assert!(ir.contains("@first") && !ir.contains("target-cpu"), "{ir}");
     assert_eq!(rule["machine_code"].as_array().unwrap().len(), 3);
 }
+
+#[test]
+fn a_loop_keeps_its_way_out() {
+    let work = Workspace::new();
+    let program = "declare void @show(i32, i32)
+define void @twins(i32 %n) {
+entry:
+  br label %loop
+loop:
+  %a = phi i32 [ 1, %entry ], [ %next_a, %loop ]
+  %b = phi i32 [ 1, %entry ], [ %next_b, %loop ]
+  call void @show(i32 %a, i32 %b)
+  %next_a = mul i32 %a, %n
+  %next_b = mul i32 %n, %b
+  %done = icmp eq i32 %next_a, 0
+  br i1 %done, label %end, label %loop
+end:
+  ret void
+}";
+    work.write("ir/corpus.ll", program);
+    work.mine("ir -o out", 0);
+    let rules = work.rules("out");
+    let (source, _) = found_in(&rules, "twins")["ir"].as_str().unwrap().split_once("@tgt").unwrap();
+    assert!(source.contains("phi") && source.contains("  ret "), "{source}");
+}
