@@ -50,13 +50,13 @@ def counts(rules: list[dict[str, Any]], best: list[dict[str, Any]]) -> dict[str,
 
 
 def verdict(alive: list[str], file: Path, seconds: int = ALIVE_SECONDS) -> str:
-    """Undef is what most often makes Alive2 run out of time, so a second try is without it."""
+    """Undef is what most often makes Alive2 give up, so a second try is without it."""
     for flags, suffix in [([], ""), (["--disable-undef-input"], " without undef")]:
         command: list[str | Path] = [*alive, *flags, f"--smt-to={seconds * 20_000}", file]
         answer = judge(attempt(limited(command, seconds)))
-        if answer.verdict != Verdict.TIMED_OUT:
+        if answer.verdict not in (Verdict.TIMED_OUT, Verdict.UNSUPPORTED):
             return answer.verdict + suffix
-    return Verdict.TIMED_OUT
+    return answer.verdict
 
 
 def file_of(rule: dict[str, Any], output: Path) -> Path:

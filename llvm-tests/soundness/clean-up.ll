@@ -104,3 +104,21 @@ join:
   %r = phi i8 [ %same, %first ], [ 7, %second ], [ undef, %entry ]
   ret i8 %r
 }
+
+; CHECK-LABEL: @one_way_in(
+; CHECK-NOT: phi
+; CHECK: call void @use(i8 %y)
+define void @one_way_in(i8 %x, i8 %y, i1 %c) {
+entry:
+  %same = and i8 %x, %x
+  %never = icmp ne i8 %same, %x
+  br i1 %never, label %end, label %fork
+fork:
+  br i1 %c, label %arm, label %end
+arm:
+  %only = phi i8 [ %y, %fork ]
+  call void @use(i8 %only)
+  br label %end
+end:
+  ret void
+}

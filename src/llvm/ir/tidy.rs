@@ -25,7 +25,7 @@ pub enum Tidiness {
     KeepsOdds,
     /// The same, without the odds.
     KeepsShape,
-    /// Any empty block goes, and a branch that only picks values becomes selects.
+    /// Any empty block or needless phi goes, and a branch that only picks values becomes selects.
     Simplest,
 }
 

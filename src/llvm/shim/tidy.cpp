@@ -68,8 +68,11 @@ static bool tidyOnce(Function &F, const FlowNotes &Before) {
     Changed |= ConstantFoldTerminator(&Block, /*DeleteDeadConditions=*/true);
   Changed |= EliminateUnreachableBlocks(F);
   if (Before.Kind == Tidiness::Simplest)
-    for (BasicBlock &Block : F)
+    for (BasicBlock &Block : F) {
+      Changed |= Block.getSinglePredecessor() && FoldSingleEntryPHINodes(&Block);
+      Changed |= EliminateDuplicatePHINodes(&Block);
       Changed |= formSelects(Block);
+    }
   Changed |= EliminateUnreachableBlocks(F);
   for (BasicBlock &Block : reverse(F))
     for (Instruction &I : make_early_inc_range(reverse(Block)))
