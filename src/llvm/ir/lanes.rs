@@ -32,12 +32,12 @@ impl Value {
         (lanes <= Some(Layout::MOST_LANES)).then_some(Layout { width: self.width()?, lanes })
     }
 
-    /// The byte order of this instruction's module.
     /// How many a value of any type has: one for a scalar, and the fewest for a scalable vector.
     pub fn lanes(self) -> u32 {
         if self.is_vector() { unsafe { LLVMGetVectorSize(self.ty()) } } else { 1 }
     }
 
+    /// The byte order of this instruction's module.
     pub fn is_big_endian(self) -> bool {
         unsafe {
             let module = LLVMGetGlobalParent(LLVMGetBasicBlockParent(self.block().0));

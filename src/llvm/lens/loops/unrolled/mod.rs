@@ -14,7 +14,7 @@ use crate::llvm::ir::Value;
 use crate::llvm::ir::edges::Exit;
 use crate::llvm::lens::view::{Change, Flow, Lens, View};
 use crate::llvm::read::translate::Translator;
-use crate::llvm::read::walk::choose;
+use crate::llvm::read::walk::first_true;
 use crate::llvm::read::{Site, Survey};
 use crate::llvm::write::Declined;
 use crate::llvm::write::emit::{Emitted, emit};
@@ -72,9 +72,9 @@ fn read(survey: &Survey, span: &Span) -> Option<Site> {
     let width: Width = span.result.width()?;
     let unknown: Id = dag.input(inputs.len(), width);
     inputs.push(Input::well_defined(width));
-    let last: Id = if is_open { unknown } else { ways.pop()?.1 };
-    let root: Id =
-        ways.iter().rfold(last, |later, &(test, now)| choose(&mut dag, test, now, later));
+    // The condition of the last way is never read.
+    ways.extend(is_open.then_some((unknown, unknown)));
+    let root: Id = first_true(&mut dag, ways.into_iter())?;
     dag[root].op()?;
     let bonus: usize = if survey.goal == Goal::Speed { BRANCHING } else { 0 };
     let worth: usize = MOST_WORTH.min(span.instructions().count() + bonus);
