@@ -34,7 +34,7 @@ impl Canonical {
         let inputs: Vec<Input> = inputs.iter().map(|&old| original.context.inputs[old]).collect();
         let roles: Vec<Role> = origins.iter().map(|&id| original.role(id)).collect();
         let context: Context = Context { inputs, facts, ..original.context };
-        Canonical { cut: Cut { dag, root, roles, context, goal: original.goal }, origins }
+        Canonical { cut: Cut::new(dag, root, roles, context, original.goal), origins }
     }
 
     /// Turns a candidate for the canonical cut into one for the `original`.

@@ -28,7 +28,7 @@ pub enum Role {
 }
 
 /// A loop-free expression from a program, with its surroundings.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Cut {
     /// The root's cone, the facts, and other values that the root could reuse.
     pub dag: Dag,
@@ -40,6 +40,10 @@ pub struct Cut {
 }
 
 impl Cut {
+    pub fn new(dag: Dag, root: Id, roles: Vec<Role>, context: Context, goal: Goal) -> Cut {
+        Cut { dag, root, roles, context, goal }
+    }
+
     /// The role of a node of this cut or of a rewrite of it. A new node is like a ghost: to use
     /// it, the replacement has to compute it.
     pub fn role(&self, id: Id) -> Role {

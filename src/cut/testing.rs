@@ -11,7 +11,8 @@ impl Cut {
         let root = dag.postfix(root, Width::of(bits));
         let role = |id: Id| if dag[id].op().is_some() { Role::Dying } else { Role::Alive };
         let context = Context::plain(vec![Input::arbitrary(Width::of(bits)); 6], dag.width(root));
-        Cut { roles: dag.ids().map(role).collect(), dag, root, context, goal: Goal::Speed }
+        let roles: Vec<Role> = dag.ids().map(role).collect();
+        Cut::new(dag, root, roles, context, Goal::Speed)
     }
 
     /// Adds a value that stays alive.

@@ -5,6 +5,7 @@ use crate::bv::{Op, Shape, Signature, Width};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
+use std::hash::{Hash, Hasher};
 use std::ops::Index;
 
 /// The place of a node in its [`Dag`].
@@ -198,6 +199,12 @@ impl Dag {
             Kind::Input(number) => arguments[number],
             _ => dag.intern(node),
         })
+    }
+}
+
+impl Hash for Dag {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.nodes.hash(hasher);
     }
 }
 

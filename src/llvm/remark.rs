@@ -82,7 +82,7 @@ pub(super) struct Caption {
 
 impl Caption {
     pub fn new(root: Value, view: &dyn View, rewrite: &Candidate) -> Caption {
-        let fields: Fields = match view.caption() {
+        let fields: Fields = match view.caption(rewrite) {
             Some(text) => match text.split_once(" => ") {
                 Some((before, after)) => change(before.to_owned(), after.to_owned()),
                 None => vec![(c"After", text)],

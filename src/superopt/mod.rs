@@ -28,7 +28,7 @@ pub use price::{Hazards, Price, Pricer, Pricing};
 pub use samples::Samples;
 pub use stats::CutCounts;
 pub use strategy::Rules;
-pub use superoptimizer::{Mandate, Superoptimizer};
+pub use superoptimizer::{Request, Superoptimizer};
 pub use watch::watch;
 pub use workers::use_jobserver;
 pub use written::shorter_forms;

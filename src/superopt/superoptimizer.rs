@@ -26,7 +26,7 @@ const LOOKUP: usize = 64;
 /// New answers go to the cache this often, so that an interrupted run loses little.
 const STORING_INTERVAL: Duration = Duration::from_secs(1);
 
-/// Solves cuts. An answer depends only on its cut and its mandate.
+/// Solves cuts. An answer depends only on its cut and its request.
 pub struct Superoptimizer {
     options: PassOptions,
     rules: Option<Rules>,
@@ -41,7 +41,7 @@ pub struct Superoptimizer {
 
 /// How one cut is to be solved.
 #[derive(Clone)]
-pub struct Mandate {
+pub struct Request {
     pub effort: Effort,
     pub pricing: Pricing,
 }
@@ -72,15 +72,15 @@ impl Superoptimizer {
         &mut self,
         cuts: impl IntoIterator<Item = C>,
     ) -> Vec<(C, Outcome)> {
-        let mandate: Mandate = Mandate { effort: self.options.effort, pricing: Pricing::Weights };
-        let answers = self.answer(cuts.into_iter().map(|cut| (cut, mandate.clone()))).into_iter();
+        let request: Request = Request { effort: self.options.effort, pricing: Pricing::Weights };
+        let answers = self.answer(cuts.into_iter().map(|cut| (cut, request.clone()))).into_iter();
         answers.map(|(cut, answer)| (cut, answer.outcome)).collect()
     }
 
     /// Each cut with its answer, in order. The search begins while later cuts are still being made.
     pub fn answer<C: Borrow<Cut>>(
         &mut self,
-        cuts: impl IntoIterator<Item = (C, Mandate)>,
+        cuts: impl IntoIterator<Item = (C, Request)>,
     ) -> Vec<(C, Answer)> {
         if self.answers.len() > MOST_REMEMBERED {
             self.answers.clear();
@@ -91,10 +91,10 @@ impl Superoptimizer {
         let (mut seen, mut started): (FxHashSet<Key>, Vec<Started>) = Default::default();
         while cuts.peek().is_some() {
             let (mut keys, mut new): (Vec<Key>, Vec<Assignment>) = Default::default();
-            for (cut, Mandate { effort, pricing }) in cuts.by_ref().take(lookup) {
+            for (cut, Request { effort, pricing }) in cuts.by_ref().take(lookup) {
                 let form: Canonical = Canonical::of(cut.borrow());
                 let (seed, plan): (Key, Arc<Plan>) = self.plan(effort, pricing.is_for_machine());
-                let key: Key = seed.with(&form.cut).and(pricing.pricer().map(|it| it.identity()));
+                let key: Key = seed.and(&form.cut).and(pricing.pricer().map(|it| it.identity()));
                 if !self.answers.contains_key(&key) && seen.insert(key) {
                     keys.push(key);
                     new.push(Assignment { cut: form.cut.clone(), plan, pricing });

@@ -77,7 +77,8 @@ fn cut_at(whole: &Dag, root: Id) -> Cut {
     let root: Id = dag.import_with(whole, root, |dag, _, node| dag.intern(node));
     let role = |id: Id| if dag[id].op().is_some() { Role::Dying } else { Role::Alive };
     let context: Context = Context::plain(inputs, dag.width(root));
-    Cut { roles: dag.ids().map(role).collect(), dag, root, context, goal: Goal::Size }
+    let roles: Vec<Role> = dag.ids().map(role).collect();
+    Cut::new(dag, root, roles, context, Goal::Size)
 }
 
 /// Text has no flags, and needs none: without them a value is only defined more often.

@@ -19,7 +19,7 @@ pub fn shortened(cut: &mut VectorCut, scalar: &mut Superoptimizer) -> Option<Lan
     let lanes: Lanes = terms.lanes(cut.root).clone();
     let cut_at = |root: Id| {
         let context: Context = Context::plain(inputs.clone(), terms.dag.width(root));
-        Cut { dag: terms.dag.clone(), root, roles: roles.clone(), context, goal: Goal::Size }
+        Cut::new(terms.dag.clone(), root, roles.clone(), context, Goal::Size)
     };
     let model: Cut = cut_at(*lanes.iter().max_by_key(|&&lane| hardness(terms, lane))?);
     let dying: Vec<Id> = model.dying();

@@ -12,7 +12,7 @@ use crate::llvm::price::{Consumer, Probe, Saving};
 use crate::llvm::read::Survey;
 use crate::llvm::remark::{Caption, Fate, Remark};
 use crate::llvm::write::Declined;
-use crate::superopt::{Answer, Effort, Mandate, Outcome, Price, Pricing, Rewrite, watch};
+use crate::superopt::{Answer, Effort, Outcome, Price, Pricing, Request, Rewrite, watch};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -103,7 +103,7 @@ impl<'a> Job<'a> {
     }
 
     /// The cut at `root`, if it needs the superoptimizer.
-    pub fn open(&mut self, root: Root) -> Option<(Cut, Mandate)> {
+    pub fn open(&mut self, root: Root) -> Option<(Cut, Request)> {
         let view: Box<dyn View> = self.view(root)?;
         let is_obvious: bool = view.obvious().is_some();
         if !self.settled.is_empty()
@@ -123,7 +123,7 @@ impl<'a> Job<'a> {
             })),
             Some(_) => Pricing::Afterwards,
         };
-        Some((view.cut().clone(), Mandate { effort: root.effort, pricing }))
+        Some((view.cut().clone(), Request { effort: root.effort, pricing }))
     }
 
     pub fn close(&mut self, root: Root, cut: Cut, answer: Answer) {
@@ -249,5 +249,5 @@ impl<'a> Job<'a> {
 
 /// A duplicate has the very cut of its original, but is obvious.
 fn hash(lens: usize, cut: &Cut, is_obvious: bool) -> u64 {
-    FxBuildHasher.hash_one((lens, is_obvious, cut.dag.nodes(), cut.root, &cut.roles, &cut.context))
+    FxBuildHasher.hash_one((lens, is_obvious, cut))
 }

@@ -2,7 +2,7 @@
 
 use super::job::{Job, Root};
 use crate::cut::Cut;
-use crate::superopt::{Answer, Effort, Mandate};
+use crate::superopt::{Answer, Effort, Request};
 use std::borrow::Borrow;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -25,7 +25,7 @@ impl Borrow<Cut> for Ticket {
 }
 
 /// Each cut is made when it is drawn, so that other threads can solve the earlier ones meanwhile.
-pub type Tickets<'a> = &'a mut dyn Iterator<Item = (Ticket, Mandate)>;
+pub type Tickets<'a> = &'a mut dyn Iterator<Item = (Ticket, Request)>;
 
 /// Also gets the number of rewrites so far.
 type Solve<'a> = &'a mut dyn FnMut(Tickets, u64) -> Vec<(Ticket, Answer)>;
@@ -69,8 +69,8 @@ impl Rounds<'_> {
         let mut roots = roots.into_iter().peekable();
         while roots.peek().is_some() {
             let tickets = roots.by_ref().filter_map(|(root, index)| {
-                let (cut, mandate): (Cut, Mandate) = guarded(jobs[index], |job| job.open(root))??;
-                Some((Ticket(cut, root, index), mandate))
+                let (cut, request): (Cut, Request) = guarded(jobs[index], |job| job.open(root))??;
+                Some((Ticket(cut, root, index), request))
             });
             for (Ticket(cut, root, index), answer) in
                 (self.solve)(&mut tickets.take(CUTS_AT_ONCE), self.rewrites)

@@ -1,6 +1,6 @@
 //! What the pass asks of each kind of cut.
 
-use crate::cut::Cut;
+use crate::cut::{Candidate, Cut};
 use crate::llvm::ir::Value;
 use crate::llvm::read::Survey;
 use crate::llvm::write::Declined;
@@ -47,7 +47,7 @@ pub trait View {
     }
 
     /// The rewrite in words, where the cut's algebra would not be readable.
-    fn caption(&self) -> Option<String> {
+    fn caption(&self, _: &Candidate) -> Option<String> {
         None
     }
 

@@ -97,7 +97,7 @@ impl Translator<'_> {
         let is_packed: bool = !packed.is_empty();
         let Translator { survey, at, dag, ids, leaves, inputs, facts, .. } = self;
         let context: Context = Context { inputs, facts, demanded: demanded(self.root) };
-        let cut: Cut = Cut { dag, root, roles, context, goal: survey.goal };
+        let cut: Cut = Cut::new(dag, root, roles, context, survey.goal);
         Some(Site { cut, root: self.root, at, ids, usable, leaves, is_guarded, is_packed })
     }
 }

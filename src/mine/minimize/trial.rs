@@ -17,8 +17,7 @@ pub fn is_proved(pair: &Pair, work: u64) -> bool {
 
 fn fails_on_sample(pair: &Pair) -> bool {
     let (dag, roles) = (pair.dag.clone(), vec![Role::Ghost; pair.dag.nodes().len()]);
-    let cut: Cut =
-        Cut { dag, root: pair.source, roles, context: pair.context(), goal: Goal::Speed };
+    let cut: Cut = Cut::new(dag, pair.source, roles, pair.context(), Goal::Speed);
     let failure: Option<usize> = Samples::new(&cut).first_failure(SAMPLES, |sample| {
         let values: Evaluation = pair.dag.evaluate(&sample.inputs);
         cut.context.is_refined(values[pair.source], values[pair.target])

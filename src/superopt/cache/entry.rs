@@ -1,6 +1,6 @@
 //! Keys, and values as checksummed bytes.
 
-use crate::cut::{Candidate, Cut};
+use crate::cut::Candidate;
 use crate::prove;
 use crate::superopt::outcome::Answer;
 use serde::Serialize;
@@ -24,11 +24,6 @@ impl Key {
     pub fn of_plan(plan: &impl Debug) -> Key {
         let versions = (env!("CARGO_PKG_VERSION"), SEARCH_VERSION, prove::solver_version());
         Key(0).and((versions, format!("{plan:?}")))
-    }
-
-    pub fn with(self, cut: &Cut) -> Key {
-        let Cut { dag, root, roles, context, goal } = cut;
-        self.and((dag.nodes(), root, roles, context, goal))
     }
 
     /// The key of something that depends on `more` as well.

@@ -73,7 +73,7 @@ fn the_key_holds_all_that_was_assumed() {
     let keys = changes.map(|change| {
         let [mut cut, _] = cuts();
         change(&mut cut);
-        Key::of_plan(&Effort::Fast.plan()).with(&Canonical::of(&cut).cut)
+        Key::of_plan(&Effort::Fast.plan()).and(Canonical::of(&cut).cut)
     });
     assert_eq!(rustc_hash::FxHashSet::from_iter(keys).len(), keys.len());
 }
@@ -82,7 +82,7 @@ fn the_key_holds_all_that_was_assumed() {
 fn a_wrong_rewrite_with_a_right_checksum_is_replaced() {
     let (_folder, path) = scratch();
     let cut = Canonical::of(&cuts()[1]).cut;
-    let key = Key::of_plan(&Effort::Fast.plan()).with(&cut).and(None::<u64>);
+    let key = Key::of_plan(&Effort::Fast.plan()).and(&cut).and(None::<u64>);
     let mut longer = cut.dag.clone();
     let roots = [cut.dag.ids().next().unwrap(), longer.postfix("7", cut.dag.width(cut.root))];
     for root in roots {
@@ -99,7 +99,7 @@ fn damaged_bytes_never_decode_and_never_become_a_wrong_rewrite() {
     let cut = Canonical::of(&Cut::parse(8, "x y or x and 3 add")).cut;
     let plan = Effort::Fast.plan();
     let (answer, _) = plan.solve(&cut, None);
-    let (key, mut rng) = (Key::of_plan(&plan).with(&cut), fastrand::Rng::with_seed(3));
+    let (key, mut rng) = (Key::of_plan(&plan).and(&cut), fastrand::Rng::with_seed(3));
     let (bytes, decode) = (entry::encode(key, &answer), entry::decode::<Answer<Candidate>>);
     let Outcome::Rewritten(rewrite) = answer.outcome else { panic!("no rewrite") };
     assert_eq!(decode(key, &bytes).unwrap().outcome, Outcome::Rewritten((*rewrite).clone()));

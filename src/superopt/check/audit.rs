@@ -23,8 +23,7 @@ pub fn by_samples(rule: &Assertion) -> Option<String> {
         return None;
     }
     let roles: Vec<Role> = vec![Role::Ghost; dag.nodes().len()];
-    let cut: Cut =
-        Cut { dag: dag.clone(), root: *source, roles, context: context.clone(), goal: Goal::Speed };
+    let cut: Cut = Cut::new(dag.clone(), *source, roles, context.clone(), Goal::Speed);
     let mut samples: Samples = Samples::new(&cut);
     samples.grow(ATTEMPTS);
     let plain = samples.list().iter().map(|sample| sample.inputs.clone());

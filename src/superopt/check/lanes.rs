@@ -46,7 +46,7 @@ impl LaneClaim {
         let (root, new) = self.lanes.iter().copied().reduce(choose).expect("there is a lane");
         let candidate = Candidate { origin: "vector".into(), ..Candidate::plain(dag.clone(), new) };
         let roles: Vec<Role> = vec![Role::Ghost; dag.nodes().len()];
-        (Cut { dag, root, roles, context, goal: Goal::Size }, candidate)
+        (Cut::new(dag, root, roles, context, Goal::Size), candidate)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::paths::Paths;
 use crate::bv::{Op, Width};
-use crate::cut::{Cut, Role};
+use crate::cut::{Candidate, Cut, Role};
 use crate::expr::{Fact, Flags, Id, Input, Kind};
 use crate::llvm::ir::Value;
 use crate::llvm::lens::{Change, View};
@@ -139,7 +139,7 @@ impl View for Proposal {
         self.hypothesis.leaves.get(number).copied()
     }
 
-    fn caption(&self) -> Option<String> {
+    fn caption(&self, _: &Candidate) -> Option<String> {
         Some(self.caption.clone())
     }
 

@@ -261,6 +261,6 @@ impl<'a> Paths<'a> {
         let context: Context =
             Context { facts: facts.clone(), ..Context::plain(inputs.clone(), dag.width(root)) };
         let roles: Vec<Role> = dag.ids().map(role).collect();
-        Cut { dag: dag.clone(), root, roles, context, goal: survey.goal }
+        Cut::new(dag.clone(), root, roles, context, survey.goal)
     }
 }

@@ -4,7 +4,7 @@
 
 use super::header::{any_of, is_carried, is_header, repeatable};
 use crate::bv::Op;
-use crate::cut::{Cut, Role};
+use crate::cut::{Candidate, Cut, Role};
 use crate::expr::{self, Context, Evaluation, Id, Input};
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::view::{Change, Flow, Lens, View};
@@ -113,7 +113,7 @@ impl PhiPair {
         let roles: Vec<Role> = dag.ids().map(role).collect();
         // What LLVM knows of the leaves may rest on the promises that the rewrite drops.
         let context: Context = Context::plain(inputs, dag.width(root));
-        let cut: Cut = Cut { dag, root, roles, context, goal: survey.goal };
+        let cut: Cut = Cut::new(dag, root, roles, context, survey.goal);
         is_likely(&cut, target).then_some(PhiPair { cut, phi, twin, target, relied_on })
     }
 }
@@ -145,7 +145,7 @@ impl View for PhiPair {
         (self.target == self.cut.root).then(|| Rewrite::duplicate(&self.cut))
     }
 
-    fn caption(&self) -> Option<String> {
+    fn caption(&self, _: &Candidate) -> Option<String> {
         let other: &str = if self.twin.is_phi() { "another phi" } else { "its first value" };
         Some(format!("a phi equals {other} in every iteration"))
     }

@@ -81,7 +81,7 @@ impl Lowered {
         let demanded: u128 = demanded(extent.root) & dag.width(root).mask();
         let context: Context = Context { inputs, facts, demanded };
         let site: Site = Site {
-            cut: Cut { dag, root, roles, context, goal: extent.survey.goal },
+            cut: Cut::new(dag, root, roles, context, extent.survey.goal),
             root: extent.root,
             at: extent.at,
             ids,

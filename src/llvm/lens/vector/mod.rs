@@ -5,7 +5,7 @@ mod emit;
 mod show;
 
 use super::view::{Change, Flow, Lens, View};
-use crate::cut::Cut;
+use crate::cut::{Candidate, Cut};
 use crate::llvm::ir::Value;
 use crate::llvm::read::Survey;
 use crate::llvm::write::Declined;
@@ -60,7 +60,7 @@ impl View for Improved {
         Some(self.improvement.certified.rewrite.clone())
     }
 
-    fn caption(&self) -> Option<String> {
+    fn caption(&self, _: &Candidate) -> Option<String> {
         let Improvement { terms, certified } = self.improvement.as_ref();
         let roots: [TermId; 2] = [self.site.cut.root, certified.replacement];
         let [old, new]: [String; 2] = roots.map(|id| self.site.show(terms, id));

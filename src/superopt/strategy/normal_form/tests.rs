@@ -16,7 +16,8 @@ fn cut_of(whole: &Dag, root: Id, input: Input) -> Cut {
     let root = dag.import_with(whole, root, |dag, _, node| dag.intern(node));
     let role = |id: Id| if dag[id].op().is_some() { Role::Dying } else { Role::Alive };
     let context = Context::plain(vec![input; 6], dag.width(root));
-    Cut { roles: dag.ids().map(role).collect(), dag, root, context, goal: Goal::Speed }
+    let roles: Vec<Role> = dag.ids().map(role).collect();
+    Cut::new(dag, root, roles, context, Goal::Speed)
 }
 
 fn alone(strategy: impl Strategy + 'static, work: u64) -> Plan {

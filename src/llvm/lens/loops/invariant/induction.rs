@@ -179,6 +179,6 @@ impl<'a> Induction<'a> {
             None => Role::Ghost,
         };
         let roles: Vec<Role> = dag.ids().map(role).collect();
-        Cut { dag, root, roles, context, goal: self.system.nodes.survey.goal }
+        Cut::new(dag, root, roles, context, self.system.nodes.survey.goal)
     }
 }

@@ -13,7 +13,7 @@ pub use guess::Quantities;
 
 use super::header::repeatable;
 use crate::bv::Shape;
-use crate::cut::Cut;
+use crate::cut::{Candidate, Cut};
 use crate::expr::Id;
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::view::{Change, Flow, Lens, View};
@@ -92,7 +92,7 @@ impl View for Settled {
         None
     }
 
-    fn caption(&self) -> Option<String> {
+    fn caption(&self, _: &Candidate) -> Option<String> {
         Some(format!("a comparison is {} in every iteration", self.outcome))
     }
 

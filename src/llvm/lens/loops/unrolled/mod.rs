@@ -81,7 +81,7 @@ fn read(survey: &Survey, span: &Span) -> Option<Site> {
     let roles: Vec<Role> = roles(&dag, root, unknown, worth);
     let context: Context = Context { inputs, facts, demanded: width.mask() };
     Some(Site {
-        cut: Cut { dag, root, roles, context, goal: survey.goal },
+        cut: Cut::new(dag, root, roles, context, survey.goal),
         root: span.result,
         at: span.join.instructions().find(|value| !value.is_phi())?,
         usable: leaves.iter().map(|leaf| (ids[leaf], *leaf)).collect(),
