@@ -86,29 +86,34 @@ impl Candidate {
             .sum()
     }
 
-    /// Whether this, which may come from a damaged file, is a form of `cut` that can be
-    /// written into the program.
+    /// Whether this, which may be damaged or forged, is a form of `cut` that is written into the
+    /// program exactly as [`Candidate::target`] has it.
     pub fn is_applicable(&self, cut: &Cut) -> bool {
         let Candidate { dag, root, frozen, stripped, .. } = self;
-        let is_in_cut = |id: &Id| id.index() < cut.roles.len();
+        let is_input = |node: &Node| matches!(node.kind, Kind::Input(_));
         let is_well_formed: bool = dag.nodes().starts_with(cut.dag.nodes())
+            && !dag.nodes()[cut.dag.nodes().len()..].iter().any(is_input)
             && dag
                 .nodes()
                 .get(root.index())
-                .is_some_and(|node| node.width == cut.dag.width(cut.root))
-            && frozen.iter().chain(stripped).all(is_in_cut);
+                .is_some_and(|node| node.width == cut.dag.width(cut.root));
         if !is_well_formed {
             return false;
         }
         let emitted: Vec<Id> = dag.cone_above([*root], |id| cut.is_reusable(id));
         let can_change_reused = || {
-            let reused = dag.cone([*root]).into_iter().filter(|&id| cut.is_reusable(id));
-            // A `freeze` whose operand changes could be mistaken for another one.
-            dag.cone(reused)
-                .into_iter()
-                .all(|id| cut.is_reusable(id) && dag[id].op() != Some(Op::Freeze))
+            let mut reused: Vec<Id> = dag.cone([*root]);
+            reused.retain(|&id| cut.is_reusable(id));
+            // The writer acts on each mention, and the proof only on what the root reads, once.
+            let changed = reused.iter().filter(|id| frozen.contains(id) || stripped.contains(id));
+            changed.count() == frozen.len() + stripped.len()
                 && frozen.iter().all(|&id| can_freeze(cut, id))
-                && stripped.iter().all(|&id| cut.is_reusable(id))
+                && stripped.iter().all(|&id| !dag[id].flags().is_empty())
+                // A `freeze` whose operand changes could be mistaken for another one.
+                && dag
+                    .cone(reused)
+                    .into_iter()
+                    .all(|id| cut.is_reusable(id) && dag[id].op() != Some(Op::Freeze))
         };
         emitted.iter().all(|&id| can_emit(&dag[id]))
             && (frozen.is_empty() && stripped.is_empty() || can_change_reused())
@@ -131,7 +136,5 @@ impl Candidate {
 /// In a proof, a new `freeze` of an input that has one would be that same node.
 fn can_freeze(cut: &Cut, id: Id) -> bool {
     let is_its_freeze = |node: &Node| node.op() == Some(Op::Freeze) && node.operands() == [id];
-    matches!(cut.dag[id].kind, Kind::Input(_))
-        && cut.is_reusable(id)
-        && !cut.dag.nodes().iter().any(is_its_freeze)
+    matches!(cut.dag[id].kind, Kind::Input(_)) && !cut.dag.nodes().iter().any(is_its_freeze)
 }

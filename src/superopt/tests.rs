@@ -1,6 +1,7 @@
+use super::check::Checker;
 use super::samples::Samples;
 use super::*;
-use crate::cut::{Canonical, Cut};
+use crate::cut::{Candidate, Canonical, Cut};
 use std::num::NonZeroUsize;
 
 fn solved(cut: Cut) -> String {
@@ -47,6 +48,24 @@ fn an_input_that_a_select_guarded_is_frozen() {
     let mut cut = Cut::parse(32, guarded);
     cut.context.inputs[1].may_be_poison = false;
     assert_eq!(solved(cut), "x & y");
+}
+
+#[test]
+fn a_shared_entry_stands_only_if_it_is_written_as_it_is_proved() {
+    let cut = Cut::parse(8, "x 0 eq #0 x y and select z add z sub").keeping("x z add.nsw");
+    let id = |text| cut.dag.clone().postfix(text, cut.dag.width(cut.root));
+    let budget = Effort::Default.plan().checks;
+    let stands = |frozen: &[&'static str], stripped: &[&'static str]| {
+        let [frozen, stripped] =
+            [frozen, stripped].map(|all| all.iter().copied().map(id).collect());
+        let plain = Candidate::plain(cut.dag.clone(), id("x y and"));
+        Checker::new(&cut, &budget).confirm(Candidate { frozen, stripped, ..plain }).is_some()
+    };
+    assert!(stands(&["y"], &[]));
+    assert!(!stands(&["y", "y"], &[]));
+    assert!(!stands(&["y", "z"], &[]));
+    assert!(!stands(&["y"], &["y"]));
+    assert!(!stands(&["y"], &["x z add.nsw"]));
 }
 
 #[test]

@@ -15,8 +15,8 @@ use std::path::Path;
 use std::time::Duration;
 
 /// Raise this with any change to the tables, to what they hold, or to how that is computed.
-/// Version 1 may hold cuts with false facts, and version 3 pairs of IR with a wrong target.
-const VERSION: u32 = 4;
+/// Up to version 4, a stored rewrite may be wrong.
+const VERSION: u32 = 5;
 
 /// Another process may be committing, as when a scheduler starts a shard twice.
 const PATIENCE: Duration = Duration::from_secs(60);

@@ -75,6 +75,7 @@ impl Bitwise {
     }
 
     pub fn combine(&self, other: &Bitwise, op: impl Fn(u128, u128) -> u128) -> Option<Bitwise> {
+        assert_eq!(self.width, other.width);
         let mut literals: Vec<Literal> = self.literals.clone();
         let places: Vec<usize> =
             other.literals.iter().map(|&literal| place_in(&mut literals, literal)).collect();

@@ -72,6 +72,7 @@ impl Forms {
         if !self.polynomials.contains_key(&root) {
             for id in dag.cone_above([root], |id| self.polynomials.contains_key(&id)) {
                 let form: Polynomial = self.derive(dag, id);
+                assert_eq!(form.width, dag.width(id));
                 self.polynomials.insert(id, form);
             }
         }

@@ -42,7 +42,8 @@ impl Ring {
         known.unwrap_or_else(|| Bitwise::of_atom(self.new_atom(value.width, Some(value.clone()))))
     }
 
-    /// An atom, or the complement of one, that is `value` when shifted left by `twos`.
+    /// An atom, or the complement of one, that is `value` when shifted left by `twos`. The atom may
+    /// be wider than `value`, and is then cut to its width.
     fn known_atom(&mut self, value: &Polynomial, twos: u32) -> Option<Bitwise> {
         let width: Width = value.width;
         let mut likely: Vec<(Atom, u128, Polynomial)> = Vec::new();
@@ -58,7 +59,7 @@ impl Ring {
             }
         }
         let (atom, flip, _) = likely.iter().find(|(.., shifted)| self.are_equal(shifted, value))?;
-        Some(Bitwise::of_atom(*atom).map(|word| word ^ flip))
+        Some(Bitwise::of_atom(*atom).moved(0, width).map(|word| word ^ flip))
     }
 
     /// `value` as a bitwise function of the atoms that exist.

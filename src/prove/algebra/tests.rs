@@ -221,6 +221,21 @@ fn near_identities_are_not_proved() {
     }
 }
 
+/// Past the limit of literals an operand becomes an atom, and a wider one has the same low bits.
+#[test]
+fn a_wider_atom_lends_only_its_low_bits() {
+    let mut dag = Dag::default();
+    let [low, many] = ["x y xor z xor", "u u 1 lshr xor v xor w xor"];
+    let wide = format!("{low} zext.64 x zext.64 y zext.64 mul 32 shl add 32 lshr");
+    let narrow = format!("{low} {many} {many} 2 lshr xor xor zext.64 32 lshr");
+    let [wide, narrow] = [wide, narrow].map(|text| dag.postfix(&text, Width::of(32)));
+    assert!(!are_equal(&dag, wide, narrow));
+    let zero = dag.constant(0, Width::of(64));
+    let mut forms = Forms::new(Grain::Bits, PROOF_WORK);
+    assert!(!forms.are_equal(&dag, wide, zero));
+    assert!(forms.are_equal(&dag, narrow, zero));
+}
+
 #[test]
 fn a_form_that_would_explode_is_left_an_atom() {
     let (width, mut dag) = (Width::of(64), Dag::default());

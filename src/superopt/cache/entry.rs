@@ -10,8 +10,8 @@ use std::fmt::Debug;
 use std::hash::Hash;
 
 /// Raise this with any change to what the search finds, so that old failures are tried again.
-/// Up to version 4, a stored rewrite may rest on facts that contradict each other.
-const SEARCH_VERSION: u32 = 7;
+/// Up to version 7, a stored rewrite may rest on a wrong proof.
+const SEARCH_VERSION: u32 = 8;
 
 const CHECKSUM_BYTES: usize = 8;
 
