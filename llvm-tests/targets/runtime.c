@@ -1,5 +1,5 @@
 // A trial calls the runtime as the host does, and makes no loop of `memset`.
-// RUN: env RUST_LOG=simba_opt::llvm::price=debug %clang -Oz --target=x86_64-linux-gnu -c %s -o %t.o 2>&1 \
+// RUN: env RUST_LOG=simba_opt::llvm::measure=debug %clang -Oz --target=x86_64-linux-gnu -c %s -o %t.o 2>&1 \
 // RUN:   | FileCheck %s
 
 // CHECK: calls: 1, {{.*}} loops: [] } =>

@@ -2,7 +2,7 @@
 
 use super::ir::{Analyses, Function, Location, SourcePlace, Value};
 use super::lens::View;
-use super::price::Saving;
+use super::measure::Saving;
 use crate::cut::{Candidate, Cut};
 use crate::expr::{Dag, Id, Kind};
 use rustc_hash::FxHashMap;

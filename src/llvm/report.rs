@@ -1,7 +1,7 @@
 //! What a run of the pass did and, if nothing, why.
 
 use super::ir::{Function, Value};
-use super::price::Saving;
+use super::measure::Saving;
 use super::remark::{Fate, Remark};
 use crate::superopt::{CutCounts, Effort, GiveUp, PassOptions};
 use llvm_sys::LLVMOpcode::{LLVMAlloca, LLVMLoad, LLVMStore};

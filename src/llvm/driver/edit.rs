@@ -4,7 +4,7 @@ use crate::cut::Cut;
 use crate::expr::Goal;
 use crate::llvm::ir::{Analyses, FlowNotes, Function, Tidiness, Value};
 use crate::llvm::lens::{Change, Flow, Lens, View};
-use crate::llvm::price::Saving;
+use crate::llvm::measure::Saving;
 use crate::llvm::read::Survey;
 use crate::llvm::write::Declined;
 use crate::superopt::Rewrite;

@@ -8,7 +8,7 @@ use crate::cut::{Candidate, Cut};
 use crate::expr::Goal;
 use crate::llvm::ir::{Analyses, Function, Value};
 use crate::llvm::lens::View;
-use crate::llvm::price::{Consumer, Probe, Saving};
+use crate::llvm::measure::{Consumer, Probe, Saving};
 use crate::llvm::read::Survey;
 use crate::llvm::remark::{Caption, Fate, Remark};
 use crate::llvm::write::Declined;

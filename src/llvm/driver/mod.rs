@@ -13,7 +13,7 @@ mod trial;
 use super::ir::{Analyses, Backend, Function, Module};
 use super::ledger::LedgerLine;
 use super::lens::{Lens, LongRule, lenses_without};
-use super::price::Processor;
+use super::measure::Processor;
 use super::report::{PLEASE_REPORT, PassReport};
 use crate::cut::Candidate;
 use crate::expr::Goal;

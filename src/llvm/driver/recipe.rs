@@ -2,7 +2,7 @@
 
 use super::edit::Edit;
 use crate::cut::Candidate;
-use crate::llvm::price::Saving;
+use crate::llvm::measure::Saving;
 use crate::llvm::report::Misses;
 use crate::superopt::{CutCounts, Rewrite, Superoptimizer};
 use serde::{Deserialize, Serialize};

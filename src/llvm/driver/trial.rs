@@ -3,7 +3,7 @@
 use super::edit::{Edit, Editor};
 use crate::expr::Goal;
 use crate::llvm::ir::{Code, Function, Sandbox};
-use crate::llvm::price::{Processor, Saving, is_better};
+use crate::llvm::measure::{Processor, Saving, is_better};
 use crate::superopt::Effort;
 use std::collections::VecDeque;
 use std::sync::Arc;

@@ -26,10 +26,14 @@ pub struct Tally {
     /// The bytes of its constants and jump tables.
     pub data: u32,
     pub instructions: u32,
-    /// The ways out of all blocks, beyond the first of each.
+    /// The ways out of all blocks, beyond the first of each. A jump table counts as one.
     pub branches: u32,
     pub divisions: u32,
     pub calls: u32,
+    /// The bytes of the stack frame, with the saved registers, as `-fstack-usage` has them.
+    pub frame: u32,
+    /// The same with all that is used beyond the frame, such as the red zone.
+    pub stack: u32,
     /// One bit, by a hash of its name, for each routine of the runtime that is called.
     pub routines: u64,
     /// The instructions that one call executes, by LLVM's block frequencies. Slow ones count more.
@@ -67,7 +71,7 @@ unsafe extern "C" {
     /// Null if the host has none.
     fn simba_host_machine(manager: Manager, function: LLVMValueRef) -> LLVMTargetMachineRef;
     fn simba_can_compile(host: LLVMTargetMachineRef) -> bool;
-    /// A hash of the settings that shape its code.
+    /// A hash of its options and of LLVM's flags.
     fn simba_machine_digest(host: LLVMTargetMachineRef) -> u64;
     fn simba_new_compiler(host: LLVMTargetMachineRef, is_pic: bool) -> *mut c_void;
     fn simba_survive_fatal_errors();

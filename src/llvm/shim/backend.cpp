@@ -2,7 +2,6 @@
 
 #include "backend.h"
 #include "llvm-c/TargetMachine.h"
-#include "llvm/ADT/StringExtras.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/CodeGen/MachineModuleInfo.h"
 #include "llvm/CodeGen/Passes.h"
@@ -15,7 +14,6 @@
 #include "llvm/MC/TargetRegistry.h"
 #include "llvm/Object/ObjectFile.h"
 #include "llvm/Support/PrettyStackTrace.h"
-#include "llvm/Support/xxhash.h"
 #include "llvm/Target/TargetMachine.h"
 #if LLVM_VERSION_MAJOR >= 22
 #include "llvm/Analysis/RuntimeLibcallInfo.h"
@@ -153,21 +151,6 @@ bool simba_can_compile(const TargetMachine &Host) {
   return !IsGraphics && Host.getTarget().hasMCAsmBackend() && Host.getTarget().hasMCAsmParser();
 }
 
-uint64_t simba_machine_digest(const TargetMachine &Host) {
-  const TargetOptions &Options = Host.Options;
-  std::string Text = join_items("\n", LLVM_VERSION_STRING, Host.getTargetTriple().str(),
-                                Host.getTargetCPU(), Host.getTargetFeatureString(),
-                                Options.MCOptions.ABIName);
-  for (int64_t Setting : std::initializer_list<int64_t>{
-           Host.getRelocationModel(), Host.getCodeModel(), int(Host.getOptLevel()),
-           Options.FloatABIType, Options.AllowFPOpFusion, int(Options.ExceptionModel),
-           int(Options.EABIVersion), int(Options.LoopAlignment), Options.EmulatedTLS,
-           Options.TrapUnreachable, Options.NoTrapAfterNoreturn, Options.EnableGlobalISel,
-           Options.NoNaNsFPMath, Options.NoInfsFPMath, Options.NoSignedZerosFPMath})
-    Text += "\n" + std::to_string(Setting);
-  return xxh3_64bits(Text);
-}
-
 Compiler *simba_new_compiler(const TargetMachine &Host, bool IsPic) {
   TargetOptions Options = Host.Options;
   Options.StackUsageOutput.clear();
@@ -182,6 +165,7 @@ Compiler *simba_new_compiler(const TargetMachine &Host, bool IsPic) {
   TargetMachine *Copy = Host.getTarget().createTargetMachine(
       Name, Host.getTargetCPU(), Host.getTargetFeatureString(), Options,
       IsPic ? Reloc::PIC_ : Host.getRelocationModel(), Host.getCodeModel(), Level);
+  Copy->setLargeDataThreshold(largeDataThreshold(Host));
   // What it saves depends on the rest of the module.
   Copy->setMachineOutliner(false);
   Copy->setFastISel(false);

@@ -23,7 +23,7 @@ struct LoopTally {
 };
 
 struct Tally {
-  uint32_t Bytes, Data, Instructions, Branches, Divisions, Calls;
+  uint32_t Bytes, Data, Instructions, Branches, Divisions, Calls, Frame, Stack;
   uint64_t Routines;
   double Work;
 };
@@ -35,6 +35,8 @@ struct Request {
   void *Loops;
   bool IsProbe;
 };
+
+uint64_t largeDataThreshold(const llvm::TargetMachine &);
 
 // `Current` is read anew for each function.
 llvm::Pass *createTallyPass(Request *const &Current);

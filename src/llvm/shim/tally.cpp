@@ -2,8 +2,10 @@
 
 #include "backend.h"
 #include "llvm/CodeGen/MachineBlockFrequencyInfo.h"
+#include "llvm/CodeGen/MachineFrameInfo.h"
 #include "llvm/CodeGen/MachineFunctionPass.h"
 #include "llvm/CodeGen/MachineLoopInfo.h"
+#include "llvm/CodeGen/TargetFrameLowering.h"
 #include "llvm/CodeGen/TargetInstrInfo.h"
 #include "llvm/CodeGen/TargetRegisterInfo.h"
 #include "llvm/CodeGen/TargetSchedule.h"
@@ -31,6 +33,37 @@ StringRef routineOf(const MachineInstr &I) {
   return "";
 }
 
+// An indirect jump, as through a table, is one branch however many targets it has.
+unsigned branchesOf(const MachineBasicBlock &Block) {
+  auto Count = [&](auto Is) -> unsigned { return count_if(Block.instrs(), Is); };
+  if (Count([](auto &I) { return isEmitted(I) && I.isIndirectBranch() && !I.isReturn(); }))
+    return Count([](auto &I) { return isEmitted(I) && (I.isBranch() || I.isReturn()); });
+  unsigned Exits = Count([](auto &I) { return isEmitted(I) && I.isReturn(); }) +
+                   count_if(Block.successors(), [](auto *Next) { return !Next->isEHPad(); });
+  return std::max(Exits, 1u) - 1;
+}
+
+// The frame, and what lies beyond it: the red zone, pushed arguments, padding for a stricter
+// alignment, and vectors of scalable size. The program itself fixes the size of a dynamic `alloca`.
+uint64_t stackOf(const MachineFunction &F) {
+  const MachineFrameInfo &Frame = F.getFrameInfo();
+  const TargetFrameLowering &Lowering = *F.getSubtarget().getFrameLowering();
+  int64_t Depth = Frame.getStackSize(), Beyond = 0;
+  for (int Slot = Frame.getObjectIndexBegin(); Slot != Frame.getObjectIndexEnd(); ++Slot) {
+    if (Frame.isDeadObjectIndex(Slot) || Frame.isVariableSizedObjectIndex(Slot))
+      continue;
+    if (Frame.getStackID(Slot) == TargetStackID::Default)
+      Depth = std::max(Depth, Lowering.getOffsetOfLocalArea() - Frame.getObjectOffset(Slot));
+    else
+      Beyond += Frame.getObjectSize(Slot);
+  }
+  if (!Lowering.hasReservedCallFrame(F))
+    Beyond += Frame.getMaxCallFrameSize();
+  if (F.getSubtarget().getRegisterInfo()->hasStackRealignment(F))
+    Beyond += Frame.getMaxAlign().value();
+  return Depth + Beyond;
+}
+
 class TallyPass : public MachineFunctionPass {
   Request *const &Current;
   const TargetInstrInfo *Instructions = nullptr;
@@ -43,7 +76,7 @@ class TallyPass : public MachineFunctionPass {
   // Returns the work of one run of the block.
   unsigned count(const MachineBasicBlock &Block) {
     Tally &Out = Current->Out;
-    unsigned Work = 0, Exits = 0;
+    unsigned Work = 0;
     for (const MachineInstr &I : make_filter_range(Block.instrs(), isEmitted)) {
       StringRef Name = Instructions->getName(I.getOpcode()), Routine = routineOf(I);
       bool Divides = Name.contains_insensitive("div") || Name.starts_with("REM");
@@ -51,11 +84,9 @@ class TallyPass : public MachineFunctionPass {
       Out.Divisions += Divides;
       Out.Calls += I.isCall();
       Out.Routines |= Routine.empty() ? 0 : uint64_t(1) << xxh3_64bits(Routine) % 64;
-      Exits += I.isReturn();
       Work += Divides || !Routine.empty() ? SlowWork : 1;
     }
-    Exits += count_if(Block.successors(), [](auto *Next) { return !Next->isEHPad(); });
-    Out.Branches += std::max(Exits, 1u) - 1;
+    Out.Branches += branchesOf(Block);
     return Work;
   }
 
@@ -120,6 +151,8 @@ public:
     MachineLoopInfo &Nest = getAnalysis<MachineLoopInfoWrapperPass>().getLI();
     if (Current->IsProbe)
       dropMoves(F);
+    Current->Out.Frame = F.getFrameInfo().getStackSize();
+    Current->Out.Stack = stackOf(F);
     DenseMap<const MachineLoop *, double> OwnWork;
     for (const MachineBasicBlock &Block : F) {
       double Work = frequency(&Block) * count(Block);

@@ -39,6 +39,8 @@ pub fn is_better(new: &Code, old: &Code, goal: Goal) -> bool {
     let (now, was): (&Tally, &Tally) = (&new.tally, &old.tally);
     log::debug!("{old:?} => {new:?}");
     hazards(now).are_within(&hazards(was))
+        && now.frame <= was.frame
+        && now.stack <= was.stack
         && match goal {
             Goal::Size => now.bytes < was.bytes && now.bytes + now.data <= was.bytes + was.data,
             Goal::Speed => now.work < was.work * (1.0 - ROUNDING) && !slows_a_loop(new, old),
