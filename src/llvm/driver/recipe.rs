@@ -8,7 +8,7 @@ use crate::superopt::{CutCounts, Rewrite, Superoptimizer};
 use serde::{Deserialize, Serialize};
 
 /// Raise this with any change to what the pass makes of a function, the search aside.
-pub const VERSION: u32 = 2;
+pub const VERSION: u32 = 3;
 
 /// Edits that are applied in a row, before the function is tidied and read anew.
 #[derive(Serialize, Deserialize)]

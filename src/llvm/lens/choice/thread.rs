@@ -1,7 +1,7 @@
 //! An edge into a join that decides the join's own branch leads straight to where that goes.
 
 use super::paths::Paths;
-use super::region::{Region, destinations, dying_with_all, fork, forks, is_small_join};
+use super::region::{Region, destinations, fork, forks, is_small_join};
 use crate::bv::Width;
 use crate::expr::Id;
 use crate::llvm::ir::{Block, Value};
@@ -25,10 +25,8 @@ impl Lens for Thread {
 
     fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
         let (join, subject) = fork(root).filter(|&(join, _)| is_small_join(survey, join))?;
-        let dying: Vec<Value> = dying_with_all(survey, [root]);
         let (edges, targets) = (survey.control.predecessors(join), destinations(join));
-        let only_tests: bool = join.instructions().all(|it| it.is_phi() || dying.contains(&it));
-        (only_tests && targets.len() <= MOST_DESTINATIONS).then_some(())?;
+        (only_tests(join) && targets.len() <= MOST_DESTINATIONS).then_some(())?;
         (survey.is_priced || !needs_new_phis(join)).then_some(())?;
         let region: Region = Region::before(survey, join, LARGEST_REGION)?;
         let mut paths: Paths = Paths::new(survey, root, &|_| true);
@@ -59,6 +57,13 @@ impl Lens for Thread {
             }))
         })
     }
+}
+
+/// Whether nothing misses what `join` computes besides its phis. A phi that reads such a value
+/// carries it into the next iteration.
+fn only_tests(join: Block) -> bool {
+    let is_local = |value: Value| value.users().all(|it| it.block() == join && !it.is_phi());
+    join.only_computes() && join.instructions().all(|value| value.is_phi() || is_local(value))
 }
 
 /// Whether a phi of `join` is used where an edge past the block would not bring its value.

@@ -5,6 +5,7 @@ use crate::llvm::ir::pointer::{AddressSpace, Addressing};
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::read::control::{Test, conjuncts};
 use crate::llvm::read::{Survey, dying_with};
+use llvm_sys::LLVMOpcode;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::collections::VecDeque;
@@ -44,6 +45,9 @@ pub struct Extent<'a> {
     pub is_thorough: bool,
     /// All pointers of one cut have one type, so that any of them can stand for its address.
     space: Option<AddressSpace>,
+    /// All its casts to integers have one opcode: a `ptrtoint` exposes an object, and a `ptrtoaddr`
+    /// of the same value does not.
+    cast: Option<LLVMOpcode>,
     pub members: FxHashMap<Value, Member>,
     /// Users first.
     pub dying: Vec<Value>,
@@ -64,9 +68,19 @@ impl<'a> Extent<'a> {
             false => root,
         };
         let space: Option<AddressSpace> = survey.function.address_space(root);
-        let (members, dying, conditions, accessed) = Default::default();
-        let mut extent =
-            Extent { survey, root, at, is_thorough, space, members, dying, conditions, accessed };
+        let (cast, members, dying, conditions, accessed) = Default::default();
+        let mut extent = Extent {
+            survey,
+            root,
+            at,
+            is_thorough,
+            space,
+            cast,
+            members,
+            dying,
+            conditions,
+            accessed,
+        };
         extent.take(root).then_some(())?;
         extent.dying = dying_with(root, |value| {
             extent.members.len() < MOST_DYING
@@ -128,6 +142,9 @@ impl<'a> Extent<'a> {
             return None;
         }
         if let Some((space, addressing)) = self.survey.function.addressing(value) {
+            if let Addressing::ToInteger(_) = addressing {
+                value.opcode().filter(|&own| *self.cast.get_or_insert(own) == own)?;
+            }
             let member = Member { operands: addressing.operands(), addressing: Some(addressing) };
             return (*self.space.get_or_insert(space) == space).then_some(member);
         }

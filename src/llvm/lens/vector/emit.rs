@@ -1,7 +1,7 @@
 //! The terms of a replacement as instructions.
 
 use super::cone::VectorSite;
-use crate::llvm::ir::{Builder, Operation, Value};
+use crate::llvm::ir::{Builder, Operation, Value, overflow_arithmetic};
 use crate::llvm::read::{Survey, dying_with};
 use crate::llvm::write::Declined;
 use crate::llvm::write::normal::normalize;
@@ -55,5 +55,6 @@ fn emit(builder: &mut Builder, term: &Term, operands: SmallVec<[Value; 3]>) -> V
     };
     builder.use_lanes_of(term.layout);
     let operation: Operation = normalize(Operation { op, flags, operands }, builder);
-    builder.operation(&operation, term.layout.width)
+    let value: Value = builder.operation(&operation, term.layout.width);
+    if overflow_arithmetic(op).is_some() { builder.field(value, 1) } else { value }
 }
