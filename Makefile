@@ -43,7 +43,7 @@ deb: release
 	scripts/build-deb $(TARGET)/release $(TARGET)/debian
 
 install-trial: deb
-	@scripts/install-packages ccache cmake lld-$(LLVM)
+	@scripts/install-packages ccache cmake
 	scripts/try-installs $(TARGET)/debian/*.deb
 
 report-trial: setup
@@ -60,7 +60,7 @@ release: setup
 
 setup:
 	@command -v cargo >/dev/null || { echo "Rust is missing: see https://rustup.rs" >&2; exit 1; }
-	@scripts/install-packages llvm-$(LLVM)-dev llvm-$(LLVM)-tools clang-$(LLVM) \
+	@scripts/install-packages llvm-$(LLVM)-dev llvm-$(LLVM)-tools clang-$(LLVM) lld-$(LLVM) \
 		libz3-dev libsqlite3-dev g++ pkg-config
 
 $(PYTHON_TOOLS)/pip:

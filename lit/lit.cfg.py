@@ -16,7 +16,7 @@ def ask(*command):
 
 
 config.name = "simba"
-config.suffixes = [".ll", ".c", ".test"]
+config.suffixes = [".ll", ".c", ".cpp", ".test"]
 config.test_format = lit.formats.ShTest()
 config.test_source_root = str(project / "llvm-tests")
 config.test_exec_root = str(built / "lit")
@@ -30,5 +30,6 @@ plugin = ask(built / "simba-opt", "--print-plugin-path")
 config.substitutions += [
     ("%opt", f'opt -S "-load-pass-plugin={plugin}"'),
     ("%clang", f'clang "-fpass-plugin={plugin}"'),
+    ("%link", f'clang -fuse-ld=lld -nostdlib "-Wl,--load-pass-plugin={plugin}"'),
     ("%examples", f'"{project / "examples"}"'),
 ]

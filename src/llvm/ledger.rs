@@ -1,7 +1,7 @@
 //! The file that all compilers of a build add their totals to, one line of JSON each, and its summary.
 
 use super::remark::Remark;
-use super::report::PassReport;
+use super::report::{LOAD_IN_LINKER, PassReport};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fmt;
@@ -50,6 +50,8 @@ impl LedgerLine {
             ("searched", report.cuts.searched),
             ("cached", report.cuts.cached),
             ("rewrites", report.rewrites),
+            ("deferred", report.deferred),
+            ("linked", report.linked),
         ];
         let signed = [
             ("ir_instructions", report.instructions_saved),
@@ -163,6 +165,14 @@ impl fmt::Display for BuildSummary {
             "{:>8} cuts, of which {searched} searched ({cached} cache hits)",
             searched.saturating_add(cached)
         )?;
+        if count("deferred") > 0 && count("linked") == 0 {
+            writeln!(
+                f,
+                "\n{} modules were compiled for LTO and left to the linker, which never ran the \
+                pass;\n{LOAD_IN_LINKER}, with the same option stats",
+                count("deferred")
+            )?;
+        }
         let mut places: Vec<(&String, &Yield)> = self.total.places.iter().collect();
         places.sort_by(|(_, a), (_, b)| {
             b.bytes.total_cmp(&a.bytes).then(b.rewrites.total_cmp(&a.rewrites))

@@ -3,9 +3,11 @@
 //! `ir` wraps LLVM in safe handles, `read` only reads the IR, and `write` alone
 //! changes it.
 
+mod admission;
 pub mod api;
 mod crash;
 mod driver;
+mod exemption;
 mod harvest;
 mod heap;
 mod ir;

@@ -3,12 +3,13 @@
 //! The plugin is a program of its own inside the host, so it prints its own warnings. Through the
 //! host's diagnostics, `-Werror` would turn a full disk into a failed build.
 
-use super::driver::Occasion;
+use super::admission::Occasion;
+use super::exemption::Exemptions;
 use super::ir::{Analyses, Function, Manager, PassBuilder, simba_register};
 use super::report::PLEASE_REPORT;
 use super::{Pass, PassReport, keep_freed_memory, origin};
 use crate::prove;
-use crate::superopt::PassOptions;
+use crate::superopt::{BadOption, PassOptions};
 use std::error::Error;
 use std::ffi::{c_char, c_void};
 use std::io::Write;
@@ -98,10 +99,14 @@ fn start(parameters: &str) -> Result<Pass, Box<dyn Error>> {
         set_hook(Box::new(|panic| log::debug!("{panic}")));
     });
     prove::require_recent_solver()?;
+    Ok(Pass::new(&options(parameters)?))
+}
+
+fn options(parameters: &str) -> Result<PassOptions, BadOption> {
     let mut options: PassOptions = PassOptions::from_env()?;
     options.update(&origin::carried_options())?;
     options.update(parameters)?;
-    Ok(Pass::new(&options))
+    Ok(options)
 }
 
 fn tell(level: &str, text: &str) {
@@ -117,6 +122,28 @@ unsafe extern "C" fn simba_pass_new(parameters: *const u8, length: usize) -> *mu
     let bytes: &[u8] = unsafe { slice::from_raw_parts(parameters, length) };
     let parameters: String = String::from_utf8_lossy(bytes).into_owned();
     Box::into_raw(Box::new(State::New { parameters })).cast()
+}
+
+/// Marks the functions that a later pass with these parameters has to leave alone.
+///
+/// # Safety
+/// `parameters` points to `length` bytes, and `functions` to `count`, which is not 0.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn simba_mark_exempt(
+    parameters: *const u8,
+    length: usize,
+    functions: *const Function,
+    count: usize,
+) {
+    // SAFETY: the caller's promise.
+    let (parameters, functions): (&[u8], &[Function]) = unsafe {
+        (slice::from_raw_parts(parameters, length), slice::from_raw_parts(functions, count))
+    };
+    // The pass itself meets the same fault, and reports it.
+    let _ = catch_unwind(|| match options(&String::from_utf8_lossy(parameters)) {
+        Ok(it) if !it.is_off => Exemptions::new(functions[0], &it.skip).mark(functions),
+        _ => (),
+    });
 }
 
 /// # Safety

@@ -10,6 +10,11 @@ use std::fmt;
 
 pub(super) const PLEASE_REPORT: &str = "please report it, with the output under RUST_LOG=debug";
 
+pub(super) const LOAD_IN_LINKER: &str =
+    "link with -Wl,--load-pass-plugin=\"$(simba-opt --print-plugin-path)\"";
+
+const BPF: &str = "BPF is left alone, since the kernel's verifier needs tests that C does not";
+
 /// What was found and not applied.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Misses {
@@ -36,7 +41,7 @@ pub struct PassReport {
     pub remarks: Vec<Remark>,
     /// Faults that did not stop the run, such as a damaged cache.
     pub warnings: Vec<String>,
-    /// Why machine code did not decide, although the module names a target.
+    /// Why the target that the module names is left alone, or its machine code did not decide.
     pub note: Option<String>,
     pub(super) bytes_saved: i64,
     pub(super) machine_instructions_saved: i64,
@@ -51,10 +56,18 @@ pub struct PassReport {
     pub(super) remembered: u64,
     /// How often the back end compiled a function.
     pub(super) compiled: u64,
+    /// Modules that were left to the linker.
+    pub(super) deferred: u64,
+    /// Modules that the pass saw in a linker.
+    pub(super) linked: u64,
+    /// Whether the last module was left to the linker.
     pub(super) is_before_link: bool,
+    /// Whether the host is rustc, which runs the pass again without being told.
+    pub(super) links_by_itself: bool,
     pub(super) is_changed: bool,
     effort: Effort,
     is_off: bool,
+    is_bpf: bool,
     has_no_allowance: bool,
     /// Whether a third of the instructions are allocas, and loads and stores that go straight to one.
     is_unoptimized: bool,
@@ -76,6 +89,10 @@ impl PassReport {
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
+    }
+
+    pub(super) fn leave_bpf_alone(&mut self) {
+        (self.is_bpf, self.note) = (true, Some(BPF.to_owned()));
     }
 
     pub(super) fn add_remarks(&mut self, remarks: Vec<Remark>) {
@@ -115,7 +132,12 @@ impl PassReport {
             () if self.rewrites > 0 => return None,
             () if self.is_off => "the option off is set".to_owned(),
             () if self.has_no_allowance => "max-rewrites is 0".to_owned(),
-            () if self.is_before_link => return None,
+            () if self.is_bpf => BPF.to_owned(),
+            () if self.is_before_link && self.links_by_itself => return None,
+            () if self.is_before_link => format!(
+                "LTO will optimize this code again, so the pass has to run in the linker; \
+                {LOAD_IN_LINKER}"
+            ),
             () if self.functions == 0 => "the module defines no function".to_owned(),
             () if self.optnone == self.functions => {
                 "every function is optnone, as at -O0; compile with -O1 or higher".to_owned()

@@ -22,7 +22,7 @@ mod written;
 
 pub use check::{LaneChecker, LaneClaim, Rewrite};
 pub use effort::Effort;
-pub use options::{Objective, PassOptions};
+pub use options::{BadOption, Objective, PassOptions};
 pub use outcome::{Answer, GiveUp, Outcome};
 pub use price::{Hazards, Price, Pricer, Pricing};
 pub use samples::Samples;

@@ -9,7 +9,7 @@ mod plugin;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 use common::progress::{self, tell};
-use simba_opt::__private::llvm::{self, BuildSummary, Module, Pass, PassReport};
+use simba_opt::__private::llvm::{self, BuildSummary, Content, Module, Pass, PassReport};
 use simba_opt::__private::superopt::{Effort, Objective, PassOptions, cache};
 use simba_opt::__private::{mine, text};
 use std::path::{Path, PathBuf};
@@ -33,10 +33,10 @@ Environment:
 #[derive(Parser)]
 #[command(name = "simba-opt", after_help = EXAMPLES, arg_required_else_help = true)]
 struct Arguments {
-    /// A .ll or .bc file, or - for standard input
+    /// A .ll or .bc file, an object from -flto, or - for standard input
     #[arg(required_unless_present_any = ["print_plugin_path", "expr"], value_name = "IN")]
     input: Option<PathBuf>,
-    /// Where to write: bitcode if the name ends in .bc, else text; - is standard output
+    /// Where to write: bitcode if the name ends in .bc or .o, else text; - is standard output
     #[arg(short, long, value_name = "OUT", default_value = "-")]
     output: PathBuf,
     /// How hard to look [default: default]
@@ -172,6 +172,10 @@ fn optimize(input: &Path, arguments: &Arguments, options: &PassOptions) -> Resul
         folder.metadata().map_err(|error| format!("{}: error: {error}", folder.display()))?;
     }
     let mut module: Module = read(input)?;
+    let is_bitcode: bool = writes_bitcode(input, module.source(), &arguments.output)?;
+    if !is_bitcode {
+        module.leave_lto_unit().map_err(|cause| format!("{}: error: {cause}", input.display()))?;
+    }
     let output: output::Output = output::Output::open(&arguments.output)?;
     // The pass catches its panics, and reports them as one warning.
     std::panic::set_hook(Box::new(|panic| log::debug!("{panic}")));
@@ -183,10 +187,25 @@ fn optimize(input: &Path, arguments: &Arguments, options: &PassOptions) -> Resul
         progress::show(format_args!("{cuts} cuts tried, {rewrites} rewrites"))
     });
     progress::clear();
-    let is_bitcode: bool = arguments.output.extension().is_some_and(|ending| ending == "bc");
-    output.write(&if is_bitcode { module.to_bitcode() } else { module.to_text() })?;
+    output.write(&if is_bitcode { module.to_bitcode_as_read() } else { module.to_text() })?;
     summarize(pass.report(), arguments);
     Ok(())
+}
+
+/// By the output's name, but a file that replaces its input stays of its kind.
+fn writes_bitcode(input: &Path, source: Content, output: &Path) -> Result<bool, String> {
+    let ending: Option<&str> = output.extension().and_then(|ending| ending.to_str());
+    let is_object: bool = matches!(ending, Some("o" | "obj"))
+        || source != Content::Other && output::is_same_file(input, output);
+    if is_object && source == Content::Object {
+        return Err(format!(
+            "{}: error: {} would lose the machine code beside its bitcode; write a .bc or .ll \
+            file, or compile and link with the plugin",
+            input.display(),
+            output.display()
+        ));
+    }
+    Ok(is_object || ending == Some("bc"))
 }
 
 fn summarize(report: &PassReport, arguments: &Arguments) {

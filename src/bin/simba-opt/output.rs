@@ -3,6 +3,7 @@
 use simba_opt::__private::atomic;
 use std::fs;
 use std::io::{self, ErrorKind, Write};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 /// A place that has been found writable, before the work that fills it.
@@ -42,6 +43,13 @@ impl Output {
         };
         format!("{}: error: cannot write: {cause}", self.0.display())
     }
+}
+
+/// Under any names. The `input` may be `-`, and that may be redirected from a file.
+pub fn is_same_file(input: &Path, output: &Path) -> bool {
+    let identity = |path: &Path| fs::metadata(path).ok().map(|file| (file.dev(), file.ino()));
+    let input: &Path = if input == Path::new("-") { Path::new("/dev/stdin") } else { input };
+    identity(input).is_some_and(|file| identity(output) == Some(file))
 }
 
 pub fn print(bytes: &[u8]) -> Result<(), String> {

@@ -10,6 +10,7 @@ mod rounds;
 mod tests;
 mod trial;
 
+use super::admission::{Occasion, admitted};
 use super::ir::{Analyses, Backend, Function, Module};
 use super::ledger::LedgerLine;
 use super::lens::{Lens, LongRule, lenses_without};
@@ -23,26 +24,11 @@ use edit::Editor;
 use job::Job;
 use recipe::Recipe;
 use rounds::{Rounds, Tickets};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 use trial::Trials;
-
-/// The text of `__attribute__((annotate(...)))`, or the attribute in IR, that exempts a function.
-const EXEMPTION: &str = "simba-off";
-
-/// Where in a pipeline the pass runs.
-#[derive(Clone, Copy, PartialEq, Eq)]
-#[repr(u8)]
-#[allow(dead_code, reason = "the shim makes them")]
-pub(super) enum Occasion {
-    /// Before LLVM drops some assumes.
-    Early,
-    /// Last in a compiler whose output a linker will optimize again.
-    BeforeLink,
-    Last,
-}
 
 /// The superoptimizer as a pass over LLVM IR.
 pub struct Pass {
@@ -68,7 +54,9 @@ impl Pass {
     /// Rewrites `module`. Now and then `progress` gets the numbers of cuts tried and of rewrites.
     pub fn run(&mut self, module: &mut Module, mut progress: impl FnMut(u64, u64)) {
         let functions: Vec<Function> = module.functions();
-        module.with_analyses(|it| self.run_on(it, &functions, Occasion::Last, &mut progress));
+        let occasion: Occasion =
+            if module.is_for_lto() { Occasion::BeforeLink } else { Occasion::Last };
+        module.with_analyses(|it| self.run_on(it, &functions, occasion, &mut progress));
         self.report.look_for_stack_traffic(&functions);
     }
 
@@ -87,18 +75,9 @@ impl Pass {
         let start: Instant = Instant::now();
         let ledger = self.options.stats.clone().map(|path| (path, LedgerLine::of(&self.report)));
         let backend: Option<Backend> = self.backend(analyses, first);
-        // Later passes would change the machine code that a rewrite is judged by. rustc links by
-        // itself and runs the pass again, but another linker may never load it.
-        let is_too_soon: bool = match occasion {
-            Occasion::Early => true,
-            Occasion::BeforeLink => first.producer().starts_with("rustc"),
-            Occasion::Last => false,
-        };
-        if backend.is_some() && is_too_soon {
-            self.report.is_before_link = occasion == Occasion::BeforeLink;
-            return;
-        }
-        let functions: Vec<Function> = self.admitted(analyses, functions, occasion);
+        let Pass { options, report, .. } = self;
+        let functions: Vec<Function> =
+            admitted(options, report, analyses, functions, occasion, backend.is_some());
         let first_remark: usize = self.report.remarks.len();
         if !functions.is_empty() {
             self.optimize(analyses, &functions, backend, progress);
@@ -123,36 +102,6 @@ impl Pass {
             format!("this LLVM cannot measure machine code for {triple}, so IR weights decide")
         });
         backend
-    }
-
-    fn admitted(
-        &mut self,
-        analyses: Analyses,
-        functions: &[Function],
-        occasion: Occasion,
-    ) -> Vec<Function> {
-        let Pass { options, report, .. } = self;
-        let annotated: FxHashSet<Function> =
-            functions[0].all_annotated(EXEMPTION).into_iter().collect();
-        let is_exempt = |function: Function| {
-            annotated.contains(&function)
-                || function.has_text_attribute(EXEMPTION)
-                || options.skip.iter().any(|pattern| function.is_named_like(pattern))
-        };
-        let due =
-            functions.iter().copied().filter(|f| occasion != Occasion::Early || f.has_assume());
-        let admit = |&function: &Function| {
-            report.functions += 1;
-            *match () {
-                () if function.has_attribute("optnone") => &mut report.optnone,
-                () if function.is_sanitized() => &mut report.sanitized,
-                () if is_exempt(function) => &mut report.exempt,
-                () if options.hot_only && !analyses.is_hot(function) => &mut report.cold,
-                () => return true,
-            } += 1;
-            false
-        };
-        due.filter(admit).collect()
     }
 
     fn optimize(

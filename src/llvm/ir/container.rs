@@ -1,8 +1,11 @@
-//! What a file holds, whatever its name, and the bitcode inside archives and object files.
+//! What a file holds, whatever its name, the bitcode inside archives and object files, and the
+//! modules inside bitcode.
 
 use super::text_at;
 use llvm_sys::error::{LLVMDisposeErrorMessage, LLVMErrorRef, LLVMGetErrorMessage};
+use llvm_sys::prelude::{LLVMContextRef, LLVMModuleRef};
 use std::ffi::{CStr, c_char, c_void};
+use std::ptr::null_mut;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
@@ -24,6 +27,21 @@ pub struct Embedded {
     pub bitcode: Vec<u8>,
 }
 
+/// A module of a file of bitcode. A split LTO unit has a second one, for its virtual tables.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(super) struct Part {
+    pub module: LLVMModuleRef,
+    pub has_summary: bool,
+    is_thin: bool,
+}
+
+impl Part {
+    pub fn plain(module: LLVMModuleRef) -> Part {
+        Part { module, has_summary: false, is_thin: false }
+    }
+}
+
 #[repr(C)]
 struct Bytes(*const u8, usize);
 
@@ -42,6 +60,20 @@ unsafe extern "C" {
         visit: extern "C" fn(*mut c_void, Bytes, Bytes),
         data: *mut c_void,
     ) -> LLVMErrorRef;
+    /// Fills one of `parts`, or both.
+    fn simba_read_parts(
+        bytes: Bytes,
+        name: Bytes,
+        context: LLVMContextRef,
+        parts: &mut [Part; 2],
+    ) -> LLVMErrorRef;
+    /// Calls `take` with `data` and the bitcode.
+    fn simba_write_parts(
+        parts: *const Part,
+        count: usize,
+        take: extern "C" fn(*mut c_void, Bytes),
+        data: *mut c_void,
+    );
 }
 
 impl Content {
@@ -71,13 +103,51 @@ pub fn bitcode_in(bytes: &[u8], path: &str) -> Result<Vec<Embedded>, String> {
         }
     }
     let mut found: Vec<Embedded> = Vec::new();
-    // SAFETY: LLVM only reads the slices, and an error and its message are freed once.
+    let (bytes, path) = (Bytes::of(bytes), Bytes::of(path.as_bytes()));
+    // SAFETY: LLVM only reads the slices.
+    unsafe { checked(simba_visit_bitcode(bytes, path, keep, (&raw mut found).cast())) }?;
+    Ok(found)
+}
+
+/// Reads the modules of `bitcode` into `context`, which then owns them. There is at least one.
+///
+/// # Safety
+/// The context is live.
+pub(super) unsafe fn read_parts(
+    context: LLVMContextRef,
+    bitcode: &[u8],
+    name: &str,
+) -> Result<Vec<Part>, String> {
+    let mut parts: [Part; 2] = [Part::plain(null_mut()); 2];
+    let (bitcode, name) = (Bytes::of(bitcode), Bytes::of(name.as_bytes()));
+    // SAFETY: the caller's promise, and the modules keep nothing of the slices.
+    unsafe { checked(simba_read_parts(bitcode, name, context, &mut parts)) }?;
+    Ok(parts.into_iter().filter(|part| !part.module.is_null()).collect())
+}
+
+/// One file of bitcode, with a new summary and hash for each part that had them.
+///
+/// # Safety
+/// The modules are live.
+pub(super) unsafe fn write_parts(parts: &[Part]) -> Vec<u8> {
+    extern "C" fn keep(file: *mut c_void, Bytes(start, length): Bytes) {
+        // SAFETY: `file` is the vector below, and the range lives until this returns.
+        unsafe { *file.cast::<Vec<u8>>() = std::slice::from_raw_parts(start, length).to_vec() }
+    }
+    let mut file: Vec<u8> = Vec::new();
+    // SAFETY: the caller's promise.
+    unsafe { simba_write_parts(parts.as_ptr(), parts.len(), keep, (&raw mut file).cast()) };
+    file
+}
+
+/// # Safety
+/// `error` is null, or one that LLVM has handed over.
+pub(super) unsafe fn checked(error: LLVMErrorRef) -> Result<(), String> {
+    if error.is_null() {
+        return Ok(());
+    }
+    // SAFETY: the caller's promise, and the message is freed once.
     unsafe {
-        let (bytes, path) = (Bytes::of(bytes), Bytes::of(path.as_bytes()));
-        let error: LLVMErrorRef = simba_visit_bitcode(bytes, path, keep, (&raw mut found).cast());
-        if error.is_null() {
-            return Ok(found);
-        }
         let message: *mut c_char = LLVMGetErrorMessage(error);
         let text: String = CStr::from_ptr(message).to_string_lossy().into_owned();
         LLVMDisposeErrorMessage(message);

@@ -5,7 +5,6 @@ use crate::expr::Goal;
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMValueRef};
 use llvm_sys::{LLVMAttributeFunctionIndex, LLVMOpcode};
-use std::ffi::c_void;
 use std::iter::successors;
 
 /// A function with a body.
@@ -43,23 +42,6 @@ impl Function {
     pub fn parameter(self, index: usize) -> Value {
         assert!(index < unsafe { LLVMCountParams(self.0) } as usize, "it has this parameter");
         Value(unsafe { LLVMGetParam(self.0, index as u32) })
-    }
-
-    /// Whether its name, mangled or not, fits a shell `pattern`.
-    pub fn is_named_like(self, pattern: &str) -> bool {
-        unsafe { shim::simba_matches(self.0, c_string(pattern).as_ptr()) }
-    }
-
-    /// The functions of its module that have `__attribute__((annotate(text)))`.
-    pub fn all_annotated(self, text: &str) -> Vec<Function> {
-        extern "C" fn take(all: *mut c_void, global: LLVMValueRef) {
-            // `all` is the vector below. The handle is only compared.
-            unsafe { (*all.cast::<Vec<Function>>()).push(Function(global)) }
-        }
-        let mut all: Vec<Function> = Vec::new();
-        let text = c_string(text);
-        unsafe { shim::simba_each_annotated(self.0, text.as_ptr(), take, (&raw mut all).cast()) };
-        all
     }
 
     /// Whether the host shows or records remarks on what was `applied`, or else missed.

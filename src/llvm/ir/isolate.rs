@@ -24,8 +24,7 @@ impl Module {
     /// A module of just the function with this `name` in `bitcode`, which LLVM has written.
     pub(in crate::llvm) fn of_one_function(bitcode: &[u8], name: &str) -> Option<Module> {
         unsafe {
-            let mut module: Module =
-                Module { context: LLVMContextCreate(), raw: null_mut(), warning: None };
+            let mut module: Module = Module::new(LLVMContextCreate(), null_mut());
             let (start, length) = (bitcode.as_ptr().cast(), bitcode.len());
             let buffer = LLVMCreateMemoryBufferWithMemoryRangeCopy(start, length, c"".as_ptr());
             let is_read: bool =

@@ -1,7 +1,7 @@
 //! Reading and checking `.ll` and `.bc` files.
 
 use super::advice::{self, how_to_get_bitcode};
-use super::container::{Content, bitcode_in};
+use super::container::{Content, bitcode_in, read_parts};
 use super::excerpt::{self, DEEPEST_NESTING};
 use super::module::take_message;
 use super::{IrError, Module, c_string};
@@ -35,7 +35,7 @@ impl Module {
         let native =
             || refusal(format!("this is machine code, not LLVM IR; {}", how_to_get_bitcode()));
         match Content::of(bytes) {
-            Content::Bitcode => Module::parse_unverified(bytes, name)?.verified(b"", name),
+            Content::Bitcode => Module::parse_bitcode(bytes, name, Content::Bitcode),
             Content::Other => Module::parse_text(text::normalize(bytes), name),
             Content::Program => Err(native()),
             kind => match bitcode_in(bytes, name).map_err(refusal)?.first() {
@@ -43,9 +43,20 @@ impl Module {
                 Some(_) if kind == Content::Archive => {
                     Err(refusal("this is an archive; take its modules out with 'ar x'".to_owned()))
                 }
-                Some(only) => Module::parse_unverified(&only.bitcode, name)?.verified(b"", name),
+                Some(only) => Module::parse_bitcode(&only.bitcode, name, kind),
             },
         }
+    }
+
+    fn parse_bitcode(bitcode: &[u8], name: &str, source: Content) -> Result<Module, IrError> {
+        configure_reader();
+        // SAFETY: the context is new, and the module is its one owner.
+        let mut module: Module = Module::new(unsafe { LLVMContextCreate() }, null_mut());
+        // SAFETY: the context is live.
+        module.parts = unsafe { read_parts(module.context, bitcode, name) }
+            .map_err(|cause| IrError(format!("{name}: error: {}", shortened(cause.as_bytes()))))?;
+        (module.raw, module.source) = (module.parts[0].module, source);
+        module.verified(b"", name)
     }
 
     fn parse_text(mut source: Vec<u8>, name: &str) -> Result<Module, IrError> {
@@ -75,8 +86,7 @@ impl Module {
         configure_reader();
         // SAFETY: the context is new, and the module is its one owner.
         unsafe {
-            let mut module: Module =
-                Module { context: LLVMContextCreate(), raw: null_mut(), warning: None };
+            let mut module: Module = Module::new(LLVMContextCreate(), null_mut());
             module.raw = parse_in(module.context, bytes, name)?;
             Ok(module)
         }

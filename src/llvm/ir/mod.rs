@@ -20,6 +20,7 @@ mod lanes;
 mod load;
 pub mod loops;
 mod module;
+mod names;
 mod operation;
 pub mod pointer;
 mod promise;

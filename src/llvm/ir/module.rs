@@ -1,6 +1,7 @@
 //! A module as a whole: one that this program has read, or that a user of the library lends it.
 
 use super::analyses::with_analyses;
+use super::container::{Content, Part, checked, write_parts};
 use super::{Analyses, Function, c_string};
 use crate::inkwell;
 use inkwell::targets::{
@@ -8,7 +9,7 @@ use inkwell::targets::{
 };
 use inkwell::values::AsValueRef;
 use llvm_sys::core::*;
-use llvm_sys::error::{LLVMDisposeErrorMessage, LLVMGetErrorMessage};
+use llvm_sys::linker::LLVMLinkModules2;
 use llvm_sys::prelude::{LLVMContextRef, LLVMModuleRef};
 use llvm_sys::target_machine::LLVMTargetMachineRef;
 use llvm_sys::transforms::pass_builder::LLVMRunPasses;
@@ -49,6 +50,10 @@ pub struct Module {
     /// Null only while it is being read.
     pub(super) raw: LLVMModuleRef,
     pub(super) warning: Option<String>,
+    /// The kind of file that it was read from. Text is `Other`.
+    pub(super) source: Content,
+    /// If that was bitcode: this module, and the rest of its LTO unit.
+    pub(super) parts: Vec<Part>,
 }
 
 /// Not for the plugin: its host has done so, and may have other targets.
@@ -79,13 +84,17 @@ impl Machine {
 
 // SAFETY: every block below passes the live module to LLVM, and frees what it gets exactly once.
 impl Module {
+    pub(super) fn new(context: LLVMContextRef, raw: LLVMModuleRef) -> Module {
+        Module { context, raw, warning: None, source: Content::Other, parts: Vec::new() }
+    }
+
     /// Runs `work` on a module that stays its owner's, if it is valid.
     pub(in crate::llvm) fn with_lent<T>(
         lent: &inkwell::module::Module,
         work: impl FnOnce(&mut Module) -> T,
     ) -> Result<T, IrError> {
         let (context, raw) = (lent.get_context().raw().cast(), lent.as_mut_ptr().cast());
-        let mut module = ManuallyDrop::new(Module { context, raw, warning: None });
+        let mut module = ManuallyDrop::new(Module::new(context, raw));
         match module.fault() {
             Some(fault) => Err(IrError(fault)),
             None => Ok(work(&mut module)),
@@ -107,25 +116,40 @@ impl Module {
         self.view().write_bitcode_to_memory().as_slice().to_vec()
     }
 
+    /// The same, with all that the bitcode had which it was read from: summary, hash and other part.
+    pub fn to_bitcode_as_read(&self) -> Vec<u8> {
+        // The table of symbols has those of inline assembly too.
+        initialize_targets();
+        let plain: &[Part] = &[Part::plain(self.raw)];
+        unsafe { write_parts(if self.parts.is_empty() { plain } else { &self.parts }) }
+    }
+
+    pub fn source(&self) -> Content {
+        self.source
+    }
+
+    /// Whether it has a summary, as for a linker that will optimize it again.
+    pub fn is_for_lto(&self) -> bool {
+        self.parts.iter().any(|part| part.has_summary)
+    }
+
+    /// Makes it a module like any other: without a summary, and with the rest of its LTO unit.
+    pub fn leave_lto_unit(&mut self) -> Result<(), String> {
+        let rest: Option<Part> = std::mem::take(&mut self.parts).get(1).copied();
+        match rest.map(|rest| unsafe { LLVMLinkModules2(self.raw, rest.module) }) {
+            None => Ok(()),
+            Some(0) => self.fault().map_or(Ok(()), Err),
+            Some(_) => Err("the two modules of its LTO unit do not fit together".to_owned()),
+        }
+    }
+
     /// Runs LLVM's own passes, named as for `opt -passes`: `default<O3>`, say.
     pub fn run_passes(&mut self, pipeline: &str) -> Result<(), IrError> {
         let (machine, pipeline) = (Machine::of(self), c_string(pipeline));
         let options = inkwell::passes::PassBuilderOptions::create();
-        unsafe {
-            let error = LLVMRunPasses(
-                self.raw,
-                pipeline.as_ptr(),
-                machine.raw(),
-                options.as_mut_ptr().cast(),
-            );
-            if error.is_null() {
-                return Ok(());
-            }
-            let message: *mut c_char = LLVMGetErrorMessage(error);
-            let text: String = CStr::from_ptr(message).to_string_lossy().into_owned();
-            LLVMDisposeErrorMessage(message);
-            Err(IrError(text))
-        }
+        let (pipeline, options) = (pipeline.as_ptr(), options.as_mut_ptr().cast());
+        unsafe { checked(LLVMRunPasses(self.raw, pipeline, machine.raw(), options)) }
+            .map_err(IrError)
     }
 
     pub(in crate::llvm) fn functions(&self) -> Vec<Function> {

@@ -87,15 +87,6 @@ unsafe extern "C" {
     pub fn simba_frequency(manager: Manager, block: Block) -> f64;
     /// The bytes of the element that a `getelementptr` yields the address of.
     pub fn simba_indexed_size(address: Value) -> u64;
-    /// Whether the function's name, mangled or not, fits a shell pattern.
-    pub fn simba_matches(function: Value, pattern: *const c_char) -> bool;
-    /// Calls `take` with `data` and each global of the module of `any` that has this annotation.
-    pub fn simba_each_annotated(
-        any: Value,
-        text: *const c_char,
-        take: extern "C" fn(*mut c_void, Value),
-        data: *mut c_void,
-    );
     pub fn simba_wants_remarks(function: Value, applied: bool) -> bool;
     pub fn simba_profile_count(manager: Manager, block: Block, out: &mut u64) -> bool;
     /// True also where the module has no profile.

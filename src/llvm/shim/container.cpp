@@ -1,7 +1,12 @@
-// Bitcode inside archives and object files, which LLVM's C API cannot open. container.rs documents
-// each function.
+// Bitcode inside archives and object files, and the modules and summaries of an LTO object, which
+// LLVM's C API cannot handle. container.rs documents each function.
 
+#include "llvm/Analysis/ModuleSummaryAnalysis.h"
+#include "llvm/Analysis/ProfileSummaryInfo.h"
 #include "llvm/BinaryFormat/Magic.h"
+#include "llvm/Bitcode/BitcodeReader.h"
+#include "llvm/Bitcode/BitcodeWriter.h"
+#include "llvm/IR/Module.h"
 #include "llvm/Object/Archive.h"
 #include "llvm/Object/IRObjectFile.h"
 
@@ -45,6 +50,46 @@ Error visitArchive(MemoryBufferRef File, Visit Use, void *Data) {
   return joinErrors(std::move(OfList), std::move(OfMembers));
 }
 
+struct Part {
+  Module *IR;
+  bool HasSummary, IsThin;
+};
+
+Error readPart(BitcodeModule &Bitcode, LLVMContext &Context, Part &Out) {
+  Expected<BitcodeLTOInfo> Info = Bitcode.getLTOInfo();
+  if (!Info)
+    return Info.takeError();
+  Expected<std::unique_ptr<Module>> Read = Bitcode.parseModule(Context);
+  if (!Read)
+    return Read.takeError();
+  Out = {Read->release(), Info->HasSummary, Info->IsThinLTO};
+  return Error::success();
+}
+
+Error readParts(MemoryBufferRef File, LLVMContext &Context, Part (&Parts)[2]) {
+  Expected<std::vector<BitcodeModule>> All = getBitcodeModuleList(File);
+  if (!All)
+    return All.takeError();
+  for (auto [Bitcode, Out] : zip(*All, Parts))
+    if (Error Fault = readPart(Bitcode, Context, Out))
+      return Fault;
+  if (All->size() == 1 || (All->size() == 2 && Parts[0].IsThin && !Parts[1].IsThin))
+    return Error::success();
+  return createStringError(inconvertibleErrorCode(),
+                           "this has %zu modules, and is no split LTO unit; "
+                           "take them out with llvm-modextract",
+                           All->size());
+}
+
+// Calls `Write` with the part's new summary, or with null.
+void withSummary(const Part &Each, function_ref<void(const ModuleSummaryIndex *)> Write) {
+  if (!Each.HasSummary)
+    return Write(nullptr);
+  ProfileSummaryInfo Profile(*Each.IR);
+  ModuleSummaryIndex Summary = buildModuleSummaryIndex(*Each.IR, nullptr, &Profile);
+  Write(&Summary);
+}
+
 } // namespace
 
 extern "C" {
@@ -77,6 +122,29 @@ LLVMErrorRef simba_visit_bitcode(Span Bytes, Span Path, Visit Use, void *Data) {
     return wrap(visitArchive(File, Use, Data));
   visitObject(File, "", Use, Data);
   return nullptr;
+}
+
+LLVMErrorRef simba_read_parts(Span Bytes, Span Name, LLVMContext &Context, Part (&Parts)[2]) {
+  return wrap(readParts({Bytes.text(), Name.text()}, Context, Parts));
+}
+
+void simba_write_parts(const Part *Parts, size_t Count, void (*Take)(void *, Span), void *Data) {
+  SmallVector<char, 0> Bytes;
+  if (Count == 1) {
+    // Only this way adds the header that Darwin wants.
+    raw_svector_ostream Out(Bytes);
+    withSummary(*Parts, [&](auto *Summary) {
+      WriteBitcodeToFile(*Parts->IR, Out, false, Summary, Parts->IsThin);
+    });
+  } else {
+    BitcodeWriter Writer(Bytes);
+    for (const Part &Each : ArrayRef(Parts, Count))
+      withSummary(Each,
+                  [&](auto *Summary) { Writer.writeModule(*Each.IR, false, Summary, Each.IsThin); });
+    Writer.writeSymtab();
+    Writer.writeStrtab();
+  }
+  Take(Data, {Bytes.data(), Bytes.size()});
 }
 
 } // extern "C"

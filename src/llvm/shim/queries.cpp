@@ -6,7 +6,6 @@
 #include "llvm/Analysis/ProfileSummaryInfo.h"
 #include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
-#include "llvm/Demangle/Demangle.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/Instructions.h"
@@ -14,7 +13,6 @@
 #include "llvm/IR/Module.h"
 #include "llvm/Support/KnownBits.h"
 #include "llvm/Transforms/Utils/Local.h"
-#include <fnmatch.h>
 
 using namespace llvm;
 using Manager = FunctionAnalysisManager;
@@ -245,26 +243,6 @@ double simba_frequency(Manager &FAM, BasicBlock &Block) {
 uint64_t simba_indexed_size(GetElementPtrInst &Address) {
   TypeSize Size = Address.getDataLayout().getTypeAllocSize(Address.getResultElementType());
   return Size.getKnownMinValue();
-}
-
-bool simba_matches(Function &F, const char *Pattern) {
-  std::string Name = F.getName().str(), Readable = demangle(Name);
-  return !fnmatch(Pattern, Name.c_str(), 0) || !fnmatch(Pattern, Readable.c_str(), 0) ||
-         !fnmatch(Pattern, Readable.substr(0, Readable.find('(')).c_str(), 0);
-}
-
-void simba_each_annotated(Function &Any, const char *Text, void (*Take)(void *, Value *),
-                          void *Data) {
-  GlobalVariable *All = Any.getParent()->getNamedGlobal("llvm.global.annotations");
-  if (!All || !All->hasInitializer())
-    return;
-  for (Value *Operand : All->getInitializer()->operands()) {
-    auto *Entry = dyn_cast<ConstantStruct>(Operand);
-    StringRef Own;
-    if (Entry && Entry->getNumOperands() > 1 && getConstantStringInfo(Entry->getOperand(1), Own) &&
-        Own == Text)
-      Take(Data, Entry->getOperand(0)->stripPointerCasts());
-  }
 }
 
 bool simba_wants_remarks(Function &F, bool Applied) {
