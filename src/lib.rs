@@ -75,7 +75,7 @@ pub mod __private {
 
     #[cfg(feature = "llvm")]
     pub mod llvm {
-        pub use crate::llvm::{BuildSummary, Content, is_in_parallel_build, survive_fatal_errors};
+        pub use crate::llvm::{BuildSummary, Content, is_in_parallel_build};
         pub use crate::llvm::{Module, Pass, PassReport, keep_freed_memory, origin, version};
     }
 

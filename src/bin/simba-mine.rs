@@ -83,7 +83,6 @@ struct Workplace {
 fn main() -> ExitCode {
     env_logger::init();
     llvm::keep_freed_memory();
-    llvm::survive_fatal_errors();
     let arguments: Arguments = common::parse(&[format!("LLVM {}", llvm::version())]);
     // The miner catches its panics, and reports them as one warning.
     std::panic::set_hook(Box::new(|panic| log::debug!("{panic}")));

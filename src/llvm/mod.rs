@@ -29,7 +29,7 @@ pub use harvest::{Found, SCALAR_LENSES};
 pub use heap::keep_freed_memory;
 pub use ir::{
     Content, Embedded, IrError, LARGEST_FILE, Location, Module, bitcode_in, how_to_get_bitcode,
-    survive_fatal_errors, version,
+    version,
 };
 pub use isolated::{Isolated, Listed, Rewriter};
 pub use jobserver::is_in_parallel_build;

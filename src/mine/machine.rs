@@ -24,7 +24,7 @@ impl MachineCode {
         let compile = |(machine, triple, features): (&str, &str, &str)| {
             let [source, target] = ["src", "tgt"].map(|name| {
                 let module: Module = side(name).ok().filter(Module::is_portable)?;
-                Some(code_lines(&module.into_assembly(triple, features)?))
+                Some(code_lines(&module.assembly(triple, features)?))
             });
             Some(MachineCode { machine: machine.to_owned(), source: source?, target: target? })
         };

@@ -25,6 +25,8 @@ pub struct Solved {
     pub effects: Option<Effects>,
     /// Whether the local cache had an entry.
     pub was_local: bool,
+    /// Whether a price was missing by a mishap.
+    pub is_unsure: bool,
 }
 
 impl Assignment {
@@ -41,7 +43,8 @@ impl Assignment {
         let failure = |_| (Answer::plain(Outcome::GaveUp(GiveUp::Panic)), Some(Vec::new()));
         let (answer, effects) =
             panic::catch_unwind(AssertUnwindSafe(solve)).unwrap_or_else(failure);
-        Solved { answer, effects, was_local: stored.is_some_and(|stored| stored.is_local) }
+        let is_unsure: bool = self.pricing.pricer().is_some_and(|pricer| pricer.has_failed());
+        Solved { answer, effects, was_local: stored.is_some_and(|it| it.is_local), is_unsure }
     }
 
     /// The `stored` answer, unless it cannot be one for this cut. A server's rewrite is proved.

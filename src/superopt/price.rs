@@ -39,6 +39,9 @@ pub trait Pricer: Send + Sync {
     /// A hash of all that its prices depend on.
     fn identity(&self) -> u64;
 
+    /// Whether a price was missing by a mishap, so that no answer is to be cached.
+    fn has_failed(&self) -> bool;
+
     /// None if the target cannot compile it.
     fn price(&self, cut: &Cut, candidate: &Candidate) -> Option<Price>;
 }

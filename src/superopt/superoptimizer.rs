@@ -191,7 +191,8 @@ impl Superoptimizer {
         if solved.was_local {
             self.cache.report_damaged_entry();
         }
-        (solved.answer.outcome != Outcome::GaveUp(GiveUp::Panic)).then_some(Reach::Everywhere)
+        (!solved.is_unsure && solved.answer.outcome != Outcome::GaveUp(GiveUp::Panic))
+            .then_some(Reach::Everywhere)
     }
 
     /// The answer under `key`, as one for the original `cut`.

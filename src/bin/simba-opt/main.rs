@@ -180,7 +180,6 @@ fn optimize(input: &Path, arguments: &Arguments, options: &PassOptions) -> Resul
     // The pass catches its panics, and reports them as one warning.
     std::panic::set_hook(Box::new(|panic| log::debug!("{panic}")));
     llvm::keep_freed_memory();
-    llvm::survive_fatal_errors();
     let mut pass: Pass = Pass::new(options);
     pass.shows_misses = arguments.remarks;
     pass.run(&mut module, |cuts, rewrites| {

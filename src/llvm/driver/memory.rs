@@ -5,8 +5,9 @@ use super::job::Job;
 use super::recipe::{self, Recipe};
 use super::rounds::guarded;
 use crate::cut::Candidate;
-use crate::llvm::ir::{Backend, Function};
+use crate::llvm::ir::Function;
 use crate::llvm::lens::Lens;
+use crate::llvm::measure::Backend;
 use crate::superopt::PassOptions;
 use crate::superopt::cache::{Key, Reach, Stored};
 

@@ -11,10 +11,10 @@ mod tests;
 mod trial;
 
 use super::admission::{Occasion, admitted};
-use super::ir::{Analyses, Backend, Function, Module};
+use super::ir::{Analyses, Function, Module};
 use super::ledger::LedgerLine;
 use super::lens::{Lens, LongRule, lenses_without};
-use super::measure::Processor;
+use super::measure::{Backend, Processor};
 use super::report::{PLEASE_REPORT, PassReport};
 use crate::cut::Candidate;
 use crate::expr::Goal;
@@ -144,7 +144,11 @@ impl Pass {
         let limit: u64 = max_rewrites.unwrap_or(u64::MAX);
         Rounds { effort, sweeps, rewrites: report.rewrites, limit, solve: &mut solve }
             .run(&mut jobs);
-        self.remember(&keys, &jobs, &to_store);
+        if backend.is_some_and(|backend| backend.has_failed()) {
+            self.report.warn("no process could be started to measure machine code".to_owned());
+        } else {
+            self.remember(&keys, &jobs, &to_store);
+        }
         self.tally(jobs);
     }
 

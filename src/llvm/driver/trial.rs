@@ -109,7 +109,7 @@ impl Trials {
 
     fn compile(&mut self, module: Sandbox) -> Option<Code> {
         self.compiled += 1;
-        self.processor.backend().compile(module, false)
+        self.processor.backend().session::<()>(module.function().extract()?).code()
     }
 }
 

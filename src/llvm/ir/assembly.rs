@@ -1,28 +1,17 @@
 //! A module's machine code as text, to show to people.
 
-use super::backend::Finish;
-use super::module::initialize_targets;
+use super::module::{initialize_targets, take_message};
 use super::{Module, c_string, text_at};
 use llvm_sys::core::*;
-use llvm_sys::prelude::{LLVMMemoryBufferRef, LLVMModuleRef};
+use llvm_sys::prelude::LLVMMemoryBufferRef;
 use llvm_sys::target::{LLVMDisposeTargetData, LLVMSetModuleDataLayout};
 use llvm_sys::target_machine::*;
 use std::ptr::null_mut;
 
-unsafe extern "C" {
-    /// `out` gets a buffer unless the end is fatal.
-    fn simba_emit_assembly(
-        machine: LLVMTargetMachineRef,
-        module: LLVMModuleRef,
-        out: &mut LLVMMemoryBufferRef,
-    ) -> Finish;
-}
-
 impl Module {
-    /// The assembly at `-O2` for the baseline processor of `triple` with these `features`. The
-    /// back end changes the IR as it goes, so the module is used up. None if this LLVM lacks
-    /// the target, or cannot compile the module for it.
-    pub fn into_assembly(self, triple: &str, features: &str) -> Option<String> {
+    /// What [`Module::assembly`] has a worker do, since an error ends the process. The back end
+    /// changes the IR as it goes, so the module is used up.
+    pub(in crate::llvm) fn into_assembly(self, triple: &str, features: &str) -> Option<String> {
         initialize_targets();
         let (triple, features) = (c_string(triple), c_string(features));
         let (mut target, mut buffer): (LLVMTargetRef, LLVMMemoryBufferRef) =
@@ -45,15 +34,19 @@ impl Module {
             LLVMSetTarget(self.raw, triple.as_ptr());
             LLVMSetModuleDataLayout(self.raw, layout);
             LLVMDisposeTargetData(layout);
-            let finish: Finish = simba_emit_assembly(machine, self.raw, &mut buffer);
-            if finish == Finish::Fatal {
-                std::mem::forget(self);
-                return None;
-            }
+            let (kind, mut message) = (LLVMCodeGenFileType::LLVMAssemblyFile, null_mut());
+            let status: i32 = LLVMTargetMachineEmitToMemoryBuffer(
+                machine,
+                self.raw,
+                kind,
+                &mut message,
+                &mut buffer,
+            );
+            take_message(message);
             LLVMDisposeTargetMachine(machine);
             let text: String = text_at(LLVMGetBufferStart(buffer), LLVMGetBufferSize(buffer));
             LLVMDisposeMemoryBuffer(buffer);
-            (finish == Finish::Compiled).then_some(text)
+            (status == 0).then_some(text)
         }
     }
 }

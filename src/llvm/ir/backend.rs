@@ -1,24 +1,27 @@
 //! LLVM's back end, for the machine that the host compiles for.
 
-use super::{Analyses, Function, Sandbox, c_string, text_at};
+use super::module::take_message;
+use super::{Analyses, Function, Scratch, c_string, text_at};
 use crate::llvm::ir::shim::Manager;
 use llvm_sys::LLVMAttributeFunctionIndex;
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
 use llvm_sys::target_machine::LLVMTargetMachineRef;
-use std::ffi::{CStr, c_void};
+use serde::{Deserialize, Serialize};
+use std::ffi::{CStr, c_int, c_void};
 use std::ptr::null_mut;
-use std::sync::{Mutex, PoisonError};
 
 /// What the back end made of a function.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Code {
     pub tally: Tally,
+    /// One for each block of the IR, in its order. A probe has none.
+    pub blocks: Vec<BlockTally>,
     /// Outer ones first.
     pub loops: Vec<LoopTally>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[repr(C)]
 pub struct Tally {
     /// Of the code.
@@ -40,7 +43,16 @@ pub struct Tally {
     pub work: f64,
 }
 
-#[derive(Clone, Copy, Debug)]
+/// The share of one IR block. Where the back end merges blocks, one of them gets it all.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[repr(C)]
+pub struct BlockTally {
+    pub work: f64,
+    /// With the padding and the constants that follow its code.
+    pub bytes: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[repr(C)]
 pub struct LoopTally {
     /// Of one iteration, without inner loops.
@@ -49,22 +61,24 @@ pub struct LoopTally {
     pub latency: u32,
 }
 
-#[derive(PartialEq, Eq)]
-#[repr(u8)]
-#[allow(dead_code, reason = "the shim makes them")]
-pub(super) enum Finish {
-    Compiled,
-    Refused,
-    /// The back end was left in the middle of its work, so nothing of it may be used or freed.
-    Fatal,
+/// A list that a compiler owns.
+#[repr(C)]
+struct List<T>(*const T, usize);
+
+impl<T: Copy> List<T> {
+    /// # Safety
+    /// The compiler has not run again.
+    unsafe fn to_vec(&self) -> Vec<T> {
+        // SAFETY: the caller's promise. An empty list may be null.
+        (0..self.1).map(|index| unsafe { *self.0.add(index) }).collect()
+    }
 }
 
 #[repr(C)]
-struct Request {
-    out: Tally,
-    take_loop: extern "C" fn(*mut c_void, LoopTally),
-    loops: *mut c_void,
-    is_probe: bool,
+struct RawCode {
+    tally: Tally,
+    blocks: List<BlockTally>,
+    loops: List<LoopTally>,
 }
 
 unsafe extern "C" {
@@ -74,42 +88,35 @@ unsafe extern "C" {
     /// A hash of its options and of LLVM's flags.
     fn simba_machine_digest(host: LLVMTargetMachineRef) -> u64;
     fn simba_new_compiler(host: LLVMTargetMachineRef, is_pic: bool) -> *mut c_void;
-    fn simba_survive_fatal_errors();
-    fn simba_compile(compiler: *mut c_void, module: LLVMModuleRef, asked: &mut Request) -> Finish;
+    fn simba_exit_on_errors(if_fatal: c_int, if_out_of_memory: c_int);
+    fn simba_compile(
+        compiler: *mut c_void,
+        function: LLVMValueRef,
+        is_probe: bool,
+        out: &mut RawCode,
+    ) -> bool;
 }
 
-/// Makes a fatal error of the back end cost only that trial. It replaces LLVM's handler for such
-/// errors, so it is for programs that have none of their own.
-pub fn survive_fatal_errors() {
-    // SAFETY: it takes no arguments, and guards against a second call.
-    unsafe { simba_survive_fatal_errors() }
+/// From now on, an error that LLVM cannot go on from ends the process at once, with such a status.
+pub fn exit_on_errors(if_fatal: c_int, if_out_of_memory: c_int) {
+    // SAFETY: it only replaces handlers.
+    unsafe { simba_exit_on_errors(if_fatal, if_out_of_memory) }
 }
 
+/// The machine for one module. It is valid during one run of the pass.
 #[derive(Clone, Copy)]
-struct HostMachine(LLVMTargetMachineRef);
+pub struct HostMachine {
+    raw: LLVMTargetMachineRef,
+    is_pic: bool,
+}
 
 // SAFETY: the host's machine is only read.
 unsafe impl Send for HostMachine {}
 unsafe impl Sync for HostMachine {}
 
-/// A copy of the host's machine, with its passes.
-struct Compiler(*mut c_void);
-
-// SAFETY: it shares nothing with others, and has one owner.
-unsafe impl Send for Compiler {}
-
-/// Those that no thread is using. Each takes milliseconds to set up, so they are kept.
-static SPARE: Mutex<Vec<((u64, bool), Compiler)>> = Mutex::new(Vec::new());
-
-/// The back end for one module. It is valid during one run of the pass.
-#[derive(Clone)]
-pub struct Backend {
-    host: HostMachine,
-    /// A hash of the host's settings, and whether the code is position-independent.
-    pub settings: (u64, bool),
-    /// The lines of IR that give another module this one's target.
-    pub header: String,
-}
+/// A copy of the host's machine, with its passes. It is for a worker: it may crash or never return,
+/// and is never freed.
+pub struct Compiler(*mut c_void);
 
 // SAFETY: every block below passes live handles to LLVM, and reads strings that LLVM owns.
 impl Function {
@@ -142,6 +149,23 @@ impl Function {
         }
     }
 
+    /// The lines of IR that give another module the target of this function's.
+    pub fn target_header(self) -> String {
+        let layout = unsafe { CStr::from_ptr(LLVMGetDataLayoutStr(self.home())) };
+        let (triple, layout) = (self.triple(), layout.to_string_lossy());
+        // The first function that a back end meets fixes these for all later ones.
+        let flag = |name: &str| {
+            let text = unsafe { take_message(LLVMPrintValueToString(self.module_flag(name)?)) };
+            Some(format!("!{{i32 1, !{name:?}, {}}}", String::from_utf8_lossy(&text)))
+        };
+        let flags = ["target-abi", "override-stack-alignment"].into_iter().filter_map(flag);
+        let line = |(flag, number): (String, u32)| {
+            format!("!llvm.module.flags = !{{!{number}}}\n!{number} = {flag}\n")
+        };
+        let flags: String = flags.zip(0..).map(line).collect();
+        format!("target triple = {triple:?}\ntarget datalayout = {layout:?}\n{flags}")
+    }
+
     /// The attributes, as IR, that make the back end treat another function like this one.
     pub fn processor(self) -> String {
         let text_of = |name: &'static str| unsafe {
@@ -159,53 +183,37 @@ impl Function {
     }
 }
 
-// SAFETY: the host's machine outlives the run, and each copy has one user at a time.
-impl Backend {
+// SAFETY: the host's machine outlives the run, and a worker has it as it was at the fork.
+impl HostMachine {
     /// That for the module of `function`, if this LLVM can emit its code.
-    pub fn of(analyses: Analyses, function: Function) -> Option<Backend> {
-        let triple: String = function.triple();
-        unsafe {
-            let host: LLVMTargetMachineRef = simba_host_machine(analyses.0, function.0);
-            if triple.is_empty() || host.is_null() || !simba_can_compile(host) {
-                return None;
-            }
-            let layout = CStr::from_ptr(LLVMGetDataLayoutStr(function.home())).to_string_lossy();
-            let mut header: String =
-                format!("target triple = {triple:?}\ntarget datalayout = {layout:?}\n");
-            if let Some(abi) = function.module_flag("target-abi") {
-                let mut length: u32 = 0;
-                let abi: String = text_at(LLVMGetMDString(abi, &mut length), length as usize);
-                header += "!llvm.module.flags = !{!0}\n";
-                header += &format!("!0 = !{{i32 1, !\"target-abi\", !{abi:?}}}\n");
-            }
-            let is_pic: bool = function.module_flag("PIC Level").is_some();
-            Some(Backend {
-                host: HostMachine(host),
-                settings: (simba_machine_digest(host), is_pic),
-                header,
-            })
-        }
+    pub fn of(analyses: Analyses, function: Function) -> Option<HostMachine> {
+        let raw: LLVMTargetMachineRef = unsafe { simba_host_machine(analyses.0, function.0) };
+        let is_pic: bool = function.module_flag("PIC Level").is_some();
+        (!function.triple().is_empty() && !raw.is_null() && unsafe { simba_can_compile(raw) })
+            .then_some(HostMachine { raw, is_pic })
     }
 
-    /// Compiles the one function of `module`. In a probe, moves between registers do not count.
-    pub fn compile(&self, module: Sandbox, is_probe: bool) -> Option<Code> {
-        extern "C" fn take_loop(loops: *mut c_void, tally: LoopTally) {
-            // `loops` is the vector below.
-            unsafe { (*loops.cast::<Vec<LoopTally>>()).push(tally) }
+    /// A hash of what shapes its code, and whether that is position-independent.
+    pub fn settings(self) -> (u64, bool) {
+        (unsafe { simba_machine_digest(self.raw) }, self.is_pic)
+    }
+
+    pub fn compiler(self) -> Compiler {
+        Compiler(unsafe { simba_new_compiler(self.raw, self.is_pic) })
+    }
+}
+
+impl Compiler {
+    /// In a probe, moves between registers do not count.
+    pub fn compile(&mut self, module: Scratch, is_probe: bool) -> Option<Code> {
+        // SAFETY: zero is a valid `RawCode`, the module is live, and the lists are read at once.
+        unsafe {
+            let mut raw: RawCode = std::mem::zeroed();
+            simba_compile(self.0, module.function.0, is_probe, &mut raw).then(|| Code {
+                tally: raw.tally,
+                blocks: raw.blocks.to_vec(),
+                loops: raw.loops.to_vec(),
+            })
         }
-        let spare = || SPARE.lock().unwrap_or_else(PoisonError::into_inner);
-        let kept = spare().extract_if(.., |(settings, _)| *settings == self.settings).next();
-        let new = || Compiler(unsafe { simba_new_compiler(self.host.0, self.settings.1) });
-        let compiler: Compiler = kept.map_or_else(new, |(_, compiler)| compiler);
-        let mut loops: Vec<LoopTally> = Vec::new();
-        let mut asked =
-            Request { out: Tally::default(), take_loop, loops: (&raw mut loops).cast(), is_probe };
-        let finish: Finish = unsafe { simba_compile(compiler.0, module.raw, &mut asked) };
-        if finish == Finish::Fatal {
-            std::mem::forget(module);
-            return None;
-        }
-        spare().push((self.settings, compiler));
-        (finish == Finish::Compiled).then_some(Code { tally: asked.out, loops })
     }
 }

@@ -1,10 +1,17 @@
 //! Machine code as the measure: of one expression during the search, and of a whole function
-//! before a rewrite is kept.
+//! before a rewrite is kept. The back end runs only in worker processes.
 
+mod assembly;
+mod backend;
 mod consumer;
 mod probe;
 mod saving;
+mod session;
+mod worker;
 
+pub use backend::Backend;
 pub use consumer::Consumer;
 pub use probe::{Probe, Processor};
 pub use saving::{Saving, is_better};
+#[allow(unused_imports, reason = "the driver still edits its own copies")]
+pub use session::{Edit, Session};

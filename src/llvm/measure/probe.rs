@@ -1,19 +1,25 @@
 //! The price of one expression: a tiny function that computes and uses it, compiled.
 
+use super::backend::{Backend, Workspace};
 use super::consumer::Consumer;
 use super::saving::hazards;
+use super::worker::Request;
 use crate::bv::{Op, Width};
 use crate::cut::{Candidate, Cut};
 use crate::expr::{Dag, Flags, Goal, Id, Kind, Node};
-use crate::llvm::ir::{Backend, Function, Sandbox, Tally, Value};
+use crate::llvm::ir::{Function, Scratch, Tally, Value};
 use crate::llvm::write::emit::emit_probe;
 use crate::superopt::{Price, Pricer};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// What each value that is read adds to a price, for living until then in a register.
 const READ: u32 = Price::ONE / 2;
+
+/// About what an instruction takes in bitcode.
+const NODE_BYTES: usize = 10;
 
 /// The same expression recurs under other facts.
 type Remembered = FxHashMap<(Vec<Node>, Consumer, Goal), Option<Price>>;
@@ -37,9 +43,7 @@ impl Processor {
     }
 
     fn compile(&self, body: &Candidate, consumer: Consumer) -> Option<Tally> {
-        let is_input = |id: &Id| matches!(body.dag[*id].kind, Kind::Input(_));
-        let inputs: Vec<Id> = body.dag.ids().filter(is_input).collect();
-        let parameters: String = inputs.iter().map(|&id| parameter(body.dag.width(id))).collect();
+        let parameters: String = inputs(body).map(|id| parameter(body.dag.width(id))).collect();
         let width: Width = body.dag.width(body.root);
         let (result, ending): (String, String) = consumer.ending("%root", width);
         let Processor { backend, attributes, .. } = self;
@@ -49,13 +53,35 @@ impl Processor {
             backend.header,
             width.bits()
         );
-        let module: Sandbox = Sandbox::parse(text.as_bytes())?;
-        let function: Function = module.function();
-        let values = inputs.iter().enumerate().map(|(index, &id)| (id, function.parameter(index)));
-        let placeholder: Value = function.instructions().next()?;
-        emit_probe(body, values.collect(), placeholder)?;
-        Some(backend.compile(module, true)?.tally)
+        let size: usize = text.len() + NODE_BYTES * body.dag.nodes().len();
+        backend
+            .workers
+            .ask(size, None, |_| ProbeFunction { text: text.clone(), body: body.clone() })
     }
+}
+
+/// A function as `text`, whose first instruction stands for `body`.
+#[derive(Serialize, Deserialize)]
+struct ProbeFunction {
+    text: String,
+    body: Candidate,
+}
+
+impl Request<Workspace> for ProbeFunction {
+    type Reply = Tally;
+
+    fn serve(self, Workspace { compiler, for_probes, .. }: &mut Workspace) -> Option<Tally> {
+        let module: Scratch = for_probes.as_ref()?.parse_beside(&self.text)?;
+        let function: Function = module.function;
+        let values = inputs(&self.body).zip(0..).map(|(id, index)| (id, function.parameter(index)));
+        let placeholder: Value = function.instructions().next()?;
+        emit_probe(&self.body, values.collect(), placeholder)?;
+        Some(compiler.compile(module, true)?.tally)
+    }
+}
+
+fn inputs(body: &Candidate) -> impl Iterator<Item = Id> {
+    body.dag.ids().filter(|&id| matches!(body.dag[id].kind, Kind::Input(_)))
 }
 
 /// In the middle of a function, a narrow value has most often been extended already.
@@ -81,6 +107,10 @@ pub struct Probe {
 impl Pricer for Probe {
     fn identity(&self) -> u64 {
         hash((self.processor.identity, self.consumer))
+    }
+
+    fn has_failed(&self) -> bool {
+        self.processor.backend.has_failed()
     }
 
     fn price(&self, cut: &Cut, candidate: &Candidate) -> Option<Price> {

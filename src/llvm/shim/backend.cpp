@@ -1,8 +1,8 @@
 // LLVM's back end, run on a module of our own. ../ir/backend.rs documents each function.
 
-#include "backend.h"
-#include "llvm-c/TargetMachine.h"
+#include "blocks.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
+#include "llvm/CodeGen/AsmPrinter.h"
 #include "llvm/CodeGen/MachineModuleInfo.h"
 #include "llvm/CodeGen/Passes.h"
 #include "llvm/CodeGen/TargetPassConfig.h"
@@ -11,15 +11,15 @@
 #include "llvm/IR/LegacyPassManager.h"
 #include "llvm/IR/Module.h"
 #include "llvm/IR/OptBisect.h"
+#include "llvm/MC/MCObjectStreamer.h"
 #include "llvm/MC/TargetRegistry.h"
 #include "llvm/Object/ObjectFile.h"
-#include "llvm/Support/PrettyStackTrace.h"
+#include "llvm/Support/CrashRecoveryContext.h"
 #include "llvm/Target/TargetMachine.h"
 #if LLVM_VERSION_MAJOR >= 22
 #include "llvm/Analysis/RuntimeLibcallInfo.h"
 #endif
-#include <csetjmp>
-#include <mutex>
+#include <unistd.h>
 
 using namespace llvm;
 
@@ -29,7 +29,14 @@ using Generator = TargetMachine;
 using Generator = LLVMTargetMachine;
 #endif
 
-enum class Finish : uint8_t { Compiled, Refused, Fatal };
+// The lists last until the next compilation.
+struct Result {
+  Tally Total;
+  const BlockTally *Blocks;
+  size_t BlockCount;
+  const LoopTally *Loops;
+  size_t LoopCount;
+};
 
 namespace {
 
@@ -42,29 +49,6 @@ struct Silence : DiagnosticHandler {
     return true;
   }
 };
-
-thread_local std::jmp_buf *Escape = nullptr;
-
-void onFatalError(void *, const char *Reason, bool) {
-  if (Escape)
-    std::longjmp(*Escape, 1);
-  errs() << "LLVM ERROR: " << Reason << "\n";
-}
-
-// `Compile` says whether it succeeded. A fatal error leaves it without running any destructor.
-Finish survive(function_ref<bool()> Compile) {
-  const void *Trace = SavePrettyStackState();
-  std::jmp_buf Here;
-  if (setjmp(Here)) {
-    Escape = nullptr;
-    RestorePrettyStackState(Trace);
-    return Finish::Fatal;
-  }
-  Escape = &Here;
-  bool IsCompiled = Compile();
-  Escape = nullptr;
-  return IsCompiled ? Finish::Compiled : Finish::Refused;
-}
 
 bool addSizes(StringRef Bytes, Tally &Out) {
   auto Object = object::ObjectFile::createObjectFile(MemoryBufferRef(Bytes, ""));
@@ -82,18 +66,52 @@ bool addSizes(StringRef Bytes, Tally &Out) {
   return true;
 }
 
+// Valgrind has shown that the passes of these forget each module.
+bool canReusePasses(const Triple &Name) {
+  return Name.isOSBinFormatELF() &&
+         (Name.isX86() || Name.isAArch64() || Name.isARM() || Name.isThumb() || Name.isRISCV());
+}
+
+// An object file in memory. Its first bytes come when the assembler has laid out all the code.
+struct ObjectStream final : raw_pwrite_stream {
+  std::string Bytes;
+  std::function<void()> AtStart;
+
+  ObjectStream() : raw_pwrite_stream(/*Unbuffered=*/true) {}
+
+  void write_impl(const char *Data, size_t Size) override {
+    if (AtStart)
+      std::exchange(AtStart, nullptr)();
+    Bytes.append(Data, Size);
+  }
+
+  void pwrite_impl(const char *Data, size_t Size, uint64_t Offset) override {
+    Bytes.replace(Offset, Size, Data, Size);
+  }
+
+  uint64_t current_pos() const override { return Bytes.size(); }
+};
+
 // The passes from IR to machine code, with a count just before the end.
 class Pipeline {
-  SmallString<0> Bytes;
-  raw_svector_ostream Stream{Bytes};
-  Request *Current = nullptr;
+  Generator &Machine;
+  ObjectStream Object;
+  Counts *Current = nullptr;
   legacy::PassManager Passes;
   std::unique_ptr<legacy::PassManagerBase> Sieve = createSieve(Passes);
-  bool IsWhole = false, MakesObject;
+  MCContext *Context = nullptr;
+  // Null if no object file is made.
+  AsmPrinter *Printer = nullptr;
+  bool IsWhole = false, HasRun = false;
+
+  std::unique_ptr<MCStreamer> newAssembler() {
+    auto Streamer = Machine.createMCStreamer(Object, nullptr, CodeGenFileType::ObjectFile, *Context);
+    return expectedToOptional(std::move(Streamer)).value_or(nullptr);
+  }
 
 public:
-  // One that makes an object file is exact to the byte, and runs only once.
-  Pipeline(Generator &Machine, bool MakesObject) : MakesObject(MakesObject) {
+  // One that makes an object file is exact to the byte.
+  Pipeline(Generator &Machine, bool MakesObject) : Machine(Machine) {
     Passes.add(new TargetLibraryInfoWrapperPass(Machine.getTargetTriple()));
 #if LLVM_VERSION_MAJOR >= 22
     // Without this there is no `memset`, and each call becomes a loop.
@@ -112,20 +130,33 @@ public:
     Config->addMachinePasses();
     Config->setInitialized();
     Passes.add(createTallyPass(Current));
-    MCContext &Context = Info->getMMI().getContext();
-    if (!MakesObject)
-      Passes.add(createByteCounter(Machine, Context, Current));
-    else if (Machine.addAsmPrinter(Passes, Stream, nullptr, CodeGenFileType::ObjectFile, Context))
-      return;
+    Context = &Info->getMMI().getContext();
+    if (MakesObject) {
+      std::unique_ptr<MCStreamer> Assembler = newAssembler();
+      if (!Assembler)
+        return;
+      Printer = Machine.getTarget().createAsmPrinter(Machine, std::move(Assembler));
+    }
+    Passes.add(Printer ? Printer : createByteCounter(Machine, *Context, Current));
     Passes.add(createFreeMachineFunctionPass());
     IsWhole = true;
   }
 
-  bool run(Module &M, Request &Asked) {
-    Current = &Asked;
-    if (IsWhole)
-      Passes.run(M);
-    return IsWhole && (!MakesObject || addSizes(Bytes, Asked.Out));
+  bool run(Module &M, Counts &Into) {
+    if (!IsWhole)
+      return false;
+    Current = &Into;
+    // An assembler keeps pointers from one module into the next.
+    if (Printer && std::exchange(HasRun, true))
+      Printer->OutStreamer = newAssembler();
+    Object.Bytes.clear();
+    Object.AtStart = [this] {
+      if (Current->Blocks)
+        Current->Blocks->measure(
+            static_cast<MCObjectStreamer &>(*Printer->OutStreamer).getAssembler());
+    };
+    Passes.run(M);
+    return !Printer || addSizes(Object.Bytes, Into.Out);
   }
 };
 
@@ -133,13 +164,26 @@ public:
 
 struct Compiler {
   Generator *Machine;
-  // Setting up the passes takes longer than running them on a probe.
-  std::optional<Pipeline> ForProbes;
+  // Setting up the passes takes longer than running them on a small function.
+  std::optional<Pipeline> ForProbes = {}, ForFunctions = {};
+  Counts Last = {};
+  std::vector<BlockTally> Blocks = {};
 
-  bool compile(Module &M, Request &Asked) {
-    if (!Asked.IsProbe || !hasQuickProbes(Machine->getTargetTriple()))
-      return Pipeline(*Machine, true).run(M, Asked);
-    return (ForProbes ? *ForProbes : ForProbes.emplace(*Machine, false)).run(M, Asked);
+  bool compile(Function &F, bool IsProbe) {
+    auto &Handler = const_cast<Silence &>(
+        static_cast<const Silence &>(*F.getContext().getDiagHandlerPtr()));
+    Handler.HasFailed = false;
+    std::optional<BlockTallies> ByBlock;
+    Last = {{}, {}, IsProbe ? nullptr : &ByBlock.emplace(F)};
+    bool IsReused = canReusePasses(Machine->getTargetTriple()), IsQuick = IsProbe && IsReused;
+    std::optional<Pipeline> &Passes = IsQuick ? ForProbes : ForFunctions;
+    if (!Passes)
+      Passes.emplace(*Machine, !IsQuick);
+    bool IsCompiled = Passes->run(*F.getParent(), Last) && !Handler.HasFailed;
+    if (!IsCompiled || !IsReused)
+      Passes.reset();
+    Blocks = ByBlock ? std::move(ByBlock->Each) : std::vector<BlockTally>();
+    return IsCompiled;
   }
 };
 
@@ -169,7 +213,7 @@ Compiler *simba_new_compiler(const TargetMachine &Host, bool IsPic) {
   // What it saves depends on the rest of the module.
   Copy->setMachineOutliner(false);
   Copy->setFastISel(false);
-  return new Compiler{static_cast<Generator *>(Copy), std::nullopt};
+  return new Compiler{static_cast<Generator *>(Copy)};
 }
 
 LLVMContext *simba_quiet_context() {
@@ -180,34 +224,26 @@ LLVMContext *simba_quiet_context() {
   return Context;
 }
 
-void simba_survive_fatal_errors() {
-  static std::once_flag Once;
-  std::call_once(Once, [] {
-    remove_fatal_error_handler();
-    install_fatal_error_handler(onFatalError);
-  });
+void simba_exit_on_errors(int IfFatal, int IfOutOfMemory) {
+  auto Exit = [](void *Status, const char *, bool) { _exit(intptr_t(Status)); };
+  // clang would jump back into its driver.
+  CrashRecoveryContext::Disable();
+  remove_fatal_error_handler();
+  install_fatal_error_handler(Exit, reinterpret_cast<void *>(intptr_t(IfFatal)));
+  remove_bad_alloc_error_handler();
+  install_bad_alloc_error_handler(Exit, reinterpret_cast<void *>(intptr_t(IfOutOfMemory)));
+  std::set_new_handler([] { report_bad_alloc_error(""); });
 }
 
-Finish simba_compile(Compiler &Own, Module &M, Request &Asked) {
-  Generator &Machine = *Own.Machine;
+bool simba_compile(Compiler &Own, Function &F, bool IsProbe, Result &Out) {
+  Module &M = *F.getParent();
   if (M.getDataLayoutStr().empty())
-    M.setDataLayout(Machine.createDataLayout());
-  if (!Machine.isCompatibleDataLayout(M.getDataLayout()))
-    return Finish::Refused;
-  auto *Handler = static_cast<const Silence *>(M.getContext().getDiagHandlerPtr());
-  return survive([&] { return Own.compile(M, Asked) && !Handler->HasFailed; });
-}
-
-Finish simba_emit_assembly(LLVMTargetMachineRef Machine, Module &M, LLVMMemoryBufferRef *Out) {
-  M.getContext().setDiagnosticHandler(std::make_unique<Silence>());
-  auto *Handler = static_cast<const Silence *>(M.getContext().getDiagHandlerPtr());
-  return survive([&] {
-    char *Message = nullptr;
-    bool HasFailed =
-        LLVMTargetMachineEmitToMemoryBuffer(Machine, wrap(&M), LLVMAssemblyFile, &Message, Out);
-    free(Message);
-    return !HasFailed && !Handler->HasFailed;
-  });
+    M.setDataLayout(Own.Machine->createDataLayout());
+  if (!Own.Machine->isCompatibleDataLayout(M.getDataLayout()) || !Own.compile(F, IsProbe))
+    return false;
+  Out = {Own.Last.Out, Own.Blocks.data(), Own.Blocks.size(), Own.Last.Loops.data(),
+         Own.Last.Loops.size()};
+  return true;
 }
 
 } // extern "C"

@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <vector>
 
 namespace llvm {
 class GlobalVariable;
@@ -17,6 +18,11 @@ class PassManagerBase;
 }
 } // namespace llvm
 
+struct BlockTally {
+  double Work;
+  uint32_t Bytes;
+};
+
 struct LoopTally {
   double Work;
   uint32_t Latency;
@@ -28,23 +34,24 @@ struct Tally {
   double Work;
 };
 
-// What one compilation is asked for, and where its counts go.
-struct Request {
+class BlockTallies;
+
+// Where the counts of one compilation go.
+struct Counts {
   Tally Out;
-  void (*TakeLoop)(void *Loops, LoopTally);
-  void *Loops;
-  bool IsProbe;
+  std::vector<LoopTally> Loops;
+  // Null for a probe.
+  BlockTallies *Blocks;
 };
 
 uint64_t largeDataThreshold(const llvm::TargetMachine &);
 
 // `Current` is read anew for each function.
-llvm::Pass *createTallyPass(Request *const &Current);
+llvm::Pass *createTallyPass(Counts *const &Current);
 
-// Whether one set of passes, behind a sieve and before a counter of bytes, can serve all probes.
-bool hasQuickProbes(const llvm::Triple &Name);
+// The passes for probes go behind a sieve, and before a counter of bytes.
 std::unique_ptr<llvm::legacy::PassManagerBase> createSieve(llvm::legacy::PassManagerBase &Passes);
-llvm::Pass *createByteCounter(llvm::TargetMachine &, llvm::MCContext &, Request *const &Current);
+llvm::Pass *createByteCounter(llvm::TargetMachine &, llvm::MCContext &, Counts *const &Current);
 
 // Whether the back end, or an analysis, reads this kind of an instruction's metadata.
 bool matters(unsigned Kind);

@@ -172,11 +172,9 @@ void copyBody(Function &F, Function &Copy, Declarer &Globals) {
 
 } // namespace
 
-extern "C" MemoryBuffer *simba_extract(Function &F) {
-  if (!canStandAlone(F))
-    return nullptr;
+extern "C" Function *simba_copy(Function &F) {
   Module &Whole = *F.getParent();
-  Module Part("", F.getContext());
+  Module &Part = *new Module("", F.getContext());
   Part.setTargetTriple(Whole.getTargetTriple());
   Part.setDataLayout(Whole.getDataLayout());
   if (NamedMDNode *Flags = Whole.getModuleFlagsMetadata())
@@ -187,9 +185,16 @@ extern "C" MemoryBuffer *simba_extract(Function &F) {
   auto &Copy = *cast<Function>(Globals.like(F));
   Copy.setMetadata(LLVMContext::MD_prof, F.getMetadata(LLVMContext::MD_prof));
   copyBody(F, Copy, Globals);
+  return &Copy;
+}
+
+extern "C" MemoryBuffer *simba_extract(Function &F) {
+  if (!canStandAlone(F))
+    return nullptr;
+  std::unique_ptr<Module> Part(simba_copy(F)->getParent());
   SmallString<0> Bytes;
   BitcodeWriter Writer(Bytes);
-  Writer.writeModule(Part, /*ShouldPreserveUseListOrder=*/true);
+  Writer.writeModule(*Part, /*ShouldPreserveUseListOrder=*/true);
   Writer.writeStrtab();
   return MemoryBuffer::getMemBufferCopy(Bytes).release();
 }

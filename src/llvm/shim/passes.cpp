@@ -13,7 +13,7 @@ using namespace llvm;
 
 enum class Occasion : uint8_t { Early, BeforeLink, InLink, Last };
 
-// Defined in plugin.rs and backend.cpp.
+// Defined in plugin.rs.
 extern "C" {
 void *simba_pass_new(const char *Parameters, size_t Length);
 bool simba_pass_run(void *State, FunctionAnalysisManager *FAM, Function *const *Functions,
@@ -21,7 +21,6 @@ bool simba_pass_run(void *State, FunctionAnalysisManager *FAM, Function *const *
 void simba_pass_free(void *State);
 void simba_mark_exempt(const char *Parameters, size_t Length, Function *const *Functions,
                        size_t Count);
-void simba_survive_fatal_errors();
 }
 
 namespace {
@@ -105,8 +104,6 @@ template <typename Manager> auto parserFor(TargetMachine *Machine, Planned Plan)
     bool HasParameters = Name.consume_front("simba<") && Name.consume_back(">");
     if (!HasParameters && Name != "simba")
       return false;
-    // Such a host, as `opt`, emits no code, so its IR need not be fit for that.
-    simba_survive_fatal_errors();
     StringRef Parameters = HasParameters ? Name : "";
     Plan->insert(Parameters.str());
     Passes.addPass(SimbaPass(Parameters, Machine));

@@ -17,10 +17,10 @@ namespace {
 // Stands in for the assembler, which keeps pointers from one module into the next.
 class ByteCounter final : public MCStreamer {
   std::unique_ptr<MCCodeEmitter> Encoder;
-  Request *const &Current;
+  Counts *const &Current;
 
 public:
-  ByteCounter(const TargetMachine &Machine, MCContext &Context, Request *const &Current)
+  ByteCounter(const TargetMachine &Machine, MCContext &Context, Counts *const &Current)
       : MCStreamer(Context), Current(Current) {
     Encoder.reset(Machine.getTarget().createMCCodeEmitter(*Machine.getMCInstrInfo(), Context));
     Machine.getTarget().createNullTargetStreamer(*this);
@@ -75,17 +75,11 @@ public:
 
 } // namespace
 
-// Valgrind has shown that the passes of these forget each module.
-bool hasQuickProbes(const Triple &Name) {
-  return Name.isOSBinFormatELF() &&
-         (Name.isX86() || Name.isAArch64() || Name.isARM() || Name.isThumb() || Name.isRISCV());
-}
-
 std::unique_ptr<legacy::PassManagerBase> createSieve(legacy::PassManagerBase &Passes) {
   return std::make_unique<Sieve>(Passes);
 }
 
-Pass *createByteCounter(TargetMachine &Machine, MCContext &Context, Request *const &Current) {
+Pass *createByteCounter(TargetMachine &Machine, MCContext &Context, Counts *const &Current) {
   auto Counter = std::make_unique<ByteCounter>(Machine, Context, Current);
   return Machine.getTarget().createAsmPrinter(Machine, std::move(Counter));
 }

@@ -1,6 +1,6 @@
 // A last pass of the back end, which counts what is about to be emitted.
 
-#include "backend.h"
+#include "blocks.h"
 #include "llvm/CodeGen/MachineBlockFrequencyInfo.h"
 #include "llvm/CodeGen/MachineFrameInfo.h"
 #include "llvm/CodeGen/MachineFunctionPass.h"
@@ -65,7 +65,7 @@ uint64_t stackOf(const MachineFunction &F) {
 }
 
 class TallyPass : public MachineFunctionPass {
-  Request *const &Current;
+  Counts *const &Current;
   const TargetInstrInfo *Instructions = nullptr;
   const MachineBlockFrequencyInfo *Frequencies = nullptr;
 
@@ -134,7 +134,7 @@ class TallyPass : public MachineFunctionPass {
 public:
   static char ID;
 
-  explicit TallyPass(Request *const &Current) : MachineFunctionPass(ID), Current(Current) {}
+  explicit TallyPass(Counts *const &Current) : MachineFunctionPass(ID), Current(Current) {}
 
   StringRef getPassName() const override { return "simba tally"; }
 
@@ -149,22 +149,24 @@ public:
     Instructions = F.getSubtarget().getInstrInfo();
     Frequencies = &getAnalysis<MachineBlockFrequencyInfoWrapperPass>().getMBFI();
     MachineLoopInfo &Nest = getAnalysis<MachineLoopInfoWrapperPass>().getLI();
-    if (Current->IsProbe)
+    if (!Current->Blocks)
       dropMoves(F);
     Current->Out.Frame = F.getFrameInfo().getStackSize();
     Current->Out.Stack = stackOf(F);
     DenseMap<const MachineLoop *, double> OwnWork;
-    for (const MachineBasicBlock &Block : F) {
+    for (MachineBasicBlock &Block : F) {
       double Work = frequency(&Block) * count(Block);
+      if (Current->Blocks)
+        Current->Blocks->add(Block, Work);
       Current->Out.Work += Work;
       OwnWork[Nest.getLoopFor(&Block)] += Work;
     }
     for (MachineLoop *L : Nest.getLoopsInPreorder()) {
       double Iterations = std::max(frequency(L->getHeader()), 1e-9);
       unsigned Latency = L->isInnermost() ? carriedLatency(F, *L) : 0;
-      Current->TakeLoop(Current->Loops, {OwnWork[L] / Iterations, Latency});
+      Current->Loops.push_back({OwnWork[L] / Iterations, Latency});
     }
-    return Current->IsProbe;
+    return true;
   }
 };
 
@@ -172,4 +174,4 @@ char TallyPass::ID = 0;
 
 } // namespace
 
-Pass *createTallyPass(Request *const &Current) { return new TallyPass(Current); }
+Pass *createTallyPass(Counts *const &Current) { return new TallyPass(Current); }

@@ -1,0 +1,100 @@
+//! The trials of one function. A worker holds its best form so far, and is sent only edits.
+
+use super::backend::{Backend, Workspace};
+use super::worker::{Progress, Request};
+use crate::llvm::ir::{Code, Function, Sandbox, Scratch};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// A change to a function, as plain data.
+pub trait Edit: Clone + Serialize + DeserializeOwned {
+    /// Returns whether it fits the `function`.
+    fn apply(&self, function: Function) -> bool;
+}
+
+/// For a function that is only measured.
+impl Edit for () {
+    fn apply(&self, _: Function) -> bool {
+        true
+    }
+}
+
+/// It takes a worker only for the time of a trial, so any number of sessions may be open. Another
+/// worker than the last one is first sent the bitcode and the kept edits.
+pub struct Session<E> {
+    backend: Backend,
+    id: u64,
+    bitcode: Vec<u8>,
+    kept: Vec<E>,
+    /// That of the best form, once it has been asked for.
+    code: Option<Option<Code>>,
+    /// The last trial, if it compiled.
+    last: Option<(E, Code)>,
+}
+
+impl Backend {
+    /// `bitcode` is a module with one function, as [`Function::extract`] makes it.
+    pub fn session<E: Edit>(&self, bitcode: Vec<u8>) -> Session<E> {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        let id: u64 = NEXT_ID.fetch_add(1, Ordering::Relaxed);
+        Session { backend: self.clone(), id, bitcode, kept: Vec::new(), code: None, last: None }
+    }
+}
+
+#[allow(dead_code, reason = "the driver still edits its own copies")]
+impl<E: Edit> Session<E> {
+    /// That of the best form so far. None if the back end cannot compile it.
+    pub fn code(&mut self) -> Option<Code> {
+        if self.code.is_none() {
+            self.code = Some(self.compile(None));
+        }
+        self.code.clone().flatten()
+    }
+
+    /// That of a copy of the best form with `edit` applied. None if either step fails.
+    pub fn try_edit(&mut self, edit: &E) -> Option<Code> {
+        let code: Option<Code> = self.compile(Some(edit));
+        self.last = code.clone().map(|code| (edit.clone(), code));
+        code
+    }
+
+    /// Makes the form of the last trial the best one, if it compiled.
+    pub fn keep(&mut self) {
+        if let Some((edit, code)) = self.last.take() {
+            self.kept.push(edit);
+            self.code = Some(Some(code));
+        }
+    }
+
+    fn compile(&self, edit: Option<&E>) -> Option<Code> {
+        let progress: Progress = Progress { series: self.id, steps: self.kept.len() };
+        self.backend.workers.ask(self.bitcode.len(), Some(progress), |seen| Trial {
+            bitcode: seen.is_none().then(|| self.bitcode.clone()),
+            kept: self.kept[seen.unwrap_or(0)..].to_vec(),
+            edit: edit.cloned(),
+        })
+    }
+}
+
+/// The first two bring the worker's best form up to date.
+#[derive(Serialize, Deserialize)]
+struct Trial<E> {
+    bitcode: Option<Vec<u8>>,
+    kept: Vec<E>,
+    edit: Option<E>,
+}
+
+impl<E: Edit> Request<Workspace> for Trial<E> {
+    type Reply = Code;
+
+    fn serve(self, Workspace { compiler, best, .. }: &mut Workspace) -> Option<Code> {
+        if let Some(bitcode) = self.bitcode {
+            *best = Sandbox::parse(&bitcode);
+        }
+        best.take_if(|best| !self.kept.iter().all(|edit| edit.apply(best.function())));
+        let copy: Scratch = best.as_ref()?.copy();
+        let fits: bool = self.edit.is_none_or(|edit| edit.apply(copy.function));
+        fits.then(|| compiler.compile(copy, false))?
+    }
+}
