@@ -1,4 +1,4 @@
-# make demo | test | lit | lint | bench | deb | install-trial | report-trial | slurm-trial
+# make demo | test | lit | lint | bench | deb | library-trial | install-trial | report-trial | slurm-trial
 # LLVM=19 selects the older LLVM, and PROFILE=release runs the tests on the optimized build.
 
 LLVM ?= 22
@@ -8,7 +8,7 @@ BUILT := $(TARGET)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 FEATURES := $(if $(filter 19,$(LLVM)),--features llvm19) $(CARGO_FLAGS)
 PYTHON_TOOLS := $(TARGET)/python/bin
 
-.PHONY: demo test lit lint bench deb install-trial report-trial slurm-trial setup release
+.PHONY: demo test lit lint bench deb library-trial install-trial report-trial slurm-trial setup release
 
 demo: release
 	@examples/show $(TARGET)/release/simba-opt clang-$(LLVM)
@@ -41,6 +41,9 @@ bench: release
 deb: release
 	@scripts/install-packages dpkg-dev
 	scripts/build-deb $(TARGET)/release $(TARGET)/debian
+
+library-trial: setup
+	scripts/try-library $(TARGET)
 
 install-trial: deb
 	@scripts/install-packages ccache cmake

@@ -59,6 +59,8 @@ pub struct Module {
 /// Not for the plugin: its host has done so, and may have other targets.
 pub(super) fn initialize_targets() {
     static INITIALIZED: Once = Once::new();
+    // This use makes any linker take targets.cpp, before it comes to llvm-sys's definitions.
+    std::hint::black_box(llvm_sys::target::LLVM_InitializeAllTargets as unsafe extern "C" fn());
     INITIALIZED.call_once(|| Target::initialize_all(&InitializationConfig::default()));
 }
 

@@ -1,5 +1,5 @@
 // LLVM's C API sets up its targets in inline functions. llvm-sys and inkwell call them by these
-// names, and leave them to us because we tell llvm-sys not to look for LLVM.
+// names. llvm-sys defines them only if it finds an LLVM 22, and that need not be the one in use.
 
 #include "llvm-c/Target.h"
 
