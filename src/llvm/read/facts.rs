@@ -3,22 +3,15 @@
 //! Both have to be functions of the cut's own values. Anything else would add leaves that seldom
 //! help, and would make cuts differ that are otherwise one entry in the cache.
 
-use super::control::{Test, conjuncts};
+use super::conditions::Condition;
 use super::translate::Translator;
 use super::uses::{guards, last_use};
 use crate::bv::Op;
 use crate::expr::{Fact, Id, Kind};
 use crate::llvm::ir::{Block, Value};
-use std::iter::successors;
-
-/// How many dominating blocks are searched for conditions.
-const DOMINATORS: usize = 24;
 
 /// Each arm of a phi searches its edges, so a larger one guards none of them.
 const PHI_EDGES: usize = 256;
-
-/// How many of the nearest assumes are looked at.
-const ASSUMES: usize = 24;
 
 /// How many operations may lie between a condition and the values of the cut.
 const CONDITION_DEPTH: usize = 4;
@@ -33,35 +26,9 @@ const MOST_PEERS: usize = 4;
 impl Translator<'_> {
     /// Adds the branches that lead to the root, and the assumes that hold there.
     pub fn add_conditions(&mut self) {
-        let survey = self.survey;
-        let dominators = successors(Some(self.root.block()), |&b| survey.analyses.dominator(b));
-        let dominators: Vec<Block> = dominators.take(DOMINATORS).collect();
-        for (subject, test) in dominators.iter().filter_map(|&b| survey.control.entry_test(b)) {
-            self.add_condition(subject, test, CONDITION_DEPTH);
-        }
-        self.add_dead_ends();
-        let latest: Option<u64> = survey.position(self.root);
-        let nearest_first =
-            dominators.iter().filter_map(|b| survey.assumes.get(b)).flat_map(|all| {
-                let before: usize = all.partition_point(|&assume| survey.position(assume) < latest);
-                all.iter().take(before + ASSUMES / 2).rev()
-            });
-        for &assume in nearest_first.take(ASSUMES) {
-            if survey.dominates(assume, self.at) || self.at.always_reaches(assume) {
-                self.add_condition(assume.operand(0), &Test::Is(true), CONDITION_DEPTH);
-            }
-        }
-    }
-
-    /// Adds that the branch soon after the root takes no edge into `unreachable`.
-    fn add_dead_ends(&mut self) {
-        let (control, block) = (&self.survey.control, self.at.block());
-        if self.at.always_reaches(block.terminator()) {
-            let ends = block.successors().take(DOMINATORS).filter(|to| to.is_dead_end());
-            for (subject, test) in ends.filter_map(|to| control.edge_test(block, to)) {
-                self.add_condition(subject, &test.negated(), CONDITION_DEPTH);
-            }
-        }
+        let (survey, at) = (self.survey, self.at);
+        let all = survey.conditions_before(at).chain(survey.conditions_after(at));
+        all.for_each(|condition| self.add_condition(&condition));
     }
 
     /// Adds the conditions without which the root's value is thrown away. Returns whether there
@@ -79,21 +46,19 @@ impl Translator<'_> {
         let Some((user, used)) = last_use(self.root).filter(is_small) else { return };
         let (survey, home) = (self.survey, self.root.block());
         let edge: Option<(Block, Value)> = user.incoming().find(|&(_, arm)| arm == used);
-        let last: Block = edge.map_or(user.block(), |(from, _)| from);
-        let into_phi = edge.and_then(|_| survey.control.edge_test(last, user.block()));
-        let between = successors(Some(last), |&block| survey.analyses.dominator(block))
-            .take_while(|&block| block != home)
-            .take(DOMINATORS);
-        let tests = between.filter_map(|block| survey.control.entry_test(block));
-        for (subject, test) in into_phi.into_iter().chain(tests) {
-            self.add_condition(subject, test, CONDITION_DEPTH);
+        let last: Value = edge.map_or(user, |(from, _)| from.terminator());
+        let into_phi = edge.and_then(|(from, _)| survey.control.edge_condition(from, user.block()));
+        let between = survey.dominators(last.block()).take_while(|&block| block != home);
+        let on_the_way = between.flat_map(|block| survey.conditions_in(block, last));
+        for condition in into_phi.into_iter().flat_map(Condition::parts).chain(on_the_way) {
+            self.add_condition(&condition);
         }
     }
 
     fn add_select_guards(&mut self) {
         let known: usize = self.facts.len();
-        for (condition, outcome) in guards(self.root) {
-            self.add_condition(condition, &Test::Is(outcome), CONDITION_DEPTH);
+        for (subject, outcome) in guards(self.root) {
+            Condition::is(subject, outcome).parts().iter().for_each(|it| self.add_condition(it));
         }
         // A branch on undef is undefined behaviour, but a select on it is not: its condition and
         // its arm may see different values.
@@ -106,21 +71,14 @@ impl Translator<'_> {
         self.facts.splice(known.., added);
     }
 
-    /// Splits conjunctions, up to `splits` deep, so that an unrelated part does not keep out the rest.
-    fn add_condition(&mut self, subject: Value, test: &Test, splits: usize) {
-        if let (&Test::Is(outcome), 1..) = (test, splits)
-            && let Some(parts) = subject.operation().and_then(|it| conjuncts(&it, outcome))
-        {
-            for (part, outcome) in parts {
-                self.add_condition(part, &Test::Is(outcome), splits - 1);
-            }
-        } else if self.facts.len() < MOST_FACTS
+    fn add_condition(&mut self, &Condition { subject, ref test }: &Condition) {
+        if self.facts.len() < MOST_FACTS
             && !subject.is_constant()
             && subject.is_vector() == self.root.is_vector()
             && self.is_function_of_cut(subject, CONDITION_DEPTH)
         {
             let subject: Id = self.translate(subject, &|_| true);
-            let fact: Fact = Fact::True(self.test(subject, test));
+            let fact: Fact = Fact::True(self.dag.passing(subject, test));
             self.facts.extend((!self.facts.contains(&fact)).then_some(fact));
         }
     }

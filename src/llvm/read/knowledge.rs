@@ -1,13 +1,13 @@
 //! The values that a leaf can take. Each estimate holds wherever the leaf has been computed, for
 //! every read of it, unless it is poison.
 
-use super::control::{Test, conjuncts};
+use super::conditions::Condition;
+use super::control::Test;
 use super::survey::Survey;
 use crate::bv::{Op, Signature, Width};
 use crate::domain::{self, Abstract};
 use crate::llvm::ir::{Block, Knowledge, Operation, Value};
 use smallvec::SmallVec;
-use std::iter::successors;
 
 /// How many operations deep an estimate goes where LLVM's cannot be used. A phi counts double.
 const DEPTH: usize = 4;
@@ -15,8 +15,8 @@ const DEPTH: usize = 4;
 /// A phi with more edges keeps LLVM's estimate.
 const MOST_EDGES: usize = 8;
 
-/// How many of the blocks that dominate an edge are searched for conditions on its value.
-const DOMINATORS: usize = 4;
+/// How many of the nearest conditions on an edge are tried on its value.
+const MOST_CONDITIONS: usize = 5;
 
 /// How many operations may lie between such a condition and the value.
 const CONDITION_DEPTH: usize = 3;
@@ -57,40 +57,28 @@ impl Survey {
     /// A branch on undef is undefined behaviour, so every read of a value passes its edge's tests.
     fn estimate_phi(&self, phi: Value, depth: usize) -> Option<Abstract> {
         let on_edge = |(from, value): (Block, Value)| {
-            let dominators = successors(Some(from), |&block| self.analyses.dominator(block));
-            let above = dominators.take(DOMINATORS).filter_map(|b| self.control.entry_test(b));
-            let tests = self.control.edge_test(from, phi.block()).into_iter().chain(above);
-            tests.fold(self.estimate(value, depth), |set, (subject, test)| {
-                self.passing(value, subject, test, CONDITION_DEPTH)
-                    .and_then(|passing| passing.meet(set))
-                    .unwrap_or(set)
-            })
+            let conditions = self.conditions_on(from, phi.block()).take(MOST_CONDITIONS);
+            conditions
+                .take_while(|_| !value.is_constant())
+                .filter_map(|condition| self.passing(value, condition))
+                .fold(self.estimate(value, depth), |set, passing| passing.meet(set).unwrap_or(set))
         };
         let edges = phi.incoming();
         (edges.len() <= MOST_EDGES && !phi.is_vector())
             .then(|| edges.map(on_edge).reduce(Abstract::join))?
     }
 
-    /// What follows for `value` if `subject` passes `test`.
-    fn passing(&self, value: Value, subject: Value, test: &Test, depth: usize) -> Option<Abstract> {
+    /// What follows for `value` from a condition.
+    fn passing(&self, value: Value, Condition { subject, test }: Condition) -> Option<Abstract> {
         let width: Width = subject.width()?;
         let results: Abstract = match test {
-            _ if value.is_constant() => return None,
-            Test::Is(outcome) => {
-                let parts = subject.operation().and_then(|it| conjuncts(&it, *outcome));
-                if let (Some(parts), 1..) = (parts, depth) {
-                    return parts.into_iter().find_map(|(part, outcome)| {
-                        self.passing(value, part, &Test::Is(outcome), depth - 1)
-                    });
-                }
-                Abstract::constant((*outcome).into(), width)
-            }
+            Test::Is(outcome) => Abstract::constant(outcome.into(), width),
             Test::Among(cases) => {
                 cases.iter().map(|&case| Abstract::constant(case, width)).reduce(Abstract::join)?
             }
             Test::Outside(_) => return None,
         };
-        self.yielding(value, subject, results, depth)
+        self.yielding(value, subject, results, CONDITION_DEPTH)
     }
 
     /// What follows for `value` if `user` is one of `results`, and so is not poison.

@@ -2,6 +2,7 @@
 //!
 //! Nothing here changes the IR, and every search is bounded, so the time is linear in its size.
 
+pub mod conditions;
 pub mod cone;
 pub mod control;
 mod facts;
@@ -9,6 +10,8 @@ mod knowledge;
 mod order;
 pub mod packed;
 mod pair;
+pub mod region;
+pub mod selects;
 mod site;
 mod survey;
 mod terms;

@@ -21,7 +21,7 @@ pub struct Survey {
     /// The last phi of each block, as far as that has been asked.
     last_phis: RefCell<FxHashMap<Block, Value>>,
     /// In order.
-    pub assumes: FxHashMap<Block, Vec<Value>>,
+    pub(super) assumes: FxHashMap<Block, Vec<Value>>,
     knowledge: RefCell<FxHashMap<Value, Knowledge>>,
 }
 
@@ -68,7 +68,7 @@ impl Survey {
             return false;
         }
         match value.is_phi() {
-            true => value.incoming().len() > 1 && self.control.choice(value).is_some(),
+            true => value.incoming().len() > 1 && self.choice(value).is_some(),
             false => value.operation().is_some() || Unpacked::of(value).is_some(),
         }
     }
@@ -109,9 +109,7 @@ impl Survey {
     /// What `value` is computed from, if it is an operation or a phi that is a choice.
     pub fn operands(&self, value: Value, at: Value) -> Option<SmallVec<[Value; 3]>> {
         match value.is_phi() {
-            true => {
-                value.width().and(self.control.choice(value)).map(|tree| tree.operands().into())
-            }
+            true => value.width().and(self.choice(value)).map(|choice| choice.operands),
             false => self.operation(value, at).map(|operation| operation.operands),
         }
     }

@@ -1,7 +1,7 @@
 //! Values as nodes of a DAG.
 
-use super::control::{Decision, Test};
 use super::packed::Unpacked;
+use super::selects::Selects;
 use super::survey::Survey;
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Fact, Id, Input, Operands};
@@ -45,7 +45,10 @@ impl<'a> Translator<'a> {
         let survey: &Survey = self.survey;
         let inner: Option<Id> = match (is_inner(value), value.is_phi()) {
             (false, _) => None,
-            (true, true) => survey.control.choice(value).map(|tree| self.choice(&tree, is_inner)),
+            (true, true) => survey.choice(value).and_then(|choice| {
+                let mut reader = Within { translator: self, is_inner };
+                reader.choose_arm(value, &choice.region, &mut Within::subject)
+            }),
             (true, false) if value.moves_lanes() => self.unpack(value, is_inner),
             (true, false) => survey
                 .operation(value, self.at)
@@ -84,34 +87,6 @@ impl<'a> Translator<'a> {
         Some(root)
     }
 
-    fn choice(&mut self, choice: &Decision, is_inner: &impl Fn(Value) -> bool) -> Id {
-        match choice {
-            Decision::Value(value) => self.translate(*value, is_inner),
-            Decision::If { subject, test, then, otherwise } => {
-                let subject: Id = self.translate(*subject, is_inner);
-                let (then, otherwise) =
-                    (self.choice(then, is_inner), self.choice(otherwise, is_inner));
-                let operands: [Id; 3] = match test {
-                    Test::Is(false) => [subject, otherwise, then],
-                    _ => [self.test(subject, test), then, otherwise],
-                };
-                self.dag.apply(Op::Select, &operands)
-            }
-        }
-    }
-
-    pub fn test(&mut self, subject: Id, test: &Test) -> Id {
-        self.dag.passing(subject, test)
-    }
-
-    pub fn with_constant(&mut self, op: Op, operand: Id, constant: u128) -> Id {
-        self.dag.with_constant(op, operand, constant)
-    }
-
-    pub fn in_range(&mut self, id: Id, first: u128, count: u128) -> Id {
-        self.dag.in_range(id, first, count)
-    }
-
     fn leaf(&mut self, value: Value, width: Width) -> Id {
         let id: Id = self.dag.input(self.inputs.len(), width);
         let Knowledge { set, may_be_poison, may_be_undef, .. } = self.survey.knowledge(value);
@@ -123,7 +98,7 @@ impl<'a> Translator<'a> {
             _ => (least, most - least),
         };
         if span != width.mask() {
-            let in_range: Id = self.in_range(id, first, span + 1);
+            let in_range: Id = self.dag.in_range(id, first, span + 1);
             self.facts.push(Fact::TrueOrPoison(in_range));
         }
         // The range implies the bits in which its ends agree, from the top.
@@ -131,11 +106,27 @@ impl<'a> Translator<'a> {
         let open: u128 = u128::MAX.checked_shr((first ^ last).leading_zeros()).unwrap_or(0);
         let (known, bits) = set.known_bits();
         if known & open != 0 {
-            let masked: Id = self.with_constant(Op::And, id, known & open);
-            let has_bits: Id = self.with_constant(Op::Eq, masked, bits & open);
+            let masked: Id = self.dag.with_constant(Op::And, id, known & open);
+            let has_bits: Id = self.dag.with_constant(Op::Eq, masked, bits & open);
             self.facts.push(Fact::TrueOrPoison(has_bits));
         }
         id
+    }
+}
+
+/// A translator, with the values that it reads through.
+struct Within<'a, 'b, IsInner> {
+    translator: &'a mut Translator<'b>,
+    is_inner: &'a IsInner,
+}
+
+impl<IsInner: Fn(Value) -> bool> Selects for Within<'_, '_, IsInner> {
+    fn dag(&mut self) -> &mut Dag {
+        &mut self.translator.dag
+    }
+
+    fn subject(&mut self, subject: Value) -> Id {
+        self.translator.translate(subject, self.is_inner)
     }
 }
 

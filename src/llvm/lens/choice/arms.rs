@@ -8,6 +8,7 @@ use crate::expr::Id;
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::{Change, Flow, Lens, View};
 use crate::llvm::read::Survey;
+use crate::llvm::read::selects::Selects;
 use crate::superopt::Samples;
 
 pub struct Arms;

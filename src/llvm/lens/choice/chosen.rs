@@ -3,7 +3,7 @@
 use super::anchor::Anchor;
 use super::arm::Arm;
 use super::computed::Purpose;
-use super::paths::{LARGEST_REGION, MOST_CASES, Paths};
+use super::paths::{LARGEST_REGION, Paths};
 use super::region::{Region, destinations, dying_with_all, is_entered_forward, sole_users};
 use crate::bv::Width;
 use crate::expr::Id;
@@ -11,6 +11,7 @@ use crate::llvm::ir::edges::Exit;
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::{Lens, View};
 use crate::llvm::read::Survey;
+use crate::llvm::read::selects::{MOST_CASES, Selects};
 
 /// Fewer arms are no longer than the arithmetic that could stand for them.
 const FEWEST_CASES: usize = 3;

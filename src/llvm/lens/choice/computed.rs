@@ -65,7 +65,7 @@ impl Paths<'_> {
         // A choice may be plainly one value, and a root has to be an instruction of its own.
         let root: Id = match self.nodes.dag[root].op().is_some() && !usable.contains_key(&root) {
             true => root,
-            false => self.nodes.with_constant(Op::Or, root, 0),
+            false => self.nodes.dag.with_constant(Op::Or, root, 0),
         };
         let dies = |value: &Value| dying.contains(value) && !self.nodes.leaves.contains(value);
         // The selects are no measure of what the IR costs. Only enough of them die to leave the room.

@@ -7,18 +7,12 @@ use super::region::Region;
 use crate::bv::{Op, Width};
 use crate::expr::{Fact, Id};
 use crate::llvm::ir::{Block, Value};
-use crate::llvm::read::control::{Test, conjuncts};
-use std::iter::successors;
-
-/// How many dominating blocks are searched, and how many assumes in each.
-const DOMINATORS: usize = 24;
-const ASSUMES: usize = 8;
+use crate::llvm::read::conditions::Condition;
+use crate::llvm::read::control::Test;
+use crate::llvm::read::selects::Selects;
 
 /// The most blocks before a join whose phis the cut does not hold.
 const SMALL_REGION: usize = 6;
-
-/// How deep a conjunction is split.
-const DEPTH: usize = 3;
 
 /// The second pass finds what concerns the values that the first has brought in.
 const PASSES: usize = 2;
@@ -57,15 +51,13 @@ impl Paths<'_> {
     fn premises(&self) -> Vec<Premise> {
         let (survey, at) = (self.nodes.survey, self.nodes.at);
         let mut premises: Vec<Premise> = Vec::new();
-        let dominators = successors(Some(at.block()), |&block| survey.analyses.dominator(block));
-        for block in dominators.take(DOMINATORS) {
-            for &assume in survey.assumes.get(&block).into_iter().flatten().rev().take(ASSUMES) {
-                if survey.dominates(assume, at) {
-                    split(assume.operand(0), true, DEPTH, &mut premises);
-                }
-            }
-            if let Some((subject, &Test::Is(outcome))) = survey.control.entry_test(block) {
-                split(subject, outcome, DEPTH, &mut premises);
+        for block in survey.dominators(at.block()) {
+            let of_branch = |Condition { subject, test }: Condition| match test {
+                Test::Is(outcome) => Some(Premise::Is(subject, outcome)),
+                _ => None,
+            };
+            premises.extend(survey.conditions_in(block, at).filter_map(of_branch));
+            if survey.control.entry_condition(block).and_then(of_branch).is_some() {
                 continue;
             }
             let size = if self.joins.contains(&block) { LARGEST_REGION } else { SMALL_REGION };
@@ -109,7 +101,7 @@ impl Paths<'_> {
     /// Takes note that a branch on `subject` has this outcome.
     pub fn require(&mut self, subject: Value, outcome: bool) {
         let id: Id = self.read(subject);
-        let condition: Id = self.nodes.test(id, &Test::Is(outcome));
+        let condition: Id = self.nodes.dag.passing(id, &Test::Is(outcome));
         self.nodes.facts.push(Fact::True(condition));
         self.note_defined(subject);
         // Each read of a value that equals a constant sees that constant.
@@ -119,13 +111,5 @@ impl Paths<'_> {
         {
             self.note_defined(test.operands[0]);
         }
-    }
-}
-
-/// Splits conjunctions, so that what is unrelated stays out.
-fn split(subject: Value, outcome: bool, depth: usize, premises: &mut Vec<Premise>) {
-    match subject.operation().and_then(|it| conjuncts(&it, outcome)).filter(|_| depth > 0) {
-        Some(parts) => parts.into_iter().for_each(|it| split(it.0, it.1, depth - 1, premises)),
-        None => premises.push(Premise::Is(subject, outcome)),
     }
 }

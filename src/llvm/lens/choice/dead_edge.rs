@@ -80,7 +80,7 @@ impl Lens for Decided {
         let test: Id = paths.read(root);
         (paths.add_conditions() > 0 || !paths.joins.is_empty()).then_some(())?;
         let [outcome] = *paths.values_of(test, 2) else { return None };
-        let differs: Id = paths.nodes.test(test, &Test::Is(outcome == 0));
+        let differs: Id = paths.nodes.dag.passing(test, &Test::Is(outcome == 0));
         let caption: String =
             format!("a comparison that the way to it decides => {}", outcome == 1);
         Some(paths.never(differs).allowing(caption, move |survey| {

@@ -1,6 +1,6 @@
 //! A switch on a function of one value is a switch on that value, with other cases.
 
-use super::paths::{MOST_CASES, Paths};
+use super::paths::Paths;
 use super::region::{Region, destinations, dying_with_all, erase_unused, fork, forks};
 use crate::bv::{Op, Width};
 use crate::cut::{Cut, Role};
@@ -9,6 +9,7 @@ use crate::llvm::ir::edges::Exit;
 use crate::llvm::ir::{Block, Builder, Operation, Value};
 use crate::llvm::lens::{Change, Flow, Lens, View};
 use crate::llvm::read::Survey;
+use crate::llvm::read::selects::{MOST_CASES, Selects};
 
 /// The most instructions between the value and the key.
 const LONGEST_KEY: usize = 6;

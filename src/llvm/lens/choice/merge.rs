@@ -9,6 +9,7 @@ use crate::llvm::ir::edges::Exit;
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::{Lens, View};
 use crate::llvm::read::Survey;
+use crate::llvm::read::selects::Selects;
 
 /// The most blocks whose tests become one, and the most instructions in each.
 const MOST_MERGED: usize = 8;

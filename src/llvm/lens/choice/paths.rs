@@ -9,9 +9,8 @@ use crate::expr::{Context, Dag, Fact, Id, Kind, Operands};
 use crate::llvm::ir::edges::ConstantTable;
 use crate::llvm::ir::{Block, Operation, Value};
 use crate::llvm::read::Survey;
-use crate::llvm::read::control::Test;
+use crate::llvm::read::selects::Selects;
 use crate::llvm::read::translate::{Translator, poison};
-use rustc_hash::FxHashMap;
 
 /// How many instructions deep a value is read.
 const DEPTH: usize = 7;
@@ -21,9 +20,6 @@ const CONCERN_DEPTH: usize = 3;
 
 /// In a cut with this many values, each further one is a leaf.
 const MOST_VALUES: usize = 96;
-
-/// The most cases of a switch that is read.
-pub const MOST_CASES: usize = 128;
 
 /// The most blocks between a phi and its dominator.
 pub const LARGEST_REGION: usize = 32;
@@ -45,9 +41,6 @@ pub struct Paths<'a> {
     pub anchor: Option<Anchor>,
     depth: usize,
 }
-
-/// The result on an edge that leaves a region, or nothing for an edge that is known not to be taken.
-pub type OnExit<'a, 'b> = &'b mut dyn FnMut(&mut Paths<'a>, Block, Block) -> Option<Id>;
 
 impl<'a> Paths<'a> {
     pub fn new(survey: &'a Survey, at: Value, opens: &'a dyn Fn(Value) -> bool) -> Paths<'a> {
@@ -115,29 +108,7 @@ impl<'a> Paths<'a> {
         is_entered_forward(survey, join).then_some(())?;
         let region: Region = Region::before(survey, join, LARGEST_REGION)?;
         self.joins.push(join);
-        self.follow(&region, &mut |paths, from, to| {
-            (to == join).then(|| phi.arm(from).map(|arm| paths.read(arm)))?
-        })
-    }
-
-    /// What `arrive` says of the edge by which control leaves `region`. Nothing if that hangs on a
-    /// terminator that cannot be read.
-    pub fn follow(&mut self, region: &Region, arrive: OnExit<'a, '_>) -> Option<Id> {
-        let mut results: FxHashMap<Block, Option<Id>> = FxHashMap::default();
-        for &block in region.0.iter().rev() {
-            if block.successors().len() > MOST_CASES + 1 {
-                return None;
-            }
-            let onward = |to| results.get(&to).copied().unwrap_or_else(|| arrive(self, block, to));
-            let by_edge: Vec<Option<Id>> = block.successors().map(onward).collect();
-            let first: Option<Id> = by_edge.iter().find_map(|&result| result);
-            let result: Option<Id> = match by_edge.iter().flatten().all(|&id| Some(id) == first) {
-                true => first,
-                false => Some(self.decide(block, &by_edge)?),
-            };
-            results.insert(block, result);
-        }
-        results[&region.top()]
+        self.choose_arm(phi, &region, &mut Self::read)
     }
 
     /// The place, among its predecessors, of the block from which `region` enters `join`.
@@ -157,67 +128,6 @@ impl<'a> Paths<'a> {
         let place: usize = blocks.iter().position(|&other| other == block)?;
         let width: Width = if blocks.len() > 2 { Width::of(8) } else { Width::BOOL };
         Some(self.dag().constant(place as u128, width))
-    }
-
-    /// The result of the edge that `block` takes.
-    fn decide(&mut self, block: Block, by_edge: &[Option<Id>]) -> Option<Id> {
-        let subject: Value = block.subject().filter(|subject| subject.width().is_some())?;
-        let subject: Id = match self.is_sparing && !self.concerns(subject) {
-            true => self.nodes.translate(subject, &|_| false),
-            false => self.read(subject),
-        };
-        let Some(cases) = block.cases() else {
-            return Some(self.select(subject, by_edge[0]?, by_edge[1]?));
-        };
-        let cases = cases.iter().zip(&by_edge[1..]).filter_map(|(case, &id)| Some((case.0, id?)));
-        self.switch(subject, cases.collect(), by_edge[0])
-    }
-
-    /// The result of the case that `key` is. The cases come together under one test, so that the
-    /// synthesizer can replace them and leave the default.
-    pub fn switch(
-        &mut self,
-        key: Id,
-        mut cases: Vec<(u128, Id)>,
-        default: Option<Id>,
-    ) -> Option<Id> {
-        let all: Vec<u128> = cases.iter().map(|&(case, _)| case).collect();
-        cases.retain(|&(_, result)| Some(result) != default);
-        let mut groups: Vec<(Id, Vec<u128>)> = Vec::new();
-        for &(case, result) in &cases {
-            match groups.iter_mut().find(|(other, _)| *other == result) {
-                Some((_, group)) => group.push(case),
-                None => groups.push((result, vec![case])),
-            }
-        }
-        let Some(((last, group), others)) = groups.split_last() else { return default };
-        // With several results, a case that yields the default may well fit their pattern.
-        let (covered, gaps): (&[u128], Vec<u128>) = match others.is_empty() {
-            true => (group, Vec::new()),
-            false => {
-                (&all, all.iter().filter(|&&c| cases.iter().all(|it| it.0 != c)).copied().collect())
-            }
-        };
-        let guard: Option<(Id, Id)> = default.map(|default| (self.among(key, covered), default));
-        let gaps: Option<(Id, Vec<u128>)> = default.zip((!gaps.is_empty()).then_some(gaps));
-        let chain: Id = others.iter().chain(&gaps).fold(*last, |rest, (result, group)| {
-            let test: Id = self.among(key, group);
-            self.select(test, *result, rest)
-        });
-        Some(guard.map_or(chain, |(test, default)| self.select(test, chain, default)))
-    }
-
-    fn among(&mut self, key: Id, cases: &[u128]) -> Id {
-        self.dag().passing(key, &Test::Among(cases.to_vec()))
-    }
-
-    pub fn select(&mut self, test: Id, then: Id, otherwise: Id) -> Id {
-        let dag: &mut Dag = self.dag();
-        match (dag.width(then), dag[then].constant(), dag[otherwise].constant()) {
-            (Width::BOOL, Some(1), Some(0)) => test,
-            (Width::BOOL, Some(0), Some(1)) => dag.apply(Op::Not, &[test]),
-            _ => dag.apply(Op::Select, &[test, then, otherwise]),
-        }
     }
 
     /// Takes note that the program has undefined behaviour if `value` is undef or poison.
@@ -262,5 +172,29 @@ impl<'a> Paths<'a> {
             Context { facts: facts.clone(), ..Context::plain(inputs.clone(), dag.width(root)) };
         let roles: Vec<Role> = dag.ids().map(role).collect();
         Cut::new(dag.clone(), root, roles, context, survey.goal)
+    }
+}
+
+impl Selects for Paths<'_> {
+    const KEEPS_IDLE_TESTS: bool = false;
+
+    fn dag(&mut self) -> &mut Dag {
+        &mut self.nodes.dag
+    }
+
+    fn subject(&mut self, subject: Value) -> Id {
+        match self.is_sparing && !self.concerns(subject) {
+            true => self.nodes.translate(subject, &|_| false),
+            false => self.read(subject),
+        }
+    }
+
+    fn select(&mut self, test: Id, then: Id, otherwise: Id) -> Id {
+        let dag: &mut Dag = self.dag();
+        match (dag.width(then), dag[then].constant(), dag[otherwise].constant()) {
+            (Width::BOOL, Some(1), Some(0)) => test,
+            (Width::BOOL, Some(0), Some(1)) => dag.apply(Op::Not, &[test]),
+            _ => dag.apply(Op::Select, &[test, then, otherwise]),
+        }
     }
 }

@@ -1,7 +1,8 @@
-//! Pieces of the control-flow graph without loops, and what dies with them.
+//! Forks and joins, and what dies with them.
 
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::read::Survey;
+pub use crate::llvm::read::region::{Region, destinations, is_entered_forward};
 use rustc_hash::FxHashSet;
 
 /// Samples have to take each edge into a small join.
@@ -9,70 +10,6 @@ const MOST_EDGES: usize = 8;
 
 /// How many instructions lie between a choice and a root, at most.
 const CHAIN: usize = 3;
-
-/// Blocks that the first of them dominates, each after those that lead to it. An edge back to an
-/// earlier block leaves the region, so a way through it is that of the last round of any loop.
-pub struct Region(pub Vec<Block>);
-
-impl Region {
-    /// The ways to `join` from its dominator, if they cross at most `most_blocks` others.
-    pub fn before(survey: &Survey, join: Block, most_blocks: usize) -> Option<Region> {
-        let top: Block = survey.analyses.dominator(join)?;
-        let mut blocks: Vec<Block> = vec![top];
-        let mut pending: Vec<Block> = vec![join];
-        while let Some(block) = pending.pop() {
-            for &from in survey.control.predecessors(block) {
-                if rank(survey, from) >= rank(survey, block) {
-                    // A loop with a second entrance has no last round that is one way.
-                    survey.analyses.block_dominates(block, from).then_some(())?;
-                } else if !blocks.contains(&from) {
-                    (blocks.len() <= most_blocks).then_some(())?;
-                    blocks.push(from);
-                    pending.push(from);
-                }
-            }
-        }
-        blocks.sort_by_key(|&block| rank(survey, block));
-        Some(Region(blocks))
-    }
-
-    pub fn top(&self) -> Block {
-        self.0[0]
-    }
-
-    /// The blocks after the first.
-    pub fn inner(&self) -> &[Block] {
-        &self.0[1..]
-    }
-
-    /// The edges that leave the region, other than into `unreachable`.
-    pub fn exits(&self) -> Vec<(Block, Block)> {
-        let mut exits: Vec<(Block, Block)> = Vec::new();
-        for (place, &from) in self.0.iter().enumerate() {
-            for to in destinations(from) {
-                let leaves: bool = !self.0[place + 1..].contains(&to) && !to.is_dead_end();
-                exits.extend(leaves.then_some((from, to)));
-            }
-        }
-        exits
-    }
-
-    /// What goes when the first block gets a terminator that skips the others.
-    pub fn instructions(&self) -> impl Iterator<Item = Value> {
-        let inner = self.inner().iter().flat_map(|block| block.instructions());
-        [self.top().terminator()].into_iter().chain(inner)
-    }
-}
-
-/// The place of a block in reverse postorder.
-fn rank(survey: &Survey, block: Block) -> Option<u64> {
-    survey.position(block.terminator())
-}
-
-/// Whether no edge leads back to `block`.
-pub fn is_entered_forward(survey: &Survey, block: Block) -> bool {
-    survey.control.predecessors(block).iter().all(|&from| rank(survey, from) < rank(survey, block))
-}
 
 pub fn is_small_join(survey: &Survey, block: Block) -> bool {
     (2..=MOST_EDGES).contains(&survey.control.predecessors(block).len())
@@ -86,12 +23,6 @@ pub fn sole_users(value: Value) -> Vec<Value> {
     let mut users: Vec<Value> = std::iter::successors(next(&value), next).take(CHAIN).collect();
     users.reverse();
     users
-}
-
-/// The successors of `block`, each once.
-pub fn destinations(block: Block) -> Vec<Block> {
-    let mut seen: FxHashSet<Block> = FxHashSet::default();
-    block.successors().filter(|&to| seen.insert(to)).collect()
 }
 
 /// The branches and switches that test something, first to last.

@@ -7,6 +7,7 @@ use crate::expr::Id;
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::{Change, Flow, Lens, View};
 use crate::llvm::read::Survey;
+use crate::llvm::read::selects::Selects;
 
 /// The samples have to take each edge into the join, and on to each of its destinations.
 const MOST_DESTINATIONS: usize = 4;

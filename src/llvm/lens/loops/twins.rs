@@ -84,8 +84,7 @@ impl PhiPair {
         let mut nodes: Translator = Translator::new(survey, phi, header.terminator());
         let room: [Cell<usize>; 2] = ROOM.map(Cell::new);
         let is_inner = |value: Value| {
-            let is_known: bool =
-                repeatable(value).is_some() || survey.control.choice(value).is_some();
+            let is_known: bool = repeatable(value).is_some() || survey.choice(value).is_some();
             is_known && {
                 let is_inside: bool = survey.analyses.block_dominates(header, value.block());
                 let left: &Cell<usize> = &room[usize::from(is_inside)];

@@ -1,15 +1,14 @@
 //! Which instructions and conditions a cut with pointers holds. All other values are its leaves.
 
 use crate::bv::{Op, Width};
+use crate::llvm::ir::Value;
 use crate::llvm::ir::pointer::{AddressSpace, Addressing};
-use crate::llvm::ir::{Block, Value};
-use crate::llvm::read::control::{Test, conjuncts};
+use crate::llvm::read::conditions::Condition;
 use crate::llvm::read::{Survey, dying_with};
 use llvm_sys::LLVMOpcode;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::collections::VecDeque;
-use std::iter::successors;
 
 /// The most dying instructions. Casts count, so there are more than in a window of integers.
 const MOST_DYING: usize = 12;
@@ -17,10 +16,6 @@ const MOST_DYING: usize = 12;
 /// The most instructions that stay alive, and how far below the dying ones they may be.
 const MOST_ALIVE: usize = 8;
 const ALIVE_DEPTH: usize = 3;
-
-/// How many dominating blocks, and how many assumes in each, are searched for conditions.
-const DOMINATORS: usize = 12;
-const ASSUMES: usize = 8;
 
 /// How many instructions may lie between a condition and the values of the cut.
 const CONDITION_DEPTH: usize = 3;
@@ -51,8 +46,8 @@ pub struct Extent<'a> {
     pub members: FxHashMap<Value, Member>,
     /// Users first.
     pub dying: Vec<Value>,
-    /// Conditions on pointers, with the outcomes that lead to the root.
-    pub conditions: Vec<(Value, bool)>,
+    /// Conditions on pointers that hold at the root.
+    pub conditions: Vec<Condition>,
     /// Pointers that are compared with null, although the program loads or stores through them.
     pub accessed: Vec<Value>,
 }
@@ -149,7 +144,7 @@ impl<'a> Extent<'a> {
             return (*self.space.get_or_insert(space) == space).then_some(member);
         }
         let operands: SmallVec<[Value; 3]> = match value.is_pointer() {
-            true => self.space.and(self.survey.control.choice(value))?.operands().into(),
+            true => self.space.and(self.survey.choice(value))?.operands,
             false => self.survey.operands(value, self.at)?,
         };
         Some(Member { operands, addressing: None })
@@ -172,35 +167,15 @@ impl<'a> Extent<'a> {
     fn find_conditions(&mut self) {
         let survey: &Survey = self.survey;
         let known: Vec<Value> = self.members.values().flat_map(|it| it.operands.clone()).collect();
-        let dominator = |&block: &Block| survey.analyses.dominator(block);
-        for block in successors(Some(self.root.block()), dominator).take(DOMINATORS) {
-            if let Some((subject, &Test::Is(outcome))) = survey.control.entry_test(block) {
-                self.add_condition(subject, outcome, &known, CONDITION_DEPTH);
+        for condition in survey.conditions_before(self.at) {
+            let mut new: Vec<(Value, Member)> = Vec::new();
+            if self.conditions.len() < MOST_CONDITIONS
+                && self.derive(condition.subject, &known, CONDITION_DEPTH, &mut new)
+                && new.iter().any(|(_, member)| member.addressing.is_some())
+            {
+                self.members.extend(new);
+                self.conditions.push(condition);
             }
-            for &assume in survey.assumes.get(&block).into_iter().flatten().take(ASSUMES) {
-                if survey.dominates(assume, self.at) {
-                    self.add_condition(assume.operand(0), true, &known, CONDITION_DEPTH);
-                }
-            }
-        }
-    }
-
-    fn add_condition(&mut self, subject: Value, outcome: bool, known: &[Value], splits: usize) {
-        if let (Some(parts), 1..) =
-            (subject.operation().and_then(|it| conjuncts(&it, outcome)), splits)
-        {
-            for (part, outcome) in parts {
-                self.add_condition(part, outcome, known, splits - 1);
-            }
-            return;
-        }
-        let mut new: Vec<(Value, Member)> = Vec::new();
-        if self.conditions.len() < MOST_CONDITIONS
-            && self.derive(subject, known, CONDITION_DEPTH, &mut new)
-            && new.iter().any(|(_, member)| member.addressing.is_some())
-        {
-            self.members.extend(new);
-            self.conditions.push((subject, outcome));
         }
     }
 

@@ -2,10 +2,12 @@
 
 use super::extent::Extent;
 use crate::bv::{Op, Width};
-use crate::expr::{Fact, Flags, Id, Input};
+use crate::expr::{Dag, Fact, Flags, Id, Input};
 use crate::llvm::ir::Value;
 use crate::llvm::ir::pointer::{Addressing, Displacement, Pointee, StepFlags};
-use crate::llvm::read::control::{Decision, Test};
+use crate::llvm::read::conditions::Condition;
+use crate::llvm::read::region::Choice;
+use crate::llvm::read::selects::Selects;
 use crate::llvm::read::translate::Translator;
 
 /// A cut with pointers under construction. A node is poison only where its value is. But a
@@ -31,9 +33,9 @@ impl<'a> Lowering<'a> {
             parts: Vec::new(),
         };
         lowering.node(extent.root);
-        for &(condition, outcome) in &extent.conditions {
-            let subject: Id = lowering.node(condition);
-            let holds: Id = lowering.translator.test(subject, &Test::Is(outcome));
+        for Condition { subject, test } in &extent.conditions {
+            let subject: Id = lowering.node(*subject);
+            let holds: Id = lowering.translator.dag.passing(subject, test);
             lowering.translator.facts.push(Fact::True(holds));
         }
         for &pointer in &extent.accessed {
@@ -64,14 +66,9 @@ impl<'a> Lowering<'a> {
         };
         match value.is_constant() {
             true => self.constants.push((value, id)),
-            false => self.bind(value, id),
+            false => self.translator.bind(value, id),
         }
         id
-    }
-
-    fn bind(&mut self, value: Value, id: Id) {
-        self.translator.ids.insert(value, id);
-        self.translator.values.push(value);
     }
 
     fn addressing(&mut self, value: Value, addressing: &Addressing) -> Id {
@@ -145,28 +142,10 @@ impl<'a> Lowering<'a> {
 
     /// A phi of pointers as selects among the nodes that `arm` gives.
     pub fn phi(&mut self, phi: Value, arm: &mut dyn FnMut(&mut Self, Value) -> Id) -> Id {
-        let choice: Decision =
-            self.extent.survey.control.choice(phi).expect("a member is a choice");
-        self.decision(phi, &choice, arm)
-    }
-
-    fn decision(
-        &mut self,
-        phi: Value,
-        choice: &Decision,
-        arm: &mut dyn FnMut(&mut Self, Value) -> Id,
-    ) -> Id {
-        let (subject, test, then, otherwise) = match choice {
-            Decision::Value(value) => return arm(self, *value),
-            Decision::If { subject, test, then, otherwise } => (subject, test, then, otherwise),
-        };
-        let subject: Id = self.node(*subject);
-        let [then, otherwise]: [Id; 2] = [then, otherwise].map(|it| self.decision(phi, it, arm));
-        let operands: [Id; 3] = match test {
-            Test::Is(false) => [subject, otherwise, then],
-            _ => [self.translator.test(subject, test), then, otherwise],
-        };
-        self.part(phi, Op::Select, Flags::NONE, &operands, self.width)
+        let choice: Option<Choice> = self.extent.survey.choice(phi);
+        let mut reader: PhiLowering = PhiLowering { lowering: self, phi };
+        let arm = &mut |reader: &mut PhiLowering<'_, 'a>, value: Value| arm(reader.lowering, value);
+        choice.and_then(|it| reader.choose_arm(phi, &it.region, arm)).expect("a member is a choice")
     }
 
     fn leaf(&mut self, pointer: Value) -> Id {
@@ -174,7 +153,7 @@ impl<'a> Lowering<'a> {
             self.extent.survey.function.pointee(pointer);
         let id: Id = self.input(Input { width: self.width, may_be_poison, may_be_undef });
         self.translator.leaves.push(pointer);
-        self.bind(pointer, id);
+        self.translator.bind(pointer, id);
         // Both facts leave the leaf some value, so they also hold where it was not computed.
         let low: u128 = (u128::from(alignment) - 1) & self.width.signed_max();
         if low != 0 && self.extent.space().is_plain {
@@ -195,8 +174,28 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn with_constant(&mut self, op: Op, operand: Id, constant: u128) -> Id {
-        let constant: Id = self.translator.dag.constant(constant, self.width);
-        self.translator.dag.apply(op, &[operand, constant])
+        self.translator.dag.with_constant(op, operand, constant)
+    }
+}
+
+/// It makes each select a part of the phi.
+struct PhiLowering<'a, 'b> {
+    lowering: &'a mut Lowering<'b>,
+    phi: Value,
+}
+
+impl Selects for PhiLowering<'_, '_> {
+    fn dag(&mut self) -> &mut Dag {
+        &mut self.lowering.translator.dag
+    }
+
+    fn subject(&mut self, subject: Value) -> Id {
+        self.lowering.node(subject)
+    }
+
+    fn select(&mut self, test: Id, then: Id, otherwise: Id) -> Id {
+        let width: Width = self.lowering.width;
+        self.lowering.part(self.phi, Op::Select, Flags::NONE, &[test, then, otherwise], width)
     }
 }
 

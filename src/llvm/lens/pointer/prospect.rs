@@ -26,7 +26,7 @@ pub fn promising(mut extent: Extent) -> Option<Extent> {
     let tested: ValueSet = extent
         .conditions
         .iter()
-        .fold(0, |all, &(condition, _)| all | sources.visit(&extent, condition).all);
+        .fold(0, |all, condition| all | sources.visit(&extent, condition.subject).all);
     let is_tested = |value: &Value| sources.of(*value).all & tested != 0 || value.is_constant();
     let on_pointers = extent.dying.iter().filter(|&&value| extent.handles_pointers(value));
     let is_promising: bool = meets_through_pointer

@@ -19,7 +19,7 @@ const MOST_FACTS: usize = 12;
 /// Adds the facts. Returns the values that cannot be poison unless the root is.
 pub fn add_facts(lowering: &mut Lowering) -> FxHashSet<Value> {
     let extent = lowering.extent;
-    let starts = [extent.root].into_iter().chain(extent.conditions.iter().map(|&(it, _)| it));
+    let starts = [extent.root].into_iter().chain(extent.conditions.iter().map(|it| it.subject));
     let mut pending: Vec<Encounter> = starts.map(|value| (value, None, false)).collect();
     let nodes: Vec<Id> = pending.iter().map(|&(value, ..)| lowering.node(value)).collect();
     let questions: Questions = Questions::of(&lowering.translator.dag, nodes);

@@ -3,20 +3,15 @@
 use crate::bv::{Op, Width};
 use crate::expr::{Id, Kind};
 use crate::llvm::ir::{Block, Value};
-use crate::llvm::lens::loops::header::{is_carried, is_scalar, repeatable};
+use crate::llvm::lens::loops::header::{is_carried, repeatable};
 use crate::llvm::read::Survey;
-use crate::llvm::read::control::{Test, conjuncts};
+use crate::llvm::read::conditions::Condition;
 use crate::llvm::read::translate::Translator;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
-use std::iter::successors;
 
 /// How many operations deep a value is read.
 const DEPTH: usize = 4;
-
-/// How many dominating blocks are searched for premises, and how many assumes in each.
-const DOMINATORS: usize = 16;
-const ASSUMES: usize = 4;
 
 /// Each pass may bring in values, of which the next finds the premises and the updates.
 const PASSES: usize = 3;
@@ -32,7 +27,7 @@ pub struct Point {
     pub block: Block,
     pub premises: Vec<Id>,
     /// The tests that concern no value so far.
-    unread: Vec<(Value, Test)>,
+    unread: Vec<Condition>,
 }
 
 /// The end of a block that leads to a header.
@@ -151,10 +146,10 @@ impl Edge {
         let mut point: Point = Point::before(survey, from.terminator());
         let is_back: bool = survey.analyses.block_dominates(header, from);
         // The test that ends the loop may be on a counter of its own.
-        if let Some((subject, test)) = survey.control.edge_test(from, header) {
-            match is_back && varies(survey, subject) {
-                true => point.require(nodes, subject, test),
-                false => point.note(subject, test, DEPTH),
+        if let Some(condition) = survey.control.edge_condition(from, header) {
+            match is_back && varies(survey, condition.subject) {
+                true => point.require(nodes, &condition),
+                false => point.unread.extend(condition.parts()),
             }
         }
         Edge { from: point, is_back, arms: Vec::new() }
@@ -163,48 +158,26 @@ impl Edge {
 
 impl Point {
     fn before(survey: &Survey, at: Value) -> Point {
-        let mut point: Point =
-            Point { block: at.block(), premises: Vec::new(), unread: Vec::new() };
-        let dominators = successors(Some(at.block()), |&block| survey.analyses.dominator(block));
-        for block in dominators.take(DOMINATORS) {
-            let assumes = survey.assumes.get(&block).into_iter().flatten().rev().take(ASSUMES);
-            for assume in assumes.filter(|&&assume| survey.dominates(assume, at)) {
-                point.note(assume.operand(0), &Test::Is(true), DEPTH);
-            }
-            if let Some((subject, test)) = survey.control.entry_test(block) {
-                point.note(subject, test, DEPTH);
-            }
-        }
-        point
-    }
-
-    /// Splits conjunctions, so that what is unrelated stays out.
-    fn note(&mut self, subject: Value, test: &Test, depth: usize) {
-        if let (&Test::Is(outcome), 1..) = (test, depth)
-            && let Some(parts) = subject.operation().and_then(|it| conjuncts(&it, outcome))
-        {
-            parts.into_iter().for_each(|(part, it)| self.note(part, &Test::Is(it), depth - 1));
-        } else if is_scalar(subject) {
-            self.unread.push((subject, test.clone()));
-        }
+        let unread: Vec<Condition> = survey.conditions_before(at).collect();
+        Point { block: at.block(), premises: Vec::new(), unread }
     }
 
     fn read_premises(&mut self, nodes: &mut Translator) {
-        for (subject, test) in std::mem::take(&mut self.unread) {
+        for condition in std::mem::take(&mut self.unread) {
             let is_known = |value: Value| nodes.ids.contains_key(&value);
             let has_room: bool =
                 self.premises.len() < MOST_PREMISES && nodes.leaves.len() < MOST_LEAVES;
-            if has_room && reaches(nodes.survey, subject, DEPTH - 1, &is_known) {
-                self.require(nodes, subject, &test);
+            if has_room && reaches(nodes.survey, condition.subject, DEPTH - 1, &is_known) {
+                self.require(nodes, &condition);
             } else {
-                self.unread.push((subject, test));
+                self.unread.push(condition);
             }
         }
     }
 
-    fn require(&mut self, nodes: &mut Translator, subject: Value, test: &Test) {
-        let subject: Id = read(nodes, subject);
-        self.premises.push(nodes.test(subject, test));
+    fn require(&mut self, nodes: &mut Translator, Condition { subject, test }: &Condition) {
+        let subject: Id = read(nodes, *subject);
+        self.premises.push(nodes.dag.passing(subject, test));
     }
 }
 

@@ -3,8 +3,8 @@
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::loops::header::{is_scalar, repeatable};
 use crate::llvm::read::Survey;
+use crate::llvm::read::region::rank;
 use rustc_hash::FxHashSet;
-use std::iter::successors;
 
 /// Enough for a loop over 64 bits that has been unrolled.
 const MOST_BLOCKS: usize = 140;
@@ -28,11 +28,6 @@ pub struct Span {
     pub result: Value,
 }
 
-/// The place of a block in reverse postorder.
-fn rank(survey: &Survey, block: Block) -> Option<u64> {
-    survey.position(block.terminator())
-}
-
 fn is_pure(block: Block) -> bool {
     let computes = |value: Value| match value.is_phi() {
         true => is_scalar(value),
@@ -47,8 +42,7 @@ impl Span {
         if join.phis().nth(1).is_some() || join.is_dead_end() {
             return None;
         }
-        let above = |&block: &Block| survey.analyses.dominator(block);
-        for top in successors(above(&join), above).take(DOMINATORS) {
+        for top in survey.dominators(join).skip(1).take(DOMINATORS) {
             // Each arm of a huge switch would look at all the others.
             (top.successors().len() <= MOST_BLOCKS).then_some(())?;
             let members: FxHashSet<Block> = between(survey, top, join)?;
