@@ -42,8 +42,6 @@ mod superopt;
 pub mod sygus;
 mod synth;
 mod text;
-#[cfg(feature = "llvm")]
-mod vector;
 
 /// The bindings to LLVM whose modules [`optimize`] takes.
 #[cfg(all(feature = "llvm", not(feature = "llvm19")))]

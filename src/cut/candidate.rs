@@ -1,6 +1,6 @@
 //! A replacement for a root: its weight, whether it can be written, and what it then computes.
 
-use super::{Cut, can_emit, tidy};
+use super::{Cut, TermId, VectorCandidate, VectorCut, VectorTerms, can_emit, tidy};
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Flags, Id, Kind, Node, Weight};
 use serde::{Deserialize, Serialize};
@@ -24,12 +24,22 @@ pub struct Candidate {
     /// The strategy that proposed it.
     #[serde(default)]
     pub origin: Cow<'static, str>,
+    /// For a cut of lanes. Then `dag` has the lanes of these instructions, and `root` is the first.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub vector: Option<Box<VectorCandidate>>,
 }
 
 impl Candidate {
     /// `root` just as it stands in `dag`, which extends the cut's.
     pub fn plain(dag: Dag, root: Id) -> Candidate {
-        Candidate { dag, root, frozen: Vec::new(), stripped: Vec::new(), origin: Cow::default() }
+        let (frozen, stripped, origin) = Default::default();
+        Candidate { dag, root, frozen, stripped, origin, vector: None }
+    }
+
+    /// `root` just as it stands in `terms`, which extend the cut's.
+    pub fn plain_terms(terms: VectorTerms, root: TermId) -> Candidate {
+        let lanes: Candidate = Candidate::plain(terms.dag.clone(), terms.lanes(root)[0]);
+        Candidate { vector: Some(Box::new(VectorCandidate { terms, root })), ..lanes }
     }
 
     /// The candidate `root` of a `scratch` DAG that extends the cut's, without the other nodes
@@ -42,6 +52,23 @@ impl Candidate {
         Candidate::plain(dag, root)
     }
 
+    /// The same for vector instructions.
+    pub fn of_terms(cut: &VectorCut, scratch: &VectorTerms, root: TermId) -> Candidate {
+        let mut terms: VectorTerms = cut.terms.clone();
+        let root: TermId = terms.import_with(scratch, root, |terms, id, term| {
+            if id <= cut.root { id } else { tidy::intern_term(terms, term) }
+        });
+        Candidate::plain_terms(terms, root)
+    }
+
+    /// Each root that the cut needs, with the node here that replaces it.
+    pub fn pairs(&self, cut: &Cut) -> Vec<(Id, Id)> {
+        let lanes = self.vector.as_ref().map(|vector| vector.terms.lanes(vector.root).as_slice());
+        let own: &[Id] = lanes.unwrap_or(std::slice::from_ref(&self.root));
+        let pairs = cut.roots().iter().copied().zip(own.iter().copied());
+        pairs.filter(|&(root, _)| cut.needs(root)).collect()
+    }
+
     /// The instructions that the replacement adds or keeps from dying: operands first.
     pub fn needed(&self, cut: &Cut) -> Vec<Id> {
         let mut cone: Vec<Id> = self.dag.cone_above([self.root], |id| cut.is_free(id));
@@ -50,7 +77,10 @@ impl Candidate {
     }
 
     pub fn instructions(&self, cut: &Cut) -> u32 {
-        self.dag.instructions(&self.needed(cut))
+        match (&cut.vector, &self.vector) {
+            (Some(old), Some(new)) => old.needed(&new.terms, new.root).len() as u32,
+            _ => self.dag.instructions(&self.needed(cut)),
+        }
     }
 
     /// Whether this is the root again, but for flags and the order of operands.
@@ -77,6 +107,9 @@ impl Candidate {
 
     /// To compare with [`Cut::weight`].
     pub fn weight(&self, cut: &Cut) -> Weight {
+        if let (Some(old), Some(new)) = (&cut.vector, &self.vector) {
+            return new.terms.weight(&old.needed(&new.terms, new.root));
+        }
         let freezes =
             self.frozen.iter().map(|_| cut.goal.weight_of_op(Op::Freeze, Width::BOOL, false));
         self.needed(cut)
@@ -89,6 +122,17 @@ impl Candidate {
     /// Whether this, which may be damaged or forged, is a form of `cut` that is written into the
     /// program exactly as [`Candidate::target`] has it.
     pub fn is_applicable(&self, cut: &Cut) -> bool {
+        match (&cut.vector, &self.vector) {
+            (None, None) => self.is_applicable_to_scalar(cut),
+            (Some(old), Some(new)) if old.admits(new) => {
+                let lanes: Candidate = Candidate::plain_terms(new.terms.clone(), new.root);
+                *self == Candidate { origin: self.origin.clone(), ..lanes }
+            }
+            _ => false,
+        }
+    }
+
+    fn is_applicable_to_scalar(&self, cut: &Cut) -> bool {
         let Candidate { dag, root, frozen, stripped, .. } = self;
         let is_input = |node: &Node| matches!(node.kind, Kind::Input(_));
         let is_well_formed: bool = dag.nodes().starts_with(cut.dag.nodes())
@@ -130,6 +174,15 @@ impl Candidate {
             if self.frozen.contains(&id) { dag.apply(Op::Freeze, &[copy]) } else { copy }
         });
         (dag, root)
+    }
+
+    /// The same for each root that the cut needs, after that root. Terms hold their own freezes.
+    pub fn targets(&self, cut: &Cut) -> (Dag, Vec<(Id, Id)>) {
+        if self.vector.is_some() {
+            return (self.dag.clone(), self.pairs(cut));
+        }
+        let (dag, target): (Dag, Id) = self.target(cut);
+        (dag, vec![(cut.root, target)])
     }
 }
 

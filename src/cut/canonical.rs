@@ -14,6 +14,10 @@ pub struct Canonical {
 
 impl Canonical {
     pub fn of(original: &Cut) -> Canonical {
+        // Terms are read in the order of their first use, and have no surroundings.
+        if original.vector.is_some() {
+            return Canonical { cut: original.clone(), origins: Vec::new() };
+        }
         let mut copier: Renumbering =
             Renumbering::new(&original.dag, |id, hasher| label(original, id, hasher));
         let (mut facts, mut reusable) = related(original);
@@ -39,6 +43,9 @@ impl Canonical {
 
     /// Turns a candidate for the canonical cut into one for the `original`.
     pub fn restore(&self, original: &Cut, candidate: &Candidate) -> Candidate {
+        if original.vector.is_some() {
+            return candidate.clone();
+        }
         let mut dag: Dag = original.dag.clone();
         let mut origins: Vec<Id> = self.origins.clone();
         for node in &candidate.dag.nodes()[self.origins.len()..] {
@@ -51,6 +58,7 @@ impl Canonical {
             frozen: restore_all(&candidate.frozen),
             stripped: restore_all(&candidate.stripped),
             origin: candidate.origin.clone(),
+            vector: None,
         }
     }
 }

@@ -1,13 +1,16 @@
-//! The values that cross the middle: a cut of a program, and a candidate to replace its root.
+//! The values that cross the middle: a cut of a program, and a candidate to replace its roots.
 
 mod candidate;
 mod canonical;
 #[cfg(test)]
 mod testing;
 mod tidy;
+mod vector;
 
 pub use candidate::Candidate;
 pub use canonical::Canonical;
+pub use vector::{Action, Lanes, Layout, REDUCTIONS, Term, TermId};
+pub use vector::{VectorCandidate, VectorCut, VectorTerms};
 
 use crate::bv::Op;
 use crate::expr::{Context, Dag, Goal, Id, Kind, Node, Weight};
@@ -32,16 +35,30 @@ pub enum Role {
 pub struct Cut {
     /// The root's cone, the facts, and other values that the root could reuse.
     pub dag: Dag,
+    /// The first of [`Cut::roots`], and most often the only one.
     pub root: Id,
     /// By node.
     pub roles: Vec<Role>,
     pub context: Context,
     pub goal: Goal,
+    /// Where the roots are lanes: the instructions that the nodes are the lanes of.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub vector: Option<Box<VectorCut>>,
 }
 
 impl Cut {
     pub fn new(dag: Dag, root: Id, roles: Vec<Role>, context: Context, goal: Goal) -> Cut {
-        Cut { dag, root, roles, context, goal }
+        Cut { dag, root, roles, context, goal, vector: None }
+    }
+
+    /// The values that are replaced together.
+    pub fn roots(&self) -> &[Id] {
+        self.vector.as_ref().map_or(std::slice::from_ref(&self.root), |it| it.terms.lanes(it.root))
+    }
+
+    /// Whether a replacement has to keep the value of `root`: a lane that is poison may be anything.
+    pub fn needs(&self, root: Id) -> bool {
+        self.vector.as_ref().is_none_or(|vector| !vector.terms.is_poison(root))
     }
 
     /// The role of a node of this cut or of a rewrite of it. A new node is like a ghost: to use
@@ -75,10 +92,26 @@ impl Cut {
         cone
     }
 
+    /// How many die with the roots.
+    pub fn instructions(&self) -> u32 {
+        match &self.vector {
+            Some(vector) => vector.dying.len() as u32,
+            None => self.dag.instructions(&self.dying()),
+        }
+    }
+
     /// What a replacement has to stay below.
     pub fn weight(&self) -> Weight {
-        self.dying().into_iter().map(|id| self.goal.weight_of(&self.dag, id)).sum()
+        match &self.vector {
+            Some(vector) => vector.terms.weight(&vector.dying),
+            None => self.dying().into_iter().map(|id| self.goal.weight_of(&self.dag, id)).sum(),
+        }
     }
+}
+
+/// The others are SMT-LIB's.
+fn is_llvm(op: Op) -> bool {
+    !op.name().starts_with("bv")
 }
 
 /// A second `freeze` would pick another value than the one that the proof speaks of.
@@ -86,6 +119,6 @@ fn can_emit(node: &Node) -> bool {
     match node.kind {
         Kind::Input(_) => false,
         Kind::Const(_) => true,
-        Kind::Apply(op, ..) => op != Op::Freeze && !op.name().starts_with("bv"),
+        Kind::Apply(op, ..) => op != Op::Freeze && is_llvm(op),
     }
 }

@@ -1,7 +1,8 @@
 //! New instructions in the forms that InstCombine would give them, so that it has nothing to undo.
 
+use super::{Action, Layout, Term, TermId, VectorTerms};
 use crate::bv::{Op, Width};
-use crate::expr::{Dag, Flags, Id, Node};
+use crate::expr::{Dag, Flags, Id, Kind, Node, Operands};
 
 /// Adds `node`, without its flags, in LLVM's canonical form.
 pub fn intern(dag: &mut Dag, node: Node) -> Id {
@@ -34,6 +35,29 @@ pub fn intern(dag: &mut Dag, node: Node) -> Id {
         _ => None,
     };
     tidied.unwrap_or_else(|| dag.intern(node))
+}
+
+/// The same for a vector instruction, by way of one lane. Only splats count as constants there.
+pub fn intern_term(terms: &mut VectorTerms, mut term: Term) -> TermId {
+    let Action::Apply(op, _) = term.action else { return terms.intern(term) };
+    if op.commutes() && terms[term.operands[0]].is_constant() {
+        term.operands.swap(0, 1);
+    }
+    let mut dag: Dag = Dag::default();
+    let has_scalar_condition: bool = terms[term.operands[0]].layout.lanes != term.layout.lanes;
+    let to_node = |&id: &TermId| match terms[id].splat().filter(|_| !has_scalar_condition) {
+        Some(value) => dag.constant(value, terms[id].layout.width),
+        None => dag.input(id.index(), terms[id].layout.width),
+    };
+    let operands: Operands = term.operands.iter().map(to_node).collect();
+    let kind: Kind = Kind::Apply(op, Flags::NONE, operands);
+    let lane: Id = intern(&mut dag, Node { width: term.layout.width, kind });
+    let to_term = |&id: &Id| match dag[id].kind {
+        Kind::Input(number) => terms.ids().nth(number).expect("an operand is a term"),
+        _ => terms.splat(Layout { width: dag.width(id), ..term.layout }, dag[id].constant()),
+    };
+    let operands: Vec<TermId> = dag[lane].operands().iter().map(to_term).collect();
+    terms.add(term.layout, Action::Apply(dag[lane].op().unwrap_or(op), Flags::NONE), &operands)
 }
 
 fn by_constant(dag: &mut Dag, op: Op, operand: Id, value: u128) -> Id {

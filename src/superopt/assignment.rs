@@ -7,13 +7,13 @@ use super::price::Pricing;
 use super::stats::Effects;
 use super::strategy::Plan;
 use super::watch;
-use crate::cut::{Candidate, Cut};
+use crate::cut::{Candidate, Canonical, Cut};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
 /// A cut in canonical form, with all that its solution takes.
 pub struct Assignment {
-    pub cut: Cut,
+    pub form: Arc<Canonical>,
     pub plan: Arc<Plan>,
     pub pricing: Pricing,
 }
@@ -31,12 +31,12 @@ pub struct Solved {
 
 impl Assignment {
     pub fn solve(&self, stored: Option<&Stored<Answer<Candidate>>>) -> Solved {
+        let cut: &Cut = &self.form.cut;
         let solve = || match stored.and_then(|stored| self.recall(stored.clone())) {
             Some(answer) => (answer, None),
             None => {
-                let search = || self.plan.solve(&self.cut, self.pricing.pricer());
-                let (answer, effects) =
-                    watch(search, || self.cut.dag.show(self.cut.root).to_string());
+                let search = || self.plan.solve(cut, self.pricing.pricer());
+                let (answer, effects) = watch(search, || cut.dag.show(cut.root).to_string());
                 (answer, Some(effects))
             }
         };
@@ -49,9 +49,9 @@ impl Assignment {
 
     /// The `stored` answer, unless it cannot be one for this cut. A server's rewrite is proved.
     fn recall(&self, stored: Stored<Answer<Candidate>>) -> Option<Answer> {
+        let cut: &Cut = &self.form.cut;
         let Answer { outcome, refuted, mut gain, dearer } = stored.value;
-        let checker =
-            || Checker::new(&self.cut, &self.plan.checks).priced_by(self.pricing.pricer());
+        let checker = || Checker::new(cut, &self.plan.checks).priced_by(self.pricing.pricer());
         let outcome: Outcome = match outcome {
             Outcome::Rewritten(it) if stored.is_local => Outcome::Rewritten(checker().recall(it)?),
             Outcome::Rewritten(candidate) => {
@@ -60,14 +60,12 @@ impl Assignment {
                 gain = checker.gain;
                 outcome
             }
-            Outcome::Unproved(it) => {
-                it.is_applicable(&self.cut).then_some(Outcome::Unproved(it))?
-            }
+            Outcome::Unproved(it) => it.is_applicable(cut).then_some(Outcome::Unproved(it))?,
             Outcome::NothingCheaper => Outcome::NothingCheaper,
             Outcome::GaveUp(GiveUp::Panic) => return None,
             Outcome::GaveUp(why) => Outcome::GaveUp(why),
         };
-        let dearer: Option<Candidate> = dearer.filter(|it| it.is_applicable(&self.cut));
+        let dearer: Option<Candidate> = dearer.filter(|it| it.is_applicable(cut));
         Some(Answer { outcome, refuted, gain, dearer })
     }
 }

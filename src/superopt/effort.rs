@@ -2,8 +2,8 @@
 
 use super::check::Budget;
 use super::strategy::{
-    Bypass, Counts, Fit, Idiom, NormalForm, Plan, Regroup, Reshape, Shorten, Synthesis, Tangled,
-    Vary,
+    AcrossLanes, Bypass, Counts, Fit, Idiom, LaneByLane, NormalForm, Plan, Regroup, Reshape,
+    Shorten, Stage, Synthesis, Tangled, Vary,
 };
 use std::fmt;
 
@@ -52,6 +52,21 @@ impl Effort {
         plan
     }
 
+    /// For a cut whose roots are lanes. A lane may hold a whole reduction, so proofs get more work.
+    pub(super) fn vector_plan(self) -> Plan {
+        let lane @ Plan { work, checks, .. } = self.plan();
+        let is_deep: bool = self == Effort::Deep;
+        let then: AcrossLanes = AcrossLanes { stages: &VECTOR_STAGES[..1] };
+        Plan {
+            strategies: vec![
+                Box::new(LaneByLane { lane, then, needs_uneven_constant: !is_deep }),
+                Box::new(AcrossLanes { stages: &VECTOR_STAGES[..if is_deep { 4 } else { 2 }] }),
+            ],
+            work,
+            checks: Budget { samples: 64, proof_work: 4 * checks.proof_work, ..checks },
+        }
+    }
+
     fn searches(self) -> Plan {
         match self {
             Effort::Fast => Plan {
@@ -89,6 +104,13 @@ impl Effort {
         }
     }
 }
+
+const VECTOR_STAGES: [Stage; 4] = [
+    Stage { growth: 0, guesses: 1, work: 3_000 },
+    Stage { growth: 1, guesses: 1, work: 2_500 },
+    Stage { growth: 1, guesses: 2, work: 40_000 },
+    Stage { growth: 2, guesses: 1, work: 80_000 },
+];
 
 const FAST_CHECKS: Budget = Budget {
     samples: 300,

@@ -30,8 +30,8 @@ const STORING_INTERVAL: Duration = Duration::from_secs(1);
 pub struct Superoptimizer {
     options: PassOptions,
     rules: Option<Rules>,
-    /// By effort, and by whether machine code decides: each with what its keys start from.
-    plans: FxHashMap<(Effort, bool), (Key, Arc<Plan>)>,
+    /// Each with what its keys start from.
+    plans: FxHashMap<(Effort, PlanKind), (Key, Arc<Plan>)>,
     workers: Workers,
     cache: Cache,
     answers: FxHashMap<Key, Answer>,
@@ -44,6 +44,13 @@ pub struct Superoptimizer {
 pub struct Request {
     pub effort: Effort,
     pub pricing: Pricing,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum PlanKind {
+    Weights,
+    Machine,
+    Vector,
 }
 
 type Started = (Key, Arc<Pending<Solved>>);
@@ -87,17 +94,22 @@ impl Superoptimizer {
         }
         let lookup: usize = if self.options.shared_cache.is_some() { usize::MAX } else { LOOKUP };
         let mut cuts = cuts.into_iter().peekable();
-        let mut asked: Vec<(Key, Canonical, C)> = Vec::new();
+        let mut asked: Vec<(Key, Arc<Canonical>, C)> = Vec::new();
         let (mut seen, mut started): (FxHashSet<Key>, Vec<Started>) = Default::default();
         while cuts.peek().is_some() {
             let (mut keys, mut new): (Vec<Key>, Vec<Assignment>) = Default::default();
             for (cut, Request { effort, pricing }) in cuts.by_ref().take(lookup) {
-                let form: Canonical = Canonical::of(cut.borrow());
-                let (seed, plan): (Key, Arc<Plan>) = self.plan(effort, pricing.is_for_machine());
+                let form: Arc<Canonical> = Arc::new(Canonical::of(cut.borrow()));
+                let kind: PlanKind = match pricing.is_for_machine() {
+                    _ if form.cut.vector.is_some() => PlanKind::Vector,
+                    true => PlanKind::Machine,
+                    false => PlanKind::Weights,
+                };
+                let (seed, plan): (Key, Arc<Plan>) = self.plan(effort, kind);
                 let key: Key = seed.and(&form.cut).and(pricing.pricer().map(|it| it.identity()));
                 if !self.answers.contains_key(&key) && seen.insert(key) {
                     keys.push(key);
-                    new.push(Assignment { cut: form.cut.clone(), plan, pricing });
+                    new.push(Assignment { form: form.clone(), plan, pricing });
                 }
                 asked.push((key, form, cut));
             }
@@ -113,24 +125,28 @@ impl Superoptimizer {
         answers.collect()
     }
 
-    fn plan(&mut self, effort: Effort, is_for_machine: bool) -> (Key, Arc<Plan>) {
+    fn plan(&mut self, effort: Effort, kind: PlanKind) -> (Key, Arc<Plan>) {
         let make = || {
-            let mut plan: Plan = if is_for_machine { effort.machine_plan() } else { effort.plan() };
-            if let Some(rules) = &self.rules {
-                let is_quick: bool = is_for_machine && effort < Effort::Deep;
+            let mut plan: Plan = match kind {
+                PlanKind::Weights => effort.plan(),
+                PlanKind::Machine => effort.machine_plan(),
+                PlanKind::Vector => effort.vector_plan(),
+            };
+            if let Some(rules) = self.rules.as_ref().filter(|_| kind != PlanKind::Vector) {
+                let is_quick: bool = kind == PlanKind::Machine && effort < Effort::Deep;
                 plan.strategies
                     .insert(0, Box::new(if is_quick { rules.quick() } else { rules.clone() }));
             }
             (Key::of_plan(&plan), Arc::new(plan))
         };
-        self.plans.entry((effort, is_for_machine)).or_insert_with(make).clone()
+        self.plans.entry((effort, kind)).or_insert_with(make).clone()
     }
 
     /// A hash of how cuts are solved, for the keys of what is made from their answers.
     pub(crate) fn identity(&mut self) -> Key {
         let effort: Effort = self.options.effort;
-        let others = [(effort, true), (Effort::Fast, true)].map(|(it, is)| self.plan(it, is).0);
-        self.plan(effort, false).0.and(others)
+        let own = [PlanKind::Weights, PlanKind::Machine, PlanKind::Vector];
+        self.plan(Effort::Fast, PlanKind::Machine).0.and(own.map(|kind| self.plan(effort, kind).0))
     }
 
     pub(crate) fn cache(&mut self) -> &mut Cache {
@@ -139,7 +155,8 @@ impl Superoptimizer {
 
     /// A rewrite of `cut` that was proved before it entered the local cache.
     pub fn recall(&mut self, cut: &Cut, candidate: Candidate) -> Option<Rewrite> {
-        Checker::new(cut, &self.plan(self.options.effort, false).1.checks).recall(candidate)
+        Checker::new(cut, &self.plan(self.options.effort, PlanKind::Weights).1.checks)
+            .recall(candidate)
     }
 
     /// The tally of all calls so far.

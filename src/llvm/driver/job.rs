@@ -130,9 +130,7 @@ impl<'a> Job<'a> {
         self.recipe.cuts.count(&answer);
         match (answer.outcome, answer.dearer) {
             (Outcome::Rewritten(rewrite), _) => {
-                let shorter = || {
-                    cut.dag.instructions(&cut.dying()).saturating_sub(rewrite.instructions(&cut))
-                };
+                let shorter = || cut.instructions().saturating_sub(rewrite.instructions(&cut));
                 let gain: u32 =
                     if answer.gain > 0 { answer.gain } else { Price::ONE * shorter().max(1) };
                 return self.propose(root, cut, Some(rewrite), gain);

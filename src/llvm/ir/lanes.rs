@@ -3,8 +3,8 @@
 use super::operation::intrinsic_named;
 use super::{Operation, Value};
 use crate::bv::Op;
+use crate::cut::{Action, Layout};
 use crate::expr::Flags;
-use crate::vector::{Action, Layout};
 use llvm_sys::core::*;
 use llvm_sys::target::{LLVMByteOrder, LLVMByteOrdering, LLVMGetModuleDataLayout};
 use llvm_sys::{LLVMOpcode, LLVMTypeKind};
@@ -29,7 +29,7 @@ impl Value {
             LLVMTypeKind::LLVMVectorTypeKind => Some(unsafe { LLVMGetVectorSize(self.ty()) }),
             _ => return None,
         };
-        (lanes <= Some(Layout::MOST_LANES)).then_some(Layout { width: self.width()?, lanes })
+        Some(Layout { width: self.width()?, lanes }).filter(|it| it.count() <= Layout::MOST_LANES)
     }
 
     /// How many a value of any type has: one for a scalar, and the fewest for a scalable vector.

@@ -4,7 +4,7 @@ use super::builder::UNNAMED;
 use super::lanes::reduction_of;
 use super::{Builder, Value, shim};
 use crate::bv::{Op, Width};
-use crate::vector::{Action, Layout};
+use crate::cut::{Action, Layout};
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMTypeRef, LLVMValueRef};
 

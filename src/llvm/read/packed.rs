@@ -1,8 +1,8 @@
 //! Instructions on vectors as terms, and as scalars again where the vectors were built of scalars.
 
+use crate::cut::{Action, Layout, TermId, VectorTerms};
 use crate::expr::{Dag, Id, Input, Kind};
 use crate::llvm::ir::Value;
-use crate::vector::{Action, Layout, TermId, VectorTerms};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 

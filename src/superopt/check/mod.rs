@@ -14,7 +14,6 @@ mod till;
 
 pub use budget::Budget;
 pub use constants::{CONSTANTS_WORK, find_constants};
-pub use lanes::{LaneChecker, LaneClaim};
 pub use rewrite::Rewrite;
 
 use super::price::Pricer;
@@ -81,7 +80,7 @@ impl<'a> Checker<'a> {
             budget,
             samples: Samples::new(cut),
             bound: cut.weight(),
-            instructions: cut.dag.instructions(&cut.dying()),
+            instructions: cut.instructions(),
             best: None,
             till: None,
             gain: 0,
@@ -153,6 +152,9 @@ impl<'a> Checker<'a> {
             if let Some(place) = self.first_wrong_value(&candidate, 0) {
                 return Ruling::Wrong(place);
             }
+            if candidate.vector.is_some() {
+                return self.check_lanes(&candidate);
+            }
             if !self.is_gain(&candidate, is_variant) || !candidate.is_applicable(self.cut) {
                 return Ruling::Dismissed;
             }
@@ -210,6 +212,10 @@ impl<'a> Checker<'a> {
     /// instructions that die.
     fn is_gain(&self, candidate: &Candidate, is_variant: bool) -> bool {
         let instructions: u32 = candidate.instructions(self.cut);
+        // Shorter and no slower, so that no other kind of rewrite undoes it.
+        if self.cut.vector.is_some() {
+            return instructions < self.instructions && candidate.weight(self.cut) <= self.bound;
+        }
         if candidate.frozen.len() >= self.cut.dying().len() {
             return false;
         }
@@ -288,21 +294,23 @@ impl<'a> Checker<'a> {
 
     /// The first sample on which the bits differ, poison aside.
     fn first_wrong_value(&mut self, candidate: &Candidate, attempts: usize) -> Option<usize> {
-        let Cut { root, context, roles, .. } = self.cut;
+        let Cut { context, roles, .. } = self.cut;
+        let pairs: Vec<(Id, Id)> = candidate.pairs(self.cut);
         let mut bits: Vec<u128> = Vec::new();
         self.samples.first_failure(attempts, |sample| {
             bits.clone_from(&sample.bits);
             for id in candidate.dag.ids().skip(roles.len()) {
                 bits.push(candidate.dag.bits_of(id, &bits));
             }
-            (bits[root.index()] ^ bits[candidate.root.index()]) & context.demanded == 0
+            let error = |(old, new): &(Id, Id)| bits[old.index()] ^ bits[new.index()];
+            pairs.iter().all(|pair| error(pair) & context.demanded == 0)
         })
     }
 
     /// Known inputs on which `candidate` does not refine the root.
     fn first_unrefined(&self, candidate: &Candidate) -> Option<Vec<Evaluated>> {
-        let (dag, target) = candidate.target(self.cut);
-        let Cut { root, context, .. } = self.cut;
+        let (dag, pairs): (Dag, Vec<(Id, Id)>) = candidate.targets(self.cut);
+        let Cut { context, .. } = self.cut;
         let plain = self.samples.list().iter().take(POISON_CHECKS).map(|sample| &sample.inputs);
         let poisoned = plain.clone().take(POISONED_SAMPLES).flat_map(|inputs| {
             (0..inputs.len()).filter(|&number| context.inputs[number].may_be_poison).map(|number| {
@@ -314,7 +322,8 @@ impl<'a> Checker<'a> {
         let mut values: Evaluation = Evaluation::default();
         self.counterexamples.iter().chain(plain).cloned().chain(poisoned).find(|inputs| {
             values.run(&dag, inputs);
-            context.admits(&values) && !context.is_refined(values[*root], values[target])
+            let is_refined = |&(old, new): &(Id, Id)| context.is_refined(values[old], values[new]);
+            context.admits(&values) && !pairs.iter().all(is_refined)
         })
     }
 }

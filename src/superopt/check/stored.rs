@@ -22,6 +22,9 @@ impl Checker<'_> {
         if !self.is_plausible(&candidate) || !self.is_gain(&candidate, false) {
             return None;
         }
+        if candidate.vector.is_some() {
+            return self.proves_lanes(&candidate).then_some(Rewrite(candidate));
+        }
         self.gain = self.gain_on_target(&candidate)?;
         let work: u64 = self.budget.work_to_prove(self.cut, &candidate);
         let (dag, target) = candidate.target(self.cut);

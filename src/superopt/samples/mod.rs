@@ -59,13 +59,23 @@ impl<'a> Samples<'a> {
         while self.attempts < attempts {
             self.attempts += 1;
             self.start();
-            if self.attempts > UNIFORM_ATTEMPTS && !self.walk.dice.one_in(4) {
+            let is_biased: bool = self.attempts > UNIFORM_ATTEMPTS;
+            if is_biased && self.cut.vector.is_some() && self.walk.dice.one_in(3) {
+                self.make_lanes_alike();
+            } else if is_biased && !self.walk.dice.one_in(4) {
                 self.walk.evaluate();
                 self.aim();
             }
             if self.walk.repair() {
                 self.keep();
             }
+        }
+    }
+
+    /// Draws until there are `count` samples, or `attempts` have been made in all.
+    pub fn collect(&mut self, count: usize, attempts: usize) {
+        while self.list.len() < count && self.attempts < attempts {
+            self.grow(self.attempts + 1);
         }
     }
 
@@ -129,7 +139,8 @@ impl<'a> Samples<'a> {
     fn start(&mut self) {
         let is_fresh: bool =
             self.attempts <= UNIFORM_ATTEMPTS || self.list.is_empty() || self.walk.dice.one_in(2);
-        if is_fresh {
+        // One changed lane is nothing new to the others.
+        if is_fresh || self.cut.vector.is_some() && self.walk.dice.one_in(2) {
             (0..self.input_nodes.len()).for_each(|place| self.redraw(place));
             return;
         }
@@ -137,6 +148,21 @@ impl<'a> Samples<'a> {
         let [first, second] = [(); 2].map(|()| self.walk.dice.rng.usize(..self.list.len()));
         self.walk.inputs.clone_from(&self.list[first.max(second)].inputs);
         if let Some(place) = self.walk.dice.rng.choice(0..self.input_nodes.len()) {
+            self.redraw(place);
+        }
+    }
+
+    /// A test of a whole vector is almost never true otherwise. One lane out of line then shows
+    /// whether each counts.
+    fn make_lanes_alike(&mut self) {
+        let Walk { dice, inputs, .. } = &mut self.walk;
+        let Some(place) = dice.rng.choice(0..self.input_nodes.len()) else { return };
+        let width: Width = self.cut.dag.width(self.input_nodes[place].0);
+        let value: u128 = if dice.one_in(2) { 0 } else { dice.value(width) };
+        for (input, leaf) in inputs.iter_mut().zip(&self.cut.context.inputs) {
+            *input = Evaluated::Bits(value & leaf.width.mask());
+        }
+        if !dice.one_in(3) {
             self.redraw(place);
         }
     }
@@ -155,8 +181,14 @@ impl<'a> Samples<'a> {
         inputs[number] = Evaluated::Bits(dice.fit(value, range));
     }
 
-    /// Steers one instruction to something that chance would hardly find.
+    /// Steers one instruction, or all lanes of one, to something that chance would hardly find.
     fn aim(&mut self) {
+        if let Some(vector) = self.cut.vector.as_ref().filter(|_| self.walk.dice.one_in(2)) {
+            let term = vector.terms.ids().nth(self.walk.dice.rng.usize(..=vector.root.index()));
+            let lanes: &[Id] = vector.terms.lanes(term.unwrap_or(vector.root));
+            let value: u128 = self.walk.dice.value(self.cut.dag.width(lanes[0]));
+            return lanes.iter().for_each(|&lane| self.walk.steer(lane, value));
+        }
         let Some(&target) = self.walk.dice.rng.choice(&self.targets) else { return };
         let is_test: bool = self.cut.dag.width(self.cut.root) == Width::BOOL;
         let id: Id = if is_test && self.walk.dice.one_in(3) { self.cut.root } else { target };

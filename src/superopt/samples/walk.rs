@@ -51,9 +51,14 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Whether the input, as last evaluated, can occur and gives the root a value.
+    /// Whether the input, as last evaluated, can occur and gives each root a value.
     pub fn is_valid(&self) -> bool {
-        self.values[self.cut.root].bits().is_some() && self.cut.context.admits(&self.values)
+        self.undefined_roots().next().is_none() && self.cut.context.admits(&self.values)
+    }
+
+    fn undefined_roots(&self) -> impl Iterator<Item = Id> {
+        let roots = self.cut.roots().iter().copied();
+        roots.filter(|&root| self.values[root].bits().is_none() && self.cut.needs(root))
     }
 
     /// Tries to make the input valid.
@@ -61,11 +66,13 @@ impl<'a> Walk<'a> {
         for _ in 0..MOST_REPAIRS {
             self.evaluate();
             let broken = self.cut.context.facts.iter().find(|fact| !fact.holds(&self.values));
-            let id: Id = broken.map_or(self.cut.root, |fact| fact.condition());
-            match (self.values[id], broken) {
-                (Evaluated::Bits(_), None) => return true,
-                (Evaluated::Bits(_), Some(_)) => self.steer(id, 1),
-                _ => self.define(self.culprit(id)),
+            match broken.map(|fact| fact.condition()) {
+                Some(id) if self.values[id].bits().is_some() => self.steer(id, 1),
+                Some(id) => self.define(self.culprit(id)),
+                None if self.undefined_roots().next().is_none() => return true,
+                None if self.cut.vector.is_none() => self.define(self.culprit(self.cut.root)),
+                // Lanes seldom depend on each other, and are too many to mend in turn.
+                None => self.culprits().into_iter().for_each(|id| self.define(id)),
             }
         }
         false
@@ -139,6 +146,14 @@ impl<'a> Walk<'a> {
         id
     }
 
+    /// All nodes at which the poison of the roots arises.
+    fn culprits(&self) -> Vec<Id> {
+        let is_defined = |id: Id| self.values[id].bits().is_some() || !self.cut.needs(id);
+        let mut poisoned: Vec<Id> = self.cut.dag.cone_above(self.undefined_roots(), is_defined);
+        poisoned.retain(|&id| self.read_operands(id).into_iter().all(is_defined));
+        poisoned
+    }
+
     /// The operands of `id` but the arm that a `select` ignores.
     fn read_operands(&self, id: Id) -> SmallVec<[Id; 3]> {
         let mut operands: SmallVec<[Id; 3]> = self.cut.dag[id].operands().into();
@@ -151,6 +166,10 @@ impl<'a> Walk<'a> {
     /// Tries to move an operand of `id` to where it keeps its flags and has a result.
     fn define(&mut self, id: Id) {
         let node: &Node = &self.cut.dag[id];
+        // It has chosen a lane that is always poison, as for an index past the end.
+        if let (Some(Op::Select), &[test, ..]) = (node.op(), node.operands()) {
+            return self.steer(test, self.bits[test.index()] ^ 1);
+        }
         let places: SmallVec<[usize; 3]> = self.variable_places(node);
         let (Some(op), Some(first)) = (node.op(), self.dice.rng.choice(0..places.len())) else {
             return;

@@ -11,6 +11,7 @@ mod shorten;
 mod spot;
 mod synthesis;
 mod task;
+mod vector;
 
 pub use bypass::Bypass;
 pub use fit::Fit;
@@ -22,3 +23,4 @@ pub use rules::Rules;
 pub use shorten::Shorten;
 pub use synthesis::{Synthesis, Vary};
 pub use task::{Plan, Tangled};
+pub use vector::{AcrossLanes, LaneByLane, Stage};

@@ -1,7 +1,7 @@
 //! One cut on its way through a plan: each strategy in turn offers candidates to the one checker.
 
 use super::spot::Spot;
-use crate::cut::{Candidate, Cut};
+use crate::cut::{Candidate, Cut, TermId, VectorCut, VectorTerms};
 use crate::expr::{Dag, Id, Kind, Weight};
 use crate::superopt::check::{Budget, Checker, Rewrite, Ruling};
 use crate::superopt::outcome::{Answer, GiveUp, Outcome};
@@ -102,17 +102,21 @@ pub struct Task<'a> {
 impl<'a> Task<'a> {
     /// Offers `root`, in a `dag` that extends the cut's.
     pub fn offer(&mut self, dag: &Dag, root: Id) -> Ruling {
-        self.submit(dag, root, false)
+        self.submit(Candidate::of(self.cut, dag, root), false)
+    }
+
+    /// Offers `root`, in `terms` that extend those of the `cut`.
+    pub fn offer_terms(&mut self, cut: &VectorCut, terms: &VectorTerms, root: TermId) -> Ruling {
+        self.submit(Candidate::of_terms(cut, terms, root), false)
     }
 
     /// Offers a variant of the best rewrite, which may weigh as much.
     pub fn offer_variant(&mut self, dag: &Dag, root: Id) -> Ruling {
-        self.submit(dag, root, true)
+        self.submit(Candidate::of(self.cut, dag, root), true)
     }
 
-    fn submit(&mut self, dag: &Dag, root: Id, is_variant: bool) -> Ruling {
-        let candidate: Candidate =
-            Candidate { origin: self.origin.into(), ..Candidate::of(self.cut, dag, root) };
+    fn submit(&mut self, mut candidate: Candidate, is_variant: bool) -> Ruling {
+        candidate.origin = self.origin.into();
         let (queries, work): (u32, u64) = (self.checker.queries, self.checker.work);
         let prices: u32 = self.checker.prices();
         let ruling: Ruling = self.checker.check(candidate, is_variant);
@@ -128,12 +132,21 @@ impl<'a> Task<'a> {
     pub fn solve_part(&mut self, part: &Cut, plan: &Plan, reserved: Weight) -> Option<Rewrite> {
         let mut checker: Checker = Checker::new(part, &plan.checks);
         checker.reserve(reserved);
-        let (answer, effects): (Answer, Effects) = plan.run(part, checker);
-        for (_, effect) in effects {
-            self.work_left = self.work_left.saturating_sub(effect.search_work);
-            self.checker.work += effect.proof_work;
-            self.effect += effect;
-        }
+        let before: Effect = self.effect;
+        let rewrite: Option<Rewrite> = self.adopt(plan.run(part, checker));
+        let spent: u64 = self.effect.search_work - before.search_work;
+        self.work_left = self.work_left.saturating_sub(spent);
+        self.checker.work += self.effect.proof_work - before.proof_work;
+        rewrite
+    }
+
+    /// The best form of `part` under another `plan`, whose budget leaves this one's as it is.
+    pub fn solve_apart(&mut self, part: &Cut, plan: &Plan) -> Option<Rewrite> {
+        self.adopt(plan.solve(part, None))
+    }
+
+    fn adopt(&mut self, (answer, effects): (Answer, Effects)) -> Option<Rewrite> {
+        effects.into_iter().for_each(|(_, effect)| self.effect += effect);
         if let Outcome::Rewritten(rewrite) = answer.outcome { Some(rewrite) } else { None }
     }
 

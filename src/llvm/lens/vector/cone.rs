@@ -1,9 +1,9 @@
 //! Which instructions are roots, and which ones their cuts hold.
 
+use crate::cut::{Cut, TermId, VectorCut};
 use crate::llvm::ir::Value;
 use crate::llvm::read::packed::Packed;
 use crate::llvm::read::{Survey, dying_with};
-use crate::vector::{TermId, VectorCost, VectorCut};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
@@ -18,7 +18,7 @@ const REACH: u32 = 4;
 
 /// A cut and the IR that it stands for. It is valid until the function changes.
 pub struct VectorSite {
-    pub cut: VectorCut,
+    pub cut: Cut,
     pub root: Value,
     /// Operands first, and the root last.
     pub values: Vec<(Value, TermId)>,
@@ -91,14 +91,9 @@ impl VectorSite {
                 is_alive[id.index()] = !dying.contains(&value);
             }
         }
-        let price: VectorCost =
-            VectorCost::of(&terms, values.iter().filter(|it| dying.contains(&it.0)).map(|it| it.1));
-        Some(VectorSite {
-            cut: VectorCut { terms, root: term, is_alive, price },
-            root,
-            values,
-            usable,
-        })
+        let dying = values.iter().filter(|it| dying.contains(&it.0)).map(|it| it.1).collect();
+        let cut: VectorCut = VectorCut { terms, root: term, is_alive, dying };
+        (!cut.only_gathers()).then(|| VectorSite { cut: cut.into(), root, values, usable })
     }
 }
 

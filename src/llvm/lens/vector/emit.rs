@@ -1,11 +1,11 @@
 //! The terms of a replacement as instructions.
 
 use super::cone::VectorSite;
+use crate::cut::{Action, Term, TermId, VectorTerms};
 use crate::llvm::ir::{Builder, Operation, Value, overflow_arithmetic};
 use crate::llvm::read::{Survey, dying_with};
 use crate::llvm::write::Declined;
 use crate::llvm::write::normal::normalize;
-use crate::vector::{Action, Term, TermId, VectorTerms};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 

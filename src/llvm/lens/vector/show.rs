@@ -2,14 +2,14 @@
 
 use super::cone::VectorSite;
 use crate::bv::{Shape, Width};
-use crate::vector::{Action, Layout, Term, TermId, VectorCost, VectorTerms};
+use crate::cut::{Action, Layout, Term, TermId, VectorTerms};
 
 /// A longer expression is only counted: nobody reads it.
-const LARGEST_SHOWN: u32 = 8;
+const LARGEST_SHOWN: usize = 8;
 
 impl VectorSite {
     pub fn show(&self, terms: &VectorTerms, root: TermId) -> String {
-        match VectorCost::of(terms, terms.cone(root)).instructions {
+        match terms.cone(root).into_iter().filter(|&id| terms[id].is_instruction()).count() {
             ..=LARGEST_SHOWN => self.show_term(terms, root),
             instructions => format!("({instructions} instructions)"),
         }

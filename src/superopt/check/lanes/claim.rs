@@ -1,82 +1,49 @@
 //! What it takes for one vector expression to refine another, as a claim about scalars.
 
-use super::cut::VectorCut;
 use super::reads::Unfolder;
-use super::term::{Lanes, TermId, VectorTerms};
 use crate::bv::Op;
+use crate::cut::{Lanes, TermId, VectorTerms};
 use crate::expr::{Dag, Id, Input, Kind};
-use crate::superopt::LaneClaim;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
-/// The root and a replacement, apart from all other terms. The inputs keep their numbers.
-pub struct VectorPair {
-    pub terms: VectorTerms,
-    pub source: TermId,
-    target: TermId,
+/// In each lane, the second node refines the first.
+pub struct LaneClaim {
+    pub dag: Dag,
+    /// By input number. Those of the terms come first.
+    pub inputs: Vec<Input>,
+    pub lanes: Vec<(Id, Id)>,
 }
 
-impl VectorPair {
-    /// The `opaque` values become leaves.
-    pub fn new(cut: &VectorCut, replacement: TermId, opaque: &[TermId]) -> VectorPair {
-        let old: &VectorTerms = &cut.terms;
-        let mut terms: VectorTerms = VectorTerms::new(old.is_big_endian);
-        terms.inputs.clone_from(&old.inputs);
-        let mut copies: FxHashMap<TermId, TermId> = FxHashMap::default();
-        for id in old.cone(cut.root).into_iter().chain(old.cone(replacement)) {
-            if copies.contains_key(&id) {
-                continue;
-            }
-            let mut term = old[id].clone();
-            let copy: TermId = if opaque.contains(&id) {
-                let may_be_undef: bool = old.cone(id).into_iter().any(|id| old.may_be_undef(id));
-                let lane: Input = Input { may_be_undef, ..Input::arbitrary(term.layout.width) };
-                terms.leaf(lane, term.layout.lanes)
-            } else {
-                term.operands.iter_mut().for_each(|operand| *operand = copies[operand]);
-                terms.intern(term)
-            };
-            copies.insert(id, copy);
-        }
-        VectorPair { terms, source: copies[&cut.root], target: copies[&replacement] }
-    }
-
-    /// What has to be proved, and for each of its inputs the one here that it is a read of. `None`
-    /// if the scalar DAG would promise more than the instructions do.
-    pub fn claim(&self) -> Option<(LaneClaim, Vec<usize>)> {
-        let VectorPair { terms, source, target } = self;
-        if self.shares_a_freeze() {
+impl LaneClaim {
+    /// `None` if the scalar DAG would promise more than the instructions do.
+    pub fn of(terms: &VectorTerms, source: TermId, target: TermId) -> Option<LaneClaim> {
+        if shares_a_freeze(terms, target) {
             return None;
         }
         let mut unfolder: Unfolder = Unfolder::new(terms);
-        let new: Lanes = unfolder.unfold(*target)?;
+        let new: Lanes = unfolder.unfold(target)?;
         let mut reads: Vec<u32> = vec![0; terms.inputs.len()];
         unfolder.origins[reads.len()..].iter().for_each(|&origin| reads[origin] += 1);
         // What the target reads once, the source may read as that very value. For the rest, the
         // prover gives each path of the source a read of its own, so it must have one.
         let is_repeated = |id: TermId| terms.input_numbers(id).any(|number| reads[number] > 1);
-        if terms.shares_a_read(*source, is_repeated) {
-            let old: Lanes = unfolder.unfold(*source)?;
-            let claim: LaneClaim = plain_claim(&unfolder.terms, &old, &new);
-            return Some((with_matched_reads(claim, &unfolder.origins)?, unfolder.origins));
+        if terms.shares_a_read(source, is_repeated) {
+            let old: Lanes = unfolder.unfold(source)?;
+            return with_matched_reads(plain_claim(&unfolder.terms, &old, &new), &unfolder.origins);
         }
-        let mut claim: LaneClaim = plain_claim(terms, terms.lanes(*source), terms.lanes(*target));
-        claim
-            .inputs
-            .iter_mut()
-            .zip(reads)
-            .for_each(|(input, reads)| input.may_be_undef = reads > 1);
-        Some((claim, (0..terms.inputs.len()).collect()))
+        let mut claim: LaneClaim = plain_claim(terms, terms.lanes(source), terms.lanes(target));
+        claim.inputs.iter_mut().zip(reads).for_each(|(it, reads)| it.may_be_undef = reads > 1);
+        Some(claim)
     }
+}
 
-    /// Two frozen copies of a lane may differ, but they would be one node.
-    fn shares_a_freeze(&self) -> bool {
-        let terms: &VectorTerms = &self.terms;
-        let freezes = terms.cone(self.target).into_iter().filter(|&id| terms[id].is_freeze());
-        let lanes = freezes.flat_map(|id| terms.lanes(id).clone());
-        let mut seen: FxHashSet<Id> = FxHashSet::default();
-        !lanes.filter(|&id| terms.dag[id].op() == Some(Op::Freeze)).all(|id| seen.insert(id))
-    }
+/// Two frozen copies of a lane may differ, but they would be one node.
+fn shares_a_freeze(terms: &VectorTerms, root: TermId) -> bool {
+    let freezes = terms.cone(root).into_iter().filter(|&id| terms[id].is_freeze());
+    let lanes = freezes.flat_map(|id| terms.lanes(id).clone());
+    let mut seen: FxHashSet<Id> = FxHashSet::default();
+    !lanes.filter(|&id| terms.dag[id].op() == Some(Op::Freeze)).all(|id| seen.insert(id))
 }
 
 /// As if nothing were undef.

@@ -2,7 +2,7 @@
 
 use super::columns::Class;
 use crate::bv::{Op, Signature, Width};
-use crate::vector::term::{Layout, TermId};
+use crate::cut::{Layout, TermId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::rc::Rc;
@@ -10,13 +10,10 @@ use std::rc::Rc;
 pub const UNARY: [Op; 8] =
     [Op::Not, Op::Neg, Op::Abs, Op::BSwap, Op::CtPop, Op::Cttz, Op::Ctlz, Op::BitReverse];
 
-pub const REDUCTIONS: [Op; 9] =
-    [Op::Add, Op::And, Op::Or, Op::Xor, Op::UMin, Op::UMax, Op::SMin, Op::SMax, Op::Mul];
-
 /// By lane. None is poison, or a lane that does not matter.
 pub type Classes = SmallVec<[Option<Class>; 8]>;
 
-pub struct Deposit {
+pub struct Entry {
     pub term: TermId,
     pub layout: Layout,
     pub classes: Classes,
@@ -25,27 +22,27 @@ pub struct Deposit {
 
 #[derive(Default)]
 pub struct Bank {
-    pub entries: Vec<Rc<Deposit>>,
+    pub entries: Vec<Rc<Entry>>,
     /// How many of the entries are the program's.
     pub given: usize,
     /// The fewest instructions for each value.
     cheapest: FxHashMap<(Layout, Classes), u32>,
-    holders: FxHashMap<Class, Vec<Rc<Deposit>>>,
+    holders: FxHashMap<Class, Vec<Rc<Entry>>>,
 }
 
 impl Bank {
     /// Does nothing if the bank has the same value for as little.
-    pub fn add(&mut self, entry: Deposit) {
-        let Deposit { term, layout, instructions, .. } = entry;
+    pub fn add(&mut self, entry: Entry) {
+        let Entry { term, layout, instructions, .. } = entry;
         let least: &mut u32 =
             self.cheapest.entry((layout, entry.classes.clone())).or_insert(u32::MAX);
         if instructions >= *least {
             return;
         }
         *least = instructions;
-        let entry: Rc<Deposit> = Rc::new(entry);
+        let entry: Rc<Entry> = Rc::new(entry);
         for &class in entry.classes.iter().flatten() {
-            let holders: &mut Vec<Rc<Deposit>> = self.holders.entry(class).or_default();
+            let holders: &mut Vec<Rc<Entry>> = self.holders.entry(class).or_default();
             let place: usize = holders.partition_point(|it| it.instructions <= instructions);
             if holders[..place].last().is_none_or(|last| last.term != term) {
                 holders.insert(place, entry.clone());
@@ -55,12 +52,12 @@ impl Bank {
     }
 
     /// The program's own entries.
-    pub fn own(&self) -> Vec<Rc<Deposit>> {
+    pub fn own(&self) -> Vec<Rc<Entry>> {
         self.entries[..self.given].to_vec()
     }
 
     /// The entries that have a lane of `class`, the cheapest first.
-    pub fn holders(&self, class: Class) -> &[Rc<Deposit>] {
+    pub fn holders(&self, class: Class) -> &[Rc<Entry>] {
         self.holders.get(&class).map_or(&[], Vec::as_slice)
     }
 }

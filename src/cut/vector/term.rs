@@ -1,13 +1,16 @@
 //! A hash-consed store of vector instructions. Each lane of each is a node of one scalar DAG.
 
+use super::typing::Stored;
 use crate::bv::{Op, Shape, Width};
 use crate::expr::{Dag, Flags, Id, Input};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
+use std::hash::{Hash, Hasher};
 use std::ops::{Index, Range};
 
 /// The type of an integer, or of a vector of them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Layout {
     pub width: Width,
     /// None for a scalar.
@@ -16,7 +19,7 @@ pub struct Layout {
 
 impl Layout {
     /// A register of 512 bits has this many bytes.
-    pub const MOST_LANES: u32 = 64;
+    pub const MOST_LANES: usize = 64;
 
     pub fn scalar(width: Width) -> Layout {
         Layout { width, lanes: None }
@@ -45,12 +48,13 @@ impl Layout {
     pub fn recast(self, width: Width) -> Option<Layout> {
         let lanes: u32 = self.bits() / width.bits();
         let other: Layout = Layout { width, lanes: (lanes != 1).then_some(lanes) };
-        (other != self && self.nests_with(other) && lanes <= Layout::MOST_LANES).then_some(other)
+        (other != self && self.nests_with(other) && other.count() <= Layout::MOST_LANES)
+            .then_some(other)
     }
 }
 
 /// The place of a term among its [`VectorTerms`]. Operands come before their users.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct TermId(u32);
 
 impl TermId {
@@ -60,7 +64,7 @@ impl TermId {
 }
 
 /// What a term does with its operands, which are those of LLVM's instruction.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Action {
     /// Its lanes are the inputs from this number on.
     Leaf(usize),
@@ -76,7 +80,7 @@ pub enum Action {
     Reduce(Op),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Term {
     pub layout: Layout,
     pub action: Action,
@@ -86,6 +90,11 @@ pub struct Term {
 impl Term {
     pub fn is_instruction(&self) -> bool {
         !self.operands.is_empty()
+    }
+
+    /// Whether it does more than move lanes.
+    pub fn computes(&self) -> bool {
+        matches!(self.action, Action::Apply(..) | Action::Reduce(_))
     }
 
     pub fn is_leaf(&self) -> bool {
@@ -99,12 +108,19 @@ impl Term {
     pub fn is_constant(&self) -> bool {
         matches!(self.action, Action::Constant(_))
     }
+
+    /// The number that a constant has in every lane.
+    pub fn splat(&self) -> Option<u128> {
+        let Action::Constant(lanes) = &self.action else { return None };
+        lanes[0].filter(|_| lanes.iter().all(|lane| *lane == lanes[0]))
+    }
 }
 
 pub type Lanes = SmallVec<[Id; 8]>;
 
 /// No term can trap, so a lane that nothing reads needs no proof.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "Stored", into = "Stored")]
 pub struct VectorTerms {
     pub dag: Dag,
     /// By input number.
@@ -132,30 +148,20 @@ impl VectorTerms {
         &self.lanes[id.index()]
     }
 
-    /// The id of `term`, which is added if it is new. Panics if it could trap.
+    /// The id of `term`, which is added if it is new. Panics if it is ill typed or could trap.
     pub fn intern(&mut self, term: Term) -> TermId {
         if let Some(&id) = self.ids.get(&term) {
             return id;
         }
-        if let Action::Apply(op, _) = term.action {
-            assert!(!self.may_trap(op, &term.operands), "no term traps");
-        }
+        assert!(self.admits(&term), "ill-typed term {term:?}");
         let operands: SmallVec<[Lanes; 3]> =
             term.operands.iter().map(|&operand| self.lanes(operand).clone()).collect();
         let (id, lanes): (TermId, Lanes) =
             (TermId(self.terms.len() as u32), self.lower(&term, &operands));
-        assert!(lanes.len() == term.layout.count(), "ill-typed term {term:?}");
         self.lanes.push(lanes);
         self.ids.insert(term.clone(), id);
         self.terms.push(term);
         id
-    }
-
-    pub fn may_trap(&self, op: Op, operands: &[TermId]) -> bool {
-        op.may_trap() && {
-            let divisor: &Term = &self[operands[1]];
-            !divisor.action.is_safe_divisor(divisor.layout.width)
-        }
     }
 
     pub fn add(&mut self, layout: Layout, action: Action, operands: &[TermId]) -> TermId {
@@ -216,16 +222,17 @@ impl VectorTerms {
         self.cone_above(root, |_| false)
     }
 
-    /// Builds `root` again. `build` gets each term by its old id, already on its new operands, and
-    /// says which term stands for it.
-    pub fn rebuild(
+    /// Copies `root` from `source`. `build` gets each term there by its old id, already on its new
+    /// operands, and says which term stands for it here.
+    pub fn import_with(
         &mut self,
+        source: &VectorTerms,
         root: TermId,
         mut build: impl FnMut(&mut VectorTerms, TermId, Term) -> TermId,
     ) -> TermId {
         let mut copies: FxHashMap<TermId, TermId> = FxHashMap::default();
-        for id in self.cone(root) {
-            let mut term: Term = self[id].clone();
+        for id in source.cone(root) {
+            let mut term: Term = source[id].clone();
             term.operands.iter_mut().for_each(|operand| *operand = copies[operand]);
             copies.insert(id, build(self, id, term));
         }
@@ -233,11 +240,9 @@ impl VectorTerms {
     }
 }
 
-impl Action {
-    /// Whether this is a constant with no lane that is poison, 0 or -1.
-    pub fn is_safe_divisor(&self, width: Width) -> bool {
-        let is_safe = |lane: &Option<u128>| lane.is_some_and(|it| it != 0 && it != width.mask());
-        matches!(self, Action::Constant(lanes) if lanes.iter().all(is_safe))
+impl Hash for VectorTerms {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (self.is_big_endian, &self.inputs, &self.terms).hash(hasher);
     }
 }
 

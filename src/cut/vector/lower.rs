@@ -7,7 +7,7 @@ use smallvec::smallvec;
 
 impl VectorTerms {
     /// The lanes of `term`, if those of its operands are these.
-    pub(super) fn lower(&mut self, term: &Term, operands: &[Lanes]) -> Lanes {
+    pub fn lower(&mut self, term: &Term, operands: &[Lanes]) -> Lanes {
         let (width, count): (Width, usize) = (term.layout.width, term.layout.count());
 
         match (&term.action, operands) {

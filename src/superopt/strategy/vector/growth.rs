@@ -1,28 +1,28 @@
 //! How the bank grows, by one instruction at a time.
 
-use super::bank::{Classes, Deposit, REDUCTIONS, UNARY, suits};
-use super::quest::LaneSearch;
+use super::bank::{Classes, Entry, UNARY, suits};
+use super::search::Search;
 use crate::bv::{Op, Signature, Width};
+use crate::cut::{Action, Layout, REDUCTIONS, TermId};
 use crate::expr::Flags;
-use crate::vector::term::{Action, Layout, TermId};
 use std::rc::Rc;
 
 /// What the bank applies to pairs, beside the operators of reductions.
 const OTHER_BINARY: [Op; 5] = [Op::Sub, Op::Eq, Op::Ne, Op::Ult, Op::Slt];
 
-impl LaneSearch<'_> {
-    pub fn deposit(&mut self, term: TermId) {
-        let instructions: u32 = self.cut.price_of(term).instructions;
-        let layout: Layout = self.cut.terms[term].layout;
-        let classes: Classes = self.classes(&self.cut.terms.lanes(term).clone());
-        self.bank.add(Deposit { term, layout, classes, instructions });
+impl Search<'_> {
+    pub fn add_to_bank(&mut self, term: TermId) {
+        let instructions: u32 = self.instructions(term);
+        let layout: Layout = self.terms[term].layout;
+        let classes: Classes = self.classes(&self.terms.lanes(term).clone());
+        self.bank.add(Entry { term, layout, classes, instructions });
     }
 
     /// Adds one instruction to the entries from `first` on, until `work` has been done in all.
     /// The search adds the last one, so a term has to leave `room` for that.
     pub fn grow(&mut self, first: usize, room: u32, work: u64) {
-        let mut fresh: Vec<Rc<Deposit>> = self.bank.entries[first..].to_vec();
-        fresh.retain(|it| it.instructions + 1 < room && !self.cut.terms[it.term].is_constant());
+        let mut fresh: Vec<Rc<Entry>> = self.bank.entries[first..].to_vec();
+        fresh.retain(|it| it.instructions + 1 < room && !self.terms[it.term].is_constant());
         fresh.sort_by_key(|entry| entry.instructions);
         for step in [Self::grow_by_casts, Self::grow_by_pairs, Self::grow_alone] {
             for entry in &fresh {
@@ -33,24 +33,23 @@ impl LaneSearch<'_> {
         }
     }
 
-    fn grow_by_casts(&mut self, entry: &Deposit, _: u32) {
+    fn grow_by_casts(&mut self, entry: &Entry, _: u32) {
         for layout in self.recasts(entry.layout, &self.widths) {
-            self.deposit_new(layout, Action::Bitcast, entry.term);
+            self.add_unary(layout, Action::Bitcast, entry.term);
         }
         for width in self.widths.clone() {
             let signature: Signature = Signature { operand: entry.layout.width, result: width };
             for op in [Op::ZExt, Op::SExt, Op::Trunc].into_iter().filter(|op| op.accepts(signature))
             {
                 let layout: Layout = Layout { width, ..entry.layout };
-                self.deposit_new(layout, Action::Apply(op, Flags::NONE), entry.term);
+                self.add_unary(layout, Action::Apply(op, Flags::NONE), entry.term);
             }
         }
     }
 
-    fn grow_by_pairs(&mut self, entry: &Deposit, room: u32) {
+    fn grow_by_pairs(&mut self, entry: &Entry, room: u32) {
         for other in self.bank.own() {
-            let is_in_turn: bool =
-                other.term < entry.term || self.cut.terms[other.term].is_constant();
+            let is_in_turn: bool = other.term < entry.term || self.terms[other.term].is_constant();
             let fits: bool = other.instructions + entry.instructions + 1 < room;
             if other.layout != entry.layout || !is_in_turn || !fits {
                 continue;
@@ -60,40 +59,33 @@ impl LaneSearch<'_> {
             {
                 let orders = [[entry.term, other.term], [other.term, entry.term]];
                 for operands in &orders[..if op.commutes() { 1 } else { 2 }] {
-                    let term: TermId = self.cut.terms.apply(op, operands);
-                    self.deposit(term);
+                    let term: TermId = self.terms.apply(op, operands);
+                    self.add_to_bank(term);
                 }
             }
         }
     }
 
-    fn grow_alone(&mut self, entry: &Deposit, _: u32) {
+    fn grow_alone(&mut self, entry: &Entry, _: u32) {
         let Layout { width, lanes } = entry.layout;
         for op in UNARY.into_iter().filter(|&op| suits(op, entry.layout)) {
-            self.deposit_new(entry.layout, Action::Apply(op, Flags::NONE), entry.term);
+            self.add_unary(entry.layout, Action::Apply(op, Flags::NONE), entry.term);
         }
         if width == Width::BOOL {
             return;
         }
-        let zero: TermId = self.cut.terms.splat(entry.layout, Some(0));
+        let zero: TermId = self.terms.splat(entry.layout, Some(0));
         for op in [Op::Eq, Op::Ne, Op::Slt] {
-            let term: TermId = self.cut.terms.apply(op, &[entry.term, zero]);
-            self.deposit(term);
+            let term: TermId = self.terms.apply(op, &[entry.term, zero]);
+            self.add_to_bank(term);
         }
         for op in REDUCTIONS.into_iter().filter(|_| lanes.is_some()) {
-            self.deposit_new(Layout::scalar(width), Action::Reduce(op), entry.term);
+            self.add_unary(Layout::scalar(width), Action::Reduce(op), entry.term);
         }
     }
 
-    fn deposit_new(&mut self, layout: Layout, action: Action, operand: TermId) {
-        let term: TermId = self.cut.terms.add(layout, action, &[operand]);
-        self.deposit(term);
-    }
-
-    /// The bitcasts of `layout` that are worth a try: to `widths`, and to one integer.
-    pub fn recasts(&self, layout: Layout, widths: &[Width]) -> Vec<Layout> {
-        let whole = Width::new(layout.bits()).filter(|width| !widths.contains(width));
-        let all = widths.iter().copied().chain(whole).filter_map(|width| layout.recast(width));
-        all.filter(|it| it.count() <= self.most_lanes).collect()
+    fn add_unary(&mut self, layout: Layout, action: Action, operand: TermId) {
+        let term: TermId = self.terms.add(layout, action, &[operand]);
+        self.add_to_bank(term);
     }
 }

@@ -4,13 +4,13 @@
 use super::bank::{Bank, Classes};
 use super::columns::{Class, Columns};
 use crate::bv::Width;
-use crate::expr::{Evaluated, Id};
-use crate::vector::cut::VectorCut;
-use crate::vector::term::{Action, Lanes, Layout, TermId};
+use crate::cut::{Action, Lanes, Layout, TermId, VectorCut, VectorTerms};
+use crate::expr::Id;
+use crate::superopt::samples::Sample;
 use rustc_hash::FxHashMap;
 
-/// This many looks at one sample cost as much as a new lane.
-const GLANCES_PER_LANE: u64 = 48;
+/// This many comparisons on one sample cost as much as a new lane.
+const COMPARISONS_PER_LANE: u64 = 48;
 
 const USUAL_WIDTHS: [u32; 5] = [1, 8, 16, 32, 64];
 
@@ -20,8 +20,8 @@ const USUAL_LANES: usize = 16;
 pub type Home = (TermId, usize);
 
 /// How far one pass of the search goes.
-#[derive(Clone, Copy)]
-pub struct Phase {
+#[derive(Clone, Copy, Debug)]
+pub struct Stage {
     /// How often the bank grows by one instruction.
     pub growth: u32,
     /// How far the search may go down by steps that nothing suggests.
@@ -31,26 +31,26 @@ pub struct Phase {
 }
 
 /// One stage of the search, on one set of samples.
-pub struct LaneSearch<'a> {
-    pub cut: &'a mut VectorCut,
+pub struct Search<'a> {
+    cut: &'a VectorCut,
+    /// The cut's, and all that have been tried.
+    pub terms: &'a mut VectorTerms,
     pub columns: Columns<'a>,
     pub bank: Bank,
     /// Those of the program's values.
     pub widths: Vec<Width>,
-    /// Bitcasts make no more lanes than this.
-    pub most_lanes: usize,
     /// By node, as far as it has been asked for: the first lane that it is computed from.
     homes: FxHashMap<Id, Option<Home>>,
     /// By node of the program: whether its operator is one of the program, or stands for a bitcast.
     is_written: Vec<bool>,
     /// For wanted lanes and guesses: the answer, and the room that it had.
     answers: FxHashMap<(Layout, Lanes, u32), (Option<TermId>, u32)>,
-    pub stage: Phase,
-    pub glances: u64,
+    pub stage: Stage,
+    pub comparisons: u64,
 }
 
 /// Lanes that are wanted. One that is poison may be anything.
-pub struct Quest {
+pub struct Subgoal {
     pub layout: Layout,
     pub lanes: Lanes,
     pub classes: Classes,
@@ -60,61 +60,47 @@ pub struct Quest {
     best: Option<TermId>,
 }
 
-impl Quest {
+impl Subgoal {
     /// The lanes that matter, by number.
     pub fn wanted(&self) -> impl Iterator<Item = (usize, Class)> + Clone {
         self.classes.iter().enumerate().filter_map(|(lane, &class)| Some((lane, class?)))
     }
 }
 
-impl<'a> LaneSearch<'a> {
-    /// A term of at most `room` instructions with the bits of `lanes` on all `samples`.
-    pub fn run(
-        cut: &'a mut VectorCut,
-        samples: &'a [Vec<Evaluated>],
-        lanes: &Lanes,
-        stage: Phase,
-        room: u32,
-    ) -> Option<TermId> {
-        let (bank, widths, homes, is_written, answers) = Default::default();
+impl<'a> Search<'a> {
+    pub fn new(
+        cut: &'a VectorCut,
+        terms: &'a mut VectorTerms,
+        samples: &'a [Sample],
+        stage: Stage,
+    ) -> Search<'a> {
+        let (bank, widths, homes, is_written, answers, comparisons) = Default::default();
         let columns: Columns = Columns::new(samples);
-        let mut search: LaneSearch = LaneSearch {
-            cut,
-            columns,
-            bank,
-            widths,
-            most_lanes: USUAL_LANES,
-            homes,
-            is_written,
-            answers,
-            stage,
-            glances: 0,
-        };
-        search.survey(lanes);
-        search.cut.given().for_each(|term| search.deposit(term));
-        search.bank.given = search.bank.entries.len();
+        Search { cut, terms, columns, bank, widths, homes, is_written, answers, stage, comparisons }
+    }
+
+    /// A term of at most `room` instructions with the bits of `lanes` on all samples.
+    pub fn run(&mut self, lanes: &Lanes, room: u32) -> Option<TermId> {
+        let for_growth: u64 = self.stage.work / 2;
+        self.survey(lanes);
+        self.cut.terms.ids().take(self.cut.root.index()).for_each(|term| self.add_to_bank(term));
+        self.bank.given = self.bank.entries.len();
         let mut first: usize = 0;
-        for _ in 0..stage.growth {
-            let next: usize = search.bank.entries.len();
-            search.grow(
-                std::mem::replace(&mut first, next),
-                room,
-                search.stage.work - stage.work / 2,
-            );
+        for _ in 0..self.stage.growth {
+            let next: usize = self.bank.entries.len();
+            self.grow(std::mem::replace(&mut first, next), room, self.stage.work - for_growth);
         }
-        search.solve(search.cut.terms[search.cut.root].layout, lanes.clone(), room, stage.guesses)
+        self.solve(self.terms[self.cut.root].layout, lanes.clone(), room, self.stage.guesses)
     }
 
     /// Takes note of the program's lanes. To evaluate those is not part of the stage's work.
     fn survey(&mut self, wanted: &Lanes) {
-        for id in self.cut.given().chain([self.cut.root]) {
-            let terms = &self.cut.terms;
-            let (term, lanes): (_, Lanes) = (&terms[id], terms.lanes(id).clone());
+        self.is_written.resize(self.terms.dag.nodes().len(), false);
+        for id in self.cut.terms.ids() {
+            let (term, lanes) = (&self.cut.terms[id], self.cut.terms.lanes(id));
             if !term.is_constant() && !self.widths.contains(&term.layout.width) {
                 self.widths.push(term.layout.width);
             }
-            self.most_lanes = self.most_lanes.max(lanes.len());
-            self.is_written.resize(terms.dag.nodes().len(), false);
             for (number, &lane) in lanes.iter().enumerate() {
                 match term.action {
                     Action::Leaf(_) | Action::Bitcast if term.layout.lanes.is_some() => {
@@ -124,10 +110,10 @@ impl<'a> LaneSearch<'a> {
                     _ => {}
                 }
             }
-            self.classes(&lanes);
+            self.classes(lanes);
         }
-        if wanted != self.cut.terms.lanes(self.cut.root) {
-            let cone: Vec<Id> = self.cut.terms.dag.cone(wanted.iter().copied());
+        if wanted != self.terms.lanes(self.cut.root) {
+            let cone: Vec<Id> = self.terms.dag.cone(wanted.iter().copied());
             cone.into_iter().for_each(|id| self.is_written[id.index()] = true);
         }
         if self.stage.growth + self.stage.guesses > 2 {
@@ -142,23 +128,36 @@ impl<'a> LaneSearch<'a> {
         self.widths.iter().copied().chain(usual).collect()
     }
 
+    /// The bitcasts of `layout` that are worth a try: to `widths`, and to one integer.
+    pub fn recasts(&self, layout: Layout, widths: &[Width]) -> Vec<Layout> {
+        let counts = self.cut.terms.all().iter().map(|term| term.layout.count());
+        let most_lanes: usize = counts.fold(USUAL_LANES, usize::max);
+        let whole = Width::new(layout.bits()).filter(|width| !widths.contains(width));
+        let all = widths.iter().copied().chain(whole).filter_map(|width| layout.recast(width));
+        all.filter(|it| it.count() <= most_lanes).collect()
+    }
+
+    pub fn instructions(&self, term: TermId) -> u32 {
+        self.cut.needed(self.terms, term).len() as u32
+    }
+
     pub fn work(&self) -> u64 {
-        self.columns.work + self.glances / GLANCES_PER_LANE
+        self.columns.work + self.comparisons / COMPARISONS_PER_LANE
     }
 
     pub fn classes(&mut self, lanes: &[Id]) -> Classes {
-        let terms = &self.cut.terms;
-        self.glances += 4 * lanes.len() as u64;
+        let terms = &self.terms;
+        self.comparisons += 4 * lanes.len() as u64;
         let class = |&id: &Id| (!terms.is_poison(id)).then(|| self.columns.class(&terms.dag, id));
         lanes.iter().map(class).collect()
     }
 
     /// The node to take apart for the value of `id`: the program's own, where there is one.
     pub fn plainest(&mut self, id: Id) -> Id {
-        if self.is_written.get(id.index()) == Some(&true) || self.cut.terms.is_poison(id) {
+        if self.is_written.get(id.index()) == Some(&true) || self.terms.is_poison(id) {
             return id;
         }
-        let class: Class = self.columns.class(&self.cut.terms.dag, id);
+        let class: Class = self.columns.class(&self.terms.dag, id);
         self.columns.first(class)
     }
 
@@ -166,7 +165,7 @@ impl<'a> LaneSearch<'a> {
         if let Some(&home) = self.homes.get(&id) {
             return home;
         }
-        let operands: Lanes = self.cut.terms.dag[id].operands().into();
+        let operands: Lanes = self.terms.dag[id].operands().into();
         let home: Option<Home> = operands.into_iter().filter_map(|it| self.home(it)).min();
         self.homes.insert(id, home);
         home
@@ -180,19 +179,19 @@ impl<'a> LaneSearch<'a> {
             _ => self.answers.insert(key.clone(), (None, room)),
         };
         let classes: Classes = self.classes(&lanes);
-        let mut quest: Quest = Quest { layout, lanes, classes, room, guesses, best: None };
-        self.glances += GLANCES_PER_LANE;
-        if let Some(constant) = self.constant(&quest) {
-            quest.best = Some(constant);
+        let mut goal: Subgoal = Subgoal { layout, lanes, classes, room, guesses, best: None };
+        self.comparisons += COMPARISONS_PER_LANE;
+        if let Some(constant) = self.constant(&goal) {
+            goal.best = Some(constant);
         } else {
-            self.by_reuse(&mut quest);
-            self.try_steps(&mut quest);
+            self.by_reuse(&mut goal);
+            self.try_steps(&mut goal);
         }
-        self.answers.insert(key, (quest.best, room));
-        quest.best
+        self.answers.insert(key, (goal.best, room));
+        goal.best
     }
 
-    fn try_steps(&mut self, quest: &mut Quest) {
+    fn try_steps(&mut self, goal: &mut Subgoal) {
         let steps = [
             Self::by_wiring,
             Self::by_fitting,
@@ -207,54 +206,54 @@ impl<'a> LaneSearch<'a> {
             Self::by_inversion,
         ];
         for step in steps {
-            if quest.room > 0 && self.work() < self.stage.work {
-                step(self, quest);
+            if goal.room > 0 && self.work() < self.stage.work {
+                step(self, goal);
             }
         }
     }
 
     /// Asks for an operand of one more instruction.
-    pub fn operand(&mut self, quest: &Quest, layout: Layout, lanes: Lanes) -> Option<TermId> {
-        self.solve(layout, lanes, quest.room.checked_sub(1)?, quest.guesses)
+    pub fn operand(&mut self, goal: &Subgoal, layout: Layout, lanes: Lanes) -> Option<TermId> {
+        self.solve(layout, lanes, goal.room.checked_sub(1)?, goal.guesses)
     }
 
     /// The same, for an instruction that is worth so many `guesses`.
     pub fn guess(
         &mut self,
-        quest: &Quest,
+        goal: &Subgoal,
         layout: Layout,
         lanes: Lanes,
         guesses: u32,
     ) -> Option<TermId> {
-        self.solve(layout, lanes, quest.room.checked_sub(1)?, quest.guesses - guesses)
+        self.solve(layout, lanes, goal.room.checked_sub(1)?, goal.guesses - guesses)
     }
 
     /// Takes `term`, which has the wanted lanes, if it is the shortest so far.
-    pub fn offer(&mut self, quest: &mut Quest, term: TermId) {
-        let instructions: u32 = self.cut.price_of(term).instructions;
-        if instructions <= quest.room {
-            (quest.best, quest.room) = (Some(term), instructions.saturating_sub(1));
+    pub fn offer(&mut self, goal: &mut Subgoal, term: TermId) {
+        let instructions: u32 = self.instructions(term);
+        if instructions <= goal.room {
+            (goal.best, goal.room) = (Some(term), instructions.saturating_sub(1));
         }
     }
 
-    pub fn offer_new(&mut self, quest: &mut Quest, action: Action, operands: &[TermId]) {
-        let term: TermId = self.cut.terms.add(quest.layout, action, operands);
-        self.offer(quest, term);
+    pub fn offer_new(&mut self, goal: &mut Subgoal, action: Action, operands: &[TermId]) {
+        let term: TermId = self.terms.add(goal.layout, action, operands);
+        self.offer(goal, term);
     }
 
     /// Lanes that do not matter repeat another, which makes a splat if it can, and a safe divisor.
-    fn constant(&mut self, quest: &Quest) -> Option<TermId> {
+    fn constant(&mut self, goal: &Subgoal) -> Option<TermId> {
         let value = |&class: &Option<Class>| match class {
             Some(class) => self.columns.constant(class).map(Some),
             None => Some(None),
         };
-        let values: Vec<Option<u128>> = quest.classes.iter().map(value).collect::<Option<_>>()?;
-        Some(self.filled(quest.layout, &values))
+        let values: Vec<Option<u128>> = goal.classes.iter().map(value).collect::<Option<_>>()?;
+        Some(self.filled(goal.layout, &values))
     }
 
     pub fn filled(&mut self, layout: Layout, values: &[Option<u128>]) -> TermId {
         let filler: Option<u128> = values.iter().copied().flatten().next();
         let values = values.iter().map(|value| value.or(filler)).collect();
-        self.cut.terms.add(layout, Action::Constant(values), &[])
+        self.terms.add(layout, Action::Constant(values), &[])
     }
 }

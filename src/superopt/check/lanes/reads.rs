@@ -4,7 +4,7 @@
 //! that a bitcast splits come from one read, and so do the lanes that one condition or one index
 //! chooses. The scalar DAG cannot say that: it lets each path to an input have a read of its own.
 
-use super::term::{Action, Lanes, Term, TermId, VectorTerms};
+use crate::cut::{Action, Lanes, Term, TermId, VectorTerms};
 use crate::expr::{Id, Input};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;

@@ -1,8 +1,10 @@
 //! The bits of lanes on the samples, poison aside. Lanes that agree on all of them form a class.
 
 use crate::bv::{Signature, Width};
-use crate::expr::{Dag, Evaluated, Id, Kind, Node};
+use crate::expr::{Dag, Id, Kind, Node};
+use crate::superopt::samples::Sample;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::array::from_fn;
 use std::hash::BuildHasher;
 
 pub const SAMPLES: usize = 32;
@@ -16,7 +18,7 @@ pub struct Class(u32);
 
 pub struct Columns<'a> {
     /// The first ones count, and too few are repeated.
-    samples: &'a [Vec<Evaluated>],
+    samples: &'a [Sample],
     /// By node, as far as it has been asked for.
     classes: Vec<Option<Class>>,
     /// By class: its bits, and the first node that had them.
@@ -28,7 +30,7 @@ pub struct Columns<'a> {
 }
 
 impl<'a> Columns<'a> {
-    pub fn new(samples: &'a [Vec<Evaluated>]) -> Columns<'a> {
+    pub fn new(samples: &'a [Sample]) -> Columns<'a> {
         let (classes, columns, by_hash) = Default::default();
         Columns { samples, classes, columns, by_hash, work: 0 }
     }
@@ -37,7 +39,7 @@ impl<'a> Columns<'a> {
         if let Some(&Some(class)) = self.classes.get(id.index()) {
             return class;
         }
-        let column: Column = self.evaluate(dag, &dag[id]);
+        let column: Column = self.evaluate(dag, id);
         let next: Class = Class(self.columns.len() as u32);
         let key: (Width, u64) = (dag.width(id), FxBuildHasher.hash_one(column));
         let class: Class = *self.by_hash.entry(key).or_insert(next);
@@ -49,21 +51,22 @@ impl<'a> Columns<'a> {
         class
     }
 
-    fn evaluate(&mut self, dag: &Dag, node: &Node) -> Column {
+    fn evaluate(&mut self, dag: &Dag, id: Id) -> Column {
         self.work += 1;
+        let node: &Node = &dag[id];
         let mut operands: [Option<Class>; 3] = [None; 3];
         for (class, &operand) in operands.iter_mut().zip(node.operands()) {
             *class = Some(self.class(dag, operand));
         }
         let [a, b, c] = operands.map(|class| class.map_or(&ZEROS, |class| self.bits(class)));
         let signature: Signature = dag.signature(node);
-        std::array::from_fn(|row| match node.kind {
-            Kind::Input(number) => {
-                self.samples[row % self.samples.len()][number].bits().unwrap_or(0)
+        match node.kind {
+            Kind::Const(value) => [value; SAMPLES],
+            Kind::Apply(op, ..) if id.index() >= self.samples[0].bits.len() => {
+                from_fn(|row| op.apply(signature, [a[row], b[row], c[row]]))
             }
-            Kind::Const(value) => value,
-            Kind::Apply(op, ..) => op.apply(signature, [a[row], b[row], c[row]]),
-        })
+            _ => from_fn(|row| self.samples[row % self.samples.len()].bits[id.index()]),
+        }
     }
 
     pub fn bits(&self, class: Class) -> &Column {
