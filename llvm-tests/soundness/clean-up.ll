@@ -122,3 +122,28 @@ arm:
 end:
   ret void
 }
+
+; Phis with the same arms are one only if they have the same flags.
+; CHECK-LABEL: @phis_with_other_flags(
+; CHECK: %strict = phi ninf double
+; CHECK-NEXT: %plain = phi double
+; CHECK-NOT: %again
+; CHECK: ret double %plain
+define double @phis_with_other_flags(i1 noundef %c, double %a, double %b, i8 noundef %x, ptr %out) {
+entry:
+  %never = icmp ne i8 %x, %x
+  br i1 %never, label %end, label %fork
+fork:
+  br i1 %c, label %side, label %join
+side:
+  call void @other()
+  br label %join
+join:
+  %strict = phi ninf double [ %a, %fork ], [ %b, %side ]
+  %plain = phi double [ %a, %fork ], [ %b, %side ]
+  %again = phi double [ %a, %fork ], [ %b, %side ]
+  store double %strict, ptr %out
+  ret double %again
+end:
+  ret double 0.0
+}

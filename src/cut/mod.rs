@@ -2,6 +2,7 @@
 
 mod candidate;
 mod canonical;
+mod claim;
 #[cfg(test)]
 mod testing;
 mod tidy;
@@ -9,6 +10,7 @@ mod vector;
 
 pub use candidate::Candidate;
 pub use canonical::Canonical;
+pub use claim::Claim;
 pub use vector::{Action, Lanes, Layout, REDUCTIONS, Term, TermId};
 pub use vector::{VectorCandidate, VectorCut, VectorTerms};
 

@@ -1,11 +1,11 @@
 //! The cuts of a module, without rewriting any.
 
 use super::ir::{Location, Module, Value};
-use super::lens::{Lens, lenses};
+use super::lens::{Find, Lens, lenses};
 use super::read::Survey;
 use crate::cut::Cut;
 use crate::expr::Goal;
-use crate::superopt::Effort;
+use crate::superopt::{Effort, Outcome, PassOptions, Pricing, Request, Superoptimizer};
 use rustc_hash::FxHashMap;
 
 /// The lenses whose cuts are the IR itself, instruction for instruction.
@@ -17,7 +17,7 @@ pub struct Found {
     pub cut: Cut,
     /// The name of the lens that saw it.
     pub lens: &'static str,
-    /// Whether the lens has a rewrite without a search.
+    /// Whether the lens has an edit without a search.
     pub is_obvious: bool,
     pub function: String,
     /// The number of the root among the instructions of the function.
@@ -32,18 +32,31 @@ impl Module {
     /// Calls `visit` with each cut of each lens of the `effort`, as the pass would first see it.
     pub fn visit_cuts(&self, effort: Effort, mut visit: impl FnMut(Found)) {
         let lenses: Vec<Box<dyn Lens>> = lenses(effort);
+        let mut prover = Superoptimizer::new(&PassOptions::default());
+        let request = Request { effort, pricing: Pricing::Weights };
+        // A claim counts once it is proved, as the cut of its first pair.
+        let mut cut_of = |find: Find| match find {
+            Find::Cut(view) => Some((view.cut().clone(), view.obvious().is_some())),
+            Find::Claim(it) => match prover.prove(&it.claim, &request).outcome {
+                Outcome::Rewritten(_) => it.claim.parts().next().map(|(cut, _)| (cut, true)),
+                _ => None,
+            },
+        };
         self.with_analyses(|analyses| {
             for function in self.functions().into_iter().filter(|f| !f.has_attribute("optnone")) {
                 let survey: Survey = Survey::new(analyses, function, None);
                 let numbers: FxHashMap<Value, usize> = function.instructions().zip(0..).collect();
                 for lens in &lenses {
                     for root in lens.roots(&survey) {
-                        let Some(view) = lens.view(&survey, root) else { continue };
+                        let Some((cut, is_obvious)) =
+                            lens.find(&survey, root).and_then(&mut cut_of)
+                        else {
+                            continue;
+                        };
                         visit(Found {
-                            cut: Cut { goal: Goal::Speed, ..view.cut().clone() },
+                            cut: Cut { goal: Goal::Speed, ..cut },
                             lens: lens.name(),
-                            is_obvious: !SCALAR_LENSES.contains(&lens.name())
-                                && view.obvious().is_some(),
+                            is_obvious: is_obvious && !SCALAR_LENSES.contains(&lens.name()),
                             function: function.name(),
                             root: numbers[&root],
                             location: root.location(),

@@ -1,13 +1,13 @@
 //! A find of a lens in a function of its own. Only the IR can show what such a rewrite does: its
 //! cut is a model, or a mere claim that the edit is right.
 
-use super::ir::{FlowNotes, Function, Module, Tidiness, Value};
-use super::lens::{Lens, View, lenses};
-use super::read::Survey;
+use super::driver::{Editor, Proposal};
+use super::edit::Numbering;
+use super::ir::{Function, Module, OwnAnalyses, Value};
+use super::lens::{Find, lenses};
 use crate::bv::{Op, Width};
-use crate::cut::Cut;
 use crate::expr::{Goal, Weight};
-use crate::superopt::{Effort, Outcome, PassOptions, Rewrite, Superoptimizer};
+use crate::superopt::{Effort, Evidence, Outcome, PassOptions, Pricing, Request, Superoptimizer};
 use llvm_sys::LLVMOpcode;
 use std::ops::Range;
 
@@ -57,14 +57,17 @@ impl Isolated {
 
 /// Does at a root what the pass does with one lens.
 pub struct Rewriter {
-    lens: Box<dyn Lens>,
+    editor: Editor,
+    request: Request,
     superoptimizer: Superoptimizer,
 }
 
 impl Rewriter {
     pub fn new(lens: &str, effort: Effort) -> Option<Rewriter> {
+        let lens = lenses(effort).into_iter().find(|it| it.name() == lens)?;
         Some(Rewriter {
-            lens: lenses(effort).into_iter().find(|it| it.name() == lens)?,
+            editor: Editor { lenses: [lens].into(), goal: Goal::Speed, is_priced: false },
+            request: Request { effort, pricing: Pricing::Weights },
             superoptimizer: Superoptimizer::new(&PassOptions { effort, ..PassOptions::default() }),
         })
     }
@@ -78,25 +81,28 @@ impl Rewriter {
         let module: Module = source.module()?;
         let root: Value = module.instructions()[source.root].make_pair();
         let target: Function = module.named("tgt")?;
-        module.with_analyses(|analyses| {
-            let mut survey: Survey = Survey::new(analyses, target, None);
-            survey.position(root)?;
-            let view: Box<dyn View> =
-                self.lens.view(&survey, root).filter(|it| suits(it.cut().weight()))?;
-            let rewrite: Rewrite = view.obvious().or_else(|| self.solve(view.cut()))?;
-            view.write(&mut survey, &rewrite).inspect_err(|why| log::debug!("{why:?}")).ok()?;
-            FlowNotes::new(analyses, target, Tidiness::Simplest).tidy(true);
-            Some(())
-        })?;
-        module.fault().is_none().then_some(module)
+        let analyses = OwnAnalyses::default();
+        let survey = self.editor.survey(&analyses, target);
+        let evidence =
+            match survey.position(root).and_then(|_| self.editor.lenses[0].find(&survey, root))? {
+                Find::Cut(view) => {
+                    let cut = Some(view.cut()).filter(|cut| suits(cut.weight()))?;
+                    let search = || rewritten(self.superoptimizer.solve([cut]).pop()?.1);
+                    Evidence::Rewrite(cut.clone(), view.obvious().or_else(search)?)
+                }
+                Find::Claim(it) => Evidence::Claim(rewritten(
+                    self.superoptimizer.prove(&it.claim, &self.request).outcome,
+                )?),
+            };
+        let root = Numbering::of(target).name(root)?;
+        let proposal = Proposal { lens: 0, root, evidence, promise: 0.0, saving: None };
+        let (patch, _) = self.editor.patch(target, &[&proposal], |_, _, _| ());
+        (!patch.edits.is_empty() && module.fault().is_none()).then_some(module)
     }
+}
 
-    fn solve(&mut self, cut: &Cut) -> Option<Rewrite> {
-        match self.superoptimizer.solve([cut]).pop()? {
-            (_, Outcome::Rewritten(rewrite)) => Some(rewrite),
-            _ => None,
-        }
-    }
+fn rewritten<R>(outcome: Outcome<R>) -> Option<R> {
+    if let Outcome::Rewritten(it) = outcome { Some(it) } else { None }
 }
 
 /// One instruction of a pair.

@@ -5,8 +5,10 @@
 
 mod admission;
 pub mod api;
+mod check;
 mod crash;
 mod driver;
+mod edit;
 mod exemption;
 mod harvest;
 mod heap;

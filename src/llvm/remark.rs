@@ -1,11 +1,13 @@
 //! What the user is told about a rewrite.
 
-use super::ir::{Analyses, Function, Location, SourcePlace, Value};
-use super::lens::View;
+use super::edit::Name;
+use super::ir::{Analyses, Location, Value};
+use super::lens::{Find, View};
 use super::measure::Saving;
 use crate::cut::{Candidate, Cut};
 use crate::expr::{Dag, Id, Kind};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::ffi::CStr;
 use std::fmt;
@@ -19,7 +21,7 @@ const TEXT: &CStr = c"String";
 /// The parts of a remark's text, each with its name in an optimization record.
 type Fields = Vec<(&'static CStr, String)>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Fate {
     /// With the IR instructions that it saved, and the machine code if that was measured.
     Rewritten {
@@ -72,30 +74,68 @@ impl fmt::Display for Remark {
     }
 }
 
-/// A remark that is begun while its root still exists, before its fate is known.
+/// A remark as a recipe keeps it: without its function and its place in the source.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Note {
+    pub root: Name,
+    pub caption: Caption,
+    pub fate: Fate,
+}
+
+/// An edit in words, or in algebra.
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Caption {
-    place: SourcePlace,
-    location: Option<Location>,
     origin: Cow<'static, str>,
-    fields: Fields,
+    before: Option<String>,
+    after: String,
+    /// The bits that the program reads, unless it reads all.
+    bits: Option<u128>,
+    /// Those that the proof could use.
+    facts: Vec<String>,
 }
 
 impl Caption {
-    pub fn new(root: Value, view: &dyn View, rewrite: &Candidate) -> Caption {
-        let fields: Fields = match view.caption(rewrite) {
-            Some(text) => match text.split_once(" => ") {
-                Some((before, after)) => change(before.to_owned(), after.to_owned()),
-                None => vec![(c"After", text)],
-            },
-            None => describe(root, view, rewrite),
+    /// None for a cut without its `rewrite`.
+    pub fn new(root: Value, find: &Find, rewrite: Option<&Candidate>) -> Option<Caption> {
+        let in_words = |text: String| match text.split_once(" => ") {
+            Some((before, after)) => {
+                Caption { before: Some(before.into()), after: after.into(), ..Caption::default() }
+            }
+            None => Caption { after: text, ..Caption::default() },
         };
-        let origin: Cow<'static, str> = rewrite.origin.clone();
-        Caption { place: root.source_place(), location: root.location(), origin, fields }
+        Some(match (find, rewrite) {
+            (Find::Claim(it), _) => {
+                Caption { origin: "claim".into(), ..in_words(it.caption.clone()) }
+            }
+            (Find::Cut(view), Some(rewrite)) if rewrite.is_applicable(view.cut()) => {
+                let caption = view
+                    .caption(rewrite)
+                    .map_or_else(|| describe(root, view.as_ref(), rewrite), in_words);
+                Caption { origin: rewrite.origin.clone(), ..caption }
+            }
+            (Find::Cut(_), _) => return None,
+        })
     }
 
+    fn fields(&self) -> Fields {
+        let before =
+            self.before.iter().flat_map(|it| [(c"Before", it.clone()), (TEXT, " => ".into())]);
+        let mut fields: Fields = before.chain([(c"After", self.after.clone())]).collect();
+        if let Some(bits) = self.bits {
+            add(&mut fields, " in bits ", c"Bits", format!("{bits:#x}"));
+        }
+        if !self.facts.is_empty() {
+            add(&mut fields, " given ", c"Facts", self.facts.join(" and "));
+        }
+        fields
+    }
+}
+
+impl Note {
     /// Also passes the remark on to the host compiler.
-    pub fn emit(self, analyses: Analyses, function: Function, fate: Fate) -> Remark {
-        let Caption { place, location, origin, mut fields } = self;
+    pub fn emit(&self, analyses: Analyses, root: Value) -> Remark {
+        let (function, fate, mut fields) =
+            (root.block().function(), self.fate, self.caption.fields());
         let name: &'static CStr = match fate {
             Fate::Rewritten { saved, saving } => {
                 // The algebra does not show all that was there already.
@@ -113,10 +153,11 @@ impl Caption {
             }
         };
         if function.wants_remarks(fate.is_applied()) {
-            analyses.remark(function, place, fate.is_applied(), name, &fields);
+            analyses.remark(function, root.source_place(), fate.is_applied(), name, &fields);
         }
         let text: String = fields.into_iter().map(|(_, text)| text).collect();
-        Remark { function: function.name(), location, fate, origin, text }
+        let origin = self.caption.origin.clone();
+        Remark { function: function.name(), location: root.location(), fate, origin, text }
     }
 }
 
@@ -138,12 +179,7 @@ fn add_saving(fields: &mut Fields, Saving { bytes, instructions, shared_by }: Sa
     }
 }
 
-fn change(before: String, after: String) -> Fields {
-    vec![(c"Before", before), (TEXT, " => ".into()), (c"After", after)]
-}
-
-/// `before => after`, then the demanded bits and the facts that the proof could use.
-fn describe(root: Value, view: &dyn View, rewrite: &Candidate) -> Fields {
+fn describe(root: Value, view: &dyn View, rewrite: &Candidate) -> Caption {
     let cut @ Cut { dag, context, .. } = view.cut();
     let plain = |id: Id| show(view, dag, id, &FxHashMap::default());
     let before: String = plain(cut.root);
@@ -159,16 +195,13 @@ fn describe(root: Value, view: &dyn View, rewrite: &Candidate) -> Fields {
         .take(LARGEST_SHOWN)
         .map(|id| (id, format!("[{}]", plain(id))));
     let after: String = show(view, &written, result, &at_hand.collect());
-    let mut fields: Fields =
-        change(if root.is_phi() { format!("phi({before})") } else { before }, after);
-    if context.demanded != dag.width(cut.root).mask() {
-        add(&mut fields, " in bits ", c"Bits", format!("{:#x}", context.demanded));
+    Caption {
+        origin: Cow::default(),
+        before: Some(if root.is_phi() { format!("phi({before})") } else { before }),
+        after,
+        bits: Some(context.demanded).filter(|&bits| bits != dag.width(cut.root).mask()),
+        facts: context.facts.iter().map(|fact| plain(fact.condition())).collect(),
     }
-    let facts: Vec<String> = context.facts.iter().map(|fact| plain(fact.condition())).collect();
-    if !facts.is_empty() {
-        add(&mut fields, " given ", c"Facts", facts.join(" and "));
-    }
-    fields
 }
 
 fn show(view: &dyn View, dag: &Dag, root: Id, texts: &FxHashMap<Id, String>) -> String {
@@ -179,6 +212,7 @@ fn show(view: &dyn View, dag: &Dag, root: Id, texts: &FxHashMap<Id, String>) -> 
     dag.show_with(root, |id| {
         let Kind::Input(number) = dag[id].kind else { return texts.get(&id).cloned() };
         let name: String = view.leaf(number)?.name();
-        (!name.is_empty()).then(|| format!("%{}", name.escape_debug()))
+        (!name.is_empty() && !name.starts_with("simba."))
+            .then(|| format!("%{}", name.escape_debug()))
     })
 }

@@ -20,7 +20,7 @@ mod watch;
 mod workers;
 mod written;
 
-pub use check::Rewrite;
+pub use check::{Evidence, Proved, Rewrite};
 pub use effort::Effort;
 pub use options::{BadOption, Objective, PassOptions};
 pub use outcome::{Answer, GiveUp, Outcome};

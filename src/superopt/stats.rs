@@ -76,7 +76,7 @@ impl CutCounts {
         earlier.gave_up.iter().for_each(|(&why, &n)| add(self.gave_up.entry(why).or_default(), n));
     }
 
-    pub fn count(&mut self, answer: &Answer) {
+    pub fn count<R>(&mut self, answer: &Answer<R>) {
         self.tried += 1;
         self.refuted += u64::from(answer.refuted);
         *match answer.outcome {

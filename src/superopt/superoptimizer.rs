@@ -2,13 +2,14 @@
 
 use super::assignment::{Assignment, Solved};
 use super::cache::{Cache, Key, Reach};
-use super::check::{Checker, Rewrite};
+use super::check::Proved;
 use super::outcome::{Answer, GiveUp, Outcome};
 use super::price::Pricing;
 use super::stats::CutCounts;
 use super::strategy::{Plan, Rules};
 use super::workers::{Pending, Workers};
 use super::{Effort, PassOptions};
+use crate::cut::Claim;
 use crate::cut::{Candidate, Canonical, Cut};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Borrow;
@@ -35,6 +36,7 @@ pub struct Superoptimizer {
     workers: Workers,
     cache: Cache,
     answers: FxHashMap<Key, Answer>,
+    claims: FxHashMap<Key, Answer<Proved>>,
     stats: CutCounts,
     warnings: Vec<String>,
 }
@@ -64,6 +66,7 @@ impl Superoptimizer {
             workers: Workers::new(options.threads.map(NonZeroUsize::get)),
             cache: Cache::new(options.cache.clone(), options.shared_cache.clone()),
             answers: FxHashMap::default(),
+            claims: FxHashMap::default(),
             stats: CutCounts::default(),
             warnings: Vec::new(),
         }
@@ -91,6 +94,7 @@ impl Superoptimizer {
     ) -> Vec<(C, Answer)> {
         if self.answers.len() > MOST_REMEMBERED {
             self.answers.clear();
+            self.claims.clear();
         }
         let lookup: usize = if self.options.shared_cache.is_some() { usize::MAX } else { LOOKUP };
         let mut cuts = cuts.into_iter().peekable();
@@ -125,6 +129,21 @@ impl Superoptimizer {
         answers.collect()
     }
 
+    /// Few claims survive their samples, so they are proved on the calling thread.
+    pub fn prove(&mut self, claim: &Claim, request: &Request) -> Answer<Proved> {
+        let kind =
+            if request.pricing.is_for_machine() { PlanKind::Machine } else { PlanKind::Weights };
+        let (seed, plan) = self.plan(request.effort, kind);
+        let prove = || Proved::of(claim, &plan.checks);
+        let answer = self.claims.entry(seed.and(claim)).or_insert_with(prove);
+        self.stats.count(answer);
+        answer.clone()
+    }
+
+    pub fn workers(&self) -> &Workers {
+        &self.workers
+    }
+
     fn plan(&mut self, effort: Effort, kind: PlanKind) -> (Key, Arc<Plan>) {
         let make = || {
             let mut plan: Plan = match kind {
@@ -151,12 +170,6 @@ impl Superoptimizer {
 
     pub(crate) fn cache(&mut self) -> &mut Cache {
         &mut self.cache
-    }
-
-    /// A rewrite of `cut` that was proved before it entered the local cache.
-    pub fn recall(&mut self, cut: &Cut, candidate: Candidate) -> Option<Rewrite> {
-        Checker::new(cut, &self.plan(self.options.effort, PlanKind::Weights).1.checks)
-            .recall(candidate)
     }
 
     /// The tally of all calls so far.

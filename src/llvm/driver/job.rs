@@ -1,19 +1,21 @@
-//! The work on one function: its cuts, their answers, and the edits that it keeps.
+//! The work on a copy of one function: its cuts, their answers, and the recipe that comes of them.
 
-use super::edit::{Edit, Editor, Moment};
+use super::editor::{Editor, Proposal};
 use super::heat::Heat;
-use super::recipe::{Recipe, Wave};
-use super::trial::{LEAST_SHARE, Sorting, Trials};
-use crate::cut::{Candidate, Cut};
+use super::recipe::{Recipe, Stage};
+use super::trial::{LEAST_SHARE, Selection, Trials};
+use crate::cut::{Candidate, Claim, Cut};
 use crate::expr::Goal;
-use crate::llvm::ir::{Analyses, Function, Value};
-use crate::llvm::lens::View;
-use crate::llvm::measure::{Consumer, Probe, Saving};
+use crate::llvm::check::Declined;
+use crate::llvm::edit::{Name, Numbering};
+use crate::llvm::ir::{OwnAnalyses, Sandbox, Value};
+use crate::llvm::lens::Find;
+use crate::llvm::measure::{Consumer, Probe};
 use crate::llvm::read::Survey;
-use crate::llvm::remark::{Caption, Fate, Remark};
-use crate::llvm::write::Declined;
-use crate::superopt::{Answer, Effort, Outcome, Price, Pricing, Request, Rewrite, watch};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use crate::llvm::remark::{Caption, Fate, Note};
+use crate::superopt::{Answer, Effort, Evidence, Outcome, Price, Pricing, Proved, Request, watch};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use std::cell::OnceCell;
 use std::hash::BuildHasher;
 use std::ops::Range;
 use std::sync::Arc;
@@ -28,102 +30,118 @@ pub struct Root {
     rank: usize,
 }
 
-pub struct Job<'a> {
-    pub analyses: Analyses,
-    pub function: Function,
-    editor: Editor<'a>,
+/// It reads nothing but its copy, so its recipe depends on that alone.
+pub struct Job {
+    editor: Editor,
     /// None where IR weights decide.
     pub trials: Option<Trials>,
-    /// None after a change.
-    survey: Option<Survey>,
+    /// Both are dropped with each change.
+    survey: OnceCell<Survey>,
+    numbering: OnceCell<Numbering>,
     heat: Option<Heat>,
-    /// Hashes of the cuts that have led to nothing, so that a later round does not try them again.
+    /// Hashes of what has led to nothing, so that a later round does not try it again.
     settled: FxHashSet<u64>,
-    proposals: Vec<(Root, Edit)>,
+    /// Those that are yet to be proved.
+    pub claims: Vec<(Root, Claim, Request)>,
+    /// Each with its rank.
+    proposals: Vec<(usize, Proposal)>,
+    selection: Selection,
     pub recipe: Recipe,
-    pub remarks: Vec<Remark>,
     /// Whether there are to be remarks on what is not applied.
     pub shows_misses: bool,
     pub needs_round: bool,
-    /// After a panic, the function is left as it is.
+    /// After a panic, the recipe is not used.
     pub has_failed: bool,
+    /// These two are dropped last, since all the rest points into them.
+    analyses: OwnAnalyses,
+    copy: Sandbox,
 }
 
-impl<'a> Job<'a> {
-    pub fn new(analyses: Analyses, function: Function, editor: Editor<'a>) -> Job<'a> {
+impl Job {
+    pub fn new(copy: Sandbox, editor: Editor, trials: Option<Trials>) -> Job {
         Job {
-            analyses,
-            function,
             editor,
-            trials: None,
-            survey: None,
+            trials,
+            survey: OnceCell::new(),
+            numbering: OnceCell::new(),
             heat: None,
             settled: FxHashSet::default(),
+            claims: Vec::new(),
             proposals: Vec::new(),
-            recipe: Recipe::empty(),
-            remarks: Vec::new(),
+            selection: Selection::default(),
+            recipe: Recipe::default(),
             shows_misses: false,
             needs_round: true,
             has_failed: false,
+            analyses: OwnAnalyses::default(),
+            copy,
         }
     }
 
-    fn take_survey(&mut self) -> Survey {
-        self.survey.take().unwrap_or_else(|| self.editor.survey(self.analyses, self.function))
+    fn survey(&self) -> &Survey {
+        self.survey.get_or_init(|| self.editor.survey(&self.analyses, self.copy.function()))
     }
 
-    /// The roots that are worth a cut through some `lenses`.
+    fn numbering(&self) -> &Numbering {
+        self.numbering.get_or_init(|| Numbering::of(self.copy.function()))
+    }
+
+    fn name(&self, root: Root) -> Name {
+        self.numbering().name(root.value).expect("a root is an instruction of the function")
+    }
+
+    /// The roots that are worth a look through some `lenses`.
     pub fn roots(&mut self, lenses: Range<usize>, effort: Effort) -> Vec<Root> {
-        if self.trials.as_ref().is_some_and(|trials| !trials.can_afford(self.function.size())) {
+        if self.trials.as_ref().is_some_and(|it| !it.can_afford(self.copy.function().size())) {
             return Vec::new();
         }
-        let survey: Survey = self.take_survey();
         let of_lens = |lens: usize| {
-            self.editor.lenses[lens].roots(&survey).into_iter().map(move |it| (lens, it))
+            self.editor.lenses[lens].roots(self.survey()).into_iter().map(move |it| (lens, it))
         };
         let all: Vec<(usize, Value)> = lenses.flat_map(of_lens).collect();
-        let is_for_speed: bool = self.editor.is_priced && self.editor.goal == Goal::Speed;
-        self.heat = (is_for_speed && !all.is_empty()).then(|| Heat::new(&survey));
-        self.survey = Some(survey);
+        let is_for_speed = self.editor.is_priced && self.editor.goal == Goal::Speed;
+        self.heat = (is_for_speed && !all.is_empty()).then(|| Heat::new(self.survey()));
         let root = |(rank, (lens, value)): (usize, (usize, Value))| {
             let own = self.heat.as_ref().map_or(Some(effort), |it| {
                 it.effort(value.block(), self.editor.lenses[lens].stake(), effort)
             });
-            let effort: Effort =
-                own.filter(|&own| own == effort || self.editor.lenses[lens].is_cheap())?;
+            let effort = own.filter(|&own| own == effort || self.editor.lenses[lens].is_cheap())?;
             Some(Root { lens, value, effort, rank })
         };
         all.into_iter().enumerate().filter_map(root).collect()
     }
 
-    fn view(&self, root: Root) -> Option<Box<dyn View>> {
-        let (lens, survey) = (&self.editor.lenses[root.lens], self.survey.as_ref()?);
-        let about = || format!("the lens {} in @{}", lens.name(), self.function.name());
-        watch(|| lens.view(survey, root.value), about)
+    fn find(&self, lens: usize, root: Value) -> Option<Find> {
+        let lens = &self.editor.lenses[lens];
+        watch(|| lens.find(self.survey(), root), || format!("the lens {}", lens.name()))
     }
 
-    /// The cut at `root`, if it needs the superoptimizer.
+    /// The cut at `root`, if there is one to search.
     pub fn open(&mut self, root: Root) -> Option<(Cut, Request)> {
-        let view: Box<dyn View> = self.view(root)?;
-        let is_obvious: bool = view.obvious().is_some();
-        if !self.settled.is_empty()
-            && self.settled.contains(&hash(root.lens, view.cut(), is_obvious))
-        {
-            return None;
-        }
-        if is_obvious {
-            self.propose(root, view.cut().clone(), None, Price::ONE);
-            return None;
-        }
-        let pricing: Pricing = match &self.trials {
-            None => Pricing::Weights,
-            Some(Trials { processor, .. }) if view.is_plain() => Pricing::By(Arc::new(Probe {
-                processor: processor.clone(),
-                consumer: Consumer::of(root.value),
-            })),
-            Some(_) => Pricing::Afterwards,
+        let unpriced = if self.editor.is_priced { Pricing::Afterwards } else { Pricing::Weights };
+        let mut request = Request { effort: root.effort, pricing: unpriced };
+        let is_settled =
+            |hash: &dyn Fn() -> u64| !self.settled.is_empty() && self.settled.contains(&hash());
+        let view = match self.find(root.lens, root.value)? {
+            Find::Cut(view) => view,
+            Find::Claim(it) => {
+                (!is_settled(&|| hash(root.lens, &it.claim))).then_some(())?;
+                self.claims.push((root, it.claim, request));
+                return None;
+            }
         };
-        Some((view.cut().clone(), Request { effort: root.effort, pricing }))
+        let (cut, obvious) = (view.cut(), view.obvious());
+        (!is_settled(&|| hash(root.lens, (cut, obvious.is_some())))).then_some(())?;
+        if let Some(rewrite) = obvious {
+            self.propose(root, Evidence::Rewrite(cut.clone(), rewrite), Price::ONE);
+            return None;
+        }
+        if let Some(Trials { processor, .. }) = self.trials.as_ref().filter(|_| view.is_plain()) {
+            let consumer = Consumer::of(root.value);
+            request.pricing =
+                Pricing::By(Arc::new(Probe { processor: processor.clone(), consumer }));
+        }
+        Some((cut.clone(), request))
     }
 
     pub fn close(&mut self, root: Root, cut: Cut, answer: Answer) {
@@ -131,121 +149,129 @@ impl<'a> Job<'a> {
         match (answer.outcome, answer.dearer) {
             (Outcome::Rewritten(rewrite), _) => {
                 let shorter = || cut.instructions().saturating_sub(rewrite.instructions(&cut));
-                let gain: u32 =
+                let gain =
                     if answer.gain > 0 { answer.gain } else { Price::ONE * shorter().max(1) };
-                return self.propose(root, cut, Some(rewrite), gain);
+                return self.propose(root, Evidence::Rewrite(cut, rewrite), gain);
             }
-            (Outcome::Unproved(candidate), _) => self.miss(root, Some(&candidate), Fate::Unproved),
-            (_, Some(candidate)) => self.miss(root, Some(&candidate), Fate::NoGainOnTarget),
+            (Outcome::Unproved(it), _) => {
+                self.miss(root.lens, root.value, Some(&it), Fate::Unproved)
+            }
+            (_, Some(it)) => self.miss(root.lens, root.value, Some(&it), Fate::NoGainOnTarget),
             _ => {}
         }
-        self.settled.insert(hash(root.lens, &cut, false));
+        self.settled.insert(hash(root.lens, (&cut, false)));
     }
 
-    fn propose(&mut self, root: Root, cut: Cut, rewrite: Option<Rewrite>, gain: u32) {
-        let share: f64 = self.heat.as_ref().map_or(1.0, |heat| heat.share(root.value.block()));
-        let promise: f64 = share * f64::from(gain) / f64::from(Price::ONE);
-        let edit: Edit = Edit { lens: root.lens, root: 0, cut, rewrite, promise, saving: None };
-        self.proposals.push((root, edit));
+    pub fn close_claim(&mut self, root: Root, claim: &Claim, answer: Answer<Proved>) {
+        self.recipe.cuts.count(&answer);
+        match answer.outcome {
+            Outcome::Rewritten(proved) => {
+                return self.propose(root, Evidence::Claim(proved), Price::ONE);
+            }
+            Outcome::Unproved(_) => self.miss(root.lens, root.value, None, Fate::Unproved),
+            _ => {}
+        }
+        self.settled.insert(hash(root.lens, claim));
     }
 
-    /// Without a `candidate`, it is the one that the view knows by itself.
-    fn miss(&mut self, root: Root, candidate: Option<&Candidate>, fate: Fate) {
+    fn propose(&mut self, root: Root, evidence: Evidence, gain: u32) {
+        let share = self.heat.as_ref().map_or(1.0, |heat| heat.share(root.value.block()));
+        let promise = share * f64::from(gain) / f64::from(Price::ONE);
+        let proposal =
+            Proposal { lens: root.lens, root: self.name(root), evidence, promise, saving: None };
+        self.proposals.push((root.rank, proposal));
+    }
+
+    fn miss(&mut self, lens: usize, root: Value, candidate: Option<&Candidate>, fate: Fate) {
         self.recipe.misses.no_gain += u32::from(fate == Fate::NoGainOnTarget);
-        let Some(view) = self.shows_misses.then(|| self.view(root)).flatten() else { return };
-        let obvious: Option<Rewrite> = view.obvious();
-        if let Some(candidate) = candidate.or(obvious.as_deref()) {
-            let caption: Caption = Caption::new(root.value, view.as_ref(), candidate);
-            self.remarks.push(caption.emit(self.analyses, self.function, fate));
-        }
+        let note = || {
+            let caption = Caption::new(root, &self.find(lens, root)?, candidate)?;
+            Some(Note { root: self.numbering().name(root)?, caption, fate })
+        };
+        let note = self.shows_misses.then(note).flatten();
+        self.recipe.notes.extend(note);
     }
 
-    /// Applies the proposals that are a gain, but no more than `most`.
-    pub fn decide(&mut self, most: usize) {
-        let mut proposals: Vec<(Root, Edit)> = std::mem::take(&mut self.proposals);
-        if proposals.is_empty() {
-            return;
-        }
-        let places: FxHashMap<Value, usize> = self.function.instructions().zip(0..).collect();
-        proposals.sort_by_key(|(root, _)| root.rank);
-        let mut roots: FxHashMap<(usize, usize), Root> = FxHashMap::default();
-        let placed = |(root, edit): (Root, Edit)| {
-            roots.insert((root.lens, places[&root.value]), root);
-            Edit { root: places[&root.value], ..edit }
+    fn settle(&mut self, Proposal { lens, evidence, .. }: &Proposal) {
+        self.settled.insert(match evidence {
+            // A duplicate has the very cut of its original, but is obvious.
+            Evidence::Rewrite(cut, rewrite) => hash(*lens, (cut, rewrite.root == cut.root)),
+            Evidence::Claim(proved) => hash(*lens, proved.claim()),
+        });
+    }
+
+    pub fn needs_trials(&self) -> bool {
+        self.trials.is_some() && !self.proposals.is_empty()
+    }
+
+    /// Finds out which of the proposals are a gain.
+    pub fn select(&mut self) {
+        self.proposals.sort_by_key(|&(rank, _)| rank);
+        let proposals: Vec<Proposal> = self.proposals.drain(..).map(|(_, it)| it).collect();
+        let promise: f64 = proposals.iter().map(|it| it.promise).sum();
+        self.selection = match &mut self.trials {
+            None => Selection { kept: proposals, ..Selection::default() },
+            Some(_) if proposals.is_empty() || self.heat.is_some() && promise < LEAST_SHARE => {
+                Selection { refused: proposals, ..Selection::default() }
+            }
+            Some(trials) => {
+                trials.select(self.copy.function(), &self.editor, proposals).unwrap_or_else(|| {
+                    self.recipe.misses.unmeasured = 1;
+                    Selection::default()
+                })
+            }
         };
-        let Sorting { mut kept, refused, saving } =
-            self.select(proposals.into_iter().map(placed).collect());
-        for edit in refused {
-            self.miss(
-                roots[&(edit.lens, edit.root)],
-                edit.rewrite.as_deref(),
-                Fate::NoGainOnTarget,
-            );
-            self.settled.insert(hash(edit.lens, &edit.cut, edit.rewrite.is_none()));
+    }
+
+    /// Applies what has been selected, but no more than `most` edits. Returns how many.
+    pub fn commit(&mut self, most: usize) -> usize {
+        let Selection { mut kept, refused, best } = std::mem::take(&mut self.selection);
+        for proposal in refused {
+            let root = self.numbering().value(proposal.root).expect("nothing has changed");
+            self.miss(proposal.lens, root, proposal.evidence.rewrite(), Fate::NoGainOnTarget);
+            self.settle(&proposal);
         }
+        let best = best.filter(|_| kept.len() <= most);
         kept.truncate(most);
-        self.commit(Wave { edits: kept, saving });
-    }
-
-    fn select(&mut self, edits: Vec<Edit>) -> Sorting {
-        let Some(trials) = &mut self.trials else {
-            return Sorting { kept: edits, refused: Vec::new(), saving: Saving::default() };
+        if kept.is_empty() {
+            return 0;
+        }
+        let caption = |it: &Proposal, root: Value, find: &Find| {
+            Caption::new(root, find, it.evidence.rewrite())
         };
-        if self.heat.is_some() && edits.iter().map(|edit| edit.promise).sum::<f64>() < LEAST_SHARE {
-            return Sorting { refused: edits, ..Sorting::default() };
-        }
-        trials.select(self.function, self.editor, edits).unwrap_or_else(|| {
-            self.recipe.misses.unmeasured = 1;
-            Sorting::default()
-        })
-    }
-
-    /// Applies `wave` to the function itself. Returns whether all of it was written.
-    pub fn commit(&mut self, Wave { edits, saving }: Wave) -> bool {
-        if edits.is_empty() {
-            return true;
-        }
-        let survey: Survey = self.take_survey();
-        let caption = |it: Moment| Caption::new(it.root, it.view, it.rewrite);
-        let mut written: Vec<Edit> = Vec::new();
-        for (index, caption, result) in self.editor.apply(survey, &Vec::from_iter(&edits), caption)
-        {
-            let edit: &Edit = &edits[index];
-            let fate: Option<Fate> = match result {
-                Ok(change) => {
-                    written.push(edit.clone());
-                    Some(Fate::Rewritten { saved: change.instructions_saved, saving: edit.saving })
-                }
+        let (patch, endings) =
+            self.editor.patch(self.copy.function(), &Vec::from_iter(&kept), caption);
+        for (index, caption, ending) in endings {
+            let Proposal { root, saving, .. } = kept[index];
+            let fate = match ending {
+                Ok(saved) => Some(Fate::Rewritten { saved, saving }),
                 Err(why) => {
-                    self.settled.insert(hash(edit.lens, &edit.cut, edit.rewrite.is_none()));
-                    let is_no_gain: bool = why == Declined::NoGainOnTarget;
-                    let misses = &mut self.recipe.misses;
+                    self.settle(&kept[index]);
+                    let (misses, is_no_gain) = (&mut self.recipe.misses, why == Declined::NoGain);
                     *if is_no_gain { &mut misses.no_gain } else { &mut misses.out_of_place } += 1;
                     (is_no_gain && self.shows_misses).then_some(Fate::NoGainOnTarget)
                 }
             };
-            self.remarks.extend(fate.map(|fate| caption.emit(self.analyses, self.function, fate)));
+            self.recipe.notes.extend(caption.zip(fate).map(|(caption, fate)| Note {
+                root,
+                caption,
+                fate,
+            }));
         }
-        let is_whole: bool = written.len() == edits.len();
-        if !written.is_empty() {
-            self.needs_round = true;
-            self.recipe.waves.push(Wave { edits: written, saving });
+        let count = patch.edits.len();
+        if count > 0 {
+            assert!(self.copy.function().is_valid(), "an edit leaves valid IR");
+            let saving =
+                self.trials.as_mut().zip(best).map(|(trials, best)| trials.keep(&patch, best));
+            let notes = std::mem::take(&mut self.recipe.notes);
+            self.recipe.stages.push(Stage { notes, patch, saving: saving.unwrap_or_default() });
+            (self.survey, self.numbering, self.needs_round) =
+                (OnceCell::new(), OnceCell::new(), true);
         }
-        is_whole
-    }
-
-    /// Removes the assumes that the rewrites made pointless. The back end would ignore them.
-    pub fn finish(&mut self) {
-        let is_due: bool = !self.recipe.waves.is_empty() && !self.editor.is_priced;
-        if is_due && !cfg!(feature = "llvm19") && self.function.has_assume() {
-            self.analyses.run_passes(self.function, c"drop-unnecessary-assumes");
-        }
-        self.survey = None;
-        self.analyses.forget(self.function);
+        count
     }
 }
 
-/// A duplicate has the very cut of its original, but is obvious.
-fn hash(lens: usize, cut: &Cut, is_obvious: bool) -> u64 {
-    FxBuildHasher.hash_one((lens, is_obvious, cut))
+fn hash(lens: usize, question: impl std::hash::Hash) -> u64 {
+    FxBuildHasher.hash_one((lens, question))
 }

@@ -1,56 +1,60 @@
-//! All that the pass does to one function, as the cache keeps it.
+//! All that the pass does to one function, as the cache keeps it, and the way into the program.
 
-use super::edit::Edit;
-use crate::cut::Candidate;
+use crate::llvm::edit::Numbering;
+use crate::llvm::ir::{Analyses, Function};
 use crate::llvm::measure::Saving;
+use crate::llvm::remark::{Note, Remark};
 use crate::llvm::report::Misses;
-use crate::superopt::{CutCounts, Rewrite, Superoptimizer};
+use crate::llvm::write::{self, Patch};
+use crate::superopt::CutCounts;
 use serde::{Deserialize, Serialize};
 
 /// Raise this with any change to what the pass makes of a function, the search aside.
-pub const VERSION: u32 = 3;
+pub const VERSION: u32 = 4;
 
-/// Edits that are applied in a row, before the function is tidied and read anew.
-#[derive(Serialize, Deserialize)]
-pub struct Wave<R = Rewrite> {
-    pub edits: Vec<Edit<R>>,
-    /// Of them all.
-    pub saving: Saving,
-}
-
-/// What is read from a file has only candidates for its rewrites.
-#[derive(Serialize, Deserialize)]
-pub struct Recipe<R = Rewrite> {
-    pub waves: Vec<Wave<R>>,
+#[derive(Default, Serialize, Deserialize)]
+pub struct Recipe {
+    pub stages: Vec<Stage>,
+    /// On the function as the last stage leaves it.
+    pub notes: Vec<Note>,
     pub cuts: CutCounts,
     pub misses: Misses,
 }
 
-impl<R> Recipe<R> {
-    pub fn empty() -> Recipe<R> {
-        Recipe { waves: Vec::new(), cuts: CutCounts::default(), misses: Misses::default() }
-    }
-
-    /// Whether a run would have remarks that this does not hold.
-    pub fn has_misses(&self) -> bool {
-        self.misses.no_gain > 0 || self.cuts.unproved > 0
-    }
+#[derive(Serialize, Deserialize)]
+pub struct Stage {
+    /// On the function as it is before the patch.
+    pub notes: Vec<Note>,
+    pub patch: Patch,
+    pub saving: Saving,
 }
 
-impl Recipe<Candidate> {
-    /// For one from the local cache, unless it is damaged.
-    pub fn recall(self, superoptimizer: &mut Superoptimizer) -> Option<Recipe> {
-        let mut edit = |Edit { lens, root, cut, rewrite, promise, saving }: Edit<Candidate>| {
-            let rewrite: Option<Rewrite> = match rewrite {
-                Some(candidate) => Some(superoptimizer.recall(&cut, candidate)?),
-                None => None,
+impl Recipe {
+    /// Whether a twin of `function` takes each patch, and then passes LLVM's verifier.
+    pub fn fits(&self, function: Function) -> bool {
+        self.stages.is_empty() || {
+            let twin = function.twin();
+            self.stages.iter().all(|stage| write::apply(twin.0, &stage.patch)) && twin.0.is_valid()
+        }
+    }
+
+    /// Changes a function that it [fits](Recipe::fits), and tells the host.
+    pub fn apply(&self, analyses: Analyses, function: Function) -> Vec<Remark> {
+        let emit = |notes: &[Note]| {
+            let Some(numbering) = notes.first().map(|_| Numbering::of(function)) else {
+                return Vec::new();
             };
-            Some(Edit { lens, root, cut, rewrite, promise, saving })
+            let remark = |note: &Note| Some(note.emit(analyses, numbering.value(note.root)?));
+            notes.iter().filter_map(remark).collect()
         };
-        let wave = |Wave { edits, saving }: Wave<Candidate>| {
-            Some(Wave { edits: edits.into_iter().map(&mut edit).collect::<Option<_>>()?, saving })
-        };
-        let waves: Vec<Wave> = self.waves.into_iter().map(wave).collect::<Option<_>>()?;
-        Some(Recipe { waves, cuts: self.cuts, misses: self.misses })
+        let mut remarks: Vec<Remark> = Vec::new();
+        for Stage { notes, patch, .. } in &self.stages {
+            remarks.extend(emit(notes));
+            let is_applied = write::apply(function, patch);
+            analyses.forget(function);
+            assert!(is_applied, "a function is like its twin");
+        }
+        remarks.extend(emit(&self.notes));
+        remarks
     }
 }

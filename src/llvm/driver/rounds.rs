@@ -1,8 +1,8 @@
-//! Cut, solve and rewrite, until nothing improves. The cuts of all functions are solved together.
+//! Cut, solve and rewrite, until nothing improves. The cuts of many functions are solved together.
 
 use super::job::{Job, Root};
 use crate::cut::Cut;
-use crate::superopt::{Answer, Effort, Request};
+use crate::superopt::{Answer, Effort, Request, Superoptimizer};
 use std::borrow::Borrow;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -24,11 +24,29 @@ impl Borrow<Cut> for Ticket {
     }
 }
 
-/// Each cut is made when it is drawn, so that other threads can solve the earlier ones meanwhile.
-pub type Tickets<'a> = &'a mut dyn Iterator<Item = (Ticket, Request)>;
+/// The superoptimizer, or in a test something that misbehaves.
+pub trait Solver {
+    /// Each cut is made when it is drawn, so that other threads can solve the earlier ones meanwhile.
+    fn solve(
+        &mut self,
+        tickets: &mut dyn Iterator<Item = (Ticket, Request)>,
+    ) -> Vec<(Ticket, Answer)>;
 
-/// Also gets the number of rewrites so far.
-type Solve<'a> = &'a mut dyn FnMut(Tickets, u64) -> Vec<(Ticket, Answer)>;
+    fn superoptimizer(&mut self) -> &mut Superoptimizer;
+}
+
+impl Solver for Superoptimizer {
+    fn solve(
+        &mut self,
+        tickets: &mut dyn Iterator<Item = (Ticket, Request)>,
+    ) -> Vec<(Ticket, Answer)> {
+        self.answer(tickets)
+    }
+
+    fn superoptimizer(&mut self) -> &mut Superoptimizer {
+        self
+    }
+}
 
 pub struct Rounds<'a> {
     pub effort: Effort,
@@ -38,59 +56,78 @@ pub struct Rounds<'a> {
     /// The rewrites so far, and the most that there may be.
     pub rewrites: u64,
     pub limit: u64,
-    pub solve: Solve<'a>,
+    pub solver: &'a mut dyn Solver,
+    /// Gets the numbers of cuts tried and of rewrites.
+    pub progress: &'a mut dyn FnMut(u64, u64),
 }
 
 impl Rounds<'_> {
-    pub fn run(&mut self, jobs: &mut [Job]) {
+    pub fn run(&mut self, mut jobs: Vec<Job>) -> Vec<Job> {
         for _ in 0..MOST_ROUNDS {
-            let mut open: Vec<&mut Job> = Vec::new();
-            for job in jobs.iter_mut() {
-                open.extend(std::mem::take(&mut job.needs_round).then_some(job));
-            }
+            let needs_round = |(index, job): (usize, &mut Job)| {
+                std::mem::take(&mut job.needs_round).then_some(index)
+            };
+            let open: Vec<usize> = jobs.iter_mut().enumerate().filter_map(needs_round).collect();
             for lenses in self.sweeps.clone() {
-                if self.rewrites < self.limit {
-                    self.sweep(&mut open, &lenses);
+                if self.rewrites < self.limit && !open.is_empty() {
+                    self.search(&mut jobs, &open, &lenses);
+                    jobs = self.decide(jobs);
                 }
             }
-            for job in open.into_iter().filter(|job| !job.needs_round) {
-                guarded(job, Job::finish);
-            }
         }
+        jobs
     }
 
-    /// Tries each root of each job once.
-    fn sweep(&mut self, jobs: &mut [&mut Job], lenses: &Range<usize>) {
+    /// Tries each root of each `open` job once.
+    fn search(&mut self, jobs: &mut [Job], open: &[usize], lenses: &Range<usize>) {
         let mut roots: Vec<(Root, usize)> = Vec::new();
-        for (index, job) in jobs.iter_mut().enumerate() {
-            let own = guarded(job, |job| job.roots(lenses.clone(), self.effort));
+        for &index in open {
+            let own = guarded(&mut jobs[index], |job| job.roots(lenses.clone(), self.effort));
             roots.extend(own.into_iter().flatten().map(|root| (root, index)));
         }
         let mut roots = roots.into_iter().peekable();
         while roots.peek().is_some() {
+            (self.progress)(self.solver.superoptimizer().stats().tried, self.rewrites);
             let tickets = roots.by_ref().filter_map(|(root, index)| {
-                let (cut, request): (Cut, Request) = guarded(jobs[index], |job| job.open(root))??;
+                let (cut, request) = guarded(&mut jobs[index], |job| job.open(root))??;
                 Some((Ticket(cut, root, index), request))
             });
             for (Ticket(cut, root, index), answer) in
-                (self.solve)(&mut tickets.take(CUTS_AT_ONCE), self.rewrites)
+                self.solver.solve(&mut tickets.take(CUTS_AT_ONCE))
             {
-                guarded(jobs[index], |job| job.close(root, cut, answer));
+                guarded(&mut jobs[index], |job| job.close(root, cut, answer));
             }
         }
         for job in jobs {
-            let waves: usize = job.recipe.waves.len();
-            guarded(job, |job| {
-                job.decide((self.limit - self.rewrites).try_into().unwrap_or(usize::MAX))
-            });
-            self.rewrites +=
-                job.recipe.waves[waves..].iter().map(|it| it.edits.len() as u64).sum::<u64>();
+            for (root, claim, request) in std::mem::take(&mut job.claims) {
+                let superoptimizer = self.solver.superoptimizer();
+                guarded(job, |job| {
+                    job.close_claim(root, &claim, superoptimizer.prove(&claim, &request))
+                });
+            }
         }
+    }
+
+    /// Different functions are measured side by side, and then changed in order.
+    fn decide(&mut self, jobs: Vec<Job>) -> Vec<Job> {
+        let select = |mut job: Job| {
+            guarded(&mut job, Job::select);
+            job
+        };
+        let mut jobs: Vec<Job> = match jobs.iter().filter(|job| job.needs_trials()).count() {
+            ..2 => jobs.into_iter().map(select).collect(),
+            _ => self.solver.superoptimizer().workers().map(jobs, select),
+        };
+        for job in &mut jobs {
+            let most = (self.limit - self.rewrites).try_into().unwrap_or(usize::MAX);
+            self.rewrites += guarded(job, |job| job.commit(most)).unwrap_or(0) as u64;
+        }
+        jobs
     }
 }
 
-/// Runs one step, and gives up the function if it panics. The IR is valid between any two edits.
-pub fn guarded<'a, T>(job: &mut Job<'a>, step: impl FnOnce(&mut Job<'a>) -> T) -> Option<T> {
+/// Runs one step, and gives up the function if it panics.
+fn guarded<T>(job: &mut Job, step: impl FnOnce(&mut Job) -> T) -> Option<T> {
     if job.has_failed {
         return None;
     }

@@ -1,10 +1,10 @@
 //! The driver against solvers that misbehave, or that only look.
 
+use super::rounds::{Solver, Ticket};
 use super::*;
 use crate::bv::Op;
-use crate::cut::{Cut, Role};
-use crate::superopt::{Answer, Effort, Outcome, Rewrite};
-use rounds::Ticket;
+use crate::cut::{Candidate, Cut, Role};
+use crate::superopt::{Answer, Effort, Outcome, Request, Rewrite};
 
 const TWICE: &str = "
     define i8 @first(i8 %x) {
@@ -22,25 +22,44 @@ const TWICE: &str = "
       ret i16 %a
     }";
 
-fn drive(source: &str, mut answer: impl FnMut(&Cut) -> Outcome) -> (String, PassReport) {
-    let module = Module::parse(source.as_bytes(), "test").unwrap();
-    let lenses = lenses_without(Effort::Default, &["pointer", "choice", "vector", "loops"]);
-    let mut pass = Pass::new(&PassOptions::default());
-    let mut solve = |tickets: Tickets, _| {
-        let solve = |(ticket, _): (Ticket, _)| (Answer::plain(answer(&ticket.0)), ticket);
+struct Fake<F>(F, Superoptimizer);
+
+impl<F: FnMut(&Cut) -> Outcome> Solver for Fake<F> {
+    fn solve(
+        &mut self,
+        tickets: &mut dyn Iterator<Item = (Ticket, Request)>,
+    ) -> Vec<(Ticket, Answer)> {
+        let solve = |(ticket, _): (Ticket, _)| (Answer::plain(self.0(&ticket.0)), ticket);
         tickets.map(solve).map(|(answer, ticket)| (ticket, answer)).collect()
-    };
+    }
+
+    fn superoptimizer(&mut self) -> &mut Superoptimizer {
+        &mut self.1
+    }
+}
+
+fn drive(source: &str, answer: impl FnMut(&Cut) -> Outcome) -> (String, PassReport) {
+    let module = Module::parse(source.as_bytes(), "test").unwrap();
+    let options = PassOptions::default();
+    let (mut solver, mut report) =
+        (Fake(answer, Superoptimizer::new(&options)), PassReport::new(&options));
     module.with_analyses(|analyses| {
-        let editor = Editor { lenses: &lenses, goal: Goal::Speed, is_priced: false };
-        let job = |function| Job::new(analyses, function, editor);
-        let mut jobs: Vec<_> = module.functions().into_iter().map(job).collect();
-        jobs.iter_mut().for_each(|job| job.shows_misses = true);
-        let (effort, sweeps) = (Effort::Default, vec![0..1, 1..2]);
-        Rounds { effort, sweeps, rewrites: 0, limit: u64::MAX, solve: &mut solve }.run(&mut jobs);
-        pass.tally(jobs);
+        Batches {
+            options: &options,
+            shows_misses: true,
+            lenses: lenses_without(Effort::Default, &["pointer", "choice", "vector", "loops"])
+                .into(),
+            backend: None,
+            processors: Default::default(),
+            analyses,
+            solver: &mut solver,
+            report: &mut report,
+            progress: &mut |_, _| {},
+        }
+        .run(&module.functions());
     });
     assert_eq!(module.fault(), None);
-    (String::from_utf8(module.to_text()).unwrap(), pass.report)
+    (String::from_utf8(module.to_text()).unwrap(), report)
 }
 
 fn unchanged(source: &str) -> String {
@@ -57,15 +76,39 @@ fn leaf_under(cut: &Cut, ops: &[Op]) -> Rewrite {
 
 #[test]
 fn a_panic_leaves_its_function_as_it_was_warns_once_and_spares_the_others() {
-    // LLVM has no `bvsmod`, so emitting panics, with a `ctpop` already in the function.
+    // LLVM has no `bvsmod`, so building it panics.
     let (text, report) = drive(TWICE, |cut| {
         let is_third = cut.dag.width(cut.root).bits() == 16;
-        Outcome::Rewritten(leaf_under(cut, if is_third { &[] } else { &[Op::CtPop, Op::SmtSMod] }))
+        Outcome::Rewritten(leaf_under(cut, if is_third { &[] } else { &[Op::SmtSMod] }))
     });
     let expected = unchanged(TWICE).replace("%a = or i16 %x, %x\n  ret i16 %a", "ret i16 %x");
     assert_eq!(text, expected);
     assert_eq!((report.rewrites, report.warnings.len()), (1, 1));
     assert!(report.warnings[0].starts_with("internal error in @first"));
+}
+
+#[test]
+fn a_panic_in_a_later_round_takes_back_the_earlier_ones() {
+    let source = "
+        define i8 @f(i8 %x) {
+          %a = or i8 %x, %x
+          %b = mul i8 %a, 3
+          %c = mul i8 %b, 5
+          ret i8 %c
+        }";
+    let has = |cut: &Cut, op| cut.dag.nodes().iter().any(|node| node.op() == Some(op));
+    let mut has_panicked = false;
+    let (text, report) = drive(source, |cut| match cut.dag[cut.root].op() {
+        Some(Op::Or) => Outcome::Rewritten(leaf_under(cut, &[])),
+        _ if has(cut, Op::Or) || cut.dying().len() < 2 => Outcome::NothingCheaper,
+        _ => {
+            has_panicked = true;
+            Outcome::Rewritten(leaf_under(cut, &[Op::SmtSMod]))
+        }
+    });
+    assert!(has_panicked);
+    assert_eq!(text, unchanged(source));
+    assert_eq!((report.rewrites, report.warnings.len()), (0, 1));
 }
 
 #[test]

@@ -1,9 +1,10 @@
-//! Which edits a function keeps: each group is applied to a copy, and the copy is compiled.
+//! Which edits a function keeps: each group is applied to a twin, and a worker compiles the result.
 
-use super::edit::{Edit, Editor};
+use super::editor::{Editor, Proposal};
 use crate::expr::Goal;
-use crate::llvm::ir::{Code, Function, Sandbox};
-use crate::llvm::measure::{Processor, Saving, is_better};
+use crate::llvm::ir::{Code, Function};
+use crate::llvm::measure::{Processor, Saving, Session, is_better};
+use crate::llvm::write::Patch;
 use crate::superopt::Effort;
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -20,29 +21,36 @@ pub struct Trials {
     pub processor: Arc<Processor>,
     /// How many more IR instructions may be compiled.
     allowance: usize,
-    /// That of the function as it stands, once it is known.
-    code: Option<Code>,
+    session: Session<Patch>,
     pub compiled: u64,
 }
 
-/// What becomes of the edits of one wave. Those in neither list were not tried.
+/// What becomes of the proposals of one sweep. Those in neither list were not tried.
 #[derive(Default)]
-pub struct Sorting {
+pub struct Selection {
     /// In order, each with its saving.
-    pub kept: Vec<Edit>,
-    pub refused: Vec<Edit>,
-    pub saving: Saving,
+    pub kept: Vec<Proposal>,
+    pub refused: Vec<Proposal>,
+    /// The patch that the kept ones made, and its code.
+    pub best: Option<(Patch, Code)>,
 }
 
 impl Trials {
     /// A small function can afford a trial for each edit, and a large one only a few in all.
-    pub fn new(processor: Arc<Processor>, effort: Effort, goal: Goal, size: usize) -> Trials {
+    pub fn new(
+        processor: Arc<Processor>,
+        effort: Effort,
+        goal: Goal,
+        bitcode: Vec<u8>,
+        size: usize,
+    ) -> Trials {
         let (trials, extra): (usize, usize) = match (effort, goal) {
             (Effort::Fast, _) | (Effort::Default, Goal::Speed) => (1, 100),
             (Effort::Default, Goal::Size) => (1, 600),
             (Effort::Deep, _) => (6, 12_000),
         };
-        Trials { processor, allowance: trials * (size + OVERHEAD) + extra, code: None, compiled: 0 }
+        let session = processor.backend().session(bitcode);
+        Trials { processor, allowance: trials * (size + OVERHEAD) + extra, session, compiled: 0 }
     }
 
     /// Whether a function of this `size` can be compiled again.
@@ -54,68 +62,77 @@ impl Trials {
     pub fn select(
         &mut self,
         function: Function,
-        editor: Editor,
-        edits: Vec<Edit>,
-    ) -> Option<Sorting> {
-        let (bitcode, size): (Vec<u8>, usize) = (function.extract()?, function.size());
-        let old: Code = self.code.take().or_else(|| self.compile(Sandbox::parse(&bitcode)?))?;
-        let mut best: Code = old.clone();
-        let mut savings: Vec<Option<Saving>> = vec![None; edits.len()];
-        let mut is_tried: Vec<bool> = vec![false; edits.len()];
-        let mut groups: VecDeque<Vec<usize>> =
-            groups(&edits, editor.goal, self.allowance / (size + OVERHEAD));
+        editor: &Editor,
+        proposals: Vec<Proposal>,
+    ) -> Option<Selection> {
+        let size = function.size();
+        // The padding, and so the size, depends on where the function lands among the others.
+        (editor.goal == Goal::Speed || !function.has_aligned_assembly()).then_some(())?;
+        self.compiled = self.compiled.max(1);
+        let old: Code = self.session.code()?;
+        let mut best: Option<(Patch, Code)> = None;
+        let mut savings: Vec<Option<Saving>> = vec![None; proposals.len()];
+        let mut is_tried = vec![false; proposals.len()];
+        let mut groups = groups(&proposals, editor.goal, self.allowance / (size + OVERHEAD));
         while let Some(mut group) = groups.pop_front().filter(|_| self.can_afford(size)) {
             let is_kept = |index: &usize| savings[*index].is_some();
             let mut chosen: Vec<usize> =
-                (0..edits.len()).filter(is_kept).chain(group.clone()).collect();
+                (0..proposals.len()).filter(is_kept).chain(group.clone()).collect();
             chosen.sort_unstable();
-            let copy: Sandbox = Sandbox::parse(&bitcode)?;
-            let applied: Vec<usize> = apply(&copy, editor, &edits, &chosen);
+            let twin = function.twin();
+            let list: Vec<&Proposal> = chosen.iter().map(|&index| &proposals[index]).collect();
+            let (patch, endings) = editor.patch(twin.0, &list, |_, _, _| ());
+            let written = endings.into_iter().filter(|(.., ending)| ending.is_ok());
+            let applied: Vec<usize> = written.map(|(at, ..)| chosen[at]).collect();
             let new: Vec<usize> = applied.iter().copied().filter(|index| !is_kept(index)).collect();
-            let cost: usize = copy.function().size().min(size) + OVERHEAD;
-            // The copy alone takes about a fifth of a trial.
+            let cost = twin.0.size().min(size) + OVERHEAD;
+            // A patch that brings nothing new counts as a fifth of a trial.
             self.allowance -= if new.is_empty() { cost / 5 } else { cost };
             if new.is_empty() {
                 continue;
             }
             new.iter().for_each(|&index| is_tried[index] = true);
-            match self.compile(copy).filter(|code| is_better(code, &best, editor.goal)) {
+            self.compiled += 1;
+            let rival: &Code = best.as_ref().map_or(&old, |(_, code)| code);
+            match self.session.try_edit(&patch).filter(|code| is_better(code, rival, editor.goal)) {
                 Some(code) => {
-                    let saving: Saving = Saving::between(&best, &code, new.len());
-                    let mut next: Vec<Option<Saving>> = vec![None; edits.len()];
+                    let saving = Saving::between(rival, &code, new.len());
+                    let mut next = vec![None; proposals.len()];
                     applied.iter().for_each(|&index| next[index] = savings[index].or(Some(saving)));
-                    (savings, best) = (next, code);
+                    (savings, best) = (next, Some((patch, code)));
                 }
                 None if group.len() > 1 => {
-                    let rest: Vec<usize> = group.split_off(group.len().div_ceil(2));
+                    let rest = group.split_off(group.len().div_ceil(2));
                     groups.extend([group, rest]);
                 }
                 None => {}
             }
         }
-        if editor.goal == Goal::Speed && best.tally.work > old.tally.work * (1.0 - LEAST_SHARE) {
-            (savings, best) = (vec![None; edits.len()], old.clone());
-        }
-        let mut sorting = Sorting { saving: Saving::between(&old, &best, 1), ..Sorting::default() };
-        for ((edit, saving), is_tried) in edits.into_iter().zip(savings).zip(is_tried) {
-            match saving {
-                Some(_) => sorting.kept.push(Edit { saving, ..edit }),
-                None => sorting.refused.extend(is_tried.then_some(edit)),
+        let is_sure = |code: &Code| code.tally.work <= old.tally.work * (1.0 - LEAST_SHARE);
+        best = best.filter(|(_, code)| editor.goal == Goal::Size || is_sure(code));
+        let mut selection = Selection { best, ..Selection::default() };
+        for ((proposal, saving), is_tried) in proposals.into_iter().zip(savings).zip(is_tried) {
+            match saving.filter(|_| selection.best.is_some()) {
+                Some(_) => selection.kept.push(Proposal { saving, ..proposal }),
+                None => selection.refused.extend(is_tried.then_some(proposal)),
             }
         }
-        self.code = Some(best);
-        Some(sorting)
+        Some(selection)
     }
 
-    fn compile(&mut self, module: Sandbox) -> Option<Code> {
-        self.compiled += 1;
-        self.processor.backend().session::<()>(module.function().extract()?).code()
+    /// Takes note that the `written` patch, which is the one that was measured, stays.
+    pub fn keep(&mut self, written: &Patch, (measured, code): (Patch, Code)) -> Saving {
+        assert!(*written == measured, "what is written is what was measured");
+        let old = self.session.code().expect("it was known before the trials");
+        let saving = Saving::between(&old, &code, 1);
+        self.session.keep(measured, code);
+        saving
     }
 }
 
 /// The indexes of the `edits`, the most promising first, in groups for some of the `trials`. The
 /// others are for the halves of groups that fail.
-fn groups(edits: &[Edit], goal: Goal, trials: usize) -> VecDeque<Vec<usize>> {
+fn groups(edits: &[Proposal], goal: Goal, trials: usize) -> VecDeque<Vec<usize>> {
     let mut order: Vec<usize> = (0..edits.len()).collect();
     order.sort_by(|&a, &b| edits[b].promise.total_cmp(&edits[a].promise));
     let count: usize = match goal {
@@ -125,12 +142,4 @@ fn groups(edits: &[Edit], goal: Goal, trials: usize) -> VecDeque<Vec<usize>> {
         Goal::Size => (2 * trials / 3).max(1),
     };
     order.chunks(edits.len().div_ceil(count)).map(<[usize]>::to_vec).collect()
-}
-
-/// Returns those of the `chosen` edits that were written.
-fn apply(copy: &Sandbox, editor: Editor, edits: &[Edit], chosen: &[usize]) -> Vec<usize> {
-    let list: Vec<&Edit> = chosen.iter().map(|&index| &edits[index]).collect();
-    let results =
-        copy.with_analyses(|it| editor.apply(editor.survey(it, copy.function()), &list, |_| ()));
-    results.into_iter().filter(|(.., result)| result.is_ok()).map(|(at, ..)| chosen[at]).collect()
 }

@@ -9,7 +9,7 @@ use std::ffi::{CStr, CString, c_char, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 #[derive(Clone, Copy)]
-pub struct Analyses(pub(super) Manager);
+pub struct Analyses(pub(in crate::llvm) Manager);
 
 // SAFETY: every block below passes LLVM a live manager, and live handles of a checked kind.
 impl Analyses {
@@ -59,11 +59,6 @@ impl Analyses {
         unsafe { shim::simba_forget(self.0, function.0) }
     }
 
-    /// Runs some of LLVM's passes. This may erase any block and instruction of `function`.
-    pub fn run_passes(self, function: Function, pipeline: &'static CStr) {
-        unsafe { shim::simba_run_passes(self.0, function.0, pipeline.as_ptr()) }
-    }
-
     /// The text of a remark is that of its `fields` in a row. Records also have their names.
     pub fn remark(
         self,
@@ -90,6 +85,23 @@ impl Analyses {
                 raw.len(),
             )
         }
+    }
+}
+
+/// The analyses of control flow, for a function outside of any pipeline.
+pub struct OwnAnalyses(pub Analyses);
+
+// SAFETY: the manager is new, and this is its one owner.
+impl Default for OwnAnalyses {
+    fn default() -> OwnAnalyses {
+        OwnAnalyses(Analyses(unsafe { shim::simba_new_analyses() }))
+    }
+}
+
+impl Drop for OwnAnalyses {
+    fn drop(&mut self) {
+        // SAFETY: as above.
+        unsafe { shim::simba_drop_analyses(self.0.0) }
     }
 }
 

@@ -73,9 +73,9 @@ impl Value {
         all
     }
 
-    /// How many flags such as `nsw` are set, known to this program or not.
-    pub fn flag_count(self) -> usize {
-        unsafe { simba_flag_bits(self.0) }.count_ones() as usize
+    /// One for each flag such as `nsw` or `nnan` that is set, known to this program or not.
+    pub fn flag_bits(self) -> u32 {
+        unsafe { simba_flag_bits(self.0) }
     }
 
     pub fn is_poison(self) -> bool {

@@ -120,7 +120,7 @@ pub struct Compiler(*mut c_void);
 
 // SAFETY: every block below passes live handles to LLVM, and reads strings that LLVM owns.
 impl Function {
-    pub(super) fn home(self) -> LLVMModuleRef {
+    pub(in crate::llvm) fn home(self) -> LLVMModuleRef {
         unsafe { LLVMGetGlobalParent(self.0) }
     }
 

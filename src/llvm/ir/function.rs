@@ -1,7 +1,9 @@
 //! Functions and their blocks.
 
-use super::{Value, c_string, shim};
+use super::{Value, c_string, shim, text_at};
+use crate::bv::Width;
 use crate::expr::Goal;
+use llvm_sys::analysis::{LLVMVerifierFailureAction, LLVMVerifyFunction};
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMValueRef};
 use llvm_sys::{LLVMAttributeFunctionIndex, LLVMOpcode};
@@ -10,10 +12,10 @@ use std::iter::successors;
 /// A function with a body.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
-pub struct Function(pub(super) LLVMValueRef);
+pub struct Function(pub(in crate::llvm) LLVMValueRef);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Block(pub(super) LLVMBasicBlockRef);
+pub struct Block(pub(in crate::llvm) LLVMBasicBlockRef);
 
 // SAFETY: every block below passes a live function to LLVM.
 impl Function {
@@ -25,9 +27,48 @@ impl Function {
         Block(unsafe { LLVMGetEntryBasicBlock(self.0) })
     }
 
+    pub fn blocks(self) -> impl Iterator<Item = Block> {
+        successors(Some(self.entry()), |block| {
+            Block::new(unsafe { LLVMGetNextBasicBlock(block.0) })
+        })
+    }
+
     pub fn instructions(self) -> impl Iterator<Item = Value> {
-        let next = |block: &Block| Block::new(unsafe { LLVMGetNextBasicBlock(block.0) });
-        successors(Some(self.entry()), next).flat_map(Block::instructions)
+        self.blocks().flat_map(Block::instructions)
+    }
+
+    pub fn integer(self, bits: u128, width: Width) -> Value {
+        Value(self.0).with_lanes(bits, width)
+    }
+
+    pub fn null(self, address_space: u32) -> Value {
+        let context = unsafe { LLVMGetModuleContext(self.home()) };
+        Value(unsafe { LLVMConstPointerNull(LLVMPointerTypeInContext(context, address_space)) })
+    }
+
+    /// Whether LLVM's verifier has no objection.
+    pub fn is_valid(self) -> bool {
+        unsafe {
+            LLVMVerifyFunction(self.0, LLVMVerifierFailureAction::LLVMReturnStatusAction) == 0
+        }
+    }
+
+    /// Whether threads may run it in step, so that it matters which of them take which edge.
+    pub fn has_fixed_flow(self) -> bool {
+        const GRAPHICS: [&str; 6] = ["amdgcn", "r600", "nvptx", "spir", "dxil", "air64"];
+        let triple = self.triple();
+        GRAPHICS.iter().any(|name| triple.starts_with(name))
+            || self.instructions().any(|it| unsafe { shim::simba_is_convergent(it.0) })
+    }
+
+    /// Whether its inline assembly aligns code.
+    pub fn has_aligned_assembly(self) -> bool {
+        let callees = self.instructions().filter_map(|it| it.operands().next_back());
+        callees.filter(|it| !unsafe { LLVMIsAInlineAsm(it.0) }.is_null()).any(|assembly| {
+            let mut length: usize = 0;
+            unsafe { text_at(LLVMGetInlineAsmAsmString(assembly.0, &mut length), length) }
+                .contains("align")
+        })
     }
 
     /// The number of its instructions.
@@ -89,6 +130,16 @@ impl Block {
 
     pub fn instructions(self) -> impl Iterator<Item = Value> {
         successors(Value::new(unsafe { LLVMGetFirstInstruction(self.0) }), |value| value.next())
+    }
+
+    pub fn function(self) -> Function {
+        Function(unsafe { LLVMGetBasicBlockParent(self.0) })
+    }
+
+    /// One for each edge, also from blocks that cannot be reached.
+    pub fn predecessors(self) -> impl Iterator<Item = Block> {
+        let users = Value(unsafe { LLVMBasicBlockAsValue(self.0) }).users();
+        users.filter(|user| user.is_instruction()).map(Value::block)
     }
 
     pub fn terminator(self) -> Value {

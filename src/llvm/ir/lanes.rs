@@ -16,7 +16,7 @@ use std::sync::LazyLock;
 static REDUCTIONS: LazyLock<FxHashMap<u32, Op>> =
     LazyLock::new(|| Op::ALL.iter().filter_map(|&op| Some((reduction_of(op)?, op))).collect());
 
-pub(super) fn reduction_of(op: Op) -> Option<u32> {
+pub fn reduction_of(op: Op) -> Option<u32> {
     intrinsic_named(&format!("vector.reduce.{}", op.name()))
 }
 

@@ -9,7 +9,6 @@ mod analyses;
 mod annotation;
 mod assembly;
 mod backend;
-mod builder;
 mod container;
 pub mod edges;
 mod excerpt;
@@ -18,28 +17,24 @@ mod isolate;
 mod knowledge;
 mod lanes;
 mod load;
-pub mod loops;
 mod module;
 mod names;
-mod operation;
+pub mod operation;
 pub mod pointer;
 mod promise;
 mod sandbox;
 mod scratch;
 mod shim;
-mod specimen;
-mod tidy;
 mod value;
-pub mod vector;
 
 pub use advice::how_to_get_bitcode;
-pub use analyses::{Analyses, SourcePlace};
+pub use analyses::{Analyses, OwnAnalyses};
 pub use annotation::{Annotation, AnnotationKind};
 pub use backend::{Code, Compiler, HostMachine, Tally, exit_on_errors};
-pub use builder::Builder;
 pub use container::{Content, Embedded, bitcode_in};
 pub use function::{Block, Function};
 pub use knowledge::Knowledge;
+pub use lanes::reduction_of;
 pub use load::LARGEST_FILE;
 pub use module::{IrError, Module, version};
 pub use operation::{Operation, overflow_arithmetic};
@@ -47,10 +42,18 @@ pub use promise::Promise;
 pub use sandbox::Sandbox;
 pub use scratch::Scratch;
 pub use shim::{Manager, PassBuilder, simba_register};
-pub use tidy::{FlowNotes, Tidiness};
 pub use value::{Location, Value};
 
 use std::ffi::{CString, c_char};
+
+// SAFETY: a context is used by one thread at a time. A handle goes to another thread only together
+// with the `Sandbox` that owns its context, and with all other handles into that.
+unsafe impl Send for Value {}
+unsafe impl Send for Block {}
+unsafe impl Send for Function {}
+unsafe impl Send for Analyses {}
+unsafe impl Send for OwnAnalyses {}
+unsafe impl Send for Sandbox {}
 
 fn c_string(text: &str) -> CString {
     CString::new(text.replace('\0', "\\00")).expect("no zero byte is left")

@@ -48,7 +48,7 @@ pub struct IrError(pub(in crate::llvm) String);
 pub struct Module {
     pub(super) context: LLVMContextRef,
     /// Null only while it is being read.
-    pub(super) raw: LLVMModuleRef,
+    pub(in crate::llvm) raw: LLVMModuleRef,
     pub(super) warning: Option<String>,
     /// The kind of file that it was read from. Text is `Other`.
     pub(super) source: Content,

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 use std::sync::LazyLock;
 
-pub(super) const OPCODES: [(Op, LLVMOpcode); 18] = [
+pub const OPCODES: [(Op, LLVMOpcode); 18] = [
     (Op::Add, LLVMOpcode::LLVMAdd),
     (Op::Sub, LLVMOpcode::LLVMSub),
     (Op::Mul, LLVMOpcode::LLVMMul),
@@ -31,7 +31,7 @@ pub(super) const OPCODES: [(Op, LLVMOpcode); 18] = [
 ];
 
 /// Each comparison, its predicate, and its predicate when the operands are swapped.
-pub(super) const PREDICATES: [(Op, LLVMIntPredicate, LLVMIntPredicate); 6] = [
+pub const PREDICATES: [(Op, LLVMIntPredicate, LLVMIntPredicate); 6] = [
     (Op::Eq, LLVMIntPredicate::LLVMIntEQ, LLVMIntPredicate::LLVMIntEQ),
     (Op::Ne, LLVMIntPredicate::LLVMIntNE, LLVMIntPredicate::LLVMIntNE),
     (Op::Ult, LLVMIntPredicate::LLVMIntULT, LLVMIntPredicate::LLVMIntUGT),
@@ -46,20 +46,20 @@ static INTRINSICS: LazyLock<FxHashMap<u32, Op>> =
 
 static ASSUME: LazyLock<Option<u32>> = LazyLock::new(|| intrinsic_named("assume"));
 
-pub(super) fn intrinsic_named(name: &str) -> Option<u32> {
+pub fn intrinsic_named(name: &str) -> Option<u32> {
     let name: String = format!("llvm.{name}");
     // SAFETY: the pointer and the length are one string's.
     Some(unsafe { LLVMLookupIntrinsicID(name.as_ptr().cast(), name.len()) }).filter(|&id| id != 0)
 }
 
 /// An operator that LLVM has as an intrinsic goes by that intrinsic's name.
-pub(super) fn intrinsic_of(op: Op) -> Option<u32> {
+pub fn intrinsic_of(op: Op) -> Option<u32> {
     let is_instruction: bool = OPCODES.iter().any(|&(other, _)| other == op);
     intrinsic_named(&op.name().replace(".overflow", ".with.overflow")).filter(|_| !is_instruction)
 }
 
 /// The flag that an intrinsic takes as a last argument.
-pub(super) fn flag_argument(op: Op) -> Option<Flags> {
+pub fn flag_argument(op: Op) -> Option<Flags> {
     matches!(op, Op::Abs | Op::Ctlz | Op::Cttz).then(|| Flags::allowed_on(op))
 }
 
@@ -183,26 +183,5 @@ impl Value {
         };
         let set = Flags::allowed_on(op).named().map(|(flag, _)| flag).filter(|&flag| is_set(flag));
         set.fold(Flags::NONE, |all, flag| all | flag)
-    }
-
-    /// Sets `flags`, which its opcode allows, on an instruction that is not a call.
-    pub(super) fn set_flags(self, flags: Flags) {
-        flags.named().for_each(|(flag, _)| unsafe {
-            match flag {
-                Flags::NUW => LLVMSetNUW(self.0, 1),
-                Flags::NSW => LLVMSetNSW(self.0, 1),
-                Flags::EXACT => LLVMSetExact(self.0, 1),
-                Flags::DISJOINT => LLVMSetIsDisjoint(self.0, 1),
-                Flags::NNEG => LLVMSetNNeg(self.0, 1),
-                _ => shim::simba_set_same_sign(self.0),
-            }
-        });
-    }
-
-    pub fn drop_flags(self) {
-        unsafe { shim::simba_drop_flags(self.instruction()) }
-        if self.intrinsic_operation().is_some_and(|call| !call.flags.is_empty()) {
-            self.set_operand(1, Value(unsafe { LLVMConstNull(self.operand(1).ty()) }));
-        }
     }
 }

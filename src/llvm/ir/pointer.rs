@@ -1,13 +1,13 @@
 //! Pointers and the data layout.
 
-use super::builder::UNNAMED;
 use super::operation::intrinsic_named;
-use super::{Builder, Function, Operation, Value};
+use super::{Function, Operation, Value};
 use crate::bv::{Op, Width};
 use crate::expr::Flags;
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMTypeRef, LLVMValueRef};
 use llvm_sys::{LLVMGEPFlagInBounds, LLVMGEPFlagNUSW, LLVMGEPFlagNUW, LLVMOpcode, LLVMTypeKind};
+use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
 use std::ops::BitAnd;
 use std::sync::LazyLock;
@@ -28,7 +28,7 @@ pub struct AddressSpace {
 }
 
 /// The promises of a `getelementptr`. Where one is broken, the result is poison.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct StepFlags {
     pub inbounds: bool,
     pub nusw: bool,
@@ -163,6 +163,11 @@ impl Value {
         unsafe { !LLVMIsAConstantPointerNull(self.0).is_null() }
     }
 
+    /// The address space of a null pointer.
+    pub fn null_space(self) -> Option<u32> {
+        self.is_null().then(|| unsafe { LLVMGetPointerAddressSpace(self.ty()) })
+    }
+
     /// Whether this is a plain load from, or store to, `pointer` of at least one byte.
     pub fn accesses(self, pointer: Value) -> bool {
         let (address, data): (Value, Value) = match self.opcode() {
@@ -259,48 +264,5 @@ impl AddressSpace {
     pub fn null(self) -> Value {
         // SAFETY: the type is a live pointer type.
         Value(unsafe { LLVMConstPointerNull(self.ty) })
-    }
-}
-
-// SAFETY: every block below passes LLVM live values, whose types have been checked.
-impl Builder {
-    /// `base`, moved by `index` times `scale` bytes.
-    pub fn step(&mut self, base: Value, index: Value, scale: u64, bounds: StepFlags) -> Value {
-        assert!(base.is_pointer() && index.width().is_some(), "a step is a pointer and an integer");
-        let flag = |is_set: bool, flag: u32| if is_set { flag } else { 0 };
-        let flags: u32 = flag(bounds.inbounds, LLVMGEPFlagInBounds)
-            | flag(bounds.nusw, LLVMGEPFlagNUSW)
-            | flag(bounds.nuw, LLVMGEPFlagNUW);
-        let mut index: LLVMValueRef = index.0;
-        self.record(unsafe {
-            let byte: LLVMTypeRef = LLVMInt8TypeInContext(LLVMGetTypeContext(base.ty()));
-            let unit: LLVMTypeRef = if scale == 1 { byte } else { LLVMArrayType2(byte, scale) };
-            LLVMBuildGEPWithNoWrapFlags(self.raw, unit, base.0, &mut index, 1, UNNAMED, flags)
-        })
-    }
-
-    /// `mask` is as wide as the offsets of `base`.
-    pub fn mask(&mut self, base: Value, mask: Value) -> Value {
-        assert!(base.is_pointer() && mask.width().is_some(), "a mask is a pointer and an integer");
-        let (mut types, mut arguments) = ([base.ty(), mask.ty()], [base.0, mask.0]);
-        self.record(unsafe {
-            let callee = LLVMGetIntrinsicDeclaration(self.module, *PTRMASK, types.as_mut_ptr(), 2);
-            let ty: LLVMTypeRef = LLVMGlobalGetValueType(callee);
-            let call = LLVMBuildCall2(self.raw, ty, callee, arguments.as_mut_ptr(), 2, UNNAMED);
-            super::shim::simba_fit_call(call);
-            call
-        })
-    }
-
-    /// The address of `pointer`, by the same kind of cast as `model`.
-    pub fn address(&mut self, pointer: Value, model: Value, width: Width) -> Value {
-        let opcode: Option<LLVMOpcode> = model.opcode();
-        let opcode: LLVMOpcode = opcode
-            .filter(|it| matches!(it, LLVMOpcode::LLVMPtrToInt | LLVMOpcode::LLVMPtrToAddr))
-            .expect("the model is a cast of a pointer");
-        self.record(unsafe {
-            let ty = LLVMIntTypeInContext(LLVMGetTypeContext(pointer.ty()), width.bits());
-            LLVMBuildCast(self.raw, opcode, pointer.0, ty, UNNAMED)
-        })
     }
 }

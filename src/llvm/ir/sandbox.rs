@@ -1,8 +1,8 @@
-//! A function in a context of its own, where it can be changed and compiled unseen by the host.
+//! Copies of a function, which can be changed and compiled unseen by the host.
 
-use super::analyses::with_analyses;
+use super::edges::LARGEST_TABLE;
 use super::load::parse_in;
-use super::{Analyses, Function, Value};
+use super::{Function, Value};
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMContextRef, LLVMMemoryBufferRef, LLVMModuleRef, LLVMValueRef};
 use std::iter::successors;
@@ -11,36 +11,51 @@ use std::ptr::null_mut;
 unsafe extern "C" {
     /// A context whose diagnostics go nowhere.
     fn simba_quiet_context() -> LLVMContextRef;
-    /// Null if the back end cannot take the function.
-    fn simba_extract(function: LLVMValueRef) -> LLVMMemoryBufferRef;
-    fn simba_fingerprints(functions: *const Function, count: usize, out: *mut [u64; 2]);
+    /// Constants whose contents are among the `tables` keep those, whatever their size.
+    fn simba_extract(
+        function: LLVMValueRef,
+        tables: *const LLVMValueRef,
+        count: usize,
+    ) -> LLVMMemoryBufferRef;
+    fn simba_twin(function: LLVMValueRef) -> LLVMValueRef;
+    fn simba_erase_twin(twin: LLVMValueRef);
 }
 
-/// A module with one function.
+/// A module with one function, in a context of its own.
 pub struct Sandbox {
     context: LLVMContextRef,
     pub(super) raw: LLVMModuleRef,
 }
 
+/// A copy of a function in that function's own module, for as long as this lives.
+pub struct Twin(pub Function);
+
 // SAFETY: every block below passes live handles to LLVM, and frees what it gets exactly once.
 impl Function {
-    /// The bitcode of a module with a copy of this function, without debug information.
-    pub fn extract(self) -> Option<Vec<u8>> {
+    /// The bitcode of a module with a copy of this function, and the declarations and constants
+    /// that it names. Debug information, and the names of it and of local globals, are left out.
+    pub fn extract(self) -> Vec<u8> {
+        let tables = self.instructions().filter_map(|load| load.table(LARGEST_TABLE));
+        let tables: Vec<LLVMValueRef> = tables.map(|table| table.contents.0).collect();
         unsafe {
-            let buffer: LLVMMemoryBufferRef =
-                Some(simba_extract(self.0)).filter(|it| !it.is_null())?;
+            let buffer = simba_extract(self.0, tables.as_ptr(), tables.len());
             let (start, size) = (LLVMGetBufferStart(buffer), LLVMGetBufferSize(buffer));
             let bytes: Vec<u8> = std::slice::from_raw_parts(start.cast(), size).to_vec();
             LLVMDisposeMemoryBuffer(buffer);
-            Some(bytes)
+            bytes
         }
     }
 
-    /// For each of the `functions` of one module, a hash of all that such a copy holds, but names.
-    pub fn fingerprints(functions: &[Function]) -> Vec<[u64; 2]> {
-        let mut prints: Vec<[u64; 2]> = vec![[0; 2]; functions.len()];
-        unsafe { simba_fingerprints(functions.as_ptr(), functions.len(), prints.as_mut_ptr()) };
-        prints
+    /// It has no debug information, and its values have no names.
+    pub fn twin(self) -> Twin {
+        Twin(Function(unsafe { simba_twin(self.0) }))
+    }
+}
+
+impl Drop for Twin {
+    fn drop(&mut self) {
+        // SAFETY: this is the only owner, and nothing outside of the twin names it.
+        unsafe { simba_erase_twin(self.0.0) }
     }
 }
 
@@ -50,13 +65,10 @@ impl Sandbox {
     pub fn parse(bytes: &[u8]) -> Option<Sandbox> {
         unsafe {
             let mut sandbox: Sandbox = Sandbox { context: simba_quiet_context(), raw: null_mut() };
-            sandbox.raw = parse_in(sandbox.context, bytes, "").ok()?;
+            sandbox.raw =
+                parse_in(sandbox.context, bytes, "").inspect_err(|it| log::debug!("{it}")).ok()?;
             Some(sandbox)
         }
-    }
-
-    pub fn with_analyses<T>(&self, work: impl FnOnce(Analyses) -> T) -> T {
-        unsafe { with_analyses(null_mut(), work) }
     }
 
     pub fn function(&self) -> Function {

@@ -51,8 +51,9 @@ unsafe extern "C" {
         work: extern "C" fn(Manager, *mut c_void),
         data: *mut c_void,
     );
-    /// Drops the analyses of `function` and runs a valid pipeline of function passes on it.
-    pub fn simba_run_passes(manager: Manager, function: Value, pipeline: *const c_char);
+    /// A manager with only the analyses of control flow.
+    pub fn simba_new_analyses() -> Manager;
+    pub fn simba_drop_analyses(manager: Manager);
 
     /// Reads an integer constant, or a splat of one, of at most 128 bits.
     pub fn simba_constant(value: Value, out: &mut RawInteger) -> bool;
@@ -60,21 +61,13 @@ unsafe extern "C" {
     /// An integer type, or a vector of them with as many lanes as `like`.
     pub fn simba_with_width(like: Type, width: u32) -> Type;
     pub fn simba_case_value(switch: Value, index: u32) -> Value;
-    /// The flag `samesign` is new in LLVM 20. Before, these read false and do nothing.
+    /// The flag `samesign` is new in LLVM 20. Before, this reads false.
     pub fn simba_same_sign(compare: Value) -> bool;
-    pub fn simba_set_same_sign(compare: Value);
-    pub fn simba_drop_flags(instruction: Value);
-    /// Drops the attributes and metadata that can make a call poison, or promise its result.
-    pub fn simba_drop_promises(call: Value);
-    pub fn simba_move_before(instruction: Value, next: Value);
-    /// For an instruction that is about to be erased.
-    pub fn simba_salvage_debug_info(instruction: Value);
-    pub fn simba_hide_from_debugger(instruction: Value);
+    pub fn simba_is_dead(instruction: Value) -> bool;
+    pub fn simba_is_convergent(instruction: Value) -> bool;
     /// Whether `later` is among the next few instructions, and nothing before it can stop.
     pub fn simba_always_reaches(instruction: Value, later: Value) -> bool;
     pub fn simba_knowledge(function: Value, value: Value, out: &mut RawKnowledge);
-    /// Gives a new call the attributes that its function asks of every call.
-    pub fn simba_fit_call(call: Value);
 
     pub fn simba_dominates(manager: Manager, value: Value, at: Value) -> bool;
     /// The immediate dominator, or null.
@@ -82,8 +75,6 @@ unsafe extern "C" {
     pub fn simba_block_dominates(manager: Manager, first: Block, second: Block) -> bool;
     /// Whether `block` is inside every loop that `other` is in.
     pub fn simba_runs_as_often(manager: Manager, block: Block, other: Block) -> bool;
-    /// LLVM's cost for no particular target, or -1 if it has none.
-    pub fn simba_cost(instruction: Value, for_size: bool) -> i64;
     pub fn simba_frequency(manager: Manager, block: Block) -> f64;
     /// The bytes of the element that a `getelementptr` yields the address of.
     pub fn simba_indexed_size(address: Value) -> u64;

@@ -25,7 +25,7 @@ impl fmt::Display for Location {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Value(pub(super) LLVMValueRef);
+pub struct Value(pub(in crate::llvm) LLVMValueRef);
 
 // SAFETY: every block below passes a live handle, of a kind that it has checked, to LLVM.
 impl Value {
@@ -71,12 +71,12 @@ impl Value {
     }
 
     /// The pointer, for a function of LLVM that takes only instructions.
-    pub(super) fn instruction(self) -> LLVMValueRef {
+    pub(in crate::llvm) fn instruction(self) -> LLVMValueRef {
         assert!(self.is_instruction(), "an instruction is needed");
         self.0
     }
 
-    pub(super) fn ty(self) -> LLVMTypeRef {
+    pub(in crate::llvm) fn ty(self) -> LLVMTypeRef {
         unsafe { LLVMTypeOf(self.0) }
     }
 
@@ -115,11 +115,6 @@ impl Value {
             let (line, column) = (LLVMGetDebugLocLine(self.0), LLVMGetDebugLocColumn(self.0));
             (!file.is_empty()).then_some(Location { file, line, column })
         }
-    }
-
-    /// What LLVM takes an instruction to cost on no particular target.
-    pub fn generic_cost(self, for_size: bool) -> Option<u64> {
-        unsafe { shim::simba_cost(self.instruction(), for_size) }.try_into().ok()
     }
 
     /// The bytes of an element, if this is a `getelementptr`.
@@ -175,49 +170,35 @@ impl Value {
         })
     }
 
-    pub fn set_operand(self, index: usize, value: Value) {
-        assert!(self.operand(index).ty() == value.ty(), "an operand keeps its type");
-        unsafe { LLVMSetOperand(self.0, index as u32, value.0) }
-    }
-
-    pub fn replace_uses_with(self, value: Value) {
-        assert!(self != value && self.ty() == value.ty(), "a replacement has the same type");
-        unsafe { LLVMReplaceAllUsesWith(self.0, value.0) }
-    }
-
-    pub fn take_name_of(self, other: Value) {
-        let name: String = other.name();
-        unsafe {
-            LLVMSetValueName2(other.instruction(), c"".as_ptr(), 0);
-            LLVMSetValueName2(self.instruction(), name.as_ptr().cast(), name.len());
-        }
-    }
-
-    pub fn move_before(self, next: Value) {
-        unsafe { shim::simba_move_before(self.instruction(), next.instruction()) }
-    }
-
-    /// The variables that hold this value, or are computed from it, become "optimized out".
-    pub fn hide_from_debugger(self) {
-        unsafe { shim::simba_hide_from_debugger(self.instruction()) }
-    }
-
     /// Whether `later` runs soon after this instruction, whenever that does.
     pub fn always_reaches(self, later: Value) -> bool {
         unsafe { shim::simba_always_reaches(self.instruction(), later.instruction()) }
     }
 
-    /// Drops the `range` and `returned` promises of a call, which no proof knows of.
-    pub fn drop_promises(self) {
-        if self.is_call() {
-            unsafe { shim::simba_drop_promises(self.0) }
-        }
+    /// Whether this is an instruction that nothing would miss.
+    pub fn is_dead(self) -> bool {
+        self.is_instruction() && !self.is_used() && unsafe { shim::simba_is_dead(self.0) }
     }
 
-    /// Deletes an unused instruction. No copy of this handle may be used afterwards.
-    pub fn erase(self) {
-        assert!(!self.is_used(), "only a dead instruction is erased");
-        unsafe { shim::simba_salvage_debug_info(self.instruction()) }
-        unsafe { LLVMInstructionEraseFromParent(self.0) }
+    /// The operands of a constant expression. Any other value has none.
+    pub fn parts(self) -> impl Iterator<Item = Value> {
+        let is_expression = !unsafe { LLVMIsAConstantExpr(self.0) }.is_null();
+        let count = if is_expression { unsafe { LLVMGetNumOperands(self.0) } } else { 0 };
+        (0..count as u32).map(move |index| Value(unsafe { LLVMGetOperand(self.0, index) }))
+    }
+
+    /// An integer type of this `width`, with as many lanes as this value has.
+    pub(in crate::llvm) fn type_with(self, width: Width) -> LLVMTypeRef {
+        unsafe { shim::simba_with_width(self.ty(), width.bits()) }
+    }
+
+    /// A constant of this `width`, in as many lanes as this value has.
+    pub fn with_lanes(self, bits: u128, width: Width) -> Value {
+        Value(unsafe { shim::simba_make_constant(self.type_with(width), bits.into()) })
+    }
+
+    /// A constant of the same type as this integer.
+    pub fn with_bits(self, bits: u128) -> Value {
+        self.with_lanes(bits, self.width().expect("an integer is needed"))
     }
 }

@@ -1,6 +1,6 @@
 //! The expressions that one of the user's rules matches, and that no window could hold.
 
-use super::view::{Lens, View};
+use super::view::{Find, Lens};
 use crate::bv::Op;
 use crate::llvm::ir::Value;
 use crate::llvm::read::{Scope, Site, Survey, WINDOW_DYING};
@@ -31,9 +31,9 @@ impl Lens for LongRule {
         roots
     }
 
-    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+    fn find(&self, survey: &Survey, root: Value) -> Option<Find> {
         let site: Site = survey.site(root, Scope::Whole)?;
         let fits: bool = self.rules.book().matches(&site.cut).any(|it| it.length > WINDOW_DYING);
-        if fits { Some(Box::new(site)) } else { None }
+        fits.then(|| Find::cut(site))
     }
 }

@@ -1,4 +1,6 @@
-//! The ways to see IR as an integer cut, and to write a rewrite of that cut back.
+//! The ways to see IR as a cut or a claim, and to make an edit of its answer.
+
+#![forbid(unsafe_code)]
 
 mod choice;
 mod long_rule;
@@ -9,7 +11,7 @@ mod vector;
 mod view;
 
 pub use long_rule::LongRule;
-pub use view::{Change, Flow, Lens, View};
+pub use view::{Claimed, Find, Lens, Plan, View};
 
 use super::read::Scope;
 use crate::superopt::Effort;

@@ -1,14 +1,15 @@
 //! What the pass asks of each kind of cut.
 
-use crate::cut::{Candidate, Cut};
+use crate::cut::{Candidate, Claim, Cut};
+use crate::expr::Id;
+use crate::llvm::check::Declined;
+use crate::llvm::edit::Draft;
 use crate::llvm::ir::Value;
 use crate::llvm::read::Survey;
-use crate::llvm::write::Declined;
-use crate::superopt::Rewrite;
+use crate::superopt::{Proved, Rewrite};
 
-/// One kind of cut. What it sees depends on the function's own body alone, and on the constants
-/// and declarations that this names: a copy of the function must look the same.
-pub trait Lens {
+/// One kind of cut or claim.
+pub trait Lens: Send + Sync {
     fn name(&self) -> &'static str;
 
     /// Whether it is worth using, at the least effort, on code that seldom runs.
@@ -21,14 +22,35 @@ pub trait Lens {
         1.0
     }
 
-    /// The instructions that may have a view, in the order in which to try them.
+    /// The instructions at which it may find something, in the order in which to try them.
     fn roots(&self, survey: &Survey) -> Vec<Value>;
 
-    /// The cut at `root`, which is a reachable instruction of any kind. It changes no IR.
-    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>>;
+    /// `root` is a reachable instruction of any kind.
+    fn find(&self, survey: &Survey, root: Value) -> Option<Find>;
 }
 
-/// A cut, with the way back to the IR. It is valid until the function changes.
+/// What a lens sees at a root. It is valid until the function changes.
+pub enum Find {
+    /// A value that may have a cheaper form.
+    Cut(Box<dyn View>),
+    /// An edit that is right if a claim is.
+    Claim(Box<Claimed>),
+}
+
+impl Find {
+    pub fn cut(view: impl View + 'static) -> Find {
+        Find::Cut(Box::new(view))
+    }
+}
+
+/// An edit that is yet to be checked.
+pub struct Plan {
+    pub draft: Draft,
+    /// The instructions that go, at once or when the function is tidied, less the new ones.
+    pub saved: i64,
+}
+
+/// A cut, with the way back to the IR.
 pub trait View {
     fn cut(&self) -> &Cut;
 
@@ -51,24 +73,29 @@ pub trait View {
         None
     }
 
-    /// Applies a rewrite of the cut, and tells `survey` of what is new and what is erased. If it
-    /// declines, the function is as it was.
-    fn write(&self, survey: &mut Survey, rewrite: &Rewrite) -> Result<Change, Declined>;
+    fn plan(&self, survey: &Survey, rewrite: &Rewrite) -> Result<Plan, Declined>;
 }
 
-/// What a rewrite did to its function.
-#[derive(Clone, Copy, Debug)]
-pub struct Change {
-    pub instructions_saved: i64,
-    pub flow: Flow,
+pub struct Claimed {
+    pub claim: Claim,
+    /// The instructions that the claim's new values stand for, with their nodes.
+    pub relied_on: Vec<(Value, Id)>,
+    /// The edit in words.
+    pub caption: String,
+    pub plan: Plan,
 }
 
-/// What became of the control flow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Flow {
-    Kept,
-    /// The edges are the same, but a branch is constant or a block empty. The pass tidies up.
-    Loosened,
-    /// Edges or blocks changed, so the pass makes a new survey, and tidies up.
-    Rewired,
+impl Claimed {
+    /// The instructions that it relies on keep no promise that the proof did not know of.
+    pub fn plan(mut self, proved: &Proved) -> Result<Plan, Declined> {
+        let is_known = |id: &Id| self.relied_on.iter().any(|it| it.1 == *id);
+        if !proved.stripped().iter().all(is_known) {
+            return Err(Declined::OutOfPlace);
+        }
+        for (value, id) in self.relied_on {
+            self.plan.draft.weaken(value, proved.stripped().contains(&id));
+            value.overflow_call().into_iter().for_each(|call| self.plan.draft.weaken(call, false));
+        }
+        Ok(self.plan)
+    }
 }

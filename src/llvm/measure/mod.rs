@@ -13,5 +13,4 @@ pub use backend::Backend;
 pub use consumer::Consumer;
 pub use probe::{Probe, Processor};
 pub use saving::{Saving, is_better};
-#[allow(unused_imports, reason = "the driver still edits its own copies")]
-pub use session::{Edit, Session};
+pub use session::Session;

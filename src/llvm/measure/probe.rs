@@ -8,7 +8,7 @@ use crate::bv::{Op, Width};
 use crate::cut::{Candidate, Cut};
 use crate::expr::{Dag, Flags, Goal, Id, Kind, Node};
 use crate::llvm::ir::{Function, Scratch, Tally, Value};
-use crate::llvm::write::emit::emit_probe;
+use crate::llvm::write::emit_probe;
 use crate::superopt::{Price, Pricer};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};

@@ -3,6 +3,7 @@
 use super::backend::{Backend, Workspace};
 use super::worker::{Progress, Request};
 use crate::llvm::ir::{Code, Function, Sandbox, Scratch};
+use crate::llvm::write::{self, Patch};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -13,10 +14,9 @@ pub trait Edit: Clone + Serialize + DeserializeOwned {
     fn apply(&self, function: Function) -> bool;
 }
 
-/// For a function that is only measured.
-impl Edit for () {
-    fn apply(&self, _: Function) -> bool {
-        true
+impl Edit for Patch {
+    fn apply(&self, function: Function) -> bool {
+        write::apply(function, self)
     }
 }
 
@@ -29,8 +29,6 @@ pub struct Session<E> {
     kept: Vec<E>,
     /// That of the best form, once it has been asked for.
     code: Option<Option<Code>>,
-    /// The last trial, if it compiled.
-    last: Option<(E, Code)>,
 }
 
 impl Backend {
@@ -38,11 +36,10 @@ impl Backend {
     pub fn session<E: Edit>(&self, bitcode: Vec<u8>) -> Session<E> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let id: u64 = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        Session { backend: self.clone(), id, bitcode, kept: Vec::new(), code: None, last: None }
+        Session { backend: self.clone(), id, bitcode, kept: Vec::new(), code: None }
     }
 }
 
-#[allow(dead_code, reason = "the driver still edits its own copies")]
 impl<E: Edit> Session<E> {
     /// That of the best form so far. None if the back end cannot compile it.
     pub fn code(&mut self) -> Option<Code> {
@@ -53,18 +50,14 @@ impl<E: Edit> Session<E> {
     }
 
     /// That of a copy of the best form with `edit` applied. None if either step fails.
-    pub fn try_edit(&mut self, edit: &E) -> Option<Code> {
-        let code: Option<Code> = self.compile(Some(edit));
-        self.last = code.clone().map(|code| (edit.clone(), code));
-        code
+    pub fn try_edit(&self, edit: &E) -> Option<Code> {
+        self.compile(Some(edit))
     }
 
-    /// Makes the form of the last trial the best one, if it compiled.
-    pub fn keep(&mut self) {
-        if let Some((edit, code)) = self.last.take() {
-            self.kept.push(edit);
-            self.code = Some(Some(code));
-        }
+    /// Makes the form of a trial, which gave this `code`, the best one.
+    pub fn keep(&mut self, edit: E, code: Code) {
+        self.kept.push(edit);
+        self.code = Some(Some(code));
     }
 
     fn compile(&self, edit: Option<&E>) -> Option<Code> {

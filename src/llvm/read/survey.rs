@@ -7,7 +7,7 @@ use crate::expr::Goal;
 use crate::llvm::ir::{Analyses, Block, Function, Knowledge, Operation, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 
 /// An index of a function. It stays valid while only instructions change, and it is told of that.
 pub struct Survey {
@@ -23,6 +23,7 @@ pub struct Survey {
     /// In order.
     pub(super) assumes: FxHashMap<Block, Vec<Value>>,
     knowledge: RefCell<FxHashMap<Value, Knowledge>>,
+    has_fixed_flow: OnceCell<bool>,
 }
 
 impl Survey {
@@ -47,6 +48,7 @@ impl Survey {
             last_phis,
             assumes,
             knowledge,
+            has_fixed_flow: OnceCell::new(),
         }
     }
 
@@ -120,15 +122,15 @@ impl Survey {
         *self.knowledge.borrow_mut().entry(value).or_insert_with(analyze)
     }
 
-    /// Takes note of instructions that are new, or that have moved.
-    pub fn note_placed(&mut self, values: &[Value]) {
-        self.order.insert(values);
+    pub fn has_fixed_flow(&self) -> bool {
+        *self.has_fixed_flow.get_or_init(|| self.function.has_fixed_flow())
     }
 
-    /// Takes note of a rewrite, before the `dead` instructions are erased.
-    pub fn note_rewrite(&mut self, dead: &[Value]) {
-        self.order.remove(dead);
-        // What was known may have rested on a flag, or on bits, that the rewrite gave up.
+    /// Takes note of an edit that has `placed` and `erased` instructions, and changed no edge.
+    pub fn note_edit(&mut self, placed: &[Value], erased: &[Value]) {
+        self.order.remove(erased);
+        self.order.insert(placed);
+        // What was known may have rested on a flag, or on bits, that the edit gave up.
         self.knowledge.take();
     }
 }

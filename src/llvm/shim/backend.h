@@ -7,9 +7,7 @@
 #include <vector>
 
 namespace llvm {
-class GlobalVariable;
 class MCContext;
-class Metadata;
 class Pass;
 class TargetMachine;
 class Triple;
@@ -52,12 +50,3 @@ llvm::Pass *createTallyPass(Counts *const &Current);
 // The passes for probes go behind a sieve, and before a counter of bytes.
 std::unique_ptr<llvm::legacy::PassManagerBase> createSieve(llvm::legacy::PassManagerBase &Passes);
 llvm::Pass *createByteCounter(llvm::TargetMachine &, llvm::MCContext &, Counts *const &Current);
-
-// Whether the back end, or an analysis, reads this kind of an instruction's metadata.
-bool matters(unsigned Kind);
-
-// Whether this is a tuple of strings and constants, such as the property `mustprogress` of a loop.
-bool isFlat(const llvm::Metadata *Operand);
-
-// Whether lenses and the back end may read its contents. A copy and a fingerprint then have those.
-bool isSmallTable(const llvm::GlobalVariable &Global);

@@ -1,4 +1,4 @@
-// Terminators and constant tables. edges.rs documents each function.
+// Terminators and constant tables. ../ir/edges.rs and ../write/change.rs document each function.
 
 #include "llvm/ADT/MapVector.h"
 #include "llvm/Analysis/ConstantFolding.h"
@@ -64,10 +64,10 @@ void simba_reroute(BasicBlock &Block, Value *Subject, const Exit *First, size_t 
     for (PHINode &Phi : New.To->phis())
       Phi.addIncoming(Phi.getIncomingValueForBlock(New.Model), &Block);
   for (unsigned Edge = 0; Edge < Old.getNumSuccessors(); ++Edge)
-    for (PHINode &Phi : make_early_inc_range(Old.getSuccessor(Edge)->phis()))
-      Phi.removeIncomingValue(&Block);
+    for (PHINode &Phi : Old.getSuccessor(Edge)->phis())
+      Phi.removeIncomingValue(&Block, /*DeletePHIIfEmpty=*/false);
   Instruction &New = *terminate(Block, Subject, Exits);
-  New.copyMetadata(Old, {LLVMContext::MD_dbg, LLVMContext::MD_loop});
+  New.setDebugLoc(Old.getDebugLoc());
   keepWeights(Old, New);
   Old.eraseFromParent();
 }
@@ -75,8 +75,7 @@ void simba_reroute(BasicBlock &Block, Value *Subject, const Exit *First, size_t 
 void simba_bypass(BasicBlock &Join, BasicBlock &From, BasicBlock &To) {
   // `From` may have an edge to `To` already, on which the phis get other values.
   BasicBlock *Way = BasicBlock::Create(Join.getContext(), "", Join.getParent(), &Join);
-  BranchInst::Create(&To, Way)->copyMetadata(*Join.getTerminator(),
-                                             {LLVMContext::MD_dbg, LLVMContext::MD_loop});
+  BranchInst::Create(&To, Way)->setDebugLoc(Join.getTerminator()->getDebugLoc());
   From.getTerminator()->replaceSuccessorWith(&Join, Way);
   for (PHINode &Phi : To.phis())
     Phi.addIncoming(Phi.getIncomingValueForBlock(&Join), Way);
@@ -96,6 +95,12 @@ void simba_bypass(BasicBlock &Join, BasicBlock &From, BasicBlock &To) {
         Updater.RewriteUse(*Read);
     Updater.UpdateDebugValues(Phi);
   }
+}
+
+bool simba_has_loop_promises(Instruction &End) {
+  MDNode *Loop = End.getMetadata(LLVMContext::MD_loop);
+  return Loop && any_of(drop_begin(Loop->operands()),
+                        [](auto &Part) { return isa_and_nonnull<MDTuple>(Part.get()); });
 }
 
 bool simba_table_shape(LoadInst &Load, TableShape &Out) {

@@ -1,24 +1,19 @@
-// One function as a module of its own, which looks and compiles like the original.
+// Copies of one function, which look and compile like the original but for debug information.
+// ../ir/sandbox.rs documents each function.
 
-#include "backend.h"
 #include "llvm/Bitcode/BitcodeWriter.h"
 #include "llvm/IR/Constants.h"
-#include "llvm/IR/InlineAsm.h"
 #include "llvm/IR/InstIterator.h"
-#include "llvm/IR/IntrinsicInst.h"
+#include "llvm/IR/Instructions.h"
 #include "llvm/IR/Module.h"
 #include "llvm/Support/MemoryBuffer.h"
 #include "llvm/Transforms/Utils/ValueMapper.h"
 
 using namespace llvm;
 
-bool isSmallTable(const GlobalVariable &Global) {
-  constexpr uint64_t LargestBytes = 8192;
-  return Global.isConstant() && Global.hasDefinitiveInitializer() &&
-         Global.getDataLayout().getTypeAllocSize(Global.getValueType()) <= LargestBytes &&
-         Global.getInitializer()->isManifestConstant();
-}
+namespace {
 
+// Whether the back end, or an analysis, reads this kind of an instruction's metadata.
 bool matters(unsigned Kind) {
   using C = LLVMContext;
   return is_contained<unsigned>(
@@ -29,22 +24,51 @@ bool matters(unsigned Kind) {
       Kind);
 }
 
-bool isFlat(const Metadata *Operand) {
-  auto *Property = dyn_cast_or_null<MDTuple>(Operand);
-  auto IsPlain = [](auto &Part) { return Part && !isa<MDNode>(Part.get()); };
-  return Property && all_of(Property->operands(), IsPlain);
+// Whether this is a tuple of strings and constants, such as the property `mustprogress` of a loop.
+bool isFlat(const MDNode &Node) {
+  return all_of(Node.operands(), [](auto &Part) { return Part && !isa<MDNode>(Part.get()); });
 }
 
-namespace {
+// Without places in the source, which a property that is not flat may lead to as well.
+MDNode *plainLoop(MDNode &Loop) {
+  LLVMContext &Context = Loop.getContext();
+  SmallVector<Metadata *> Operands{nullptr};
+  for (const MDOperand &Operand : drop_begin(Loop.operands()))
+    if (auto *Property = dyn_cast_or_null<MDTuple>(Operand.get()))
+      Operands.push_back(isFlat(*Property) ? Property
+                                           : MDNode::get(Context, MDString::get(Context, "other")));
+  if (Operands.size() == 1)
+    return nullptr;
+  MDNode *Plain = MDNode::getDistinct(Context, Operands);
+  Plain->replaceOperandWith(0, Plain);
+  return Plain;
+}
 
-// Declares each global that the copy names. Small constants keep their contents.
+// Declares each global that the copy names. It may promise less than the original, and never more.
 class Declarer final : public ValueMaterializer {
   Module &Home;
+  ArrayRef<Constant *> Tables;
 
-  GlobalValue *declare(GlobalValue &Old) {
-    auto Linkage = GlobalValue::ExternalLinkage;
+  bool showsContents(GlobalVariable &Global) {
+    constexpr uint64_t LargestBytes = 8192;
+    return Global.isConstant() && Global.hasDefinitiveInitializer() &&
+           (is_contained(Tables, Global.getInitializer()) ||
+            (Global.getDataLayout().getTypeAllocSize(Global.getValueType()) <= LargestBytes &&
+             Global.getInitializer()->isManifestConstant()));
+  }
+
+  GlobalVariable *variable(Type *Contents, StringRef Name, Value &Old) {
+    auto *New = new GlobalVariable(Home, Contents, false, GlobalValue::ExternalLinkage, nullptr, Name,
+                                   nullptr, GlobalValue::NotThreadLocal,
+                                   Old.getType()->getPointerAddressSpace());
+    New->setAlignment(Align(1));
+    return New;
+  }
+
+  GlobalValue *declare(GlobalValue &Old, StringRef Name) {
     if (auto *Type = dyn_cast<FunctionType>(Old.getValueType())) {
-      Function *New = Function::Create(Type, Linkage, Old.getAddressSpace(), Old.getName(), &Home);
+      Function *New =
+          Function::Create(Type, GlobalValue::ExternalLinkage, Old.getAddressSpace(), Name, &Home);
       if (auto *Model = dyn_cast<Function>(&Old)) {
         New->setAttributes(Model->getAttributes());
         New->setCallingConv(Model->getCallingConv());
@@ -52,77 +76,46 @@ class Declarer final : public ValueMaterializer {
       }
       return New;
     }
-    auto *New = new GlobalVariable(Home, Old.getValueType(), false, Linkage, nullptr, Old.getName(),
-                                   nullptr, Old.getThreadLocalMode(), Old.getAddressSpace());
+    GlobalVariable *New = variable(Old.getValueType(), Name, Old);
+    New->setThreadLocalMode(Old.getThreadLocalMode());
     if (auto *Model = dyn_cast<GlobalVariable>(&Old)) {
       New->setConstant(Model->isConstant());
-      New->setAlignment(Model->getAlign());
-      if (isSmallTable(*Model)) {
-        New->setInitializer(Model->getInitializer());
-        New->setLinkage(GlobalValue::AvailableExternallyLinkage);
-      }
+      New->setAlignment(Model->getPointerAlignment(Model->getDataLayout()));
+      if (auto Reach = Model->getCodeModel())
+        New->setCodeModel(*Reach);
+      if (showsContents(*Model))
+        Unfilled.emplace_back(New, Model->getInitializer());
     }
     return New;
   }
 
 public:
-  explicit Declarer(Module &Home) : Home(Home) {}
+  SmallVector<std::pair<GlobalVariable *, Constant *>> Unfilled;
 
-  GlobalValue *like(GlobalValue &Old) {
-    GlobalValue *New = declare(Old);
+  Declarer(Module &Home, ArrayRef<Constant *> Tables) : Home(Home), Tables(Tables) {}
+
+  GlobalValue *like(GlobalValue &Old, StringRef Name) {
+    GlobalValue *New = declare(Old, Name);
     if (Old.hasExternalWeakLinkage())
       New->setLinkage(Old.getLinkage());
+    if (auto *Model = dyn_cast<GlobalObject>(&Old))
+      cast<GlobalObject>(New)->setMetadata(LLVMContext::MD_absolute_symbol,
+                                           Model->getMetadata(LLVMContext::MD_absolute_symbol));
     New->setVisibility(Old.hasLocalLinkage() ? GlobalValue::HiddenVisibility : Old.getVisibility());
     New->setDSOLocal(Old.isDSOLocal());
     New->setUnnamedAddr(Old.getUnnamedAddr());
     return New;
   }
 
+  // Local names shift with edits elsewhere in the file. LLVM knows library functions by theirs.
   Value *materialize(Value *V) override {
-    return isa<GlobalValue>(V) ? like(*cast<GlobalValue>(V)) : nullptr;
+    if (auto *Global = dyn_cast<GlobalValue>(V))
+      return like(*Global, Global->hasLocalLinkage() ? "simba.local" : Global->getName());
+    // The function's own labels are mapped already.
+    return isa<BlockAddress>(V) ? variable(Type::getInt8Ty(V->getContext()), "simba.label", *V)
+                                : nullptr;
   }
 };
-
-// The back end stops the process on what an earlier pass has yet to lower.
-bool canStandAlone(Function &F) {
-  static constexpr StringLiteral Unlowered[] = {
-      "llvm.coro.",  "llvm.type.",   "llvm.public.type.", "llvm.instrprof.", "llvm.dbg.",
-      "llvm.matrix.", "llvm.local",  "llvm.icall.",       "llvm.experimental.guard",
-      "llvm.experimental.gc.",       "llvm.experimental.deoptimize"};
-  auto IsObstacle = [&](Instruction &I) {
-    auto *Call = dyn_cast<IntrinsicInst>(&I);
-    if (!Call)
-      return any_of(I.operands(), [&](Value *Operand) {
-        return isa<BlockAddress>(Operand) && cast<BlockAddress>(Operand)->getFunction() != &F;
-      });
-    Function &Callee = *Call->getCalledFunction();
-    return (Callee.isTargetIntrinsic() && !F.hasFnAttribute("target-features") &&
-            !F.hasFnAttribute("target-cpu")) ||
-           any_of(Unlowered, [&](StringRef Start) { return Callee.getName().starts_with(Start); });
-  };
-  // The padding, and so the size, depends on where the function lands among the others.
-  auto Aligns = [&](Instruction &I) {
-    auto *Call = dyn_cast<CallBase>(&I);
-    auto *Assembly = Call ? dyn_cast<InlineAsm>(Call->getCalledOperand()) : nullptr;
-    return Assembly && StringRef(Assembly->getAsmString()).contains("align");
-  };
-  if (F.hasOptSize() && any_of(instructions(F), Aligns))
-    return false;
-  return !F.hasGC() && !F.isPresplitCoroutine() && none_of(instructions(F), IsObstacle);
-}
-
-void keepWhatMatters(Instruction &I) {
-  I.setDebugLoc({});
-  I.eraseMetadataIf([](unsigned Kind, MDNode *) { return !matters(Kind); });
-  if (MDNode *Loop = I.getMetadata(LLVMContext::MD_loop)) {
-    SmallVector<Metadata *> Operands{nullptr};
-    copy_if(drop_begin(Loop->operands()), std::back_inserter(Operands),
-            [](const MDOperand &Operand) { return isFlat(Operand.get()); });
-    MDNode *Plain = MDNode::getDistinct(I.getContext(), Operands);
-    Plain->replaceOperandWith(0, Plain);
-    I.setMetadata(LLVMContext::MD_loop, Plain);
-  }
-}
 
 // Both the choice of cuts and the back end depend on the order of a value's uses.
 void copyUseOrder(Value &Old, ValueToValueMapTy &Copies) {
@@ -135,32 +128,51 @@ void copyUseOrder(Value &Old, ValueToValueMapTy &Copies) {
   Copies[&Old]->sortUseList([&](auto &A, auto &B) { return Ranks.lookup(&A) < Ranks.lookup(&B); });
 }
 
-void copyBody(Function &F, Function &Copy, Declarer &Globals) {
+// Without a `Declarer`, the copy is in the same module.
+void copyBody(Function &F, Function &Copy, Declarer *Globals) {
   ValueToValueMapTy Copies;
   Copies[&F] = &Copy;
-  for (auto [Old, New] : zip(F.args(), Copy.args()))
+  auto Pair = [&](Value &Old, Value &New) {
     Copies[&Old] = &New;
-  SmallVector<Constant *> Addresses;
+    if (Globals && Old.hasName())
+      New.setName(Old.getName());
+  };
+  for (auto [Old, New] : zip(F.args(), Copy.args()))
+    Pair(Old, New);
   for (BasicBlock &Old : F) {
     BasicBlock *New = BasicBlock::Create(F.getContext(), "", &Copy);
     Copies[&Old] = New;
-    if (Old.hasAddressTaken())
-      Addresses.push_back(BlockAddress::get(New));
+    if (Old.hasAddressTaken()) {
+      Constant *Label = BlockAddress::get(New);
+      Copies[BlockAddress::get(&Old)] = Label;
+      // Bitcode keeps a label only if something names it.
+      if (Globals)
+        new GlobalVariable(*Copy.getParent(), Label->getType(), true,
+                           GlobalValue::AvailableExternallyLinkage, Label, "simba.label");
+    }
     for (Instruction &I : Old) {
       Instruction *Clone = I.clone();
-      keepWhatMatters(*Clone);
+      Clone->setDebugLoc({});
+      Clone->eraseMetadataIf([](unsigned Kind, MDNode *) { return !matters(Kind); });
+      if (MDNode *Loop = Clone->getMetadata(LLVMContext::MD_loop))
+        Clone->setMetadata(LLVMContext::MD_loop, plainLoop(*Loop));
       Clone->insertInto(New, New->end());
-      Copies[&I] = Clone;
+      Pair(I, *Clone);
     }
   }
-  ValueMapper Mapper(Copies, RF_NoModuleLevelChanges, nullptr, &Globals);
+  ValueMapper Mapper(Copies, RF_NoModuleLevelChanges, nullptr, Globals);
   for (Instruction &I : instructions(Copy))
     Mapper.remapInstruction(I);
   if (F.hasPersonalityFn())
     Copy.setPersonalityFn(Mapper.mapConstant(*F.getPersonalityFn()));
-  for (Constant *Address : Addresses)
-    new GlobalVariable(*Copy.getParent(), Address->getType(), true, GlobalValue::ExternalLinkage,
-                       Address, "label");
+  if (F.hasGC())
+    Copy.setGC(F.getGC());
+  Copy.setMetadata(LLVMContext::MD_prof, F.getMetadata(LLVMContext::MD_prof));
+  while (Globals && !Globals->Unfilled.empty()) {
+    auto [Table, Contents] = Globals->Unfilled.pop_back_val();
+    Table->setInitializer(Mapper.mapConstant(*Contents));
+    Table->setLinkage(GlobalValue::AvailableExternallyLinkage);
+  }
   for (Argument &Old : F.args())
     copyUseOrder(Old, Copies);
   for (BasicBlock &Old : F) {
@@ -170,31 +182,59 @@ void copyBody(Function &F, Function &Copy, Declarer &Globals) {
   }
 }
 
-} // namespace
-
-extern "C" Function *simba_copy(Function &F) {
+Function *copyApart(Function &F, ArrayRef<Constant *> Tables) {
   Module &Whole = *F.getParent();
   Module &Part = *new Module("", F.getContext());
   Part.setTargetTriple(Whole.getTargetTriple());
   Part.setDataLayout(Whole.getDataLayout());
   if (NamedMDNode *Flags = Whole.getModuleFlagsMetadata())
-    for (MDNode *Flag : Flags->operands())
-      if (isFlat(Flag) || cast<MDString>(Flag->getOperand(1))->getString() == "ProfileSummary")
+    for (MDNode *Flag : Flags->operands()) {
+      StringRef Name = cast<MDString>(Flag->getOperand(1))->getString();
+      bool IsForDebugger = Name.starts_with("Dwarf") || Name.starts_with_insensitive("debug") ||
+                           Name.starts_with("CodeView");
+      if ((isFlat(*Flag) && !IsForDebugger) || Name == "ProfileSummary")
         Part.addModuleFlag(Flag);
-  Declarer Globals(Part);
-  auto &Copy = *cast<Function>(Globals.like(F));
-  Copy.setMetadata(LLVMContext::MD_prof, F.getMetadata(LLVMContext::MD_prof));
-  copyBody(F, Copy, Globals);
-  return &Copy;
+    }
+  Declarer Globals(Part, Tables);
+  auto *Copy = cast<Function>(Globals.like(F, "simba.function"));
+  copyBody(F, *Copy, &Globals);
+  return Copy;
 }
 
-extern "C" MemoryBuffer *simba_extract(Function &F) {
-  if (!canStandAlone(F))
-    return nullptr;
-  std::unique_ptr<Module> Part(simba_copy(F)->getParent());
+} // namespace
+
+extern "C" {
+
+// Of a function that has been extracted, so every table keeps its contents.
+Function *simba_copy(Function &F) {
+  SmallVector<Constant *> Tables;
+  for (GlobalVariable &Global : F.getParent()->globals())
+    if (Global.hasInitializer())
+      Tables.push_back(Global.getInitializer());
+  return copyApart(F, Tables);
+}
+
+MemoryBuffer *simba_extract(Function &F, Constant *const *Tables, size_t Count) {
+  std::unique_ptr<Module> Part(copyApart(F, ArrayRef(Tables, Count))->getParent());
   SmallString<0> Bytes;
   BitcodeWriter Writer(Bytes);
   Writer.writeModule(*Part, /*ShouldPreserveUseListOrder=*/true);
   Writer.writeStrtab();
   return MemoryBuffer::getMemBufferCopy(Bytes).release();
 }
+
+Function *simba_twin(Function &F) {
+  Function *Twin = Function::Create(F.getFunctionType(), F.getLinkage(), F.getAddressSpace(),
+                                    "simba.twin", F.getParent());
+  Twin->copyAttributesFrom(&F);
+  copyBody(F, *Twin, nullptr);
+  return Twin;
+}
+
+void simba_erase_twin(Function &Twin) {
+  Twin.dropAllReferences();
+  Twin.removeDeadConstantUsers();
+  Twin.eraseFromParent();
+}
+
+} // extern "C"

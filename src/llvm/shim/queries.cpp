@@ -1,16 +1,19 @@
 // Analyses and edits that LLVM's C API lacks. shim.rs documents each function.
 
 #include "llvm/Analysis/BlockFrequencyInfo.h"
+#include "llvm/Analysis/BranchProbabilityInfo.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/OptimizationRemarkEmitter.h"
+#include "llvm/Analysis/PostDominators.h"
 #include "llvm/Analysis/ProfileSummaryInfo.h"
-#include "llvm/Analysis/TargetTransformInfo.h"
+#include "llvm/Analysis/TargetLibraryInfo.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
+#include "llvm/IR/PassInstrumentation.h"
 #include "llvm/Support/KnownBits.h"
 #include "llvm/Transforms/Utils/Local.h"
 
@@ -210,14 +213,21 @@ void simba_knowledge(Function &F, Value &V, Knowledge &Out) {
          IsWithheld};
 }
 
-int64_t simba_cost(Instruction &I, bool ForSize) {
-  TargetTransformInfo Target(I.getDataLayout());
-  auto Kind = ForSize ? Target.TCK_CodeSize : Target.TCK_RecipThroughput;
-  InstructionCost Cost = Target.getInstructionCost(&I, Kind);
-  if (!Cost.isValid())
-    return -1;
-  // LLVM 19 returns an optional, and LLVM 22 the number.
-  return *std::optional<int64_t>(Cost.getValue());
+FunctionAnalysisManager *simba_new_analyses() {
+  auto *FAM = new FunctionAnalysisManager;
+  auto Register = [&](auto... Each) { (FAM->registerPass([&] { return Each; }), ...); };
+  Register(PassInstrumentationAnalysis(), DominatorTreeAnalysis(), PostDominatorTreeAnalysis(),
+           LoopAnalysis(), TargetLibraryAnalysis(), BranchProbabilityAnalysis(),
+           BlockFrequencyAnalysis());
+  return FAM;
+}
+
+void simba_drop_analyses(FunctionAnalysisManager *FAM) { delete FAM; }
+
+bool simba_is_dead(Instruction &I) { return isInstructionTriviallyDead(&I); }
+
+bool simba_is_convergent(Instruction &I) {
+  return isa<CallBase>(I) && cast<CallBase>(I).isConvergent();
 }
 
 bool simba_profile_count(Manager &FAM, BasicBlock &Block, uint64_t &Out) {

@@ -1,161 +1,174 @@
-//! From a proved [`Rewrite`] to changed IR.
+//! The only code that changes IR. Of a program's functions, it takes only checked edits.
 
-pub mod emit;
-pub mod normal;
-pub mod reuse;
+mod build;
+mod change;
+mod specimen;
+mod tidy;
 
-use super::ir::Value;
-use super::read::{Site, Survey, dying_with, seeing_unread_values};
-use crate::expr::{Dag, Goal, Id, Node, Weight};
-use crate::prove::repeated_undef_inputs;
-use crate::superopt::Rewrite;
-use emit::Emitted;
-use reuse::Reused;
-use std::cmp::Ordering::{Equal, Greater, Less};
+pub use specimen::emit_probe;
+pub use tidy::Tidiness;
 
-/// Where LLVM's costs see no difference, it takes a gain like that of a shift over a product. For
-/// less, the change would only disturb the patterns that the code generator looks for.
-const CLEAR_GAIN: Weight = Weight(4);
+use super::check::Checked;
+use super::edit::{Edit, Numbering, Operand, Step};
+use super::ir::{Block, Function, Value};
+use serde::{Deserialize, Serialize};
+use tidy::Tidier;
 
-/// Why a proved rewrite is not applied.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Declined {
-    /// The IR would be no cheaper.
-    NoGainOnTarget,
-    /// It needs a value, or a division, where the program does not have it.
-    OutOfPlace,
+/// Edits that are applied in a row, before the function is tidied and read anew.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Patch {
+    /// That of the function which it is for.
+    shape: u64,
+    tidiness: Tidiness,
+    pub edits: Vec<Checked>,
 }
 
-/// A replacement that stands in the function, unused. Dropping it leaves the function as it was.
-pub struct Prepared<'a> {
-    site: &'a Site,
-    rewrite: &'a Rewrite,
-    emitted: Emitted,
-    reused: Reused,
-    /// Users first.
-    dead: Vec<Value>,
+/// What an edit did, for an index of the function to take note of.
+#[derive(Default)]
+pub struct Effect {
+    /// Instructions that are new, or that have moved.
+    pub placed: Vec<Value>,
+    pub erased: Vec<Value>,
+    /// Edges or blocks changed, so nothing that was known of the function holds.
+    pub is_rewired: bool,
 }
 
-/// Builds the replacement, and checks what the superoptimizer cannot know.
-pub fn prepare<'a>(
-    survey: &Survey,
-    site: &'a Site,
-    rewrite: &'a Rewrite,
-) -> Result<Prepared<'a>, Declined> {
-    // Where its guard fails, the root is still computed, and the proof says nothing.
-    if site.is_guarded && adds_division(site, rewrite) || unties_lanes(survey, site, rewrite) {
-        return Err(Declined::OutOfPlace);
+/// Applies a patch to a function, or to any copy of it. Returns false if it is for another one.
+pub fn apply(function: Function, patch: &Patch) -> bool {
+    let mut writer = Writer::new(function, patch.tidiness);
+    let fits = writer.patch.shape == patch.shape
+        && patch.edits.iter().all(|edit| writer.write(edit.clone()).is_some());
+    writer.finish();
+    fits
+}
+
+/// Makes a patch, and applies each edit as it comes.
+pub struct Writer {
+    function: Function,
+    pub numbering: Numbering,
+    patch: Patch,
+    /// It looks at the function just before the first edit.
+    tidier: Option<Tidier>,
+    /// Whether a branch may have become constant, or a block empty.
+    is_loose: bool,
+}
+
+impl Writer {
+    pub fn new(function: Function, tidiness: Tidiness) -> Writer {
+        let numbering = Numbering::of(function);
+        let patch = Patch { shape: numbering.shape, tidiness, edits: Vec::new() };
+        Writer { function, numbering, patch, tidier: None, is_loose: false }
     }
-    let emitted: Emitted = emit::emit(site, rewrite).ok_or(Declined::OutOfPlace)?;
-    let prepared: Prepared = Prepared::new(site, rewrite, emitted, |_| false)?;
-    match survey.is_priced || pays_off(survey, site, rewrite, prepared.built(), prepared.dead()) {
-        true => Ok(prepared),
-        false => Err(Declined::NoGainOnTarget),
-    }
-}
 
-fn adds_division(site: &Site, rewrite: &Rewrite) -> bool {
-    let may_trap = |node: &Node| {
-        let is_safe = |divisor: u128| divisor != 0 && divisor != node.width.mask();
-        node.op().is_some_and(|op| op.may_trap())
-            && !rewrite.dag[node.operands()[1]].constant().is_some_and(is_safe)
-    };
-    let new: Vec<Id> = rewrite.dag.cone_above([rewrite.root], |id| site.usable.contains_key(&id));
-    new.into_iter().any(|id| may_trap(&rewrite.dag[id]))
-}
-
-/// Where the replacement reads undef twice, the proof picks one of those reads for each lane.
-fn unties_lanes(survey: &Survey, site: &Site, rewrite: &Rewrite) -> bool {
-    if !site.root.is_vector() {
-        return false;
-    }
-    let (dag, target): (Dag, Id) = rewrite.target(&site.cut);
-    let repeated: Vec<Id> = repeated_undef_inputs(&dag, target, &site.cut.context);
-    site.leaves
-        .iter()
-        .any(|leaf| repeated.contains(&site.ids[leaf]) && survey.may_have_tied_lanes(*leaf))
-}
-
-/// The superoptimizer has found the replacement strictly cheaper. It must be so in the IR too.
-fn pays_off(
-    survey: &Survey,
-    site: &Site,
-    rewrite: &Rewrite,
-    new: &[Value],
-    dead: &[Value],
-) -> bool {
-    let price = |values: &[Value], least: u64| -> Option<u64> {
-        let counted = values.iter().filter(|&&v| survey.analyses.runs_as_often(v, site.root));
-        counted.map(|&v| Some(v.generic_cost(survey.goal == Goal::Size)?.max(least))).sum()
-    };
-    let compare =
-        |least: u64| Some(price(new, least)?.cmp(&price(dead, least).unwrap_or(u64::MAX)));
-    let count = |values: &[Value]| values.iter().filter(|value| !value.is_freeze()).count();
-    match (compare(0), (count(new), new.len()).cmp(&(count(dead), dead.len()))) {
-        (None | Some(Greater), _) => false,
-        // Instructions that LLVM calls free still must not pile up.
-        (_, Greater) => !site.is_packed && compare(1) == Some(Less),
-        (Some(Equal), Equal) => site.cut.weight() - rewrite.weight(&site.cut) >= CLEAR_GAIN,
-        _ => true,
-    }
-}
-
-impl<'a> Prepared<'a> {
-    /// What dies with the root are operations on integers, phis, and what else `is_removable`.
-    pub fn new(
-        site: &'a Site,
-        rewrite: &'a Rewrite,
-        emitted: Emitted,
-        is_removable: impl Fn(Value) -> bool,
-    ) -> Result<Prepared<'a>, Declined> {
-        let reused: Reused = Reused::below(site, &emitted.reused);
-        if !rewrite.frozen.is_empty() && reused.has_phi() {
-            return Err(Declined::OutOfPlace);
+    /// `None` if the edit names what the function lacks. It is then as it was.
+    pub fn write(&mut self, checked: Checked) -> Option<Effect> {
+        let Edit { root, steps } = self.numbering.decode(checked.edit())?;
+        self.tidier.get_or_insert_with(|| Tidier::new(self.function, self.patch.tidiness));
+        let (mut effect, mut new) = (Effect::default(), Vec::new());
+        for step in steps {
+            let lost = self.step(root, step, &mut new, &mut effect);
+            self.erase_dead(lost, &mut effect);
         }
-        let computes = |value: Value| value.operation().is_some() || value.is_overflow_call();
-        let dead: Vec<Value> = dying_with(site.root, |value| {
-            value != emitted.result
-                && (computes(value) || value.is_phi() || value.moves_lanes() || is_removable(value))
-        });
-        Ok(Prepared { site, rewrite, emitted, reused, dead })
-    }
-
-    pub fn built(&self) -> &[Value] {
-        self.emitted.builder.built()
-    }
-
-    pub fn dead(&self) -> &[Value] {
-        &self.dead
-    }
-
-    pub fn instructions_saved(&self) -> i64 {
-        self.dead.len() as i64 - self.emitted.builder.built().len() as i64
-    }
-
-    /// Replaces the root and erases what died. Every site of the function is stale afterwards.
-    ///
-    /// Returns whether a branch became constant or a block empty.
-    pub fn commit(self, survey: &mut Survey) -> bool {
-        let Prepared { site, rewrite, emitted, reused, dead } = self;
-        let (root, result) = (site.root, emitted.result);
-        let new: Vec<Value> = emitted.builder.finish();
-        survey.note_placed(&new);
-        reused.adapt(survey, site, rewrite, &new, &emitted.freezes);
-        survey.note_rewrite(&dead);
-        // A debugger must not show bits that the replacement gets wrong.
-        seeing_unread_values(root, site.is_guarded).into_iter().for_each(Value::hide_from_debugger);
-        if new.contains(&result) {
-            result.take_name_of(root);
+        new.retain(|value| !effect.erased.contains(value));
+        new.iter().for_each(|&value| self.numbering.add(value));
+        self.erase_dead(new, &mut effect);
+        effect.placed.retain(|value| !effect.erased.contains(value));
+        if effect.is_rewired {
+            (self.numbering, self.is_loose) = (Numbering::of(self.function), true);
         }
-        let mut affects_control: bool =
-            result.is_constant() && root.users().any(|user| user.block().subject() == Some(root));
-        root.replace_uses_with(result);
-        for &value in &dead {
-            let block = value.block();
-            value.erase();
-            let is_empty: bool = block.instructions().nth(1).is_none();
-            affects_control |= is_empty && block.successors().len() == 1;
+        self.patch.edits.push(checked);
+        Some(effect)
+    }
+
+    /// Returns the values that lost a use.
+    fn step(
+        &mut self,
+        root: Value,
+        step: Step,
+        new: &mut Vec<Value>,
+        effect: &mut Effect,
+    ) -> Vec<Value> {
+        let value_of = |operand: Operand, like: Value| build::operand(operand, like, new);
+        match step {
+            Step::Build { instruction, operands, before } => {
+                let value = build::instruction(&instruction, &operands, new, before, root);
+                effect.placed.extend(value.is_instruction().then_some(value));
+                new.push(value);
+            }
+            Step::Move { instruction, before } => {
+                instruction.move_before(before);
+                effect.placed.push(instruction);
+            }
+            Step::Weaken { instruction, drops_flags } => instruction.weaken(drops_flags),
+            Step::Hide(value) => value.hide_from_debugger(),
+            Step::Replace(with) => {
+                let value = value_of(with, root);
+                if matches!(with, Operand::New(_)) && value.is_instruction() {
+                    value.take_name_of(root);
+                }
+                let is_tested = |user: Value| user.block().subject() == Some(root);
+                self.is_loose |= value.is_constant() && root.users().any(is_tested);
+                root.replace_uses_with(value);
+                return vec![root];
+            }
+            Step::SetOperand { user, index, value } => {
+                let old = user.operand(index);
+                user.set_operand(index, value_of(value, old));
+                if user.next().is_none() && user.block().subject().is_some() {
+                    forget_loops_after(user.block());
+                    self.is_loose = true;
+                }
+                return vec![old];
+            }
+            Step::Reroute { block, subject, exits } => {
+                let old = block.subject();
+                forget_loops_after(block);
+                block.reroute(subject.map(|it| value_of(it, block.terminator())), &exits);
+                effect.is_rewired = true;
+                return Vec::from_iter(old);
+            }
+            Step::Bypass { join, from, to } => {
+                join.bypass(from, to);
+                effect.is_rewired = true;
+            }
+            Step::Tidy => self.is_loose = true,
         }
-        affects_control
+        Vec::new()
+    }
+
+    /// Erases those `values` that nothing needs, and in turn their operands.
+    fn erase_dead(&mut self, mut values: Vec<Value>, effect: &mut Effect) {
+        let mut erased = rustc_hash::FxHashSet::default();
+        while let Some(value) = values.pop() {
+            if !erased.contains(&value) && value.is_dead() {
+                let block = value.block();
+                values.extend(value.operands());
+                value.erase();
+                self.numbering.remove(value);
+                erased.insert(value);
+                effect.erased.push(value);
+                self.is_loose |=
+                    block.instructions().nth(1).is_none() && block.successors().len() == 1;
+            }
+        }
+    }
+
+    /// Tidies up.
+    pub fn finish(self) -> Patch {
+        self.tidier.into_iter().for_each(|tidier| tidier.run(self.is_loose));
+        self.patch
+    }
+}
+
+/// A loop's promises are about the iterations that went through its latch. More may go there now.
+fn forget_loops_after(block: Block) {
+    let latches = block.successors().filter(|next| next.successors().len() == 1);
+    latches.for_each(|latch| latch.terminator().drop_loop_promises());
+}
+
+/// Removes the assumes that say nothing of a live value. The back end would ignore them.
+pub fn drop_idle_assumes(analyses: super::ir::Analyses, function: Function) {
+    if !cfg!(feature = "llvm19") && function.has_assume() {
+        change::run_passes(analyses, function, c"drop-unnecessary-assumes");
     }
 }

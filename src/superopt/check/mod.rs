@@ -3,6 +3,7 @@
 
 pub mod audit;
 mod budget;
+mod claim;
 mod constants;
 mod equal;
 mod flags;
@@ -13,6 +14,7 @@ mod stored;
 mod till;
 
 pub use budget::Budget;
+pub use claim::{Evidence, Proved};
 pub use constants::{CONSTANTS_WORK, find_constants};
 pub use rewrite::Rewrite;
 

@@ -82,6 +82,21 @@ impl Workers {
         Workers((most_helpers > 0).then(crew))
     }
 
+    /// The result of `work`, which must not panic, for each of the `items`.
+    pub fn map<T: Send + 'static>(&self, items: Vec<T>, work: fn(T) -> T) -> Vec<T> {
+        fn take<T>(slot: &Mutex<Option<T>>) -> T {
+            slot.lock().unwrap_or_else(PoisonError::into_inner).take().expect("it is taken once")
+        }
+        let start = |item: T| {
+            let item = Mutex::new(Some(item));
+            self.start(move || Mutex::new(Some(work(take(&item)))))
+        };
+        let started: Vec<_> = items.into_iter().map(start).collect();
+        // The other threads begin at the front.
+        started.iter().rev().for_each(|pending| _ = pending.finish());
+        started.iter().map(|pending| take(pending.finish())).collect()
+    }
+
     /// `work` must not panic.
     pub fn start<T: Send + Sync + 'static>(
         &self,

@@ -2,9 +2,9 @@
 
 use crate::bv::{Op, Width};
 use crate::expr::Flags;
+use crate::llvm::edit::{Emitted, Instruction, Operand};
 use crate::llvm::ir::pointer::{Addressing, Displacement, StepFlags, stride};
 use crate::llvm::ir::{Function, Value};
-use crate::llvm::write::emit::Emitted;
 use std::iter::successors;
 
 /// The most steps between a pointer and the anchor.
@@ -66,20 +66,20 @@ impl Anchor {
 
     /// Turns the `emitted` offset into the pointer. A last product becomes the step's stride.
     pub fn attach(&self, emitted: &mut Emitted) {
-        let offset: Value = emitted.result;
-        let product =
-            offset.operation().filter(|_| emitted.builder.built().last() == Some(&offset));
-        let strided: Option<(Value, u64, Flags)> = product.and_then(|it| {
-            let by: u128 =
-                matches!(it.op, Op::Mul | Op::Shl).then(|| it.operands[1].constant())??;
-            Some((it.operands[0], stride(it.op, by, self.width)?, it.flags))
+        let Emitted { draft, result, .. } = emitted;
+        let is_last = *result == Operand::New(draft.built().len().wrapping_sub(1));
+        let strided = draft.maker(*result).filter(|_| is_last).and_then(|it| {
+            let Instruction::Apply(op @ (Op::Mul | Op::Shl), flags, _) = it.instruction else {
+                return None;
+            };
+            Some((it.operands[0], stride(op, it.operands[1].constant()?, self.width)?, flags))
         });
-        let (index, stride, flags) = strided.unwrap_or((offset, 1, Flags::NSW | Flags::NUW));
+        let (index, stride, flags) = strided.unwrap_or((*result, 1, Flags::NSW | Flags::NUW));
         if strided.is_some() {
-            emitted.builder.take_back();
+            draft.take_back();
         }
         let bounds: StepFlags = self.bounds & StepFlags::of_product(flags);
-        emitted.result = emitted.builder.step(self.base, index, stride, bounds);
-        emitted.reused.extend(self.base.is_instruction().then_some(self.base));
+        *result =
+            draft.build(Instruction::Offset { stride, bounds }, &[Operand::Old(self.base), index]);
     }
 }

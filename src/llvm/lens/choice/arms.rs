@@ -2,11 +2,12 @@
 
 use super::hypothesis::ATTEMPTS;
 use super::paths::{LARGEST_REGION, Paths};
-use super::region::{Region, dying_with_all, erase_unused, is_small_join, sole_users};
+use super::region::{Region, dying_with_all, is_small_join, sole_users};
 use crate::cut::{Cut, Role};
 use crate::expr::Id;
+use crate::llvm::edit::{Draft, Instruction, Operand, Step};
 use crate::llvm::ir::{Block, Value};
-use crate::llvm::lens::{Change, Flow, Lens, View};
+use crate::llvm::lens::{Find, Lens, Plan};
 use crate::llvm::read::Survey;
 use crate::llvm::read::selects::Selects;
 use crate::superopt::Samples;
@@ -25,7 +26,7 @@ impl Lens for Arms {
             .collect()
     }
 
-    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+    fn find(&self, survey: &Survey, root: Value) -> Option<Find> {
         let join: Block = root.block();
         root.operation()
             .filter(|_| !root.is_vector() && root.is_used() && is_small_join(survey, join))?;
@@ -42,19 +43,21 @@ impl Lens for Arms {
         let new: Id = paths.follow(&region, &mut |paths, from, to| {
             Some(paths.read(arms.iter().find(|arm| arm.0 == from && to == join)?.1))
         })?;
-        let caption: String = "an instruction on a phi => a phi of its results".into();
-        Some(paths.refining(old, new, None).allowing(caption, move |survey| {
-            // An edge from a block that cannot be reached may bring anything.
-            let arm =
-                |from| arms.iter().find(|it| it.0 == from).map_or(root.with_bits(0), |it| it.1);
-            let twin: Value = phi.twin_phi(root, arm);
-            twin.take_name_of(root);
-            survey.note_placed(&[twin]);
-            root.replace_uses_with(twin);
-            let dead: Vec<Value> = dying_with_all(survey, [root]);
-            erase_unused(survey, &dead);
-            Change { instructions_saved: dead.len() as i64 - 1, flow: Flow::Loosened }
-        }))
+        let hypothesis = paths.refining(vec![(old, new)])?;
+        // An edge from a block that cannot be reached may bring anything.
+        let arm = |(from, _): (Block, Value)| {
+            Operand::Old(arms.iter().find(|it| it.0 == from).map_or(root.with_bits(0), |it| it.1))
+        };
+        let mut draft = Draft::new(root, phi);
+        let twin = draft.build(Instruction::Phi, &phi.incoming().map(arm).collect::<Vec<_>>());
+        draft.push(Step::Replace(twin));
+        draft.push(Step::Tidy);
+        let stays = |value: &&Value| arms.iter().any(|arm| arm.1 == **value);
+        let saved = (dying.len() - dying.iter().filter(stays).count()) as i64 - 1;
+        Some(
+            hypothesis
+                .allowing("an instruction on a phi => a phi of its results", Plan { draft, saved }),
+        )
     }
 }
 

@@ -7,9 +7,9 @@ use super::paths::{LARGEST_REGION, Paths};
 use super::region::{Region, destinations, dying_with_all, is_entered_forward, sole_users};
 use crate::bv::Width;
 use crate::expr::Id;
-use crate::llvm::ir::edges::Exit;
+use crate::llvm::edit::Exit;
 use crate::llvm::ir::{Block, Value};
-use crate::llvm::lens::{Lens, View};
+use crate::llvm::lens::{Find, Lens};
 use crate::llvm::read::Survey;
 use crate::llvm::read::selects::{MOST_CASES, Selects};
 
@@ -60,7 +60,7 @@ impl Lens for Chosen {
         choices.flat_map(|choice| sole_users(choice).into_iter().chain([choice])).collect()
     }
 
-    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+    fn find(&self, survey: &Survey, root: Value) -> Option<Find> {
         let anchor: Option<Anchor> = Anchor::of(survey.function, root, self.most_entries);
         let is_scalar: bool = root.width().is_some() && !root.is_vector() || anchor.is_some();
         (is_scalar && root.is_used()).then_some(())?;
@@ -103,7 +103,7 @@ impl Lens for Chosen {
             region.is_none_or(|it| route.is_some() || has_switch(&it) && is_idle(&it));
         let room: usize = dying.len() - usize::from(route.is_some()) - usize::from(!wins_ties);
         let purpose: Purpose = Purpose::Value { route, covers_undef: !undef.is_empty() };
-        Some(Box::new(paths.computing(id, dying.clone(), room, purpose)?))
+        Some(Find::cut(paths.computing(id, dying.clone(), room, purpose)?))
     }
 }
 
@@ -133,7 +133,7 @@ impl Lens for Cases {
         survey.control.blocks.iter().filter(is_wide).flat_map(|block| block.phis()).collect()
     }
 
-    fn view(&self, survey: &Survey, phi: Value) -> Option<Box<dyn View>> {
+    fn find(&self, survey: &Survey, phi: Value) -> Option<Find> {
         (phi.is_phi() && phi.width().is_some() && !phi.is_vector()).then_some(())?;
         let (block, arms) = plain_arms(survey, phi)?;
         let skipped = arms[1..].iter().filter_map(|arm| arm.own).flat_map(Block::instructions);
@@ -147,7 +147,7 @@ impl Lens for Cases {
         paths.add_fact(is_taken);
         paths.note_defined(block.subject()?);
         let room: usize = dying.len().checked_sub(1)?;
-        Some(Box::new(paths.computing(id, dying, room, Purpose::Arms(arms))?))
+        Some(Find::cut(paths.computing(id, dying, room, Purpose::Arms(arms))?))
     }
 }
 

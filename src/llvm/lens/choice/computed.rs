@@ -2,20 +2,17 @@
 
 use super::anchor::Anchor;
 use super::arm::Arm;
-use super::dead_edge::divert;
+use super::dead_edge::diversion;
 use super::paths::Paths;
-use super::region::erase_unused;
 use crate::bv::Op;
 use crate::cut::{Cut, Role};
 use crate::expr::Id;
-use crate::llvm::ir::edges::Exit;
+use crate::llvm::check::Declined;
+use crate::llvm::edit::{Built, Emitted, Exit, Instruction, Operand, Step, emit};
 use crate::llvm::ir::{Block, Value};
-use crate::llvm::lens::{Change, Flow, View};
+use crate::llvm::lens::{Plan, View};
 use crate::llvm::read::uses::demanded;
-use crate::llvm::read::{Site, Survey, seeing_unread_values};
-use crate::llvm::write::Declined;
-use crate::llvm::write::emit::{Emitted, emit};
-use crate::llvm::write::reuse::Reused;
+use crate::llvm::read::{Site, Survey};
 use crate::superopt::Rewrite;
 use rustc_hash::FxHashMap;
 
@@ -116,68 +113,61 @@ impl View for Computation {
         self.site.leaves.get(number).copied()
     }
 
-    fn write(&self, survey: &mut Survey, rewrite: &Rewrite) -> Result<Change, Declined> {
+    fn plan(&self, survey: &Survey, rewrite: &Rewrite) -> Result<Plan, Declined> {
         let Computation { site, dying, room, purpose, anchor } = self;
         let mut emitted: Emitted = emit(site, rewrite).ok_or(Declined::OutOfPlace)?;
         anchor.iter().for_each(|anchor| anchor.attach(&mut emitted));
-        let kept: Vec<Value> = kept_alive(dying, &emitted.reused);
-        if !self.is_in_place(survey, &emitted, &kept) {
-            return Err(Declined::OutOfPlace);
-        }
-        let (root, result, built) = (site.root, emitted.result, emitted.builder.built());
-        let negated: Option<Value> = match (purpose, result.operation()) {
-            (Purpose::Condition(_), Some(it)) if it.op == Op::Not && built.contains(&result) => {
-                Some(it.operands[0])
-            }
-            _ => None,
-        };
-        let has_branch: bool = matches!(purpose, Purpose::Condition(_)) && negated.is_none();
-        let needed: usize = kept.len() + built.len() + usize::from(has_branch);
-        if needed > *room {
-            return Err(Declined::NoGainOnTarget);
-        }
-        let new: Vec<Value> = emitted.builder.finish();
-        survey.note_placed(&new);
-        Reused::below(site, &emitted.reused).adapt(survey, site, rewrite, &new, &emitted.freezes);
-        let mut change: Change =
-            Change { instructions_saved: (dying.len() - needed) as i64, flow: Flow::Rewired };
-        match (purpose, negated) {
-            (Purpose::Condition(exits), Some(it)) => {
-                root.block().reroute(Some(it), &[exits[1], exits[0]])
-            }
-            (Purpose::Condition(exits), None) => root.block().reroute(Some(result), exits),
-            (Purpose::Arms(arms), _) => {
-                let edges = root.incoming().enumerate().filter(|(_, edge)| edge.0 == arms[0].last);
-                edges.for_each(|(place, _)| root.set_operand(place, result));
-                let others: Vec<Block> = arms[1..].iter().map(|arm| arm.to).collect();
-                divert(survey, site.at.block(), &others, arms[0].to);
-            }
-            (Purpose::Value { route, .. }, _) => {
-                seeing_unread_values(root, false).into_iter().for_each(Value::hide_from_debugger);
-                if new.contains(&result) {
-                    result.take_name_of(root);
-                }
-                root.replace_uses_with(result);
-                erase_unused(survey, dying);
-                match route {
-                    Some((block, exit)) => {
-                        block.reroute(None, &[*exit]);
-                        change.instructions_saved -= 1;
+        let kept: Vec<Value> = kept_alive(dying, &emitted.reused());
+        let is_in_place = self.make_harmless(survey, &mut emitted, &kept);
+        emitted
+            .adapt_reused(survey, site, rewrite)
+            .filter(|()| is_in_place)
+            .ok_or(Declined::OutOfPlace)?;
+        let Emitted { draft, result, .. } = &mut emitted;
+        let mut needed: usize = kept.len() + draft.built().len();
+        let mut saved = dying.len() as i64 - needed as i64;
+        match purpose {
+            Purpose::Condition(exits) => {
+                let is_negation =
+                    |it: &&Built| it.op() == Some(Op::Xor) && it.operands[1].constant() == Some(1);
+                let (subject, exits) = match draft.maker(*result).filter(is_negation) {
+                    Some(negation) => (negation.operands[0], vec![exits[1], exits[0]]),
+                    None => {
+                        (needed, saved) = (needed + 1, saved - 1);
+                        (*result, exits.clone())
                     }
-                    None => change.flow = Flow::Loosened,
+                };
+                draft.push(Step::Reroute {
+                    block: site.root.block(),
+                    subject: Some(subject),
+                    exits,
+                });
+            }
+            Purpose::Arms(arms) => {
+                let edges =
+                    site.root.incoming().enumerate().filter(|(_, edge)| edge.0 == arms[0].last);
+                edges.for_each(|(index, _)| {
+                    draft.push(Step::SetOperand { user: site.root, index, value: *result })
+                });
+                let others: Vec<Block> = arms[1..].iter().map(|arm| arm.to).collect();
+                draft.push(diversion(site.at.block(), &others, arms[0].to));
+            }
+            Purpose::Value { route, .. } => {
+                emitted.replace_root(site);
+                saved -= i64::from(route.is_some());
+                match *route {
+                    Some((block, exit)) => emitted.draft.jump(block, exit),
+                    None => emitted.draft.push(Step::Tidy),
                 }
             }
         }
-        Ok(change)
+        (needed <= *room).then_some(Plan { draft: emitted.draft, saved }).ok_or(Declined::NoGain)
     }
 }
 
 impl Computation {
-    /// Whether the replacement also does no harm on the ways that its proof left out.
-    fn is_in_place(&self, survey: &Survey, emitted: &Emitted, kept: &[Value]) -> bool {
-        let built: &[Value] = emitted.builder.built();
-        let may_trap =
-            || built.iter().filter_map(|value| value.operation()).any(|it| it.may_trap());
+    /// Whether the replacement can be kept from doing harm on the ways that its proof left out.
+    fn make_harmless(&self, survey: &Survey, emitted: &mut Emitted, kept: &[Value]) -> bool {
         match self.purpose {
             // A phi that stays needs its edges.
             Purpose::Value { route: Some(_), .. } if kept.iter().any(|value| value.is_phi()) => {
@@ -185,10 +175,25 @@ impl Computation {
             }
             // Any value refines undef, but poison does not.
             Purpose::Value { covers_undef: true, .. } => {
-                built.iter().for_each(|value| value.drop_flags());
-                !may_trap() && !survey.function.knowledge(emitted.result).may_be_poison
+                emitted.draft.may_trap = false;
+                emitted.draft.drop_new_flags();
+                let is_sound =
+                    |it: &Operand| it.old().is_none_or(|it| !survey.analyzed(it).may_be_poison);
+                let keeps_sound = |it: &Built| match it.instruction {
+                    Instruction::Apply(Op::Freeze, ..) => true,
+                    Instruction::Apply(Op::Shl | Op::LShr | Op::AShr, _, width) => {
+                        let amount = it.operands[1].constant();
+                        is_sound(&it.operands[0])
+                            && amount.is_some_and(|it| it < width.bits().into())
+                    }
+                    _ => it.operands.iter().all(is_sound),
+                };
+                is_sound(&emitted.result) && emitted.draft.built().iter().all(keeps_sound)
             }
-            Purpose::Arms(_) => !may_trap(),
+            Purpose::Arms(_) => {
+                emitted.draft.may_trap = false;
+                true
+            }
             _ => true,
         }
     }

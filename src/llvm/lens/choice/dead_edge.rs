@@ -1,12 +1,12 @@
 //! Edges that no input takes and comparisons that have one outcome, given the way to them.
 
 use super::paths::Paths;
-use super::region::{Region, destinations, dying_with_all, erase_unused, fork, forks};
+use super::region::{Region, destinations, dying_with_all, fork, forks};
 use crate::bv::{Shape, Width};
 use crate::expr::Id;
-use crate::llvm::ir::edges::Exit;
+use crate::llvm::edit::{Draft, Exit, Operand, Step};
 use crate::llvm::ir::{Block, Value};
-use crate::llvm::lens::{Change, Flow, Lens, View};
+use crate::llvm::lens::{Find, Lens, Plan};
 use crate::llvm::read::Survey;
 use crate::llvm::read::control::Test;
 
@@ -27,7 +27,7 @@ impl Lens for DeadEdge {
         forks(survey)
     }
 
-    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+    fn find(&self, survey: &Survey, root: Value) -> Option<Find> {
         let (block, subject) = fork(root)?;
         let mut targets: Vec<Block> = destinations(block);
         let count: usize = targets.len();
@@ -45,18 +45,14 @@ impl Lens for DeadEdge {
         targets.retain(|&to| {
             let is_open: bool = !seen.contains(&to) && !to.is_dead_end();
             let taken = is_open.then(|| paths.reaching(&region, |other| other == to)).flatten();
-            taken.is_some_and(|taken| paths.never(taken).is_likely())
+            taken.is_some_and(|taken| paths.never(taken).is_some())
         });
         (!targets.is_empty()).then_some(())?;
         let taken: Id = paths.reaching(&region, |to| targets.contains(&to))?;
         let heir: Block = block.successors().next().filter(|it| it.is_dead_end()).unwrap_or(heir);
         let caption: String =
             format!("a choice of {count} ways => the {} that can be taken", count - targets.len());
-        Some(
-            paths
-                .never(taken)
-                .allowing(caption, move |survey| divert(survey, block, &targets, heir)),
-        )
+        Some(paths.never(taken)?.allowing(caption, divert(survey, block, &targets, heir)))
     }
 }
 
@@ -70,7 +66,7 @@ impl Lens for Decided {
         all.filter(|&value| value.width() == Some(Width::BOOL)).collect()
     }
 
-    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+    fn find(&self, survey: &Survey, root: Value) -> Option<Find> {
         let is_test: bool = root.operation()?.op.shape() == Shape::Test && !root.is_vector();
         let is_branched_on: bool = root
             .only_user()
@@ -83,39 +79,42 @@ impl Lens for Decided {
         let differs: Id = paths.nodes.dag.passing(test, &Test::Is(outcome == 0));
         let caption: String =
             format!("a comparison that the way to it decides => {}", outcome == 1);
-        Some(paths.never(differs).allowing(caption, move |survey| {
-            let dead: Vec<Value> = dying_with_all(survey, [root]);
-            root.replace_uses_with(root.with_bits(outcome as u128));
-            erase_unused(survey, &dead);
-            Change { instructions_saved: dead.len() as i64, flow: Flow::Loosened }
-        }))
+        let draft = Draft::of(
+            root,
+            [Step::Replace(Operand::Constant(outcome as u128, Width::BOOL)), Step::Tidy],
+        );
+        let saved = dying_with_all(survey, [root]).len() as i64;
+        Some(paths.never(differs)?.allowing(caption, Plan { draft, saved }))
     }
 }
 
 /// Leads the edges from `block` into the `old` blocks to `heir`, which is another of its successors.
-pub fn divert(survey: &mut Survey, block: Block, old: &[Block], heir: Block) -> Change {
-    let terminator: Value = block.terminator();
+pub fn divert(survey: &Survey, block: Block, old: &[Block], heir: Block) -> Plan {
     let is_lost = |to: &&Block| survey.control.predecessors(**to) == [block];
-    let lost: usize = old.iter().filter(is_lost).map(|to| to.instructions().count()).sum();
-    let dying: Vec<Value> = dying_with_all(survey, [terminator]);
+    let mut saved: usize = old.iter().filter(is_lost).map(|to| to.instructions().count()).sum();
+    if block.cases().is_none() {
+        saved += dying_with_all(survey, [block.terminator()]).len() - 1;
+    }
+    Plan {
+        draft: Draft::of(block.terminator(), [diversion(block, old, heir)]),
+        saved: saved as i64,
+    }
+}
+
+/// A branch only gets a constant condition, so that the function need not be read anew.
+pub fn diversion(block: Block, old: &[Block], heir: Block) -> Step {
+    let first = block.successors().next().expect("a fork has a successor");
     let Some(cases) = block.cases() else {
-        let is_first: bool = block.successors().next() == Some(heir);
-        terminator.set_operand(0, terminator.operand(0).with_bits(is_first.into()));
-        erase_unused(survey, &dying);
-        return Change {
-            instructions_saved: (lost + dying.len() - 1) as i64,
-            flow: Flow::Loosened,
-        };
+        let value = Operand::Constant((first == heir).into(), Width::BOOL);
+        return Step::SetOperand { user: block.terminator(), index: 0, value };
     };
     let exit = |case: Option<u128>, to: Block| Exit {
         to: if old.contains(&to) { heir } else { to },
         model: block,
         case,
     };
-    let default: Exit = exit(None, block.successors().next().expect("a switch has a default"));
+    let default: Exit = exit(None, first);
     let cases = cases.into_iter().map(|(case, to)| exit(Some(case), to));
-    let exits: Vec<Exit> =
-        [default].into_iter().chain(cases.filter(|case| case.to != default.to)).collect();
-    block.reroute(block.subject(), &exits);
-    Change { instructions_saved: lost as i64, flow: Flow::Rewired }
+    let exits = [default].into_iter().chain(cases.filter(|case| case.to != default.to)).collect();
+    Step::Reroute { block, subject: block.subject().map(Operand::Old), exits }
 }

@@ -1,13 +1,13 @@
 //! A switch on a function of one value is a switch on that value, with other cases.
 
 use super::paths::Paths;
-use super::region::{Region, destinations, dying_with_all, erase_unused, fork, forks};
+use super::region::{Region, destinations, dying_with_all, fork, forks};
 use crate::bv::{Op, Width};
 use crate::cut::{Cut, Role};
-use crate::expr::{self, Evaluation, Flags, Id, Node};
-use crate::llvm::ir::edges::Exit;
-use crate::llvm::ir::{Block, Builder, Operation, Value};
-use crate::llvm::lens::{Change, Flow, Lens, View};
+use crate::expr::{self, Evaluation, Id, Node};
+use crate::llvm::edit::{Draft, Exit, Operand, Step};
+use crate::llvm::ir::{Block, Value};
+use crate::llvm::lens::{Find, Lens, Plan};
 use crate::llvm::read::Survey;
 use crate::llvm::read::selects::{MOST_CASES, Selects};
 
@@ -28,7 +28,7 @@ impl Lens for SwitchKey {
         forks(survey)
     }
 
-    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+    fn find(&self, survey: &Survey, root: Value) -> Option<Find> {
         let (block, key) = fork(root).filter(|(_, key)| key.only_user().is_some())?;
         let old_cases: Vec<(u128, Block)> = key.operation().and(block.cases())?;
         let mut dying: Vec<Value> = dying_with_all(survey, [root]);
@@ -62,16 +62,13 @@ impl Lens for SwitchKey {
         let cases: Vec<(u128, Id)> = exits.iter().filter_map(case).collect();
         let default: Option<Id> = paths.number(&targets, exits[0].to);
         let new: Id = paths.switch(new_key, cases, default)?;
-        let hypothesis = Some(paths.refining(old, new, None)).filter(|it| it.is_likely())?;
-        let caption: String = "a switch on a function of a value => one on that value".into();
-        Some(hypothesis.allowing(caption, move |survey| {
-            let dead: Vec<Value> = dying_with_all(survey, [root]).split_off(1);
-            let key: Value = if must_freeze { freeze(source, root, key) } else { source };
-            let dead: Vec<Value> = dead.into_iter().filter(|it| it.operation().is_some()).collect();
-            block.reroute(Some(key), &exits);
-            erase_unused(survey, &dead);
-            Change { instructions_saved: saved as i64, flow: Flow::Rewired }
-        }))
+        let hypothesis = paths.refining(vec![(old, new)])?;
+        let mut draft = Draft::new(root, root);
+        let key =
+            if must_freeze { draft.freeze(source, source.width()?) } else { Operand::Old(source) };
+        draft.push(Step::Reroute { block, subject: Some(key), exits });
+        let caption = "a switch on a function of a value => one on that value";
+        Some(hypothesis.allowing(caption, Plan { draft, saved: saved as i64 }))
     }
 }
 
@@ -82,14 +79,6 @@ fn is_dense(cases: &[u128], width: Width) -> bool {
     let values = || cases.iter().map(|&case| width.signed(case));
     let span: u128 = values().max().unwrap_or(0).abs_diff(values().min().unwrap_or(0));
     cases.len() <= FEW || span < ENTRIES_FOR_CASE * cases.len() as u128
-}
-
-fn freeze(value: Value, at: Value, model: Value) -> Value {
-    let mut builder: Builder = Builder::new(at, model);
-    let freeze = Operation { op: Op::Freeze, flags: Flags::NONE, operands: [value][..].into() };
-    let frozen: Value = builder.operation(&freeze, value.width().expect("a key is an integer"));
-    builder.finish();
-    frozen
 }
 
 /// A switch that goes to the `targets` by the root of `cut`, on the likely values of its one input.

@@ -5,9 +5,9 @@ use super::paths::Paths;
 use super::region::{Region, dying_with_all, fork, forks};
 use crate::bv::{Op, Width};
 use crate::expr::Id;
-use crate::llvm::ir::edges::Exit;
+use crate::llvm::edit::Exit;
 use crate::llvm::ir::{Block, Value};
-use crate::llvm::lens::{Lens, View};
+use crate::llvm::lens::{Find, Lens};
 use crate::llvm::read::Survey;
 use crate::llvm::read::selects::Selects;
 
@@ -26,7 +26,7 @@ impl Lens for Merged {
         forks(survey)
     }
 
-    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+    fn find(&self, survey: &Survey, root: Value) -> Option<Find> {
         let (block, _) = fork(root)?;
         let (region, exits) = with_two_exits(survey, block)?;
         let tests: usize = region.0.iter().map(|block| block.successors().len() - 1).sum();
@@ -45,7 +45,7 @@ impl Lens for Merged {
         paths.add_fact(is_defined);
         paths.note_defined(block.subject()?);
         let room: usize = dying.len() - 1;
-        Some(Box::new(paths.computing(id, dying, room, Purpose::Condition(exits))?))
+        Some(Find::cut(paths.computing(id, dying, room, Purpose::Condition(exits))?))
     }
 }
 

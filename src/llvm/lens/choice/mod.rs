@@ -1,7 +1,7 @@
 //! Switches, trees of branches and constant tables, as functions of their key.
 //!
 //! `paths` reads control flow as selects. `chosen` and `merge` have the synthesizer compute what
-//! that yields. The other lenses guess an edit from samples, and make its `hypothesis` the cut.
+//! that yields. The other lenses guess an edit from samples, and make a claim of that `hypothesis`.
 
 mod anchor;
 mod arm;
@@ -20,6 +20,7 @@ mod table;
 mod thread;
 
 use super::view::Lens;
+use crate::llvm::ir::edges::LARGEST_TABLE;
 use crate::superopt::Effort;
 
 pub fn lenses(effort: Effort) -> Vec<Box<dyn Lens>> {
@@ -27,7 +28,7 @@ pub fn lenses(effort: Effort) -> Vec<Box<dyn Lens>> {
     let most_entries: usize = match effort {
         Effort::Fast => return Vec::new(),
         Effort::Default => 64,
-        Effort::Deep => 320,
+        Effort::Deep => LARGEST_TABLE,
     };
     vec![
         Box::new(dead_edge::DeadEdge),

@@ -57,11 +57,3 @@ pub fn dying_with_all(survey: &Survey, seeds: impl IntoIterator<Item = Value>) -
     }
     dying
 }
-
-/// Erases those of the `values` that nothing uses by their turn, terminators aside.
-pub fn erase_unused(survey: &mut Survey, values: &[Value]) {
-    for &value in values.iter().filter(|value| value.next().is_some() && !value.is_used()) {
-        survey.note_rewrite(&[value]);
-        value.erase();
-    }
-}

@@ -5,10 +5,9 @@ use super::dead_edge::divert;
 use super::hypothesis::Hypothesis;
 use super::paths::Paths;
 use super::region::{Region, destinations, fork, forks};
-use crate::bv::Op;
 use crate::expr::{Goal, Id};
 use crate::llvm::ir::{Block, Value};
-use crate::llvm::lens::{Lens, View};
+use crate::llvm::lens::{Find, Lens};
 use crate::llvm::read::Survey;
 
 /// Each pair of arms may be sampled.
@@ -28,7 +27,7 @@ impl Lens for Shortcut {
         forks(survey)
     }
 
-    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+    fn find(&self, survey: &Survey, root: Value) -> Option<Find> {
         let (block, _) = fork(root)?;
         let all: Vec<Block> = Some(destinations(block)).filter(|all| all.len() <= MOST_ARMS)?;
         let arms: Vec<Arm> = all.into_iter().map(|to| Arm::new(survey, block, to)).collect();
@@ -38,11 +37,8 @@ impl Lens for Shortcut {
             let specials = arms.iter().filter(|arm| arm.join == heir.join && arm.to != heir.to);
             specials.into_iter().find_map(|&special| {
                 let hypothesis: Hypothesis = serves(survey, block, heir, special)?;
-                let caption: String = "a special case => the general one".into();
-                Some(
-                    hypothesis
-                        .allowing(caption, move |it| divert(it, block, &[special.to], heir.to)),
-                )
+                let plan = divert(survey, block, &[special.to], heir.to);
+                Some(hypothesis.allowing("a special case => the general one", plan))
             })
         })
     }
@@ -72,7 +68,7 @@ fn serves(survey: &Survey, block: Block, general: Arm, special: Arm) -> Option<H
     }
     let mut paths: Paths = Paths::new(survey, block.terminator(), &|value| !value.is_phi());
     paths.executed.extend(special.own.into_iter().chain(general.own));
-    let mut pairs: Vec<(Id, Id)> =
+    let pairs: Vec<(Id, Id)> =
         pairs.into_iter().map(|(old, new)| (paths.read(old), paths.read(new))).collect();
     let subject: Value = block.subject().filter(|&subject| paths.concerns(subject))?;
     if block.cases().is_some() {
@@ -87,19 +83,10 @@ fn serves(survey: &Survey, block: Block, general: Arm, special: Arm) -> Option<H
     if general.instructions().any(|value| paths.nodes.leaves.contains(&value)) {
         return None;
     }
-    let (mut old, new): (Id, Id) = pairs.pop()?;
-    let dag = paths.dag();
-    // Arms that compute the very same have one node, and no root is a rewrite of itself.
-    if old == new {
-        old = dag.with_constant(Op::Or, old, 0);
-    }
-    let equal: Vec<Id> = pairs.iter().map(|&(old, new)| dag.apply(Op::Eq, &[old, new])).collect();
-    let others: Option<Id> = equal.into_iter().reduce(|a, b| dag.apply(Op::And, &[a, b]));
-    let hypothesis: Hypothesis = paths.refining(old, new, others);
+    let hypothesis = paths.refining(Some(pairs).filter(|pairs| !pairs.is_empty())?)?;
     let mut traps =
         general.instructions().filter(|it| it.operation().is_some_and(|it| it.may_trap()));
     // A division takes far longer than its one instruction suggests.
     let may_divide: bool = !survey.is_priced || survey.goal == Goal::Size;
-    (traps.all(|value| may_divide && hypothesis.covers(value)) && hypothesis.is_likely())
-        .then_some(hypothesis)
+    traps.all(|value| may_divide && hypothesis.covers(value)).then_some(hypothesis)
 }

@@ -4,8 +4,10 @@ use super::paths::Paths;
 use super::region::{Region, destinations, fork, forks, is_small_join};
 use crate::bv::Width;
 use crate::expr::Id;
+use crate::llvm::check::only_tests;
+use crate::llvm::edit::{Draft, Step};
 use crate::llvm::ir::{Block, Value};
-use crate::llvm::lens::{Change, Flow, Lens, View};
+use crate::llvm::lens::{Find, Lens, Plan};
 use crate::llvm::read::Survey;
 use crate::llvm::read::selects::Selects;
 
@@ -24,7 +26,7 @@ impl Lens for Thread {
         forks(survey)
     }
 
-    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+    fn find(&self, survey: &Survey, root: Value) -> Option<Find> {
         let (join, subject) = fork(root).filter(|&(join, _)| is_small_join(survey, join))?;
         let (edges, targets) = (survey.control.predecessors(join), destinations(join));
         (only_tests(join) && targets.len() <= MOST_DESTINATIONS).then_some(())?;
@@ -50,21 +52,14 @@ impl Lens for Thread {
             let strays: Id = paths.reaching(&Region(vec![join]), |other| other != to)?;
             let no: Id = paths.dag().constant(0, Width::BOOL);
             let both: Id = paths.select(came, strays, no);
-            let hypothesis = Some(paths.never(both)).filter(|it| it.is_likely())?;
-            let caption: String = "an edge that decides the next branch => one past it".into();
-            Some(hypothesis.allowing(caption, move |_| {
-                join.bypass(from, to);
-                Change { instructions_saved: 0, flow: Flow::Rewired }
-            }))
+            let plan = Plan { draft: Draft::of(root, [Step::Bypass { join, from, to }]), saved: 0 };
+            Some(
+                paths
+                    .never(both)?
+                    .allowing("an edge that decides the next branch => one past it", plan),
+            )
         })
     }
-}
-
-/// Whether nothing misses what `join` computes besides its phis. A phi that reads such a value
-/// carries it into the next iteration.
-fn only_tests(join: Block) -> bool {
-    let is_local = |value: Value| value.users().all(|it| it.block() == join && !it.is_phi());
-    join.only_computes() && join.instructions().all(|value| value.is_phi() || is_local(value))
 }
 
 /// Whether a phi of `join` is used where an edge past the block would not bring its value.

@@ -1,8 +1,9 @@
 //! Pointers, as a base and an integer offset.
 //!
 //! `extent` chooses the instructions, `lower` makes them a cut with the help of `provenance` and
-//! `wraps`, `ways` finds instructions for a rewrite, and `write` puts them in.
+//! `wraps`, `ways` finds instructions for a rewrite, and `emit` makes an edit of them.
 
+mod emit;
 mod extent;
 mod lower;
 mod lowered;
@@ -10,9 +11,8 @@ mod prospect;
 mod provenance;
 mod ways;
 mod wraps;
-mod write;
 
-use super::view::{Lens, View};
+use super::view::{Find, Lens};
 use crate::bv::Width;
 use crate::llvm::ir::Value;
 use crate::llvm::ir::pointer::Addressing;
@@ -65,9 +65,9 @@ impl Lens for Pointers {
         roots
     }
 
-    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+    fn find(&self, survey: &Survey, root: Value) -> Option<Find> {
         let extent: Extent = prospect::promising(Extent::around(survey, root, self.is_thorough)?)?;
-        Some(Box::new(Lowered::of(&extent)?))
+        Lowered::of(&extent).map(Find::cut)
     }
 }
 
@@ -90,8 +90,8 @@ impl Lens for Casts {
         instructions.filter(is_test).filter(|test| test.operands().any(is_cast)).collect()
     }
 
-    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+    fn find(&self, survey: &Survey, root: Value) -> Option<Find> {
         let extent: Extent = prospect::promising(Extent::around(survey, root, false)?)?;
-        Some(Box::new(Lowered::of(&extent)?.if_cheaper_as_it_is()?))
+        Lowered::of(&extent)?.if_cheaper_as_it_is().map(Find::cut)
     }
 }

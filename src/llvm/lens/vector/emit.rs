@@ -1,60 +1,58 @@
 //! The terms of a replacement as instructions.
 
 use super::cone::VectorSite;
+use crate::bv::Op;
 use crate::cut::{Action, Term, TermId, VectorTerms};
-use crate::llvm::ir::{Builder, Operation, Value, overflow_arithmetic};
-use crate::llvm::read::{Survey, dying_with};
-use crate::llvm::write::Declined;
-use crate::llvm::write::normal::normalize;
+use crate::llvm::check::Declined;
+use crate::llvm::edit::{Draft, Instruction, Operand, Operands, Step};
+use crate::llvm::lens::Plan;
+use crate::llvm::read::dying_with;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 impl VectorSite {
-    /// Replaces the root, erases what died, and returns how many instructions that saved.
-    pub fn replace(
-        &self,
-        survey: &mut Survey,
-        terms: &VectorTerms,
-        replacement: TermId,
-    ) -> Result<i64, Declined> {
-        let root: Value = self.root;
-        let mut builder: Builder = Builder::new(root, root);
-        let mut values: FxHashMap<TermId, Value> = self.usable.clone();
+    pub fn replace(&self, terms: &VectorTerms, replacement: TermId) -> Result<Plan, Declined> {
+        let mut draft = Draft::new(self.root, self.root);
+        // Only a constant that cannot trap in any lane is a divisor.
+        draft.may_trap = true;
+        let mut values: FxHashMap<TermId, Operand> =
+            self.usable.iter().map(|(&id, &value)| (id, Operand::Old(value))).collect();
+        let mut constants = 0;
         for id in terms.cone_above(replacement, |id| self.usable.contains_key(&id)) {
-            let operands = terms[id].operands.iter().map(|operand| values[operand]).collect();
-            values.insert(id, emit(&mut builder, &terms[id], operands));
+            let Term { layout, action, operands: ids } = &terms[id];
+            let mut operands: Operands = ids.iter().map(|operand| values[operand]).collect();
+            let value = match *action {
+                Action::Apply(op, flags) => {
+                    show_constants(terms, op, ids, &mut operands);
+                    draft.apply(op, flags, operands, [terms[ids[0]].layout.width, layout.width])
+                }
+                _ => draft.build(Instruction::Lanes(action.clone(), *layout), &operands),
+            };
+            constants += usize::from(terms[id].is_constant());
+            values.insert(id, value);
         }
-        let result: Value = values[&replacement];
-        let dead: Vec<Value> =
-            dying_with(root, |value| value != result && value.action().is_some());
-        let saved: i64 = dead.len() as i64 - builder.built().len() as i64;
-        if saved <= 0 {
-            return Err(Declined::NoGainOnTarget);
-        }
-        let new: Vec<Value> = builder.finish();
-        survey.note_placed(&new);
-        survey.note_rewrite(&dead);
+        let result = values[&replacement];
+        let reused: Vec<_> = draft.reads().chain(result.old()).collect();
+        let dead =
+            dying_with(self.root, |value| !reused.contains(&value) && value.action().is_some());
+        let saved = (dead.len() + constants) as i64 - draft.built().len() as i64;
         let kept: Vec<TermId> = terms.cone(replacement);
         for &(value, id) in &self.values {
             if terms[id].is_instruction() && kept.binary_search(&id).is_ok() {
-                value.drop_promises();
+                draft.weaken(value, false);
             }
         }
-        if new.contains(&result) {
-            result.take_name_of(root);
-        }
-        root.replace_uses_with(result);
-        dead.into_iter().for_each(Value::erase);
-        Ok(saved)
+        draft.push(Step::Replace(result));
+        (saved > 0).then_some(Plan { draft, saved }).ok_or(Declined::NoGain)
     }
 }
 
-fn emit(builder: &mut Builder, term: &Term, operands: SmallVec<[Value; 3]>) -> Value {
-    let Action::Apply(op, flags) = term.action else {
-        return builder.action(&term.action, &operands, term.layout);
-    };
-    builder.use_lanes_of(term.layout);
-    let operation: Operation = normalize(Operation { op, flags, operands }, builder);
-    let value: Value = builder.operation(&operation, term.layout.width);
-    if overflow_arithmetic(op).is_some() { builder.field(value, 1) } else { value }
+/// A draft spells an operation on a constant in LLVM's way only if it knows the constant as such.
+fn show_constants(terms: &VectorTerms, op: Op, ids: &[TermId], operands: &mut Operands) {
+    if op == Op::Select || ids.iter().all(|&id| terms[id].is_constant()) {
+        return;
+    }
+    for (operand, &id) in operands.iter_mut().zip(ids) {
+        let splat = terms[id].splat().map(|bits| Operand::Constant(bits, terms[id].layout.width));
+        *operand = splat.unwrap_or(*operand);
+    }
 }

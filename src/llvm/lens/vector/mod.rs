@@ -4,11 +4,11 @@ mod cone;
 mod emit;
 mod show;
 
-use super::view::{Change, Flow, Lens, View};
+use super::view::{Find, Lens, Plan, View};
 use crate::cut::{Candidate, Cut, VectorCandidate};
+use crate::llvm::check::Declined;
 use crate::llvm::ir::Value;
 use crate::llvm::read::Survey;
-use crate::llvm::write::Declined;
 use crate::superopt::{Effort, Rewrite};
 use cone::VectorSite;
 
@@ -27,8 +27,8 @@ impl Lens for Vector {
         cone::roots(survey)
     }
 
-    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
-        Some(Box::new(VectorSite::at(survey, root)?))
+    fn find(&self, survey: &Survey, root: Value) -> Option<Find> {
+        VectorSite::at(survey, root).map(Find::cut)
     }
 }
 
@@ -47,11 +47,9 @@ impl View for VectorSite {
         Some(format!("{old} => {new}"))
     }
 
-    fn write(&self, survey: &mut Survey, rewrite: &Rewrite) -> Result<Change, Declined> {
+    fn plan(&self, _: &Survey, rewrite: &Rewrite) -> Result<Plan, Declined> {
         let VectorCandidate { terms, root } =
             rewrite.vector.as_deref().ok_or(Declined::OutOfPlace)?;
-        let instructions_saved: i64 = self.replace(survey, terms, *root)?;
-        let flow: Flow = if terms[*root].is_constant() { Flow::Loosened } else { Flow::Kept };
-        Ok(Change { instructions_saved, flow })
+        self.replace(terms, *root)
     }
 }

@@ -61,7 +61,9 @@ pub fn stray_on_instruction(instruction: Value) -> Option<String> {
     let stray: String = match (own, declared) {
         (Some(own), _) => format!("{own} in"),
         (_, Some(declared)) => format!("{declared} on the callee of"),
-        _ if is_integer && instruction.flag_count() > known_flags => "a flag of".to_owned(),
+        _ if is_integer && instruction.flag_bits().count_ones() as usize > known_flags => {
+            "a flag of".to_owned()
+        }
         _ => return None,
     };
     Some(format!("{stray} '{}'", instruction.text()))

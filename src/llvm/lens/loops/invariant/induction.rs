@@ -2,7 +2,7 @@
 
 use super::system::{Header, Point, System};
 use crate::bv::{Op, Width};
-use crate::cut::{Cut, Role};
+use crate::cut::Claim;
 use crate::expr::{Context, Dag, Evaluated, Evaluation, Fact, Id, Input};
 use crate::llvm::lens::loops::header::any_of;
 use crate::prove::{self, Fuel, Proof};
@@ -38,15 +38,15 @@ impl<'a> Induction<'a> {
         Induction { system, guesses, goal }
     }
 
-    /// A cut whose root is true, or poison, exactly if the induction is sound and shows the goal.
-    pub fn settle(mut self, fuel: &mut Fuel) -> Option<Cut> {
+    /// A claim that holds exactly if the induction is sound and shows the goal.
+    pub fn settle(mut self, fuel: &mut Fuel) -> Option<Claim> {
         for _ in 0..MOST_ROUNDS {
             let mut dag: Dag = self.system.nodes.dag.clone();
             let last: Obligation = self.at_goal();
             self.counterexample(&mut dag, &last, fuel)?.is_none().then_some(())?;
             if !self.drop_broken(&mut dag, fuel)? {
                 self.drop_implied();
-                return Some(self.into_cut());
+                return Some(self.into_claim());
             }
         }
         None
@@ -134,7 +134,9 @@ impl<'a> Induction<'a> {
         let truth: Id = dag.constant(1, Width::BOOL);
         let all =
             obligation.conclusions.iter().fold(truth, |all, &it| dag.apply(Op::And, &[all, it]));
-        let cut: Cut = self.cut_of(dag.clone(), all, context);
+        let Context { inputs, facts, .. } = context;
+        let (cut, _) =
+            Claim { dag: dag.clone(), inputs, facts, pairs: vec![(all, truth)] }.parts().next()?;
         let mut samples: Samples = Samples::new(&cut);
         if let Some(place) = samples.first_failure(ATTEMPTS, |it| it.bits[all.index()] == 1) {
             return Some(Some(dag.evaluate(&samples.list()[place].inputs)));
@@ -149,7 +151,7 @@ impl<'a> Induction<'a> {
         }
     }
 
-    fn into_cut(self) -> Cut {
+    fn into_claim(self) -> Claim {
         let (mut dag, mut context): (Dag, Context) =
             (self.system.nodes.dag.clone(), self.context());
         let steps = (0..self.guesses.len()).flat_map(|number| self.steps(number, &mut dag));
@@ -168,17 +170,6 @@ impl<'a> Induction<'a> {
             cases.push([dag.apply(Op::Select, &[given, any, truth])]);
         }
         let [root] = any_of(&mut dag, &mut context.inputs, &cases);
-        self.cut_of(dag, root, context)
-    }
-
-    /// One whose only rewrite is a constant.
-    fn cut_of(&self, dag: Dag, root: Id, context: Context) -> Cut {
-        let role = |id: Id| match dag[id].constant() {
-            _ if id == root => Role::Dying,
-            Some(_) => Role::Alive,
-            None => Role::Ghost,
-        };
-        let roles: Vec<Role> = dag.ids().map(role).collect();
-        Cut::new(dag, root, roles, context, self.system.nodes.survey.goal)
+        Claim { dag, inputs: context.inputs, facts: context.facts, pairs: vec![(root, truth)] }
     }
 }

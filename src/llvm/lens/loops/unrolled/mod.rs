@@ -10,14 +10,13 @@ use super::header::repeatable;
 use crate::bv::Width;
 use crate::cut::{Cut, Role};
 use crate::expr::{self, Context, Dag, Evaluation, Goal, Id, Input};
+use crate::llvm::check::Declined;
+use crate::llvm::edit::{Emitted, Exit, Step, emit};
 use crate::llvm::ir::Value;
-use crate::llvm::ir::edges::Exit;
-use crate::llvm::lens::view::{Change, Flow, Lens, View};
+use crate::llvm::lens::{Find, Lens, Plan, View};
 use crate::llvm::read::translate::Translator;
 use crate::llvm::read::walk::first_true;
 use crate::llvm::read::{Site, Survey};
-use crate::llvm::write::Declined;
-use crate::llvm::write::emit::{Emitted, emit};
 use crate::superopt::Rewrite;
 use passes::{Endings, Passes};
 use rustc_hash::FxHashSet;
@@ -52,11 +51,11 @@ impl Lens for Unrolled {
         joins.filter_map(|join| join.instructions().next()).collect()
     }
 
-    fn view(&self, survey: &Survey, root: Value) -> Option<Box<dyn View>> {
+    fn find(&self, survey: &Survey, root: Value) -> Option<Find> {
         let span: Span =
             root.previous().is_none().then(|| Span::before(survey, root.block()))??;
         let site: Site = read(survey, &span)?;
-        may_end(&site.cut).then(|| Box::new(Whole { span, site }) as Box<dyn View>)
+        may_end(&site.cut).then(|| Find::cut(Whole { span, site }))
     }
 }
 
@@ -174,30 +173,22 @@ impl View for Whole {
         self.site.leaves.get(number).copied()
     }
 
-    fn write(&self, survey: &mut Survey, rewrite: &Rewrite) -> Result<Change, Declined> {
-        let Span { blocks, join, entrance, result: old, .. } = &self.span;
-        let Emitted { builder, result, .. } =
+    fn plan(&self, _: &Survey, rewrite: &Rewrite) -> Result<Plan, Declined> {
+        let Span { ref blocks, join, entrance, result: old, .. } = self.span;
+        let Emitted { mut draft, result: value, .. } =
             emit(&self.site, rewrite).ok_or(Declined::OutOfPlace)?;
-        let new: Vec<Value> = builder.finish();
-        let gone: usize = self.span.instructions().chain(join.phis()).count();
-        if new.contains(&result) {
-            result.take_name_of(*old);
-        }
-        if old.block() == *join {
-            old.replace_uses_with(result);
-            survey.note_rewrite(&[*old]);
-            old.erase();
+        // The first block may still run once, and then has the values of the first iteration.
+        draft.hide(self.span.instructions());
+        if old.block() == join {
+            draft.push(Step::Replace(value));
         } else {
-            let users: Vec<Value> =
-                old.users().filter(|it| !blocks.contains(&it.block())).collect();
-            for user in users {
-                let places = user.operands().enumerate().filter(|(_, operand)| operand == old);
-                places.for_each(|(place, _)| user.set_operand(place, result));
+            for user in old.users().filter(|it| !blocks.contains(&it.block())) {
+                let places = user.operands().enumerate().filter(|&(_, operand)| operand == old);
+                places.for_each(|(index, _)| draft.push(Step::SetOperand { user, index, value }));
             }
         }
-        // The first block may still run once, and then has the values of the first iteration.
-        self.span.instructions().for_each(Value::hide_from_debugger);
-        entrance.reroute(None, &[Exit { to: *join, model: *entrance, case: None }]);
-        Ok(Change { instructions_saved: gone as i64 - new.len() as i64, flow: Flow::Rewired })
+        draft.jump(entrance, Exit { to: join, model: entrance, case: None });
+        let gone = self.span.instructions().chain(join.phis()).count();
+        Ok(Plan { saved: gone as i64 - draft.built().len() as i64, draft })
     }
 }

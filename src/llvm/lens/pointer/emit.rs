@@ -6,16 +6,16 @@ use super::ways::{Way, Ways};
 use crate::bv::{Op, Width};
 use crate::cut::Cut;
 use crate::expr::{Flags, Id, Kind};
+use crate::llvm::check::Declined;
+use crate::llvm::edit::{Draft, Emitted, Instruction, Operand, Operands};
+use crate::llvm::ir::Value;
 use crate::llvm::ir::pointer::{Addressing, StepFlags};
-use crate::llvm::ir::{Builder, Operation, Value, overflow_arithmetic};
-use crate::llvm::lens::view::{Change, Flow, View};
+use crate::llvm::lens::{Plan, View};
 use crate::llvm::read::Survey;
-use crate::llvm::write::emit::Emitted;
-use crate::llvm::write::normal::normalize;
-use crate::llvm::write::{Declined, Prepared};
 use crate::superopt::Rewrite;
+use llvm_sys::LLVMOpcode::LLVMPtrToInt;
 use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 
 impl View for Lowered {
     fn cut(&self) -> &Cut {
@@ -30,30 +30,29 @@ impl View for Lowered {
         self.needs_no_search.then(|| Rewrite::duplicate(self.cut()))
     }
 
-    fn write(&self, survey: &mut Survey, rewrite: &Rewrite) -> Result<Change, Declined> {
+    fn plan(&self, survey: &Survey, rewrite: &Rewrite) -> Result<Plan, Declined> {
         // The proof may match a read of undef that is a base with one that is cast.
         let may_mix_reads: bool = self.guise() == Guise::Kin
             && self.measure == Measure::Address
             && self.at_hand.values().any(|it| it.cast.is_some());
         let pinned: Option<Rewrite> = may_mix_reads.then(|| rewrite.reading_once(self.cut()));
         let rewrite: &Rewrite = pinned.as_ref().unwrap_or(rewrite);
-        let emitted: Emitted = PointerEmitter::emit(self, rewrite).ok_or(Declined::OutOfPlace)?;
-        let doubtful: Vec<Value> = self.doubtful_steps(survey, &emitted.reused)?;
-        let is_removable = |value: Value| survey.function.addressing(value).is_some();
-        let prepared: Prepared = Prepared::new(&self.site, rewrite, emitted, is_removable)?;
-        let burden = |values: &[Value]| {
-            let counted =
-                values.iter().filter(|&&it| survey.analyses.runs_as_often(it, self.site.root));
-            let divides = |value: &&Value| value.operation().is_some_and(|it| it.op.may_trap());
-            (counted.clone().count(), counted.filter(divides).count())
-        };
-        if burden(prepared.built()) >= burden(prepared.dead()) {
-            return Err(Declined::NoGainOnTarget);
+        let mut emitted = PointerEmitter::emit(self, rewrite).ok_or(Declined::OutOfPlace)?;
+        for step in self.doubtful_steps(survey, &emitted.reused())? {
+            emitted.draft.weaken(step, true);
         }
-        doubtful.into_iter().for_each(Value::drop_flags);
-        let instructions_saved: i64 = prepared.instructions_saved();
-        let flow: Flow = if prepared.commit(survey) { Flow::Loosened } else { Flow::Kept };
-        Ok(Change { instructions_saved, flow })
+        emitted.adapt_reused(survey, &self.site, rewrite).ok_or(Declined::OutOfPlace)?;
+        let (dead, new) = (emitted.dead(survey, &self.site), emitted.draft.built());
+        let saved = dead.len() as i64 - new.len() as i64;
+        let old = dead.iter().filter(|&&it| survey.analyses.runs_as_often(it, self.site.root));
+        let old_divisions =
+            old.clone().filter(|it| it.operation().is_some_and(|it| it.op.may_trap()));
+        let new_divisions = new.iter().filter(|it| it.op().is_some_and(Op::may_trap));
+        if (new.len(), new_divisions.count()) >= (old.count(), old_divisions.count()) {
+            return Err(Declined::NoGain);
+        }
+        emitted.replace_root(&self.site);
+        Ok(Plan { draft: emitted.draft, saved })
     }
 }
 
@@ -102,78 +101,78 @@ struct PointerEmitter<'a> {
     lowered: &'a Lowered,
     rewrite: &'a Rewrite,
     ways: Ways<'a>,
-    builder: Builder,
-    values: FxHashMap<(Id, Guise), Value>,
-    reused: Vec<Value>,
+    /// It adds nothing that may trap: where a promise is broken the proof says nothing, and only
+    /// poison may come of that.
+    draft: Draft,
+    values: FxHashMap<(Id, Guise), Operand>,
     /// Each frozen leaf, and its `freeze`.
-    freezes: Vec<(Value, Value)>,
+    freezes: Vec<(Value, Operand)>,
 }
 
 impl PointerEmitter<'_> {
     /// Nothing if no instructions can stand for the rewrite.
     fn emit(lowered: &Lowered, rewrite: &Rewrite) -> Option<Emitted> {
-        let mut emitter: PointerEmitter = PointerEmitter {
+        let mut emitter = PointerEmitter {
             lowered,
             rewrite,
             ways: Ways::new(lowered, &rewrite.dag, true),
-            builder: Builder::new(lowered.site.at, lowered.site.root),
+            draft: Draft::new(lowered.site.root, lowered.site.at),
             values: FxHashMap::default(),
-            reused: Vec::new(),
             freezes: Vec::new(),
         };
         rewrite.frozen.iter().try_for_each(|&id| emitter.freeze(id))?;
-        let result: Value = emitter.value(rewrite.root, lowered.guise())?;
-        let PointerEmitter { builder, reused, freezes, .. } = emitter;
-        Some(Emitted { builder, result, reused, freezes })
+        let result = emitter.value(rewrite.root, lowered.guise())?;
+        Some(Emitted { draft: emitter.draft, result, freezes: emitter.freezes })
     }
 
     fn freeze(&mut self, input: Id) -> Option<()> {
         let Kind::Input(number) = self.rewrite.dag[input].kind else { return None };
         let leaf: Value = self.lowered.leaf(number)?;
         self.lowered.at_hand.values().find(|it| it.value == leaf)?;
-        let freeze = Operation { op: Op::Freeze, flags: Flags::NONE, operands: smallvec![leaf] };
-        let frozen: Value = self.builder.operation(&freeze, self.rewrite.dag.width(input));
-        self.freezes.push((leaf, frozen));
+        self.freezes.push((leaf, self.draft.freeze(leaf, self.rewrite.dag.width(input))));
         Some(())
     }
 
-    fn reuse(&mut self, value: Value) -> Value {
-        self.reused.push(value);
-        self.freezes.iter().find(|&&(leaf, _)| leaf == value).map_or(value, |&(_, frozen)| frozen)
+    fn reuse(&self, value: Value) -> Operand {
+        self.freezes.iter().find(|it| it.0 == value).map_or(Operand::Old(value), |it| it.1)
     }
 
-    fn value(&mut self, id: Id, guise: Guise) -> Option<Value> {
+    fn value(&mut self, id: Id, guise: Guise) -> Option<Operand> {
         if let Some(&value) = self.values.get(&(id, guise)) {
             return Some(value);
         }
         let (way, _) = self.ways.cheapest(id, guise)?;
         let needs = self.ways.needs(id, guise, way).into_iter();
-        let operands: SmallVec<[Value; 3]> =
+        let operands: Operands =
             needs.map(|(id, guise)| self.value(id, guise)).collect::<Option<_>>()?;
-        let width: Width = self.rewrite.dag.width(id);
-        let value: Value = match way {
+        let (dag, flags) = (&self.rewrite.dag, self.flags(id));
+        let width: Width = dag.width(id);
+        let value = match way {
             Way::Reuse(value) => self.reuse(value),
-            Way::Constant(value) => self.builder.constant(value, width),
+            Way::Constant(value) => Operand::Constant(value, width),
             Way::Cast { pointer, model } => {
-                let pointer: Value = self.reuse(pointer);
-                self.builder.address(pointer, model, width)
+                let exposes = model.opcode() == Some(LLVMPtrToInt);
+                self.draft.build(Instruction::Address { exposes, width }, &[self.reuse(pointer)])
+            }
+            Way::Apply(Guise::Integer) => {
+                let widths = [dag.signature(&dag[id]).operand, width];
+                self.draft.apply(dag[id].op()?, flags, operands, widths)
             }
             Way::Apply(_) => {
-                let op: Op = self.rewrite.dag[id].op()?;
-                self.operation(Operation { op, flags: self.flags(id), operands }, width)?
+                self.draft.build(Instruction::Apply(dag[id].op()?, flags, width), &operands)
             }
             Way::Step { base, offset, stride, .. } => {
                 let product: Option<Flags> = (stride > 1).then(|| self.flags(offset));
                 let bounds: StepFlags = self.bounds(id, guise, base, product);
-                self.builder.step(operands[0], operands[1], stride, bounds)
+                self.draft.build(Instruction::Offset { stride, bounds }, &operands)
             }
             Way::StepBack { .. } => {
-                let negation =
-                    Operation { op: Op::Neg, flags: Flags::NONE, operands: smallvec![operands[1]] };
-                let offset: Value = self.operation(negation, width)?;
-                self.builder.step(operands[0], offset, 1, StepFlags::default())
+                let back =
+                    self.draft.apply(Op::Neg, Flags::NONE, smallvec![operands[1]], [width; 2]);
+                let step = Instruction::Offset { stride: 1, bounds: StepFlags::default() };
+                self.draft.build(step, &[operands[0], back])
             }
-            Way::Mask { .. } => self.builder.mask(operands[0], operands[1]),
+            Way::Mask { .. } => self.draft.build(Instruction::Mask, &operands),
         };
         self.values.insert((id, guise), value);
         Some(value)
@@ -181,22 +180,6 @@ impl PointerEmitter<'_> {
 
     fn flags(&self, id: Id) -> Flags {
         if self.rewrite.stripped.contains(&id) { Flags::NONE } else { self.rewrite.dag[id].flags() }
-    }
-
-    /// Where a promise is broken the proof says nothing, and only poison may come of that.
-    fn operation(&mut self, operation: Operation, width: Width) -> Option<Value> {
-        if operation.may_trap() {
-            return None;
-        }
-        let is_on_pointers: bool = operation.operands.iter().any(|operand| operand.is_pointer());
-        let operation: Operation =
-            if is_on_pointers { operation } else { normalize(operation, &self.builder) };
-        let value: Value = self.builder.operation(&operation, width);
-        Some(if overflow_arithmetic(operation.op).is_some() {
-            self.builder.field(value, 1)
-        } else {
-            value
-        })
     }
 
     /// What is proved of the step from `base` to `id`. `product` has the flags of the product that

@@ -1,0 +1,77 @@
+//! The one judge of edits. A value changes only by a proof, and a place or an edge only by a law.
+
+#![forbid(unsafe_code)]
+
+mod edges;
+mod places;
+#[cfg(test)]
+mod tests;
+
+pub use edges::only_tests;
+
+use super::edit::{Draft, Edit, Name, Numbering};
+use super::lens::{Find, Plan};
+use super::read::Survey;
+use crate::superopt::Evidence;
+use serde::{Deserialize, Serialize};
+
+/// Why a proved rewrite is not applied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Declined {
+    /// The IR would be no cheaper.
+    NoGain,
+    /// It needs a value, a division or an edge where the program cannot have it.
+    OutOfPlace,
+}
+
+/// An edit that keeps the meaning of the function that it was checked in. The writer takes nothing
+/// else. Only [`check`] makes one, which the local cache and a worker may then read back.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Checked(Edit<Name, u32>);
+
+impl Checked {
+    pub fn edit(&self) -> &Edit<Name, u32> {
+        &self.0
+    }
+}
+
+/// The edit that the `evidence` allows of `find`, and the instructions that it saves. `None` if
+/// the evidence is about something else, as after an earlier edit has changed the cut.
+pub fn check(
+    survey: &Survey,
+    numbering: &Numbering,
+    find: Find,
+    evidence: &Evidence,
+) -> Option<Result<(Checked, i64), Declined>> {
+    let plan = match (find, evidence) {
+        (Find::Cut(view), Evidence::Rewrite(cut, rewrite)) if view.cut() == cut => {
+            view.plan(survey, rewrite)
+        }
+        (Find::Claim(find), Evidence::Claim(proved)) if find.claim == *proved.claim() => {
+            find.plan(proved)
+        }
+        _ => return None,
+    };
+    Some(plan.and_then(|Plan { draft, saved }| {
+        let edit =
+            obeys_laws(survey, draft).inspect_err(|law| log::debug!("an edit breaks a law: {law}"));
+        let edit = edit.map_err(|_| Declined::OutOfPlace)?;
+        Ok((Checked(numbering.encode(&edit).ok_or(Declined::OutOfPlace)?), saved))
+    }))
+}
+
+/// The error is the law that is broken.
+type Verdict<T = ()> = Result<T, &'static str>;
+
+fn obeys_laws(survey: &Survey, draft: Draft) -> Verdict<Edit> {
+    let may_trap = draft.may_trap;
+    let edit = draft.finish();
+    places::check(survey, &edit, may_trap)?;
+    edges::check(survey, &edit)?;
+    Ok(edit)
+}
+
+fn require(holds: bool, law: &'static str) -> Verdict {
+    holds.then_some(()).ok_or(law)
+}

@@ -1,1 +1,0 @@
-//! Loops and their induction variables.
