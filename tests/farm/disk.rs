@@ -108,13 +108,13 @@ fn a_cache_on_a_full_disk_is_used_trimmed_and_cleared() {
     assert!(!cleared.searched_nothing() && cleared.warnings().is_empty(), "{cleared:?}");
 }
 
-/// `cache-0.1.0.sql` is what the first release stored for `cache-0.1.0.ll`, wrong rewrite and all.
-#[test]
-fn the_first_release_s_cache_opens_whole_and_none_of_it_is_applied() {
+/// `dump` is what an earlier release stored for `source`, wrong rewrite and all.
+#[track_caller]
+fn assert_opens_whole_and_goes_unused(dump: &str, source: &str, right: &str) {
     let folder = Folder::new();
-    fs::write(folder.path("in.ll"), include_str!("cache-0.1.0.ll")).unwrap();
+    fs::write(folder.path("in.ll"), source).unwrap();
     let old = Connection::open(folder.path("old")).unwrap();
-    old.execute_batch(include_str!("cache-0.1.0.sql")).unwrap();
+    old.execute_batch(dump).unwrap();
     let count = |pattern: &str| -> u32 {
         let query = "SELECT count(*) FROM entries WHERE instr(answer, CAST(? AS BLOB))";
         old.query_row(query, [pattern], |row| row.get(0)).unwrap()
@@ -123,11 +123,19 @@ fn the_first_release_s_cache_opens_whole_and_none_of_it_is_applied() {
         Printed::by(folder.command(SIMBA_OPT).arg("--show-cache").env("SIMBA_CACHE", "old"));
     assert!(count("Rewritten") > 0);
     assert_has(&shown.out, &format!(" {} rewrites", count("Rewritten")));
-    assert_has(&shown.out, &format!(" {} cuts with nothing cheaper", count("NothingCheaper")));
+    assert_has(&shown.out, &format!(" {} cuts with nothing cheaper", count(r#""outcome":"NothingCheaper"#)));
     assert_has(&shown.out, " 0 unreadable");
 
     let run = Printed::by(&mut folder.optimize("old"));
     assert_has(&run.error, " 0 cached");
     assert_eq!((run.warnings().len(), &run.out), (0, &folder.reference()));
-    assert_has(&run.out, "%y, 19");
+    assert_has(&run.out, right);
+}
+
+#[test]
+fn the_caches_of_earlier_searches_open_whole_and_none_of_it_is_applied() {
+    let (dump, source) = (include_str!("cache-0.1.0.sql"), include_str!("cache-0.1.0.ll"));
+    assert_opens_whole_and_goes_unused(dump, source, "%y, 19");
+    let (dump, source) = (include_str!("cache-search-7.sql"), include_str!("cache-search-7.ll"));
+    assert_opens_whole_and_goes_unused(dump, source, "ret i1 %r");
 }

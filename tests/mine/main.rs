@@ -198,15 +198,29 @@ fn damaged_state_is_named() {
 
 #[test]
 fn state_of_format_1_is_kept_and_goes_unused() {
+    let harvest = include_str!("state-1/harvest.sql");
+    let shard = include_str!("state-1/default-1-of-1.sql");
+    assert_is_kept_and_goes_unused(1, [harvest, shard, include_str!("state-1/merge.sql")]);
+}
+
+#[test]
+fn state_of_format_4_is_kept_and_goes_unused() {
+    let harvest = include_str!("state-4/harvest.sql");
+    let shard = include_str!("state-4/default-1-of-1.sql");
+    assert_is_kept_and_goes_unused(4, [harvest, shard, include_str!("state-4/merge.sql")]);
+}
+
+/// The dumps are of what an earlier release stored for `state-1/corpus.ll`.
+fn assert_is_kept_and_goes_unused(format: u32, [harvest, shard, merge]: [&str; 3]) {
     let work = Workspace::new();
     work.write("ir/corpus.ll", include_str!("state-1/corpus.ll"));
     fs::create_dir_all(work.path("old/state")).unwrap();
     let open =
         |name: &str| Connection::open(work.path(&format!("old/state/{name}.sqlite"))).unwrap();
     let files = [
-        ("harvest", "cuts", include_str!("state-1/harvest.sql")),
-        ("default-1-of-1", "results", include_str!("state-1/default-1-of-1.sql")),
-        ("merge", "results", include_str!("state-1/merge.sql")),
+        ("harvest", "cuts", harvest),
+        ("default-1-of-1", "results", shard),
+        ("merge", "results", merge),
     ];
     files.iter().for_each(|(name, _, dump)| open(name).execute_batch(dump).unwrap());
     let entries = |suffix: &str| {
@@ -225,5 +239,5 @@ fn state_of_format_1_is_kept_and_goes_unused() {
     assert!(work.mine("ir -o old", 0).contains(" cuts now, 0 earlier"));
     work.mine("ir -o new", 0);
     assert_eq!(work.exports("old"), work.exports("new"));
-    assert_eq!(entries("_v1"), before);
+    assert_eq!(entries(&format!("_v{format}")), before);
 }

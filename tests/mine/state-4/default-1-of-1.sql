@@ -1,0 +1,10 @@
+BEGIN TRANSACTION;
+CREATE TABLE results (key BLOB PRIMARY KEY, json TEXT NOT NULL) WITHOUT ROWID;
+INSERT INTO "results" VALUES(X'043A96FD66F3725F8077F2A5CE06C359','null');
+INSERT INTO "results" VALUES(X'10715B023C53D682A4B3E19623E3B6A7','null');
+INSERT INTO "results" VALUES(X'24881E031E2154230A3CFF163F57A97E','null');
+INSERT INTO "results" VALUES(X'61E3EDC6E2191E8141337B05854D53DD','null');
+INSERT INTO "results" VALUES(X'C2FC2FA6449805405C11932568BA4075','{"pair":{"dag":[{"width":8,"kind":{"Input":0}},{"width":8,"kind":{"Input":1}},{"width":8,"kind":{"Apply":["xor",0,[1,0]]}},{"width":8,"kind":{"Apply":["xor",0,[0,2]]}}],"source":3,"target":1,"existing":[],"facts":[],"inputs":[{"width":8,"may_be_poison":true,"may_be_undef":true},{"width":8,"may_be_poison":true,"may_be_undef":true}]},"saving":32}');
+INSERT INTO "results" VALUES(X'E73CB4EEC69979344AFB2F540AEADA33','null');
+COMMIT;
+PRAGMA user_version = 4;
