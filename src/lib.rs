@@ -62,7 +62,7 @@ pub mod __private {
     }
 
     pub mod text {
-        pub use crate::text::{decode, read_bytes};
+        pub use crate::text::{decode, read};
     }
 
     #[cfg(feature = "llvm")]

@@ -1,7 +1,8 @@
-//! Reads text files, whatever editor or system wrote them.
+//! Reads input files, whatever editor or system wrote them.
 
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, Read};
 use std::path::Path;
 
 /// The bytes of the file at `path`, or of standard input for `-`. More than `limit` are an error.
@@ -26,68 +27,35 @@ pub fn read_bytes(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
     if bytes.len() as u64 > limit { Err(too_large()) } else { Ok(bytes) }
 }
 
-/// Gives `take` each line of a file, as [`decode`] reads it. One of plain text is never in memory
-/// whole, which would take several times as long.
-pub fn each_line(path: &Path, limit: u64, mut take: impl FnMut(&str)) -> io::Result<()> {
-    let mut file: BufReader<File> = BufReader::with_capacity(1 << 16, File::open(path)?);
-    let is_regular: bool =
-        file.get_ref().metadata().is_ok_and(|it| it.is_file() && it.len() <= limit);
-    if !is_regular || !file.fill_buf()?.iter().take(4).all(u8::is_ascii_graphic) {
-        decode(&read_bytes(path, limit)?).lines().for_each(take);
-        return Ok(());
-    }
-    let mut line: Vec<u8> = Vec::new();
-    while file.read_until(b'\n', &mut line)? > 0 {
-        match str::from_utf8(&line) {
-            Ok(text) if !line.contains(&b'\r') => take(text.trim_end_matches('\n')),
-            _ => decode(&line).lines().for_each(&mut take),
-        }
-        line.clear();
-    }
-    Ok(())
+/// Like [`read_bytes`], for text.
+pub fn read(path: &Path, limit: u64) -> io::Result<String> {
+    decode(&read_bytes(path, limit)?)
 }
 
-/// `bytes` without a byte-order mark, with UTF-16 and UTF-32 as UTF-8 and every line end as `\n`.
+/// `bytes` without a byte-order mark, with UTF-16 as UTF-8 and every line end as `\n`.
 ///
 /// Bytes of a legacy encoding stay as they are: in a string of LLVM IR they are data.
-pub fn normalize(bytes: &[u8]) -> Vec<u8> {
-    // Source text starts with ASCII, so without a mark the zero bytes show the encoding.
-    let utf8: Vec<u8> = match bytes {
-        [0xFF, 0xFE, 0, 0, ..] | [1..=127, 0, 0, 0, ..] => from_utf32(bytes, u32::from_le_bytes),
-        [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, 1..=127, ..] => from_utf32(bytes, u32::from_be_bytes),
-        [0xFF, 0xFE, ..] | [1..=127, 0, ..] => from_utf16(bytes, u16::from_le_bytes),
-        [0xFE, 0xFF, ..] | [0, 1..=127, ..] => from_utf16(bytes, u16::from_be_bytes),
-        _ => bytes.to_vec(),
-    };
-    let mut text: Vec<u8> = with_plain_line_ends(utf8);
-    const MARK: &[u8] = "\u{FEFF}".as_bytes();
-    while text.starts_with(MARK) {
-        text.drain(..MARK.len());
+pub fn normalize(bytes: &[u8]) -> io::Result<Vec<u8>> {
+    let mut text: Vec<u8> = Vec::with_capacity(bytes.len());
+    let mut decoder =
+        DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(bytes);
+    decoder.read_to_end(&mut text)?;
+    if text.iter().take(4).any(|&byte| byte == 0) {
+        let cause: &str = "the text has zero bytes, as in UTF-32, or in UTF-16 without a \
+                           byte-order mark; save it as UTF-8";
+        return Err(io::Error::new(io::ErrorKind::InvalidData, cause));
     }
-    text
+    Ok(with_plain_line_ends(text))
 }
 
-/// Like [`normalize`], with bytes that are not UTF-8 read as Latin-1, so that names stay distinct.
-pub fn decode(bytes: &[u8]) -> String {
-    String::from_utf8(normalize(bytes)).unwrap_or_else(|error| {
-        let mut text: String = String::new();
-        for chunk in error.as_bytes().utf8_chunks() {
-            text.push_str(chunk.valid());
-            text.extend(chunk.invalid().iter().copied().map(char::from));
-        }
-        text
-    })
-}
-
-fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Vec<u8> {
-    let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
-    String::from_utf16_lossy(&units).into_bytes()
-}
-
-fn from_utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Vec<u8> {
-    let character =
-        |&bytes: &[u8; 4]| char::from_u32(unit(bytes)).unwrap_or(char::REPLACEMENT_CHARACTER);
-    bytes.as_chunks().0.iter().map(character).collect::<String>().into_bytes()
+/// Like [`normalize`], with each byte that is not UTF-8 as a character, so that names stay distinct.
+pub fn decode(bytes: &[u8]) -> io::Result<String> {
+    let mut text: String = String::new();
+    for chunk in normalize(bytes)?.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().copied().map(char::from));
+    }
+    Ok(text)
 }
 
 fn with_plain_line_ends(mut text: Vec<u8>) -> Vec<u8> {
@@ -111,29 +79,39 @@ mod tests {
 
     const CLEAN: &str = "; größe 𝑥\n(a)\n\n(b)\n";
 
+    fn utf16(text: &str) -> [Vec<u8>; 2] {
+        [u16::to_le_bytes, u16::to_be_bytes].map(|it| text.encode_utf16().flat_map(it).collect())
+    }
+
+    fn utf32(text: &str) -> [Vec<u8>; 2] {
+        let units = || text.chars().map(u32::from);
+        [u32::to_le_bytes, u32::to_be_bytes].map(|it| units().flat_map(it).collect())
+    }
+
     #[test]
-    fn every_encoding_and_line_end_gives_the_same_text() {
-        for mark in ["", "\u{FEFF}"] {
-            for line_end in ["\n", "\r\n", "\r"] {
-                let text = format!("{mark}{}", CLEAN.replace('\n', line_end));
-                let encodings: [Vec<u8>; 5] = [
-                    text.bytes().collect(),
-                    text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-                    text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-                    text.chars().map(u32::from).flat_map(u32::to_le_bytes).collect(),
-                    text.chars().map(u32::from).flat_map(u32::to_be_bytes).collect(),
-                ];
-                for bytes in encodings {
-                    assert_eq!(decode(&bytes), CLEAN, "{bytes:?}");
-                }
+    fn a_mark_and_line_ends_make_no_difference() {
+        for line_end in ["\n", "\r\n", "\r"] {
+            let plain = CLEAN.replace('\n', line_end);
+            let marked = format!("\u{FEFF}{plain}");
+            for bytes in utf16(&marked).into_iter().chain([plain, marked].map(Vec::from)) {
+                assert_eq!(decode(&bytes).unwrap(), CLEAN, "{bytes:?}");
             }
         }
     }
 
     #[test]
+    fn other_wide_encodings_are_refused() {
+        for bytes in [utf16(CLEAN), utf32(CLEAN), utf32(&format!("\u{FEFF}{CLEAN}"))].concat() {
+            assert!(decode(&bytes).unwrap_err().to_string().ends_with("save it as UTF-8"));
+        }
+    }
+
+    #[test]
     fn legacy_bytes_survive() {
-        assert_eq!(normalize(b"; caf\xE9\r\n"), b"; caf\xE9\n");
-        assert_eq!(decode(b"; caf\xE9 \xC3\xA9"), "; café é");
+        for mark in [b"".as_slice(), "\u{FEFF}".as_bytes()] {
+            assert_eq!(normalize(&[mark, b"; caf\xE9\r\n"].concat()).unwrap(), b"; caf\xE9\n");
+        }
+        assert_eq!(decode(b"; caf\xE9 \xC3\xA9").unwrap(), "; café é");
     }
 
     #[test]

@@ -8,7 +8,7 @@ use simba_opt::__private::{superopt::Effort, text};
 const LONGEST_SIMPLIFIED: usize = 40;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let text: String = text::decode(bytes);
+    let Ok(text) = text::decode(bytes) else { return };
     let width: Width = Width::of([1, 8, 64, 128][bytes.len() % 4]);
     match Formula::parse(&text, width) {
         Ok(formula) if text.len() <= LONGEST_SIMPLIFIED => {

@@ -126,9 +126,8 @@ fn main() -> ExitCode {
 
 fn read(path: &Path) -> Result<Problem, String> {
     let name = path.display();
-    let bytes: Vec<u8> =
-        text::read_bytes(path, MAX_BYTES).map_err(|error| format!("{name}: {error}"))?;
-    Problem::parse(&text::decode(&bytes)).map_err(|error| format!("{name}:{error}"))
+    let source: String = text::read(path, MAX_BYTES).map_err(|error| format!("{name}: {error}"))?;
+    Problem::parse(&source).map_err(|error| format!("{name}:{error}"))
 }
 
 /// Shows progress on a terminal, and ends a search that overruns its timeout.

@@ -83,12 +83,9 @@ fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
 }
 
 fn read_list(path: &Path, read_ir: IrReader) -> io::Result<Loaded> {
-    let (mut rules, mut number): (Loaded, usize) = (Vec::new(), 0);
-    text::each_line(path, LARGEST_LIST, |line| {
-        number += 1;
-        if !line.trim().is_empty() {
-            rules.extend(mined::read_line(line, &format!("{}:{number}", path.display()), read_ir));
-        }
-    })?;
-    Ok(rules)
+    let list: String = text::read(path, LARGEST_LIST)?;
+    let lines = list.lines().zip(1usize..).filter(|(line, _)| !line.trim().is_empty());
+    let read =
+        |(line, number)| mined::read_line(line, &format!("{}:{number}", path.display()), read_ir);
+    Ok(lines.flat_map(read).collect())
 }

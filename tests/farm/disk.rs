@@ -123,7 +123,10 @@ fn assert_opens_whole_and_goes_unused(dump: &str, source: &str, right: &str) {
         Printed::by(folder.command(SIMBA_OPT).arg("--show-cache").env("SIMBA_CACHE", "old"));
     assert!(count("Rewritten") > 0);
     assert_has(&shown.out, &format!(" {} rewrites", count("Rewritten")));
-    assert_has(&shown.out, &format!(" {} cuts with nothing cheaper", count(r#""outcome":"NothingCheaper"#)));
+    assert_has(
+        &shown.out,
+        &format!(" {} cuts with nothing cheaper", count(r#""outcome":"NothingCheaper"#)),
+    );
     assert_has(&shown.out, " 0 unreadable");
 
     let run = Printed::by(&mut folder.optimize("old"));

@@ -54,12 +54,12 @@ fn each_line(mut answer: impl FnMut(&str) -> Result<(), String>) -> Result<(), S
             return Ok(());
         }
         if bytes.iter().take(4).any(|&byte| byte == 0) {
-            // In UTF-16 and UTF-32 a line does not end with that byte.
+            // In UTF-16 a line does not end with that byte.
             input.read_to_end(&mut bytes).map_err(failure)?;
         } else if bytes.len() == MAX_BYTES && !bytes.ends_with(b"\n") {
             input.skip_until(b'\n').map_err(failure)?;
         }
-        text::decode(&bytes).lines().try_for_each(&mut answer)?;
+        text::decode(&bytes).map_err(failure)?.lines().try_for_each(&mut answer)?;
     }
 }
 

@@ -132,9 +132,9 @@ fn run(arguments: &Arguments, options: &PassOptions) -> Result<(), String> {
 
 fn sum_up(path: &Path) -> Result<(), String> {
     let name: String = path.display().to_string();
-    let bytes: Vec<u8> = text::read_bytes(path, u64::from(u32::MAX))
-        .map_err(|error| format!("{name}: error: {error}"))?;
-    let summary: BuildSummary = BuildSummary::parse(&text::decode(&bytes), &name)?;
+    let lines: String =
+        text::read(path, u64::from(u32::MAX)).map_err(|error| format!("{name}: error: {error}"))?;
+    let summary: BuildSummary = BuildSummary::parse(&lines, &name)?;
     summary.warnings.iter().for_each(|text| warn(&format!("{text}; the line is left out")));
     output::print(summary.to_string().as_bytes())
 }

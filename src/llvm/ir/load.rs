@@ -36,7 +36,10 @@ impl Module {
             || refusal(format!("this is machine code, not LLVM IR; {}", how_to_get_bitcode()));
         match Content::of(bytes) {
             Content::Bitcode => Module::parse_bitcode(bytes, name, Content::Bitcode),
-            Content::Other => Module::parse_text(text::normalize(bytes), name),
+            Content::Other => {
+                let source = text::normalize(bytes).map_err(|error| refusal(error.to_string()));
+                Module::parse_text(source?, name)
+            }
             Content::Program => Err(native()),
             kind => match bitcode_in(bytes, name).map_err(refusal)?.first() {
                 None => Err(native()),
