@@ -5,10 +5,9 @@
 
 use crate::bv::{Signature, Width};
 use crate::expr::{Dag, Node};
+use crate::rules::WIDTH_STEP;
 use serde::{Deserialize, Serialize};
 
-/// The step between nominal widths. Every operator exists at its multiples.
-const STEP: u32 = 16;
 const NAMES: [&str; 8] = ["N", "M", "K", "L", "P", "Q", "R", "S"];
 
 /// A width for each nominal one, ascending.
@@ -31,7 +30,7 @@ impl Scale {
 
     /// The scale of as many widths that changes nothing.
     pub fn nominal(&self) -> Scale {
-        Scale((1..=self.0.len() as u32).map(|rank| Width::of(rank * STEP)).collect())
+        Scale((1..=self.0.len() as u32).map(|rank| Width::of(rank * WIDTH_STEP)).collect())
     }
 
     pub fn real(&self, nominal: Width) -> Width {
@@ -39,7 +38,9 @@ impl Scale {
     }
 
     pub fn nominal_of(&self, real: Width) -> Width {
-        self.0.binary_search(&real).map_or(Width::BOOL, |rank| Width::of((rank as u32 + 1) * STEP))
+        self.0
+            .binary_search(&real)
+            .map_or(Width::BOOL, |rank| Width::of((rank as u32 + 1) * WIDTH_STEP))
     }
 
     /// The real widths of a nominal `node`'s operator.
@@ -57,7 +58,7 @@ impl Scale {
 }
 
 fn rank(nominal: Width) -> Option<usize> {
-    (nominal.bits() / STEP).checked_sub(1).map(|rank| rank as usize)
+    (nominal.bits() / WIDTH_STEP).checked_sub(1).map(|rank| rank as usize)
 }
 
 /// What a nominal width is called in a rule: `1`, `N`, `M`, ...

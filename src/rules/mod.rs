@@ -3,6 +3,7 @@
 //! It knows neither LLVM nor the checker: the caller reads IR for it, and decides on each match.
 
 mod book;
+mod dag;
 mod folder;
 mod instance;
 mod matcher;
@@ -14,5 +15,6 @@ mod rule;
 mod tests;
 
 pub use book::{Match, Rulebook};
+pub use dag::RuleDag;
 pub use folder::RuleFiles;
-pub use rule::{Assertion, Loaded, UserRule};
+pub use rule::{Assertion, Blank, Loaded, UserRule, WIDTH_STEP};

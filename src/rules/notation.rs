@@ -1,4 +1,5 @@
-//! Reads back the algebra that `Dag::show` writes. A number takes its width from its neighbours.
+//! The algebra of a rule that has no `dag`, as earlier releases wrote them. A number takes its width
+//! from its neighbours.
 
 use super::rule::{Blank, MOST_NODES};
 use crate::bv::{Op, Shape, Width};
@@ -17,7 +18,7 @@ pub enum Reading {
 
 /// The expressions of one rule.
 #[derive(Default)]
-pub struct Scribe<'a> {
+pub struct Parser<'a> {
     pub dag: Dag,
     /// By input number.
     pub blanks: Vec<Blank>,
@@ -29,7 +30,7 @@ pub struct Scribe<'a> {
     steps: usize,
 }
 
-impl<'a> Scribe<'a> {
+impl<'a> Parser<'a> {
     pub fn add_blank(&mut self, blank: Blank, width: Width) -> Id {
         self.blanks.push(blank);
         self.dag.input(self.blanks.len() - 1, width)

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 /// Matching recurses on a rule, and no cut that it could match is larger.
 pub const MOST_NODES: usize = 400;
 
-/// A general rule is written at multiples of this width, one for each that it leaves open.
+/// A general rule is written at multiples of this width, one for each that it leaves open. Every
+/// operator exists at those.
 pub const WIDTH_STEP: u32 = 16;
 pub const MOST_WIDTHS: usize = (Width::MAX.bits() / WIDTH_STEP) as usize;
 

@@ -103,3 +103,41 @@ fn a_damaged_rule_is_named_with_its_cause() {
         assert!(error.starts_with("rules.jsonl:1: ") && error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn rules_without_a_dag_load_whole() {
+    let lines = include_str!("../mine/export/format-1.jsonl").lines();
+    let loaded = lines.flat_map(|line| mined::read_line(line, "old", |_, _| unreachable!()));
+    let book = Rulebook::new(loaded.map(Result::unwrap).collect());
+    let found = |text| suggestion(&book, &Cut::parse(64, text));
+    assert_eq!(found("x 9 lshr x add.nuw 500 ult").as_deref(), Some("x <u 500"));
+    assert_eq!(found("x 9 lshr x add.nuw 513 ult"), None);
+    assert_eq!(found("x y umin x y umax xor").as_deref(), Some("x ^ y"));
+}
+
+#[test]
+fn a_dag_is_read_in_place_of_the_algebra_unless_it_is_damaged() {
+    let node = |kind: Value| json!({"width": 16, "kind": kind});
+    let nodes = [json!({"Input": 0}), json!({"Input": 1}), json!({"Apply": ["and", 0, [0, 1]]})];
+    let variable = |width| json!([{"width": width, "may_be_poison": true, "may_be_undef": true}]);
+    let clauses = json!({"source": "?", "widths": ["N"], "proved_at": [[8]], "dag": {
+        "nodes": nodes.map(node), "source": 2, "target": 1, "variables": variable(16),
+        "constants": ["Symbol"], "precondition": [], "facts": [], "existing": [],
+    }});
+    let book = Rulebook::new(vec![load(clauses.clone()).remove(0).unwrap()]);
+    assert_eq!(suggestion(&book, &Cut::parse(8, "x 7 and")).as_deref(), Some("7"));
+    for (field, value) in [
+        ("source", json!(3)),
+        ("target", json!(3)),
+        ("existing", json!([3])),
+        ("precondition", json!([1])),
+        ("facts", json!([{"True": 1}])),
+        ("constants", json!([])),
+        ("constants", json!([{"Bits": 32}])),
+        ("variables", variable(8)),
+    ] {
+        let mut damaged = clauses.clone();
+        damaged["dag"][field] = value;
+        assert!(load(damaged).remove(0).unwrap_err().contains("does not fit"), "{field}");
+    }
+}

@@ -108,6 +108,22 @@ fn finds_become_merged_general_ranked_and_proved_rules() {
 }
 
 #[test]
+fn a_mined_rule_applies_by_its_dag_at_another_width() {
+    let work = Workspace::new();
+    work.mine("ir -o out", 0);
+    let mut rule = found_in(&work.rules("out"), "scaled_32").clone();
+    rule["general"]["source"] = "no algebra".into();
+    work.write("rules.jsonl", &rule.to_string());
+    let body = "%s = lshr i64 %x, 9\n%a = add nuw i64 %s, %x\n%r = icmp ult i64 %a, 500";
+    work.write("in.ll", &format!("define i1 @f(i64 %x) {{\n{body}\nret i1 %r\n}}"));
+    let arguments = "in.ll --effort fast --rules rules.jsonl --stats";
+    let output = work.run(env!("CARGO_BIN_EXE_simba-opt"), arguments, 0);
+    assert!(output.contains("icmp ult i64 %x, 500") && !output.contains("warning"), "{output}");
+    let tally = output.lines().find(|line| line.starts_with("rules ")).unwrap();
+    assert_eq!(tally.split_whitespace().nth(4), Some("1"), "{output}");
+}
+
+#[test]
 fn profile_counts_weigh_in_the_rank() {
     let work = Workspace::new();
     let profiled = CORPUS.replace("(i32 %x) {", "(i32 %x) !prof !0 {");

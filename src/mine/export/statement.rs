@@ -1,11 +1,13 @@
-//! A rule as algebra.
+//! A rule as algebra for people, and as a DAG for programs.
 
 use crate::bv::Width;
 use crate::expr::{Dag, Fact, Id, Input, Kind};
-use crate::mine::general::General;
+use crate::mine::general::{General, Leaf};
 use crate::mine::pair::Pair;
 use crate::mine::scale::{self, Scale};
 use crate::mine::shape::RuleShape;
+use crate::prove::algebra::place_in;
+use crate::rules::{Blank, RuleDag};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -26,6 +28,8 @@ pub struct Statement {
     pub one_use: Vec<String>,
     pub widths: Vec<String>,
     pub proved_at: Vec<Vec<u32>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub dag: Option<RuleDag>,
 }
 
 pub fn variable_name(number: usize) -> String {
@@ -37,6 +41,8 @@ pub fn variable_name(number: usize) -> String {
 pub struct Named {
     pub pair: Pair,
     names: FxHashMap<Id, String>,
+    /// What the inputs after the variables stand for.
+    constants: Vec<Blank>,
     precondition: Vec<Id>,
     /// The scales of a general rule, which is written at nominal widths.
     scales: Vec<Scale>,
@@ -44,21 +50,35 @@ pub struct Named {
 
 impl Named {
     pub fn concrete(pair: Pair) -> Named {
-        Named { pair, names: FxHashMap::default(), precondition: Vec::new(), scales: Vec::new() }
+        let (names, constants, precondition, scales) = Default::default();
+        Named { pair, names, constants, precondition, scales }
     }
 
     pub fn general(shape: &RuleShape, General { form, scales, .. }: &General) -> Named {
-        let mut leaves: Vec<String> = Vec::new();
+        let mut leaves: Vec<Leaf> = Vec::new();
         let mut names: FxHashMap<Id, String> = FxHashMap::default();
         let (pair, precondition) = form.build(shape, &scales[0].nominal(), |dag, leaf, width| {
-            let name: String = leaf.name();
-            let place: usize = leaves.iter().position(|it| *it == name).unwrap_or(leaves.len());
-            let id: Id = dag.input(shape.variables + place, width);
-            leaves.extend((place == leaves.len()).then(|| name.clone()));
-            names.insert(id, name);
+            let id: Id = dag.input(shape.variables + place_in(&mut leaves, leaf), width);
+            names.insert(id, leaf.name());
             id
         });
-        Named { pair, names, precondition, scales: scales.clone() }
+        let constants: Vec<Blank> = leaves.into_iter().map(Leaf::blank).collect();
+        Named { pair, names, constants, precondition, scales: scales.clone() }
+    }
+
+    fn dag(&self) -> RuleDag {
+        let Pair { dag: nodes, source, target, existing, facts, inputs } = self.pair.clone();
+        let (constants, precondition) = (self.constants.clone(), self.precondition.clone());
+        RuleDag {
+            nodes,
+            source,
+            target,
+            variables: inputs,
+            constants,
+            precondition,
+            facts,
+            existing,
+        }
     }
 
     /// Whether the node is known at compile time.
@@ -141,6 +161,7 @@ impl Named {
                 .iter()
                 .map(|it| it.0.iter().map(|w| w.bits()).collect())
                 .collect(),
+            dag: Some(self.dag()),
             definitions,
             variables,
             symbols,

@@ -20,6 +20,7 @@ mod unit;
 mod vocabulary;
 
 pub use form::GeneralForm;
+pub use terms::Leaf;
 
 use super::scale::Scale;
 use super::shape::{Filling, RuleShape};

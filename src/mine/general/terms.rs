@@ -4,6 +4,7 @@ use super::unit::{self, Unit};
 use crate::bv::{Lane, Op, Signature, Width};
 use crate::expr::{Dag, Id, Kind, Node};
 use crate::mine::scale::{self, Scale};
+use crate::rules::Blank;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -35,6 +36,15 @@ impl Leaf {
             Leaf::Bits(width) => case.scale.real(width).bits().into(),
             Leaf::SignedMin => case.scale.real(nominal).sign_bit(),
             Leaf::SignedMax => case.scale.real(nominal).signed_max(),
+        }
+    }
+
+    pub fn blank(self) -> Blank {
+        match self {
+            Leaf::Symbol(_) => Blank::Symbol,
+            Leaf::Bits(width) => Blank::Bits(width),
+            Leaf::SignedMin => Blank::SignedMin,
+            Leaf::SignedMax => Blank::SignedMax,
         }
     }
 
