@@ -8,6 +8,7 @@
 
 use super::{Claim, Fuel, Proof};
 use crate::bv::Op;
+use crate::domain::Sampler;
 use crate::expr::{Context, Dag, Evaluated, Evaluation, Id, Kind, Node};
 use rustc_hash::FxHashMap;
 
@@ -109,9 +110,9 @@ impl<'a> Unfolding<'a> {
     }
 
     fn scattered_inputs(&self) -> Vec<Evaluated> {
-        let mut random: fastrand::Rng = fastrand::Rng::with_seed(0);
+        let mut sampler: Sampler = Sampler::default();
         let inputs = self.context.inputs.iter();
-        inputs.map(|input| Evaluated::Bits(random.u128(..) & input.width.mask())).collect()
+        inputs.map(|input| Evaluated::Bits(sampler.uniform(input.width))).collect()
     }
 
     /// One more use of `id`, with reads of its own.

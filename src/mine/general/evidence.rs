@@ -1,11 +1,11 @@
 //! Looks in the lab for values of the symbols with which a rule is right, and wrong.
 
-use super::lab::{Lab, Observation, SmallValue, draw};
+use super::lab::{Lab, Observation, SmallValue};
 use super::plan::SlotPlan;
 use super::terms::Case;
 use crate::bv::Width;
+use crate::domain::Sampler;
 use crate::expr::Id;
-use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 /// Table lookups for one plan: some tens of milliseconds.
@@ -30,7 +30,7 @@ impl Evidence {
             plan.terms.symbols().map(|id| lab.scale.real(plan.terms.dag.width(id))).collect();
         let known: Vec<Id> = plan.slots.iter().flatten().copied().collect();
         let (unknown, limit): (Vec<usize>, u64) = (plan.unknown(), lab.work + MOST_WORK);
-        let (mut evidence, mut rng): (Evidence, Rng) = (Evidence::default(), Rng::with_seed(1));
+        let (mut evidence, mut sampler): (Evidence, Sampler) = Default::default();
         let mut seen: FxHashSet<Vec<u128>> = FxHashSet::default();
         for _ in 0..MOST_TRIES {
             let has_enough: bool = evidence.right.len() >= ENOUGH_RIGHT
@@ -40,7 +40,7 @@ impl Evidence {
             }
             let symbols: Vec<u128> = start
                 .pop()
-                .map_or_else(|| evidence.propose(&widths, &mut rng), |case| case.symbols);
+                .map_or_else(|| evidence.propose(&widths, &mut sampler), |case| case.symbols);
             if !seen.insert(symbols.clone()) {
                 continue;
             }
@@ -58,19 +58,20 @@ impl Evidence {
                 Observation::Wrong | Observation::Dull => {}
             }
         }
-        rng.shuffle(&mut evidence.right);
-        rng.shuffle(&mut evidence.wrong);
+        sampler.rng.shuffle(&mut evidence.right);
+        sampler.rng.shuffle(&mut evidence.wrong);
         evidence
     }
 
-    fn propose(&self, widths: &[Width], rng: &mut Rng) -> Vec<u128> {
-        if self.right.is_empty() || widths.is_empty() || rng.bool() {
-            return widths.iter().map(|&width| draw(rng, width)).collect();
-        }
-        let mut symbols: Vec<u128> = self.right[rng.usize(..self.right.len())].0.symbols.clone();
-        for _ in 0..rng.usize(1..=2) {
-            let place: usize = rng.usize(..widths.len());
-            symbols[place] = draw(rng, widths[place]);
+    fn propose(&self, widths: &[Width], sampler: &mut Sampler) -> Vec<u128> {
+        let right = sampler.rng.choice(&self.right);
+        let Some((case, _)) = right.filter(|_| !widths.is_empty() && sampler.one_in(2)) else {
+            return sampler.values(widths);
+        };
+        let mut symbols: Vec<u128> = case.symbols.clone();
+        for _ in 0..sampler.rng.usize(1..=2) {
+            let place: usize = sampler.rng.usize(..widths.len());
+            symbols[place] = sampler.value(widths[place]);
         }
         symbols
     }

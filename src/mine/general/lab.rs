@@ -2,11 +2,11 @@
 //! thousand. What is seen here only guides the search for a general rule; it proves nothing.
 
 use crate::bv::{Op, Signature, Width};
+use crate::domain::{Sampler, every_assignment};
 use crate::expr::{Evaluated, Fact, Id, Kind, Node};
 use crate::mine::pair::Pair;
 use crate::mine::scale::Scale;
 use crate::mine::shape::RuleShape;
-use fastrand::Rng;
 
 /// Up to this many inputs are all tried. Past it, as many are drawn.
 const MOST_ROWS: usize = 2048;
@@ -216,34 +216,11 @@ fn run(steps: &[Lookup], codes: &mut [SmallValue]) {
 }
 
 fn rows(widths: &[Width]) -> Vec<Vec<SmallValue>> {
-    let mut rng: Rng = Rng::with_seed(0);
-    let bits: u32 = widths.iter().map(|width| width.bits()).sum();
-    if bits > MOST_ROWS.ilog2() {
-        let row = |_| widths.iter().map(|&width| draw(&mut rng, width) as SmallValue).collect();
-        return (0..MOST_ROWS).map(row).collect();
-    }
-    let row = |mut digits: u128| {
-        let digit = |width: &Width| {
-            let digit: u128 = digits & width.mask();
-            digits >>= width.bits();
-            digit as SmallValue
-        };
-        widths.iter().map(digit).collect()
+    let mut sampler: Sampler = Sampler::default();
+    let mut rows: Vec<Vec<u128>> = match every_assignment(widths, MOST_ROWS.ilog2()) {
+        Some(all) => all.collect(),
+        None => (0..MOST_ROWS).map(|_| sampler.values(widths)).collect(),
     };
-    let mut rows: Vec<Vec<SmallValue>> = (0..1 << bits).map(row).collect();
-    rng.shuffle(&mut rows);
-    rows
-}
-
-/// A random value, often of a kind that programs use: small, one bit, or a mask.
-pub fn draw(rng: &mut Rng, width: Width) -> u128 {
-    let bit: u128 = 1 << rng.u32(..width.bits());
-    width.mask()
-        & match rng.u8(..10) {
-            0 => bit,
-            1 => bit - 1,
-            2 => bit.wrapping_neg(),
-            3 | 4 => rng.u32(..width.bits()).into(),
-            _ => rng.u128(..),
-        }
+    sampler.rng.shuffle(&mut rows);
+    rows.iter().map(|row| row.iter().map(|&value| value as SmallValue).collect()).collect()
 }

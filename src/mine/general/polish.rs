@@ -1,16 +1,15 @@
 //! Rewords a proved rule as a person would write it. Each wording is a guess until it is proved.
 
 use super::form::GeneralForm;
-use super::lab::draw;
 use super::language;
 use super::plan::SlotPlan;
 use super::terms::{Case, Leaf, Terms};
 use crate::bv::{Op, Width};
+use crate::domain::Sampler;
 use crate::expr::{Dag, Id, Kind};
 use crate::mine::scale::Scale;
 use crate::mine::shape::{Filling, RuleShape};
 use crate::synth::Example;
-use fastrand::Rng;
 
 /// The random cases on which a shorter term has to agree with a longer one.
 const CASES: usize = 300;
@@ -124,13 +123,10 @@ fn with_a_bound_pinned(form: &GeneralForm, shape: &RuleShape, home: &Filling) ->
 
 /// Each term that has a shorter equal, as far as random cases at `scale` show.
 fn with_a_shorter_term(form: &GeneralForm, scale: &Scale) -> Vec<GeneralForm> {
-    let mut rng: Rng = Rng::with_seed(0);
+    let mut sampler: Sampler = Sampler::default();
     let widths: Vec<Width> =
         form.terms.symbols().map(|id| scale.real(form.terms.dag.width(id))).collect();
-    let case = |_| {
-        let symbols: Vec<u128> = widths.iter().map(|&width| draw(&mut rng, width)).collect();
-        Case { scale: scale.clone(), symbols }
-    };
+    let case = |_| Case { scale: scale.clone(), symbols: sampler.values(&widths) };
     let cases: Vec<Case> = (0..CASES).map(case).collect();
     let shorten = |term: Id| {
         let mut short: GeneralForm = form.clone();

@@ -2,6 +2,7 @@
 
 use crate::bv::Op;
 use crate::cut::{Cut, Role};
+use crate::domain::Sampler;
 use crate::expr::{Evaluated, Evaluation, Goal, Input};
 use crate::prove::{self, Proof};
 use crate::rules::Assertion;
@@ -9,8 +10,6 @@ use crate::superopt::samples::Samples;
 
 /// Each process that loads a rule pays for these.
 const ATTEMPTS: usize = 32;
-/// How many of them are also tried with each input poison in turn.
-const POISONED: usize = 12;
 
 /// In Z3's units. A counterexample is found soon or not at all.
 const PROOF_WORK: u64 = 200_000;
@@ -26,17 +25,12 @@ pub fn by_samples(rule: &Assertion) -> Option<String> {
     let cut: Cut = Cut::new(dag.clone(), *source, roles, context.clone(), Goal::Speed);
     let mut samples: Samples = Samples::new(&cut);
     samples.grow(ATTEMPTS);
-    let plain = samples.list().iter().map(|sample| sample.inputs.clone());
-    let poisoned = plain.clone().take(POISONED).flat_map(|inputs| {
-        let numbers = (0..inputs.len()).filter(|&number| context.inputs[number].may_be_poison);
-        numbers.map(move |it| [&inputs[..it], &[Evaluated::Poison], &inputs[it + 1..]].concat())
-    });
     // Samples keep the promises of flags even where the source does not need them.
-    let mut dice: fastrand::Rng = fastrand::Rng::with_seed(0);
-    let mut draw = |input: &Input| Evaluated::Bits(dice.u128(..) & input.width.mask());
+    let mut sampler: Sampler = Sampler::default();
+    let mut draw = |input: &Input| Evaluated::Bits(sampler.uniform(input.width));
     let blind = (0..ATTEMPTS).map(|_| context.inputs.iter().map(&mut draw).collect());
     let mut values: Evaluation = Evaluation::default();
-    let suspect: Vec<Evaluated> = plain.chain(poisoned).chain(blind).find(|inputs| {
+    let suspect: Vec<Evaluated> = samples.with_poison(ATTEMPTS).chain(blind).find(|inputs| {
         values.run(dag, inputs);
         context.admits(&values) && !context.is_refined(values[*source], values[*target])
     })?;

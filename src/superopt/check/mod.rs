@@ -30,9 +30,6 @@ use till::Till;
 /// How many samples a candidate is evaluated on with its flags. The prover finds the rest.
 const POISON_CHECKS: usize = 128;
 
-/// How many samples are also tried with each input poison in turn.
-const POISONED_SAMPLES: usize = 12;
-
 /// A proof with flags gets this fraction of the work, since the rewrite can do without them.
 const FLAGS_SHARE: u64 = 3;
 
@@ -313,16 +310,10 @@ impl<'a> Checker<'a> {
     fn first_unrefined(&self, candidate: &Candidate) -> Option<Vec<Evaluated>> {
         let (dag, pairs): (Dag, Vec<(Id, Id)>) = candidate.targets(self.cut);
         let Cut { context, .. } = self.cut;
-        let plain = self.samples.list().iter().take(POISON_CHECKS).map(|sample| &sample.inputs);
-        let poisoned = plain.clone().take(POISONED_SAMPLES).flat_map(|inputs| {
-            (0..inputs.len()).filter(|&number| context.inputs[number].may_be_poison).map(|number| {
-                let mut inputs: Vec<Evaluated> = inputs.clone();
-                inputs[number] = Evaluated::Poison;
-                inputs
-            })
-        });
+        let mut known =
+            self.counterexamples.iter().cloned().chain(self.samples.with_poison(POISON_CHECKS));
         let mut values: Evaluation = Evaluation::default();
-        self.counterexamples.iter().chain(plain).cloned().chain(poisoned).find(|inputs| {
+        known.find(|inputs| {
             values.run(&dag, inputs);
             let is_refined = |&(old, new): &(Id, Id)| context.is_refined(values[old], values[new]);
             context.admits(&values) && !pairs.iter().all(is_refined)

@@ -1,6 +1,5 @@
 //! Inputs that satisfy a cut's facts and reach its corners, so that the prover rarely has to say no.
 
-mod draw;
 mod walk;
 
 use crate::bv::{Op, Shape, Width};
@@ -14,6 +13,9 @@ const UNIFORM_ATTEMPTS: usize = 3;
 
 /// A dependence that goes unnoticed only costs a longer search.
 const DEPENDENCE_ATTEMPTS: usize = 24;
+
+/// How many samples are also tried with each input poison in turn.
+const POISONED_SAMPLES: usize = 12;
 
 /// An input that can occur, and on which the root has a value.
 #[derive(Clone, Debug)]
@@ -54,15 +56,25 @@ impl<'a> Samples<'a> {
         &self.list
     }
 
+    /// The inputs of the first `count` samples, and then of a few with each input poison in turn.
+    pub fn with_poison(&self, count: usize) -> impl Iterator<Item = Vec<Evaluated>> {
+        let plain = self.list.iter().take(count).map(|sample| &sample.inputs);
+        let poisoned = plain.clone().take(POISONED_SAMPLES).flat_map(|inputs| {
+            let numbers = (0..inputs.len()).filter(|&it| self.cut.context.inputs[it].may_be_poison);
+            numbers.map(|it| [&inputs[..it], &[Evaluated::Poison], &inputs[it + 1..]].concat())
+        });
+        plain.cloned().chain(poisoned)
+    }
+
     /// Draws until `attempts` have been made in all. Not every attempt gives a sample.
     pub fn grow(&mut self, attempts: usize) {
         while self.attempts < attempts {
             self.attempts += 1;
             self.start();
             let is_biased: bool = self.attempts > UNIFORM_ATTEMPTS;
-            if is_biased && self.cut.vector.is_some() && self.walk.dice.one_in(3) {
+            if is_biased && self.cut.vector.is_some() && self.walk.sampler.one_in(3) {
                 self.make_lanes_alike();
-            } else if is_biased && !self.walk.dice.one_in(4) {
+            } else if is_biased && !self.walk.sampler.one_in(4) {
                 self.walk.evaluate();
                 self.aim();
             }
@@ -120,7 +132,9 @@ impl<'a> Samples<'a> {
         };
         let root: usize = self.cut.root.index();
         (0..DEPENDENCE_ATTEMPTS).any(|_| {
-            let Some(before) = self.walk.dice.rng.choice(0..self.list.len()) else { return false };
+            let Some(before) = self.walk.sampler.rng.choice(0..self.list.len()) else {
+                return false;
+            };
             self.walk.inputs.clone_from(&self.list[before].inputs);
             self.redraw(place);
             self.walk.evaluate();
@@ -137,17 +151,18 @@ impl<'a> Samples<'a> {
 
     /// A fresh input, or an earlier sample with one part changed, which keeps most of what it met.
     fn start(&mut self) {
-        let is_fresh: bool =
-            self.attempts <= UNIFORM_ATTEMPTS || self.list.is_empty() || self.walk.dice.one_in(2);
+        let is_fresh: bool = self.attempts <= UNIFORM_ATTEMPTS
+            || self.list.is_empty()
+            || self.walk.sampler.one_in(2);
         // One changed lane is nothing new to the others.
-        if is_fresh || self.cut.vector.is_some() && self.walk.dice.one_in(2) {
+        if is_fresh || self.cut.vector.is_some() && self.walk.sampler.one_in(2) {
             (0..self.input_nodes.len()).for_each(|place| self.redraw(place));
             return;
         }
         // The later of two, since later samples have met more.
-        let [first, second] = [(); 2].map(|()| self.walk.dice.rng.usize(..self.list.len()));
+        let [first, second] = [(); 2].map(|()| self.walk.sampler.rng.usize(..self.list.len()));
         self.walk.inputs.clone_from(&self.list[first.max(second)].inputs);
-        if let Some(place) = self.walk.dice.rng.choice(0..self.input_nodes.len()) {
+        if let Some(place) = self.walk.sampler.rng.choice(0..self.input_nodes.len()) {
             self.redraw(place);
         }
     }
@@ -155,54 +170,54 @@ impl<'a> Samples<'a> {
     /// A test of a whole vector is almost never true otherwise. One lane out of line then shows
     /// whether each counts.
     fn make_lanes_alike(&mut self) {
-        let Walk { dice, inputs, .. } = &mut self.walk;
-        let Some(place) = dice.rng.choice(0..self.input_nodes.len()) else { return };
+        let Walk { sampler, inputs, .. } = &mut self.walk;
+        let Some(place) = sampler.rng.choice(0..self.input_nodes.len()) else { return };
         let width: Width = self.cut.dag.width(self.input_nodes[place].0);
-        let value: u128 = if dice.one_in(2) { 0 } else { dice.value(width) };
+        let value: u128 = if sampler.one_in(2) { 0 } else { sampler.value(width) };
         for (input, leaf) in inputs.iter_mut().zip(&self.cut.context.inputs) {
             *input = Evaluated::Bits(value & leaf.width.mask());
         }
-        if !dice.one_in(3) {
+        if !sampler.one_in(3) {
             self.redraw(place);
         }
     }
 
     fn redraw(&mut self, place: usize) {
         let (id, number) = self.input_nodes[place];
-        let Walk { dice, ranges, inputs, .. } = &mut self.walk;
+        let Walk { sampler, ranges, inputs, .. } = &mut self.walk;
         let range: Abstract = ranges[id.index()];
-        let other: u128 = inputs[dice.rng.usize(..inputs.len())].bits().unwrap_or(0);
-        let value: u128 = match dice.rng.u8(..12) {
-            _ if self.attempts <= UNIFORM_ATTEMPTS => dice.uniform(range.width()),
-            0 => dice.near(other, range.width()),
-            1 => dice.member(range, other & range.width().mask()),
-            _ => dice.value(range.width()),
+        let other: u128 = inputs[sampler.rng.usize(..inputs.len())].bits().unwrap_or(0);
+        let value: u128 = match sampler.rng.u8(..12) {
+            _ if self.attempts <= UNIFORM_ATTEMPTS => sampler.uniform(range.width()),
+            0 => sampler.near(other, range.width()),
+            1 => sampler.member(range, other & range.width().mask()),
+            _ => sampler.value(range.width()),
         };
-        inputs[number] = Evaluated::Bits(dice.fit(value, range));
+        inputs[number] = Evaluated::Bits(sampler.fit(value, range));
     }
 
     /// Steers one instruction, or all lanes of one, to something that chance would hardly find.
     fn aim(&mut self) {
-        if let Some(vector) = self.cut.vector.as_ref().filter(|_| self.walk.dice.one_in(2)) {
-            let term = vector.terms.ids().nth(self.walk.dice.rng.usize(..=vector.root.index()));
+        if let Some(vector) = self.cut.vector.as_ref().filter(|_| self.walk.sampler.one_in(2)) {
+            let term = vector.terms.ids().nth(self.walk.sampler.rng.usize(..=vector.root.index()));
             let lanes: &[Id] = vector.terms.lanes(term.unwrap_or(vector.root));
-            let value: u128 = self.walk.dice.value(self.cut.dag.width(lanes[0]));
+            let value: u128 = self.walk.sampler.value(self.cut.dag.width(lanes[0]));
             return lanes.iter().for_each(|&lane| self.walk.steer(lane, value));
         }
-        let Some(&target) = self.walk.dice.rng.choice(&self.targets) else { return };
+        let Some(&target) = self.walk.sampler.rng.choice(&self.targets) else { return };
         let is_test: bool = self.cut.dag.width(self.cut.root) == Width::BOOL;
-        let id: Id = if is_test && self.walk.dice.one_in(3) { self.cut.root } else { target };
+        let id: Id = if is_test && self.walk.sampler.one_in(3) { self.cut.root } else { target };
         let node: &Node = &self.cut.dag[id];
-        let Walk { dice, ranges, bits, .. } = &mut self.walk;
+        let Walk { sampler, ranges, bits, .. } = &mut self.walk;
         let (id, value): (Id, u128) = match *node.operands() {
-            [a, b] if node.op().is_some_and(compares) && dice.one_in(2) => {
+            [a, b] if node.op().is_some_and(compares) && sampler.one_in(2) => {
                 let is_swapped: bool = self.cut.dag[a].constant().is_some()
-                    || self.cut.dag[b].constant().is_none() && dice.one_in(2);
+                    || self.cut.dag[b].constant().is_none() && sampler.one_in(2);
                 let (moved, fixed) = if is_swapped { (b, a) } else { (a, b) };
-                (moved, dice.near(bits[fixed.index()], self.cut.dag.width(a)))
+                (moved, sampler.near(bits[fixed.index()], self.cut.dag.width(a)))
             }
             _ if node.width == Width::BOOL => (id, bits[id.index()] ^ 1),
-            _ => (id, dice.member(ranges[id.index()], 0)),
+            _ => (id, sampler.member(ranges[id.index()], 0)),
         };
         self.walk.steer(id, value);
     }

@@ -3,10 +3,9 @@
 //! This is the paper's backward analysis, run on the original. It is only a heuristic here: an
 //! input counts once evaluation has shown that it satisfies the facts.
 
-use super::draw::Dice;
 use crate::bv::{Op, Signature, Width};
 use crate::cut::Cut;
-use crate::domain::{self, Abstract};
+use crate::domain::{self, Abstract, Sampler};
 use crate::expr::{Evaluated, Evaluation, Id, Kind, Node};
 use smallvec::SmallVec;
 
@@ -20,7 +19,7 @@ type Sets = SmallVec<[Abstract; 3]>;
 
 pub struct Walk<'a> {
     cut: &'a Cut,
-    pub dice: Dice,
+    pub sampler: Sampler,
     /// By node: the values that it can have under the facts.
     pub ranges: Vec<Abstract>,
     pub inputs: Vec<Evaluated>,
@@ -34,7 +33,7 @@ impl<'a> Walk<'a> {
     pub fn new(cut: &'a Cut) -> Walk<'a> {
         Walk {
             cut,
-            dice: Dice::new(&cut.dag),
+            sampler: Sampler::new(&cut.dag),
             ranges: ranges(cut),
             inputs: vec![Evaluated::Bits(0); cut.context.inputs.len()],
             bits: vec![0; cut.roles.len()],
@@ -99,7 +98,7 @@ impl<'a> Walk<'a> {
         }
         // Change one operand if that can do it, and otherwise all.
         let mut places: SmallVec<[usize; 3]> = self.variable_places(node);
-        self.dice.rng.shuffle(&mut places);
+        self.sampler.rng.shuffle(&mut places);
         places.chunks(1).chain([places.as_slice()]).any(|free| {
             self.invert(id, value, free).is_some_and(|operands| {
                 free.iter().all(|&place| self.reach(node.operands()[place], operands[place]))
@@ -125,7 +124,7 @@ impl<'a> Walk<'a> {
         let result: Abstract = Abstract::constant(value, node.width);
         for &place in free {
             let set: Abstract = domain::backward(op, signature, result, &sets, place)?;
-            operands[place] = self.dice.member(set, operands[place]);
+            operands[place] = self.sampler.member(set, operands[place]);
             sets[place] = Abstract::constant(operands[place], set.width());
         }
         // The domain has no congruences, but a remainder moves with its dividend.
@@ -171,7 +170,7 @@ impl<'a> Walk<'a> {
             return self.steer(test, self.bits[test.index()] ^ 1);
         }
         let places: SmallVec<[usize; 3]> = self.variable_places(node);
-        let (Some(op), Some(first)) = (node.op(), self.dice.rng.choice(0..places.len())) else {
+        let (Some(op), Some(first)) = (node.op(), self.sampler.rng.choice(0..places.len())) else {
             return;
         };
         let signature: Signature = self.cut.dag.signature(node);
@@ -181,7 +180,7 @@ impl<'a> Walk<'a> {
             for guess in
                 self.tamer_values(operands[place], operands[1 - place.min(1)], signature.operand)
             {
-                operands[place] = self.dice.fit(guess, self.ranges[operand.index()]);
+                operands[place] = self.sampler.fit(guess, self.ranges[operand.index()]);
                 let values: &[Evaluated] = &operands.map(Evaluated::Bits)[..op.arity()];
                 if Evaluated::apply(op, node.flags(), signature, values).bits().is_some() {
                     return self.steer(operand, operands[place]);
@@ -197,10 +196,10 @@ impl<'a> Walk<'a> {
             own - own.checked_rem(other).unwrap_or(0),
             own & width.mask() << (other % 128),
             own ^ width.sign_bit(),
-            self.dice.scaled(width),
-            self.dice.rng.u128(..u128::from(width.bits())),
+            self.sampler.scaled(width),
+            self.sampler.rng.u128(..u128::from(width.bits())),
         ];
-        values.rotate_left(self.dice.rng.usize(..6));
+        values.rotate_left(self.sampler.rng.usize(..6));
         values
     }
 

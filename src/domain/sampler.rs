@@ -1,21 +1,28 @@
 //! Random values of the kinds that tell expressions apart.
 
+use super::Abstract;
 use crate::bv::Width;
-use crate::domain::Abstract;
 use crate::expr::{Dag, Node};
 use fastrand::Rng;
 
-/// A seeded source of values, biased to boundaries and to the constants of one cut.
-pub struct Dice {
+/// A seeded source of values, biased to boundaries and to the constants of one DAG.
+pub struct Sampler {
     pub rng: Rng,
     constants: Vec<i128>,
 }
 
-impl Dice {
-    pub fn new(dag: &Dag) -> Dice {
+/// One that knows no constant but zero.
+impl Default for Sampler {
+    fn default() -> Sampler {
+        Sampler::new(&Dag::default())
+    }
+}
+
+impl Sampler {
+    pub fn new(dag: &Dag) -> Sampler {
         let signed = |node: &Node| Some(node.width.signed(node.constant()?));
         let constants: Vec<i128> = dag.nodes().iter().filter_map(signed).chain([0]).collect();
-        Dice { rng: Rng::with_seed(0x5eed), constants }
+        Sampler { rng: Rng::with_seed(0x5eed), constants }
     }
 
     pub fn one_in(&mut self, chances: u8) -> bool {
@@ -54,6 +61,18 @@ impl Dice {
         self.near(centre, width)
     }
 
+    pub fn values(&mut self, widths: &[Width]) -> Vec<u128> {
+        widths.iter().map(|&width| self.value(width)).collect()
+    }
+
+    /// Like [`Sampler::value`], or now and then much like one of the `others`.
+    pub fn beside(&mut self, others: &[u128], width: Width) -> u128 {
+        match self.rng.choice(others) {
+            Some(&other) if self.one_in(8) => self.near(other, width),
+            _ => self.value(width),
+        }
+    }
+
     /// `value` with the known bits of `set`, if that makes it a member, or else some member.
     pub fn fit(&mut self, value: u128, set: Abstract) -> u128 {
         let (known, bits) = set.known_bits();
@@ -83,4 +102,21 @@ impl Dice {
             _ => set.width().wrap(set.signed().1),
         }
     }
+}
+
+/// Each choice of values of these `widths`, unless they have more than `most_bits` together.
+pub fn every_assignment(
+    widths: &[Width],
+    most_bits: u32,
+) -> Option<impl Iterator<Item = Vec<u128>>> {
+    let assignment = |mut rest: u128| {
+        let take = |width: &Width| {
+            let value: u128 = rest & width.mask();
+            rest >>= width.bits();
+            value
+        };
+        widths.iter().map(take).collect()
+    };
+    let bits: u32 = widths.iter().map(|width| width.bits()).sum();
+    (bits <= most_bits).then(|| (0..1 << bits).map(assignment))
 }
