@@ -4,7 +4,7 @@ use super::error::MiningError;
 use super::exhibit::Exhibit;
 use super::prevalence::Prevalence;
 use super::run::Run;
-use super::state::{self, Corpus, Memo, Sighting, WorkKey};
+use super::state::{self, Corpus, CutSite, Memo, WorkKey};
 use crate::llvm::{self, Isolated, Rewriter, SCALAR_LENSES};
 use crate::superopt::Effort;
 use rustc_hash::FxHashSet;
@@ -27,18 +27,18 @@ pub fn gather(
     (corpus, effort): (&mut Corpus, Effort),
     rewritten: &FxHashSet<WorkKey>,
 ) -> Result<(Vec<Exhibition>, usize), MiningError> {
-    let mut by_cut: BTreeMap<(String, WorkKey), Vec<Sighting>> = BTreeMap::new();
+    let mut by_cut: BTreeMap<(String, WorkKey), Vec<CutSite>> = BTreeMap::new();
     corpus.visit_sites(|it| {
         if !it.is_scalar() && (it.is_obvious || rewritten.contains(&it.cut)) {
             by_cut.entry((it.lens.clone(), it.cut)).or_default().push(it);
         }
     })?;
-    let finds: Vec<Vec<Sighting>> = by_cut.into_values().collect();
-    let key = |it: &Sighting| state::key_of(&(it.file, it.root(), &it.lens, llvm::version()));
-    let keys: Vec<WorkKey> = finds.iter().map(|sightings| key(&sightings[0])).collect();
+    let finds: Vec<Vec<CutSite>> = by_cut.into_values().collect();
+    let key = |it: &CutSite| state::key_of(&(it.file, it.root(), &it.lens, llvm::version()));
+    let keys: Vec<WorkKey> = finds.iter().map(|sites| key(&sites[0])).collect();
     let corpus: Mutex<&mut Corpus> = Mutex::new(corpus);
     memo.complete(run, "reducing", &keys, |at| {
-        let Sighting { file, occurrence, number, lens, .. } = &finds[at][0];
+        let CutSite { file, occurrence, number, lens, .. } = &finds[at][0];
         let bitcode: Option<Vec<u8>> =
             corpus.lock().expect("reading does not panic").bitcode(*file)?;
         let function: Option<Isolated> =

@@ -32,19 +32,18 @@ pub fn group(
     let mut shapes: BTreeMap<WorkKey, (RuleShape, [BTreeMap<Filling, Prevalence>; 2])> =
         BTreeMap::new();
     let mut seen: FxHashSet<(WorkKey, bool, WorkKey)> = FxHashSet::default();
-    corpus.visit_sites(|sighting| {
-        let Some((key, shape, filling)) = parts.get(&sighting.cut).filter(|_| sighting.is_scalar())
-        else {
+    corpus.visit_sites(|site| {
+        let Some((key, shape, filling)) = parts.get(&site.cut).filter(|_| site.is_scalar()) else {
             return;
         };
-        let (Minimal { is_inner, .. }, saving) = minimal[&sighting.cut];
+        let (Minimal { is_inner, .. }, saving) = minimal[&site.cut];
         // Several lenses may see the same thing at one root.
-        if seen.insert((*key, is_inner, sighting.root())) {
+        if seen.insert((*key, is_inner, site.root())) {
             let (_, kinds) =
                 shapes.entry(*key).or_insert_with(|| (shape.clone(), Default::default()));
             let prevalence: &mut Prevalence =
                 kinds[usize::from(is_inner)].entry(filling.clone()).or_default();
-            prevalence.add(Prevalence::one(sighting, saving));
+            prevalence.add(Prevalence::one(site, saving));
         }
     })?;
     let family = |(key, (shape, [own, inner])): (

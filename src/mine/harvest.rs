@@ -3,7 +3,7 @@
 use super::error::{At, MiningError};
 use super::inputs::{self, InputFile};
 use super::run::{Event, Run};
-use super::state::{self, Census, Corpus, Remains, WorkKey};
+use super::state::{self, Corpus, CorpusSummary, ModuleRecord, WorkKey};
 use crate::cut::Canonical;
 use crate::llvm::{self, Content, Embedded, Found, LARGEST_FILE, Module};
 use crate::superopt::Effort;
@@ -43,7 +43,7 @@ pub fn harvest(run: &Run, paths: &[PathBuf], effort: Effort) -> Result<(), Minin
         }
     }
     corpus.finish(effort)?;
-    summarize(run, corpus.census()?)
+    summarize(run, corpus.summary()?)
 }
 
 /// Machine code that was merely come across has none, and is no error.
@@ -73,7 +73,7 @@ fn visit(
     name: &str,
     effort: Effort,
     add: &mut dyn FnMut(Found),
-) -> Result<Remains, String> {
+) -> Result<ModuleRecord, String> {
     let mut module: Module =
         Module::parse_warily(bytes, name).map_err(|error| error.to_string())?;
     // One measure for any target, so that savings can be added up.
@@ -87,11 +87,11 @@ fn visit(
         .map_err(|_| format!("{name}: error: internal error"))?;
     module.forget_debug_info();
     let note: Option<String> = module.warning().map(str::to_owned);
-    Ok(Remains { note, bitcode: (!is_scalar).then(|| module.to_bitcode()) })
+    Ok(ModuleRecord { note, bitcode: (!is_scalar).then(|| module.to_bitcode()) })
 }
 
-fn summarize(run: &Run, census: Census) -> Result<(), MiningError> {
-    let Census { files, skipped, notes, sites, cuts } = census;
+fn summarize(run: &Run, summary: CorpusSummary) -> Result<(), MiningError> {
+    let CorpusSummary { files, skipped, notes, sites, cuts } = summary;
     let line: String =
         format!("files: {files} read, {} skipped; cuts: {sites}, {cuts} distinct", skipped.len());
     let warnings = notes.into_iter().chain(skipped.iter().map(|why| format!("skipped {why}")));

@@ -40,7 +40,7 @@ pub fn merge(run: &Run) -> Result<(), MiningError> {
         memo.results(&keys)?.into_iter().map(|(at, study)| (&families[at], study)).collect();
 
     let shown: usize = exhibitions.iter().map(|it| it.members).sum();
-    let headline: String = export::write(run.folder, &studies, exhibitions, &corpus.census()?)?;
+    let headline: String = export::write(run.folder, &studies, exhibitions, &corpus.summary()?)?;
     let unfit: usize = unshown + finds.len() - minimal.len() + families.len() - studies.len();
     (run.tell)(Event::Done(format!(
         "rewrites: {}, {unfit} unfit to be a rule",

@@ -1,6 +1,6 @@
 //! Where and how often something was found. Inlined and unrolled copies are one place.
 
-use super::state::{self, Occurrence, Sighting, WorkKey};
+use super::state::{self, CutSite, Occurrence, WorkKey};
 use crate::expr::Weight;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
@@ -50,9 +50,9 @@ fn without_detours(file: &str) -> PathBuf {
 }
 
 impl Prevalence {
-    pub fn one(sighting: Sighting, Weight(saving): Weight) -> Prevalence {
-        let root: WorkKey = sighting.root();
-        let Sighting { occurrence, project, lens, .. } = sighting;
+    pub fn one(site: CutSite, Weight(saving): Weight) -> Prevalence {
+        let root: WorkKey = site.root();
+        let CutSite { occurrence, project, lens, .. } = site;
         // Line 0 is that of an instruction that was merged from several.
         let source = occurrence.source.as_ref().filter(|it| it.line > 0);
         let line: Option<WorkKey> =

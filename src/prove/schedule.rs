@@ -45,8 +45,8 @@ impl Claim {
         }
         let budget: u64 = fuel.left();
         let simpler: Option<Claim> = shared::hidden(self);
-        let mut turns: Turns = Turns { real: Entrant::new(self), simpler: None };
-        turns.simpler = simpler.as_ref().map(Entrant::new);
+        let mut turns: Turns = Turns { real: WiredClaim::new(self), simpler: None };
+        turns.simpler = simpler.as_ref().map(WiredClaim::new);
         let suits_z3: bool = budget >= AMPLE_WORK
             && turns.real.cells <= MOST_Z3_CELLS
             && size::degree(self.dag.nodes()) <= MOST_DEGREE;
@@ -92,15 +92,15 @@ impl Claim {
 }
 
 /// A claim, with its gates once those have been affordable.
-struct Entrant<'a> {
+struct WiredClaim<'a> {
     claim: &'a Claim,
     cells: u64,
     logic: Option<Logic<'a>>,
 }
 
-impl<'a> Entrant<'a> {
-    fn new(claim: &'a Claim) -> Entrant<'a> {
-        Entrant { claim, cells: size::cells(claim), logic: None }
+impl<'a> WiredClaim<'a> {
+    fn new(claim: &'a Claim) -> WiredClaim<'a> {
+        WiredClaim { claim, cells: size::cells(claim), logic: None }
     }
 
     fn try_by(&mut self, method: Method, work: u64, fuel: &mut Fuel) -> Option<Proof> {
@@ -112,9 +112,9 @@ impl<'a> Entrant<'a> {
 }
 
 struct Turns<'a> {
-    real: Entrant<'a>,
+    real: WiredClaim<'a>,
     /// Until it is refuted.
-    simpler: Option<Entrant<'a>>,
+    simpler: Option<WiredClaim<'a>>,
 }
 
 impl Turns<'_> {

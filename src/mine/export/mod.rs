@@ -17,7 +17,7 @@ pub use study::Study;
 
 use super::exhibition::Exhibition;
 use super::family::Family;
-use super::state::{self, Census};
+use super::state::{self, CorpusSummary};
 use crate::atomic;
 use crate::mine::error::{At, MiningError};
 use askama::Template;
@@ -31,7 +31,7 @@ pub fn write(
     folder: &Path,
     studied: &[(&Family, Study)],
     exhibitions: Vec<Exhibition>,
-    census: &Census,
+    summary: &CorpusSummary,
 ) -> Result<String, MiningError> {
     let scalar = studied.iter().map(|(family, study)| Rule::new(family, study));
     let mut rules: Vec<Rule> = scalar.chain(exhibitions.into_iter().map(Rule::as_ir)).collect();
@@ -49,7 +49,7 @@ pub fn write(
     let lines: String = rules.iter().map(|rule| state::to_json(rule) + "\n").collect();
     replace(&folder.join("rules.jsonl"), &lines)?;
     let report: PathBuf = folder.join("report.html");
-    let page: Page = Page { rules: &rules, census };
+    let page: Page = Page { rules: &rules, summary };
     replace(&report, &page.render().at(&report)?)?;
     Ok(match rules.len() {
         0 => format!("no rules: {}", page.why_nothing()),

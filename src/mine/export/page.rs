@@ -2,7 +2,7 @@
 //! only reads text.
 
 use super::rule::Rule;
-use crate::mine::state::Census;
+use crate::mine::state::CorpusSummary;
 use askama::Template;
 use rustc_hash::FxHashMap;
 
@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 #[template(path = "report.html")]
 pub struct Page<'a> {
     pub rules: &'a [Rule],
-    pub census: &'a Census,
+    pub summary: &'a CorpusSummary,
 }
 
 /// A rule, and the others with its cause.
@@ -54,7 +54,7 @@ impl Page<'_> {
     }
 
     pub fn why_nothing(&self) -> &'static str {
-        match self.census.cuts {
+        match self.summary.cuts {
             0 => "the IR has no integer code outside optnone functions; compile it with -O2",
             _ => {
                 "no cut has a cheaper form that this effort finds; try --effort deep, or more code"

@@ -1,21 +1,21 @@
-//! A general rule that is right as far as the lab can tell, and how good it is.
+//! A general rule that is right as far as the simulator can tell, and how good it is.
 
 use super::evidence::Evidence;
 use super::form::GeneralForm;
-use super::lab::Lab;
 use super::plan::SlotPlan;
 use super::precondition::ClauseLearner;
 use super::results;
+use super::simulator::Simulator;
 use super::terms::{Case, Terms};
 use crate::expr::Id;
 use crate::mine::shape::{Filling, RuleShape};
 use rustc_hash::FxHashMap;
 
-/// A symbol that the rule allows fewer values in the lab is a constant in disguise.
+/// A symbol that the rule allows fewer values in the simulator is a constant in disguise.
 const FEWEST_VALUES: usize = 3;
-/// In its precondition and its constants. A longer rule is a fit to the lab rather than a law.
+/// In its precondition and its constants. A longer rule is a fit to the simulator rather than a law.
 const MOST_OPERATORS: u32 = 9;
-/// The finds that learning takes as right cases, so that they do not outnumber the lab's.
+/// The finds that learning takes as right cases, so that they do not outnumber the simulator's.
 const MOST_FINDS: usize = 32;
 
 pub struct Conjecture {
@@ -23,7 +23,7 @@ pub struct Conjecture {
     pub plan: SlotPlan,
     learner: ClauseLearner,
     precondition: Vec<Id>,
-    /// The finds that match the plan's pattern, and the lab's right cases.
+    /// The finds that match the plan's pattern, and the simulator's right cases.
     cases: [Vec<Case>; 2],
     /// How many finds there are, and how many cases some constants in the target make right.
     possible: [usize; 2],
@@ -34,7 +34,7 @@ pub struct Conjecture {
 
 impl Conjecture {
     pub fn learn(
-        lab: &mut Lab,
+        simulator: &mut Simulator,
         shape: &RuleShape,
         finds: &[Filling],
         mut plan: SlotPlan,
@@ -44,7 +44,7 @@ impl Conjecture {
         if !unknown.is_empty() {
             results::synthesize(&mut plan, &mut evidence, shape, &finds[0])?;
             let fitting: usize = evidence.right.len().max(1);
-            evidence = Evidence::of(lab, &plan, evidence.right_cases());
+            evidence = Evidence::of(simulator, &plan, evidence.right_cases());
             possible = possible * evidence.right.len() / fitting;
         }
         let results: Vec<Id> = unknown.iter().filter_map(|&slot| plan.slots[slot]).collect();

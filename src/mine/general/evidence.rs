@@ -1,7 +1,7 @@
-//! Looks in the lab for values of the symbols with which a rule is right, and wrong.
+//! Looks in the simulator for values of the symbols with which a rule is right, and wrong.
 
-use super::lab::{Lab, Observation, SmallValue};
 use super::plan::SlotPlan;
+use super::simulator::{Observation, Simulator, SmallValue};
 use super::terms::Case;
 use crate::bv::Width;
 use crate::domain::Sampler;
@@ -25,17 +25,17 @@ pub struct Evidence {
 impl Evidence {
     /// Tries the `start`, and then random cases and neighbours of right ones. Neighbours are far
     /// likelier to be right too, and when wrong they show just where the border is.
-    pub fn of(lab: &mut Lab, plan: &SlotPlan, mut start: Vec<Case>) -> Evidence {
+    pub fn of(simulator: &mut Simulator, plan: &SlotPlan, mut start: Vec<Case>) -> Evidence {
         let widths: Vec<Width> =
-            plan.terms.symbols().map(|id| lab.scale.real(plan.terms.dag.width(id))).collect();
+            plan.terms.symbols().map(|id| simulator.scale.real(plan.terms.dag.width(id))).collect();
         let known: Vec<Id> = plan.slots.iter().flatten().copied().collect();
-        let (unknown, limit): (Vec<usize>, u64) = (plan.unknown(), lab.work + MOST_WORK);
+        let (unknown, limit): (Vec<usize>, u64) = (plan.unknown(), simulator.work + MOST_WORK);
         let (mut evidence, mut sampler): (Evidence, Sampler) = Default::default();
         let mut seen: FxHashSet<Vec<u128>> = FxHashSet::default();
         for _ in 0..MOST_TRIES {
             let has_enough: bool = evidence.right.len() >= ENOUGH_RIGHT
                 && (!unknown.is_empty() || evidence.wrong.len() >= ENOUGH_WRONG);
-            if has_enough || lab.work > limit {
+            if has_enough || simulator.work > limit {
                 break;
             }
             let symbols: Vec<u128> = start
@@ -44,12 +44,13 @@ impl Evidence {
             if !seen.insert(symbols.clone()) {
                 continue;
             }
-            let case: Case = Case { scale: lab.scale.clone(), symbols };
+            let case: Case = Case { scale: simulator.scale.clone(), symbols };
             let mut values = plan.terms.values(&known, &case).into_iter();
             let code =
                 |term: &Option<Id>| term.map_or(Some(0), |_| Some(values.next()?? as SmallValue));
             let constants: Option<Vec<SmallValue>> = plan.slots.iter().map(code).collect();
-            match constants.map_or(Observation::Wrong, |constants| lab.judge(&constants, &unknown))
+            match constants
+                .map_or(Observation::Wrong, |constants| simulator.judge(&constants, &unknown))
             {
                 Observation::Right(choices) => evidence.right.push((case, choices)),
                 Observation::Wrong if evidence.wrong.len() < 2 * ENOUGH_WRONG => {

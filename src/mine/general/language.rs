@@ -28,7 +28,7 @@ const RARE: [Op; 11] = [
 ];
 const TESTS: [Op; 6] = [Op::Eq, Op::Ne, Op::Ult, Op::Ule, Op::Slt, Op::Sle];
 
-/// The rules have the same numbers at every scale, so a program found in the lab is also one of
+/// The rules have the same numbers at every scale, so a program found in the simulator is also one of
 /// the nominal grammar.
 fn grammar(terms: &Terms, result: Width, scale: &Scale) -> Grammar {
     let mut grammar: Grammar = Grammar::default();

@@ -1,6 +1,6 @@
 //! From finds of one shape to a rule with symbolic constants and widths.
 //!
-//! A *plan* says which constants become symbols. *Evidence* from the *lab*, at a few bits, sorts
+//! A *plan* says which constants become symbols. *Evidence* from a simulator, at a few bits, sorts
 //! their values into right and wrong. From those the target's constants are synthesized and a
 //! precondition is learnt. The result is a guess until it is proved, width by width, and each
 //! counterexample goes back to the learner. A proved rule is then *polished*.
@@ -9,12 +9,12 @@ mod conjecture;
 mod conjunction;
 mod evidence;
 mod form;
-mod lab;
 mod language;
 mod plan;
 mod polish;
 mod precondition;
 mod results;
+mod simulator;
 mod terms;
 mod unit;
 mod vocabulary;
@@ -28,10 +28,10 @@ use crate::expr::Id;
 use conjecture::{Conjecture, stuck_symbols};
 use evidence::Evidence;
 use form::Status;
-use lab::Lab;
 use plan::{Keep, SlotPlan};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
+use simulator::Simulator;
 
 /// The likeliest plan first.
 const KEEPS: [Keep; 6] = [
@@ -42,7 +42,7 @@ const KEEPS: [Keep; 6] = [
     Keep::Nothing,
     Keep::UpTo(u128::MAX),
 ];
-/// The conjectures that go to the prover, for one lab.
+/// The conjectures that go to the prover, for one simulator.
 const MOST_CONJECTURES: usize = 3;
 /// Counterexamples from the prover, for one plan.
 const MOST_REFUTATIONS: usize = 12;
@@ -76,7 +76,7 @@ pub fn generalize(shape: &RuleShape, finds: &[Filling]) -> Option<General> {
     scales.dedup();
     let labs = labs.iter().map(|bits| Scale::new(bits)).filter(|it| it.admits(&shape.pair.dag));
     let generalizer: Generalizer = Generalizer { shape, finds, scales };
-    labs.map(|scale| generalizer.with_symbols(&mut Lab::new(shape, scale)))
+    labs.map(|scale| generalizer.with_symbols(&mut Simulator::new(shape, scale)))
         .find_map(|general| general)
         .or_else(|| generalizer.without_symbols())
 }
@@ -89,7 +89,7 @@ struct Generalizer<'a> {
 }
 
 impl Generalizer<'_> {
-    fn with_symbols(&self, lab: &mut Lab) -> Option<General> {
+    fn with_symbols(&self, simulator: &mut Simulator) -> Option<General> {
         let mut tried: FxHashSet<Vec<Option<String>>> = FxHashSet::default();
         let mut conjectures: Vec<Conjecture> = Vec::new();
         for keep in KEEPS {
@@ -98,7 +98,7 @@ impl Generalizer<'_> {
                 .iter()
                 .any(|conjecture| conjecture.is_flawless() || keep == Keep::Nothing)
             {
-                conjectures.extend(self.conjectures(lab, keep, &mut tried));
+                conjectures.extend(self.conjectures(simulator, keep, &mut tried));
             }
         }
         conjectures.sort_by(|a, b| b.merit().total_cmp(&a.merit()));
@@ -117,7 +117,7 @@ impl Generalizer<'_> {
     /// Plans and learns, again without each symbol that turns out to have no freedom.
     fn conjectures(
         &self,
-        lab: &mut Lab,
+        simulator: &mut Simulator,
         keep: Keep,
         tried: &mut FxHashSet<Vec<Option<String>>>,
     ) -> Vec<Conjecture> {
@@ -127,13 +127,13 @@ impl Generalizer<'_> {
             if plan.terms.symbols().next().is_none() || !tried.insert(plan.fingerprint()) {
                 break;
             }
-            let evidence: Evidence = Evidence::of(lab, &plan, Vec::new());
+            let evidence: Evidence = Evidence::of(simulator, &plan, Vec::new());
             let mut stuck: Vec<Id> = stuck_symbols(&plan.terms, &evidence.right_cases());
             if stuck.len() == plan.terms.symbols().count() {
                 break;
             }
             if let Some(conjecture) =
-                Conjecture::learn(lab, self.shape, self.finds, plan.clone(), evidence)
+                Conjecture::learn(simulator, self.shape, self.finds, plan.clone(), evidence)
             {
                 stuck = conjecture.stuck.clone();
                 conjectures.extend(conjecture.is_presentable().then_some(conjecture));

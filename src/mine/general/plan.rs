@@ -22,7 +22,7 @@ pub enum Keep {
     UpTo(u128),
 }
 
-/// The lab can solve for this many constants of a target at once.
+/// The simulator can solve for this many constants of a target at once.
 const MOST_UNKNOWN: usize = 2;
 /// With more symbols, valid choices are too rare to find and the rule too long to read.
 const MOST_SYMBOLS: usize = 6;

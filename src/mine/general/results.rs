@@ -1,9 +1,9 @@
 //! The constants of a target, as terms over the symbols.
 
 use super::evidence::Evidence;
-use super::lab::SmallValue;
 use super::language;
 use super::plan::SlotPlan;
+use super::simulator::SmallValue;
 use super::terms::{Case, Terms};
 use crate::bv::Width;
 use crate::expr::Id;

@@ -1,4 +1,4 @@
-//! What a constant measures. At the lab's few bits, a term that adds a shift amount to a mask often
+//! What a constant measures. At a few bits, a term that adds a shift amount to a mask often
 //! fits by chance, and then only narrows the rule to the widths and values that were tried.
 
 use crate::bv::{Op, Width};

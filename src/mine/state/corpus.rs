@@ -45,7 +45,7 @@ impl fmt::Display for Occurrence {
 
 /// A cut at one of its occurrences.
 #[derive(Clone)]
-pub struct Sighting {
+pub struct CutSite {
     pub cut: WorkKey,
     pub occurrence: Occurrence,
     /// The key of the module.
@@ -58,7 +58,7 @@ pub struct Sighting {
     pub is_obvious: bool,
 }
 
-impl Sighting {
+impl CutSite {
     /// Equal for the cuts at one instruction.
     pub fn root(&self) -> WorkKey {
         key_of(&(&self.occurrence.module, &self.occurrence.function, self.number))
@@ -70,7 +70,7 @@ impl Sighting {
 }
 
 /// What is kept of a module besides its cuts.
-pub struct Remains {
+pub struct ModuleRecord {
     /// On what it lacked.
     pub note: Option<String>,
     /// If it has a cut that only the IR can explain.
@@ -78,7 +78,7 @@ pub struct Remains {
 }
 
 /// The size of a harvest.
-pub struct Census {
+pub struct CorpusSummary {
     pub files: usize,
     /// Why each of the other files could not be read.
     pub skipped: Vec<String>,
@@ -140,7 +140,7 @@ impl Corpus {
         key: WorkKey,
         name: &str,
         project: &str,
-        harvest: impl FnOnce(&mut dyn FnMut(Found)) -> Result<Remains, String>,
+        harvest: impl FnOnce(&mut dyn FnMut(Found)) -> Result<ModuleRecord, String>,
     ) -> Result<(), MiningError> {
         self.ask(|db| {
             let transaction: Transaction = db.unchecked_transaction()?;
@@ -154,7 +154,7 @@ impl Corpus {
                 }
             });
             stored?;
-            if let Ok(Remains { bitcode: Some(bitcode), .. }) = &read {
+            if let Ok(ModuleRecord { bitcode: Some(bitcode), .. }) = &read {
                 db.execute("INSERT INTO modules VALUES (?, ?)", (key, bitcode))?;
             }
             let row =
@@ -182,9 +182,9 @@ impl Corpus {
         self.ask(|db| db.prepare(query)?.query_map([], |row| row.get(0))?.collect())
     }
 
-    pub fn census(&self) -> Result<Census, MiningError> {
+    pub fn summary(&self) -> Result<CorpusSummary, MiningError> {
         let count = |rows: &str| Ok(self.column(&format!("SELECT count(*) FROM {rows}"))?[0]);
-        Ok(Census {
+        Ok(CorpusSummary {
             files: count("files WHERE error IS NULL")?,
             skipped: self.column("SELECT error FROM files WHERE error NOT NULL ORDER BY name")?,
             notes: self.column("SELECT note FROM files WHERE note NOT NULL ORDER BY name")?,
@@ -212,7 +212,7 @@ impl Corpus {
     }
 
     /// Calls `visit` with each site, in an order that does not depend on earlier harvests.
-    pub fn visit_sites(&self, mut visit: impl FnMut(Sighting)) -> Result<(), MiningError> {
+    pub fn visit_sites(&self, mut visit: impl FnMut(CutSite)) -> Result<(), MiningError> {
         let query: &str =
             "SELECT cut, name, function, source, line, col, count, root, project, lens,
                                   is_obvious, key
@@ -226,7 +226,7 @@ impl Corpus {
             let (is_obvious, file) = (row.get(10)?, row.get(11)?);
             let (cut, number, project, lens) = (row.get(0)?, row.get(7)?, row.get(8)?, row.get(9)?);
             let occurrence: Occurrence = Occurrence { module, function, source, count };
-            visit(Sighting { cut, occurrence, file, number, project, lens, is_obvious });
+            visit(CutSite { cut, occurrence, file, number, project, lens, is_obvious });
             Ok(())
         };
         self.ask(|db| db.prepare(query)?.query_map([], read)?.collect())

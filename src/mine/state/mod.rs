@@ -3,7 +3,7 @@
 mod corpus;
 mod memo;
 
-pub use corpus::{Census, Corpus, Occurrence, Remains, Sighting};
+pub use corpus::{Corpus, CorpusSummary, CutSite, ModuleRecord, Occurrence};
 pub use memo::Memo;
 
 use crate::mine::error::{At, MiningError};

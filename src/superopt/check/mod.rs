@@ -7,11 +7,11 @@ mod claim;
 mod constants;
 mod equal;
 mod flags;
+mod gain;
 mod guard;
 mod lanes;
 mod rewrite;
 mod stored;
-mod till;
 
 pub use budget::Budget;
 pub use claim::{Evidence, Proved};
@@ -24,8 +24,8 @@ use crate::bv::Op;
 use crate::cut::{Candidate, Cut};
 use crate::expr::{Context, Dag, Evaluated, Evaluation, Id, Weight};
 use crate::prove::{self, Doubt, Fuel, Proof};
+use gain::GainMeter;
 use guard::{extend, guard_against_poison, guard_against_undef};
-use till::Till;
 
 /// How many samples a candidate is evaluated on with its flags. The prover finds the rest.
 const POISON_CHECKS: usize = 128;
@@ -56,7 +56,7 @@ pub struct Checker<'a> {
     instructions: u32,
     pub best: Option<Rewrite>,
     /// Without one, weights decide.
-    till: Option<Till<'a>>,
+    meter: Option<GainMeter<'a>>,
     /// What the best rewrite saves on the target.
     pub gain: u32,
     /// The first shorter candidate that was no cheaper on the target.
@@ -81,7 +81,7 @@ impl<'a> Checker<'a> {
             bound: cut.weight(),
             instructions: cut.instructions(),
             best: None,
-            till: None,
+            meter: None,
             gain: 0,
             dearer: None,
             unproved: None,
@@ -95,16 +95,16 @@ impl<'a> Checker<'a> {
 
     /// With a `pricer`, machine code decides, and a candidate may be as long as the original.
     pub fn priced_by(self, pricer: Option<&'a dyn Pricer>) -> Checker<'a> {
-        Checker { till: pricer.map(|pricer| Till::new(self.cut, pricer)), ..self }
+        Checker { meter: pricer.map(|pricer| GainMeter::new(self.cut, pricer)), ..self }
     }
 
     pub fn is_priced(&self) -> bool {
-        self.till.is_some()
+        self.meter.is_some()
     }
 
     /// How many candidates have been priced.
     pub fn prices(&self) -> u32 {
-        self.till.as_ref().map_or(0, |till| till.count)
+        self.meter.as_ref().map_or(0, |meter| meter.count)
     }
 
     /// What the next rewrite has to stay below.
@@ -181,10 +181,10 @@ impl<'a> Checker<'a> {
 
     /// Zero where weights decide.
     fn gain_on_target(&mut self, candidate: &Candidate) -> Option<u32> {
-        let Some(till) = &mut self.till else { return Some(0) };
+        let Some(meter) = &mut self.meter else { return Some(0) };
         let is_shorter: bool = candidate.instructions(self.cut) < self.instructions;
         let gain: Option<u32> =
-            (till.count < self.budget.prices).then(|| till.gain(candidate, is_shorter))?;
+            (meter.count < self.budget.prices).then(|| meter.gain(candidate, is_shorter))?;
         if gain.is_none() && is_shorter {
             self.dearer.get_or_insert_with(|| candidate.clone());
         }
@@ -195,7 +195,7 @@ impl<'a> Checker<'a> {
         self.bound = self.bound.min(candidate.weight(self.cut));
         self.instructions = candidate.instructions(self.cut);
         self.gain = gain;
-        self.till.iter_mut().for_each(|till| till.least_gain = gain + 1);
+        self.meter.iter_mut().for_each(|meter| meter.least_gain = gain + 1);
         Ruling::Accepted
     }
 

@@ -37,7 +37,7 @@ pub enum Observation {
     Right(Vec<[SmallValue; 2]>),
 }
 
-pub struct Lab<'a> {
+pub struct Simulator<'a> {
     shape: &'a RuleShape,
     pub scale: Scale,
     /// Those for the source and the facts, and then the others.
@@ -51,11 +51,11 @@ pub struct Lab<'a> {
     pub work: u64,
 }
 
-impl<'a> Lab<'a> {
-    pub fn new(shape: &'a RuleShape, scale: Scale) -> Lab<'a> {
+impl<'a> Simulator<'a> {
+    pub fn new(shape: &'a RuleShape, scale: Scale) -> Simulator<'a> {
         let pair: &Pair = &shape.pair;
         let pattern: Vec<Id> = pair.dag.cone(pair.pattern());
-        let mut lab: Lab = Lab {
+        let mut simulator: Simulator = Simulator {
             steps: Default::default(),
             inputs: vec![0; pair.inputs.len()],
             rows: rows(
@@ -71,15 +71,15 @@ impl<'a> Lab<'a> {
         };
         for id in pair.dag.ids() {
             match pair.dag[id].kind {
-                Kind::Input(number) => lab.inputs[number] = id.index(),
-                Kind::Const(value) => lab.codes[id.index()] = value as SmallValue,
+                Kind::Input(number) => simulator.inputs[number] = id.index(),
+                Kind::Const(value) => simulator.codes[id.index()] = value as SmallValue,
                 Kind::Apply(..) => {
-                    let step: Lookup = lab.step(id);
-                    lab.steps[usize::from(!pattern.contains(&id))].push(step);
+                    let step: Lookup = simulator.step(id);
+                    simulator.steps[usize::from(!pattern.contains(&id))].push(step);
                 }
             }
         }
-        lab
+        simulator
     }
 
     /// How many ordinary values the node has, which is also its code for poison.

@@ -7,7 +7,7 @@ use crate::superopt::price::{Price, Pricer};
 /// the whole function shows.
 const TIE: u32 = Price::ONE / 4;
 
-pub struct Till<'a> {
+pub struct GainMeter<'a> {
     cut: &'a Cut,
     pricer: &'a dyn Pricer,
     /// That of the root, once it has been asked for.
@@ -18,14 +18,14 @@ pub struct Till<'a> {
     pub count: u32,
 }
 
-impl<'a> Till<'a> {
-    pub fn new(cut: &'a Cut, pricer: &'a dyn Pricer) -> Till<'a> {
-        Till { cut, pricer, original: None, least_gain: 1, count: 0 }
+impl<'a> GainMeter<'a> {
+    pub fn new(cut: &'a Cut, pricer: &'a dyn Pricer) -> GainMeter<'a> {
+        GainMeter { cut, pricer, original: None, least_gain: 1, count: 0 }
     }
 
     /// What `candidate` saves, if that is enough and it adds no hazard.
     pub fn gain(&mut self, candidate: &Candidate, is_shorter: bool) -> Option<u32> {
-        let Till { cut, pricer, .. } = *self;
+        let GainMeter { cut, pricer, .. } = *self;
         self.count += 1;
         let root = || pricer.price(cut, &Candidate::plain(cut.dag.clone(), cut.root));
         let old: Price = (*self.original.get_or_insert_with(root))?;
