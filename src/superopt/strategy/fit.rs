@@ -5,7 +5,7 @@
 
 use super::spot::Spot;
 use super::task::{Strategy, Task};
-use crate::bv::{Op, Width};
+use crate::bv::{Lane, Op, Width};
 use crate::cut::Cut;
 use crate::expr::{Dag, Flags, Id};
 use crate::superopt::check::Ruling;
@@ -179,10 +179,7 @@ fn line_through(points: &[(u128, u128)], width: Width) -> Option<(u128, u128)> {
     let (run, rise) =
         steps.filter(|step| step.0 != 0).min_by_key(|step| step.0.trailing_zeros())?;
     let zeros: u32 = run.trailing_zeros();
-    let odd: u128 = run >> zeros;
-    // Each round of Newton's method doubles the right bits, of which there are 3 at first.
-    let inverse: u128 =
-        (0..6).fold(odd, |it, _| it.wrapping_mul(2u128.wrapping_sub(odd.wrapping_mul(it))));
+    let inverse: u128 = (run >> zeros).odd_inverse();
     let known: Width = Width::of(width.bits() - zeros);
     let slope: u128 =
         width.wrap(known.signed((rise >> zeros).wrapping_mul(inverse) & known.mask()));

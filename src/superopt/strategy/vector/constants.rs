@@ -1,7 +1,7 @@
 //! The constant that an operator needs in one lane, read off the samples.
 
 use super::columns::Column;
-use crate::bv::{Op, Width};
+use crate::bv::{Lane, Op, Width};
 use smallvec::{SmallVec, smallvec};
 
 /// Where an operator has its constant. The other operands are one value.
@@ -114,8 +114,5 @@ fn amounts(op: Op, width: Width, rows: impl Iterator<Item = (u128, u128)>) -> Sm
 /// A factor that makes `product` of `value`, modulo 2^128.
 fn quotient((value, product): (u128, u128)) -> Option<u128> {
     let odd: u128 = value.checked_shr(value.trailing_zeros())?;
-    // Each of Newton's steps doubles the right bits of the inverse, from three.
-    let step =
-        |inverse: u128, _| inverse.wrapping_mul(2u128.wrapping_sub(odd.wrapping_mul(inverse)));
-    Some((product >> value.trailing_zeros()).wrapping_mul((0..6).fold(odd, step)))
+    Some((product >> value.trailing_zeros()).wrapping_mul(odd.odd_inverse()))
 }
