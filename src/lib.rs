@@ -55,7 +55,7 @@ pub use llvm::api::{Options, OptionsError, Report, optimize};
 /// For this package's own programs and fuzz targets. It is not part of the API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::prove::{require_recent_solver, solver_version};
+    pub use crate::prove::{require_recent_solver, solver_version, take_disagreement};
 
     pub mod atomic {
         pub use crate::atomic::{replace, temporary_beside};

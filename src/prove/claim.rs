@@ -40,6 +40,15 @@ impl Claim {
         self.twins.get_or_init(|| algebraic::twins(self))
     }
 
+    /// The same claim, whose encodings owe nothing to the normal form.
+    pub fn without_twins(&self) -> Claim {
+        self.with_twins(self.dag.ids().collect())
+    }
+
+    pub fn with_twins(&self, twins: Vec<Id>) -> Claim {
+        Claim { twins: twins.into(), ..self.clone() }
+    }
+
     /// Nothing else can see the bits of an input that is poison, so they may as well be the
     /// choice of its one `freeze`, which then has the same bits in every case.
     pub fn is_frozen_input(&self, node: &Node) -> bool {

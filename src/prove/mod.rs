@@ -6,6 +6,7 @@ pub mod algebra;
 mod algebraic;
 mod circuits;
 mod claim;
+mod cross_check;
 mod encoder;
 mod exhaustive;
 mod gates;
@@ -22,6 +23,7 @@ pub mod testing;
 mod tests;
 mod undef;
 
+pub use cross_check::take_disagreement;
 pub use shrink::shrink;
 
 use crate::bv::Width;
@@ -59,11 +61,19 @@ pub enum Doubt {
 pub struct Fuel {
     limit: u64,
     pub spent: u64,
+    /// What Z3 gets on top, to refute a proof.
+    cross_check: u64,
 }
 
 impl Fuel {
     pub fn new(limit: u64) -> Fuel {
-        Fuel { limit, spent: 0 }
+        Fuel { limit, spent: 0, cross_check: cross_check::work_for(limit) }
+    }
+
+    /// For an answer that changes no program, and would wait many times as long for Z3's check as
+    /// for its proof. Only samples check that.
+    pub fn for_text(limit: u64) -> Fuel {
+        Fuel { cross_check: 0, ..Fuel::new(limit) }
     }
 
     fn left(&self) -> u64 {
@@ -124,7 +134,7 @@ pub fn refines_on(dag: &Dag, source: Id, target: Id, context: &Context, fuel: &m
         return Proof::Proved;
     }
     let claim: Claim = Claim::new(dag, &[source], target, context);
-    match claim.decide(fuel) {
+    match claim.decide_and_check(fuel) {
         Proof::Proved if !undef::is_harmless(&claim, fuel) => Proof::Unknown(Doubt::NeedsFreeze),
         proof => proof,
     }

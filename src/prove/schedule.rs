@@ -26,9 +26,6 @@ const MOST_INTEGER_NODES: usize = 100;
 
 /// Z3's bit-vectors seldom succeed where gates fail. They get a third of a budget this large.
 const AMPLE_WORK: u64 = 1_500_000;
-/// In a larger circuit, or on products of a higher degree, Z3 works long without counting.
-const MOST_Z3_CELLS: u64 = 4 * 64 * 64;
-const MOST_DEGREE: u32 = 16;
 /// One of its units takes twice as long in a circuit of this many cells.
 const SLOWING_CELLS: u64 = 4_000;
 /// What it takes to start Z3, and to build one cell there. It counts neither.
@@ -47,9 +44,7 @@ impl Claim {
         let simpler: Option<Claim> = shared::hidden(self);
         let mut turns: Turns = Turns { real: WiredClaim::new(self), simpler: None };
         turns.simpler = simpler.as_ref().map(WiredClaim::new);
-        let suits_z3: bool = budget >= AMPLE_WORK
-            && turns.real.cells <= MOST_Z3_CELLS
-            && size::degree(self.dag.nodes()) <= MOST_DEGREE;
+        let suits_z3: bool = budget >= AMPLE_WORK && size::suits_z3(self);
         let reserved: u64 = if suits_z3 { budget / 3 } else { 0 };
         let proof: Option<Proof> = self
             .enumerate(FIRST_TURN / 4, fuel)

@@ -4,6 +4,15 @@ use super::Claim;
 use crate::bv::Op;
 use crate::expr::Node;
 
+/// In a larger circuit, or on products of a higher degree, Z3 works long without counting.
+const MOST_Z3_CELLS: u64 = 4 * 64 * 64;
+const MOST_DEGREE: u32 = 16;
+
+/// Whether Z3's bit-vectors keep to a budget on it.
+pub fn suits_z3(claim: &Claim) -> bool {
+    cells(claim) <= MOST_Z3_CELLS && degree(claim.dag.nodes()) <= MOST_DEGREE
+}
+
 /// Whether there is a division, or a product of variables.
 pub fn is_nonlinear(claim: &Claim) -> bool {
     claim.dag.nodes().iter().any(|node| match node.op() {

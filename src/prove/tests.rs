@@ -112,6 +112,30 @@ fn what_both_sides_share_is_hidden_only_to_prove() {
 }
 
 #[test]
+fn z3_refutes_what_a_wrong_normal_form_lets_the_gates_prove() {
+    let (width, mut dag) = (Width::of(32), Dag::default());
+    let rare = "x y add x 77 mul y xor 123456789 eq zext.32 xor";
+    let [source, target] = [rare, "x y add"].map(|text| dag.postfix(text, width));
+    let context = Context::plain(vec![poisonous(width); 2], width);
+    let claim = Claim::new(&dag, &[source], target, &context);
+    let twin = |id| if id == claim.sources[0] { claim.target } else { id };
+    let misled = claim.with_twins(claim.dag.ids().map(twin).collect());
+    assert_eq!(misled.decide(&mut Fuel::new(BUDGET)), Proof::Proved);
+    let inputs = misled.counterexample(cross_check::work_for(0)).unwrap();
+    assert_eq!(claim.refute_by(inputs.clone()), Proof::Refuted(inputs));
+    assert_eq!(misled.counterexample(0), None, "samples alone miss it");
+}
+
+#[test]
+fn a_claim_that_is_too_large_for_z3_is_checked_on_samples() {
+    let (width, mut dag) = (Width::MAX, Dag::default());
+    let [source, target] = ["x y mul y mul", "x y mul"].map(|text| dag.postfix(text, width));
+    let context = Context::plain(vec![poisonous(width); 2], width);
+    let claim = Claim::new(&dag, &[source], target, &context);
+    assert!(!size::suits_z3(&claim) && claim.counterexample(BUDGET).is_some());
+}
+
+#[test]
 fn a_spent_budget_is_no_proof() {
     let (width, mut dag) = (Width::of(64), Dag::default());
     let factors =

@@ -100,7 +100,7 @@ impl<'a> Unfolding<'a> {
                 chosen.clear();
             }
             chosen.push(best);
-            match Claim::new(&self.dag, &chosen, target, &self.context).decide(fuel) {
+            match Claim::new(&self.dag, &chosen, target, &self.context).decide_and_check(fuel) {
                 Proof::Proved => return Some(()),
                 Proof::Refuted(inputs) => seen.push(self.dag.evaluate(&inputs)),
                 Proof::Unknown(_) => return None,

@@ -180,6 +180,7 @@ impl Superoptimizer {
     /// What the user should hear of, such as a damaged cache. Each is handed out once.
     pub fn take_warnings(&mut self) -> Vec<String> {
         self.warnings.extend(self.rules.iter().flat_map(Rules::take_warnings));
+        self.warnings.extend(crate::prove::take_disagreement());
         self.warnings.drain(..).chain(self.cache.take_warnings()).collect()
     }
 

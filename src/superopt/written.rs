@@ -1,14 +1,12 @@
 //! Shorter forms of an expression that is text, in which a repeated part counts each time.
 
 use super::Effort;
-use super::check::{Budget, Checker, Rewrite};
+use super::check::Budget;
 use super::outcome::Outcome;
 use super::strategy::{Bypass, Descent, FromExamples, NormalForm, Plan};
 use crate::cut::{Candidate, Cut, Role};
 use crate::expr::{Context, Dag, Goal, Id, Input, Kind};
-
-/// What the normal form proposes is right, so samples would only delay its proof.
-const FEW_SAMPLES: usize = 4;
+use crate::prove::{self, Fuel, Proof};
 
 const NORMAL_FORM: NormalForm = NormalForm { work: 40_000, search_work: 0 };
 
@@ -33,15 +31,18 @@ fn by_normal_form(dag: &mut Dag, forms: &mut Vec<Id>, effort: Effort) -> bool {
     let mut cut: Cut = cut_at(dag, forms[forms.len() - 1]);
     let mut scratch: Dag = cut.dag.clone();
     let Descent { steps, is_final } = NORMAL_FORM.shorten_text(&mut scratch, cut.root);
-    let budget: Budget = Budget { samples: FEW_SAMPLES, ..effort.plan().checks };
+    let budget: Budget = effort.plan().checks;
     for step in steps {
         let mut extended: Dag = cut.dag.clone();
         let root: Id = extended.import_with(&scratch, step, |dag, _, node| dag.intern(node));
         let candidate: Candidate = Candidate::plain(extended, root);
-        let Some(rewrite) = Checker::new(&cut, &budget).prove_equal(candidate) else {
+        let mut fuel: Fuel = Fuel::for_text(budget.work_to_prove(&cut, &candidate));
+        if prove::refines_on(&candidate.dag, cut.root, root, &cut.context, &mut fuel)
+            != Proof::Proved
+        {
             return false;
-        };
-        forms.push(adopt(dag, &rewrite));
+        }
+        forms.push(adopt(dag, &candidate));
         cut = cut_at(dag, forms[forms.len() - 1]);
     }
     is_final
@@ -82,7 +83,7 @@ fn cut_at(whole: &Dag, root: Id) -> Cut {
 }
 
 /// Text has no flags, and needs none: without them a value is only defined more often.
-fn adopt(dag: &mut Dag, rewrite: &Rewrite) -> Id {
+fn adopt(dag: &mut Dag, rewrite: &Candidate) -> Id {
     dag.import_with(&rewrite.dag, rewrite.root, |dag, _, node| {
         dag.intern(node.with_flags(Default::default()))
     })

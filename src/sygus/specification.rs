@@ -161,7 +161,8 @@ impl Specification {
                 _ => (truth, constraint),
             };
             let context: Context = Context::plain(inputs.clone(), dag.width(left));
-            match prove::refines(&dag, left, right, &context, budget) {
+            match prove::refines_on(&dag, left, right, &context, &mut prove::Fuel::for_text(budget))
+            {
                 Proof::Proved => {}
                 unknown @ Proof::Unknown(_) => verdict = unknown,
                 refuted @ Proof::Refuted(_) => return refuted,

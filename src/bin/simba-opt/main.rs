@@ -98,6 +98,7 @@ fn main() -> ExitCode {
         (_, Some(text)) => expr::run(text, arguments.width, options.effort),
         _ => run(&arguments, &options).map(|()| ExitCode::SUCCESS),
     };
+    simba_opt::__private::take_disagreement().inspect(|text| warn(text));
     match status {
         Ok(status) => status,
         Err(message) => {

@@ -3,6 +3,7 @@
 use super::{WorkKey, damaged, explain, open, to_json};
 use crate::mine::error::{At, MiningError};
 use crate::mine::run::{Event, Run};
+use crate::prove;
 use rayon::prelude::*;
 use rusqlite::{Connection, OptionalExtension};
 use serde::Serialize;
@@ -90,6 +91,7 @@ impl Memo {
         let each = missing.par_iter().with_max_len(1).map(complete_one);
         let panics: usize = threads.install(|| each.sum::<Result<usize, MiningError>>())?;
         unsaved.into_inner().expect(UNPOISONED).commit()?;
+        prove::take_disagreement().into_iter().map(Event::Warning).for_each(run.tell);
         if panics > 0 {
             let text: String = format!("internal error while {activity}: {panics} left out");
             (run.tell)(Event::Warning(text));

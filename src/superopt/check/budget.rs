@@ -37,7 +37,7 @@ pub struct Budget {
 
 impl Budget {
     /// The work for one query about `candidate`. It goes where a proof is likely to repay it.
-    pub(super) fn work_to_prove(&self, cut: &Cut, candidate: &Candidate) -> u64 {
+    pub fn work_to_prove(&self, cut: &Cut, candidate: &Candidate) -> u64 {
         let dag: &Dag = &candidate.dag;
         let (old, new): (Vec<Id>, Vec<Id>) = (cut.dying(), candidate.needed(cut));
         let changed = || {

@@ -5,7 +5,6 @@ pub mod audit;
 mod budget;
 mod claim;
 mod constants;
-mod equal;
 mod flags;
 mod gain;
 mod guard;
