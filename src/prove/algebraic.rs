@@ -7,11 +7,17 @@ use crate::expr::{Fact, Id, Kind, Node};
 use rustc_hash::FxHashMap;
 
 pub fn proves(claim: &Claim) -> bool {
+    proves_within(claim, PROOF_WORK)
+}
+
+pub fn proves_within(claim: &Claim, work: u64) -> bool {
     claim.sources.iter().any(|&source| {
         let is_value: Vec<bool> = values_beside(claim, source);
         is_value[claim.target.index()]
             && adds_no_trap(claim, source)
-            && Grain::ALL.iter().any(|&grain| agree(claim, source, &is_value, grain))
+            && Grain::ALL
+                .iter()
+                .any(|&grain| agree(claim, source, &is_value, Forms::new(grain, work)))
     })
 }
 
@@ -28,8 +34,7 @@ pub fn twins(claim: &Claim) -> Vec<Id> {
 }
 
 /// Whether the target has the bits of `source`, given the nodes that are not poison.
-fn agree(claim: &Claim, source: Id, is_value: &[bool], grain: Grain) -> bool {
-    let mut forms: Forms = Forms::new(grain, PROOF_WORK);
+fn agree(claim: &Claim, source: Id, is_value: &[bool], mut forms: Forms) -> bool {
     for (id, node) in claim.dag.ids().zip(claim.dag.nodes()) {
         if node.op() == Some(Op::Freeze) && is_value[node.operands()[0].index()] {
             forms.assume_equal(&claim.dag, id, node.operands()[0]);

@@ -12,6 +12,8 @@ mod exhaustive;
 mod gates;
 mod integers;
 mod products;
+#[cfg(test)]
+mod random;
 mod schedule;
 mod shared;
 mod shrink;

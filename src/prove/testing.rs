@@ -1,7 +1,7 @@
 //! A terse way to write expressions in tests.
 
 use crate::bv::{Op, Shape, Width};
-use crate::expr::{Dag, Flags, Id};
+use crate::expr::{Dag, Flags, Id, Node};
 
 impl Dag {
     /// Reads postfix such as `x y add.nsw 1 and zext.16`. The letters `x y z u v w` are inputs 0
@@ -116,16 +116,17 @@ impl Obfuscator {
     pub fn disguise(&mut self, root: Id) -> Id {
         let plain = self.dag.clone();
         self.dag.import_with(&plain, root, |dag, _, node| {
-            let fitting: Vec<_> = DISGUISES.iter().filter(|d| Some(d.0) == node.op()).collect();
-            let Some((_, text)) = self.random.choice(fitting) else { return dag.intern(node) };
-            let mut template = Dag::default();
-            let body = template.postfix(text, self.width);
             let other = dag.input(self.random.usize(..self.variables), self.width);
-            dag.substitute(
-                &template,
-                body,
-                &[node.operands()[0], *node.operands().last().unwrap(), other],
-            )
+            disguised(dag, node, other, &mut self.random)
         })
     }
+}
+
+/// Adds `node` in one of its disguises, if it has any. `other` is any value of its width.
+pub fn disguised(dag: &mut Dag, node: Node, other: Id, random: &mut fastrand::Rng) -> Id {
+    let fitting: Vec<_> = DISGUISES.iter().filter(|it| Some(it.0) == node.op()).collect();
+    let Some((_, text)) = random.choice(fitting) else { return dag.intern(node) };
+    let mut template = Dag::default();
+    let body = template.postfix(text, node.width);
+    dag.substitute(&template, body, &[node.operands()[0], *node.operands().last().unwrap(), other])
 }

@@ -1,9 +1,7 @@
 //! Bitwise functions of shifted atoms, with constant masks.
 
+use super::limit::LITERALS;
 use crate::bv::Width;
-
-/// A table has a word for each setting of its literals.
-pub const MAX_LITERALS: usize = 10;
 
 /// A value that the algebra does not look into, by its place in a ring.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -79,7 +77,7 @@ impl Bitwise {
         let mut literals: Vec<Literal> = self.literals.clone();
         let places: Vec<usize> =
             other.literals.iter().map(|&literal| place_in(&mut literals, literal)).collect();
-        if literals.len() > MAX_LITERALS {
+        if !LITERALS.admits(literals.len()) {
             return None;
         }
         let word = |set: usize| {

@@ -6,6 +6,7 @@
 
 mod bitwise;
 mod extremum;
+pub(super) mod limit;
 mod null;
 mod polynomial;
 mod recognize;
@@ -20,10 +21,8 @@ pub use ring::{Factor, Ring};
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Id, Kind, Node};
 use extremum::Minima;
+use limit::{COUNTED_LITERALS, Limit};
 use rustc_hash::FxHashMap;
-
-/// `ctpop` has a term for each bit of each conjunction.
-const MAX_COUNTED_LITERALS: usize = 3;
 
 /// How closely a normal form looks at masks, shifts and casts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +51,7 @@ pub struct Forms {
     pub ring: Ring,
     grain: Grain,
     /// Once the ring has done this much work, each further node is an atom.
-    max_work: u64,
+    max_work: Limit,
     polynomials: FxHashMap<Id, Polynomial>,
     /// The nodes that have been needed as bitwise functions.
     functions: FxHashMap<Id, Bitwise>,
@@ -64,6 +63,7 @@ pub struct Forms {
 impl Forms {
     pub fn new(grain: Grain, max_work: u64) -> Forms {
         let (polynomials, functions, opaque, minima) = Default::default();
+        let max_work: Limit = Limit::of_work(max_work);
         Forms { ring: Ring::default(), grain, max_work, polynomials, functions, opaque, minima }
     }
 
@@ -96,7 +96,9 @@ impl Forms {
             Kind::Const(value) => Polynomial::constant(value, node.width),
             // Two freezes of equal bits may differ in where they are poison.
             Kind::Input(_) | Kind::Apply(Op::Freeze, ..) => self.new_variable(node.width),
-            Kind::Apply(..) if self.ring.work > self.max_work => self.new_variable(node.width),
+            Kind::Apply(..) if !self.max_work.admits(self.ring.work as usize) => {
+                self.new_variable(node.width)
+            }
             Kind::Apply(op, ..) => {
                 let form: Option<Polynomial> = self.algebraic(dag, id, op);
                 form.and_then(|form| self.ring.normalize(form)).unwrap_or_else(|| {
@@ -261,7 +263,7 @@ impl Forms {
                 let function: Bitwise = self.function(first);
                 let bit = |place: u32| function.moved(place as i32, Width::BOOL).moved(0, width);
                 let zero: Polynomial = Polynomial::constant(0, width);
-                (function.literals.len() <= MAX_COUNTED_LITERALS).then(|| {
+                COUNTED_LITERALS.admits(function.literals.len()).then(|| {
                     (0..=top).fold(zero, |sum, place| &sum + &self.ring.expand(&bit(place)))
                 })
             }

@@ -1,13 +1,12 @@
 //! A polynomial as an operand of `&`: a bitwise function of atoms in disguise, or a new atom.
 
 use super::Grain;
-use super::bitwise::{Atom, Bitwise, Literal, MAX_LITERALS, fold_subsets, members, place_in};
+use super::bitwise::{Atom, Bitwise, Literal, fold_subsets, members, place_in};
+use super::limit::{GUESSES, LITERALS};
 use super::polynomial::{Polynomial, divide};
 use super::ring::{Factor, Ring, Weights, anchor};
 use crate::bv::Width;
 
-/// Enough ways to put five atoms back in place of their definitions.
-const MAX_GUESSES: usize = 1000;
 /// A guess counts again for this many masked terms, which are regrouped bit by bit, and for this
 /// many slopes.
 const MASKED_TERMS_PER_GUESS: usize = 4;
@@ -64,7 +63,7 @@ impl Ring {
 
     /// `value` as a bitwise function of the atoms that exist.
     pub fn recognize(&mut self, value: &Polynomial, grain: Grain) -> Option<Bitwise> {
-        self.refold(value, None, grain, &mut { MAX_GUESSES })
+        self.refold(value, None, grain, &mut 0)
     }
 
     /// The newest defined atom in the linear terms of `value` that is older than `newer`.
@@ -90,7 +89,8 @@ impl Ring {
         guesses: &mut usize,
     ) -> Option<Bitwise> {
         let masked: usize = value.factors().filter(|&id| self.factor(id).is_masked()).count();
-        *guesses = guesses.saturating_sub(masked / MASKED_TERMS_PER_GUESS).checked_sub(1)?;
+        let taken: usize = *guesses + 1 + masked / MASKED_TERMS_PER_GUESS;
+        *guesses = GUESSES.admits(taken).then_some(taken)?;
         let Some(atom) = self.next_defined_atom(value, newer) else {
             let function: Bitwise = (value.degree() <= 1)
                 .then(|| self.as_plain(value).or_else(|| self.peel(value)))??;
@@ -110,7 +110,7 @@ impl Ring {
             }
         }
         if let Some(slopes) = self.slopes(value, atom) {
-            *guesses = guesses.saturating_sub(slopes.len() / SLOPES_PER_GUESS);
+            *guesses += slopes.len() / SLOPES_PER_GUESS;
             // To flip one bit of an atom changes one bit of a bitwise function, or none.
             counts.retain(|&count| {
                 let size =
@@ -242,5 +242,5 @@ fn odd_conjunctions(weights: &Weights, bit: i32, function: &mut Bitwise) -> Opti
 /// The set of `literal` alone, among `literals`, which gain it if there is room.
 fn singleton(literals: &mut Vec<Literal>, literal: Literal) -> Option<usize> {
     let place: usize = place_in(literals, literal);
-    (place < MAX_LITERALS).then(|| 1 << place)
+    LITERALS.admits(place + 1).then(|| 1 << place)
 }

@@ -1,17 +1,12 @@
 //! The atoms and factors that polynomials are written in, and the one way to write each value.
 
 use super::bitwise::{Atom, Bitwise, Literal, fold_subsets, members, partition, place_in, shifted};
+use super::limit::{DEGREE, TERMS};
 use super::null::without_null_terms;
 use super::polynomial::{FactorId, Monomial, Polynomial, ScaledMonomial};
 use crate::bv::Width;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-
-/// Past this many terms a value is left as an atom. A product of two sums over every conjunction
-/// of six variables still fits.
-pub const MAX_TERMS: usize = 4096;
-/// Repeated squaring doubles the degree at each step. At 64 bits, a power reduces to degree 65.
-const MAX_DEGREE: usize = 130;
 
 /// What it takes to go through the bits of one term.
 const TERM_WORK: u64 = 12;
@@ -136,7 +131,7 @@ impl Ring {
 
     pub fn multiply(&mut self, a: &Polynomial, b: &Polynomial) -> Option<Polynomial> {
         let size: usize = a.terms().len() * b.terms().len();
-        if size > MAX_TERMS || a.degree() + b.degree() > MAX_DEGREE {
+        if !TERMS.admits(size) || !DEGREE.admits(a.degree() + b.degree()) {
             return None;
         }
         self.work += (size * (1 + (a.degree() + b.degree()) / 8)) as u64;
@@ -149,7 +144,7 @@ impl Ring {
             value = self.substitute(&value, id, &replacement)?;
         }
         let value: Polynomial = self.regroup(value)?;
-        Some(without_null_terms(value, MAX_TERMS, &mut self.work))
+        Some(without_null_terms(value, TERMS.most, &mut self.work))
     }
 
     /// `value & mask`, if that is low bits of a product which never change: `x * (x + 1)` is even.
@@ -191,7 +186,7 @@ impl Ring {
             let start: Polynomial = Polynomial::new(value.width, [(others, *coefficient)]);
             let product: Polynomial = (0..power).try_fold(start, |p, _| self.multiply(&p, by))?;
             terms.extend_from_slice(product.terms());
-            if terms.len() > MAX_TERMS {
+            if !TERMS.admits(terms.len()) {
                 return None;
             }
         }
@@ -203,14 +198,14 @@ impl Ring {
     pub fn regroup(&mut self, value: Polynomial) -> Option<Polynomial> {
         self.work += value.terms().len() as u64;
         if !value.factors().any(|id| self.factor(id).is_masked()) {
-            return (value.terms().len() <= MAX_TERMS).then_some(value);
+            return TERMS.admits(value.terms().len()).then_some(value);
         }
         let mut terms: Vec<ScaledMonomial> = vec![(Monomial::new(), value.constant_term())];
         for (pattern, weights) in self.weights(&value) {
             self.gather(&pattern, weights, value.width, &mut terms);
         }
         terms.extend_from_slice(self.split(value.filter(|monomial| monomial.len() > 1))?.terms());
-        (terms.len() <= MAX_TERMS).then(|| Polynomial::new(value.width, terms))
+        TERMS.admits(terms.len()).then(|| Polynomial::new(value.width, terms))
     }
 
     /// The linear terms of `value`, bit by bit.

@@ -242,6 +242,6 @@ fn a_form_that_would_explode_is_left_an_atom() {
     let sum = dag.postfix("x y xor z add u v or add w add", width);
     let power = (0..40).fold(sum, |base, _| dag.apply(Op::Mul, &[base, base]));
     let mut forms = Forms::new(Grain::Bits, PROOF_WORK);
-    assert!(forms.of(&dag, power).terms().len() <= ring::MAX_TERMS);
+    assert!(forms.of(&dag, power).terms().len() <= limit::TERMS.most);
     assert!(forms.ring.work < PROOF_WORK);
 }
