@@ -85,7 +85,7 @@ impl Cut {
             || self.role(id) == Role::DyingElsewhere && emitted().all(|id| can_emit(&self.dag[id]))
     }
 
-    /// The instructions that die with the root, and the root: operands first.
+    /// The nodes that die with the first root, and that root: operands first.
     pub fn dying(&self) -> Vec<Id> {
         let mut cone: Vec<Id> = self
             .dag

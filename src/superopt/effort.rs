@@ -2,8 +2,8 @@
 
 use super::check::Budget;
 use super::strategy::{
-    AcrossLanes, Bypass, Counts, Fit, Idiom, LaneByLane, NormalForm, Plan, Regroup, Reshape,
-    Shorten, Stage, Synthesis, Tangled, Vary,
+    AcrossLanes, Bypass, Counts, Fit, Idiom, IfRedundant, LaneByLane, NormalForm, Plan, Regroup,
+    Reshape, Shorten, Stage, Synthesis, Vary,
 };
 use std::fmt;
 
@@ -35,8 +35,8 @@ impl Effort {
             }
             Effort::Default => Plan {
                 strategies: vec![
-                    Box::new(Tangled(Counts { work: 100_000 })),
-                    Box::new(Tangled(NormalForm { work: 20_000, search_work: 100_000 })),
+                    Box::new(IfRedundant(Counts { work: 100_000 })),
+                    Box::new(IfRedundant(NormalForm { work: 20_000, search_work: 100_000 })),
                     Box::new(Bypass),
                     Box::new(Fit),
                     Box::new(Idiom { instructions: 3, work: 50_000 }),

@@ -1,7 +1,6 @@
 //! A cut in, a proved cheaper expression out: `strategy` proposes, `check` decides, and `cache`
 //! remembers.
 
-mod assignment;
 pub mod cache;
 mod check;
 mod effort;
@@ -16,7 +15,10 @@ mod superoptimizer;
 mod testing;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod vector_tests;
 mod watch;
+mod work_item;
 mod workers;
 mod written;
 

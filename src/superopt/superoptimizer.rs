@@ -1,12 +1,12 @@
 //! Many cuts at once: each distinct one is solved once, or found in the cache.
 
-use super::assignment::{Assignment, Solved};
 use super::cache::{Cache, Key, Reach};
 use super::check::Proved;
 use super::outcome::{Answer, GiveUp, Outcome};
 use super::price::Pricing;
 use super::stats::CutCounts;
 use super::strategy::{Plan, Rules};
+use super::work_item::{Solved, WorkItem};
 use super::workers::{Pending, Workers};
 use super::{Effort, PassOptions};
 use crate::cut::Claim;
@@ -101,7 +101,7 @@ impl Superoptimizer {
         let mut asked: Vec<(Key, Arc<Canonical>, C)> = Vec::new();
         let (mut seen, mut started): (FxHashSet<Key>, Vec<Started>) = Default::default();
         while cuts.peek().is_some() {
-            let (mut keys, mut new): (Vec<Key>, Vec<Assignment>) = Default::default();
+            let (mut keys, mut new): (Vec<Key>, Vec<WorkItem>) = Default::default();
             for (cut, Request { effort, pricing }) in cuts.by_ref().take(lookup) {
                 let form: Arc<Canonical> = Arc::new(Canonical::of(cut.borrow()));
                 let kind: PlanKind = match pricing.is_for_machine() {
@@ -113,12 +113,12 @@ impl Superoptimizer {
                 let key: Key = seed.and(&form.cut).and(pricing.pricer().map(|it| it.identity()));
                 if !self.answers.contains_key(&key) && seen.insert(key) {
                     keys.push(key);
-                    new.push(Assignment { form: form.clone(), plan, pricing });
+                    new.push(WorkItem { form: form.clone(), plan, pricing });
                 }
                 asked.push((key, form, cut));
             }
-            for ((&key, assignment), stored) in keys.iter().zip(new).zip(self.cache.load(&keys)) {
-                started.push((key, self.workers.start(move || assignment.solve(stored.as_ref()))));
+            for ((&key, item), stored) in keys.iter().zip(new).zip(self.cache.load(&keys)) {
+                started.push((key, self.workers.start(move || item.solve(stored.as_ref()))));
             }
         }
         self.finish(started);

@@ -22,5 +22,5 @@ pub use reshape::Reshape;
 pub use rules::Rules;
 pub use shorten::Shorten;
 pub use synthesis::{Synthesis, Vary};
-pub use task::{Plan, Tangled};
+pub use task::{IfRedundant, Plan};
 pub use vector::{AcrossLanes, LaneByLane, Stage};

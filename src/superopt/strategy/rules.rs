@@ -39,13 +39,13 @@ const QUICK_CHECKS: Budget = Budget {
 /// A set of rules, which any number of plans can share.
 #[derive(Clone)]
 pub struct Rules {
-    shelf: Arc<Shelf>,
+    set: Arc<RuleSet>,
     checks: &'static Budget,
 }
 
 /// What reading a folder comes to.
 #[derive(Serialize, Deserialize)]
-struct Shelf {
+struct RuleSet {
     book: Rulebook,
     warnings: Mutex<Vec<String>>,
     /// The places of the rules that the prover has been asked about.
@@ -53,10 +53,10 @@ struct Shelf {
     audited: Mutex<FxHashSet<usize>>,
 }
 
-impl Shelf {
+impl RuleSet {
     /// Keeps those that could be read, unless samples show that they are wrong. To prove them
     /// all would cost far more than they save.
-    fn new(loaded: Loaded) -> Shelf {
+    fn new(loaded: Loaded) -> RuleSet {
         let (mut rules, mut warnings): (Vec<UserRule>, Vec<String>) = Default::default();
         for rule in loaded {
             let fault =
@@ -69,7 +69,7 @@ impl Shelf {
                 Err(error) => warnings.push(skipped(&error)),
             }
         }
-        Shelf { book: Rulebook::new(rules), warnings: warnings.into(), audited: Mutex::default() }
+        RuleSet { book: Rulebook::new(rules), warnings: warnings.into(), audited: Mutex::default() }
     }
 }
 
@@ -82,12 +82,12 @@ impl Rules {
         read: impl FnOnce() -> Loaded,
     ) -> Rules {
         let key: Option<Key> = stamp.map(|stamp| Key::of_plan(&"rules").and(stamp));
-        let shelf: Shelf = cache.load_local(key.as_slice()).pop().flatten().unwrap_or_else(|| {
-            let shelf: Shelf = Shelf::new(read());
-            cache.store(key.map(|key| (key, &shelf)).as_slice(), Reach::Local);
-            shelf
+        let set: RuleSet = cache.load_local(key.as_slice()).pop().flatten().unwrap_or_else(|| {
+            let set: RuleSet = RuleSet::new(read());
+            cache.store(key.map(|key| (key, &set)).as_slice(), Reach::Local);
+            set
         });
-        Rules { shelf: Arc::new(shelf), checks: &CHECKS }
+        Rules { set: Arc::new(set), checks: &CHECKS }
     }
 
     /// The same rules, with no more checking than an ordinary build can pay for.
@@ -96,12 +96,12 @@ impl Rules {
     }
 
     pub fn book(&self) -> &Rulebook {
-        &self.shelf.book
+        &self.set.book
     }
 
     /// One for each rule that has turned out to be wrong or unreadable since the last call.
     pub fn take_warnings(&self) -> Vec<String> {
-        std::mem::take(&mut self.shelf.warnings.lock().unwrap_or_else(PoisonError::into_inner))
+        std::mem::take(&mut self.set.warnings.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// A match had a wrong value. That may be the fault of the rule, or of its place. The answer
@@ -109,7 +109,7 @@ impl Rules {
     fn suspect(&self, found: &Match) {
         let rule: &UserRule = found.rule();
         let needs_facts: bool = rule.is_mined && !rule.assertion.context.facts.is_empty();
-        let audited = || self.shelf.audited.lock().unwrap_or_else(PoisonError::into_inner);
+        let audited = || self.set.audited.lock().unwrap_or_else(PoisonError::into_inner);
         if needs_facts || audited().contains(&found.place) {
             return;
         }
@@ -117,7 +117,7 @@ impl Rules {
             && audited().insert(found.place)
             && let Some(fault) = audit::by_prover(&assertion)
         {
-            let mut warnings = self.shelf.warnings.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut warnings = self.set.warnings.lock().unwrap_or_else(PoisonError::into_inner);
             warnings.push(skipped(&format!("{}: {fault}", rule.name)));
         }
     }
@@ -130,7 +130,7 @@ fn skipped(cause: &str) -> String {
 /// It is part of every cache key.
 impl fmt::Debug for Rules {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Rules({:032x}, {:?})", self.shelf.book.digest, self.checks)
+        write!(f, "Rules({:032x}, {:?})", self.set.book.digest, self.checks)
     }
 }
 
@@ -144,7 +144,7 @@ impl Strategy for Rules {
         let mut scratch: Option<Dag> = None;
         let mut offered: Vec<Id> = vec![cut.root];
         task.within(self.checks, |task| {
-            for found in self.shelf.book.matches(cut) {
+            for found in self.set.book.matches(cut) {
                 let dag: &mut Dag = scratch.get_or_insert_with(|| cut.dag.clone());
                 let Some(root) = found.build(dag).filter(|it| !offered.contains(it)) else {
                     continue;

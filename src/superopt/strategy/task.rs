@@ -27,9 +27,9 @@ pub trait Strategy: Debug + Send + Sync {
 
 /// A strategy that is kept for cuts with far more instructions than it takes to join their inputs.
 #[derive(Debug)]
-pub struct Tangled<S>(pub S);
+pub struct IfRedundant<S>(pub S);
 
-impl<S: Strategy> Strategy for Tangled<S> {
+impl<S: Strategy> Strategy for IfRedundant<S> {
     fn name(&self) -> &'static str {
         self.0.name()
     }

@@ -12,7 +12,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 
 /// A cut in canonical form, with all that its solution takes.
-pub struct Assignment {
+pub struct WorkItem {
     pub form: Arc<Canonical>,
     pub plan: Arc<Plan>,
     pub pricing: Pricing,
@@ -29,7 +29,7 @@ pub struct Solved {
     pub is_unsure: bool,
 }
 
-impl Assignment {
+impl WorkItem {
     pub fn solve(&self, stored: Option<&Stored<Answer<Candidate>>>) -> Solved {
         let cut: &Cut = &self.form.cut;
         let solve = || match stored.and_then(|stored| self.recall(stored.clone())) {
