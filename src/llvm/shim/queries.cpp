@@ -15,6 +15,7 @@
 #include "llvm/IR/Module.h"
 #include "llvm/IR/PassInstrumentation.h"
 #include "llvm/Support/KnownBits.h"
+#include "llvm/TargetParser/Triple.h"
 #include "llvm/Transforms/Utils/Local.h"
 
 using namespace llvm;
@@ -148,8 +149,14 @@ void simba_drop_promises(CallBase &Call) {
 }
 
 void simba_fit_call(CallBase &Call) {
-  if (Call.getFunction()->hasFnAttribute(Attribute::StrictFP))
+  Function &Caller = *Call.getFunction(), &Callee = *Call.getCalledFunction();
+  if (Caller.hasFnAttribute(Attribute::StrictFP))
     Call.addFnAttr(Attribute::StrictFP);
+  // RISC-V's back end makes a machine even for a declaration, and complains if it has no features.
+  Attribute Features = Caller.getFnAttribute("target-features");
+  bool IsRISCV = Triple(Caller.getParent()->getTargetTriple()).isRISCV();
+  if (IsRISCV && Features.isValid() && Callee.hasOneUse())
+    Callee.addFnAttr(Features);
 }
 
 void simba_move_before(Instruction &I, Instruction &Next) {
