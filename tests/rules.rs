@@ -106,6 +106,13 @@ fn each_bad_rule_is_named_once_and_the_others_apply() {
 }
 
 #[test]
+fn a_file_of_no_known_kind_is_told_so() {
+    let rules = folder(&[("rule.txt", &pair(SOURCE, TARGET))]);
+    let (_, messages) = optimize(SOURCE, &rules.path().join("rule.txt"), Path::new("off"));
+    assert!(messages.contains("rule.txt: the name of a file of rules ends in"), "{messages}");
+}
+
+#[test]
 fn a_general_rule_applies_to_other_constants_and_a_forged_one_does_not() {
     let line = |target: &str| {
         let general = serde_json::json!({

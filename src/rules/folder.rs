@@ -29,6 +29,10 @@ impl RuleFiles {
                 Some("jsonl") if depth == 0 || path.ends_with(MINED) => files.push(Ok(path)),
                 Some("ll" | "bc") if !path.is_dir() => files.push(Ok(path)),
                 _ if depth > 0 && (depth > DEEPEST_FOLDER || !path.is_dir()) => {}
+                _ if path.is_file() => files.push(Err(format!(
+                    "{}: the name of a file of rules ends in .jsonl, .ll or .bc",
+                    path.display()
+                ))),
                 _ => match entries(&path) {
                     Ok(all) => pending.extend(all.into_iter().rev().map(|it| (it, depth + 1))),
                     Err(error) => files.push(Err(failure(&path, &error))),

@@ -11,6 +11,7 @@ use super::workers::{Pending, Workers};
 use super::{Effort, PassOptions};
 use crate::cut::Claim;
 use crate::cut::{Candidate, Canonical, Cut};
+use crate::prove::take_disagreement;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Borrow;
 use std::num::NonZeroUsize;
@@ -180,7 +181,7 @@ impl Superoptimizer {
     /// What the user should hear of, such as a damaged cache. Each is handed out once.
     pub fn take_warnings(&mut self) -> Vec<String> {
         self.warnings.extend(self.rules.iter().flat_map(Rules::take_warnings));
-        self.warnings.extend(crate::prove::take_disagreement());
+        self.warnings.extend(take_disagreement());
         self.warnings.drain(..).chain(self.cache.take_warnings()).collect()
     }
 

@@ -37,9 +37,8 @@ fn by_normal_form(dag: &mut Dag, forms: &mut Vec<Id>, effort: Effort) -> bool {
         let root: Id = extended.import_with(&scratch, step, |dag, _, node| dag.intern(node));
         let candidate: Candidate = Candidate::plain(extended, root);
         let mut fuel: Fuel = Fuel::for_text(budget.work_to_prove(&cut, &candidate));
-        if prove::refines_on(&candidate.dag, cut.root, root, &cut.context, &mut fuel)
-            != Proof::Proved
-        {
+        let proof = prove::refines_on(&candidate.dag, cut.root, root, &cut.context, &mut fuel);
+        if proof != Proof::Proved {
             return false;
         }
         forms.push(adopt(dag, &candidate));

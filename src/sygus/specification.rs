@@ -3,7 +3,7 @@
 use super::term::Unknown;
 use crate::bv::{Op, Width};
 use crate::expr::{Context, Dag, Id, Input, Kind};
-use crate::prove::{self, Proof};
+use crate::prove::{self, Fuel, Proof};
 
 /// Each one multiplies the components of a search.
 const MAX_LIKELY_CONSTANTS: usize = 10;
@@ -161,8 +161,8 @@ impl Specification {
                 _ => (truth, constraint),
             };
             let context: Context = Context::plain(inputs.clone(), dag.width(left));
-            match prove::refines_on(&dag, left, right, &context, &mut prove::Fuel::for_text(budget))
-            {
+            let mut fuel: Fuel = Fuel::for_text(budget);
+            match prove::refines_on(&dag, left, right, &context, &mut fuel) {
                 Proof::Proved => {}
                 unknown @ Proof::Unknown(_) => verdict = unknown,
                 refuted @ Proof::Refuted(_) => return refuted,

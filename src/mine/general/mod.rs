@@ -56,7 +56,7 @@ pub struct General {
     pub covers: Vec<bool>,
 }
 
-/// By the number of widths in a rule: the scales of its labs, and those at which it is proved.
+/// By the number of widths in a rule: the scales at which it is simulated, and proved.
 fn scales(widths: usize) -> (&'static [&'static [u32]], &'static [&'static [u32]]) {
     match widths {
         1 => (&[&[5], &[4]], &[&[4], &[8], &[16], &[32], &[64]]),
@@ -69,14 +69,15 @@ fn scales(widths: usize) -> (&'static [&'static [u32]], &'static [&'static [u32]
 
 /// The best rule that can be proved and of which the first of `finds` is an instance.
 pub fn generalize(shape: &RuleShape, finds: &[Filling]) -> Option<General> {
-    let (labs, usual) = scales(finds[0].scale.0.len());
+    let (small, usual) = scales(finds[0].scale.0.len());
     let mut scales: Vec<Scale> = usual.iter().map(|bits| Scale::new(bits)).collect();
     scales.extend(finds.iter().map(|find| find.scale.clone()));
     scales.sort_by_key(|scale| (scale.0.last().copied(), scale.clone()));
     scales.dedup();
-    let labs = labs.iter().map(|bits| Scale::new(bits)).filter(|it| it.admits(&shape.pair.dag));
+    let small = small.iter().map(|bits| Scale::new(bits)).filter(|it| it.admits(&shape.pair.dag));
     let generalizer: Generalizer = Generalizer { shape, finds, scales };
-    labs.map(|scale| generalizer.with_symbols(&mut Simulator::new(shape, scale)))
+    small
+        .map(|scale| generalizer.with_symbols(&mut Simulator::new(shape, scale)))
         .find_map(|general| general)
         .or_else(|| generalizer.without_symbols())
 }
