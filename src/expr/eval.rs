@@ -19,14 +19,16 @@ impl Evaluated {
     }
 
     /// The result of one instruction. A `freeze` of poison yields zero, one of its choices.
+    #[inline]
     pub fn apply(op: Op, flags: Flags, signature: Signature, operands: &[Evaluated]) -> Evaluated {
-        if operands.contains(&Evaluated::Trap) {
-            return Evaluated::Trap;
-        }
         // A poison dividend may be the one that overflows, so it stands as the smallest value.
-        let mut bits: [u128; 3] = [signature.operand.sign_bit(), 0, 0];
+        let (mut bits, mut has_poison) = ([signature.operand.sign_bit(), 0, 0], false);
         for (slot, operand) in bits.iter_mut().zip(operands) {
-            *slot = operand.bits().unwrap_or(*slot);
+            match *operand {
+                Evaluated::Bits(value) => *slot = value,
+                Evaluated::Poison => has_poison = true,
+                Evaluated::Trap => return Evaluated::Trap,
+            }
         }
         let is_defined: bool = op.is_defined(signature, bits);
         match (op, operands) {
@@ -35,8 +37,7 @@ impl Evaluated {
             (Op::Select, &[Evaluated::Bits(1), taken, _] | &[Evaluated::Bits(0), _, taken]) => {
                 taken
             }
-            _ if operands.contains(&Evaluated::Poison) => Evaluated::Poison,
-            _ if !is_defined || !flags.hold(op, signature, bits) => Evaluated::Poison,
+            _ if has_poison || !is_defined || !flags.hold(op, signature, bits) => Evaluated::Poison,
             _ => Evaluated::Bits(op.apply(signature, bits)),
         }
     }

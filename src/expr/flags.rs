@@ -63,10 +63,12 @@ impl Flags {
     }
 
     /// Whether `operands`, on which `op` is defined, keep every promise.
+    #[inline]
     pub fn hold(self, op: Op, signature: Signature, operands: [u128; 3]) -> bool {
-        if self.is_empty() {
-            return true;
-        }
+        self.is_empty() || self.each_holds(op, signature, operands)
+    }
+
+    fn each_holds(self, op: Op, signature: Signature, operands: [u128; 3]) -> bool {
         let [a, b, _] = operands;
         let sign: u128 = signature.operand.sign_bit();
         let result: u128 = op.apply(signature, operands);

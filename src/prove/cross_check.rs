@@ -2,7 +2,7 @@
 
 use super::{Claim, Fuel, Proof, size, solver};
 use crate::domain::Sampler;
-use crate::expr::{Evaluated, Evaluation};
+use crate::expr::{Context, Dag, Evaluated, Evaluation, Id};
 use std::sync::{Mutex, PoisonError};
 
 /// Z3 gets this share of a proof's budget on top of it, within these bounds.
@@ -28,19 +28,29 @@ pub fn work_for(budget: u64) -> u64 {
     (budget / SHARE).clamp(LEAST_WORK, MOST_WORK)
 }
 
+/// The check that [`refines_unchecked`](super::refines_unchecked) leaves out. It returns a warning
+/// if the proof is wrong.
+pub fn disagreement(dag: &Dag, source: Id, target: Id, context: &Context) -> Option<String> {
+    let claim = (source != target).then(|| Claim::new(dag, &[source], target, context))?;
+    claim.counterexample(LEAST_WORK).map(|_| claim.warning())
+}
+
 impl Claim {
     /// [`Claim::decide`], with its proof checked. That costs no `fuel`, so it changes no right answer.
     pub fn decide_and_check(&self, fuel: &mut Fuel) -> Proof {
         let proof: Proof = self.decide(fuel);
         let check = || self.counterexample(fuel.cross_check);
         let Some(inputs) = (proof == Proof::Proved).then(check).flatten() else { return proof };
+        DISAGREEMENT.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(self.warning());
+        Proof::Refuted(inputs)
+    }
+
+    fn warning(&self) -> String {
         let [source, target] = [self.sources[0], self.target].map(|id| self.dag.show(id));
-        let warning: String = format!(
+        format!(
             "internal error: our proof of {source} => {target} is wrong, and is not used; \
              please report this bug"
-        );
-        DISAGREEMENT.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(warning);
-        Proof::Refuted(inputs)
+        )
     }
 
     /// Inputs on which evaluation breaks the claim. The search owes nothing to our own provers.

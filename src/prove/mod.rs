@@ -25,7 +25,7 @@ pub mod testing;
 mod tests;
 mod undef;
 
-pub use cross_check::take_disagreement;
+pub use cross_check::{disagreement, take_disagreement};
 pub use shrink::shrink;
 
 use crate::bv::Width;
@@ -136,8 +136,28 @@ pub fn refines_on(dag: &Dag, source: Id, target: Id, context: &Context, fuel: &m
         return Proof::Proved;
     }
     let claim: Claim = Claim::new(dag, &[source], target, context);
-    match claim.decide_and_check(fuel) {
-        Proof::Proved if !undef::is_harmless(&claim, fuel) => Proof::Unknown(Doubt::NeedsFreeze),
+    with_undef(claim.decide_and_check(fuel), &claim, fuel)
+}
+
+/// The same without Z3's check. Most proved rewrites gain nothing, so only those that are used
+/// are worth a look for a [`disagreement`].
+pub fn refines_unchecked(
+    dag: &Dag,
+    source: Id,
+    target: Id,
+    context: &Context,
+    fuel: &mut Fuel,
+) -> Proof {
+    if source == target {
+        return Proof::Proved;
+    }
+    let claim: Claim = Claim::new(dag, &[source], target, context);
+    with_undef(claim.decide(fuel), &claim, fuel)
+}
+
+fn with_undef(proof: Proof, claim: &Claim, fuel: &mut Fuel) -> Proof {
+    match proof {
+        Proof::Proved if !undef::is_harmless(claim, fuel) => Proof::Unknown(Doubt::NeedsFreeze),
         proof => proof,
     }
 }

@@ -9,8 +9,7 @@ use super::strategy::{Plan, Rules};
 use super::work_item::{Solved, WorkItem};
 use super::workers::{Pending, Workers};
 use super::{Effort, PassOptions};
-use crate::cut::Claim;
-use crate::cut::{Candidate, Canonical, Cut};
+use crate::cut::{Candidate, Canonical, Claim, Cut};
 use crate::prove::take_disagreement;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Borrow;
@@ -85,10 +84,17 @@ impl Superoptimizer {
     ) -> Vec<(C, Outcome)> {
         let request: Request = Request { effort: self.options.effort, pricing: Pricing::Weights };
         let answers = self.answer(cuts.into_iter().map(|cut| (cut, request.clone()))).into_iter();
-        answers.map(|(cut, answer)| (cut, answer.outcome)).collect()
+        let checked = |(cut, Answer { outcome, .. }): (C, Answer)| {
+            let Outcome::Rewritten(rewrite) = &outcome else { return (cut, outcome) };
+            let Some(warning) = rewrite.disagreement(cut.borrow()) else { return (cut, outcome) };
+            self.warnings.push(warning);
+            (cut, Outcome::NothingCheaper)
+        };
+        answers.map(checked).collect()
     }
 
     /// Each cut with its answer, in order. The search begins while later cuts are still being made.
+    /// The caller has a rewrite cross-checked before it uses it.
     pub fn answer<C: Borrow<Cut>>(
         &mut self,
         cuts: impl IntoIterator<Item = (C, Request)>,

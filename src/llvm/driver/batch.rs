@@ -144,6 +144,7 @@ impl Batches<'_> {
         let recipe = |has_job: bool| {
             let job = has_job.then(|| jobs.next())??;
             self.report.compiled += job.trials.map_or(0, |trials| trials.compiled);
+            job.warning.into_iter().for_each(|warning| self.report.warn(warning));
             (!job.has_failed).then_some(job.recipe)
         };
         has_job.into_iter().map(recipe).collect()

@@ -50,6 +50,8 @@ pub struct Job {
     /// Whether there are to be remarks on what is not applied.
     pub shows_misses: bool,
     pub needs_round: bool,
+    /// About a proof that Z3 has refuted.
+    pub warning: Option<String>,
     /// After a panic, the recipe is not used.
     pub has_failed: bool,
     /// These two are dropped last, since all the rest points into them.
@@ -72,6 +74,7 @@ impl Job {
             recipe: Recipe::default(),
             shows_misses: false,
             needs_round: true,
+            warning: None,
             has_failed: false,
             analyses: OwnAnalyses::default(),
             copy,
@@ -221,6 +224,13 @@ impl Job {
                 })
             }
         };
+        let refuted = |(at, it): (usize, &Proposal)| Some((at, it.evidence.disagreement()?));
+        if let Some((at, warning)) = self.selection.kept.iter().enumerate().find_map(refuted) {
+            // The others were measured together with it, so they wait for the next round.
+            let wrong = std::mem::take(&mut self.selection).kept.swap_remove(at);
+            self.settle(&wrong);
+            (self.warning, self.needs_round) = (Some(warning), true);
+        }
     }
 
     /// Applies what has been selected, but no more than `most` edits. Returns how many.

@@ -74,14 +74,39 @@ fn leaf_under(cut: &Cut, ops: &[Op]) -> Rewrite {
     Rewrite::unchecked(Candidate::plain(dag, root))
 }
 
+/// Right where the root equals its leaf. But LLVM has no `bvsmod`, so building it panics.
+fn unbuildable(cut: &Cut) -> Rewrite {
+    let (mut dag, width) = (cut.dag.clone(), cut.dag.width(cut.root));
+    let operands = [dag.input(0, width), dag.constant(0, width)];
+    let root = dag.apply(Op::SmtSMod, &operands);
+    Rewrite::unchecked(Candidate::plain(dag, root))
+}
+
+#[test]
+fn a_wrong_proof_is_dropped_with_a_warning_and_spares_the_right_ones() {
+    let source = "
+        define i32 @f(i32 %x) {
+          %a = or i32 %x, %x
+          %b = call i32 @llvm.umin.i32(i32 %a, i32 -2)
+          ret i32 %b
+        }";
+    let (text, report) = drive(source, |cut| Outcome::Rewritten(leaf_under(cut, &[])));
+    assert!(text.contains("@llvm.umin.i32(i32 %x, i32 -2)"), "{text}");
+    assert_eq!(report.rewrites, 1);
+    assert!(report.warnings[0].contains("is wrong, and is not used"));
+}
+
 #[test]
 fn a_panic_leaves_its_function_as_it_was_warns_once_and_spares_the_others() {
-    // LLVM has no `bvsmod`, so building it panics.
-    let (text, report) = drive(TWICE, |cut| {
-        let is_third = cut.dag.width(cut.root).bits() == 16;
-        Outcome::Rewritten(leaf_under(cut, if is_third { &[] } else { &[Op::SmtSMod] }))
+    let source = [("first", 8), ("second", 8), ("third", 16)].map(|(name, w)| {
+        format!("define i{w} @{name}(i{w} %x) {{\n  %a = or i{w} %x, %x\n  ret i{w} %a\n}}\n")
     });
-    let expected = unchanged(TWICE).replace("%a = or i16 %x, %x\n  ret i16 %a", "ret i16 %x");
+    let (text, report) = drive(&source.concat(), |cut| {
+        let is_third = cut.dag.width(cut.root).bits() == 16;
+        Outcome::Rewritten(if is_third { leaf_under(cut, &[]) } else { unbuildable(cut) })
+    });
+    let expected =
+        unchanged(&source.concat()).replace("%a = or i16 %x, %x\n  ret i16 %a", "ret i16 %x");
     assert_eq!(text, expected);
     assert_eq!((report.rewrites, report.warnings.len()), (1, 1));
     assert!(report.warnings[0].starts_with("internal error in @first"));
@@ -92,8 +117,8 @@ fn a_panic_in_a_later_round_takes_back_the_earlier_ones() {
     let source = "
         define i8 @f(i8 %x) {
           %a = or i8 %x, %x
-          %b = mul i8 %a, 3
-          %c = mul i8 %b, 5
+          %b = xor i8 %a, 5
+          %c = xor i8 %b, 5
           ret i8 %c
         }";
     let has = |cut: &Cut, op| cut.dag.nodes().iter().any(|node| node.op() == Some(op));
@@ -103,7 +128,7 @@ fn a_panic_in_a_later_round_takes_back_the_earlier_ones() {
         _ if has(cut, Op::Or) || cut.dying().len() < 2 => Outcome::NothingCheaper,
         _ => {
             has_panicked = true;
-            Outcome::Rewritten(leaf_under(cut, &[Op::SmtSMod]))
+            Outcome::Rewritten(unbuildable(cut))
         }
     });
     assert!(has_panicked);
@@ -124,10 +149,10 @@ fn an_unproved_candidate_is_reported_once_and_not_applied() {
 
 #[test]
 fn a_replacement_that_is_dearer_on_the_target_leaves_no_trace() {
-    let dear = [Op::CtPop, Op::UDiv, Op::UDiv];
-    let (text, report) = drive(TWICE, |cut| Outcome::Rewritten(leaf_under(cut, &dear)));
-    assert_eq!(text, unchanged(TWICE));
-    assert_eq!((report.rewrites, report.misses.no_gain), (0, 5));
+    let source = "define i8 @f(i8 %x) {\n  %a = or i8 %x, %x\n  ret i8 %a\n}";
+    let (text, report) = drive(source, |cut| Outcome::Rewritten(leaf_under(cut, &[Op::Neg; 2])));
+    assert_eq!(text, unchanged(source));
+    assert_eq!((report.rewrites, report.misses.no_gain), (0, 1));
 }
 
 #[test]
@@ -135,20 +160,20 @@ fn a_guarded_arm_gets_no_new_division() {
     let source = "
         define i8 @f(i8 noundef %x) {
           %nonzero = icmp ne i8 %x, 0
-          %a = mul i8 %x, %x
-          %b = add i8 %a, 1
-          %c = xor i8 %b, 3
-          %d = add i8 %c, 7
-          %e = xor i8 %d, 9
+          %a = call i8 @llvm.umin.i8(i8 %x, i8 1)
+          %b = add i8 %a, 3
+          %c = xor i8 %b, 5
+          %d = add i8 %c, 3
+          %e = xor i8 %d, 5
           %r = select i1 %nonzero, i8 %e, i8 0
           ret i8 %r
         }";
-    let (text, report) = drive(source, |cut| match cut.context.facts.is_empty() {
-        true => Outcome::NothingCheaper,
-        false => Outcome::Rewritten(leaf_under(cut, &[Op::UDiv])),
+    let (text, report) = drive(source, |cut| match cut.dying().len() {
+        5 => Outcome::Rewritten(leaf_under(cut, &[Op::UDiv])),
+        _ => Outcome::NothingCheaper,
     });
     assert_eq!(text, unchanged(source));
-    assert_eq!(report.misses.out_of_place, 3);
+    assert_eq!(report.misses.out_of_place, 1);
 }
 
 /// The number of dying nodes in each cut of a chain of `length` instructions, in order.

@@ -17,6 +17,17 @@ impl Evidence {
     pub fn rewrite(&self) -> Option<&Candidate> {
         if let Evidence::Rewrite(_, rewrite) = self { Some(rewrite) } else { None }
     }
+
+    /// A warning, if Z3 refutes this in a short try. It is asked of all that is to be written.
+    pub fn disagreement(&self) -> Option<String> {
+        match self {
+            Evidence::Rewrite(cut, rewrite) => rewrite.disagreement(cut),
+            Evidence::Claim(Proved { claim, stripped }) => claim.parts().find_map(|(cut, new)| {
+                let plain = Candidate::plain(cut.dag.clone(), new);
+                Rewrite(Candidate { stripped: stripped.clone(), ..plain }).disagreement(&cut)
+            }),
+        }
+    }
 }
 
 /// A claim that holds. Only this module can make one.

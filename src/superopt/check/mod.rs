@@ -245,7 +245,7 @@ impl<'a> Checker<'a> {
         self.queries += 1;
         let mut fuel: Fuel = Fuel::new(work.min(self.budget.total_proof_work - self.work));
         let proof: Proof =
-            prove::refines_on(&dag, self.cut.root, target, &self.cut.context, &mut fuel);
+            prove::refines_unchecked(&dag, self.cut.root, target, &self.cut.context, &mut fuel);
         self.work += fuel.spent;
         log::debug!("{} => {}: {proof:?}", dag.show(self.cut.root), dag.show(target));
         match proof {

@@ -32,6 +32,12 @@ impl Rewrite {
         Rewrite(form.restore(original, self))
     }
 
+    /// A warning, if Z3 refutes this in a short try. That of lanes was part of their proof.
+    pub fn disagreement(&self, cut: &Cut) -> Option<String> {
+        let (dag, target) = self.vector.is_none().then(|| self.target(cut))?;
+        prove::disagreement(&dag, cut.root, target, &cut.context)
+    }
+
     /// This rewrite, with a `freeze` for each input that may be undef and is read repeatedly.
     pub fn reading_once(&self, cut: &Cut) -> Rewrite {
         let mut pinned: Candidate = self.0.clone();

@@ -165,32 +165,44 @@ impl Library {
         self.get(table).map_or_else(guess, |(_, size)| size)
     }
 
-    /// The cheapest way to join two functions of the library into `table`.
-    fn join(&self, table: Truth) -> Option<(TopOperator, u32)> {
-        let by_xor = self.functions.iter().filter_map(|&(a, size)| {
-            let (_, rest) = self.get(a ^ table)?;
-            Some((TopOperator::Apply(Op::Xor, a, a ^ table), size + rest + 1))
-        });
-        let mut joins: Vec<(TopOperator, u32)> = by_xor.collect();
+    /// The cheapest way to join two functions of the library into `table`, if its size is `below`
+    /// a bound.
+    fn join(&self, table: Truth, mut below: u32) -> Option<(TopOperator, u32)> {
+        let mut best: Option<(TopOperator, u32)> = None;
+        for &(a, size) in &self.functions {
+            // From here on, the other part would be the smaller one, and has been tried.
+            if 2 * size + 1 >= below {
+                break;
+            }
+            if let Some((_, rest)) = self.get(a ^ table).filter(|it| size + it.1 + 1 < below) {
+                below = size + rest + 1;
+                best = Some((TopOperator::Apply(Op::Xor, a, a ^ table), below));
+            }
+        }
         for (op, flip) in [(Op::Or, 0), (Op::And, self.full)] {
             let inside = self.functions.iter().filter(|(a, _)| (a ^ flip) & !(table ^ flip) == 0);
             let parts: Vec<(Truth, u32)> = inside.copied().collect();
-            joins.extend(parts.iter().take(MAX_PAIRED).filter_map(|&(a, size)| {
-                let (b, rest) =
-                    parts.iter().find(|(b, _)| (a ^ flip) | (b ^ flip) == table ^ flip)?;
-                Some((TopOperator::Apply(op, a, *b), size + rest + 1))
-            }));
+            for &(a, size) in parts.iter().take(MAX_PAIRED) {
+                let mut small = parts.iter().take_while(|(_, rest)| size + rest + 1 < below);
+                if let Some(&(b, rest)) =
+                    small.find(|(b, _)| (a ^ flip) | (b ^ flip) == table ^ flip)
+                {
+                    below = size + rest + 1;
+                    best = Some((TopOperator::Apply(op, a, b), below));
+                }
+            }
         }
-        joins.into_iter().min_by_key(|&(_, size)| size)
+        best
     }
 
     /// The top operator for a function that the library lacks.
     fn take_apart(&self, table: Truth, count: usize) -> TopOperator {
         let splits = (0..count).map(|place| self.split(table, count, place));
+        let split = splits.min_by_key(|&(_, size)| size).expect("there is a variable to split on");
         let complement = self.get(table ^ self.full);
         let negation = complement.map(|(_, size)| (TopOperator::Not(table ^ self.full), size + 1));
-        let all = negation.into_iter().chain(self.join(table)).chain(splits);
-        all.min_by_key(|&(_, size)| size).expect("there is a variable to split on").0
+        let all = negation.into_iter().chain(self.join(table, split.1 + 1)).chain([split]);
+        all.min_by_key(|&(_, size)| size).unwrap_or(split).0
     }
 
     /// `table` from functions that lack the variable at `place`, with a guess of the size.

@@ -141,7 +141,7 @@ impl<'a> Induction<'a> {
         if let Some(place) = samples.first_failure(ATTEMPTS, |it| it.bits[all.index()] == 1) {
             return Some(Some(dag.evaluate(&samples.list()[place].inputs)));
         }
-        let proof: Proof = prove::refines_on(dag, all, truth, &cut.context, fuel);
+        let proof: Proof = prove::refines_unchecked(dag, all, truth, &cut.context, fuel);
         let [given, shown] = [&obligation.hypotheses, &obligation.conclusions].map(Vec::len);
         log::debug!("{shown} from {given} guesses: {proof:?} with {fuel:?}");
         match proof {
