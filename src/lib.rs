@@ -25,6 +25,10 @@
 mod atomic;
 mod bv;
 #[cfg(feature = "llvm")]
+mod cache;
+#[cfg(feature = "llvm")]
+mod check;
+#[cfg(feature = "llvm")]
 mod cut;
 mod domain;
 mod expr;
@@ -34,9 +38,13 @@ mod formula;
 mod llvm;
 #[cfg(feature = "llvm")]
 mod mine;
+#[cfg(feature = "llvm")]
+mod pass;
 mod prove;
 #[cfg(feature = "llvm")]
 mod rules;
+#[cfg(feature = "llvm")]
+mod search;
 #[cfg(feature = "llvm")]
 mod superopt;
 pub mod sygus;
@@ -50,7 +58,7 @@ pub use inkwell;
 #[cfg(feature = "llvm19")]
 pub use inkwell_19 as inkwell;
 #[cfg(feature = "llvm")]
-pub use llvm::api::{Options, OptionsError, Report, optimize};
+pub use pass::api::{Options, OptionsError, Report, optimize};
 
 /// For this package's own programs and fuzz targets. It is not part of the API.
 #[doc(hidden)]
@@ -73,8 +81,9 @@ pub mod __private {
 
     #[cfg(feature = "llvm")]
     pub mod llvm {
-        pub use crate::llvm::{BuildSummary, Content, is_in_parallel_build};
-        pub use crate::llvm::{Module, Pass, PassReport, keep_freed_memory, origin, version};
+        pub use crate::llvm::jobserver::is_in_parallel_build;
+        pub use crate::llvm::{Content, Module, keep_freed_memory, origin, version};
+        pub use crate::pass::{BuildSummary, Pass, PassReport};
     }
 
     #[cfg(feature = "llvm")]
@@ -84,6 +93,11 @@ pub mod __private {
 
     #[cfg(feature = "llvm")]
     pub mod superopt {
-        pub use crate::superopt::{Effort, Objective, Outcome, PassOptions, cache};
+        pub use crate::check::Outcome;
+        pub use crate::superopt::{Effort, Objective, PassOptions};
+
+        pub mod cache {
+            pub use crate::cache::*;
+        }
     }
 }

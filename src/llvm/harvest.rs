@@ -3,9 +3,10 @@
 use super::ir::{Location, Module, Value};
 use super::lens::{Find, Lens, lenses};
 use super::read::Survey;
+use crate::check::{Outcome, Pricing};
 use crate::cut::Cut;
 use crate::expr::Goal;
-use crate::superopt::{Effort, Outcome, PassOptions, Pricing, Request, Superoptimizer};
+use crate::superopt::{Effort, PassOptions, Request, Superoptimizer};
 use rustc_hash::FxHashMap;
 
 /// The lenses whose cuts are the IR itself, instruction for instruction.

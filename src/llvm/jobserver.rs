@@ -12,7 +12,7 @@ pub fn is_in_parallel_build() -> bool {
 }
 
 /// Gives the workers the jobserver that the environment names, if it is really there.
-pub(super) fn join() {
+pub fn join() {
     use_jobserver(|| {
         address().filter(|address| is_jobserver(address))?;
         // SAFETY: the descriptors were inherited and are open, and the client opens its own.

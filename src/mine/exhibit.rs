@@ -5,7 +5,8 @@ use super::kinship::idea_of_source;
 use super::state::{self, WorkKey};
 use crate::bv::Width;
 use crate::expr::Weight;
-use crate::llvm::{IrError, Isolated, Listed, Module, Rewriter};
+use crate::llvm::{IrError, Module};
+use crate::pass::{Isolated, Listed, Rewriter};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 

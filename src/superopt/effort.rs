@@ -1,7 +1,7 @@
 //! Each effort as a list of strategies, from the cheapest to the dearest, with their budgets.
 
-use super::check::Budget;
-use super::strategy::{
+use crate::check::Budget;
+use crate::search::{
     AcrossLanes, Bypass, Counts, Fit, Idiom, IfRedundant, LaneByLane, NormalForm, Plan, Regroup,
     Reshape, Shorten, Stage, Synthesis, Vary,
 };
@@ -20,7 +20,7 @@ pub enum Effort {
 }
 
 impl Effort {
-    pub(super) fn plan(self) -> Plan {
+    pub(crate) fn plan(self) -> Plan {
         let mut plan: Plan = self.searches();
         plan.strategies.push(Box::new(Shorten));
         plan

@@ -3,7 +3,7 @@
 mod places;
 
 use super::Effort;
-use super::cache::SharedAddress;
+use crate::cache::SharedAddress;
 use crate::expr::Goal;
 use std::env;
 use std::num::NonZeroUsize;

@@ -1,16 +1,13 @@
 //! Many cuts at once: each distinct one is solved once, or found in the cache.
 
-use super::cache::{Cache, Key, Reach};
-use super::check::Proved;
-use super::outcome::{Answer, GiveUp, Outcome};
-use super::price::Pricing;
-use super::stats::CutCounts;
-use super::strategy::{Plan, Rules};
 use super::work_item::{Solved, WorkItem};
 use super::workers::{Pending, Workers};
 use super::{Effort, PassOptions};
+use crate::cache::{Cache, Key, Reach};
+use crate::check::{Answer, GiveUp, Outcome, Pricing, Proved};
 use crate::cut::{Candidate, Canonical, Claim, Cut};
 use crate::prove::take_disagreement;
+use crate::search::{CutCounts, Plan, Rules};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::borrow::Borrow;
 use std::num::NonZeroUsize;

@@ -1,6 +1,7 @@
 //! Outcomes for tests, as algebra.
 
-use super::{Effort, Outcome, PassOptions, Superoptimizer};
+use super::{Effort, PassOptions, Superoptimizer};
+use crate::check::Outcome;
 use crate::cut::Cut;
 use crate::expr::Kind;
 use crate::prove::{self, Proof};

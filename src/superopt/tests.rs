@@ -1,6 +1,5 @@
-use super::check::Checker;
-use super::samples::Samples;
 use super::*;
+use crate::check::{Checker, Samples};
 use crate::cut::{Candidate, Canonical, Cut};
 use std::num::NonZeroUsize;
 

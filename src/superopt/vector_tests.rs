@@ -1,6 +1,7 @@
-use super::check::Checker;
 use super::*;
 use crate::bv::{Op, Width};
+use crate::check::Checker;
+use crate::check::Outcome;
 use crate::cut::{Action, Candidate, Cut, Layout, TermId, VectorCut, VectorTerms};
 use crate::expr::Input;
 

@@ -1,13 +1,10 @@
 //! One distinct cut: its stored answer if that stands, or else a search.
 
-use super::cache::Stored;
-use super::check::Checker;
-use super::outcome::{Answer, GiveUp, Outcome};
-use super::price::Pricing;
-use super::stats::Effects;
-use super::strategy::Plan;
 use super::watch;
+use crate::cache::Stored;
+use crate::check::{Answer, Checker, GiveUp, Outcome, Pricing};
 use crate::cut::{Candidate, Canonical, Cut};
+use crate::search::{Effects, Plan};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 

@@ -1,12 +1,11 @@
 //! Shorter forms of an expression that is text, in which a repeated part counts each time.
 
 use super::Effort;
-use super::check::Budget;
-use super::outcome::Outcome;
-use super::strategy::{Bypass, Descent, FromExamples, NormalForm, Plan};
+use crate::check::{Budget, Outcome};
 use crate::cut::{Candidate, Cut, Role};
 use crate::expr::{Context, Dag, Goal, Id, Input, Kind};
 use crate::prove::{self, Fuel, Proof};
+use crate::search::{Bypass, Descent, FromExamples, NormalForm, Plan};
 
 const NORMAL_FORM: NormalForm = NormalForm { work: 40_000, search_work: 0 };
 

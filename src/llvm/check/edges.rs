@@ -4,6 +4,7 @@ use super::{Verdict, require};
 use crate::llvm::edit::{Edit, Exit, Step};
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::read::Survey;
+use crate::llvm::read::region::only_tests;
 use rustc_hash::FxHashSet;
 
 pub fn check(survey: &Survey, edit: &Edit) -> Verdict {
@@ -61,11 +62,4 @@ fn bypass(survey: &Survey, join: Block, from: Block, to: Block) -> Verdict {
     let is_header = sources.any(|&source| survey.analyses.block_dominates(join, source));
     require(!is_header, "a loop is entered through its header")?;
     require(only_tests(join), "nothing reads what a skipped block computes")
-}
-
-/// Whether nothing misses what `join` does besides its phis. A phi that reads one of its values
-/// carries that into the next iteration.
-pub fn only_tests(join: Block) -> bool {
-    let is_local = |value: Value| value.users().all(|it| it.block() == join && !it.is_phi());
-    join.only_computes() && join.instructions().all(|value| value.is_phi() || is_local(value))
 }

@@ -7,22 +7,11 @@ mod places;
 #[cfg(test)]
 mod tests;
 
-pub use edges::only_tests;
-
 use super::edit::{Draft, Edit, Name, Numbering};
-use super::lens::{Find, Plan};
+use super::lens::{Declined, Find, Plan};
 use super::read::Survey;
-use crate::superopt::Evidence;
+use crate::check::Evidence;
 use serde::{Deserialize, Serialize};
-
-/// Why a proved rewrite is not applied.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Declined {
-    /// The IR would be no cheaper.
-    NoGain,
-    /// It needs a value, a division or an edge where the program cannot have it.
-    OutOfPlace,
-}
 
 /// An edit that keeps the meaning of the function that it was checked in. The writer takes nothing
 /// else. Only [`check`] makes one, which the local cache and a worker may then read back.

@@ -5,7 +5,8 @@ use crate::bv::{Op, Width};
 use crate::expr::Flags;
 use crate::llvm::edit::{Draft, Exit, Instruction, Operand, Step};
 use crate::llvm::ir::{Block, Function, Module, OwnAnalyses, Value};
-use crate::llvm::write::{self, Tidiness, Writer};
+use crate::llvm::write;
+use crate::llvm::write::{Tidiness, Writer};
 
 const LOOP: &str = "
     declare i1 @more()

@@ -2,6 +2,8 @@
 //!
 //! A lens makes an [`Edit`] with a [`Draft`], `check` rules on it, and `write` carries it out.
 
+#![forbid(unsafe_code)]
+
 mod draft;
 mod emit;
 mod names;

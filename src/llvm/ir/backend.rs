@@ -1,8 +1,8 @@
 //! LLVM's back end, for the machine that the host compiles for.
 
 use super::module::take_message;
+use super::shim::Manager;
 use super::{Analyses, Function, Scratch, c_string, text_at};
-use crate::llvm::ir::shim::Manager;
 use llvm_sys::LLVMAttributeFunctionIndex;
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};

@@ -22,7 +22,7 @@ unsafe extern "C" {
 // its buffer, which is a copy.
 impl Module {
     /// A module of just the function with this `name` in `bitcode`, which LLVM has written.
-    pub(in crate::llvm) fn of_one_function(bitcode: &[u8], name: &str) -> Option<Module> {
+    pub(crate) fn of_one_function(bitcode: &[u8], name: &str) -> Option<Module> {
         unsafe {
             let mut module: Module = Module::new(LLVMContextCreate(), null_mut());
             let (start, length) = (bitcode.as_ptr().cast(), bitcode.len());
@@ -66,18 +66,18 @@ impl Module {
 impl Value {
     /// Takes the `chosen` instructions out of this root's function. A value becomes a parameter, and
     /// a branch leads straight to the root, or else returns. Nothing if the root is then dead.
-    pub(in crate::llvm) fn cut_out(self, chosen: &[Value]) -> Option<Value> {
+    pub(crate) fn cut_out(self, chosen: &[Value]) -> Option<Value> {
         let chosen: Vec<LLVMValueRef> = chosen.iter().map(|value| value.instruction()).collect();
         Value::new(unsafe { simba_cut_out(self.instruction(), chosen.as_ptr(), chosen.len()) })
     }
 
     /// Whether this is a call that stands for what was cut out.
-    pub(in crate::llvm) fn is_stand_in(self) -> bool {
+    pub(crate) fn is_stand_in(self) -> bool {
         unsafe { simba_is_stand_in(self.0) }
     }
 
     /// Makes this root's function `@src`, and adds a copy as `@tgt`. Returns the root in that.
-    pub(in crate::llvm) fn make_pair(self) -> Value {
+    pub(crate) fn make_pair(self) -> Value {
         Value(unsafe { simba_make_pair(self.instruction()) })
     }
 }

@@ -110,7 +110,7 @@ impl Module {
     }
 
     /// What LLVM's verifier objects to.
-    pub(in crate::llvm) fn fault(&self) -> Option<String> {
+    pub(crate) fn fault(&self) -> Option<String> {
         let action = LLVMVerifierFailureAction::LLVMReturnStatusAction;
         let mut message: *mut c_char = null_mut();
         // SAFETY: the module is live, and the message is freed once.

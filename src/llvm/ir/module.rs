@@ -42,7 +42,7 @@ pub(super) unsafe fn take_message(message: *mut c_char) -> Vec<u8> {
 /// Why some IR cannot be used. The text names the file, and the line where there is one.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
-pub struct IrError(pub(in crate::llvm) String);
+pub struct IrError(pub(crate) String);
 
 /// Valid LLVM IR.
 pub struct Module {
@@ -91,7 +91,7 @@ impl Module {
     }
 
     /// Runs `work` on a module that stays its owner's, if it is valid.
-    pub(in crate::llvm) fn with_lent<T>(
+    pub(crate) fn with_lent<T>(
         lent: &inkwell::module::Module,
         work: impl FnOnce(&mut Module) -> T,
     ) -> Result<T, IrError> {
@@ -154,20 +154,20 @@ impl Module {
             .map_err(IrError)
     }
 
-    pub(in crate::llvm) fn functions(&self) -> Vec<Function> {
+    pub(crate) fn functions(&self) -> Vec<Function> {
         let module = self.view();
         let defined = module.get_functions().filter(|it| !it.as_global_value().is_declaration());
         defined.map(|function| Function(function.as_value_ref().cast())).collect()
     }
 
     /// Runs `work` with the analyses of the module's target.
-    pub(in crate::llvm) fn with_analyses<T>(&self, work: impl FnOnce(Analyses) -> T) -> T {
+    pub(crate) fn with_analyses<T>(&self, work: impl FnOnce(Analyses) -> T) -> T {
         let machine: Machine = Machine::of(self);
         unsafe { with_analyses(machine.raw(), work) }
     }
 
     /// The same for no target, which is safe inside a host too.
-    pub(in crate::llvm) fn with_plain_analyses<T>(&self, work: impl FnOnce(Analyses) -> T) -> T {
+    pub(crate) fn with_plain_analyses<T>(&self, work: impl FnOnce(Analyses) -> T) -> T {
         unsafe { with_analyses(null_mut(), work) }
     }
 }

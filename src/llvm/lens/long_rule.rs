@@ -4,7 +4,7 @@ use super::view::{Find, Lens};
 use crate::bv::Op;
 use crate::llvm::ir::Value;
 use crate::llvm::read::{Scope, Site, Survey, WINDOW_DYING};
-use crate::superopt::Rules;
+use crate::search::Rules;
 
 pub struct LongRule {
     rules: Rules,

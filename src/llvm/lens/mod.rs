@@ -11,7 +11,7 @@ mod vector;
 mod view;
 
 pub use long_rule::LongRule;
-pub use view::{Claimed, Find, Lens, Plan, View};
+pub use view::{Claimed, Declined, Find, Lens, Plan, View};
 
 use super::read::Scope;
 use crate::superopt::Effort;

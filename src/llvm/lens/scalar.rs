@@ -1,15 +1,14 @@
 //! Integers, and vectors of them lane by lane.
 
-use super::view::{Find, Lens, Plan, View};
+use super::view::{Declined, Find, Lens, Plan, View};
 use crate::bv::Op;
+use crate::check::Rewrite;
 use crate::cut::Cut;
 use crate::expr::{Id, Weight};
-use crate::llvm::check::Declined;
 use crate::llvm::edit::{Draft, Instruction, emit};
 use crate::llvm::ir::Value;
 use crate::llvm::read::{Scope, Site, Survey};
 use crate::prove::repeated_undef_inputs;
-use crate::superopt::Rewrite;
 use std::cmp::Ordering::{Equal, Greater};
 
 /// Between expressions of one length, it takes a gain like that of a shift over a product. For

@@ -1,12 +1,11 @@
 //! What the pass asks of each kind of cut.
 
+use crate::check::{Proved, Rewrite};
 use crate::cut::{Candidate, Claim, Cut};
 use crate::expr::Id;
-use crate::llvm::check::Declined;
 use crate::llvm::edit::Draft;
 use crate::llvm::ir::Value;
 use crate::llvm::read::Survey;
-use crate::superopt::{Proved, Rewrite};
 
 /// One kind of cut or claim.
 pub trait Lens: Send + Sync {
@@ -41,6 +40,15 @@ impl Find {
     pub fn cut(view: impl View + 'static) -> Find {
         Find::Cut(Box::new(view))
     }
+}
+
+/// Why a proved rewrite is not applied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Declined {
+    /// The IR would be no cheaper.
+    NoGain,
+    /// It needs a value, a division or an edge where the program cannot have it.
+    OutOfPlace,
 }
 
 /// An edit that is yet to be checked.

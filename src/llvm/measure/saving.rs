@@ -1,8 +1,8 @@
 //! Whether one compiled form of a function is better than another, and by how much.
 
+use crate::check::Hazards;
 use crate::expr::Goal;
 use crate::llvm::ir::{Code, Tally};
-use crate::superopt::Hazards;
 use serde::{Deserialize, Serialize};
 
 /// Block frequencies are rounded, so a smaller share of the work is no difference.

@@ -3,7 +3,8 @@
 use super::backend::{Backend, Workspace};
 use super::worker::{Progress, Request};
 use crate::llvm::ir::{Code, Function, Sandbox, Scratch};
-use crate::llvm::write::{self, Patch};
+use crate::llvm::write;
+use crate::llvm::write::Patch;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use std::sync::atomic::{AtomicU64, Ordering};

@@ -2,6 +2,8 @@
 //!
 //! Nothing here changes the IR, and every search is bounded, so the time is linear in its size.
 
+#![forbid(unsafe_code)]
+
 pub mod conditions;
 pub mod cone;
 pub mod control;

@@ -81,6 +81,13 @@ pub fn destinations(block: Block) -> Vec<Block> {
     block.successors().filter(|&to| seen.insert(to)).collect()
 }
 
+/// Whether nothing misses what `join` does besides its phis. A phi that reads one of its values
+/// carries that into the next iteration.
+pub fn only_tests(join: Block) -> bool {
+    let is_local = |value: Value| value.users().all(|it| it.block() == join && !it.is_phi());
+    join.only_computes() && join.instructions().all(|value| value.is_phi() || is_local(value))
+}
+
 /// A phi that is so simple that any cut can hold it as selects.
 pub struct Choice {
     pub region: Region,

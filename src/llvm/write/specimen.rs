@@ -97,7 +97,7 @@ impl Module {
         Value(self.functions()[0].0).text() + "\n"
     }
 
-    pub(in crate::llvm) fn instructions(&self) -> Vec<Value> {
+    pub(crate) fn instructions(&self) -> Vec<Value> {
         self.functions().into_iter().flat_map(|it| it.instructions()).collect()
     }
 }

@@ -2,7 +2,8 @@
 
 use super::ir;
 use crate::expr::Id;
-use crate::llvm::{self, IrError, Module};
+use crate::llvm;
+use crate::llvm::{IrError, Module};
 use crate::mine::appraisal::INSTCOMBINE;
 use crate::mine::pair::Pair;
 use serde::{Deserialize, Serialize};

@@ -1,10 +1,10 @@
 //! Whether a guess at a simpler rewrite is right.
 
+use crate::check::Samples;
 use crate::cut::{Cut, Role};
 use crate::expr::{Evaluation, Goal};
 use crate::mine::pair::Pair;
 use crate::prove::Proof;
-use crate::superopt::Samples;
 
 /// Z3's resource units for one step. A step that needs more is not taken.
 pub const STEP_WORK: u64 = 300_000;

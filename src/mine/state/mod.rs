@@ -6,8 +6,8 @@ mod memo;
 pub use corpus::{Corpus, CorpusSummary, CutSite, ModuleRecord, Occurrence};
 pub use memo::Memo;
 
+use crate::cache::require_recent_sqlite;
 use crate::mine::error::{At, MiningError};
-use crate::superopt::cache::require_recent_sqlite;
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 use serde::Serialize;
 use siphasher::sip128::SipHasher13;

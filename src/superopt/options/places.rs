@@ -1,6 +1,6 @@
 //! Where the environment says that answers are kept.
 
-use crate::superopt::cache::SharedAddress;
+use crate::cache::SharedAddress;
 use std::env;
 use std::ffi::OsString;
 use std::path::PathBuf;

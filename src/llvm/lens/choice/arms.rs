@@ -1,16 +1,17 @@
 //! An instruction on a phi that, on each edge, equals a value that is at hand there: it is a phi.
 
+use super::forks::{dying_with_all, is_small_join, sole_users};
 use super::hypothesis::ATTEMPTS;
 use super::paths::{LARGEST_REGION, Paths};
-use super::region::{Region, dying_with_all, is_small_join, sole_users};
+use crate::check::Samples;
 use crate::cut::{Cut, Role};
 use crate::expr::Id;
 use crate::llvm::edit::{Draft, Instruction, Operand, Step};
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::{Find, Lens, Plan};
 use crate::llvm::read::Survey;
+use crate::llvm::read::region::Region;
 use crate::llvm::read::selects::Selects;
-use crate::superopt::Samples;
 
 pub struct Arms;
 

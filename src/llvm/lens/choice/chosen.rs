@@ -3,14 +3,15 @@
 use super::anchor::Anchor;
 use super::arm::Arm;
 use super::computed::Purpose;
+use super::forks::{dying_with_all, sole_users};
 use super::paths::{LARGEST_REGION, Paths};
-use super::region::{Region, destinations, dying_with_all, is_entered_forward, sole_users};
 use crate::bv::Width;
 use crate::expr::Id;
 use crate::llvm::edit::Exit;
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::{Find, Lens};
 use crate::llvm::read::Survey;
+use crate::llvm::read::region::{Region, destinations, is_entered_forward};
 use crate::llvm::read::selects::{MOST_CASES, Selects};
 
 /// Fewer arms are no longer than the arithmetic that could stand for them.

@@ -5,15 +5,14 @@ use super::arm::Arm;
 use super::dead_edge::diversion;
 use super::paths::Paths;
 use crate::bv::Op;
+use crate::check::Rewrite;
 use crate::cut::{Cut, Role};
 use crate::expr::Id;
-use crate::llvm::check::Declined;
 use crate::llvm::edit::{Built, Emitted, Exit, Instruction, Operand, Step, emit};
 use crate::llvm::ir::{Block, Value};
-use crate::llvm::lens::{Plan, View};
+use crate::llvm::lens::{Declined, Plan, View};
 use crate::llvm::read::uses::demanded;
 use crate::llvm::read::{Site, Survey};
-use crate::superopt::Rewrite;
 use rustc_hash::FxHashMap;
 
 /// A short replacement reads no more values than this.

@@ -3,12 +3,12 @@
 //! Unlike the facts of a scalar cut, these may bring in leaves of their own.
 
 use super::paths::{LARGEST_REGION, Paths};
-use super::region::Region;
 use crate::bv::{Op, Width};
 use crate::expr::{Fact, Id};
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::read::conditions::Condition;
 use crate::llvm::read::control::Test;
+use crate::llvm::read::region::Region;
 use crate::llvm::read::selects::Selects;
 
 /// The most blocks before a join whose phis the cut does not hold.

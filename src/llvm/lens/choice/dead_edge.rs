@@ -1,7 +1,7 @@
 //! Edges that no input takes and comparisons that have one outcome, given the way to them.
 
+use super::forks::{dying_with_all, fork, forks};
 use super::paths::Paths;
-use super::region::{Region, destinations, dying_with_all, fork, forks};
 use crate::bv::{Shape, Width};
 use crate::expr::Id;
 use crate::llvm::edit::{Draft, Exit, Operand, Step};
@@ -9,6 +9,7 @@ use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::{Find, Lens, Plan};
 use crate::llvm::read::Survey;
 use crate::llvm::read::control::Test;
+use crate::llvm::read::region::{Region, destinations};
 
 /// The samples have to reach each destination.
 const MOST_DESTINATIONS: usize = 16;

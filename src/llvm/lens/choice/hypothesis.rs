@@ -2,11 +2,11 @@
 
 use super::paths::Paths;
 use crate::bv::Width;
+use crate::check::Samples;
 use crate::cut::{Claim, Cut, Role};
 use crate::expr::Id;
 use crate::llvm::ir::Value;
 use crate::llvm::lens::{Claimed, Find, Plan};
-use crate::superopt::Samples;
 
 /// Nearly all guesses are wrong, and fail on the first few samples. That is far cheaper than a proof.
 pub const ATTEMPTS: usize = 64;

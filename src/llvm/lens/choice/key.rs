@@ -1,7 +1,7 @@
 //! A switch on a function of one value is a switch on that value, with other cases.
 
+use super::forks::{dying_with_all, fork, forks};
 use super::paths::Paths;
-use super::region::{Region, destinations, dying_with_all, fork, forks};
 use crate::bv::{Op, Width};
 use crate::cut::{Cut, Role};
 use crate::expr::{self, Evaluation, Id, Node};
@@ -9,6 +9,7 @@ use crate::llvm::edit::{Draft, Exit, Operand, Step};
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::{Find, Lens, Plan};
 use crate::llvm::read::Survey;
+use crate::llvm::read::region::{Region, destinations};
 use crate::llvm::read::selects::{MOST_CASES, Selects};
 
 /// The most instructions between the value and the key.

@@ -1,14 +1,15 @@
 //! A switch or a tree of branches that ends in one of two places is one branch.
 
 use super::computed::Purpose;
+use super::forks::{dying_with_all, fork, forks};
 use super::paths::Paths;
-use super::region::{Region, dying_with_all, fork, forks};
 use crate::bv::{Op, Width};
 use crate::expr::Id;
 use crate::llvm::edit::Exit;
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::{Find, Lens};
 use crate::llvm::read::Survey;
+use crate::llvm::read::region::Region;
 use crate::llvm::read::selects::Selects;
 
 /// The most blocks whose tests become one, and the most instructions in each.

@@ -1,7 +1,6 @@
 //! Values and the ways through a region, as one DAG: each branch is a select.
 
 use super::anchor::Anchor;
-use super::region::{Region, destinations, is_entered_forward};
 use super::table;
 use crate::bv::{Op, Width};
 use crate::cut::{Cut, Role};
@@ -9,6 +8,7 @@ use crate::expr::{Context, Dag, Fact, Id, Kind, Operands};
 use crate::llvm::ir::edges::ConstantTable;
 use crate::llvm::ir::{Block, Operation, Value};
 use crate::llvm::read::Survey;
+use crate::llvm::read::region::{Region, destinations, is_entered_forward};
 use crate::llvm::read::selects::Selects;
 use crate::llvm::read::translate::{Translator, poison};
 

@@ -2,13 +2,14 @@
 
 use super::arm::Arm;
 use super::dead_edge::divert;
+use super::forks::{fork, forks};
 use super::hypothesis::Hypothesis;
 use super::paths::Paths;
-use super::region::{Region, destinations, fork, forks};
 use crate::expr::{Goal, Id};
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::{Find, Lens};
 use crate::llvm::read::Survey;
+use crate::llvm::read::region::{Region, destinations};
 
 /// Each pair of arms may be sampled.
 const MOST_ARMS: usize = 16;

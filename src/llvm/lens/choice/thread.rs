@@ -1,14 +1,14 @@
 //! An edge into a join that decides the join's own branch leads straight to where that goes.
 
+use super::forks::{fork, forks, is_small_join};
 use super::paths::Paths;
-use super::region::{Region, destinations, fork, forks, is_small_join};
 use crate::bv::Width;
 use crate::expr::Id;
-use crate::llvm::check::only_tests;
 use crate::llvm::edit::{Draft, Step};
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::{Find, Lens, Plan};
 use crate::llvm::read::Survey;
+use crate::llvm::read::region::{Region, destinations, only_tests};
 use crate::llvm::read::selects::Selects;
 
 /// The samples have to take each edge into the join, and on to each of its destinations.

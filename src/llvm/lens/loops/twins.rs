@@ -4,6 +4,7 @@
 
 use super::header::{any_of, is_carried, is_header, repeatable};
 use crate::bv::Op;
+use crate::check::Samples;
 use crate::cut::Claim;
 use crate::expr::Id;
 use crate::llvm::edit::{Draft, Operand, Step};
@@ -11,7 +12,6 @@ use crate::llvm::ir::{Block, Value};
 use crate::llvm::lens::{Claimed, Find, Lens, Plan};
 use crate::llvm::read::Survey;
 use crate::llvm::read::translate::Translator;
-use crate::superopt::Samples;
 use std::cell::Cell;
 
 /// The most phis of one block that are compared.

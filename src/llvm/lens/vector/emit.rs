@@ -3,9 +3,8 @@
 use super::cone::VectorSite;
 use crate::bv::Op;
 use crate::cut::{Action, Term, TermId, VectorTerms};
-use crate::llvm::check::Declined;
 use crate::llvm::edit::{Draft, Instruction, Operand, Operands, Step};
-use crate::llvm::lens::Plan;
+use crate::llvm::lens::{Declined, Plan};
 use crate::llvm::read::dying_with;
 use rustc_hash::FxHashMap;
 

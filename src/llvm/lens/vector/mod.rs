@@ -4,12 +4,12 @@ mod cone;
 mod emit;
 mod show;
 
-use super::view::{Find, Lens, Plan, View};
+use super::view::{Declined, Find, Lens, Plan, View};
+use crate::check::Rewrite;
 use crate::cut::{Candidate, Cut, VectorCandidate};
-use crate::llvm::check::Declined;
 use crate::llvm::ir::Value;
 use crate::llvm::read::Survey;
-use crate::superopt::{Effort, Rewrite};
+use crate::superopt::Effort;
 use cone::VectorSite;
 
 pub fn lenses(effort: Effort) -> Vec<Box<dyn Lens>> {

@@ -2,11 +2,11 @@
 
 use super::system::{Header, Point, System};
 use crate::bv::{Op, Width};
+use crate::check::Samples;
 use crate::cut::Claim;
 use crate::expr::{Context, Dag, Evaluated, Evaluation, Fact, Id, Input};
 use crate::llvm::lens::loops::header::any_of;
 use crate::prove::{self, Fuel, Proof};
-use crate::superopt::Samples;
 
 /// Attempts at samples before each proof. A prover takes far longer to find a counterexample.
 const ATTEMPTS: usize = 48;

@@ -8,16 +8,15 @@ mod span;
 
 use super::header::repeatable;
 use crate::bv::Width;
+use crate::check::Rewrite;
 use crate::cut::{Cut, Role};
 use crate::expr::{self, Context, Dag, Evaluation, Goal, Id, Input};
-use crate::llvm::check::Declined;
 use crate::llvm::edit::{Emitted, Exit, Step, emit};
 use crate::llvm::ir::Value;
-use crate::llvm::lens::{Find, Lens, Plan, View};
+use crate::llvm::lens::{Declined, Find, Lens, Plan, View};
 use crate::llvm::read::translate::Translator;
 use crate::llvm::read::walk::first_true;
 use crate::llvm::read::{Site, Survey};
-use crate::superopt::Rewrite;
 use passes::{Endings, Passes};
 use rustc_hash::FxHashSet;
 use span::Span;

@@ -1,0 +1,61 @@
+//! All that the pass does to one function, as the cache keeps it, and the way into the program.
+
+use super::remark::{Note, Remark};
+use super::report::Misses;
+use crate::llvm::edit::Numbering;
+use crate::llvm::ir::{Analyses, Function};
+use crate::llvm::measure::Saving;
+use crate::llvm::write;
+use crate::llvm::write::Patch;
+use crate::search::CutCounts;
+use serde::{Deserialize, Serialize};
+
+/// Raise this with any change to what the pass makes of a function, the search aside.
+pub const VERSION: u32 = 4;
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Recipe {
+    pub stages: Vec<Stage>,
+    /// On the function as the last stage leaves it.
+    pub notes: Vec<Note>,
+    pub cuts: CutCounts,
+    pub misses: Misses,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Stage {
+    /// On the function as it is before the patch.
+    pub notes: Vec<Note>,
+    pub patch: Patch,
+    pub saving: Saving,
+}
+
+impl Recipe {
+    /// Whether a twin of `function` takes each patch, and then passes LLVM's verifier.
+    pub fn fits(&self, function: Function) -> bool {
+        self.stages.is_empty() || {
+            let twin = function.twin();
+            self.stages.iter().all(|stage| write::apply(twin.0, &stage.patch)) && twin.0.is_valid()
+        }
+    }
+
+    /// Changes a function that it [fits](Recipe::fits), and tells the host.
+    pub fn apply(&self, analyses: Analyses, function: Function) -> Vec<Remark> {
+        let emit = |notes: &[Note]| {
+            let Some(numbering) = notes.first().map(|_| Numbering::of(function)) else {
+                return Vec::new();
+            };
+            let remark = |note: &Note| Some(note.emit(analyses, numbering.value(note.root)?));
+            notes.iter().filter_map(remark).collect()
+        };
+        let mut remarks: Vec<Remark> = Vec::new();
+        for Stage { notes, patch, .. } in &self.stages {
+            remarks.extend(emit(notes));
+            let is_applied = write::apply(function, patch);
+            analyses.forget(function);
+            assert!(is_applied, "a function is like its twin");
+        }
+        remarks.extend(emit(&self.notes));
+        remarks
+    }
+}

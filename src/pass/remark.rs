@@ -1,0 +1,218 @@
+//! What the user is told about a rewrite.
+
+use crate::cut::{Candidate, Cut};
+use crate::expr::{Dag, Id, Kind};
+use crate::llvm::edit::Name;
+use crate::llvm::ir::{Analyses, Location, Value};
+use crate::llvm::lens::{Find, View};
+use crate::llvm::measure::Saving;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+use std::ffi::CStr;
+use std::fmt;
+
+/// A larger expression is only counted: nobody reads it, and it would flood the terminal.
+const LARGEST_SHOWN: usize = 60;
+
+/// LLVM's name for the parts of a remark that are only text.
+const TEXT: &CStr = c"String";
+
+/// The parts of a remark's text, each with its name in an optimization record.
+type Fields = Vec<(&'static CStr, String)>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) enum Fate {
+    /// With the IR instructions that it saved, and the machine code if that was measured.
+    Rewritten {
+        saved: i64,
+        saving: Option<Saving>,
+    },
+    Unproved,
+    NoGainOnTarget,
+}
+
+impl Fate {
+    pub fn is_applied(self) -> bool {
+        matches!(self, Fate::Rewritten { .. })
+    }
+}
+
+/// A rewrite, or one that was not applied, with its before and after.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Remark {
+    pub(super) function: String,
+    pub(super) location: Option<Location>,
+    pub(super) fate: Fate,
+    /// The strategy that found it.
+    pub(super) origin: Cow<'static, str>,
+    text: String,
+}
+
+impl Remark {
+    /// Its part of what was measured.
+    pub(super) fn bytes_saved(&self) -> f64 {
+        self.part(|saving| saving.bytes)
+    }
+
+    pub(super) fn machine_instructions_saved(&self) -> f64 {
+        self.part(|saving| saving.instructions)
+    }
+
+    fn part(&self, of: fn(Saving) -> i32) -> f64 {
+        let Fate::Rewritten { saving: Some(saving), .. } = self.fate else { return 0.0 };
+        f64::from(of(saving)) / f64::from(saving.shared_by.max(1))
+    }
+}
+
+impl fmt::Display for Remark {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(location) = &self.location {
+            write!(f, "{location}: ")?;
+        }
+        write!(f, "@{}: {}", self.function.escape_debug(), self.text)
+    }
+}
+
+/// A remark as a recipe keeps it: without its function and its place in the source.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Note {
+    pub root: Name,
+    pub caption: Caption,
+    pub fate: Fate,
+}
+
+/// An edit in words, or in algebra.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Caption {
+    origin: Cow<'static, str>,
+    before: Option<String>,
+    after: String,
+    /// The bits that the program reads, unless it reads all.
+    bits: Option<u128>,
+    /// Those that the proof could use.
+    facts: Vec<String>,
+}
+
+impl Caption {
+    /// None for a cut without its `rewrite`.
+    pub fn new(root: Value, find: &Find, rewrite: Option<&Candidate>) -> Option<Caption> {
+        let in_words = |text: String| match text.split_once(" => ") {
+            Some((before, after)) => {
+                Caption { before: Some(before.into()), after: after.into(), ..Caption::default() }
+            }
+            None => Caption { after: text, ..Caption::default() },
+        };
+        Some(match (find, rewrite) {
+            (Find::Claim(it), _) => {
+                Caption { origin: "claim".into(), ..in_words(it.caption.clone()) }
+            }
+            (Find::Cut(view), Some(rewrite)) if rewrite.is_applicable(view.cut()) => {
+                let caption = view
+                    .caption(rewrite)
+                    .map_or_else(|| describe(root, view.as_ref(), rewrite), in_words);
+                Caption { origin: rewrite.origin.clone(), ..caption }
+            }
+            (Find::Cut(_), _) => return None,
+        })
+    }
+
+    fn fields(&self) -> Fields {
+        let before =
+            self.before.iter().flat_map(|it| [(c"Before", it.clone()), (TEXT, " => ".into())]);
+        let mut fields: Fields = before.chain([(c"After", self.after.clone())]).collect();
+        if let Some(bits) = self.bits {
+            add(&mut fields, " in bits ", c"Bits", format!("{bits:#x}"));
+        }
+        if !self.facts.is_empty() {
+            add(&mut fields, " given ", c"Facts", self.facts.join(" and "));
+        }
+        fields
+    }
+}
+
+impl Note {
+    /// Also passes the remark on to the host compiler.
+    pub fn emit(&self, analyses: Analyses, root: Value) -> Remark {
+        let (function, fate, mut fields) =
+            (root.block().function(), self.fate, self.caption.fields());
+        let name: &'static CStr = match fate {
+            Fate::Rewritten { saved, saving } => {
+                // The algebra does not show all that was there already.
+                add(&mut fields, "; instructions: ", c"Instructions", format!("{:+}", -saved));
+                saving.into_iter().for_each(|saving| add_saving(&mut fields, saving));
+                c"Rewritten"
+            }
+            Fate::Unproved => {
+                fields.insert(0, (TEXT, "not applied, fits all samples but has no proof: ".into()));
+                c"Unproved"
+            }
+            Fate::NoGainOnTarget => {
+                fields.insert(0, (TEXT, "not applied, no cheaper on this target: ".into()));
+                c"NoGainOnTarget"
+            }
+        };
+        if function.wants_remarks(fate.is_applied()) {
+            analyses.remark(function, root.source_place(), fate.is_applied(), name, &fields);
+        }
+        let text: String = fields.into_iter().map(|(_, text)| text).collect();
+        let origin = self.caption.origin.clone();
+        Remark { function: function.name(), location: root.location(), fate, origin, text }
+    }
+}
+
+fn add(fields: &mut Fields, preface: &str, name: &'static CStr, text: String) {
+    fields.extend([(TEXT, preface.to_owned()), (name, text)]);
+}
+
+fn add_saving(fields: &mut Fields, Saving { bytes, instructions, shared_by }: Saving) {
+    add(fields, "; on the target, bytes: ", c"Bytes", format!("{:+}", -i64::from(bytes)));
+    let instructions: String = format!("{:+}", -i64::from(instructions));
+    add(fields, ", machine instructions: ", c"MachineInstructions", instructions);
+    if shared_by > 1 {
+        add(
+            fields,
+            ", for rewrites measured together: ",
+            c"MeasuredTogether",
+            shared_by.to_string(),
+        );
+    }
+}
+
+fn describe(root: Value, view: &dyn View, rewrite: &Candidate) -> Caption {
+    let cut @ Cut { dag, context, .. } = view.cut();
+    let plain = |id: Id| show(view, dag, id, &FxHashMap::default());
+    let before: String = plain(cut.root);
+    let (written, result): (Dag, Id) = rewrite.target(cut);
+    let is_at_hand = |id: &Id| {
+        (cut.is_free(*id) || *id == cut.root && view.obvious().is_some()) && dag[*id].op().is_some()
+    };
+    let is_shown = |id: &Id| id.index() < cut.roles.len() && is_at_hand(id);
+    let at_hand = written
+        .cone([result])
+        .into_iter()
+        .filter(is_shown)
+        .take(LARGEST_SHOWN)
+        .map(|id| (id, format!("[{}]", plain(id))));
+    let after: String = show(view, &written, result, &at_hand.collect());
+    Caption {
+        origin: Cow::default(),
+        before: Some(if root.is_phi() { format!("phi({before})") } else { before }),
+        after,
+        bits: Some(context.demanded).filter(|&bits| bits != dag.width(cut.root).mask()),
+        facts: context.facts.iter().map(|fact| plain(fact.condition())).collect(),
+    }
+}
+
+fn show(view: &dyn View, dag: &Dag, root: Id, texts: &FxHashMap<Id, String>) -> String {
+    let cone: Vec<Id> = dag.cone([root]);
+    if cone.len() > LARGEST_SHOWN {
+        return format!("({} instructions)", dag.instructions(&cone));
+    }
+    dag.show_with(root, |id| {
+        let Kind::Input(number) = dag[id].kind else { return texts.get(&id).cloned() };
+        let name: String = view.leaf(number)?.name();
+        (!name.is_empty() && !name.starts_with("simba."))
+            .then(|| format!("%{}", name.escape_debug()))
+    })
+}

@@ -1,0 +1,28 @@
+//! The ways to come up with candidates. None of them decides whether a candidate is right.
+
+mod bypass;
+mod fit;
+mod idiom;
+mod normal_form;
+mod regroup;
+mod reshape;
+mod rules;
+mod shorten;
+mod spot;
+mod stats;
+mod synthesis;
+mod task;
+mod vector;
+
+pub use bypass::Bypass;
+pub use fit::Fit;
+pub use idiom::{Counts, Idiom};
+pub use normal_form::{Descent, FromExamples, NormalForm};
+pub use regroup::Regroup;
+pub use reshape::Reshape;
+pub use rules::Rules;
+pub use shorten::Shorten;
+pub use stats::{CutCounts, Effect, Effects};
+pub use synthesis::{Synthesis, Vary};
+pub use task::{IfRedundant, Plan};
+pub use vector::{AcrossLanes, LaneByLane, Stage};
