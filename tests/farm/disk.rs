@@ -61,22 +61,22 @@ fn a_read_only_cache_is_used_and_left_as_it_is() {
 }
 
 /// Runs the `script` as a user without privileges, with the cache `seed` on a small disk that is
-/// then filled. None if this system lets nobody make such a disk.
-fn on_full_disk(folder: &Folder, script: &str) -> Option<Printed> {
+/// then filled.
+fn on_full_disk(folder: &Folder, script: &str) -> Printed {
     let mount = "mkdir -p disk && mount -t tmpfs -o size=4m tmpfs disk";
     let isolated = |script: &str| {
         let mut command = folder.command("unshare");
         command.args(["--map-root-user", "--mount", "sh", "-ec", script]);
         command
     };
-    if !isolated(mount).output().is_ok_and(|output| output.status.success()) {
-        eprintln!("skipped: user namespaces are not allowed here");
-        return None;
-    }
+    assert!(
+        isolated(mount).status().is_ok_and(|status| status.success()),
+        "a full disk takes user namespaces: allow them, or pass `--skip full_disk` to the tests"
+    );
     let fill = "cp seed disk/cache; cat /dev/zero >disk/filler 2>/dev/null || true";
     let mut command = isolated(&format!("{mount}; {fill}; unshare --user sh -ec \"$SCRIPT\""));
     command.env("SCRIPT", script).env("OPT", SIMBA_OPT).env("SIMBA_CACHE", "disk/cache");
-    Some(Printed::by(&mut command))
+    Printed::by(&mut command)
 }
 
 #[test]
@@ -89,21 +89,21 @@ fn a_cache_on_a_full_disk_is_used_trimmed_and_cleared() {
         INSERT INTO entries SELECT i, zeroblob(250), i FROM n";
     Connection::open(folder.path("seed")).unwrap().execute_batch(two_old_mebibytes).unwrap();
 
-    let Some(warm) = on_full_disk(&folder, r#""$OPT" in.ll --stats"#) else { return };
+    let warm = on_full_disk(&folder, r#""$OPT" in.ll --stats"#);
     assert!(warm.searched_nothing() && warm.warnings().is_empty(), "{warm:?}");
     assert_eq!(warm.out, folder.reference());
 
-    let other = on_full_disk(&folder, r#""$OPT" other.ll"#).unwrap();
+    let other = on_full_disk(&folder, r#""$OPT" other.ll"#);
     assert_has(&other.out, "ret i9 %x");
     assert_eq!(other.warnings().len(), 1);
 
     let script =
         r#""$OPT" --trim-cache 1 >&2; wc -c <disk/cache; "$OPT" in.ll -o /dev/null --stats"#;
-    let trimmed = on_full_disk(&folder, script).unwrap();
+    let trimmed = on_full_disk(&folder, script);
     assert!((800_000..=1 << 20).contains(&trimmed.out.trim().parse::<u32>().unwrap()));
     assert!(trimmed.searched_nothing() && trimmed.warnings().is_empty(), "{trimmed:?}");
 
-    let cleared = on_full_disk(&folder, r#""$OPT" --clear-cache; "$OPT" in.ll --stats"#).unwrap();
+    let cleared = on_full_disk(&folder, r#""$OPT" --clear-cache; "$OPT" in.ll --stats"#);
     assert_has(&cleared.out, " 0 rewrites");
     assert!(!cleared.searched_nothing() && cleared.warnings().is_empty(), "{cleared:?}");
 }
