@@ -17,20 +17,33 @@ pub struct Knowledge {
 }
 
 impl Function {
-    pub fn knowledge(self, value: Value) -> Knowledge {
-        let width: Width = value.width().expect("only integers are analyzed");
-        let mut raw: RawKnowledge = RawKnowledge::default();
+    /// The known bits and the range of an integer, unless they contradict each other. LLVM takes all
+    /// reads of undef to agree, so only [`Function::knowledge`] may ask.
+    pub(in crate::llvm) fn tracked_set(self, value: Value) -> Option<Abstract> {
+        let (width, mut raw): (Width, RawKnowledge) = (value.width()?, RawKnowledge::default());
         // SAFETY: both handles are live, and the value is an integer of at most 128 bits.
-        unsafe { shim::simba_knowledge(self.0, value.0, &mut raw) };
-        let RawKnowledge { may_be_poison, may_be_undef, is_withheld, .. } = raw;
+        unsafe { shim::simba_knowledge(self.0, value.0, &mut raw) }.then_some(())?;
         let [zeros, ones, first, last]: [u128; 4] =
             [raw.zeros, raw.ones, raw.first, raw.last].map(u128::from);
         let part = |lo: u128, hi: u128| Abstract::unsigned_range(width, lo, hi);
-        let range: Option<Abstract> =
-            part(first, last).or_else(|| Some(part(0, last)?.join(part(first, width.mask())?)));
-        let set: Abstract = range
-            .and_then(|range| range.meet(Abstract::from_bits(width, zeros | ones, ones)))
-            .unwrap_or(Abstract::top(width));
-        Knowledge { set, may_be_poison, may_be_undef, is_withheld }
+        let range: Abstract =
+            part(first, last).or_else(|| Some(part(0, last)?.join(part(first, width.mask())?)))?;
+        range.meet(Abstract::from_bits(width, zeros | ones, ones))
+    }
+}
+
+// SAFETY: every block below passes a live value to a function that takes its kind.
+impl Value {
+    pub fn may_be_undef(self) -> bool {
+        unsafe { shim::simba_may_be_undef(self.0) }
+    }
+
+    pub fn may_be_poison(self) -> bool {
+        unsafe { shim::simba_may_be_poison(self.0) }
+    }
+
+    /// The argument that a call promises to return.
+    pub fn returned_argument(self) -> Option<Value> {
+        Value::new(unsafe { shim::simba_returned_argument(self.instruction()) })
     }
 }

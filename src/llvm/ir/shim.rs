@@ -36,9 +36,6 @@ pub struct RawKnowledge {
     pub ones: RawInteger,
     pub first: RawInteger,
     pub last: RawInteger,
-    pub may_be_poison: bool,
-    pub may_be_undef: bool,
-    pub is_withheld: bool,
 }
 
 unsafe extern "C" {
@@ -67,7 +64,12 @@ unsafe extern "C" {
     pub fn simba_is_convergent(instruction: Value) -> bool;
     /// Whether `later` is among the next few instructions, and nothing before it can stop.
     pub fn simba_always_reaches(instruction: Value, later: Value) -> bool;
-    pub fn simba_knowledge(function: Value, value: Value, out: &mut RawKnowledge);
+    /// False if LLVM's facts contradict each other.
+    pub fn simba_knowledge(function: Value, value: Value, out: &mut RawKnowledge) -> bool;
+    pub fn simba_may_be_undef(value: Value) -> bool;
+    pub fn simba_may_be_poison(value: Value) -> bool;
+    /// Null unless this is a call with an argument that is `returned`.
+    pub fn simba_returned_argument(instruction: Value) -> Value;
 
     pub fn simba_dominates(manager: Manager, value: Value, at: Value) -> bool;
     /// The immediate dominator, or null.

@@ -19,6 +19,7 @@ mod survey;
 mod terms;
 mod ties;
 pub mod translate;
+mod undef;
 pub mod uses;
 pub mod walk;
 

@@ -27,77 +27,12 @@ struct RawInteger {
 
 struct Knowledge {
   RawInteger Zeros, Ones, First, Last;
-  bool MayBePoison, MayBeUndef, IsWithheld;
 };
 
 static RawInteger toBits(const APInt &Value) {
   APInt Wide = Value.zext(128);
   return {Wide.extractBitsAsZExtValue(64, 0), Wide.extractBitsAsZExtValue(64, 64)};
 }
-
-namespace {
-
-// Value tracking relates operands: it finds `x & (x + 1)` even, and `x < 15 ? x : 15` small. That
-// is wrong where x is undef, so this looks for such a meeting of two reads below a value.
-class UndefReads {
-  // Value tracking goes six instructions deep, and its patterns look a few further.
-  static constexpr unsigned Depth = MaxAnalysisRecursionDepth + 3;
-  static constexpr unsigned MostVisits = 400;
-  using Set = uint64_t;
-  SmallVector<Value *, 64> Shared;
-  SmallDenseMap<Value *, std::pair<Set, unsigned>, 32> Seen;
-  unsigned Visits = 0;
-
-  // The values with several uses that V is computed from.
-  Set below(Value *V, unsigned Left) {
-    IsTooLarge |= ++Visits > MostVisits;
-    if (IsTooLarge || (isa<Constant>(V) && isGuaranteedNotToBeUndef(V)))
-      return 0;
-    auto [Entry, IsNew] = Seen.try_emplace(V, 0, 0);
-    Set All = Entry->second.first;
-    if (IsNew && (isa<Constant>(V) || !V->hasOneUse())) {
-      if ((IsTooLarge |= Shared.size() == 64))
-        return 0;
-      All = Set(1) << Shared.size();
-      Shared.push_back(V);
-    }
-    bool IsDone = Left <= Entry->second.second;
-    Entry->second = {All, std::max(Left, Entry->second.second)};
-    auto *I = dyn_cast<Instruction>(V);
-    if (IsDone || !I || isa<LoadInst>(I))
-      return All;
-    auto *Call = dyn_cast<CallBase>(I);
-    Set Operands = 0;
-    for (Value *Operand : I->operands()) {
-      if (IsTooLarge)
-        break;
-      if (Call && !isa<IntrinsicInst>(I) && Operand != Call->getReturnedArgOperand())
-        continue;
-      Set Own = below(Operand, Left - 1);
-      // The arms of a phi are alternatives.
-      if (!isa<PHINode>(I))
-        Meeting |= Operands & Own;
-      Operands |= Own;
-    }
-    return Seen[V].first = All | Operands;
-  }
-
-  Set Meeting = 0;
-
-public:
-  // Then LLVM is asked nothing, so that a huge phi costs no time for each of its users.
-  bool IsTooLarge = false;
-
-  bool mayMeetBelow(Value &V) {
-    below(&V, Depth);
-    for (auto [Bit, Read] : enumerate(Shared))
-      if (IsTooLarge || (Meeting >> Bit & 1 && !isGuaranteedNotToBeUndef(Read)))
-        return true;
-    return IsTooLarge;
-  }
-};
-
-} // namespace
 
 extern "C" {
 
@@ -200,24 +135,21 @@ bool simba_runs_as_often(Manager &FAM, BasicBlock &Block, BasicBlock &Other) {
 }
 
 // No query has a context, so each answer holds wherever V has been computed.
-void simba_knowledge(Function &F, Value &V, Knowledge &Out) {
-  UndefReads Reads;
-  bool IsWithheld = Reads.mayMeetBelow(V);
-  unsigned Width = V.getType()->getScalarSizeInBits();
-  KnownBits Known = IsWithheld ? KnownBits(Width) : computeKnownBits(&V, F.getDataLayout());
-  ConstantRange Range =
-      IsWithheld ? ConstantRange::getFull(Width) : computeConstantRange(&V, /*ForSigned=*/false);
-  if (Known.hasConflict() || Range.isEmptySet()) {
-    Known.resetAll();
-    Range = ConstantRange::getFull(Width);
-  }
-  Out = {toBits(Known.Zero),
-         toBits(Known.One),
-         toBits(Range.getLower()),
-         toBits(Range.getUpper() - 1),
-         Reads.IsTooLarge || !isGuaranteedNotToBePoison(&V),
-         Reads.IsTooLarge || !isGuaranteedNotToBeUndef(&V),
-         IsWithheld};
+bool simba_knowledge(Function &F, Value &V, Knowledge &Out) {
+  KnownBits Known = computeKnownBits(&V, F.getDataLayout());
+  ConstantRange Range = computeConstantRange(&V, /*ForSigned=*/false);
+  Out = {toBits(Known.Zero), toBits(Known.One), toBits(Range.getLower()),
+         toBits(Range.getUpper() - 1)};
+  return !Known.hasConflict() && !Range.isEmptySet();
+}
+
+bool simba_may_be_undef(Value &V) { return !isGuaranteedNotToBeUndef(&V); }
+
+bool simba_may_be_poison(Value &V) { return !isGuaranteedNotToBePoison(&V); }
+
+Value *simba_returned_argument(Instruction &I) {
+  auto *Call = dyn_cast<CallBase>(&I);
+  return Call ? Call->getReturnedArgOperand() : nullptr;
 }
 
 FunctionAnalysisManager *simba_new_analyses() {
