@@ -40,7 +40,7 @@ impl Isolated {
 
     fn cut(module: &Module, root: usize, chosen: Range<usize>) -> Option<Isolated> {
         let old: Vec<Value> = module.instructions();
-        let root: Value = old.get(root)?.cut_out(old.get(chosen)?)?;
+        let root: Value = module.cut_out(*old.get(root)?, old.get(chosen)?)?;
         let new: Vec<Value> = module.instructions();
         let stand_ins: usize = new.iter().filter(|value| value.is_stand_in()).count();
         Some(Isolated {

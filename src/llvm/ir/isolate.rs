@@ -1,83 +1,96 @@
-//! One function taken out of its module, to be cut down around one instruction, its *root*.
+//! What the miner asks of a function that it takes out of its module.
 
-use super::{Function, Module, Value, c_string};
+use super::module::take_message;
+use super::{Block, Function, Module, Value};
+use llvm_sys::LLVMCallConv::LLVMCCallConv;
+use llvm_sys::LLVMOpcode::{LLVMCallBr, LLVMInvoke};
+use llvm_sys::LLVMTypeKind::{self, *};
 use llvm_sys::bit_reader::LLVMGetBitcodeModuleInContext2;
 use llvm_sys::core::*;
-use llvm_sys::debuginfo::LLVMStripModuleDebugInfo;
-use llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
-use std::ffi::c_char;
+use llvm_sys::prelude::LLVMValueRef;
 use std::ptr::null_mut;
 
 unsafe extern "C" {
-    /// Reads only this function of a lazy module, and drops all that it does not name.
-    fn simba_keep_one_function(module: LLVMModuleRef, name: *const c_char) -> LLVMValueRef;
-    fn simba_cut_out(root: LLVMValueRef, chosen: *const LLVMValueRef, count: usize)
-    -> LLVMValueRef;
-    fn simba_is_stand_in(value: LLVMValueRef) -> bool;
-    fn simba_make_pair(root: LLVMValueRef) -> LLVMValueRef;
-    fn simba_is_portable(function: LLVMValueRef) -> bool;
+    fn simba_has_side_effects(instruction: LLVMValueRef) -> bool;
+    fn simba_is_target_intrinsic(function: LLVMValueRef) -> bool;
 }
 
-// SAFETY: every block below passes live handles to LLVM. A context frees its module, and a module
-// its buffer, which is a copy.
 impl Module {
-    /// A module of just the function with this `name` in `bitcode`, which LLVM has written.
-    pub(crate) fn of_one_function(bitcode: &[u8], name: &str) -> Option<Module> {
+    /// `bitcode` that LLVM has written. The bodies of its functions are not read yet.
+    pub(in crate::llvm) fn lazy(bitcode: &[u8]) -> Option<Module> {
+        // SAFETY: the context frees its module, and the module its buffer, which is a copy.
         unsafe {
             let mut module: Module = Module::new(LLVMContextCreate(), null_mut());
             let (start, length) = (bitcode.as_ptr().cast(), bitcode.len());
             let buffer = LLVMCreateMemoryBufferWithMemoryRangeCopy(start, length, c"".as_ptr());
-            let is_read: bool =
-                LLVMGetBitcodeModuleInContext2(module.context, buffer, &mut module.raw) == 0
-                    && !simba_keep_one_function(module.raw, c_string(name).as_ptr()).is_null();
-            is_read.then_some(module)
-        }
-    }
-
-    /// So that no machine has a say in what is cheap. The data layout stays.
-    pub fn forget_target(&mut self) {
-        unsafe { LLVMSetTarget(self.raw, c"".as_ptr()) }
-    }
-
-    pub fn forget_debug_info(&mut self) {
-        unsafe { LLVMStripModuleDebugInfo(self.raw) };
-    }
-
-    /// Deletes the functions with another `name` that nothing uses.
-    pub fn keep_only(&mut self, name: &str) {
-        for function in self.functions().into_iter().filter(|function| function.name() != name) {
-            unsafe {
-                if LLVMGetFirstUse(function.0).is_null() {
-                    LLVMDeleteFunction(function.0);
-                }
-            }
+            (LLVMGetBitcodeModuleInContext2(module.context, buffer, &mut module.raw) == 0)
+                .then_some(module)
         }
     }
 
     /// Whether every back end can compile it. One that cannot may end the process.
     pub fn is_portable(&self) -> bool {
-        self.functions()
-            .into_iter()
-            .all(|function: Function| unsafe { simba_is_portable(function.0) })
+        self.instructions().into_iter().all(|it| {
+            !matches!(it.opcode(), Some(LLVMInvoke | LLVMCallBr))
+                && (!it.is_call() || it.is_plain_call())
+                && it.operands().chain([it]).all(Value::has_common_type)
+        })
     }
 }
 
-// SAFETY: as above. After a change, only the handle that is returned may be used.
+// SAFETY: every block below passes a live handle, of a kind that has been checked, to LLVM.
 impl Value {
-    /// Takes the `chosen` instructions out of this root's function. A value becomes a parameter, and
-    /// a branch leads straight to the root, or else returns. Nothing if the root is then dead.
-    pub(crate) fn cut_out(self, chosen: &[Value]) -> Option<Value> {
-        let chosen: Vec<LLVMValueRef> = chosen.iter().map(|value| value.instruction()).collect();
-        Value::new(unsafe { simba_cut_out(self.instruction(), chosen.as_ptr(), chosen.len()) })
+    pub fn has_side_effects(self) -> bool {
+        unsafe { simba_has_side_effects(self.instruction()) }
     }
 
-    /// Whether this is a call that stands for what was cut out.
-    pub(crate) fn is_stand_in(self) -> bool {
-        unsafe { simba_is_stand_in(self.0) }
+    pub fn type_kind(self) -> LLVMTypeKind {
+        unsafe { LLVMGetTypeKind(self.ty()) }
     }
 
-    /// Makes this root's function `@src`, and adds a copy as `@tgt`. Returns the root in that.
-    pub(crate) fn make_pair(self) -> Value {
-        Value(unsafe { simba_make_pair(self.instruction()) })
+    pub fn type_text(self) -> String {
+        String::from_utf8_lossy(&unsafe { take_message(LLVMPrintTypeToString(self.ty())) }).into()
+    }
+
+    /// Whether this calls a function whose name begins with `prefix`.
+    pub fn calls(self, prefix: &str) -> bool {
+        self.is_call() && Value(unsafe { LLVMGetCalledValue(self.0) }).name().starts_with(prefix)
+    }
+
+    fn is_plain_call(self) -> bool {
+        unsafe {
+            let callee: LLVMValueRef = LLVMIsAFunction(LLVMGetCalledValue(self.0));
+            !callee.is_null()
+                && LLVMGlobalGetValueType(callee) == LLVMGetCalledFunctionType(self.0)
+                && LLVMGetInstructionCallConv(self.0) == LLVMCCallConv as u32
+                && !simba_is_target_intrinsic(callee)
+                && (!self.is_intrinsic()
+                    || Function(callee).has_attribute("speculatable")
+                    || self.assumed().is_some())
+        }
+    }
+
+    fn has_common_type(self) -> bool {
+        let is_fixed: bool = self.type_kind() == LLVMVectorTypeKind;
+        let lane = if is_fixed { unsafe { LLVMGetElementType(self.ty()) } } else { self.ty() };
+        match unsafe { LLVMGetTypeKind(lane) } {
+            LLVMIntegerTypeKind | LLVMFloatTypeKind | LLVMDoubleTypeKind => true,
+            LLVMVoidTypeKind | LLVMLabelTypeKind => true,
+            LLVMStructTypeKind => !self.type_text().contains("vscale"),
+            LLVMPointerTypeKind => unsafe { LLVMGetPointerAddressSpace(lane) == 0 },
+            _ => false,
+        }
+    }
+}
+
+// SAFETY: as above.
+impl Block {
+    pub fn as_value(self) -> Value {
+        Value(unsafe { LLVMBasicBlockAsValue(self.0) })
+    }
+
+    /// Whether it begins the handling of an exception.
+    pub fn is_pad(self) -> bool {
+        self.instructions().find(|it| !it.is_phi()).is_some_and(Value::is_pad)
     }
 }

@@ -55,7 +55,7 @@ unsafe impl Send for Analyses {}
 unsafe impl Send for OwnAnalyses {}
 unsafe impl Send for Sandbox {}
 
-fn c_string(text: &str) -> CString {
+pub(in crate::llvm) fn c_string(text: &str) -> CString {
     CString::new(text.replace('\0', "\\00")).expect("no zero byte is left")
 }
 

@@ -29,7 +29,7 @@ pub struct Value(pub(in crate::llvm) LLVMValueRef);
 
 // SAFETY: every block below passes a live handle, of a kind that it has checked, to LLVM.
 impl Value {
-    pub(super) fn new(pointer: LLVMValueRef) -> Option<Value> {
+    pub(in crate::llvm) fn new(pointer: LLVMValueRef) -> Option<Value> {
         (!pointer.is_null()).then_some(Value(pointer))
     }
 

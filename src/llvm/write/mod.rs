@@ -2,6 +2,7 @@
 
 mod build;
 mod change;
+mod reduce;
 mod specimen;
 mod tidy;
 
