@@ -4,12 +4,19 @@ use crate::generator;
 use crate::memory::Layout;
 use std::io::Write;
 use std::ops::Range;
-use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 use std::time::Duration;
 use std::{env, fmt, fs};
 
 pub const SIZE: u64 = 100;
+
+const OPT: &str = if cfg!(feature = "llvm19") { "opt-19" } else { "opt-22" };
+
+/// Cargo runs tests in the package's folder.
+const RULES: &str = ";rules=tests/random_functions/rules.ll";
+
+/// How `simba-opt` warns of a fault that it has caught itself.
+const CONFESSIONS: [&str; 2] = ["internal error", "our bug"];
 
 /// With the data layout, where pointers have 32 bits. A back end refuses any but its own.
 const TARGETS: [(&str, Option<&str>); 5] = [
@@ -30,7 +37,7 @@ const LAYOUTS: [Layout; 5] = [
 ];
 
 pub struct Batch {
-    seeds: Range<u64>,
+    pub seeds: Range<u64>,
     options: String,
     triple: Option<&'static str>,
     pub layout: Layout,
@@ -45,7 +52,8 @@ impl Batch {
             48 => "effort=deep",
             turn => ["effort=default", "effort=fast", "cost=size", "effort=fast"][turn % 4],
         };
-        let options: String = env::var("RANDOM_OPTIONS").unwrap_or(in_turn.to_owned());
+        let rules: &str = if number % 10 == 4 { RULES } else { "" };
+        let options: String = env::var("RANDOM_OPTIONS").unwrap_or(format!("{in_turn}{rules}"));
         let target = (number % 3 == 2).then_some(TARGETS[number / 3 % TARGETS.len()]);
         let triple: Option<&str> = target.map(|(triple, _)| triple);
         let (layout, text): (Layout, String) = match target {
@@ -64,31 +72,38 @@ impl Batch {
         let function = |seed: u64| generator::function(seed, layout, is_on_integers(seed));
         let functions: String = seeds.clone().map(function).collect();
         module += &(generator::declarations(&functions) + &functions);
-        if let Some(folder) = env::var_os("RANDOM_MODULES").map(PathBuf::from) {
-            fs::create_dir_all(&folder).unwrap();
-            fs::write(folder.join(format!("{:07}.ll", seeds.start)), &module).unwrap();
-        }
         Self { seeds, options, triple, layout, module }
     }
 
-    /// The optimized module or the messages of a failure, and the CPU time.
+    /// The optimized module, if it is valid, or the messages of a failure. Also the CPU time.
     pub fn optimize(&self) -> (Result<String, String>, Duration) {
         let program = env::var_os("RANDOM_SIMBA_OPT");
+        let mut command = Command::new(program.unwrap_or(env!("CARGO_BIN_EXE_simba-opt").into()));
+        command.args(["-", "--threads", "1"]);
+        command.envs([("SIMBA_CACHE", "off"), ("SIMBA_OPTIONS", &self.options)]);
         let before: Duration = time_of_children();
-        let mut child = Command::new(program.unwrap_or(env!("CARGO_BIN_EXE_simba-opt").into()))
-            .args(["-", "--threads", "1"])
-            .envs([("SIMBA_CACHE", "off"), ("SIMBA_OPTIONS", &self.options)])
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .expect("simba-opt starts");
-        child.stdin.take().unwrap().write_all(self.module.as_bytes()).unwrap();
-        let output = child.wait_with_output().unwrap();
-        let [module, messages] =
-            [output.stdout, output.stderr].map(|it| String::from_utf8_lossy(&it).into_owned());
-        let is_fine: bool = output.status.success() && !messages.contains("internal error");
-        (if is_fine { Ok(module) } else { Err(messages) }, time_of_children() - before)
+        let optimized: Result<String, String> = filter(&mut command, &self.module);
+        let time: Duration = time_of_children() - before;
+        let verified = |module: String| {
+            filter(Command::new(OPT).args(["-passes=verify", "-disable-output"]), &module)?;
+            Ok(module)
+        };
+        (optimized.and_then(verified), time)
+    }
+}
+
+/// What `command` makes of `input`, or how it failed.
+fn filter(command: &mut Command, input: &str) -> Result<String, String> {
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    let Output { status, stdout, stderr } = child.wait_with_output().unwrap();
+    let [output, messages] = [stdout, stderr].map(|it| String::from_utf8_lossy(&it).into_owned());
+    match status.success() && !CONFESSIONS.iter().any(|words| messages.contains(words)) {
+        true => Ok(output),
+        false => {
+            Err(format!("{} ended with {status}\n{messages}", command.get_program().display()))
+        }
     }
 }
 

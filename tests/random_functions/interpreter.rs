@@ -17,24 +17,29 @@ const MOST_BLOCKS: usize = 300;
 
 pub type Set = SmallVec<[Word; 1]>;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum End {
     Returned,
+    #[default]
     Undefined,
     /// A loop without effects that never ends.
     Endless,
 }
 
 /// What an observer sees of one run: the arguments of calls with effects, then the result.
-#[derive(Debug)]
-pub struct Trace {
+#[derive(Debug, Default)]
+pub struct Trace<'a> {
     pub events: Vec<Set>,
+    /// For each way back to a loop's header, what its latch promised, and the number of events by then.
+    pub rounds: Vec<(&'a str, usize)>,
+    /// The objects that a `ptrtoint` had exposed when `@reach` was given an address.
+    pub reachable: Vec<u32>,
     pub end: End,
 }
 
 /// The runs of a function on one input, one for each choice of its freezes.
-pub struct Runs {
-    pub traces: Vec<Trace>,
+pub struct Runs<'a> {
+    pub traces: Vec<Trace<'a>>,
     /// Whether no run is missing.
     pub is_complete: bool,
 }
@@ -44,42 +49,49 @@ enum Stop {
     TooMany,
 }
 
-struct Machine<'a> {
+struct Machine<'a, 'b> {
     function: &'a Function,
-    memory: &'a Memory,
+    memory: &'b Memory,
     rules: Rules,
     /// After them come the contents of the cells, each empty until the first store.
     registers: Vec<Set>,
     /// For each freeze so far, its choice and how many it has.
-    choices: &'a mut Vec<(usize, usize)>,
+    choices: &'b mut Vec<(usize, usize)>,
     freezes: usize,
     is_complete: bool,
-    events: Vec<Set>,
+    exposed: Vec<u32>,
+    trace: Trace<'a>,
 }
 
-pub fn run(function: &Function, arguments: &[Set], memory: &Memory, rules: Rules) -> Runs {
+pub fn run<'a>(
+    function: &'a Function,
+    arguments: &[Set],
+    memory: &Memory,
+    rules: Rules,
+) -> Runs<'a> {
     let mut runs = Runs { traces: Vec::new(), is_complete: true };
     let mut choices = Vec::new();
     for _ in 0..MOST {
         let registers: Vec<Set> = vec![Set::new(); 2 * function.registers];
-        let (choices, events, freezes) = (&mut choices, Vec::new(), 0);
+        let choices: &mut Vec<(usize, usize)> = &mut choices;
         let mut machine = Machine {
             function,
             memory,
             rules,
             registers,
             choices,
-            freezes,
+            freezes: 0,
             is_complete: true,
-            events,
+            exposed: Vec::new(),
+            trace: Trace::default(),
         };
         let outcome = machine.run(arguments);
         runs.is_complete &= machine.is_complete;
         match outcome {
             Err(Stop::TooMany) => runs.is_complete = false,
-            _ => runs
-                .traces
-                .push(Trace { events: machine.events, end: outcome.unwrap_or(End::Undefined) }),
+            _ => {
+                runs.traces.push(Trace { end: outcome.unwrap_or(End::Undefined), ..machine.trace })
+            }
         }
         while choices.pop_if(|(choice, count)| *choice + 1 == *count).is_some() {}
         let Some((choice, _)) = choices.last_mut() else { return runs };
@@ -119,7 +131,23 @@ fn returned(argument: &Set, result: &Set) -> Result<(), Stop> {
     if definite(argument)? == definite(result)? { Ok(()) } else { Err(Stop::Undefined) }
 }
 
-impl Machine<'_> {
+/// `set` under the fast-math `flags` of a phi or a select.
+fn relaxed(set: Set, flags: &[&str]) -> Set {
+    const SIGN: u128 = 1 << 31;
+    let has = |flag: &str| flags.contains(&flag) || flags.contains(&"fast");
+    let readings = |word: Word| -> Set {
+        match f32::from_bits(word.bits as u32) {
+            value if value.is_nan() && has("nnan") || value.is_infinite() && has("ninf") => {
+                smallvec![Word::poisoned(Type::integer(32))]
+            }
+            0.0 if word.poison == 0 && has("nsz") => smallvec![Word::plain(0), Word::plain(SIGN)],
+            _ => smallvec![word],
+        }
+    };
+    if flags.is_empty() { set } else { distinct(set.into_iter().flat_map(readings).collect()) }
+}
+
+impl Machine<'_, '_> {
     fn run(&mut self, arguments: &[Set]) -> Result<End, Stop> {
         for (place, it) in self.function.parameters.iter().enumerate() {
             self.registers[place] =
@@ -129,8 +157,10 @@ impl Machine<'_> {
         let (mut from, mut at) = (0, blocks[0].0);
         // Brent's way to find a cycle: each state is compared with that at the last power of two.
         let mut earlier: ([usize; 4], Vec<Set>) = Default::default();
+        // The way here from the entry, without its cycles. An edge into it is a loop's back edge.
+        let mut path: SmallVec<[usize; 16]> = SmallVec::new();
         for turn in 0..MOST_BLOCKS {
-            let place: [usize; 4] = [from, at, self.events.len(), self.freezes];
+            let place: [usize; 4] = [from, at, self.trace.events.len(), self.freezes];
             if place == earlier.0 && self.registers == earlier.1 {
                 return Ok(if self.rules.must_progress { End::Undefined } else { End::Endless });
             } else if turn >= 16 && turn.is_power_of_two() {
@@ -142,13 +172,19 @@ impl Machine<'_> {
             let incoming =
                 |it: &Instruction| it.labels.iter().position(|&label| label == from).unwrap();
             let entering: SmallVec<[Set; 4]> =
-                phis.iter().map(|it| self.read(it, incoming(it))).collect();
+                phis.iter().map(|it| relaxed(self.read(it, incoming(it)), &it.flags)).collect();
             for (it, set) in phis.iter().zip(entering) {
                 self.registers[it.register.unwrap()] = set;
             }
             let (last, body) = body.split_last().unwrap();
             body.iter().try_for_each(|it| self.step(it))?;
             let Some(next) = self.leave(last)? else { return Ok(End::Returned) };
+            path.push(at);
+            if let Some(header) = path.iter().position(|&block| block == next) {
+                path.truncate(header);
+                let events: usize = self.trace.events.len();
+                self.trace.rounds.extend(last.loop_promises.iter().map(|it| (it.as_str(), events)));
+            }
             (from, at) = (at, next);
         }
         Err(Stop::TooMany)
@@ -165,7 +201,7 @@ impl Machine<'_> {
                 {
                     returned(&self.registers[place], &result)?;
                 }
-                self.events.push(result);
+                self.trace.events.push(result);
                 return Ok(None);
             }
             "br" if it.operands.is_empty() => 0,
@@ -220,10 +256,19 @@ impl Machine<'_> {
                 self.registers[cell] = first.clone();
                 return Ok(());
             }
-            "use" | "id" | "same" => {
-                self.events.push(first.clone());
+            "use" | "id" | "same" | "reach" => {
+                self.trace.events.push(first.clone());
+                if it.name == "reach" && definite(first).is_ok() {
+                    self.trace.reachable.extend(&self.exposed);
+                }
                 first.clone()
             }
+            "ptrtoint" => {
+                let is_inside = |word: &&Word| self.memory.offset(**word, 1, false).is_some();
+                self.exposed.extend(first.iter().filter(is_inside).map(|word| word.tag));
+                distinct(self.combine(it, sets)?)
+            }
+            "select" => relaxed(distinct(self.combine(it, sets)?), &it.flags),
             "assume" => return (definite(first)?.bits == 1).then_some(()).ok_or(Stop::Undefined),
             "freeze" => self.freeze(first),
             "shufflevector" => mixed(&self.combine(it, sets)?, ty)?,

@@ -17,14 +17,17 @@ mod types;
 use batch::Batch;
 use memory::{Layout, Memory};
 use oracle::Verdict;
+use std::ops::Range;
+use std::path::PathBuf;
 use std::time::Duration;
+use std::{env, fs};
 
 /// How many of the slowest batches are named, and after how many batches again.
 const SLOWEST: usize = 5;
 const REPORT_EVERY: usize = 50;
 
 fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |text| text.parse().expect("a whole number"))
+    env::var(name).map_or(default, |text| text.parse().expect("a whole number"))
 }
 
 #[derive(Default)]
@@ -35,6 +38,28 @@ struct Tally {
 }
 
 impl Tally {
+    /// A failure has no function's name on it, so the batch is halved until it does.
+    fn find_failures(&mut self, batch: &Batch, messages: &str) {
+        let (Range { start, end }, before) = (batch.seeds.clone(), self.wrong);
+        if end - start == 1 {
+            return self.report(batch, &format!("{messages}\n{}", batch.module));
+        }
+        for half in [start..start.midpoint(end), start.midpoint(end)..end].map(Batch::new) {
+            match half.optimize().0 {
+                Ok(optimized) => self.check(&half, &optimized),
+                Err(messages) => self.find_failures(&half, &messages),
+            }
+        }
+        if self.wrong == before {
+            self.report(batch, messages);
+        }
+    }
+
+    fn report(&mut self, batch: &Batch, fault: &str) {
+        self.wrong += 1;
+        println!("WRONG in {batch}: {fault}");
+    }
+
     fn check(&mut self, batch: &Batch, optimized: &str) {
         let memory: Memory = parser::memory(&batch.module, batch.layout);
         let [before, after] = [&batch.module, optimized].map(|it| parser::functions(it, &memory));
@@ -47,8 +72,7 @@ impl Tally {
                 Verdict::Refined => self.exercised += 1,
                 Verdict::NeverDefined => {}
                 Verdict::Differs(how) => {
-                    self.wrong += 1;
-                    println!("WRONG in {batch}: {how}\n{}\n{}", old.text, new.text);
+                    self.report(batch, &format!("{how}\n{}\n{}", old.text, new.text))
                 }
             }
         }
@@ -64,14 +88,15 @@ fn rewritten_functions_refine_their_originals() {
     for start in (first..first + count).step_by(batch::SIZE as usize) {
         let end: u64 = (start + batch::SIZE).min(first + count);
         let batch = Batch::new(start..end);
+        if let Some(folder) = env::var_os("RANDOM_MODULES").map(PathBuf::from) {
+            fs::create_dir_all(&folder).unwrap();
+            fs::write(folder.join(format!("{start:07}.ll")), &batch.module).unwrap();
+        }
         let (outcome, time) = batch.optimize();
         times.push((time, batch.to_string()));
         match outcome {
             Ok(optimized) => tally.check(&batch, &optimized),
-            Err(messages) => {
-                tally.wrong += 1;
-                println!("WRONG in {batch}: simba-opt failed\n{messages}");
-            }
+            Err(messages) => tally.find_failures(&batch, &messages),
         }
         let (done, Tally { changed, exercised, wrong }) = (end - first, &tally);
         let total: Duration = times.iter().map(|(time, _)| time).sum();
@@ -182,6 +207,41 @@ fn the_oracle_knows_pointers_tables_loops_and_lanes() {
             "%c = icmp eq i8 %x, 0\nbr i1 %c, label %stuck, label %done\nstuck:\n\
              br label %stuck\ndone:",
         ),
+    ];
+    for (loose, strict) in one_way {
+        assert_only_one_way(
+            &format!("{loose}\n%r = or i8 0, 0"),
+            &format!("{strict}\n%r = or i8 0, 0"),
+        );
+    }
+}
+
+#[test]
+fn the_oracle_knows_fast_math_exposure_and_promises_of_loops() {
+    let phi = |flags: &str, value: &str| {
+        format!(
+            "br label %join\njoin:\n%f = phi {flags} float [ {value}, %entry ]\n\
+             call void @use.f32(float %f)"
+        )
+    };
+    let cast = |name: &str| format!("%a = {name} ptr %p to i64\ncall void @reach.i64(i64 %a)");
+    let nest = |inner: &str, outer: &str| {
+        format!(
+            "br label %outer\nouter:\n%i = phi i1 [ true, %entry ], [ false, %latch ]\n\
+             br label %inner\ninner:\n%j = phi i1 [ true, %outer ], [ false, %inner ]\n\
+             br i1 %j, label %inner, label %latch{inner}\nlatch:\n\
+             br i1 %i, label %outer, label %done{outer}\ndone:"
+        )
+    };
+    let promise: &str = ", !llvm.loop !{!\"llvm.loop.mustprogress\"}";
+    let one_way: [(String, String); 7] = [
+        (phi("nnan", "0x7FF8000000000000"), phi("ninf", "0x7FF8000000000000")),
+        (phi("fast", "0x7FF0000000000000"), phi("nnan", "0x7FF0000000000000")),
+        (phi("nsz", "0.000000e+00"), phi("", "-0.000000e+00")),
+        (cast("ptrtoaddr"), cast("ptrtoint")),
+        (nest(promise, ""), nest("", "")),
+        (nest(promise, promise), nest("", promise)),
+        (nest(promise, promise), nest(promise, "")),
     ];
     for (loose, strict) in one_way {
         assert_only_one_way(

@@ -72,7 +72,16 @@ fn refines(new: &Trace, old: &Trace) -> bool {
         End::Undefined => new.events.len() >= old.events.len(),
         end => new.events.len() == old.events.len() && new.end == end,
     };
-    is_as_long && new.events.iter().zip(&old.events).all(fits)
+    is_as_long
+        && new.events.iter().zip(&old.events).all(fits)
+        && old.reachable.iter().all(|object| new.reachable.contains(object))
+        && (old.end != End::Returned || promises_no_more(new, old))
+}
+
+/// A loop may lose rounds and promises, but a promise must not come to cover other rounds.
+fn promises_no_more(new: &Trace, old: &Trace) -> bool {
+    let mut made = old.rounds.iter();
+    new.rounds.iter().all(|round| made.any(|it| it == round))
 }
 
 fn constants(old: &Function, new: &Function) -> Vec<u128> {

@@ -32,6 +32,8 @@ pub struct Instruction {
     pub labels: Vec<usize>,
     /// The mask of a shuffle.
     pub picks: Vec<Lane>,
+    /// The properties in its `!llvm.loop`.
+    pub loop_promises: Vec<String>,
 }
 
 pub struct Parameter {
@@ -92,11 +94,18 @@ pub fn functions(module: &str, memory: &Memory) -> Vec<Function> {
     bodies.map(|body| function(&with_metadata(body, &nodes), memory)).collect()
 }
 
-/// `text` with each metadata node in place of its number.
+/// `text` with each metadata node in place of its number. That of a loop becomes its properties.
 fn with_metadata(text: &str, nodes: &HashMap<&str, &str>) -> String {
     let expand = |piece: &str| {
         let word: &str = piece.trim_end_matches([' ', ',', '\n']);
-        nodes.get(word).map_or(piece.to_owned(), |node| piece.replace(word, node))
+        let Some(node) = nodes.get(word) else { return piece.to_owned() };
+        match node.strip_prefix("distinct ") {
+            Some(list) => {
+                let others = list.trim_end_matches('}').split(", ").skip(1);
+                piece.replace(word, &others.map(|number| nodes[number]).collect::<String>())
+            }
+            None => piece.replace(word, node),
+        }
     };
     text.split_inclusive([' ', '\n']).map(expand).collect()
 }
@@ -138,8 +147,12 @@ fn function(text: &str, memory: &Memory) -> Function {
 
 fn instruction(line: &str, names: &mut Names, memory: &Memory) -> Instruction {
     let (register, rest) = line.split_once(" = ").map_or((None, line), |(a, b)| (Some(a), b));
-    let mut it =
-        Instruction { register: register.map(|name| names.number(name)), ..Default::default() };
+    let (rest, properties) = rest.split_once(", !llvm.loop ").unwrap_or((rest, ""));
+    let mut it = Instruction {
+        register: register.map(|name| names.number(name)),
+        loop_promises: properties.split_inclusive('}').map(str::to_owned).collect(),
+        ..Default::default()
+    };
     let (mut tokens, mut pending) = (Tokens::new(rest, memory), Promises::default());
     while !tokens.peek(0).is_empty() {
         let is_of_result: bool = it.name.is_empty() || it.name == "load";
@@ -164,7 +177,7 @@ fn instruction(line: &str, names: &mut Names, memory: &Memory) -> Instruction {
         } else {
             match tokens.next().unwrap() {
                 "call" | "void" | "icmp" | "to" | "(" | ")" | "[" | "]" => {}
-                "!prof" | "!llvm.loop" => break,
+                "!prof" => break,
                 word if it.name.is_empty() => it.name = name(word),
                 word => panic!("cannot read {word} in {line}"),
             }

@@ -3,8 +3,10 @@
 use crate::memory::Memory;
 use crate::types::{Lane, Type, Word, ones};
 
-const FLAGS: [&str; 8] =
-    ["nuw", "nsw", "exact", "disjoint", "nneg", "samesign", "inbounds", "nusw"];
+const FLAGS: [&str; 12] = [
+    "nuw", "nsw", "exact", "disjoint", "nneg", "samesign", "inbounds", "nusw", "nnan", "ninf",
+    "nsz", "fast",
+];
 
 /// What attributes or metadata say of a value.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -31,6 +33,15 @@ pub struct Tokens<'a> {
 
 fn number(word: &str) -> Option<u128> {
     word.parse::<i128>().ok().map(|n| n as u128).or(word.parse::<bool>().ok().map(u128::from))
+}
+
+/// The bits of a `float`, which LLVM prints in decimal or as the bits of a `double`.
+fn float(word: &str) -> Option<u128> {
+    let value: f64 = match word.strip_prefix("0x") {
+        Some(digits) => f64::from_bits(u64::from_str_radix(digits, 16).ok()?),
+        None => word.parse().ok()?,
+    };
+    Some((value as f32).to_bits().into())
 }
 
 impl<'a> Tokens<'a> {
@@ -66,6 +77,7 @@ impl<'a> Tokens<'a> {
     pub fn ty(&mut self) -> Option<Type> {
         let ty: Type = match self.peek(0) {
             "ptr" => self.memory.layout.pointer(),
+            "float" => Type::integer(32),
             "{" => {
                 self.next();
                 let first: Type = self.ty()?;
@@ -127,7 +139,7 @@ impl<'a> Tokens<'a> {
                 }
                 return self.eat(">").then_some(lanes);
             }
-            word => Some(Some(number(word)? & ones(ty.bits))),
+            word => Some(Some(number(word).or_else(|| float(word))? & ones(ty.bits))),
         };
         self.next();
         Some(vec![lane; ty.lanes as usize])

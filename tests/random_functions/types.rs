@@ -5,7 +5,7 @@ pub fn ones(bits: u32) -> u128 {
 }
 
 /// An integer, a pointer, a vector of integers, or an array of integers or pointers. A pair from a
-/// `with.overflow` call has the type of its first field.
+/// `with.overflow` call has the type of its first field, and a `float` that of its bits.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Type {
     /// Those of one lane.

@@ -1,6 +1,6 @@
 //! Switches, trees of branches and tables whose results follow a rule, or do but for one.
 
-use super::{Generator, literal};
+use super::{Generator, WIDEST_UNDEF, literal};
 
 impl Generator {
     pub fn function_of_key(&mut self) {
@@ -73,10 +73,15 @@ impl Generator {
              {name} = private constant [{count} x {ty}] [{entries}]\n"
         );
         let look_up = |this: &mut Self| {
-            let (index, promises) = (this.resized(key, bits, index_bits), this.step_promises());
+            let own_bits: u32 = if this.one_in(4) { bits } else { index_bits };
+            let (index, promises) = (this.resized(key, bits, own_bits), this.step_promises());
+            let base: String = match this.one_in(5) {
+                true => format!("getelementptr ({ty}, ptr {name}, i{index_bits} 1)"),
+                false => name.clone(),
+            };
             let (slot, value) = (this.fresh("%slot"), this.fresh("%entry"));
             this.line(format!(
-                "{slot} = getelementptr {promises}{ty}, ptr {name}, i{index_bits} {index}"
+                "{slot} = getelementptr {promises}{ty}, ptr {base}, i{own_bits} {index}"
             ));
             if has_pointers {
                 this.line(format!("{value} = load ptr, ptr {slot}"));
@@ -118,6 +123,8 @@ impl Generator {
         let addend: Option<String> = self.one_in(4).then(|| self.variable(bits));
         let (promises, outer) = (self.step_promises(), self.scope.len());
         self.cases(bits, key, cases, &arms, &default);
+        let has_undef: bool = base.is_none() && addend.is_none() && self.one_in(4);
+        let (key_bits, bits) = (bits, if has_undef { WIDEST_UNDEF } else { bits });
         let mut incoming: Vec<String> = Vec::new();
         for (&(_, result), arm) in cases.iter().zip(&arms) {
             self.enter(arm);
@@ -137,17 +144,23 @@ impl Generator {
                 _ => literal(result, bits),
             };
             if self.one_in(25) {
-                self.observe(bits, key);
+                self.observe(key_bits, key);
             }
             self.scope.truncate(outer);
             incoming.push(format!("[ {value}, %{arm} ]"));
             self.line(format!("br label %{join}"));
         }
         self.enter(&default);
-        if self.random.bool() {
+        if !has_undef && self.one_in(3) {
             self.line("unreachable".to_owned());
         } else {
-            let other: String = base.clone().unwrap_or_else(|| self.operand(bits));
+            let other: String = match &base {
+                Some(base) => base.clone(),
+                None if has_undef => "undef".to_owned(),
+                // No expression stands for a call, so only the other cases can become one.
+                None if self.random.bool() => self.leaf(bits, key),
+                None => self.operand(bits),
+            };
             incoming.push(format!("[ {other}, %{default} ]"));
             self.scope.truncate(outer);
             self.line(format!("br label %{join}"));
@@ -184,6 +197,43 @@ impl Generator {
         self.join(bits, &arms, |this, place| this.observe(bits, &place.to_string()));
     }
 
+    /// A branch around arithmetic for an operand that is 0 or 1. The general arm may yield the same
+    /// there, in each of the phis, unless a flag or a division is in the way.
+    pub fn special_case(&mut self) {
+        let bits: u32 = self.scope[0].bits;
+        let (x, n, special) = (self.variable(bits), self.variable(bits), self.pick(&["0", "1"]));
+        let test: String = self.apply("icmp eq", bits, &n, special);
+        let (arms, join, outer) = (self.fork(&test), self.fresh("join"), self.scope.len());
+        let identities: &[&str] = match special {
+            "0" => &["add nsw", "sub nuw", "shl nuw", "lshr exact", "or disjoint", "xor", "urem"],
+            _ => &["mul", "mul nsw", "udiv", "udiv exact", "sdiv", "and"],
+        };
+        let operators: Vec<&str> =
+            (0..self.pick(&[1, 2, 2])).map(|_| self.pick(identities)).collect();
+        let is_repeated: bool = self.one_in(4);
+        let values: [Vec<String>; 2] = [0, 1].map(|place| {
+            self.enter(&arms[place]);
+            let mut value = |operator: &&str| match place == 1 || is_repeated {
+                true if self.one_in(3) => {
+                    // These undo each other, and the flag may be broken on the way.
+                    let moved: String = self.apply("add nuw", bits, &x, "1");
+                    let own: String = self.apply(operator, bits, &moved, &n);
+                    self.apply("add", bits, &own, "-1")
+                }
+                true => self.apply(operator, bits, &x, &n),
+                false => x.clone(),
+            };
+            let values: Vec<String> = operators.iter().map(&mut value).collect();
+            self.line(format!("br label %{join}"));
+            values
+        });
+        self.scope.truncate(outer);
+        self.enter(&join);
+        for (a, b) in values[0].iter().zip(&values[1]) {
+            self.define(bits, format!("phi i{bits} [ {a}, %{} ], [ {b}, %{} ]", arms[0], arms[1]));
+        }
+    }
+
     /// Blocks in a row that test the same few values, jump ahead, and may end in `unreachable`.
     pub fn related_branches(&mut self) {
         let bits: u32 = self.scope[0].bits;
@@ -211,10 +261,12 @@ impl Generator {
             }
             self.scope.truncate(dominating);
             self.enter(next);
+            let floats: Vec<String> = self.float_phis(&entrances[place]);
             if entrances[place].len() > 1 && !self.one_in(3) {
                 let bits: u32 = self.pick(&[1, bits]);
                 shared.extend(self.merge(bits, &entrances[place], &shared[0]));
             }
+            self.observe_floats(&floats);
             if self.one_in(3) {
                 self.observe(bits, &(place % 2).to_string());
             }

@@ -19,11 +19,23 @@ impl Generator {
         });
     }
 
-    /// Ends the block with a branch, and names its arms.
+    /// Ends the block with a branch, and names its arms. It may test a second condition as well.
     pub fn fork(&mut self, condition: &str) -> Vec<String> {
+        let condition: String =
+            if self.one_in(8) { self.compound(condition) } else { condition.into() };
         let arms: Vec<String> = vec![self.fresh("arm"), self.fresh("arm")];
         self.line(format!("br i1 {condition}, label %{}, label %{}", arms[0], arms[1]));
         arms
+    }
+
+    fn compound(&mut self, condition: &str) -> String {
+        let other: String = self.condition();
+        match self.random.u32(..5) {
+            0 => self.choose(&other, 1, condition, "false"),
+            1 => self.choose(condition, 1, "true", &other),
+            2 => self.apply("or", 1, condition, &other),
+            _ => self.apply("and", 1, condition, &other),
+        }
     }
 
     /// Ends the block with a switch of two or three cases, and names its arms, the default last.
@@ -45,16 +57,19 @@ impl Generator {
     /// Has `fill` write each arm, given its place, and merges their last values in a phi.
     pub fn join(&mut self, bits: u32, arms: &[String], fill: impl Fn(&mut Self, usize)) {
         let join = self.fresh("join");
-        let mut incoming: Vec<String> = Vec::new();
+        let (mut incoming, mut entrances): (Vec<String>, Vec<String>) = Default::default();
         for (place, arm) in arms.iter().enumerate() {
             self.enter(arm);
             let outer: usize = self.scope.len();
             fill(self, place);
             incoming.push(format!("[ {}, %{} ]", self.result(bits, outer), self.block));
+            entrances.push(self.block.clone());
             self.line(format!("br label %{join}"));
         }
         self.enter(&join);
+        let floats: Vec<String> = self.float_phis(&entrances);
         self.define(bits, format!("phi i{bits} {}", incoming.join(", ")));
+        self.observe_floats(&floats);
     }
 
     /// Passes `subject` through a phi, whose range LLVM takes from the branches that lead here.
@@ -93,7 +108,8 @@ impl Generator {
         self.enter(&format!("{head}.end"));
         self.line(format!("%{head}.next = add i2 %{head}.turn, 1"));
         self.line(format!("%{head}.more = icmp ne i2 %{head}.turn, -2"));
-        self.line(format!("br i1 %{head}.more, label %{head}, label %{head}.exit"));
+        let promises: String = self.loop_promises(3);
+        self.line(format!("br i1 %{head}.more, label %{head}, label %{head}.exit{promises}"));
         self.enter(&format!("{head}.exit"));
     }
 }

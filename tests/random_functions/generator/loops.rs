@@ -7,7 +7,7 @@ type Turn<'a> = &'a dyn Fn(&mut Generator, &[String]) -> (Vec<String>, String);
 
 impl Generator {
     /// A loop that tests at its end. Returns the values before and after its last turn.
-    fn cycle(&mut self, bits: u32, starts: &[String], turn: Turn) -> [Vec<String>; 2] {
+    pub fn cycle(&mut self, bits: u32, starts: &[String], turn: Turn) -> [Vec<String>; 2] {
         let (outside, head) = (self.block.clone(), self.fresh("loop"));
         self.line(format!("br label %{head}"));
         self.enter(&head);
@@ -20,7 +20,8 @@ impl Generator {
             let edge = format!("{value}, %{}", self.block);
             self.text = self.text.replace(&format!("{head}.{place}?"), &edge);
         }
-        self.line(format!("br i1 {goes_on}, label %{head}, label %{head}.exit"));
+        let promises: String = self.loop_promises(3);
+        self.line(format!("br i1 {goes_on}, label %{head}, label %{head}.exit{promises}"));
         self.enter(&format!("{head}.exit"));
         [phis, next]
     }
@@ -97,7 +98,16 @@ impl Generator {
             let operator: &str = self.pick(&["add", "sub", "lshr", "and", "shl"]);
             index = self.apply(operator, bits, &index, "1");
         }
-        let bound: String = if self.one_in(4) { self.operand(bits) } else { limit.to_owned() };
+        let bound: String = match self.random.u32(..8) {
+            0 | 1 => self.operand(bits),
+            2 => self.leaf(bits, limit),
+            _ => limit.to_owned(),
+        };
+        if self.one_in(6) {
+            let other: String = self.pick(phis);
+            let order: String = self.apply("icmp ule", bits, &other, &bound);
+            self.line(format!("call void @llvm.assume(i1 {order})"));
+        }
         let predicate: &str = if self.one_in(3) { self.predicate() } else { "ult" };
         let test: String = self.apply(&format!("icmp {predicate}"), bits, &index, &bound);
         if self.random.bool() {
@@ -133,8 +143,14 @@ impl Generator {
                 }
                 false => this.apply(operator, bits, rest, amount),
             };
-            let term: String =
-                if this.one_in(3) { this.apply("and", bits, rest, "1") } else { "1".to_owned() };
+            let term: String = match this.random.u32(..6) {
+                0 | 1 => this.apply("and", bits, rest, "1"),
+                2 => {
+                    let is_odd: String = this.consumed(1, format!("trunc i{bits} {rest} to i1"));
+                    this.choose(&is_odd, bits, "1", "0")
+                }
+                _ => "1".to_owned(),
+            };
             let join: &str = this.pick(&["add", "add", "add nuw", "add nsw", "xor", "shl"]);
             let sum: String = this.apply(join, bits, total, &term);
             if this.one_in(12) {
@@ -152,10 +168,22 @@ impl Generator {
             (vec![next, sum], goes_on)
         };
         self.perhaps_if("icmp ne", bits, [&value, "0"], |this| {
-            let [before, after] = this.cycle(bits, &[value.clone(), first.clone()], &turn);
+            let start: String = match this.one_in(5) {
+                true => {
+                    let lower: String = this.apply("add", bits, &value, "-1");
+                    this.apply("and", bits, &lower, &value)
+                }
+                false => value.clone(),
+            };
+            let [before, after] = this.cycle(bits, &[start, first.clone()], &turn);
             let result: &String =
                 this.pick(&[&after[1], &after[1], &after[1], &before[1], &before[0]]);
-            this.observe(bits, result);
+            // The result leaves the loop as it is, or through a phi.
+            let latch: String = this.block.replace(".exit", "");
+            match this.random.u32(..3) {
+                0 => _ = this.define(bits, format!("phi i{bits} [ {result}, %{latch} ]")),
+                _ => this.observe(bits, result),
+            }
         });
     }
 }

@@ -1,7 +1,9 @@
 //! Small functions with few variables and telling constants, so that many can be simplified.
 
+mod carried;
 mod choices;
 mod control;
+mod floats;
 mod idioms;
 mod loops;
 mod operations;
@@ -26,15 +28,16 @@ const WIDEST_UNDEF: u32 = 4;
 
 /// Those that `functions` call. `@use`, `@same` and `@id` observe a value and may not return. The
 /// last two return it, which only `@id` declares. `@mix` is pure, and LLVM knows nothing else of it.
+/// `@reach` observes an integer, and may turn it back into a pointer.
 pub fn declarations(functions: &str) -> String {
     let callees = functions.split('@').filter_map(|rest| rest.split_once('(')?.0.split_once('.'));
     let declaration = |(name, suffix): (&str, &str)| {
         let ty: String = match suffix.strip_prefix('v').and_then(|it| it.split_once('i')) {
             Some((lanes, bits)) => format!("<{lanes} x i{bits}>"),
-            None => suffix.replace("p0", "ptr"),
+            None => suffix.replace("p0", "ptr").replace("f32", "float"),
         };
         Some(match name {
-            "use" => format!("declare void @use.{suffix}({ty})\n"),
+            "use" | "reach" => format!("declare void @{name}.{suffix}({ty})\n"),
             "same" => format!("declare {ty} @same.{suffix}({ty})\n"),
             "id" => format!("declare {ty} @id.{suffix}({ty} returned)\n"),
             "mix" => format!("declare {ty} @mix.{suffix}({ty}) memory(none) nounwind willreturn\n"),
@@ -54,16 +57,21 @@ const ON_INTEGERS: [Theme; 4] = [
     (|it| it.statements(5, 2), NARROW),
 ];
 
-const BEYOND_INTEGERS: [Theme; 9] = [
+const BEYOND_INTEGERS: [Theme; 14] = [
+    (Generator::exposed_address, NARROW),
     (Generator::addresses, NARROW),
     (Generator::addresses, NARROW),
     (|it| it.around(Generator::function_of_key), ROOMY),
+    (|it| it.around(Generator::function_of_key), ROOMY),
+    (|it| it.around(Generator::special_case), NARROW),
     (Generator::related_branches, NARROW),
+    (Generator::carried_into_test, NARROW),
     (Generator::counted_loop, ROOMY),
     (Generator::short_loop, ROOMY),
     (Generator::idiom, [4, 4, 8, 8, 8, 8, 16, 32]),
     (Generator::lanes, NARROW),
     (Generator::lanes, NARROW),
+    (Generator::overflowing_lanes, NARROW),
 ];
 
 struct Variable {
@@ -89,6 +97,8 @@ struct Generator {
     pointers: Vec<(String, bool)>,
     /// How many more constants of an idiom are right before one is wrong.
     until_mistake: Option<u32>,
+    /// How many metadata nodes are among the globals.
+    nodes: u64,
     globals: String,
     allocas: String,
     text: String,
@@ -113,6 +123,7 @@ pub fn function(seed: u64, layout: Layout, is_on_integers: bool) -> String {
         attributes: String::new(),
         pointers: Vec::new(),
         until_mistake: None,
+        nodes: 0,
         globals: String::new(),
         allocas: String::new(),
         text: String::new(),

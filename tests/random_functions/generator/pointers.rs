@@ -5,6 +5,8 @@ use super::{Generator, literal};
 const UNITS: [&str; 7] = ["i8", "i8", "i8", "i16", "i32", "[3 x i8]", "[12 x i8]"];
 const PROMISES: [&str; 8] =
     ["", "", "", "inbounds ", "inbounds ", "inbounds nuw ", "nusw ", "nuw "];
+/// The cast that does not expose its object, where LLVM has one.
+const BARE_CAST: &str = if cfg!(feature = "llvm19") { "ptrtoint" } else { "ptrtoaddr" };
 
 impl Generator {
     pub fn addresses(&mut self) {
@@ -48,7 +50,10 @@ impl Generator {
                     let pointer: String = self.pointer();
                     self.define(8, format!("load i8, ptr {pointer}"));
                 }
-                15 => self.two_pointer_tests(),
+                15 => {
+                    let both: String = self.two_pointer_conditions();
+                    self.observe(1, &both);
+                }
                 16 if may_branch => self.pointer_phi(),
                 17 if may_branch => self.guarded_by_pointers(),
                 18 => {
@@ -123,6 +128,12 @@ impl Generator {
                 let operator: &str = self.pick(&["add", "shl nsw", "ashr exact", "lshr exact"]);
                 self.apply(operator, bits, &value, "2")
             }
+            7 if self.random.bool() => {
+                let (operator, by) =
+                    self.pick(&[("sdiv exact", "12"), ("udiv exact", "3"), ("lshr", "2")]);
+                let quotient: String = self.apply(operator, bits, &value, by);
+                if operator == "lshr" { self.apply("and", bits, &quotient, "15") } else { quotient }
+            }
             _ => value,
         }
     }
@@ -137,10 +148,45 @@ impl Generator {
     }
 
     fn address(&mut self, pointer: &str) -> String {
+        let cast: &str = self.pick(&[BARE_CAST, "ptrtoint", "ptrtoint"]);
+        self.address_by(cast, pointer)
+    }
+
+    fn address_by(&mut self, cast: &str, pointer: &str) -> String {
         let bits: u32 = self.layout.pointer_bits;
-        let is_bare: bool = !cfg!(feature = "llvm19") && self.one_in(3);
-        let cast: &str = if is_bare { "ptrtoaddr" } else { "ptrtoint" };
         self.consumed(bits, format!("{cast} ptr {pointer} to i{bits}"))
+    }
+
+    /// An address that is made with both casts. Its high bits are those of a `ptrtoint`, so whoever
+    /// gets it may reach the object.
+    pub fn exposed_address(&mut self) {
+        let (base, bits) = (self.pointer_parameter(), self.layout.pointer_bits);
+        let mut casts: [&str; 2] = ["ptrtoint", BARE_CAST];
+        self.random.shuffle(&mut casts);
+        let mut addresses: [String; 2] = casts.map(|cast| {
+            if self.one_in(4) {
+                self.step_from(&base);
+            }
+            let pointer: String = self.pointer();
+            self.address_by(cast, &pointer)
+        });
+        addresses.rotate_left(usize::from(casts[0] != "ptrtoint"));
+        let [exposed, bare] = &addresses;
+        if !self.one_in(3) {
+            self.observe(bits, bare);
+        }
+        let (low, high): (&str, &str) = self.pick(&[("3", "-4"), ("7", "-8"), ("7", "-16")]);
+        let (rounded, rest): (String, String) = match self.random.u32(..3) {
+            0 => (self.apply("and", bits, exposed, high), self.apply("and", bits, bare, low)),
+            1 => (exposed.clone(), self.apply("and", bits, bare, low)),
+            _ => {
+                let difference: String = self.apply("xor", bits, bare, exposed);
+                (exposed.clone(), self.apply("and", bits, &difference, low))
+            }
+        };
+        let operator: &str = self.pick(&["or", "or", "add", "sub", "xor"]);
+        let address: String = self.apply(operator, bits, &rounded, &rest);
+        self.line(format!("call void @reach.i{bits}(i{bits} {address})"));
     }
 
     /// Up or down to a multiple, or nearly so.
@@ -186,14 +232,13 @@ impl Generator {
         self.observe(1, &test);
     }
 
-    fn two_pointer_tests(&mut self) {
+    fn two_pointer_conditions(&mut self) -> String {
         let [a, b] = [0; 2].map(|_| self.pointer_condition());
-        let both: String = match self.random.u32(..3) {
+        match self.random.u32(..3) {
             0 => self.choose(&a, 1, &b, "false"),
             1 => self.choose(&a, 1, "true", &b),
             _ => self.apply("and", 1, &a, &b),
-        };
-        self.observe(1, &both);
+        }
     }
 
     fn pointer_select(&mut self) {
@@ -228,7 +273,8 @@ impl Generator {
     }
 
     fn guarded_by_pointers(&mut self) {
-        let test: String = self.pointer_condition();
+        let test: String =
+            if self.one_in(3) { self.two_pointer_conditions() } else { self.pointer_condition() };
         let arms: Vec<String> = self.fork(&test);
         self.join(self.scope[0].bits, &arms, |this, _| {
             let (outer, count) = (this.pointers.len(), this.random.u32(..2));

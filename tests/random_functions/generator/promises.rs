@@ -1,4 +1,4 @@
-//! `range`, `noundef` and `returned`, and the calls and loads that carry them.
+//! `range`, `noundef` and `returned`, the calls and loads that carry them, and `!llvm.loop`.
 
 use super::{Generator, literal};
 
@@ -6,7 +6,29 @@ use super::{Generator, literal};
 pub const SOMETIMES: u32 = 7;
 pub const RARELY: u32 = 24;
 
+/// Each function has this many numbers for metadata nodes to itself.
+const NODES: u64 = 64;
+
 impl Generator {
+    /// The end of each latch of one loop. Its unroll count tells it from all other loops.
+    pub fn loop_promises(&mut self, odds: u32) -> String {
+        if !self.one_in(odds) || self.nodes + 3 > NODES {
+            return String::new();
+        }
+        let [id, count, progress] =
+            [0, 1, 2].map(|n| self.seed % (1 << 24) * NODES + self.nodes + n);
+        self.nodes += 3;
+        let more: String =
+            if self.random.bool() { format!(", !{progress}") } else { String::new() };
+        self.globals += &format!(
+            "!{id} = distinct !{{!{id}, !{count}{more}}}\n\
+             !{count} = !{{!\"llvm.loop.unroll.count\", i32 {}}}\n\
+             !{progress} = !{{!\"llvm.loop.mustprogress\"}}\n",
+            self.nodes
+        );
+        format!(", !llvm.loop !{id}")
+    }
+
     /// The bounds of a range: narrow, nearly full, or between any two constants.
     fn bounds(&mut self, bits: u32) -> Option<[String; 2]> {
         let (start, length) = (self.random.u128(..), self.random.u128(1..=3));

@@ -35,24 +35,21 @@ impl Generator {
     pub fn lanes(&mut self) {
         let shape =
             Shape { lanes: self.pick(&[2, 2, 3, 4, 4, 4, 8]), bits: self.pick(&[2, 4, 4, 8, 8]) };
-        let mut all: Vec<Vector> = Vec::new();
-        for _ in 0..self.random.u32(1..=2) {
-            let (name, promise) = (self.fresh("%w"), self.maybe("noundef", 3));
-            self.parameters.push(format!("{shape} {promise}{name}"));
-            all.push(Vector { shape, name });
-        }
+        let count: u32 = self.random.u32(1..=2);
+        let mut all: Vec<Vector> = (0..count).map(|_| self.vector_parameter(shape)).collect();
         for _ in 0..self.random.u32(..=4) {
             let last: Vector = all[all.len() - 1].clone();
             let alike: Vec<Vector> =
                 all.iter().filter(|it| it.shape == last.shape).cloned().collect();
             let other: Vector = self.pick(&alike);
-            let next: Vector = match self.random.u32(..14) {
+            let next: Vector = match self.random.u32(..15) {
                 0..=3 => self.shuffle(&last, &other),
                 4 | 5 => self.lane_wise(&last, &other),
                 6 => self.blend(&last, &other),
                 7 | 8 => self.insert(&last, &other),
                 9 | 10 => self.reinterpret(&last),
                 11 => self.widen(&last),
+                12 => self.with_overflow(&last, &other),
                 _ => self.one_by_one(&last, &other),
             };
             if self.one_in(12) {
@@ -60,7 +57,78 @@ impl Generator {
             }
             all.push(next);
         }
-        let last: &Vector = &all[all.len() - 1];
+        self.consume(&all[all.len() - 1]);
+    }
+
+    /// A test for overflow, by the intrinsic or in wider lanes, whose lanes are then moved.
+    pub fn overflowing_lanes(&mut self) {
+        let shape = Shape { lanes: self.pick(&[2, 4, 4]), bits: self.pick(&[3, 4, 4, 8]) };
+        let [a, b] = [0; 2].map(|_| self.vector_parameter(shape));
+        let mut test: Vector =
+            if self.one_in(4) { self.with_overflow(&a, &b) } else { self.beyond_width(&a, &b) };
+        if test.shape.bits == 1 && self.random.bool() {
+            test = self.cast_lanes("sext", &test, shape.bits);
+        }
+        if !self.one_in(4) {
+            test = self.shuffle(&test, &test);
+        }
+        self.consume(&test);
+    }
+
+    /// Either field of a `with.overflow` call. The other may be used too.
+    fn with_overflow(&mut self, a: &Vector, b: &Vector) -> Vector {
+        let (shape @ Shape { lanes, bits }, other) = (a.shape, self.vector_or_constant(b));
+        let name: &str = self.pick(&["uadd", "sadd", "usub", "ssub", "umul", "smul"]);
+        let (pair, fields) = (self.fresh("%pair"), [shape, Shape { bits: 1, lanes }]);
+        let ty = format!("{{ {shape}, {} }}", fields[1]);
+        self.line(format!(
+            "{pair} = call {ty} @llvm.{name}.with.overflow.v{lanes}i{bits}({a}, {shape} {other})"
+        ));
+        let field = |this: &mut Self, place: usize| {
+            this.define_vector(fields[place], format!("extractvalue {ty} {pair}, {place}"))
+        };
+        let place: usize = self.pick(&[0, 1, 1]);
+        if self.one_in(3) {
+            let other: Vector = field(self, 1 - place);
+            self.observe_vector(&other);
+        }
+        field(self, place)
+    }
+
+    /// Whether the exact sum or product needs more bits. Each lane may be scaled in its own way,
+    /// which hides the test from a reader that takes all lanes to be alike.
+    fn beyond_width(&mut self, a: &Vector, b: &Vector) -> Vector {
+        let (Shape { lanes, bits }, is_signed) = (a.shape, self.one_in(4));
+        let cast: &str = if is_signed { "sext" } else { "zext" };
+        let [a, b] = [a, b].map(|it| self.cast_lanes(cast, it, 4 * bits));
+        let operator: &str = self.pick(&["mul", "mul", "add", "sub"]);
+        let mut exact: Vector = self.define_vector(a.shape, format!("{operator} {a}, {}", b.name));
+        let mut adjust = |this: &mut Self, operator: &str, by: &[u32]| {
+            let by: String = this.list(4 * bits, by.iter().map(u32::to_string).collect(), 60);
+            exact = this.define_vector(a.shape, format!("{operator} {exact}, {by}"));
+        };
+        if is_signed {
+            adjust(self, "add", &vec![1 << (bits - 1); lanes as usize]);
+        }
+        let most: u32 = self.pick(&[0, 3, 3]);
+        let shifts: Vec<u32> = (0..lanes).map(|_| self.random.u32(..=most)).collect();
+        if most > 0 {
+            adjust(self, "shl", &shifts);
+        }
+        let bound = |shift: &u32| ((1 << (bits + shift)) - u32::from(!self.one_in(16))).to_string();
+        let bounds: Vec<String> = shifts.iter().map(bound).collect();
+        let bounds: String = self.list(4 * bits, bounds, 60);
+        self.define_vector(Shape { lanes, bits: 1 }, format!("icmp ugt {exact}, {bounds}"))
+    }
+
+    fn vector_parameter(&mut self, shape: Shape) -> Vector {
+        let (name, promise) = (self.fresh("%w"), self.maybe("noundef", 3));
+        self.parameters.push(format!("{shape} {promise}{name}"));
+        Vector { shape, name }
+    }
+
+    /// Observes a vector, or a scalar that is made of it.
+    fn consume(&mut self, last: &Vector) {
         let scalar: (u32, String) = match self.random.u32(..8) {
             0..=2 => return self.observe_vector(last),
             3 => (last.shape.bits, self.any_lane(last)),
@@ -182,7 +250,11 @@ impl Generator {
             true => ("trunc", bits / 2),
             false => (self.pick(&["zext", "sext"]), 2 * bits),
         };
-        let shape = Shape { lanes, bits };
+        self.cast_lanes(cast, vector, bits)
+    }
+
+    fn cast_lanes(&mut self, cast: &str, vector: &Vector, bits: u32) -> Vector {
+        let shape = Shape { bits, ..vector.shape };
         self.define_vector(shape, format!("{cast} {vector} to {shape}"))
     }
 
