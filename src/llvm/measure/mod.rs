@@ -7,6 +7,8 @@ mod consumer;
 mod probe;
 mod saving;
 mod session;
+#[cfg(test)]
+mod tests;
 mod worker;
 
 pub use backend::Backend;

@@ -5,6 +5,8 @@
 
 mod child;
 mod process;
+#[cfg(test)]
+mod tests;
 
 use process::{Failure, Process};
 use serde::Serialize;

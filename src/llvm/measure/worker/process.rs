@@ -78,9 +78,8 @@ impl Process {
         loop {
             match transfer(&mut self.socket).map_err(|error| error.kind()) {
                 Ok(count) => return Some(count),
-                Err(ErrorKind::Interrupted) => {}
                 // It may have replied just before the first look.
-                Err(ErrorKind::WouldBlock) => {
+                Err(ErrorKind::WouldBlock | ErrorKind::Interrupted) => {
                     let is_at_rest: bool = self.is_at_rest();
                     if mem::replace(&mut was_at_rest, is_at_rest) && is_at_rest {
                         // SAFETY: the process was our child a moment ago.
