@@ -24,14 +24,14 @@ fn slot() -> &'static Placeholder {
 }
 
 /// The options in the file that this code was loaded from.
-pub fn carried_options() -> String {
+pub(crate) fn carried_options() -> String {
     let bytes: &[u8] = slot().options.split(|&byte| byte == 0).next().unwrap_or_default();
     String::from_utf8_lossy(bytes).into_owned()
 }
 
 /// Notes the carried options in the function's module. The key of ThinLTO's cache has nothing of
 /// the linker's plugin, but it has a hash of each module.
-pub fn stamp(function: Function) {
+pub(crate) fn stamp(function: Function) {
     let options: String = carried_options();
     if !options.is_empty() {
         function.note_in_module(c"simba.options", &options);
