@@ -57,6 +57,23 @@ end:
   ret void
 }
 
+; The rounds of the outer loop, which may never end, come to take the inner latch.
+; CHECK-LABEL: @outer_rounds_take_the_latch(
+; CHECK-NOT: br label %head, !llvm.loop
+define void @outer_rounds_take_the_latch(i32 noundef %x) {
+entry:
+  br label %head
+head:
+  %rest = phi i32 [ %x, %entry ], [ %half, %head ], [ 0, %outer ]
+  %half = lshr i32 %rest, 1
+  %more = icmp ne i32 %rest, 0
+  br i1 %more, label %head, label %outer, !llvm.loop !100
+outer:
+  br label %head
+}
+
+!100 = distinct !{!100, !101}
+!101 = !{!"llvm.loop.mustprogress"}
 !0 = distinct !{!0, !1}
 !1 = !{!"llvm.loop.parallel_accesses", !2}
 !2 = distinct !{}

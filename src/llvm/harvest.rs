@@ -48,7 +48,7 @@ impl Module {
                 let survey: Survey = Survey::new(analyses, function, None);
                 let numbers: FxHashMap<Value, usize> = function.instructions().zip(0..).collect();
                 for lens in &lenses {
-                    for root in lens.roots(&survey) {
+                    for root in lens.safe_roots(&survey) {
                         let Some((cut, is_obvious)) =
                             lens.find(&survey, root).and_then(&mut cut_of)
                         else {

@@ -95,11 +95,12 @@ impl Job {
 
     /// The roots that are worth a look through some `lenses`.
     pub fn roots(&mut self, lenses: Range<usize>, effort: Effort) -> Vec<Root> {
-        if self.trials.as_ref().is_some_and(|it| !it.can_afford(self.copy.function().size())) {
+        let is_spent = |trials: &Trials| !trials.can_afford(self.copy.function().size());
+        if self.trials.as_ref().is_some_and(is_spent) {
             return Vec::new();
         }
         let of_lens = |lens: usize| {
-            self.editor.lenses[lens].roots(self.survey()).into_iter().map(move |it| (lens, it))
+            self.editor.lenses[lens].safe_roots(self.survey()).into_iter().map(move |it| (lens, it))
         };
         let all: Vec<(usize, Value)> = lenses.flat_map(of_lens).collect();
         let is_for_speed = self.editor.is_priced && self.editor.goal == Goal::Speed;

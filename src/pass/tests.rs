@@ -100,14 +100,17 @@ fn a_wrong_proof_is_dropped_with_a_warning_and_spares_the_right_ones() {
 #[test]
 fn a_panic_leaves_its_function_as_it_was_warns_once_and_spares_the_others() {
     let source = [("first", 8), ("second", 8), ("third", 16)].map(|(name, w)| {
-        format!("define i{w} @{name}(i{w} %x) {{\n  %a = or i{w} %x, %x\n  ret i{w} %a\n}}\n")
+        format!(
+            "define i{w} @{name}(i{w} %x) {{ %a = xor i{w} %x, 5 %b = xor i{w} %a, 5 ret i{w} %b }}"
+        )
     });
-    let (text, report) = drive(&source.concat(), |cut| {
-        let is_third = cut.dag.width(cut.root).bits() == 16;
-        Outcome::Rewritten(if is_third { leaf_under(cut, &[]) } else { unbuildable(cut) })
+    let (text, report) = drive(&source.concat(), |cut| match cut.dag.width(cut.root).bits() {
+        _ if cut.dying().len() < 2 => Outcome::NothingCheaper,
+        16 => Outcome::Rewritten(leaf_under(cut, &[])),
+        _ => Outcome::Rewritten(unbuildable(cut)),
     });
-    let expected =
-        unchanged(&source.concat()).replace("%a = or i16 %x, %x\n  ret i16 %a", "ret i16 %x");
+    let body = "%a = xor i16 %x, 5\n  %b = xor i16 %a, 5\n  ret i16 %b";
+    let expected = unchanged(&source.concat()).replace(body, "ret i16 %x");
     assert_eq!(text, expected);
     assert_eq!((report.rewrites, report.warnings.len()), (1, 1));
     assert!(report.warnings[0].starts_with("internal error in @first"));

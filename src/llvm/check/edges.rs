@@ -61,5 +61,9 @@ fn bypass(survey: &Survey, join: Block, from: Block, to: Block) -> Verdict {
     let mut sources = survey.control.predecessors(join).iter();
     let is_header = sources.any(|&source| survey.analyses.block_dominates(join, source));
     require(!is_header, "a loop is entered through its header")?;
+    // LLVM's repair of the uses takes any phi with the right arms, whatever its flags.
+    let is_alike = |other: Value| join.phis().any(|phi| phi.ty() == other.ty());
+    let mut phis = survey.function.blocks().flat_map(Block::phis);
+    require(!phis.any(|it| it.flag_bits() != 0 && is_alike(it)), "no value gains a promise")?;
     require(only_tests(join), "nothing reads what a skipped block computes")
 }

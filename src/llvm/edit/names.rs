@@ -4,10 +4,9 @@ use super::Edit;
 use crate::bv::Width;
 use crate::llvm::ir::edges::LARGEST_TABLE;
 use crate::llvm::ir::{Block, Function, Value};
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 use serde::{Deserialize, Serialize};
-use std::cell::OnceCell;
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Name {
@@ -15,6 +14,9 @@ pub enum Name {
     Local(u32),
     /// A global, or another constant that the function names, in the order of their uses.
     Constant(u32),
+    /// A constant in the table of the load with this number. A copy may know fewer tables than the
+    /// program, so these take no place among the others.
+    Entry(u32, u32),
     Integer(u128, Width),
     /// In this address space.
     Null(u32),
@@ -28,81 +30,69 @@ pub struct Numbering {
     numbers: FxHashMap<Value, u32>,
     constants: Vec<Value>,
     blocks: Vec<Block>,
-    /// Hardly any edit names a block or a constant.
-    block_numbers: OnceCell<FxHashMap<Block, u32>>,
-    constant_numbers: OnceCell<FxHashMap<Value, u32>>,
-    /// A hash of the opcodes and the wiring. Names are only good where that is the same.
+    block_numbers: FxHashMap<Block, u32>,
+    /// A hash of the instructions and their wiring. Names are only good where that is the same.
     pub shape: u64,
 }
 
 impl Numbering {
     pub fn of(function: Function) -> Numbering {
         let locals: Vec<Value> = function.instructions().chain(function.parameters()).collect();
-        let numbers: FxHashMap<Value, u32> = locals.iter().copied().zip(0..).collect();
+        let blocks: Vec<Block> = function.blocks().collect();
+        let (numbers, block_numbers) = (numbered(&locals), numbered(&blocks));
         let (mut constants, mut shape) = (Vec::new(), FxHasher::default());
         for instruction in function.instructions() {
-            instruction.opcode().map(|opcode| opcode as u32).hash(&mut shape);
+            (instruction.opcode().map(|it| it as u32), instruction.flag_bits()).hash(&mut shape);
             for operand in instruction.operands() {
-                numbers.get(&operand).hash(&mut shape);
                 add_constant(operand, &mut constants);
+                (numbers.get(&operand), literal(operand), constants.len()).hash(&mut shape);
             }
-            let table =
-                instruction.is_pointer().then(|| instruction.table(LARGEST_TABLE)).flatten();
-            let entries = table.into_iter().flat_map(|table| table.entries);
-            entries.for_each(|entry| add_constant(entry, &mut constants));
+            instruction.incoming().for_each(|(from, _)| block_numbers[&from].hash(&mut shape));
         }
-        constants.len().hash(&mut shape);
-        Numbering {
-            function,
-            locals: locals.into_iter().map(Some).collect(),
-            numbers,
-            constants,
-            blocks: function.blocks().collect(),
-            block_numbers: OnceCell::new(),
-            constant_numbers: OnceCell::new(),
-            shape: shape.finish(),
+        for block in &blocks {
+            block.successors().for_each(|to| block_numbers[&to].hash(&mut shape));
         }
+        let locals = locals.into_iter().map(Some).collect();
+        let shape = shape.finish();
+        Numbering { function, locals, numbers, constants, blocks, block_numbers, shape }
     }
 
     pub fn name(&self, value: Value) -> Option<Name> {
-        if !value.is_constant() {
-            return self.numbers.get(&value).copied().map(Name::Local);
-        }
-        literal(value).or_else(|| {
-            let numbers = self.constant_numbers.get_or_init(|| numbered(&self.constants));
-            numbers.get(&value).copied().map(Name::Constant)
-        })
+        let place = |all: &[Value]| Some(all.iter().position(|&it| it == value)? as u32);
+        let entry = |(load, number): (&Option<Value>, u32)| {
+            Some(Name::Entry(number, place(&entries((*load)?))?))
+        };
+        literal(value)
+            .or_else(|| self.numbers.get(&value).copied().map(Name::Local))
+            .or_else(|| place(&self.constants).map(Name::Constant))
+            .or_else(|| self.locals.iter().zip(0..).find_map(entry))
     }
 
     pub fn value(&self, name: Name) -> Option<Value> {
         match name {
             Name::Local(number) => *self.locals.get(number as usize)?,
             Name::Constant(number) => self.constants.get(number as usize).copied(),
+            Name::Entry(load, number) => {
+                entries(self.value(Name::Local(load))?).get(number as usize).copied()
+            }
             Name::Integer(bits, width) => Some(self.function.integer(bits, width)),
             Name::Null(space) => Some(self.function.null(space)),
         }
     }
 
     pub fn encode(&self, edit: &Edit) -> Option<Edit<Name, u32>> {
-        let numbers = || self.block_numbers.get_or_init(|| numbered(&self.blocks));
-        edit.renamed(|value| self.name(value), |block| numbers().get(&block).copied())
+        edit.renamed(|value| self.name(value), |block| self.block_numbers.get(&block).copied())
     }
 
     pub fn decode(&self, edit: &Edit<Name, u32>) -> Option<Edit> {
         edit.renamed(|name| self.value(name), |number| self.blocks.get(number as usize).copied())
     }
 
+    /// Whether LLVM has folded it to a constant is part of the shape.
     pub fn add(&mut self, new: Value) {
-        match new.is_constant() {
-            true => {
-                self.constants.push(new);
-                self.constant_numbers.take();
-            }
-            false => {
-                self.numbers.insert(new, self.locals.len() as u32);
-                self.locals.push(Some(new));
-            }
-        }
+        self.shape = FxBuildHasher.hash_one((self.shape, new.is_constant(), literal(new)));
+        self.numbers.insert(new, self.locals.len() as u32);
+        self.locals.push(Some(new));
     }
 
     pub fn remove(&mut self, erased: Value) {
@@ -119,7 +109,7 @@ fn numbered<T: Copy + Eq + Hash>(items: &[T]) -> FxHashMap<T, u32> {
 /// The name of a constant that needs no number.
 fn literal(constant: Value) -> Option<Name> {
     let integer = || Some(Name::Integer(constant.constant()?, constant.width()?));
-    (!constant.is_vector()).then(|| integer().or_else(|| constant.null_space().map(Name::Null)))?
+    (constant.is_constant() && !constant.is_vector()).then(|| integer().or_else(|| constant.null_space().map(Name::Null)))?
 }
 
 fn add_constant(value: Value, constants: &mut Vec<Value>) {
@@ -127,4 +117,12 @@ fn add_constant(value: Value, constants: &mut Vec<Value>) {
         constants.push(value);
         value.parts().for_each(|part| add_constant(part, constants));
     }
+}
+
+/// The constants in the table of pointers that `load` reads, if it is such a load.
+fn entries(load: Value) -> Vec<Value> {
+    let table = load.is_pointer().then(|| load.table(LARGEST_TABLE)).flatten();
+    let mut constants = Vec::new();
+    table.into_iter().flat_map(|it| it.entries).for_each(|it| add_constant(it, &mut constants));
+    constants
 }

@@ -28,6 +28,13 @@ pub trait Lens: Send + Sync {
     fn find(&self, survey: &Survey, root: Value) -> Option<Find>;
 }
 
+impl dyn Lens {
+    /// Its roots, unless a phi could lead it round in circles. Only windows are bounded in any code.
+    pub fn safe_roots(&self, survey: &Survey) -> Vec<Value> {
+        if self.is_cheap() || !survey.has_circular_values() { self.roots(survey) } else { Vec::new() }
+    }
+}
+
 /// What a lens sees at a root. It is valid until the function changes.
 pub enum Find {
     /// A value that may have a cheaper form.

@@ -5,7 +5,7 @@ use super::order::Order;
 use super::packed::Unpacked;
 use crate::expr::Goal;
 use crate::llvm::ir::{Analyses, Block, Function, Knowledge, Operation, Value};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use std::cell::{OnceCell, RefCell};
 
@@ -50,6 +50,20 @@ impl Survey {
             knowledge,
             has_fixed_flow: OnceCell::new(),
         }
+    }
+
+    /// Whether code that cannot be reached may define a value by itself, as in `%a = add %a, 1`.
+    pub fn has_circular_values(&self) -> bool {
+        if self.control.blocks.len() == self.function.blocks().count() {
+            return false;
+        }
+        let mut unseen: FxHashSet<Value> =
+            self.function.instructions().filter(|&it| self.position(it).is_none()).collect();
+        self.function.instructions().any(|value| {
+            let reads_ahead = !value.is_phi() && value.operands().any(|it| unseen.contains(&it));
+            unseen.remove(&value);
+            reads_ahead
+        })
     }
 
     /// The instructions that can be roots, users first.

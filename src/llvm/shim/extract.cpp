@@ -103,7 +103,9 @@ public:
                                            Model->getMetadata(LLVMContext::MD_absolute_symbol));
     New->setVisibility(Old.hasLocalLinkage() ? GlobalValue::HiddenVisibility : Old.getVisibility());
     New->setDSOLocal(Old.isDSOLocal());
-    New->setUnnamedAddr(Old.getUnnamedAddr());
+    // LLVM takes two declarations to have different addresses, unless it is told this.
+    bool MayBeAnother = !isa<GlobalVariable, Function>(Old) || Old.isInterposable();
+    New->setUnnamedAddr(MayBeAnother ? GlobalValue::UnnamedAddr::Global : Old.getUnnamedAddr());
     return New;
   }
 

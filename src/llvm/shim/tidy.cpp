@@ -55,6 +55,8 @@ bool simba_erase_unreachable(Function &F) { return EliminateUnreachableBlocks(F)
 bool simba_merge_into_predecessor(BasicBlock *Block) { return MergeBlockIntoPredecessor(Block); }
 
 bool simba_skip_empty_block(BasicBlock *Block) {
+  // It has at most places in the source, and those would keep the block under -g alone.
+  Block->getTerminator()->setMetadata(LLVMContext::MD_loop, nullptr);
   return TryToSimplifyUncondBranchFromEmptyBlock(Block);
 }
 

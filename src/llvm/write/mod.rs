@@ -18,8 +18,9 @@ use tidy::Tidier;
 /// Edits that are applied in a row, before the function is tidied and read anew.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Patch {
-    /// That of the function which it is for.
-    shape: u64,
+    /// Those of its function: at first, after each edit, and in the end. An edit was checked in one
+    /// copy, and is right in another only as long as the two stay alike.
+    shapes: Vec<u64>,
     tidiness: Tidiness,
     pub edits: Vec<Checked>,
 }
@@ -34,13 +35,15 @@ pub struct Effect {
     pub is_rewired: bool,
 }
 
-/// Applies a patch to a function, or to any copy of it. Returns false if it is for another one.
+/// Applies a patch to a function, or to any copy of it. It stops, and returns false, as soon as
+/// that turns out otherwise than the function that the patch was made in.
 pub fn apply(function: Function, patch: &Patch) -> bool {
     let mut writer = Writer::new(function, patch.tidiness);
-    let fits = writer.patch.shape == patch.shape
-        && patch.edits.iter().all(|edit| writer.write(edit.clone()).is_some());
-    writer.finish();
-    fits
+    let mut steps = patch.edits.iter().zip(&patch.shapes);
+    let fits = steps.all(|(edit, &shape)| {
+        writer.numbering.shape == shape && writer.write(edit.clone()).is_some()
+    });
+    writer.finish().shapes == patch.shapes && fits
 }
 
 /// Makes a patch, and applies each edit as it comes.
@@ -57,7 +60,7 @@ pub struct Writer {
 impl Writer {
     pub fn new(function: Function, tidiness: Tidiness) -> Writer {
         let numbering = Numbering::of(function);
-        let patch = Patch { shape: numbering.shape, tidiness, edits: Vec::new() };
+        let patch = Patch { shapes: vec![numbering.shape], tidiness, edits: Vec::new() };
         Writer { function, numbering, patch, tidier: None, is_loose: false }
     }
 
@@ -75,8 +78,11 @@ impl Writer {
         self.erase_dead(new, &mut effect);
         effect.placed.retain(|value| !effect.erased.contains(value));
         if effect.is_rewired {
+            let built: u64 = self.numbering.shape;
             (self.numbering, self.is_loose) = (Numbering::of(self.function), true);
+            self.numbering.shape ^= built.rotate_left(1);
         }
+        self.patch.shapes.push(self.numbering.shape);
         self.patch.edits.push(checked);
         Some(effect)
     }
@@ -155,8 +161,11 @@ impl Writer {
     }
 
     /// Tidies up.
-    pub fn finish(self) -> Patch {
-        self.tidier.into_iter().for_each(|tidier| tidier.run(self.is_loose));
+    pub fn finish(mut self) -> Patch {
+        if let Some(tidier) = self.tidier {
+            tidier.run(self.is_loose);
+            self.patch.shapes.push(Numbering::of(self.function).shape);
+        }
         self.patch
     }
 }
@@ -164,7 +173,7 @@ impl Writer {
 /// A loop's promises are about the iterations that went through its latch. More may go there now.
 fn forget_loops_after(block: Block) {
     let latches = block.successors().filter(|next| next.successors().len() == 1);
-    latches.for_each(|latch| latch.terminator().drop_loop_promises());
+    latches.chain([block]).for_each(|latch| latch.terminator().drop_loop_promises());
 }
 
 /// Removes the assumes that say nothing of a live value. The back end would ignore them.

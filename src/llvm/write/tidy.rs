@@ -60,8 +60,17 @@ impl Tidier {
     pub fn run(self, is_loose: bool) {
         if is_loose && self.kind != Tidiness::KeepsFlow {
             (0..MOST_PASSES).all(|_| self.pass());
+        } else if self.kind == Tidiness::Simplest {
+            self.erase_dead();
         }
         self.odds.into_iter().for_each(|odds| unsafe { simba_restore_odds(self.function.0, odds) });
+    }
+
+    /// Returns whether there was any.
+    fn erase_dead(&self) -> bool {
+        let instructions: Vec<Value> = self.function.instructions().collect();
+        let dead = instructions.into_iter().rev().filter(|value| value.is_dead());
+        dead.inspect(|it| it.hide_from_debugger()).map(Value::erase).count() > 0
     }
 
     /// Returns whether it changed anything.
@@ -72,18 +81,14 @@ impl Tidier {
             blocks.into_iter().filter(|&block| step(block)).count() > 0
         };
         let erase_unreachable = || unsafe { simba_erase_unreachable(self.function.0) };
-        let mut is_changed =
-            on_each(&|it| unsafe { simba_fold_terminator(it.0) }) | erase_unreachable();
+        // What becomes of an `indirectbr` depends on who else has its labels, and a copy cannot tell.
+        let fold = |it: Block| it.branches() && unsafe { simba_fold_terminator(it.0) };
+        let mut is_changed = on_each(&fold) | erase_unreachable();
         if self.kind == Tidiness::Simplest {
             is_changed |= on_each(&|it| fold_needless_phis(it) | form_selects(it).is_some());
             is_changed |= erase_unreachable();
         }
-        let instructions: Vec<Value> = self.function.instructions().collect();
-        for dead in instructions.into_iter().rev().filter(|value| value.is_dead()) {
-            dead.hide_from_debugger();
-            dead.erase();
-            is_changed = true;
-        }
+        is_changed |= self.erase_dead();
         on_each(&|block| unsafe {
             simba_merge_into_predecessor(block.0)
                 || !self.idle.contains(&block)

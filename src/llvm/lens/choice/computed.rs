@@ -180,7 +180,7 @@ impl Computation {
                     |it: &Operand| it.old().is_none_or(|it| !survey.analyzed(it).may_be_poison);
                 let keeps_sound = |it: &Built| match it.instruction {
                     Instruction::Apply(Op::Freeze, ..) => true,
-                    Instruction::Apply(Op::Shl | Op::LShr | Op::AShr, _, width) => {
+                    Instruction::Apply(op, _, width) if op.limits_shift() => {
                         let amount = it.operands[1].constant();
                         is_sound(&it.operands[0])
                             && amount.is_some_and(|it| it < width.bits().into())
