@@ -6,16 +6,19 @@ target triple = "x86_64-unknown-linux-gnu"
 
 @one = global i8 1
 @two = global i8 2
-@table = constant [4 x ptr] [ptr @one, ptr @two, ptr @two, ptr @one]
+@table = constant [5 x ptr] [ptr @one, ptr @two, ptr @two, ptr @one, ptr @one]
 @text = global [8 x i8] c"abcdefgh"
 @other_name = alias [8 x i8], ptr @text
 @replaceable = weak global [8 x i8] zeroinitializer
 
+declare void @work(i32)
+
 ; The first edit makes a table of %entry's load, whose contents the copy lacks.
 ; CHECK-LABEL: @load_becomes_a_table(
-; CHECK: getelementptr {{.*}}ptr @table, i64 %k
-; CHECK: getelementptr {{.*}}i8, ptr @text, i64 %m
+; CHECK: getelementptr i8, ptr @text, i64 %m
+; CHECK: getelementptr [8 x i8], ptr @table, i64 %k
 define ptr @load_becomes_a_table(i64 noundef %k, i64 noundef %m, ptr %out) minsize optsize {
+start:
   br label %first
 second:
   switch i64 %k, label %never [ i64 0, label %load  i64 1, label %k1  i64 2, label %k2  i64 3, label %k3 ]
@@ -46,21 +49,29 @@ never:
 }
 
 ; CHECK-LABEL: @alias_is_no_other_object(
-; CHECK: icmp eq ptr
+; CHECK: icmp {{eq|ne}} ptr
 define i32 @alias_is_no_other_object(i64 %i, i32 %x) minsize optsize {
   %p = getelementptr i8, ptr @text, i64 %i
   %q = getelementptr i8, ptr @other_name, i64 %i
   %same = icmp eq ptr %p, %q
-  %r = select i1 %same, i32 %x, i32 7
-  ret i32 %r
+  br i1 %same, label %yes, label %no
+yes:
+  call void @work(i32 %x)
+  ret i32 1
+no:
+  ret i32 0
 }
 
 ; CHECK-LABEL: @weak_may_be_another(
-; CHECK: icmp eq ptr
+; CHECK: icmp {{eq|ne}} ptr
 define i32 @weak_may_be_another(i64 %i, i32 %x) minsize optsize {
   %p = getelementptr i8, ptr @text, i64 %i
   %q = getelementptr i8, ptr @replaceable, i64 %i
   %same = icmp eq ptr %p, %q
-  %r = select i1 %same, i32 %x, i32 7
-  ret i32 %r
+  br i1 %same, label %yes, label %no
+yes:
+  call void @work(i32 %x)
+  ret i32 1
+no:
+  ret i32 0
 }

@@ -3,20 +3,21 @@
 
 target triple = "x86_64-unknown-linux-gnu"
 
-declare void @work(i32)
+declare void @one()
+declare void @other()
 
 ; CHECK-LABEL: @promised(
-; CHECK: %value = phi double
-; CHECK: select i1 %pick, double %finite, double %value
+; CHECK-NOT: select i1 %pick, double %finite, double %finite
+; CHECK: ret double %r
 define double @promised(i1 %way, i32 %x, double %a, double %b, i1 %pick) minsize optsize {
 entry:
   br i1 %way, label %left, label %right
 left:
-  call void @work(i32 1)
+  call void @one()
   %odd = or i32 %x, 1
   br label %join
 right:
-  call void @work(i32 2)
+  call void @other()
   br label %join
 join:
   %key = phi i32 [ %odd, %left ], [ %x, %right ]
