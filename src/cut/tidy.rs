@@ -1,4 +1,5 @@
 //! New instructions in the forms that InstCombine would give them, so that it has nothing to undo.
+//! A candidate gets them before its proof, and is then written as it stands.
 
 use super::{Action, Layout, Term, TermId, VectorTerms};
 use crate::bv::{Op, Width};
@@ -31,6 +32,13 @@ pub fn intern(dag: &mut Dag, node: Node) -> Id {
                 _ => None,
             };
             cast.map(|op| dag.apply_with(op, Flags::NONE, &[test], node.width))
+        }
+        [high, low, amount] if op == Op::FShr => {
+            let bits: u128 = node.width.bits().into();
+            constant(amount).filter(|amount| amount % bits != 0).map(|amount| {
+                let rest: Id = dag.constant(bits - amount % bits, node.width);
+                dag.apply(Op::FShl, &[high, low, rest])
+            })
         }
         _ => None,
     };
@@ -75,6 +83,9 @@ fn with_right_constant(dag: &mut Dag, op: Op, operand: Id, value: u128) -> Optio
         Op::Mul if value == width.mask() => return Some(dag.apply(Op::Neg, &[operand])),
         Op::UDiv if value.is_power_of_two() => (Op::LShr, log),
         Op::URem if value.is_power_of_two() => (Op::And, value - 1),
+        Op::Ule if value == 0 => (Op::Eq, 0),
+        Op::Ule if value != width.mask() => (Op::Ult, value + 1),
+        Op::Sle if value != width.signed_max() => (Op::Slt, value.wrapping_add(1)),
         Op::Ult if value == 1 => (Op::Eq, 0),
         Op::Ult if value == width.mask() => (Op::Ne, value),
         Op::Ult if value == width.sign_bit() => {
@@ -90,6 +101,12 @@ fn with_left_constant(dag: &mut Dag, op: Op, value: u128, operand: Id) -> Option
     let width: Width = dag.width(operand);
     let (op, value): (Op, u128) = match op {
         Op::Sub if value == width.mask() => return Some(dag.apply(Op::Not, &[operand])),
+        Op::Ule | Op::Sle if value != if op == Op::Ule { 0 } else { width.sign_bit() } => {
+            let below: Id = dag.constant(value.wrapping_sub(1), width);
+            return Some(
+                dag.apply(if op == Op::Ule { Op::Ult } else { Op::Slt }, &[below, operand]),
+            );
+        }
         Op::Ult if value == 0 => (Op::Ne, 0),
         Op::Ult if value == width.mask() - 1 => (Op::Eq, width.mask()),
         Op::Ult if value == width.signed_max() => (Op::Slt, 0),

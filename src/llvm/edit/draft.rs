@@ -1,6 +1,5 @@
 //! An edit under construction.
 
-use super::spelling::spell;
 use super::{Edit, Exit, Instruction, Operand, Operands, Step};
 use crate::bv::{Op, Width};
 use crate::expr::Flags;
@@ -62,28 +61,22 @@ impl Draft {
         Operand::New(self.built.len() - 1)
     }
 
-    /// An operation as LLVM spells it, which is poison no more often. For an overflow test, this
-    /// is the call that yields both fields. `widths` are those of an operand and of the result.
-    pub fn call(
-        &mut self,
-        op: Op,
-        flags: Flags,
-        operands: Operands,
-        widths: [Width; 2],
-    ) -> Operand {
-        let (op, flags, operands) = spell(op, flags, operands, widths[0]);
-        self.build(Instruction::Apply(op, flags, widths[1]), &operands)
+    /// An operation, or for an overflow test the call that yields both fields. `width` is that of
+    /// the operator's result.
+    pub fn call(&mut self, op: Op, flags: Flags, operands: &[Operand], width: Width) -> Operand {
+        let constant = |bits: u128| Operand::Constant(bits, width);
+        // LLVM has no instruction for these two.
+        let (op, operands): (Op, &[Operand]) = match op {
+            Op::Not => (Op::Xor, &[operands[0], constant(width.mask())]),
+            Op::Neg => (Op::Sub, &[constant(0), operands[0]]),
+            _ => (op, operands),
+        };
+        self.build(Instruction::Apply(op, flags, width), operands)
     }
 
     /// The value of an operation.
-    pub fn apply(
-        &mut self,
-        op: Op,
-        flags: Flags,
-        operands: Operands,
-        widths: [Width; 2],
-    ) -> Operand {
-        let value = self.call(op, flags, operands, widths);
+    pub fn apply(&mut self, op: Op, flags: Flags, operands: &[Operand], width: Width) -> Operand {
+        let value = self.call(op, flags, operands, width);
         overflow_arithmetic(op).map_or(value, |_| self.build(Instruction::Field(1), &[value]))
     }
 

@@ -1,6 +1,6 @@
 //! The nodes of a replacement as new instructions, and the old ones as what its proof took them for.
 
-use super::{Draft, Instruction, Operand, Step};
+use super::{Draft, Instruction, Operand, Operands, Step};
 use crate::bv::Op;
 use crate::cut::Candidate;
 use crate::expr::{Flags, Id, Kind, Node};
@@ -51,9 +51,10 @@ pub fn emit_with(
         let call = |draft: &mut Draft, id: Id| {
             let node: &Node = &dag[id];
             let flags = if candidate.stripped.contains(&id) { Flags::NONE } else { node.flags() };
-            let operands = node.operands().iter().map(|operand| values[operand]).collect();
+            let operands: Operands =
+                node.operands().iter().map(|operand| values[operand]).collect();
             let op = node.op().expect("only an operation is built");
-            draft.call(op, flags, operands, [dag.signature(node).operand, node.width])
+            draft.call(op, flags, &operands, node.width)
         };
         let test = tests.iter().find(|&&test| test == id || also_yields(&dag[test], &dag[id]));
         let value = match (&dag[id].kind, test) {

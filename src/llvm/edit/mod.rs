@@ -7,7 +7,6 @@
 mod draft;
 mod emit;
 mod names;
-mod spelling;
 
 pub use draft::{Built, Draft};
 pub use emit::{Emitted, emit, emit_with};

@@ -109,7 +109,8 @@ fn numbered<T: Copy + Eq + Hash>(items: &[T]) -> FxHashMap<T, u32> {
 /// The name of a constant that needs no number.
 fn literal(constant: Value) -> Option<Name> {
     let integer = || Some(Name::Integer(constant.constant()?, constant.width()?));
-    (constant.is_constant() && !constant.is_vector()).then(|| integer().or_else(|| constant.null_space().map(Name::Null)))?
+    (constant.is_constant() && !constant.is_vector())
+        .then(|| integer().or_else(|| constant.null_space().map(Name::Null)))?
 }
 
 fn add_constant(value: Value, constants: &mut Vec<Value>) {

@@ -31,7 +31,11 @@ pub trait Lens: Send + Sync {
 impl dyn Lens {
     /// Its roots, unless a phi could lead it round in circles. Only windows are bounded in any code.
     pub fn safe_roots(&self, survey: &Survey) -> Vec<Value> {
-        if self.is_cheap() || !survey.has_circular_values() { self.roots(survey) } else { Vec::new() }
+        if self.is_cheap() || !survey.has_circular_values() {
+            self.roots(survey)
+        } else {
+            Vec::new()
+        }
     }
 }
 

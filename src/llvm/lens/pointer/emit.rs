@@ -14,7 +14,6 @@ use crate::llvm::lens::{Declined, Plan, View};
 use crate::llvm::read::Survey;
 use llvm_sys::LLVMOpcode::LLVMPtrToInt;
 use rustc_hash::FxHashMap;
-use smallvec::smallvec;
 
 impl View for Lowered {
     fn cut(&self) -> &Cut {
@@ -153,21 +152,14 @@ impl PointerEmitter<'_> {
                 let exposes = model.opcode() == Some(LLVMPtrToInt);
                 self.draft.build(Instruction::Address { exposes, width }, &[self.reuse(pointer)])
             }
-            Way::Apply(Guise::Integer) => {
-                let widths = [dag.signature(&dag[id]).operand, width];
-                self.draft.apply(dag[id].op()?, flags, operands, widths)
-            }
-            Way::Apply(_) => {
-                self.draft.build(Instruction::Apply(dag[id].op()?, flags, width), &operands)
-            }
+            Way::Apply(_) => self.draft.apply(dag[id].op()?, flags, &operands, width),
             Way::Step { base, offset, stride, .. } => {
                 let product: Option<Flags> = (stride > 1).then(|| self.flags(offset));
                 let bounds: StepFlags = self.bounds(id, guise, base, product);
                 self.draft.build(Instruction::Offset { stride, bounds }, &operands)
             }
             Way::StepBack { .. } => {
-                let back =
-                    self.draft.apply(Op::Neg, Flags::NONE, smallvec![operands[1]], [width; 2]);
+                let back = self.draft.apply(Op::Neg, Flags::NONE, &operands[1..], width);
                 let step = Instruction::Offset { stride: 1, bounds: StepFlags::default() };
                 self.draft.build(step, &[operands[0], back])
             }

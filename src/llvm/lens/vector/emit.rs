@@ -22,7 +22,7 @@ impl VectorSite {
             let value = match *action {
                 Action::Apply(op, flags) => {
                     show_constants(terms, op, ids, &mut operands);
-                    draft.apply(op, flags, operands, [terms[ids[0]].layout.width, layout.width])
+                    draft.apply(op, flags, &operands, layout.width)
                 }
                 _ => draft.build(Instruction::Lanes(action.clone(), *layout), &operands),
             };
