@@ -7,7 +7,7 @@ use super::report::{PLEASE_REPORT, PassReport};
 use super::rounds::{Rounds, Solver};
 use super::trial::Trials;
 use crate::cache::{Key, Reach, Stored};
-use crate::llvm::ir::{Analyses, Function, Sandbox};
+use crate::llvm::ir::{Analyses, Function, Sandbox, simba_flags_digest};
 use crate::llvm::lens::Lens;
 use crate::llvm::measure::{Backend, Processor};
 use crate::llvm::write::drop_idle_assumes;
@@ -105,7 +105,7 @@ impl Batches<'_> {
     /// A hash of all that a recipe depends on, besides its function.
     fn seed(&mut self) -> Key {
         let names: Vec<&str> = self.lenses.iter().map(|lens| lens.name()).collect();
-        let target = self.backend.as_ref().map(|backend| backend.settings);
+        let target = (simba_flags_digest(), self.backend.as_ref().map(|backend| backend.settings));
         let pass =
             (recipe::VERSION, crate::llvm::version(), names, self.options.cost, self.shows_misses);
         self.solver.superoptimizer().identity().and((pass, target))

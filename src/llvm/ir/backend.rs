@@ -85,8 +85,10 @@ unsafe extern "C" {
     /// Null if the host has none.
     fn simba_host_machine(manager: Manager, function: LLVMValueRef) -> LLVMTargetMachineRef;
     fn simba_can_compile(host: LLVMTargetMachineRef) -> bool;
-    /// A hash of its options and of LLVM's flags.
+    /// A hash of its options.
     fn simba_machine_digest(host: LLVMTargetMachineRef) -> u64;
+    /// A hash of the flags that are set, which the back end and the analyses read.
+    pub safe fn simba_flags_digest() -> u64;
     fn simba_new_compiler(host: LLVMTargetMachineRef, is_pic: bool) -> *mut c_void;
     fn simba_exit_on_errors(if_fatal: c_int, if_out_of_memory: c_int);
     fn simba_compile(

@@ -30,7 +30,7 @@ mod value;
 pub use advice::how_to_get_bitcode;
 pub use analyses::{Analyses, OwnAnalyses};
 pub use annotation::{Annotation, AnnotationKind};
-pub use backend::{Code, Compiler, HostMachine, Tally, exit_on_errors};
+pub use backend::{Code, Compiler, HostMachine, Tally, exit_on_errors, simba_flags_digest};
 pub use container::{Content, Embedded, bitcode_in};
 pub use function::{Block, Function};
 pub use knowledge::Knowledge;

@@ -172,26 +172,6 @@ impl Module {
     }
 }
 
-impl Function {
-    /// Gives the function's module the metadata `!name = !{!"text"}`, unless it has some so named.
-    pub(in crate::llvm) fn note_in_module(self, name: &CStr, text: &str) {
-        // SAFETY: the function is live, and LLVM copies both strings.
-        unsafe {
-            let module: LLVMModuleRef = self.home();
-            if LLVMGetNamedMetadataNumOperands(module, name.as_ptr()) == 0 {
-                let context: LLVMContextRef = LLVMGetModuleContext(module);
-                let mut text = LLVMMDStringInContext2(context, text.as_ptr().cast(), text.len());
-                let node = LLVMMDNodeInContext2(context, &mut text, 1);
-                LLVMAddNamedMetadataOperand(
-                    module,
-                    name.as_ptr(),
-                    LLVMMetadataAsValue(context, node),
-                );
-            }
-        }
-    }
-}
-
 impl Drop for Module {
     fn drop(&mut self) {
         // SAFETY: this is the context's only owner, and the context frees its module.

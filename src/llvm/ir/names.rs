@@ -1,7 +1,6 @@
 //! Finding functions by name, by annotation and by reference.
 
 use super::{Function, Value, c_string};
-use llvm_sys::LLVMAttributeFunctionIndex;
 use llvm_sys::core::*;
 use llvm_sys::prelude::LLVMValueRef;
 use std::ffi::{c_char, c_void};
@@ -53,13 +52,5 @@ impl Function {
     pub fn referrers(self) -> Vec<Function> {
         let each = |take, data| unsafe { simba_each_referrer(self.0, take, data) };
         collected(each).into_iter().map(Function).collect()
-    }
-
-    pub fn add_text_attribute(self, name: &str) {
-        unsafe {
-            let (context, start) = (LLVMGetModuleContext(self.home()), name.as_ptr().cast());
-            let attribute = LLVMCreateStringAttribute(context, start, name.len() as u32, start, 0);
-            LLVMAddAttributeAtIndex(self.0, LLVMAttributeFunctionIndex, attribute);
-        }
     }
 }

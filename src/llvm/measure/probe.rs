@@ -8,7 +8,7 @@ use crate::bv::{Op, Width};
 use crate::check::{Price, Pricer};
 use crate::cut::{Candidate, Cut};
 use crate::expr::{Dag, Flags, Goal, Id, Kind, Node};
-use crate::llvm::ir::{Function, Scratch, Tally, Value};
+use crate::llvm::ir::{Function, Scratch, Tally, Value, simba_flags_digest};
 use crate::llvm::write::emit_probe;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -34,7 +34,8 @@ pub struct Processor {
 
 impl Processor {
     pub fn new(backend: Backend, attributes: String) -> Processor {
-        let identity: u64 = hash((backend.settings, &backend.header, &attributes));
+        let identity: u64 =
+            hash((simba_flags_digest(), backend.settings, &backend.header, &attributes));
         Processor { backend, attributes, identity, prices: Mutex::default() }
     }
 

@@ -1,4 +1,4 @@
-// A hash of all that the back end reads besides the IR: its machine's options, and LLVM's flags.
+// Hashes of all that LLVM reads besides the IR: its machine's options, and its flags.
 
 #include "backend.h"
 #include "llvm/ADT/StringExtras.h"
@@ -134,5 +134,7 @@ extern "C" uint64_t simba_machine_digest(const TargetMachine &Host) {
                                 Host.getTargetCPU(), Host.getTargetFeatureString(),
                                 listed(Host.getRelocationModel(), Host.getCodeModel(),
                                        Host.getOptLevel(), largeDataThreshold(Host)),
-                                options(Host.Options), flags()));
+                                options(Host.Options)));
 }
+
+extern "C" uint64_t simba_flags_digest() { return xxh3_64bits(flags()); }

@@ -2,6 +2,7 @@
 
 mod build;
 mod change;
+mod marks;
 mod reduce;
 mod specimen;
 mod tidy;
