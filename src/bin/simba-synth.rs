@@ -2,11 +2,10 @@
 
 mod common;
 
-use clap::{Parser, ValueEnum};
+use clap::Parser;
 use common::progress;
 use simba_opt::__private::text;
-use simba_opt::sygus::{MAX_BYTES, Options, Problem, Solution};
-use simba_opt::sygus::{Pruning, Stats, Stop};
+use simba_opt::sygus::{MAX_BYTES, Options, Problem, Pruning, Solution, Stats, Stop};
 use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
@@ -59,19 +58,7 @@ struct Arguments {
     top_down_only: bool,
     /// How partial programs are ruled out
     #[arg(long, value_name = "HOW", default_value = "full")]
-    pruning: PruningName,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum PruningName {
-    /// Forward and backward analysis
-    Full,
-    /// Forward analysis only
-    Forward,
-    /// A solver query for each partial program
-    Smt,
-    /// Not at all
-    None,
+    pruning: Pruning,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -87,12 +74,7 @@ impl Arguments {
         options.memory = usize::try_from(self.memory << 20).unwrap_or(usize::MAX);
         options.sketch_height = self.sketch_height;
         options.top_down_only = self.top_down_only;
-        options.pruning = match self.pruning {
-            PruningName::Full => Pruning::Full,
-            PruningName::Forward => Pruning::Forward,
-            PruningName::Smt => Pruning::Smt,
-            PruningName::None => Pruning::None,
-        };
+        options.pruning = self.pruning;
         options
     }
 }

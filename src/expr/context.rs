@@ -25,6 +25,15 @@ impl Input {
     }
 }
 
+/// Whether some input makes a condition true.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Witness {
+    /// By input number.
+    Found(Vec<u128>),
+    Impossible,
+    Unknown,
+}
+
 /// Something that is so whenever the root is computed. Computing its node does not trap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Fact {

@@ -54,6 +54,11 @@ impl Node {
         if let Kind::Const(value) = self.kind { Some(value) } else { None }
     }
 
+    /// Its number, if it is an input.
+    pub fn input(&self) -> Option<usize> {
+        if let Kind::Input(number) = self.kind { Some(number) } else { None }
+    }
+
     /// The same node on other operands.
     pub fn map_operands(&self, mut map: impl FnMut(Id) -> Id) -> Node {
         let mut node: Node = self.clone();
@@ -135,6 +140,11 @@ impl Dag {
         self.intern(Node { width, kind: Kind::Input(number) })
     }
 
+    /// The first inputs, with these widths.
+    pub fn inputs(&mut self, widths: impl IntoIterator<Item = Width>) -> Vec<Id> {
+        widths.into_iter().enumerate().map(|(number, width)| self.input(number, width)).collect()
+    }
+
     /// The low bits of `value`, as a constant.
     pub fn constant(&mut self, value: u128, width: Width) -> Id {
         self.intern(Node { width, kind: Kind::Const(value & width.mask()) })
@@ -191,6 +201,17 @@ impl Dag {
             copies.insert(id, build(self, id, node));
         }
         copies[&root]
+    }
+
+    /// `root` in a DAG of its own, whose first nodes are inputs that stand for `leaves`.
+    pub fn excerpt(&self, root: Id, leaves: &[Id]) -> (Dag, Id) {
+        let mut dag: Dag = Dag::default();
+        let inputs: Vec<Id> = dag.inputs(leaves.iter().map(|&leaf| self.width(leaf)));
+        let mut copies: FxHashMap<Id, Id> = leaves.iter().copied().zip(inputs).collect();
+        for id in self.cone_above([root], |id| copies.contains_key(&id)) {
+            copies.insert(id, dag.intern(self[id].map_operands(|operand| copies[&operand])));
+        }
+        (dag, copies[&root])
     }
 
     /// Copies `root` from `source`, with `arguments` in place of its inputs.

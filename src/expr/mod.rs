@@ -10,7 +10,7 @@ mod measure;
 mod weight;
 
 pub use canonical::Renumbering;
-pub use context::{Context, Fact, Input};
+pub use context::{Context, Fact, Input, Witness};
 pub use dag::{Dag, Id, Kind, Node, Operands};
 pub use display::infix;
 pub use eval::{Evaluated, Evaluation};

@@ -25,6 +25,7 @@ pub mod testing;
 mod tests;
 mod undef;
 
+pub use crate::expr::Witness;
 pub use cross_check::{disagreement, take_disagreement};
 pub use shrink::shrink;
 
@@ -89,15 +90,6 @@ impl Fuel {
         self.spent += part.spent;
         result
     }
-}
-
-/// Whether some input makes a condition true.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Witness {
-    /// By input number.
-    Found(Vec<u128>),
-    Impossible,
-    Unknown,
 }
 
 /// The name and version of the solver library in use.

@@ -18,11 +18,8 @@ pub fn text(parameters: &[Sorted<'_>], result: Sort) -> String {
         }
     }
     let group = |&sort: &Sort| {
-        format!(
-            "({} {sort} ((Variable {sort}) {}))",
-            name(sort),
-            productions(sort, &sorts).join(" ")
-        )
+        let productions: String = productions(sort, &sorts).join(" ");
+        format!("({} {sort} ((Variable {sort}) {productions}))", name(sort))
     };
     sorts.iter().map(group).collect()
 }

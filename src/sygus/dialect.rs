@@ -1,7 +1,7 @@
 //! The synthesizer's grammar, with each rule's way back to SyGuS text.
 
 use super::sort::Sort;
-use crate::expr::{Cost, Dag, Id, Kind, Node};
+use crate::expr::{Cost, Dag, Id, Node};
 use crate::synth::{Body, Grammar, Nonterminal, Program};
 
 /// Cost is size: every node of the answer counts alike.
@@ -31,7 +31,7 @@ impl Dialect {
     pub fn suggest(&mut self, constants: impl Fn(Sort) -> Vec<u128>) {
         for (head, sort) in std::mem::take(&mut self.open) {
             for value in constants(sort) {
-                self.push(head, Production::leaf(Body::Literal(value), sort.literal(value)));
+                self.push(head, Production::literal(value, sort));
             }
         }
     }
@@ -69,28 +69,25 @@ pub struct Production {
 }
 
 impl Production {
-    pub fn leaf(body: Body, text: String) -> Production {
-        Production {
-            body,
-            operands: Vec::new(),
-            spelling: Spelling::Around(vec![text], Vec::new()),
-        }
+    fn leaf(body: Body, text: String) -> Production {
+        Production { body, operands: vec![], spelling: Spelling::Around(vec![text], vec![]) }
+    }
+
+    pub fn variable(number: usize, name: String) -> Production {
+        Production::leaf(Body::Variable(number), name)
+    }
+
+    pub fn literal(value: u128, sort: Sort) -> Production {
+        Production::leaf(Body::Literal(value), sort.literal(value))
     }
 
     pub fn any_constant(sort: Sort) -> Production {
-        Production {
-            body: Body::AnyConstant,
-            operands: Vec::new(),
-            spelling: Spelling::Constant(sort),
-        }
+        Production { body: Body::AnyConstant, operands: vec![], spelling: Spelling::Constant(sort) }
     }
 
     pub fn alias(operand: Nonterminal) -> Production {
-        Production {
-            body: Body::Alias,
-            operands: vec![operand],
-            spelling: Spelling::Around(vec![String::new(); 2], vec![0]),
-        }
+        let spelling: Spelling = Spelling::Around(vec![String::new(); 2], vec![0]);
+        Production { body: Body::Alias, operands: vec![operand], spelling }
     }
 
     /// The rule that computes `root` from `operands`, which are the inputs of `dag`.
@@ -100,10 +97,8 @@ impl Production {
         operands: &[TypedNonterminal],
         pieces: Vec<String>,
     ) -> Production {
-        let input =
-            |&id: &Id| if let Kind::Input(number) = dag[id].kind { Some(number) } else { None };
         let node: &Node = &dag[root];
-        let order: Vec<usize> = node.operands().iter().map_while(input).collect();
+        let order: Vec<usize> = node.operands().iter().map_while(|&id| dag[id].input()).collect();
         let place_of = |number: usize| order.iter().position(|&other| other == number);
         let gaps: Option<Vec<usize>> = (0..operands.len()).map(place_of).collect();
         let (body, order, gaps) = match (node.op(), gaps) {

@@ -16,53 +16,45 @@ const SPLITTING_WORK: usize = 10_000;
 /// By node, the values that it can have.
 type Possible = Vec<Abstract>;
 
-pub struct Forcer<'a> {
-    specification: &'a Specification,
-    analyzer: Analyzer,
+/// `None` if no function meets the constraints on `assignment`. `analyzer` is that of their DAG.
+pub fn values(
+    specification: &Specification,
+    analyzer: &Analyzer,
+    assignment: &[u128],
+) -> Option<Possible> {
+    let Specification { dag, variables, constraints, .. } = specification;
+    let mut values: Possible = analyzer.start();
+    let truths = constraints.iter().map(|constraint| (constraint, &1));
+    for (&id, &value) in variables.iter().zip(assignment).chain(truths) {
+        values[id.index()] = values[id.index()].meet(Abstract::constant(value, dag.width(id)))?;
+    }
+    split_cases(analyzer, propagate(analyzer, values)?)
 }
 
-impl<'a> Forcer<'a> {
-    pub fn new(specification: &'a Specification) -> Forcer<'a> {
-        Forcer { specification, analyzer: Analyzer::of_dag(&specification.dag) }
-    }
-
-    /// `None` if no function meets the constraints on `assignment`.
-    pub fn values(&self, assignment: &[u128]) -> Option<Possible> {
-        let Specification { dag, variables, constraints, .. } = self.specification;
-        let mut values: Possible = self.analyzer.start();
-        let truths = constraints.iter().map(|constraint| (constraint, &1));
-        for (&id, &value) in variables.iter().zip(assignment).chain(truths) {
-            values[id.index()] =
-                values[id.index()].meet(Abstract::constant(value, dag.width(id)))?;
+fn propagate(analyzer: &Analyzer, mut values: Possible) -> Option<Possible> {
+    for _ in 0..MAX_ROUNDS {
+        analyzer.evaluate(&mut values)?;
+        if !analyzer.backward(&mut values)? {
+            break;
         }
-        self.split_cases(self.propagate(values)?)
     }
+    Some(values)
+}
 
-    fn propagate(&self, mut values: Possible) -> Option<Possible> {
-        for _ in 0..MAX_ROUNDS {
-            self.analyzer.evaluate(&mut values)?;
-            if !self.analyzer.backward(&mut values)? {
-                break;
-            }
+/// Tries each open condition both ways, and keeps what both ways have in common.
+fn split_cases(analyzer: &Analyzer, mut values: Possible) -> Option<Possible> {
+    let mut splits: usize = SPLITTING_WORK / values.len().max(1);
+    for place in 0..values.len() {
+        if splits == 0 || values[place] != Abstract::top(Width::BOOL) {
+            continue;
         }
-        Some(values)
+        splits -= 1;
+        let cases = [0, 1].into_iter().filter_map(|truth| {
+            let mut case: Possible = values.clone();
+            case[place] = Abstract::constant(truth, Width::BOOL);
+            propagate(analyzer, case)
+        });
+        values = cases.reduce(|a, b| a.into_iter().zip(b).map(|(a, b)| a.join(b)).collect())?;
     }
-
-    /// Tries each open condition both ways, and keeps what both ways have in common.
-    fn split_cases(&self, mut values: Possible) -> Option<Possible> {
-        let mut splits: usize = SPLITTING_WORK / values.len().max(1);
-        for place in 0..values.len() {
-            if splits == 0 || values[place] != Abstract::top(Width::BOOL) {
-                continue;
-            }
-            splits -= 1;
-            let cases = [0, 1].into_iter().filter_map(|truth| {
-                let mut case: Possible = values.clone();
-                case[place] = Abstract::constant(truth, Width::BOOL);
-                self.propagate(case)
-            });
-            values = cases.reduce(|a, b| a.into_iter().zip(b).map(|(a, b)| a.join(b)).collect())?;
-        }
-        Some(values)
-    }
+    Some(values)
 }

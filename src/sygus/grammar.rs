@@ -1,12 +1,11 @@
 //! Reading a SyGuS grammar. A term inside a production becomes a nonterminal of its own.
 
 use super::dialect::{Dialect, Production, TypedNonterminal};
-use super::sexp::{Items, Renamed, Result, Sexp};
+use super::sexp::{Items, Renamed, Result, Sexp, bail};
 use super::sort::Sort;
 use super::symbols::{Sorted, Symbols};
 use super::term::{TermReader, TermUse};
 use super::theory::Typed;
-use crate::synth::Body;
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
 
@@ -38,9 +37,7 @@ pub fn read<'a>(
 ) -> Result<Dialect> {
     let Sorted { name, sort } = groups[0].head;
     if sort != result {
-        return Err(name.error(format!(
-            "the grammar starts with sort {sort}, but the function returns {result}"
-        )));
+        bail!(name, "the grammar starts with sort {sort}, but the function returns {result}");
     }
     let (dialect, named, nested, suffix) = Default::default();
     let mut builder = GrammarReader { symbols, parameters, dialect, named, nested, suffix };
@@ -79,7 +76,7 @@ impl<'a> GrammarReader<'a, '_> {
     fn declare(&mut self, Sorted { name, sort }: Sorted<'a>) -> Result<TypedNonterminal> {
         let head: TypedNonterminal = (self.dialect.grammar.add_nonterminal(sort.width()), sort);
         if self.parameter(name).is_some() || self.named.insert(name.symbol()?, head).is_some() {
-            return Err(name.error(format!("{name} is declared twice")));
+            return Err(name.declared_twice());
         }
         Ok(head)
     }
@@ -102,20 +99,14 @@ impl<'a> GrammarReader<'a, '_> {
         let (drafts, sort) = self.drafts(production, depth)?;
         let (head, wanted) =
             head.unwrap_or_else(|| (self.dialect.grammar.add_nonterminal(sort.width()), sort));
-        if sort != wanted {
-            return Err(
-                production.error(format!("{production} has sort {sort}, where {wanted} is needed"))
-            );
-        }
+        sort.check(wanted, production)?;
         drafts.into_iter().for_each(|draft| self.dialect.push(head, draft));
         Ok((head, sort))
     }
 
     fn drafts(&mut self, production: Sexp<'a>, depth: usize) -> Result<(Vec<Production>, Sort)> {
         let parameters: &[Sorted<'_>] = self.parameters;
-        let variable = |number: usize| {
-            Production::leaf(Body::Variable(number), parameters[number].name.text())
-        };
+        let variable = |number: usize| Production::variable(number, parameters[number].name.text());
         if let Some((operand, sort)) = self.nonterminal(production) {
             return Ok((vec![Production::alias(operand)], sort));
         }
@@ -127,11 +118,11 @@ impl<'a> GrammarReader<'a, '_> {
         };
         let sort: Sort = self.symbols.sort(sort)?;
         let drafts: Vec<Production> = match class {
-            "Constant" if sort.width().bits() == 1 => [0, 1]
-                .map(|value| Production::leaf(Body::Literal(value), sort.literal(value)))
-                .into(),
+            "Constant" if sort.width().bits() == 1 => {
+                vec![Production::literal(0, sort), Production::literal(1, sort)]
+            }
             "Constant" => vec![Production::any_constant(sort)],
-            "LocalVariable" => return Err(production.error("LocalVariable is not supported")),
+            "LocalVariable" => bail!(production, "LocalVariable is not supported"),
             _ => (0..parameters.len())
                 .filter(|&number| parameters[number].sort == sort)
                 .map(variable)
@@ -158,21 +149,13 @@ impl<'a> GrammarReader<'a, '_> {
         let mut reader: TermReader<'a> = TermReader::new(TermUse::Production);
         holes.iter().zip(&operands).for_each(|(&hole, &(_, sort))| reader.add_hole(hole, sort));
         let Typed { id, sort } = reader.term(self.symbols, production)?;
-        Ok((
-            Production::computing(
-                &reader.dag,
-                id,
-                &operands,
-                production.text_around(&holes, &renamed),
-            ),
-            sort,
-        ))
+        let pieces: Vec<String> = production.text_around(&holes, &renamed);
+        Ok((Production::computing(&reader.dag, id, &operands, pieces), sort))
     }
 
     fn operand(&mut self, term: Sexp<'a>, depth: usize) -> Result<TypedNonterminal> {
-        if let Some(operand) =
-            self.nonterminal(term).or_else(|| self.nested.get(term.source()).copied())
-        {
+        let nested = || self.nested.get(term.source()).copied();
+        if let Some(operand) = self.nonterminal(term).or_else(nested) {
             return Ok(operand);
         }
         let operand: TypedNonterminal = self.add(None, term, depth)?;
@@ -202,7 +185,7 @@ impl<'a> GrammarReader<'a, '_> {
                 for binding in bindings.items() {
                     let [name, .., value] = binding.items()[..] else { continue };
                     if self.is_hole(name) {
-                        return Err(name.error(format!("a let in a grammar cannot hide {name}")));
+                        bail!(name, "a let in a grammar cannot hide {name}");
                     } else if self.symbols.is_defined(name.symbol()?) {
                         hidden.push(name.symbol()?);
                         self.rename(name, found);
@@ -238,8 +221,7 @@ fn class_of(term: Sexp<'_>) -> Option<(&str, Sexp<'_>)> {
 
 fn check_depth(term: Sexp<'_>, depth: usize) -> Result<()> {
     if depth >= MAX_PRODUCTION_DEPTH {
-        return Err(term
-            .error(format!("a production nests deeper than the limit of {MAX_PRODUCTION_DEPTH}")));
+        bail!(term, "a production nests deeper than the limit of {MAX_PRODUCTION_DEPTH}");
     }
     Ok(())
 }

@@ -3,11 +3,11 @@
 use super::default_grammar;
 use super::dialect::Dialect;
 use super::grammar::{self, Group};
-use super::sexp::{Document, Error, Result, Sexp};
+use super::sexp::{Document, Error, Result, Sexp, bail};
 use super::sort::Sort;
 use super::specification::Specification;
 use super::symbols::{Declaration, Denotation, Sorted, Symbols};
-use super::term::{TermReader, TermUse, check_sort};
+use super::term::{TermReader, TermUse};
 use super::theory::Typed;
 use crate::bv::{Op, Width};
 use crate::expr::Id;
@@ -83,12 +83,12 @@ impl<'a> Script<'a> {
                 self.symbols.add_sort(name, sort)?
             }
             ("define-fun", &[name, parameters, sort, body]) => {
-                self.define(name, parameters, sort, body)?
+                self.define([name, parameters, sort, body])?
             }
-            ("declare-var", &[name, sort]) => self.declare(name, "", sort)?,
+            ("declare-var", &[name, sort]) => self.symbols.add_variable(name, "", sort)?,
             ("declare-primed-var", &[name, sort]) => {
-                self.declare(name, "", sort)?;
-                self.declare(name, "!", sort)?;
+                self.symbols.add_variable(name, "", sort)?;
+                self.symbols.add_variable(name, "!", sort)?;
             }
             ("synth-fun", &[name, parameters, sort, ref grammar @ ..]) if grammar.len() <= 2 => {
                 self.add_target(name, parameters, Some(sort), grammar)?;
@@ -103,25 +103,17 @@ impl<'a> Script<'a> {
                 self.assumptions.push(self.reader.term_of(&self.symbols, term, Sort::Bool)?)
             }
             ("inv-constraint", &[invariant, pre, transition, post]) => {
-                self.require_invariant(invariant, pre, transition, post)?
+                self.add_invariant([invariant, pre, transition, post])?
             }
-            (word, _) => {
-                return Err(match USAGE.iter().find(|(known, _)| *known == word) {
-                    Some((_, usage)) => command.expected(usage),
-                    None => name.error(format!("unsupported command {name}")),
-                });
-            }
+            (word, _) => match USAGE.iter().find(|(known, _)| *known == word) {
+                Some((_, usage)) => return Err(command.expected(usage)),
+                None => bail!(name, "unsupported command {name}"),
+            },
         }
         Ok(())
     }
 
-    fn define(
-        &mut self,
-        name: Sexp<'a>,
-        parameters: Sexp<'a>,
-        sort: Sexp<'a>,
-        body: Sexp<'a>,
-    ) -> Result<()> {
+    fn define(&mut self, [name, parameters, sort, body]: [Sexp<'a>; 4]) -> Result<()> {
         let (parameters, result) =
             (self.symbols.sorted_names(parameters)?, self.symbols.sort(sort)?);
         let mut checker: TermReader<'a> = TermReader::new(TermUse::Checking);
@@ -130,20 +122,8 @@ impl<'a> Script<'a> {
             checker.bind(name, term)?;
         }
         checker.term_of(&self.symbols, body, result)?;
-        self.symbols.add_function(
-            name,
-            "",
-            Declaration { parameters, result, meaning: Denotation::Defined(body) },
-        )
-    }
-
-    fn declare(&mut self, name: Sexp<'a>, suffix: &str, sort: Sexp<'a>) -> Result<()> {
-        let result: Sort = self.symbols.sort(sort)?;
-        self.symbols.add_function(
-            name,
-            suffix,
-            Declaration { parameters: Vec::new(), result, meaning: Denotation::Variable },
-        )
+        let meaning: Denotation<'a> = Denotation::Defined(body);
+        self.symbols.add_function(name, Declaration { parameters, result, meaning })
     }
 
     fn add_target(
@@ -154,7 +134,7 @@ impl<'a> Script<'a> {
         grammar: &[Sexp<'a>],
     ) -> Result<()> {
         if self.target.is_some() {
-            return Err(name.error("only one function to synthesize is supported"));
+            bail!(name, "only one function to synthesize is supported");
         }
         let parameters: Vec<Sorted<'a>> = self.symbols.sorted_names(list)?;
         let result: Sort = sort.map_or(Ok(Sort::Bool), |sort| self.symbols.sort(sort))?;
@@ -169,11 +149,8 @@ impl<'a> Script<'a> {
             parameters: parameters.iter().map(|parameter| parameter.sort.width()).collect(),
             dialect,
         });
-        self.symbols.add_function(
-            name,
-            "",
-            Declaration { parameters, result, meaning: Denotation::SynthFun },
-        )
+        let meaning: Denotation<'a> = Denotation::SynthFun;
+        self.symbols.add_function(name, Declaration { parameters, result, meaning })
     }
 
     /// The nonterminals of `grammar` with their productions, the start first.
@@ -183,16 +160,14 @@ impl<'a> Script<'a> {
         let mut groups: Vec<Group<'a>> =
             list.list("a grammar")?.into_iter().map(read).collect::<Result<_>>()?;
         if groups.is_empty() {
-            return Err(list.error("the grammar is empty"));
+            bail!(list, "the grammar is empty");
         }
         if let [declared, _] = *grammar {
             // SyGuS 2 announces its nonterminals, and starts with the first.
             let announced: Vec<Sorted<'a>> = self.symbols.sorted_names(declared)?;
             let key = |head: &Sorted<'a>| (head.name.name(), head.sort);
             if !announced.iter().map(key).eq(groups.iter().map(|group| key(&group.head))) {
-                return Err(
-                    declared.error("these are not the nonterminals that the grammar then defines")
-                );
+                bail!(declared, "these are not the nonterminals that the grammar then defines");
             }
         } else if let Some(start) = groups.iter().position(|group| group.head.name.is("Start")) {
             groups[..=start].rotate_right(1);
@@ -201,22 +176,15 @@ impl<'a> Script<'a> {
     }
 
     /// Adds that `invariant` holds from `pre` on, across `transition`, and implies `post`.
-    fn require_invariant(
-        &mut self,
-        invariant: Sexp<'a>,
-        pre: Sexp<'a>,
-        transition: Sexp<'a>,
-        post: Sexp<'a>,
-    ) -> Result<()> {
-        let function: Option<&Declaration<'a>> = self.symbols.function(invariant);
-        let state: &[Sorted<'a>] = &function
-            .ok_or_else(|| invariant.error(format!("unknown function {invariant}")))?
-            .parameters;
+    fn add_invariant(&mut self, [invariant, pre, transition, post]: [Sexp<'a>; 4]) -> Result<()> {
+        let Some(Declaration { parameters: state, .. }) = self.symbols.function(invariant) else {
+            bail!(invariant, "unknown function {invariant}")
+        };
         let both: Vec<Typed> =
             state.iter().chain(state).map(|part| self.reader.variable(part.sort)).collect();
         let (before, after) = both.split_at(state.len());
         let mut holds = |name: Sexp<'a>, arguments: &[Typed]| {
-            check_sort(self.reader.call(&self.symbols, name, arguments)?, Sort::Bool, name)
+            self.reader.call(&self.symbols, name, arguments)?.of_sort(Sort::Bool, name)
         };
         let (now, next) = (holds(invariant, before)?, holds(invariant, after)?);
         let (pre, step, post) =

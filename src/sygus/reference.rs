@@ -7,7 +7,7 @@ use super::samples;
 use super::specification::Specification;
 use super::verifier::Query;
 use crate::bv::Width;
-use crate::expr::{Cost, Dag, Id, Kind, Node};
+use crate::expr::{Cost, Dag, Id, Node};
 use crate::synth::{Body, Grammar, GrammarRule, Nonterminal, Program, RuleId, Settings};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -28,6 +28,9 @@ struct Derivation {
     constant: u128,
     cost: Cost,
 }
+
+/// The rules that stand for known nodes in the grammar of a piece.
+type Placeholders<'a> = FxHashMap<RuleId, &'a Rc<Derivation>>;
 
 impl Derivation {
     fn program(&self) -> Program {
@@ -98,10 +101,8 @@ impl Deriver<'_> {
         let node: &Node =
             Some(&self.dag[id]).filter(|node| node.width == self.grammar.width(rule.head))?;
         let on = |ids: &[Id]| {
-            let operands = ids
-                .iter()
-                .zip(&rule.operands)
-                .map(|(&id, &head)| self.best.get(&(id, head)).cloned());
+            let best = |(&id, &head)| self.best.get(&(id, head)).cloned();
+            let operands = ids.iter().zip(&rule.operands).map(best);
             self.derivation(number, operands.collect::<Option<_>>()?, 0)
         };
         match (&rule.body, node.operands()) {
@@ -116,11 +117,8 @@ impl Deriver<'_> {
             (Body::Macro(body, root), _) if body.nodes().len() <= MAX_MACRO_NODES => {
                 let mut matches: FxHashMap<Id, Id> = FxHashMap::default();
                 self.match_macro(body, *root, id, &mut matches)?;
-                let operand = |place: usize| {
-                    body.ids()
-                        .find(|&input| body[input].kind == Kind::Input(place))
-                        .map(|input| matches[&input])
-                };
+                let input = |place: usize| body.ids().find(|&id| body[id].input() == Some(place));
+                let operand = |place: usize| Some(matches[&input(place)?]);
                 on(&(0..rule.operands.len()).map(operand).collect::<Option<Vec<Id>>>()?)
             }
             _ => None,
@@ -139,7 +137,7 @@ impl Deriver<'_> {
             return (earlier == id).then_some(());
         }
         let (pattern, node): (&Node, &Node) = (&body[pattern], &self.dag[id]);
-        let is_alike: bool = matches!(pattern.kind, Kind::Input(_))
+        let is_alike: bool = pattern.input().is_some()
             || (pattern.op(), pattern.constant()) == (node.op(), node.constant());
         (is_alike && pattern.width == node.width).then_some(())?;
         let mut pairs = pattern.operands().iter().zip(node.operands());
@@ -162,45 +160,23 @@ impl Deriver<'_> {
             }
         }
         let mut grammar: Grammar = self.grammar.clone();
-        let mut placeholders: FxHashMap<RuleId, &Rc<Derivation>> = FxHashMap::default();
+        let mut placeholders: Placeholders<'_> = Placeholders::default();
         for (number, &leaf) in leaves.iter().enumerate().skip(self.arguments.len()) {
             for head in heads(leaf) {
-                placeholders.insert(
-                    grammar.add_rule(head, Body::Variable(number), &[], Cost(1)),
-                    &self.best[&(leaf, head)],
-                );
+                let rule: RuleId = grammar.add_rule(head, Body::Variable(number), &[], Cost(1));
+                placeholders.insert(rule, &self.best[&(leaf, head)]);
             }
         }
-        let specification: Specification = self.excerpt(&leaves, &inner)?;
+        let (dag, root) = self.dag.excerpt(*inner.last()?, &leaves);
+        let specification: Specification = Specification::equal_to(dag, root);
         let parameters: Vec<Width> = specification.widths().collect();
         let query =
             Query { grammar: &grammar, parameters: &parameters, specification: &specification };
-        let piece: Program =
-            query.search(&Settings { max_work: PIECE_WORK, ..settings.clone() }).outcome.ok()?;
-        self.splice(&piece, &placeholders)
+        let (search, _) = query.search(&Settings { max_work: PIECE_WORK, ..settings.clone() });
+        self.splice(&search.outcome.ok()?, &placeholders)
     }
 
-    /// That a function of `leaves` equals the last of the `inner` nodes.
-    fn excerpt(&self, leaves: &[Id], inner: &[Id]) -> Option<Specification> {
-        let mut dag: Dag = Dag::default();
-        let parameters: Vec<Id> = leaves
-            .iter()
-            .enumerate()
-            .map(|(number, &leaf)| dag.input(number, self.dag.width(leaf)))
-            .collect();
-        let mut copies: FxHashMap<Id, Id> =
-            leaves.iter().copied().zip(parameters.iter().copied()).collect();
-        for &id in inner {
-            copies.insert(id, dag.intern(self.dag[id].map_operands(|operand| copies[&operand])));
-        }
-        Some(Specification::equal_to(dag, copies[inner.last()?], parameters))
-    }
-
-    fn splice(
-        &self,
-        piece: &Program,
-        placeholders: &FxHashMap<RuleId, &Rc<Derivation>>,
-    ) -> Option<Rc<Derivation>> {
+    fn splice(&self, piece: &Program, placeholders: &Placeholders<'_>) -> Option<Rc<Derivation>> {
         if let Some(&known) = placeholders.get(&piece.rule) {
             return Some(Rc::clone(known));
         }

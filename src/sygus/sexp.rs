@@ -29,6 +29,15 @@ pub struct Error {
 
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// Returns an error at the [`Sexp`] `$place`, with a formatted cause.
+macro_rules! bail {
+    ($place:expr, $($cause:tt)+) => {
+        return Err($place.error(format!($($cause)+)))
+    };
+}
+
+pub(super) use bail;
+
 impl Error {
     pub(super) fn at(text: &str, offset: usize, cause: impl Into<String>) -> Error {
         let before: &str = &text[..offset];
@@ -202,15 +211,16 @@ impl<'a> Sexp<'a> {
     /// A decimal number. One too large to hold is as good as the largest.
     pub fn numeral(self) -> Result<u64> {
         let is_numeral: bool = self.source().bytes().all(|byte| byte.is_ascii_digit());
-        if is_numeral {
-            Ok(self.source().parse().unwrap_or(u64::MAX))
-        } else {
-            Err(self.expected("a number"))
-        }
+        let value = is_numeral.then(|| self.source().parse().unwrap_or(u64::MAX));
+        value.ok_or_else(|| self.expected("a number"))
     }
 
     pub fn error(self, cause: impl Into<String>) -> Error {
         Error::at(self.document.text, self.offset(), cause)
+    }
+
+    pub fn declared_twice(self) -> Error {
+        self.error(format!("{self} is declared twice"))
     }
 
     pub fn expected(self, what: &str) -> Error {

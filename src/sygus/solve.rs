@@ -1,12 +1,11 @@
 //! Solving a problem: its options and its outcome.
 
-use super::problem::Problem;
+use super::problem::{Problem, SynthFun};
 use super::reference;
-use super::verifier::{Finding, Query};
-use crate::bv::Width;
-use crate::expr::{Cost, Dag, Id, Input};
-use crate::prove::{self, Witness};
-use crate::synth::{Model, Program, Pruning, Settings, Stats, Stop};
+use super::verifier::Query;
+use crate::expr::Cost;
+use crate::prove::find_input;
+use crate::synth::{Ending, Program, Pruning, Settings, Stats, Stop};
 use std::time::{Duration, Instant};
 
 /// The solver's budget for ruling out one partial program.
@@ -57,18 +56,11 @@ impl Options {
             sketch_height,
             top_down_only,
             pruning,
-            solver: Some(find_model),
+            solver: Some(|dag, condition, inputs| {
+                find_input(dag, condition, inputs, PRUNING_BUDGET)
+            }),
             ..Settings::default()
         }
-    }
-}
-
-fn find_model(dag: &Dag, condition: Id, widths: &[Width]) -> Model {
-    let inputs: Vec<Input> = widths.iter().copied().map(Input::well_defined).collect();
-    match prove::find_input(dag, condition, &inputs, PRUNING_BUDGET) {
-        Witness::Found(values) => Model::Found(values),
-        Witness::Impossible => Model::Impossible,
-        Witness::Unknown => Model::Unknown,
     }
 }
 
@@ -91,23 +83,20 @@ impl Problem {
     /// Searches for a body of the function.
     pub fn solve(&self, options: &Options) -> Solution {
         let Problem { target, specification } = self;
-        let query = Query {
-            grammar: &target.dialect.grammar,
-            parameters: &target.parameters,
-            specification,
-        };
+        let SynthFun { heading, parameters, dialect } = target;
+        let query = Query { grammar: &dialect.grammar, parameters, specification };
         let mut settings: Settings = options.settings();
         let reference: Option<Program> =
             reference::derive(query, &settings).filter(|program| query.passes_samples(program));
         if let Some(cost) = reference.as_ref().map(|program| program.cost(query.grammar)) {
             (settings.max_cost, settings.max_work) = (cost - Cost(1), patience(cost));
         }
-        let Finding { outcome, unproved, stats } = query.search(&settings);
+        let (Ending { outcome, stats }, unproved) = query.search(&settings);
         let is_reference: bool = outcome.is_err() && reference.is_some();
         let answer: Result<String, Stop> =
             outcome.or_else(|stop| reference.ok_or(stop)).map(|program| {
-                let mut text: String = format!("(define-fun {} ", target.heading);
-                target.dialect.write(&program, &mut text);
+                let mut text: String = format!("(define-fun {heading} ");
+                dialect.write(&program, &mut text);
                 text + ")"
             });
         Solution { answer, is_reference, unproved, stats }

@@ -1,6 +1,6 @@
 //! Sorts and their literals.
 
-use super::sexp::{Result, Sexp};
+use super::sexp::{Result, Sexp, bail};
 use crate::bv::Width;
 use std::fmt;
 
@@ -13,13 +13,19 @@ pub enum Sort {
 impl Sort {
     /// The sort of `bits` bits, which `place` asks for.
     pub fn of_bits(bits: u64, place: Sexp<'_>) -> Result<Sort> {
-        let width: Option<Width> = u32::try_from(bits).ok().and_then(Width::new);
-        width.map(Sort::BitVec).ok_or_else(|| {
-            place.error(format!(
-                "the width of {place} is outside the limits of 1 and {} bits",
-                Width::MAX.bits()
-            ))
-        })
+        let Some(width) = u32::try_from(bits).ok().and_then(Width::new) else {
+            let most: u32 = Width::MAX.bits();
+            bail!(place, "the width of {place} is outside the limits of 1 and {most} bits")
+        };
+        Ok(Sort::BitVec(width))
+    }
+
+    /// That this sort, which `place` has, is the `wanted` one.
+    pub fn check(self, wanted: Sort, place: Sexp<'_>) -> Result<()> {
+        if self != wanted {
+            bail!(place, "{place} has sort {self}, where {wanted} is needed");
+        }
+        Ok(())
     }
 
     /// Reads `Bool`, `(_ BitVec n)` or the `(BitVec n)` of SyGuS 1.
@@ -30,7 +36,7 @@ impl Sort {
             [mark, name, bits] if mark.is("_") && name.is("BitVec") => {
                 Sort::of_bits(bits.numeral()?, sexp)
             }
-            _ => Err(sexp.error(format!("unsupported sort {sexp}: use Bool or (_ BitVec n)"))),
+            _ => bail!(sexp, "unsupported sort {sexp}: use Bool or (_ BitVec n)"),
         }
     }
 
@@ -72,9 +78,8 @@ pub fn literal(sexp: Sexp<'_>) -> Result<Option<(u128, Sort)>> {
         [b'#', b'x', digits @ ..] => (&source[2..], 16, 4 * digits.len() as u64),
         [b'#', b'b', digits @ ..] => (&source[2..], 2, digits.len() as u64),
         [b'0'..=b'9' | b'#' | b'"', ..] => {
-            return Err(sexp.error(format!(
-                "unsupported literal {sexp}: write a bit-vector as #x2a, #b101010 or (_ bv42 8)"
-            )));
+            let forms: &str = "#x2a, #b101010 or (_ bv42 8)";
+            bail!(sexp, "unsupported literal {sexp}: write a bit-vector as {forms}")
         }
         _ => match sexp.items()[..] {
             [mark, name, bits] if mark.is("_") && name.source().starts_with("bv") => {
@@ -86,6 +91,6 @@ pub fn literal(sexp: Sexp<'_>) -> Result<Option<(u128, Sort)>> {
     let sort: Sort = Sort::of_bits(bits, sexp)?;
     match u128::from_str_radix(digits, radix) {
         Ok(value) if !digits.starts_with('+') => Ok(Some((value & sort.width().mask(), sort))),
-        _ => Err(sexp.error(format!("malformed literal {sexp}"))),
+        _ => bail!(sexp, "malformed literal {sexp}"),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::term::Unknown;
 use crate::bv::{Op, Width};
-use crate::expr::{Context, Dag, Id, Input, Kind};
+use crate::expr::{Context, Dag, Id, Input, Kind, Node};
 use crate::prove::{self, Fuel, Proof};
 
 /// Each one multiplies the components of a search.
@@ -45,10 +45,7 @@ fn evaluate(dag: &Dag, values: &mut Vec<u128>, mut input: impl FnMut(usize, &[u1
         let value: u128 = match &node.kind {
             Kind::Input(number) => input(*number, values),
             Kind::Const(value) => *value,
-            Kind::Apply(op, _, operands) => {
-                let operand = |place: usize| operands.get(place).map_or(0, |id| values[id.index()]);
-                op.apply(dag.signature(node), [operand(0), operand(1), operand(2)])
-            }
+            Kind::Apply(op, ..) => op.apply(dag.signature(node), node.operand_bits(values)),
         };
         values.push(value);
     }
@@ -73,13 +70,15 @@ impl Specification {
             }
         }
         constraints.reverse();
-        let is_variable = |&id: &Id| matches!(dag[id].kind, Kind::Input(number) if matches!(unknowns[number], Unknown::Variable));
+        let unknown = |id: Id| dag[id].input().map(|number| &unknowns[number]);
+        let is_variable = |&id: &Id| matches!(unknown(id), Some(Unknown::Variable));
         let variables: Vec<Id> = dag.ids().filter(is_variable).collect();
         Specification { dag, unknowns, constraints, variables }
     }
 
-    /// That the target equals `root`, where the inputs of `dag` are its `parameters`.
-    pub fn equal_to(mut dag: Dag, root: Id, parameters: Vec<Id>) -> Specification {
+    /// That the target equals `root`, where the inputs of `dag` are its parameters.
+    pub fn equal_to(mut dag: Dag, root: Id) -> Specification {
+        let parameters: Vec<Id> = dag.ids().filter(|&id| dag[id].input().is_some()).collect();
         let call: Id = dag.input(parameters.len(), dag.width(root));
         let equation: Id = dag.apply(Op::Eq, &[root, call]);
         let mut unknowns: Vec<Unknown> = vec![Unknown::Variable; parameters.len()];
@@ -110,22 +109,17 @@ impl Specification {
 
     /// Each call of the target: the node of its result, and those of its arguments.
     pub fn calls(&self) -> impl Iterator<Item = (Id, &[Id])> {
-        self.dag.ids().filter_map(|id| {
-            let Kind::Input(number) = self.dag[id].kind else { return None };
-            let Unknown::Call(arguments) = &self.unknowns[number] else { return None };
-            Some((id, &arguments[..]))
+        self.dag.ids().filter_map(|id| match &self.unknowns[self.dag[id].input()?] {
+            Unknown::Call(arguments) => Some((id, &arguments[..])),
+            Unknown::Variable => None,
         })
     }
 
     /// Constants that an answer may well use. The values in plain examples are not among them.
     pub fn likely_constants(&self, width: Width) -> Vec<u128> {
         let mut constants: Vec<u128> = vec![0, 1, width.mask()];
-        let nodes = self
-            .dag
-            .nodes()
-            .iter()
-            .filter(|node| node.width == width && !self.variables.is_empty());
-        for value in nodes.filter_map(|node| node.constant()) {
+        let is_likely = |node: &&Node| node.width == width && !self.variables.is_empty();
+        for value in self.dag.nodes().iter().filter(is_likely).filter_map(Node::constant) {
             if constants.len() < MAX_LIKELY_CONSTANTS && !constants.contains(&value) {
                 constants.push(value);
             }
@@ -177,17 +171,15 @@ impl Specification {
         let mut copies: Vec<Id> = Vec::new();
         for (old, node) in self.dag.ids().zip(self.dag.nodes()) {
             let copy = |id: Id| copies[id.index()];
-            let id: Id = match node.kind {
-                Kind::Input(number) => match &self.unknowns[number] {
-                    Unknown::Variable => {
-                        dag.input(self.variables.partition_point(|&other| other < old), node.width)
-                    }
-                    Unknown::Call(arguments) => {
-                        let arguments: Vec<Id> = arguments.iter().copied().map(copy).collect();
-                        dag.substitute(&candidate.dag, candidate.root, &arguments)
-                    }
-                },
-                _ => dag.intern(node.map_operands(copy)),
+            let id: Id = match node.input().map(|number| &self.unknowns[number]) {
+                Some(Unknown::Variable) => {
+                    dag.input(self.variables.partition_point(|&other| other < old), node.width)
+                }
+                Some(Unknown::Call(arguments)) => {
+                    let arguments: Vec<Id> = arguments.iter().copied().map(copy).collect();
+                    dag.substitute(&candidate.dag, candidate.root, &arguments)
+                }
+                None => dag.intern(node.map_operands(copy)),
             };
             copies.push(id);
         }

@@ -1,6 +1,6 @@
 //! What the commands so far have named.
 
-use super::sexp::{Document, Result, Sexp};
+use super::sexp::{Document, Result, Sexp, bail};
 use super::sort::Sort;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::Cell;
@@ -55,27 +55,25 @@ impl<'a> Symbols<'a> {
     }
 
     pub fn is_defined(&self, name: &str) -> bool {
-        matches!(
-            self.functions.get(name),
-            Some((_, Declaration { meaning: Denotation::Defined(_), .. }))
-        )
+        let meaning = self.functions.get(name).map(|(_, function)| function.meaning);
+        matches!(meaning, Some(Denotation::Defined(_)))
     }
 
-    /// Adds the function called `name` and then `suffix`.
-    pub fn add_function(
-        &mut self,
-        name: Sexp<'a>,
-        suffix: &str,
-        function: Declaration<'a>,
-    ) -> Result<()> {
-        let last: Sexp<'_> =
-            if let Denotation::Defined(body) = function.meaning { body } else { name };
-        let key: String = [name.symbol()?, suffix].concat();
-        if self.functions.insert(key, (last.end(), function)).is_some() {
-            Err(name.error(format!("{name} is declared twice")))
-        } else {
-            Ok(())
-        }
+    pub fn add_function(&mut self, name: Sexp<'a>, function: Declaration<'a>) -> Result<()> {
+        self.insert(name.symbol()?.to_owned(), name, function)
+    }
+
+    /// Adds the variable called `name` and then `suffix`.
+    pub fn add_variable(&mut self, name: Sexp<'a>, suffix: &str, sort: Sexp<'a>) -> Result<()> {
+        let (result, meaning) = (self.sort(sort)?, Denotation::Variable);
+        let variable = Declaration { parameters: Vec::new(), result, meaning };
+        self.insert([name.symbol()?, suffix].concat(), name, variable)
+    }
+
+    fn insert(&mut self, key: String, name: Sexp<'a>, function: Declaration<'a>) -> Result<()> {
+        let last = if let Denotation::Defined(body) = function.meaning { body } else { name };
+        let earlier = self.functions.insert(key, (last.end(), function));
+        if earlier.is_some() { Err(name.declared_twice()) } else { Ok(()) }
     }
 
     pub fn sort(&self, sexp: Sexp<'_>) -> Result<Sort> {
@@ -85,20 +83,14 @@ impl<'a> Symbols<'a> {
 
     pub fn add_sort(&mut self, name: Sexp<'a>, sort: Sexp<'a>) -> Result<()> {
         let earlier: Option<Sort> = self.sorts.insert(name.symbol()?, self.sort(sort)?);
-        if earlier.is_some() {
-            Err(name.error(format!("{name} is declared twice")))
-        } else {
-            Ok(())
-        }
+        if earlier.is_some() { Err(name.declared_twice()) } else { Ok(()) }
     }
 
     /// Reads `((name sort) ...)`.
     pub fn sorted_names(&self, list: Sexp<'a>) -> Result<Vec<Sorted<'a>>> {
         let mut names: FxHashSet<&str> = FxHashSet::default();
         let read = |pair: Sexp<'a>| match pair.items()[..] {
-            [name, _] if !names.insert(name.symbol()?) => {
-                Err(name.error(format!("{name} is declared twice")))
-            }
+            [name, _] if !names.insert(name.symbol()?) => Err(name.declared_twice()),
             [name, sort] => Ok(Sorted { name, sort: self.sort(sort)? }),
             _ => Err(pair.expected("(name sort)")),
         };
@@ -109,9 +101,7 @@ impl<'a> Symbols<'a> {
     pub fn charge(&self, terms: usize, place: Sexp<'_>) -> Result<()> {
         self.expanded.set(self.expanded.get().saturating_add(terms as u64));
         if self.expanded.get() > self.written + MAX_EXPANSION {
-            return Err(place.error(format!(
-                "the problem expands past the limit of {MAX_EXPANSION} more terms"
-            )));
+            bail!(place, "the problem expands past the limit of {MAX_EXPANSION} more terms");
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Terms to DAG nodes: checks sorts and expands `let` and `define-fun`, without recursion.
 
-use super::sexp::{Items, Result, Sexp};
+use super::sexp::{Items, Result, Sexp, bail};
 use super::sort::{Sort, literal};
 use super::symbols::{Declaration, Denotation, Symbols};
 use super::theory::{Applied, Typed, check_operands};
@@ -88,7 +88,7 @@ impl<'a> TermReader<'a> {
     }
 
     pub fn term_of(&mut self, symbols: &Symbols<'a>, sexp: Sexp<'a>, sort: Sort) -> Result<Id> {
-        check_sort(self.term(symbols, sexp)?, sort, sexp)
+        self.term(symbols, sexp)?.of_sort(sort, sexp)
     }
 
     pub fn call(
@@ -144,12 +144,9 @@ impl<'a> TermReader<'a> {
             [head, annotated, ..] if head.is("!") => self.tasks.push(Todo::Read(annotated)),
             [head, bindings, body] if head.is("let") => {
                 let bindings: Items<'a> = bindings.list("a list of (name term)")?;
-                let steps = [
-                    Todo::Unbind(bindings.clone()),
-                    Todo::Read(body),
-                    Todo::Bind(bindings.clone()),
-                ];
-                self.tasks.extend(steps);
+                self.tasks.push(Todo::Unbind(bindings.clone()));
+                self.tasks.push(Todo::Read(body));
+                self.tasks.push(Todo::Bind(bindings.clone()));
                 for binding in bindings.into_iter().rev() {
                     let ([_, term] | [_, _, term]) = binding.items()[..] else {
                         return Err(binding.expected("(name term)"));
@@ -161,7 +158,7 @@ impl<'a> TermReader<'a> {
                 return Err(sexp.expected("(let ((name term) ...) term)"));
             }
             [head, ..] if head.is("forall") || head.is("exists") => {
-                return Err(head.error("quantifiers are not supported: use declare-var"));
+                bail!(head, "quantifiers are not supported: use declare-var")
             }
             [head, ref operands @ ..] => {
                 self.tasks.push(Todo::Apply(head, operands.len()));
@@ -176,7 +173,7 @@ impl<'a> TermReader<'a> {
         for (binding, term) in bindings.iter().zip(terms) {
             // SyGuS 1 states the sort.
             if let [_, sort, value] = binding.items()[..] {
-                check_sort(term, symbols.sort(sort)?, value)?;
+                term.sort.check(symbols.sort(sort)?, value)?;
             }
             self.bind(binding.items()[0], term)?;
         }
@@ -212,28 +209,17 @@ impl<'a> TermReader<'a> {
                 self.input(Unknown::Call(call.1.clone()), function.result)
             }
             (_, Denotation::Variable | Denotation::SynthFun, TermUse::Production) => {
-                return Err(name.error(format!("a grammar cannot use {name}")));
+                bail!(name, "a grammar cannot use {name}")
             }
             (_, Denotation::Defined(body), _) => {
-                self.tasks.extend([
-                    Todo::Return(call, std::mem::take(&mut self.scope)),
-                    Todo::Read(body),
-                ]);
-                let mut bindings = function.parameters.iter().zip(arguments);
-                return bindings
-                    .try_for_each(|(parameter, &argument)| self.bind(parameter.name, argument));
+                self.tasks.push(Todo::Return(call, std::mem::take(&mut self.scope)));
+                self.tasks.push(Todo::Read(body));
+                let names = function.parameters.iter().map(|parameter| parameter.name);
+                return names.zip(arguments).try_for_each(|(name, &term)| self.bind(name, term));
             }
         };
         self.calls.insert(call, result);
         self.values.push(result);
         Ok(())
     }
-}
-
-/// The node of `term`, which was read from `sexp`, if it has the sort `wanted`.
-pub fn check_sort(term: Typed, wanted: Sort, sexp: Sexp<'_>) -> Result<Id> {
-    if term.sort != wanted {
-        return Err(sexp.error(format!("{sexp} has sort {}, where {wanted} is needed", term.sort)));
-    }
-    Ok(term.id)
 }

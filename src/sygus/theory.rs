@@ -1,6 +1,6 @@
 //! The Boolean and bit-vector operators of SMT-LIB, in terms of [`Op`].
 
-use super::sexp::{Result, Sexp};
+use super::sexp::{Result, Sexp, bail};
 use super::sort::Sort;
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Flags, Id};
@@ -9,6 +9,13 @@ use crate::expr::{Dag, Flags, Id};
 pub struct Typed {
     pub id: Id,
     pub sort: Sort,
+}
+
+impl Typed {
+    /// The node of this term, which was read from `place`, if it has the sort `wanted`.
+    pub fn of_sort(self, wanted: Sort, place: Sexp<'_>) -> Result<Id> {
+        self.sort.check(wanted, place).map(|()| self.id)
+    }
 }
 
 /// How an operator whose operands share a sort is made from an [`Op`].
@@ -99,11 +106,8 @@ impl Applied<'_> {
         let last_sort: Sort = self.operands.last().map_or(Sort::Bool, |last| last.sort);
         match name {
             "ite" => {
-                let ids: Vec<Id> = check_operands(
-                    self.operator,
-                    self.operands,
-                    &[Sort::Bool, last_sort, last_sort],
-                )?;
+                let sorts: [Sort; 3] = [Sort::Bool, last_sort, last_sort];
+                let ids: Vec<Id> = check_operands(self.operator, self.operands, &sorts)?;
                 Ok(Typed { id: self.dag.apply(Op::Select, &ids), sort: last_sort })
             }
             "=>" => {
@@ -143,7 +147,7 @@ impl Applied<'_> {
             // SyGuS 1 has these two as predicates.
             "bvredor" => self.tests(Op::Ne, &[|_| 0]),
             "bvredand" => self.tests(Op::Eq, &[Width::mask]),
-            _ => Err(self.operator.error(format!("unknown function {}", self.operator))),
+            _ => bail!(self.operator, "unknown function {}", self.operator),
         }
     }
 
@@ -164,13 +168,11 @@ impl Applied<'_> {
                 Ok(self.resize(Op::Trunc, shifted, sort(high - low + 1)?))
             }
             ("extract", [_, _]) => {
-                Err(operator.error(format!("{operator} is no range of bits of a {bits}-bit value")))
+                bail!(operator, "{operator} is no range of bits of a {bits}-bit value")
             }
-            ("zero_extend", &[more]) => {
-                Ok(self.resize(Op::ZExt, id, sort(bits.saturating_add(more))?))
-            }
-            ("sign_extend", &[more]) => {
-                Ok(self.resize(Op::SExt, id, sort(bits.saturating_add(more))?))
+            ("zero_extend" | "sign_extend", &[more]) => {
+                let op: Op = if name == "zero_extend" { Op::ZExt } else { Op::SExt };
+                Ok(self.resize(op, id, sort(bits.saturating_add(more))?))
             }
             ("repeat", &[times]) => {
                 let sort: Sort = sort(bits.saturating_mul(times))?;
@@ -187,13 +189,10 @@ impl Applied<'_> {
 
     /// The width of the operand at `place`, which has to be a bit-vector.
     fn width(&self, place: usize) -> Result<Width> {
-        match self.operands.get(place) {
+        let Applied { operator, operands, .. } = self;
+        match operands.get(place) {
             Some(&Typed { sort: Sort::BitVec(width), .. }) => Ok(width),
-            _ => Err(self.operator.error(format!(
-                "{} needs a bit-vector as operand {}",
-                self.operator,
-                place + 1
-            ))),
+            _ => bail!(operator, "{operator} needs a bit-vector as operand {}", place + 1),
         }
     }
 
@@ -252,14 +251,11 @@ pub fn check_operands(operator: Sexp<'_>, operands: &[Typed], sorts: &[Sort]) ->
     if operands.len() != sorts.len() {
         let (wanted, given) = (sorts.len(), operands.len());
         let plural: &str = if wanted == 1 { "" } else { "s" };
-        return Err(
-            operator.error(format!("{operator} takes {wanted} operand{plural}, not {given}"))
-        );
+        bail!(operator, "{operator} takes {wanted} operand{plural}, not {given}");
     }
     for (number, (Typed { sort: given, .. }, wanted)) in (1..).zip(operands.iter().zip(sorts)) {
         if given != wanted {
-            return Err(operator
-                .error(format!("{operator} needs {wanted} as operand {number}, not {given}")));
+            bail!(operator, "{operator} needs {wanted} as operand {number}, not {given}");
         }
     }
     Ok(operands.iter().map(|operand| operand.id).collect())

@@ -1,13 +1,14 @@
 //! Counterexample-guided synthesis: examples for the synthesizer, and the verifier that finds more.
 
-use super::forced::Forcer;
-use super::samples;
 use super::specification::{Attempt, Scratch, Specification, VariableValues};
+use super::{forced, samples};
 use crate::bv::Width;
 use crate::domain::Abstract;
 use crate::expr::{Dag, Id};
 use crate::prove::Proof;
-use crate::synth::{Ending, Example, Grammar, Program, Settings, Stats, Stop, Verdict, synthesize};
+use crate::synth::{
+    Analyzer, Ending, Example, Grammar, Program, Settings, Stats, Stop, Verdict, synthesize,
+};
 use rustc_hash::FxHashMap;
 
 /// How many assignments yield the first examples, where there are too many to take all.
@@ -25,19 +26,10 @@ pub struct Query<'a> {
     pub specification: &'a Specification,
 }
 
-pub struct Finding {
-    /// A program that is proved to meet the constraints.
-    pub outcome: Result<Program, Stop>,
-    /// How many candidates passed every sample but got no proof.
-    pub unproved: usize,
-    pub stats: Stats,
-}
-
 impl Query<'_> {
     fn candidate(self, program: &Program) -> Attempt {
         let mut dag: Dag = Dag::default();
-        let widths = self.parameters.iter().enumerate();
-        let parameters: Vec<Id> = widths.map(|(number, &width)| dag.input(number, width)).collect();
+        let parameters: Vec<Id> = dag.inputs(self.parameters.iter().copied());
         let root: Id = program.build(self.grammar, &mut dag, &parameters);
         Attempt { dag, root }
     }
@@ -49,23 +41,17 @@ impl Query<'_> {
         assignments.all(|assignment| self.specification.is_met(&candidate, &assignment, &mut run))
     }
 
-    /// A search whose work is limited also ends at the first proof that is hard.
-    pub fn search(self, settings: &Settings) -> Finding {
+    /// A program that is proved to meet the constraints, and how many passed every sample but got
+    /// no proof. A search whose work is limited also ends at the first proof that is hard.
+    pub fn search(self, settings: &Settings) -> (Ending, usize) {
         let mut verifier: Verifier<'_> = Verifier::new(self, settings.max_work == u64::MAX);
         let Some(examples) = examples(self.specification, &verifier.assignments) else {
-            return Finding {
-                outcome: Err(Stop::Infeasible),
-                unproved: 0,
-                stats: Stats::default(),
-            };
+            return (Ending { outcome: Err(Stop::Infeasible), stats: Stats::default() }, 0);
         };
         let Ending { outcome, stats } =
             synthesize(self.grammar, examples, &mut |program| verifier.judge(program), settings);
-        Finding {
-            outcome: outcome.or_else(|stop| verifier.conclude(stop)),
-            unproved: verifier.unproved.len(),
-            stats,
-        }
+        let outcome = outcome.or_else(|stop| verifier.conclude(stop));
+        (Ending { outcome, stats }, verifier.unproved.len())
     }
 }
 
@@ -73,9 +59,9 @@ impl Query<'_> {
 fn examples(specification: &Specification, assignments: &[VariableValues]) -> Option<Vec<Example>> {
     let mut points: Vec<(Vec<u128>, Abstract)> = Vec::new();
     let mut places: FxHashMap<Vec<u128>, usize> = FxHashMap::default();
-    let forcer: Forcer<'_> = Forcer::new(specification);
+    let analyzer: Analyzer = Analyzer::of_dag(&specification.dag);
     for assignment in assignments {
-        let values: Vec<Abstract> = forcer.values(assignment)?;
+        let values: Vec<Abstract> = forced::values(specification, &analyzer, assignment)?;
         for (result, arguments) in specification.calls() {
             let value = |argument: &Id| values[argument.index()].as_constant();
             let Some(inputs) = arguments.iter().map(value).collect::<Option<Vec<u128>>>() else {
@@ -113,10 +99,8 @@ impl<'a> Verifier<'a> {
         let mut samples: Option<Box<dyn Iterator<Item = VariableValues>>> = None;
         let assignments: Vec<VariableValues> =
             samples::all(query.specification).unwrap_or_else(|| {
-                samples
-                    .insert(Box::new(samples::varied(query.specification)))
-                    .take(FIRST_ASSIGNMENTS)
-                    .collect()
+                let varied = samples.insert(Box::new(samples::varied(query.specification)));
+                varied.take(FIRST_ASSIGNMENTS).collect()
             });
         Verifier {
             query,
@@ -146,10 +130,8 @@ impl<'a> Verifier<'a> {
             match specification.prove(&candidate, self.proof_budget) {
                 Proof::Proved => {}
                 Proof::Refuted(values) => {
-                    return self.learn(
-                        values.iter().filter_map(|value| value.bits()).collect(),
-                        &candidate,
-                    );
+                    let assignment = values.iter().filter_map(|value| value.bits());
+                    return self.learn(assignment.collect(), &candidate);
                 }
                 Proof::Unknown(_) if !self.insists => return Verdict::Abandon,
                 Proof::Unknown(_) => {
@@ -177,18 +159,13 @@ impl<'a> Verifier<'a> {
 
     /// What stands after a search that has ended without an answer.
     fn conclude(&self, stop: Stop) -> Result<Program, Stop> {
-        if self.is_contradictory {
-            return Err(Stop::Infeasible);
-        }
-        let is_proved = |program: &&Program| {
+        let prove = |program: &Program| {
             self.query.specification.prove(&self.query.candidate(program), u64::MAX)
-                == Proof::Proved
         };
-        self.unproved
-            .iter()
-            .filter(|_| stop != Stop::OutOfTime)
-            .find(is_proved)
-            .cloned()
-            .ok_or(stop)
+        match stop {
+            _ if self.is_contradictory => Err(Stop::Infeasible),
+            Stop::OutOfTime => Err(stop),
+            _ => self.unproved.iter().find(|it| prove(it) == Proof::Proved).cloned().ok_or(stop),
+        }
     }
 }

@@ -1,9 +1,7 @@
 //! The main loop: Algorithm 1 of the paper, with its line numbers.
 
 use super::component::Pool;
-use super::problem::{
-    Account, Ending, Example, Grammar, Interrupt, Interruptible, Oracle, Settings,
-};
+use super::problem::{Account, Ending, Example, Interrupt, Interruptible, Problem};
 use super::search::{Growth, Search};
 use super::sketch::Sketch;
 use crate::bv::Lane;
@@ -27,17 +25,13 @@ fn bidirectional<L: Lane>(
 }
 
 /// Searches with components of lane type `L`, and again whenever the examples prove too few.
-pub fn run<L: Lane>(
-    grammar: &Grammar,
-    examples: Vec<Example>,
-    oracle: &mut Oracle<'_>,
-    settings: &Settings,
-) -> Ending {
+pub fn run<L: Lane>(problem: Problem<'_, '_>) -> Ending {
+    let Problem { grammar, settings, .. } = problem;
     let account: Account = Account::new(settings);
-    let mut search: Search<'_, '_> = Search::new(grammar, examples, oracle, settings, &account);
+    let mut search: Search<'_, '_> = Search::new(problem, &account);
     loop {
         let working: Vec<Example> = search.restart();
-        let mut pool: Pool<'_, L> = Pool::new(grammar, &working, settings.simd);
+        let mut pool: Pool<'_, L> = Pool::new(grammar, &working, settings);
         let Err(interrupt) = match settings.top_down_only {
             true => search.top_down(&mut pool),
             false => bidirectional(&mut search, &mut pool),

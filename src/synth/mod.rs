@@ -18,11 +18,12 @@ mod tests;
 pub use analysis::Analyzer;
 pub use analysis::constants::solve_constants;
 pub use problem::{Body, Grammar, GrammarRule, Nonterminal, Program, RuleId};
-pub use problem::{Ending, Example, Model, Oracle, Pruning, Settings, Stats, Stop, Verdict};
+pub use problem::{Ending, Example, Oracle, Pruning, Settings, Stats, Stop, Verdict};
 
 use crate::bv::Lane;
 use crate::expr::Cost;
-use problem::circuit;
+use conditional::Choice;
+use problem::{Problem, circuit};
 
 /// Finds a program of `grammar` that fits `examples` and that `oracle` accepts.
 ///
@@ -37,35 +38,27 @@ pub fn synthesize(
         // Components need a row, even one that asks nothing.
         examples.push(Example { inputs: vec![0; grammar.variables()], output: 0, demanded: 0 });
     }
-    if let Some(packed) = circuit::pack_grammar(grammar) {
-        let mut oracle = |program: &Program| match oracle(program) {
+    if let Some(grammar) = &circuit::pack_grammar(grammar) {
+        let oracle = &mut |program: &Program| match oracle(program) {
             Verdict::Counterexample(row) => Verdict::Counterexample(circuit::pack_rows(&[row])),
             verdict => verdict,
         };
-        return algorithm::run::<u64>(
-            &packed,
-            circuit::pack_examples(examples),
-            &mut oracle,
-            settings,
-        );
+        let examples: Vec<Example> = circuit::pack_examples(examples);
+        return algorithm::run::<u64>(Problem { grammar, examples, oracle, settings });
     }
+    let problem = Problem { grammar, examples, oracle, settings };
     match grammar.widest().bits() {
-        ..=32 => run::<u32>(grammar, examples, oracle, settings),
-        33..=64 => run::<u64>(grammar, examples, oracle, settings),
-        _ => run::<u128>(grammar, examples, oracle, settings),
+        ..=32 => run::<u32>(problem),
+        33..=64 => run::<u64>(problem),
+        _ => run::<u128>(problem),
     }
 }
 
-fn run<L: Lane>(
-    grammar: &Grammar,
-    examples: Vec<Example>,
-    oracle: &mut Oracle<'_>,
-    settings: &Settings,
-) -> Ending {
+fn run<L: Lane>(problem: Problem<'_, '_>) -> Ending {
     // Under a bound on cost, a choice is an operator like any other.
-    let divides: bool = settings.max_cost == Cost::INFINITE;
-    match divides.then(|| conditional::Choice::find(grammar)).flatten() {
-        Some(choice) => conditional::run::<L>(grammar, &choice, examples, oracle, settings),
-        None => algorithm::run::<L>(grammar, examples, oracle, settings),
+    let divides: bool = problem.settings.max_cost == Cost::INFINITE;
+    match divides.then(|| Choice::find(problem.grammar)).flatten() {
+        Some(choice) => conditional::run::<L>(problem, &choice),
+        None => algorithm::run::<L>(problem),
     }
 }

@@ -45,8 +45,7 @@ fn solve(grammar: &Grammar, examples: &[Example], settings: &Settings) -> Result
 
 fn show(grammar: &Grammar, program: &Program) -> String {
     let mut dag = Dag::default();
-    let variables: Vec<_> =
-        (0..grammar.variables()).map(|n| dag.input(n, grammar.width(S))).collect();
+    let variables = dag.inputs(vec![grammar.width(S); grammar.variables()]);
     let root = program.build(grammar, &mut dag, &variables);
     dag.show(root)
 }
@@ -66,12 +65,9 @@ fn overview_precondition(prefix: &str) -> Option<String> {
     analyzer
         .analyze(&mut state, &Example { inputs: vec![0b1011], output: 0b0011, demanded: 15 })?;
     let (known, value) = state[slots[sketch.holes().next()?.0]].known_bits();
-    Some(
-        (0..4)
-            .rev()
-            .map(|bit| ["?", "?", "0", "1"][((known >> bit & 1) * 2 + (value >> bit & 1)) as usize])
-            .collect(),
-    )
+    let digit =
+        |bit: u32| if known >> bit & 1 == 0 { '?' } else { ['0', '1'][value as usize >> bit & 1] };
+    Some((0..4).rev().map(digit).collect())
 }
 
 #[test]
@@ -109,11 +105,8 @@ fn every_mode_finds_the_same_size() {
         .extend([Pruning::Forward, Pruning::None].map(|pruning| Settings { pruning, ..bounded() }));
     modes.extend(Simd::available().into_iter().map(|(_, simd)| Settings { simd, ..bounded() }));
     for settings in modes {
-        assert_eq!(
-            solve(&grammar, &examples, &settings).map(|p| p.cost(&grammar)),
-            Ok(Cost(7)),
-            "{settings:?}"
-        );
+        let cost = solve(&grammar, &examples, &settings).map(|program| program.cost(&grammar));
+        assert_eq!(cost, Ok(Cost(7)), "{settings:?}");
     }
 }
 
@@ -130,10 +123,8 @@ fn partial_matches_lead_to_a_program_far_beyond_the_pool() {
     for threads in [1, 2] {
         assert!(solve(&grammar, &examples, &Settings { threads, ..settings.clone() }).is_ok());
     }
-    assert_eq!(
-        solve(&grammar, &examples, &Settings { guided: false, ..settings }),
-        Err(Stop::OutOfWork)
-    );
+    let unguided = Settings { guided: false, ..settings };
+    assert_eq!(solve(&grammar, &examples, &unguided), Err(Stop::OutOfWork));
 }
 
 #[test]
@@ -176,12 +167,10 @@ fn infeasible_means_that_no_circuit_exists() {
         [([Op::And, Op::Or], 18), ([Op::Eq, Op::Not], 16), ([Op::Select, Op::Not], 256)]
     {
         let grammar = grammar(1, 3, &[], &ops);
-        let outcomes: Vec<_> =
-            (0..256).map(|table| solve(&grammar, &rows(table), &bounded())).collect();
-        assert_eq!(outcomes.iter().filter(|outcome| outcome.is_ok()).count(), feasible);
+        let stop = |table| solve(&grammar, &rows(table), &bounded()).err();
         assert_eq!(
-            outcomes.iter().filter(|&outcome| *outcome == Err(Stop::Infeasible)).count(),
-            256 - feasible
+            (0..256).filter_map(stop).collect::<Vec<_>>(),
+            vec![Stop::Infeasible; 256 - feasible]
         );
     }
 }
@@ -199,10 +188,8 @@ fn every_operator_is_inverted_completely() {
         for demanded in [u32::MAX, 0x00ff_ffff, rng.u32(..)].map(u128::from) {
             let leaf = |number: usize| Program::new(rules[number], Vec::new());
             let mixed = Program::new(rules[34], vec![leaf(0), leaf(1)]);
-            let target = Program::new(
-                rules[33],
-                vec![mixed, leaf(if op.is_partial() { rng.usize(4..33) } else { 2 })],
-            );
+            let second = leaf(if op.is_partial() { rng.usize(4..33) } else { 2 });
+            let target = Program::new(rules[33], vec![mixed, second]);
             let mut examples = examples(&grammar, 16, |x| target.evaluate(&grammar, x).unwrap());
             examples.iter_mut().for_each(|example| example.demanded = demanded);
             let settings = Settings { max_cost: Cost(5), guided: false, ..bounded() };
@@ -219,10 +206,8 @@ fn each_limit_ends_the_search_with_its_reason() {
     assert_eq!(stop(Settings { max_work: 50_000, ..bounded() }), Stop::OutOfWork);
     assert_eq!(stop(Settings { max_memory: 1 << 20, ..bounded() }), Stop::OutOfMemory);
     assert_eq!(stop(Settings { max_cost: Cost(5), ..bounded() }), Stop::NothingFound);
-    assert_eq!(
-        stop(Settings { deadline: Some(std::time::Instant::now()), ..bounded() }),
-        Stop::OutOfTime
-    );
+    let deadline = Some(std::time::Instant::now());
+    assert_eq!(stop(Settings { deadline, ..bounded() }), Stop::OutOfTime);
 }
 
 #[test]
@@ -239,12 +224,7 @@ fn an_endless_grammar_whose_sketches_are_bottom_is_infeasible() {
         grammar.add_rule(any, Body::Apply(op), &vec![any; op.arity()], Cost(1));
     }
     let settings = Settings { max_work: 5_000_000, ..bounded() };
-    assert_eq!(
-        solve(&grammar, &examples(&grammar, 20, |x| x[0] + x[1]), &settings),
-        Err(Stop::Infeasible)
-    );
-    assert_eq!(
-        solve(&grammar, &examples(&grammar, 20, |x| x[0] >> 8 << 1), &settings),
-        Err(Stop::OutOfWork)
-    );
+    let outcome = |f: fn(&[u128]) -> u128| solve(&grammar, &examples(&grammar, 20, f), &settings);
+    assert_eq!(outcome(|x| x[0] + x[1]), Err(Stop::Infeasible));
+    assert_eq!(outcome(|x| x[0] >> 8 << 1), Err(Stop::OutOfWork));
 }

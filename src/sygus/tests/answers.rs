@@ -20,9 +20,8 @@ fn size(body: &str) -> usize {
 fn sygus_1_keeps_its_spelling_and_starts_at_start() {
     let function = "(synth-fun |a b| ((x (BitVec 4))) (BitVec 4)
         ((Leaf (BitVec 4) (x #b0001)) (Start (BitVec 4) ((bvshl Leaf Leaf) (bvadd Leaf Leaf)))))";
-    let answer = solve("", function, "(constraint (and (= (|a b| #x3) #x8) (= (|a b| #x2) #x4)))")
-        .answer
-        .unwrap();
+    let constraints = "(constraint (and (= (|a b| #x3) #x8) (= (|a b| #x2) #x4)))";
+    let answer = solve("", function, constraints).answer.unwrap();
     assert_eq!(answer, "(define-fun |a b| ((x (BitVec 4))) (BitVec 4) (bvshl #b0001 x))");
 }
 
@@ -36,10 +35,8 @@ fn an_answer_is_written_with_the_grammars_own_operators() {
     let double = "(define-fun double ((v B8)) B8 (bvadd v v))";
     let function = unary("B8", "x (double S) (let ((t S)) (bvmul t t))");
     let constraints = "(declare-var a B8) (constraint (= (f a) (bvmul #x02 a a)))";
-    assert_eq!(
-        body(solve(double, &function, constraints)).unwrap(),
-        "(double (let ((t x)) (bvmul t t)))"
-    );
+    let answer = body(solve(double, &function, constraints));
+    assert_eq!(answer.unwrap(), "(double (let ((t x)) (bvmul t t)))");
 }
 
 #[test]
@@ -103,11 +100,9 @@ fn an_invariant_is_inductive() {
     let system = "(define-fun pre ((x B8)) Bool (= x #x00))
         (define-fun step ((x B8) (y B8)) Bool (= y (bvadd x #x02)))
         (define-fun post ((x B8)) Bool (distinct x #x07))";
-    assert!(
-        solve(system, "(synth-inv even ((x B8)))", "(inv-constraint even pre step post)")
-            .answer
-            .is_ok()
-    );
+    let solution =
+        solve(system, "(synth-inv even ((x B8)))", "(inv-constraint even pre step post)");
+    assert!(solution.answer.is_ok());
 }
 
 #[test]
@@ -139,11 +134,8 @@ fn a_reference_is_written_in_the_grammar_where_no_solver_could_check_it() {
 #[test]
 fn a_reference_gives_way_to_something_smaller() {
     let function = unary("B32", "x (bvnot S) (bvneg S) (bvxor S S) (bvadd S S)");
-    let solution = solve(
-        "",
-        &function,
-        "(declare-var a B32) (constraint (= (f a) (bvadd (bvneg a) (bvxor a a))))",
-    );
+    let constraints = "(declare-var a B32) (constraint (= (f a) (bvadd (bvneg a) (bvxor a a))))";
+    let solution = solve("", &function, constraints);
     assert!(!solution.is_reference);
     assert_eq!(body(solution).unwrap(), "(bvneg x)");
 }

@@ -15,10 +15,8 @@ fn a_let_in_a_grammar_captures_nothing_from_its_holes() {
         ("(bvor (let ((m T)) m) #x20)", "(bvor (let ((m!! m)) m!!) #x20)"),
     ] {
         let function = format!("(synth-fun f () B8 ((S B8 ({production})) (T B8 (m))))");
-        assert_eq!(
-            body(solve(definitions, &function, "(constraint (= f #x23))")).unwrap(),
-            expected
-        );
+        let answer = body(solve(definitions, &function, "(constraint (= f #x23))"));
+        assert_eq!(answer.unwrap(), expected);
     }
 }
 

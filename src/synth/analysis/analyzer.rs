@@ -2,8 +2,8 @@
 
 use crate::bv::{Op, Signature, Width};
 use crate::domain::{self, Abstract};
-use crate::expr::{Dag, Flags, Id, Kind};
-use crate::synth::problem::{Body, Example, Grammar, GrammarRule};
+use crate::expr::{Dag, Flags, Id, Input, Kind, Witness};
+use crate::synth::problem::{Body, Example, Grammar, GrammarRule, Solver};
 use crate::synth::sketch::{Part, Sketch};
 use smallvec::SmallVec;
 
@@ -16,11 +16,13 @@ pub type Slot = usize;
 /// What each value of a partial program can be.
 pub type Valuation = Vec<Abstract>;
 
+type Operands = SmallVec<[Slot; 3]>;
+
 #[derive(Clone, Debug)]
 struct Equation {
     op: Op,
     signature: Signature,
-    operands: SmallVec<[Slot; 3]>,
+    operands: Operands,
     result: Slot,
 }
 
@@ -36,20 +38,17 @@ impl Analyzer {
     /// The analyzer of `sketch`, and the slot of each of its parts.
     pub fn of_sketch(grammar: &Grammar, sketch: &Sketch) -> (Analyzer, Vec<Slot>) {
         let mut analyzer: Analyzer = Analyzer::default();
-        let (mut slots, mut stack): (Vec<Slot>, Vec<Slot>) = (Vec::new(), Vec::new());
-        for part in sketch.parts.iter().rev() {
-            let slot: Slot = match *part {
+        let mut slots: Vec<Slot> = Vec::new();
+        sketch.fold(grammar, |part, operands| {
+            let slot: Slot = match part {
                 Part::Hole(head) | Part::Component(head, _) => analyzer.leaf(grammar.width(head)),
                 Part::GrammarRule(rule) | Part::Constant(rule) => {
-                    let rule: &GrammarRule = grammar.rule(rule);
-                    let operands: SmallVec<[Slot; 3]> =
-                        stack.drain(stack.len() - rule.operands.len()..).rev().collect();
-                    analyzer.rule(grammar, rule, &operands)
+                    analyzer.rule(grammar, grammar.rule(rule), &Operands::from_iter(operands))
                 }
             };
-            stack.push(slot);
             slots.push(slot);
-        }
+            slot
+        });
         slots.reverse();
         (analyzer, slots)
     }
@@ -73,7 +72,7 @@ impl Analyzer {
         self.root
     }
 
-    fn step(&mut self, op: Op, signature: Signature, operands: SmallVec<[Slot; 3]>) -> Slot {
+    fn step(&mut self, op: Op, signature: Signature, operands: Operands) -> Slot {
         let result: Slot = self.leaf(signature.result);
         self.steps.push(Equation { op, signature, operands, result });
         result
@@ -111,6 +110,10 @@ impl Analyzer {
                 self.step(*op, dag.signature(&dag[id]), operands.collect())
             }
         }
+    }
+
+    pub fn width(&self, slot: Slot) -> Width {
+        self.initial[slot].width()
     }
 
     pub fn ops(&self) -> impl Iterator<Item = Op> {
@@ -163,18 +166,12 @@ impl Analyzer {
     /// One pass from the root to the leaves. Says whether anything changed.
     pub fn backward(&self, state: &mut Valuation) -> Option<bool> {
         let mut has_changed: bool = false;
-        for step in self.steps.iter().rev() {
+        for step @ &Equation { op, signature, result, .. } in self.steps.iter().rev() {
             for (position, &slot) in step.operands.iter().enumerate() {
                 if state[slot].as_constant().is_none() {
-                    let operands: [Abstract; 3] = step.read(state);
-                    let operands: &[Abstract] = &operands[..step.operands.len()];
-                    let needed: Abstract = domain::backward(
-                        step.op,
-                        step.signature,
-                        state[step.result],
-                        operands,
-                        position,
-                    )?;
+                    let operands: &[Abstract] = &step.read(state)[..step.operands.len()];
+                    let needed: Abstract =
+                        domain::backward(op, signature, state[result], operands, position)?;
                     has_changed |= std::mem::replace(&mut state[slot], needed) != needed;
                 }
             }
@@ -193,8 +190,27 @@ impl Analyzer {
         Some(())
     }
 
+    /// Asks `solver` for inputs with which the program yields all of `examples`. `leaves` adds the
+    /// nodes of the leaves for the example at a place, and numbers new inputs in order.
+    pub fn ask<'e>(
+        &self,
+        solver: Solver,
+        examples: impl Iterator<Item = &'e Example>,
+        mut leaves: impl FnMut(&mut Dag, usize, &Example) -> Vec<(Slot, Id)>,
+    ) -> Witness {
+        let mut dag: Dag = Dag::default();
+        let mut all: Id = dag.constant(1, Width::BOOL);
+        for (place, example) in examples.enumerate() {
+            let leaves: Vec<(Slot, Id)> = leaves(&mut dag, place, example);
+            let fits: Id = self.encode(&mut dag, &leaves, example);
+            all = dag.apply(Op::And, &[all, fits]);
+        }
+        let inputs = dag.nodes().iter().filter(|node| node.input().is_some());
+        solver(&dag, all, &inputs.map(|node| Input::well_defined(node.width)).collect::<Vec<_>>())
+    }
+
     /// Adds to `dag` the condition that the program yields `example`, given its `leaves`.
-    pub fn encode(&self, dag: &mut Dag, leaves: &[(Slot, Id)], example: &Example) -> Id {
+    fn encode(&self, dag: &mut Dag, leaves: &[(Slot, Id)], example: &Example) -> Id {
         let constant =
             |value: &Abstract| value.as_constant().map(|bits| dag.constant(bits, value.width()));
         let mut ids: Vec<Option<Id>> = self.initial.iter().map(constant).collect();

@@ -7,11 +7,9 @@
 use super::analyzer::{Analyzer, Slot, Valuation};
 use crate::bv::{Op, Width};
 use crate::domain::Abstract;
-use crate::expr::{Dag, Id};
-use crate::synth::problem::{
-    Account, Body, Example, Grammar, GrammarRule, Interruptible, Meter, Model, Program, Settings,
-    Solver,
-};
+use crate::expr::{Dag, Id, Witness};
+use crate::synth::problem::{Account, Body, Example, Grammar, GrammarRule, Interruptible, Meter};
+use crate::synth::problem::{Program, Settings, Solver};
 use smallvec::SmallVec;
 
 /// The choices for a lone constant, of which the analysis leaves little open.
@@ -160,14 +158,12 @@ impl Unknowns<'_> {
             << if self.carries_only_upwards() { unknown.trailing_zeros() } else { unknown.ilog2() };
         let guess: u128 = plainest(set) & bit;
         for choice in [guess, guess ^ bit] {
-            if let Some(half) =
-                set.meet(Abstract::from_bits(width, bit, choice)).filter(|_| self.branches_left > 0)
-            {
-                self.branches_left -= 1;
-                sets[open] = half;
-                if let Some(values) = self.search(sets.clone(), meter)? {
-                    return Ok(Some(values));
-                }
+            let half: Option<Abstract> = set.meet(Abstract::from_bits(width, bit, choice));
+            let Some(half) = half.filter(|_| self.branches_left > 0) else { continue };
+            self.branches_left -= 1;
+            sets[open] = half;
+            if let Some(values) = self.search(sets.clone(), meter)? {
+                return Ok(Some(values));
             }
         }
         Ok(None)
@@ -206,26 +202,17 @@ impl Unknowns<'_> {
 
     /// Lets `solver` fit the examples that guesses have failed on.
     fn ask(&mut self, solver: Solver) -> Option<Guess> {
-        let widths: Vec<Width> =
-            self.constants.iter().map(|&slot| self.state[slot].width()).collect();
         for _ in 0..MOST_QUERIES {
-            let mut dag: Dag = Dag::default();
-            let mut all: Id = dag.constant(1, Width::BOOL);
-            for example in self.failed.iter().map(|&number| &self.examples[number]) {
-                let mut leaves: Vec<(Slot, Id)> = Vec::new();
-                for (number, &slot) in self.constants.iter().enumerate() {
-                    leaves.push((slot, dag.input(number, widths[number])));
-                }
-                for &(slot, number) in &self.variables {
-                    leaves.push((
-                        slot,
-                        dag.constant(example.inputs[number], self.state[slot].width()),
-                    ));
-                }
-                let fits: Id = self.analyzer.encode(&mut dag, &leaves, example);
-                all = dag.apply(Op::And, &[all, fits]);
-            }
-            let Model::Found(values) = solver(&dag, all, &widths) else { return None };
+            let width = |slot: Slot| self.analyzer.width(slot);
+            let examples = self.failed.iter().map(|&number| &self.examples[number]);
+            let witness: Witness = self.analyzer.ask(solver, examples, |dag, _, example| {
+                let inputs: Vec<Id> = dag.inputs(self.constants.iter().copied().map(width));
+                let variable =
+                    |&(slot, number)| (slot, dag.constant(example.inputs[number], width(slot)));
+                let variables = self.variables.iter().map(variable);
+                self.constants.iter().copied().zip(inputs).chain(variables).collect()
+            });
+            let Witness::Found(values) = witness else { return None };
             match self.first_failure(&values) {
                 None => return Some(values.into()),
                 Some(number) => self.failed.push(number),

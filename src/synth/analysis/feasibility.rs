@@ -47,11 +47,8 @@ fn yields(grammar: &Grammar, example: &Example) -> Yields {
             let joined: Abstract = old.map_or(new, |old| old.join(new));
             let (mask, value) = joined.known_bits();
             let is_widened: bool = round >= ROUNDS_WITH_INTERVALS && *old != Some(joined);
-            *old = Some(if is_widened {
-                Abstract::from_bits(joined.width(), mask, value)
-            } else {
-                joined
-            });
+            let widened: Abstract = Abstract::from_bits(joined.width(), mask, value);
+            *old = Some(if is_widened { widened } else { joined });
         }
         if yields == before {
             break;

@@ -159,13 +159,10 @@ impl<'a, L: Lane> Inverter<'a, L> {
                 #[inline(always)]
                 || self.invert_lanes(section, known),
             );
+            let Wanted { value, mask } = self.preconditions();
             feasible = match section.op {
                 Op::Not | Op::Neg | Op::Xor | Op::Add | Op::Sub => RowSet::first(rows),
-                _ => self
-                    .kernels
-                    .flawless([&self.values[..self.lanes], &self.masks], |value, mask| {
-                        value & !mask
-                    }),
+                _ => self.kernels.flawless([value, mask], |value, mask| value & !mask),
             };
         } else {
             meter.try_candidates(rows, 1)?;
@@ -179,6 +176,7 @@ impl<'a, L: Lane> Inverter<'a, L> {
 
     #[inline(always)]
     fn invert_lanes(&mut self, section: Section, known: &[L]) {
+        use Op::*;
         let width: Width = section.signature.operand;
         // Each arm is a loop of its own, which only vectorizes with its transfer inlined.
         macro_rules! each_lane {
@@ -194,20 +192,20 @@ impl<'a, L: Lane> Inverter<'a, L> {
             }};
         }
         match (section.op, section.sought) {
-            (Op::Not, _) => each_lane!(|goal, _| goal.xor(L::max_value())),
-            (Op::Neg, _) => each_lane!(|goal, _| goal.subtract_from(L::zero())),
-            (Op::Xor, _) => each_lane!(|goal, a| goal.xor(a)),
-            (Op::Add, _) => each_lane!(|goal, a| goal.add(a.wrapping_neg())),
-            (Op::Sub, 0) => each_lane!(|goal, b| goal.add(b)),
-            (Op::Sub, _) => each_lane!(|goal, a| goal.subtract_from(a)),
-            (Op::And, _) => each_lane!(|goal, a| goal.undo_and(a)),
-            (Op::Or, _) => each_lane!(|goal, a| goal.undo_or(a)),
-            (Op::Mul, _) => each_lane!(|goal, a| goal.undo_mul(a)),
-            (Op::Shl | Op::SmtShl, 0) => each_lane!(|goal, b| goal.undo_shl(b, width)),
-            (Op::LShr | Op::SmtLShr, 0) => each_lane!(|goal, b| goal.undo_lshr(b, width)),
+            (Not, _) => each_lane!(|goal, _| goal.xor(L::max_value())),
+            (Neg, _) => each_lane!(|goal, _| goal.subtract_from(L::zero())),
+            (Xor, _) => each_lane!(|goal, a| goal.xor(a)),
+            (Add, _) => each_lane!(|goal, a| goal.add(a.wrapping_neg())),
+            (Sub, 0) => each_lane!(|goal, b| goal.add(b)),
+            (Sub, _) => each_lane!(|goal, a| goal.subtract_from(a)),
+            (And, _) => each_lane!(|goal, a| goal.undo_and(a)),
+            (Or, _) => each_lane!(|goal, a| goal.undo_or(a)),
+            (Mul, _) => each_lane!(|goal, a| goal.undo_mul(a)),
+            (Shl | SmtShl, 0) => each_lane!(|goal, b| goal.undo_shift(Shl, b, width)),
+            (LShr | SmtLShr, 0) => each_lane!(|goal, b| goal.undo_shift(LShr, b, width)),
             (_, 0) => each_lane!(|goal, b| goal.undo_ashr(b, width)),
-            (Op::Shl | Op::SmtShl, _) => each_lane!(|goal, a| goal.shl_amount(a, width)),
-            (Op::LShr | Op::SmtLShr, _) => each_lane!(|goal, a| goal.lshr_amount(a, width)),
+            (Shl | SmtShl, _) => each_lane!(|goal, a| goal.amount(Shl, a, width)),
+            (LShr | SmtLShr, _) => each_lane!(|goal, a| goal.amount(LShr, a, width)),
             _ => each_lane!(|goal, a| goal.ashr_amount(a, width)),
         }
     }

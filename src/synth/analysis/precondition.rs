@@ -14,11 +14,8 @@ impl<L: Lane> Wanted<'_, L> {
     /// Whether every bit under `mask` is known.
     #[inline]
     pub fn covers(&self, mask: &[L]) -> bool {
-        self.mask
-            .iter()
-            .zip(mask)
-            .fold(L::zero(), |gaps, (&own, &other)| gaps | other & !own)
-            .is_zero()
+        let masks = self.mask.iter().zip(mask);
+        masks.fold(L::zero(), |gaps, (&own, &other)| gaps | other & !own).is_zero()
     }
 
     /// How many bits are known.

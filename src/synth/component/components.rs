@@ -24,12 +24,7 @@ pub struct Batch<'a, L> {
     pub varying: usize,
 }
 
-impl<'a, L> Batch<'a, L> {
-    /// The one row of a rule without operands.
-    pub fn of_leaf(row: &'a [L]) -> Self {
-        Batch { rows: row, defined: RowSet::first(1), first: &[], varying: 0 }
-    }
-
+impl<L> Batch<'_, L> {
     /// The components from which the row at `place` was made.
     #[inline]
     pub fn operands(&self, place: usize) -> impl Iterator<Item = usize> {
@@ -69,10 +64,7 @@ impl<L: Lane> Components<L> {
             operands: Vec::new(),
             arity,
             ends: Vec::new(),
-            exact: MaskedIndex {
-                mask: vec![L::mask(width); kernels.stride()],
-                table: RowTable::default(),
-            },
+            exact: MaskedIndex::new(kernels, &[], vec![L::mask(width); kernels.stride()]),
             low_half: OnceLock::new(),
             slices: OnceLock::new(),
         }

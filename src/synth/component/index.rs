@@ -10,11 +10,8 @@ use smallvec::SmallVec;
 /// Whether two rows are equal under `mask`.
 #[inline]
 pub fn agree<L: Lane>(a: &[L], b: &[L], mask: &[L]) -> bool {
-    a.iter()
-        .zip(b)
-        .zip(mask)
-        .fold(L::zero(), |flaws, ((&a, &b), &mask)| flaws | (a ^ b) & mask)
-        .is_zero()
+    let lanes = a.iter().zip(b).zip(mask);
+    lanes.fold(L::zero(), |flaws, ((&a, &b), &mask)| flaws | (a ^ b) & mask).is_zero()
 }
 
 /// For queries that all know the same bits: the first row with each pattern of them.

@@ -1,13 +1,13 @@
 //! The component pool: bottom-up enumeration modulo observational equivalence.
 
 use super::components::{Batch, Components};
-use super::product;
-use super::product::{Product, Ranges};
-use crate::bv::kernels::Kernels;
-use crate::bv::{Lane, Simd};
+use super::product::{self, Product, Ranges};
+use crate::bv::Lane;
+use crate::bv::kernels::{Kernels, RowSet};
 use crate::expr::Cost;
 use crate::synth::problem::{
     Body, Example, Grammar, GrammarRule, Interruptible, Meter, Nonterminal, Program, RuleId,
+    Settings,
 };
 use crate::synth::sketch::{Part, Sketch};
 use std::ops::Index;
@@ -45,6 +45,8 @@ pub struct Pool<'a, L> {
     pub kernels: Kernels<L>,
     pub components: Vec<Components<L>>,
     overheads: Vec<Cost>,
+    /// How many components fill the memory.
+    capacity: usize,
     /// The cost of the components that come next.
     next: Cost,
     /// The cost of the dearest component.
@@ -52,24 +54,18 @@ pub struct Pool<'a, L> {
 }
 
 impl<'a, L: Lane> Pool<'a, L> {
-    pub fn new(grammar: &'a Grammar, examples: &'a [Example], simd: Simd) -> Self {
-        let kernels: Kernels<L> = Kernels::new(simd, examples.len());
+    pub fn new(grammar: &'a Grammar, examples: &'a [Example], settings: &Settings) -> Self {
+        let kernels: Kernels<L> = Kernels::new(settings.simd, examples.len());
         let arity =
             |head: Nonterminal| grammar.rules_of(head).map(|(_, rule)| rule.operands.len()).max();
         let components: Vec<Components<L>> = grammar
             .nonterminals()
             .map(|head| Components::new(&kernels, grammar.width(head), arity(head).unwrap_or(0)))
             .collect();
-        let overheads: Vec<Cost> = overheads(grammar);
-        Pool {
-            grammar,
-            examples,
-            kernels,
-            components,
-            overheads,
-            next: Cost::FREE,
-            dearest: Cost::FREE,
-        }
+        let bytes_each: usize = Components::<L>::bytes_each(examples.len());
+        let capacity: usize = (settings.max_memory / bytes_each).min(i32::MAX as usize);
+        let (overheads, next, dearest) = (overheads(grammar), Cost::FREE, Cost::FREE);
+        Pool { grammar, examples, kernels, components, overheads, capacity, next, dearest }
     }
 
     /// Makes the pool apply no operations.
@@ -124,38 +120,24 @@ impl<'a, L: Lane> Pool<'a, L> {
         })
     }
 
-    /// Adds the components of the next cost, until they fill `memory` bytes in all. Says whether
-    /// the level is whole.
-    pub fn grow(
-        &mut self,
-        max_cost: Cost,
-        memory: usize,
-        meter: &mut Meter<'_>,
-    ) -> Interruptible<bool> {
-        let capacity: usize = memory / Components::<L>::bytes_each(self.examples.len());
+    /// Adds the components of the next cost while there is memory. Says whether the level is whole.
+    pub fn grow(&mut self, max_cost: Cost, meter: &mut Meter<'_>) -> Interruptible<bool> {
         let start: Instant = Instant::now();
-        let is_whole: Interruptible<bool> =
-            self.add_level(max_cost, capacity.min(i32::MAX as usize), meter);
+        let is_whole: Interruptible<bool> = self.add_level(max_cost, meter);
         meter.stats.growing += start.elapsed();
         log::debug!("pool: {} components up to cost {}", self.len(), self.dearest.0);
         is_whole
     }
 
-    fn add_level(
-        &mut self,
-        max_cost: Cost,
-        capacity: usize,
-        meter: &mut Meter<'_>,
-    ) -> Interruptible<bool> {
+    fn add_level(&mut self, max_cost: Cost, meter: &mut Meter<'_>) -> Interruptible<bool> {
         let before: usize = self.len();
         self.add_leaves();
         let level: Vec<(RuleId, &GrammarRule, Vec<Ranges>)> = self.next_level(max_cost).collect();
         let mut is_whole: bool = true;
         let mut product: Product<'_, L> = Product::new(self.grammar, &self.kernels);
-        for (id, rule, blocks) in level.iter().filter(|(_, rule, _)| rule.cost > Cost::FREE) {
+        for (id, _, blocks) in level.iter().filter(|(_, rule, _)| rule.cost > Cost::FREE) {
             for block in blocks {
-                is_whole =
-                    is_whole && self.add(&mut product, (*id, rule), block, capacity, meter)?;
+                is_whole = is_whole && self.add(&mut product, *id, block, meter)?;
             }
         }
         // Free aliases copy within the level, in chains and cycles.
@@ -168,8 +150,7 @@ impl<'a, L: Lane> Pool<'a, L> {
                 let fresh = self[rule.operands[0]].level(self.next);
                 let start: usize = std::mem::replace(copied, fresh.end).max(fresh.start);
                 let block: Ranges = Ranges::from_iter(std::iter::once(start..fresh.end));
-                is_whole =
-                    is_whole && self.add(&mut product, (*id, rule), &block, capacity, meter)?;
+                is_whole = is_whole && self.add(&mut product, *id, &block, meter)?;
             }
         }
         self.components.iter_mut().for_each(Components::close_level);
@@ -190,7 +171,8 @@ impl<'a, L: Lane> Pool<'a, L> {
             let value =
                 |example: &Example| leaf.evaluate(self.grammar, &example.inputs).map(L::narrow);
             if let Some(row) = self.examples.iter().map(value).collect::<Option<Vec<L>>>() {
-                self.components[rule.head.index()].add(id, &Batch::of_leaf(&row));
+                let batch = Batch { rows: &row, defined: RowSet::first(1), first: &[], varying: 0 };
+                self.components[rule.head.index()].add(id, &batch);
             }
         }
     }
@@ -198,12 +180,12 @@ impl<'a, L: Lane> Pool<'a, L> {
     fn add(
         &mut self,
         product: &mut Product<'_, L>,
-        (id, rule): (RuleId, &GrammarRule),
+        id: RuleId,
         block: &Ranges,
-        capacity: usize,
         meter: &mut Meter<'_>,
     ) -> Interruptible<bool> {
-        let room: usize = capacity.saturating_sub(self.len() - self[rule.head].len());
+        let rule: &GrammarRule = self.grammar.rule(id);
+        let room: usize = self.capacity.saturating_sub(self.len() - self[rule.head].len());
         let price: u64 = product::price(rule) + INSERTION_PRICE;
         let stride: usize = self.kernels.stride();
         product.run(rule, block, &mut self.components, |components, batch| {
@@ -218,10 +200,8 @@ impl<'a, L: Lane> Pool<'a, L> {
     pub fn program(&self, nonterminal: Nonterminal, number: usize) -> Program {
         let (rule, operands): (RuleId, &[u32]) = self[nonterminal].origin(number);
         let operands = self.grammar.rule(rule).operands.iter().zip(operands);
-        Program::new(
-            rule,
-            operands.map(|(&operand, &number)| self.program(operand, number as usize)).collect(),
-        )
+        let operands = operands.map(|(&operand, &number)| self.program(operand, number as usize));
+        Program::new(rule, operands.collect())
     }
 
     /// `sketch` with a component in the hole at `place`.
@@ -237,19 +217,13 @@ impl<'a, L: Lane> Pool<'a, L> {
 
     /// The program of a sketch without holes. Its unknown constants are zero.
     pub fn assemble(&self, sketch: &Sketch) -> Program {
-        let mut stack: Vec<Program> = Vec::new();
-        for part in sketch.parts.iter().rev() {
-            let program: Program = match *part {
-                Part::GrammarRule(rule) | Part::Constant(rule) => {
-                    let first: usize = stack.len() - self.grammar.rule(rule).operands.len();
-                    Program::new(rule, stack.drain(first..).rev().collect())
-                }
-                Part::Component(nonterminal, number) => self.program(nonterminal, number as usize),
-                Part::Hole(_) => unreachable!("the sketch is complete"),
-            };
-            stack.push(program);
-        }
-        stack.swap_remove(0)
+        sketch.fold(self.grammar, |part, operands| match part {
+            Part::GrammarRule(rule) | Part::Constant(rule) => {
+                Program::new(rule, operands.collect())
+            }
+            Part::Component(nonterminal, number) => self.program(nonterminal, number as usize),
+            Part::Hole(_) => unreachable!("the sketch is complete"),
+        })
     }
 }
 

@@ -125,7 +125,8 @@ impl<'a, L: Lane> Product<'a, L> {
         Ok(true)
     }
 
-    fn evaluate<'r>(
+    /// The results of `rule` on a batch for each operand, and the rows where it is defined.
+    pub fn evaluate<'r>(
         &mut self,
         rule: &GrammarRule,
         operand: impl Fn(usize) -> &'r [L],

@@ -93,9 +93,8 @@ impl<'a, 'b, L: Lane> Composer<'a, 'b, L> {
         let (Part::Hole(hole), Some(room)) = (sketch.parts[place], self.room(sketch)) else {
             return Ok(());
         };
-        for component in
-            self.meeting(hole, room, precondition, 1 + self.allowance() / PROGRAM_PRICE)?
-        {
+        let limit: u64 = 1 + self.allowance() / PROGRAM_PRICE;
+        for component in self.meeting(hole, room, precondition, limit)? {
             self.offer(&self.pool.fill(sketch, place, component as usize))?;
             if self.allowance() == 0 {
                 break;

@@ -27,12 +27,8 @@ pub fn entropies<L: Lane>(kernels: &Kernels<L>, batch: Wanted<'_, L>, entropies:
         |stride| {
             let rows = batch.value.chunks_exact(stride).zip(batch.mask.chunks_exact(stride));
             for ((value, mask), result) in rows.zip(&mut *entropies) {
-                let sum: u32 = fold_lanes(
-                    [value, mask],
-                    0,
-                    |[value, mask]| entropy(value, mask),
-                    |a, b| a + b,
-                );
+                let term = |[value, mask]: [L; 2]| entropy(value, mask);
+                let sum: u32 = fold_lanes([value, mask], 0, term, |a, b| a + b);
                 *result = sum as f32 / (16 * stride) as f32;
             }
         },

@@ -3,11 +3,12 @@
 use super::composer::Composer;
 use super::join::Junction;
 use super::pruner::Pruner;
-use crate::bv::Lane;
+use crate::bv::{Lane, Signature};
 use crate::synth::analysis::{Inverter, Precondition, Section, Wanted};
 use crate::synth::component::product;
-use crate::synth::problem::{Grammar, GrammarRule, Interruptible, Nonterminal, Pruning};
+use crate::synth::problem::{Grammar, GrammarRule, Interruptible, Pruning};
 use crate::synth::sketch::Sketch;
+use std::cmp::Reverse;
 
 /// Up to this much work, trying every program is quicker than setting up lookups.
 const SWEEP_WORK: u64 = 256;
@@ -31,12 +32,13 @@ impl<L: Lane> Composer<'_, '_, L> {
             Some((place, _)) => return self.sweep(sketch, place, self.round.goal.bits()),
             None => {}
         }
-        // Line 14: pick a hole. Lines 9 and 10: with none, the program is complete.
-        let Some(((place, hole), precondition)) = pick(sketch, &preconditions) else {
-            return self.offer(sketch);
-        };
+        // Line 14: pick the first hole whose precondition knows the most bits.
+        let holes = sketch.holes().zip(preconditions.iter().map(Precondition::bits));
+        let picked = holes.min_by_key(|(_, precondition)| Reverse(precondition.count()));
+        // Lines 9 and 10: with none, the program is complete.
+        let Some(((place, hole), precondition)) = picked else { return self.offer(sketch) };
         // Lines 15 and 16: fill it with each component that meets its precondition.
-        for component in self.meeting(hole, room, precondition.bits(), self.allowance())? {
+        for component in self.meeting(hole, room, precondition, self.allowance())? {
             if self.allowance() == 0 {
                 break;
             }
@@ -97,11 +99,8 @@ impl<L: Lane> Composer<'_, '_, L> {
         let counts = || rule.operands.iter().map(|&hole| self.pool[hole].count_up_to(room) as u64);
         let most: u64 = counts().max().unwrap_or(0);
         let sweep_work: u64 = counts().fold(product::price(rule), u64::saturating_mul);
-        let section: Option<Section> = rule.op().map(|op| Section {
-            op,
-            signature: self.pool.grammar.signature(rule),
-            sought: 0,
-        });
+        let signature: Signature = self.pool.grammar.signature(rule);
+        let section: Option<Section> = rule.op().map(|op| Section { op, signature, sought: 0 });
         match (section, rule.operands.len()) {
             (Some(section), 1) if section.is_vectorized() && sweep_work > SWEEP_WORK => {
                 let mut inverter: Inverter<'_, L> = Inverter::new(&self.pool.kernels, goal);
@@ -116,15 +115,4 @@ impl<L: Lane> Composer<'_, '_, L> {
             _ => self.sweep(sketch, place, goal),
         }
     }
-}
-
-/// The hole to fill next: the first of those whose precondition knows the most bits.
-fn pick<'a, L: Lane>(
-    sketch: &Sketch,
-    preconditions: &'a [Precondition<L>],
-) -> Option<((usize, Nonterminal), &'a Precondition<L>)> {
-    sketch
-        .holes()
-        .zip(preconditions)
-        .min_by_key(|(_, precondition)| std::cmp::Reverse(precondition.bits().count()))
 }

@@ -78,11 +78,10 @@ fn divide(work: f32, mut leads: Vec<Lead<'_>>) -> Vec<(Lead<'_>, u64)> {
     keep_heaviest(&mut leads, MOST_LEADS.min((work / LEAST_WORK) as usize));
     leads.sort_by(|a, b| b.weight.total_cmp(&a.weight));
     let (mut total, mut chosen): (f32, usize) = (0.0, 0);
-    while leads
-        .get(chosen)
-        .is_some_and(|lead| work * lead.weight >= LEAST_WORK * (total + lead.weight))
+    while let Some(lead) = leads.get(chosen)
+        && work * lead.weight >= LEAST_WORK * (total + lead.weight)
     {
-        total += leads[chosen].weight;
+        total += lead.weight;
         chosen += 1;
     }
     let mut left: f32 = work;
@@ -116,19 +115,17 @@ impl<'a, L: Lane> Composer<'a, '_, L> {
             return Ok(());
         }
         *earlier = goal.work;
-        let expansions: &[Expansion<'_>] = self.round.expansions.of(hole);
+        let (expansions, wanted) = (self.round.expansions.of(hole), goal.precondition.bits());
         let allowance: u64 = goal.share(JOIN_SHARE) / (expansions.len() as u64 + 1);
         self.allow(allowance);
-        self.look_up(&goal.sketch, place, goal.precondition.bits())?;
+        self.look_up(&goal.sketch, place, wanted)?;
         for expansion in expansions {
             let sketch: Sketch = goal.sketch.expand(place, &expansion.sketch);
             self.meter.stats.sketches += 1;
             self.allow(allowance);
             match expansion.rule.operands.len() {
                 0 => self.offer(&sketch)?,
-                _ => {
-                    self.fill_operands(&sketch, place + expansion.place, goal.precondition.bits())?
-                }
+                _ => self.fill_operands(&sketch, place + expansion.place, wanted)?,
             }
         }
         self.subgoals(goal)?.iter().try_for_each(|subgoal| self.pursue(subgoal, visited))
@@ -167,10 +164,9 @@ impl<'a, L: Lane> Composer<'a, '_, L> {
     ) -> Interruptible<Vec<Lead<'a>>> {
         let mut leads: Vec<Lead<'a>> = Vec::new();
         let room: Cost = self.room(&goal.sketch).unwrap_or(Cost::FREE);
+        let expansions: &'a [Expansion<'a>] = self.round.expansions.of(goal.hole().1);
         // The new hole needs room for an operation of its own.
-        for expansion in
-            self.round.expansions.of(goal.hole().1).iter().filter(|next| next.sketch.cost < room)
-        {
+        for expansion in expansions.iter().filter(|next| next.sketch.cost < room) {
             let Some(op) = expansion.rule.op() else { continue };
             let signature = self.pool.grammar.signature(expansion.rule);
             let positions: usize = if expansion.rule.is_symmetric() { 1 } else { op.arity() };

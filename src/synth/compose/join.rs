@@ -75,13 +75,8 @@ impl<'a, L: Lane> Join<'_, 'a, '_, L> {
     fn run(&mut self, cost: Cost) -> Interruptible {
         let Junction { rule, section, goal, .. } = self.junction;
         let known: Nonterminal = rule.operands[1 - section.sought];
-        let firsts: Selection<'_, L> = self.composer.select(
-            section.mirrored(),
-            known,
-            cost,
-            goal,
-            self.allowance / section.price(),
-        )?;
+        let limit: u64 = self.allowance / section.price();
+        let firsts = self.composer.select(section.mirrored(), known, cost, goal, limit)?;
         let mut inverter: Inverter<'_, L> = Inverter::new(&self.composer.pool.kernels, goal);
         let low_half: Vec<L> = self.sought().low_half_mask();
         for (start, batch) in firsts.batches(section) {
@@ -161,34 +156,27 @@ impl<'a, L: Lane> Join<'_, 'a, '_, L> {
             let filled: Sketch = composer.pool.fill(sketch, place + 2 - section.sought, first);
             return composer.sweep(&filled, place, goal);
         }
-        let mut seconds: Selection<'a, L> = match self.seconds.take() {
+        // A query's work grows with the rows that it covers, so the two sides are balanced.
+        let (sought, most) = (rule.operands[section.sought], self.allowance.isqrt() * BATCH as u64);
+        let seconds: &mut Selection<'a, L> = match &mut self.seconds {
             Some(seconds) => seconds,
-            // A query's work grows with the rows that it covers, so the two sides are balanced.
-            None => composer.select(
-                section,
-                rule.operands[section.sought],
-                room,
-                goal,
-                self.allowance.isqrt() * BATCH as u64,
-            )?,
+            none => none.insert(composer.select(section, sought, room, goal, most)?),
         };
-        for second in
-            seconds.meeting(precondition, composer.allowance() / PAIR_PRICE, composer.meter)?
-        {
+        let limit: u64 = composer.allowance() / PAIR_PRICE;
+        for second in seconds.meeting(precondition, limit, composer.meter)? {
             self.try_pair(first, second as usize)?;
         }
-        self.seconds = Some(seconds);
         Ok(())
     }
 
     /// Offers two operands if they yield the goal: a precondition is necessary, not sufficient.
     fn try_pair(&mut self, known: usize, sought: usize) -> Interruptible<bool> {
-        let Junction { sketch, place, rule, section: Section { op, signature, .. }, goal, .. } =
-            self.junction;
+        let Junction { sketch, place, rule, section, goal, .. } = self.junction;
+        let Section { op, signature, .. } = section;
         let pool = self.composer.pool;
         self.composer.meter.try_candidates(1, PAIR_PRICE)?;
         let [left, right]: [usize; 2] =
-            if self.junction.section.sought == 1 { [known, sought] } else { [sought, known] };
+            if section.sought == 1 { [known, sought] } else { [sought, known] };
         let lanes = pool[rule.operands[0]].row(left).iter().zip(pool[rule.operands[1]].row(right));
         let yields_goal: bool =
             lanes.zip(goal.value.iter().zip(goal.mask)).all(|((&a, &b), (&value, &mask))| {
@@ -196,11 +184,8 @@ impl<'a, L: Lane> Join<'_, 'a, '_, L> {
                     && op.is_defined(signature, [a, b, b])
             });
         if yields_goal {
-            self.composer.offer(&pool.fill(
-                &pool.fill(sketch, place + 1, left),
-                place + 2,
-                right,
-            ))?;
+            let half_filled: Sketch = pool.fill(sketch, place + 1, left);
+            self.composer.offer(&pool.fill(&half_filled, place + 2, right))?;
         }
         Ok(yields_goal)
     }

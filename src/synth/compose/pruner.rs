@@ -1,12 +1,12 @@
 //! Ruling out partial programs, and deriving preconditions for those that remain.
 
 use super::composer::Round;
-use crate::bv::{Lane, Op, Width};
+use crate::bv::{Lane, Width};
 use crate::domain::Abstract;
-use crate::expr::{Dag, Id};
+use crate::expr::Witness;
 use crate::synth::analysis::{Analyzer, Precondition, Slot, Valuation};
 use crate::synth::component::Components;
-use crate::synth::problem::{Example, Interruptible, Meter, Model, Pruning, Solver};
+use crate::synth::problem::{Example, Interruptible, Meter, Pruning, Solver};
 use crate::synth::sketch::{Part, Sketch};
 use smallvec::SmallVec;
 
@@ -46,7 +46,7 @@ impl<'a, L: Lane> Pruner<'a, L> {
         match (self.round.settings.pruning, self.round.settings.solver) {
             (Pruning::Smt, Some(solver)) if !places.is_empty() => {
                 meter.try_candidates(1, QUERY_PRICE)?;
-                return Ok((self.ask(solver, sketch) != Model::Impossible).then_some(preconditions));
+                return Ok(self.may_be_completed(solver, sketch).then_some(preconditions));
             }
             (Pruning::Smt | Pruning::None, _) => return Ok(Some(preconditions)),
             (Pruning::Full | Pruning::Forward, _) => meter.try_candidates(1, 0)?,
@@ -93,23 +93,16 @@ impl<'a, L: Lane> Pruner<'a, L> {
     }
 
     /// Asks for values of the holes, chosen afresh for each example, that complete `sketch`.
-    fn ask(&mut self, solver: Solver, sketch: &Sketch) -> Model {
-        let (mut dag, mut widths): (Dag, Vec<Width>) = (Dag::default(), Vec::new());
-        let mut all: Id = dag.constant(1, Width::BOOL);
-        self.analyzer.reset(&mut self.state);
-        for (number, example) in self.round.pool.examples.iter().enumerate() {
-            let mut leaves: Vec<(Slot, Id)> = Vec::new();
-            for (&part, &slot) in sketch.parts.iter().zip(&self.slots) {
-                if let Some((bits, width)) = self.value(part, number) {
-                    leaves.push((slot, dag.constant(bits, width)));
-                } else if !matches!(part, Part::GrammarRule(_)) {
-                    leaves.push((slot, dag.input(widths.len(), self.state[slot].width())));
-                    widths.push(self.state[slot].width());
-                }
-            }
-            let fits: Id = self.analyzer.encode(&mut dag, &leaves, example);
-            all = dag.apply(Op::And, &[all, fits]);
-        }
-        solver(&dag, all, &widths)
+    fn may_be_completed(&self, solver: Solver, sketch: &Sketch) -> bool {
+        let (examples, mut numbers) = (self.round.pool.examples.iter(), 0..);
+        let witness: Witness = self.analyzer.ask(solver, examples, |dag, example, _| {
+            let leaf = |(&part, &slot): (&Part, &Slot)| match self.value(part, example) {
+                Some((bits, width)) => Some((slot, dag.constant(bits, width))),
+                None if matches!(part, Part::GrammarRule(_)) => None,
+                None => Some((slot, dag.input(numbers.next()?, self.analyzer.width(slot)))),
+            };
+            sketch.parts.iter().zip(&self.slots).filter_map(leaf).collect()
+        });
+        witness != Witness::Impossible
     }
 }

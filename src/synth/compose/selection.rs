@@ -72,28 +72,21 @@ impl<'a, L: Lane> Composer<'a, '_, L> {
     ) -> Interruptible<Selection<'a, L>> {
         let components: &'a Components<L> = &self.pool[hole];
         let limit: u64 = limit.min(components.count_up_to(cost) as u64);
-        let (rows, numbers): (Cow<'a, [L]>, Option<Vec<u32>>) =
-            match section.precondition(goal, self.meter)? {
-                None => (Cow::Borrowed(&[]), None),
-                Some(precondition) if precondition.bits().is_weak() => {
-                    (Cow::Borrowed(components.rows(0..limit as usize)), None)
+        let (rows, numbers) = match section.precondition(goal, self.meter)? {
+            None => (Cow::default(), None),
+            Some(precondition) if precondition.bits().is_weak() => {
+                (Cow::Borrowed(components.rows(0..limit as usize)), None)
+            }
+            Some(precondition) => {
+                let numbers: Vec<u32> = self.meeting(hole, cost, precondition.bits(), limit)?;
+                let mut rows: Vec<L> = Vec::with_capacity(numbers.len() * goal.mask.len());
+                for &number in &numbers {
+                    rows.extend_from_slice(components.row(number as usize));
                 }
-                Some(precondition) => {
-                    let numbers: Vec<u32> = self.meeting(hole, cost, precondition.bits(), limit)?;
-                    let mut rows: Vec<L> = Vec::with_capacity(numbers.len() * goal.mask.len());
-                    numbers.iter().for_each(|&number| {
-                        rows.extend_from_slice(components.row(number as usize))
-                    });
-                    (Cow::Owned(rows), Some(numbers))
-                }
-            };
-        Ok(Selection {
-            kernels: &self.pool.kernels,
-            components,
-            rows,
-            numbers,
-            slices: None,
-            queries: 0,
-        })
+                (Cow::Owned(rows), Some(numbers))
+            }
+        };
+        let kernels: &'a Kernels<L> = &self.pool.kernels;
+        Ok(Selection { kernels, components, rows, numbers, slices: None, queries: 0 })
     }
 }

@@ -4,8 +4,7 @@ use super::composer::Composer;
 use crate::bv::Lane;
 use crate::expr::Cost;
 use crate::synth::analysis::Wanted;
-use crate::synth::component::product;
-use crate::synth::component::product::{Product, Ranges};
+use crate::synth::component::product::{self, Product, Ranges};
 use crate::synth::problem::Interruptible;
 use crate::synth::sketch::{Part, Sketch};
 
@@ -45,15 +44,15 @@ impl<'a, L: Lane> Composer<'a, '_, L> {
         for block in blocks.filter(|block| block.iter().all(|range| !range.is_empty())) {
             let goes_on: bool = product.run(rule, &block, &mut &pool.components, |_, batch| {
                 self.meter.try_candidates(batch.rows.len() / goal.mask.len(), price)?;
-                for row in
-                    pool.kernels.matching(batch.rows, goal.value, goal.mask).and(batch.defined)
-                {
-                    let holes = (place + 1..)
-                        .zip(batch.operands(row))
-                        .filter(|&(place, _)| matches!(sketch.parts[place], Part::Hole(_)));
-                    self.offer(&holes.fold(sketch.clone(), |filled, (place, number)| {
-                        pool.fill(&filled, place, number)
-                    }))?;
+                let matches = pool.kernels.matching(batch.rows, goal.value, goal.mask);
+                for row in matches.and(batch.defined) {
+                    let mut filled: Sketch = sketch.clone();
+                    for (place, number) in (place + 1..).zip(batch.operands(row)) {
+                        if let Part::Hole(_) = sketch.parts[place] {
+                            filled = pool.fill(&filled, place, number);
+                        }
+                    }
+                    self.offer(&filled)?;
                 }
                 Ok(self.allowance() > 0)
             })?;

@@ -1,11 +1,10 @@
 //! Programs without a conditional that each fit some of the examples.
 
-use super::series::Series;
-use super::sheet::{Piece, Sheet, Subset};
+use super::Divider;
+use super::sheet::{Piece, Subset};
 use crate::bv::Lane;
 use crate::expr::Cost;
-use crate::synth::{Example, Grammar, Program, Stop, Verdict};
-use fastrand::Rng;
+use crate::synth::{Example, Program, Stop, Verdict};
 
 /// About what a condition costs, and so what each further branch adds to a tree beyond itself.
 pub const SPLIT_COST: Cost = Cost(6);
@@ -76,133 +75,99 @@ fn information(example: &Example) -> u32 {
     ((example.output ^ example.output >> 1) & example.demanded).count_ones()
 }
 
-pub struct Branches {
-    grammar: Grammar,
-    pub found: Vec<Piece>,
-    rng: Rng,
-}
-
-impl Branches {
-    pub fn new(grammar: Grammar) -> Branches {
-        Branches { grammar, found: Vec::new(), rng: Rng::with_seed(0) }
-    }
-
+impl<L: Lane> Divider<'_, '_, L> {
     /// Keeps `branch` unless another does as much for as little.
-    pub fn add(&mut self, branch: Piece) {
+    pub(super) fn add_branch(&mut self, branch: Piece) -> Result<(), Stop> {
+        self.series.charge(self.sheet.price(branch.cost))?;
         let outdoes = |a: &Piece, b: &Piece| a.cost <= b.cost && a.set.is_superset(&b.set);
-        if !self.found.iter().any(|known| outdoes(known, &branch)) {
-            self.found.retain(|known| !outdoes(&branch, known));
-            self.found.push(branch);
-        }
-    }
-
-    /// The branches of the cover that fit too many examples to do so by chance.
-    pub fn trusted(&self, all: &Subset) -> Vec<&Piece> {
-        let mut left: Subset = all.clone();
-        let mut cover: Vec<&Piece> = cover(&self.found, all);
-        cover.retain(|branch| {
-            let (gain, before) = (branch.set.intersection_count(&left), left.count_ones(..));
-            let is_trusted: bool = gain >= 2 && gain * TRUSTED_PART >= before;
-            if is_trusted {
-                left.difference_with(&branch.set);
-            }
-            is_trusted
-        });
-        cover
-    }
-
-    /// Looks for branches that make the cover complete or smaller, with about `work` a search.
-    pub fn improve<L: Lane>(
-        &mut self,
-        sheet: &Sheet<'_, L>,
-        work: u64,
-        series: &mut Series<'_>,
-    ) -> Result<(), Stop> {
-        let all: Subset = sheet.all();
-        let mut sizes = GROUP_SIZES.into_iter();
-        loop {
-            // What the trusted branches leave is often a single branch.
-            let left: Subset = unfitted(&all, self.trusted(&all));
-            if left.is_clear() {
-                break;
-            } else if left != all && series.is_new(&left, work) {
-                self.seek(sheet, &left, work, series)?;
-            } else if let Some(size) = sizes.next() {
-                let open: Subset = unfitted(&left, &self.found);
-                let group: Subset =
-                    self.group(&sheet.examples, if open.is_clear() { &left } else { &open }, size);
-                if series.is_new(&group, work / GROUP_DISCOUNT) {
-                    self.seek(sheet, &group, work / GROUP_DISCOUNT, series)?;
-                }
-            } else {
-                break;
-            }
+        if !self.branches.iter().any(|known| outdoes(known, &branch)) {
+            self.branches.retain(|known| !outdoes(&branch, known));
+            self.branches.push(branch);
         }
         Ok(())
     }
 
+    /// The examples that are left by the branches of the cover that fit too many to do so by chance.
+    pub(super) fn unexplained(&self) -> Subset {
+        let mut left: Subset = self.sheet.all();
+        for branch in cover(&self.branches, &left) {
+            let gain: usize = branch.set.intersection_count(&left);
+            if gain >= 2 && gain * TRUSTED_PART >= left.count_ones(..) {
+                left.difference_with(&branch.set);
+            }
+        }
+        left
+    }
+
+    /// Looks for branches that make the cover complete or smaller, with about `work` a search.
+    pub(super) fn improve_branches(&mut self, work: u64) -> Result<(), Stop> {
+        let mut sizes = GROUP_SIZES.into_iter();
+        loop {
+            // What the trusted branches leave is often a single branch.
+            let left: Subset = self.unexplained();
+            if left.is_clear() {
+                return Ok(());
+            } else if left.is_full() || !self.seek_branch(&left, work)? {
+                let Some(size) = sizes.next() else { return Ok(()) };
+                let open: Subset = unfitted(&left, &self.branches);
+                let group: Subset = self.group(if open.is_clear() { &left } else { &open }, size);
+                self.seek_branch(&group, work / GROUP_DISCOUNT)?;
+            }
+        }
+    }
+
     /// Looks for one branch in the place of several.
-    pub fn merge<L: Lane>(
-        &mut self,
-        sheet: &Sheet<'_, L>,
-        work: u64,
-        series: &mut Series<'_>,
-    ) -> Result<(), Stop> {
-        let all: Subset = sheet.all();
-        let work: u64 = work / MERGE_DISCOUNT;
+    pub(super) fn merge_branches(&mut self, work: u64) -> Result<(), Stop> {
+        let all: Subset = self.sheet.all();
         for kept in MERGES {
-            let cover: Vec<&Piece> = cover(&self.found, &all);
+            let cover: Vec<&Piece> = cover(&self.branches, &all);
             if cover.len() >= kept.len() + 2 {
                 let left: Subset = unfitted(&all, kept.iter().map(|&place| cover[place]));
-                if series.is_new(&left, work) {
-                    self.seek(sheet, &left, work, series)?;
-                }
+                self.seek_branch(&left, work / MERGE_DISCOUNT)?;
             }
         }
         Ok(())
     }
 
     /// A telling example of `among`, with those that are most like it.
-    fn group(&mut self, examples: &[Example], among: &Subset, size: usize) -> Subset {
+    fn group(&mut self, among: &Subset, size: usize) -> Subset {
+        let examples: &[Example] = &self.sheet.examples;
         let mut members: Vec<usize> = among.ones().collect();
         self.rng.shuffle(&mut members);
-        let seed: Option<&usize> = members
-            .iter()
-            .take(members.len().div_ceil(3).min(SEEDS_DRAWN))
-            .max_by_key(|&&member| information(&examples[member]));
+        let seeds = members.iter().take(members.len().div_ceil(3).min(SEEDS_DRAWN));
+        let seed: Option<&usize> = seeds.max_by_key(|&&member| information(&examples[member]));
         let own: Vec<u32> = seed.map_or_else(Vec::new, |&seed| profile(&examples[seed]));
         members.sort_by_cached_key(|&member| {
             profile(&examples[member]).iter().zip(&own).map(|(a, &b)| a.abs_diff(b)).sum::<u32>()
         });
-        let mut group: Subset = Subset::with_capacity(among.len());
-        group.extend(members.into_iter().take(size));
-        group
+        self.sheet.subset(members.into_iter().take(size))
     }
 
-    fn seek<L: Lane>(
-        &mut self,
-        sheet: &Sheet<'_, L>,
-        group: &Subset,
-        work: u64,
-        series: &mut Series<'_>,
-    ) -> Result<(), Stop> {
+    /// Looks for a branch that fits `group`, unless it has had about as much work. Says if it did.
+    fn seek_branch(&mut self, group: &Subset, work: u64) -> Result<bool, Stop> {
+        if !self.series.is_new(group, work) {
+            return Ok(false);
+        }
         let mut examples: Vec<Example> =
-            group.ones().map(|number| sheet.examples[number].clone()).collect();
+            group.ones().map(|number| self.sheet.examples[number].clone()).collect();
         examples.sort_by_key(|example| information(example) < LEAST_INFORMATION);
         let (size, mut offered): (usize, Vec<Piece>) = (examples.len(), Vec::new());
         let mut oracle = |program: &Program| {
-            offered.push(sheet.branch(program.clone()));
+            offered.push(self.sheet.branch(program.clone()));
             match offered[offered.len() - 1].set.count_ones(..) {
                 fitted if fitted > size || size > 2 => Verdict::Accept,
                 _ if offered.len() < MOST_CHANCE_FITS => Verdict::Reject,
                 _ => Verdict::Abandon,
             }
         };
-        _ = series.search::<L>(&self.grammar, examples, &mut oracle, work)?;
-        for branch in offered {
-            series.charge(sheet.price(branch.cost))?;
-            self.add(branch);
-        }
-        Ok(())
+        self.series.search::<L>(
+            &self.branch_grammar,
+            examples,
+            &mut oracle,
+            work,
+            Cost::INFINITE,
+        )?;
+        offered.into_iter().try_for_each(|branch| self.add_branch(branch))?;
+        Ok(true)
     }
 }

@@ -25,7 +25,7 @@ fn dissect(rule: &GrammarRule) -> Option<([usize; 2], Option<Body>)> {
     let Body::Macro(body, root) = &rule.body else {
         return (rule.op() == Some(Op::Select)).then_some(([1, 2], None));
     };
-    let input = |id: Id| if let Kind::Input(number) = body[id].kind { Some(number) } else { None };
+    let input = |id: Id| body[id].input();
     let (Some(Op::Select), &[test, then, otherwise]) = (body[*root].op(), body[*root].operands())
     else {
         return None;

@@ -1,34 +1,23 @@
 //! Conditions that split the examples.
 
-use super::choice::Choice;
-use super::low_bit::LowBit;
-use super::series::Series;
-use super::sheet::{Piece, Sheet, Subset};
+use super::Divider;
+use super::sheet::{Piece, Subset};
 use crate::bv::Lane;
+use crate::expr::Cost;
 use crate::synth::{Example, Grammar, Program, Stop, Verdict};
 use rustc_hash::FxHashMap;
 
 /// A search for a whole condition reaches less far than one for a bit, and gets this much less work.
 const DIRECT_DISCOUNT: u64 = 3;
 
+#[derive(Default)]
 pub struct Conditions {
-    grammar: Grammar,
-    pub low_bit: Option<LowBit>,
     pub found: Vec<Piece>,
     /// The place of the condition that makes each split, by the side without the first example.
     places: FxHashMap<Subset, usize>,
 }
 
 impl Conditions {
-    pub fn new(choice: &Choice) -> Conditions {
-        Conditions {
-            grammar: choice.part(choice.condition),
-            low_bit: None,
-            found: Vec::new(),
-            places: FxHashMap::default(),
-        }
-    }
-
     /// Keeps `condition` if it makes a new split, or a known one for less.
     pub fn add(&mut self, condition: Piece) {
         let mut side: Subset = condition.set.clone();
@@ -42,31 +31,27 @@ impl Conditions {
             None => self.found.push(condition),
         }
     }
+}
 
-    pub fn take(&mut self) -> Vec<Piece> {
-        self.places.clear();
-        std::mem::take(&mut self.found)
-    }
-
+impl<L: Lane> Divider<'_, '_, L> {
     /// Looks for a condition that holds on all of one side and none of the other.
-    pub fn seek<L: Lane>(
-        &mut self,
-        sheet: &Sheet<'_, L>,
-        sides: [&Subset; 2],
-        work: u64,
-        series: &mut Series<'_>,
-    ) -> Result<bool, Stop> {
-        if !series.is_new(sides, work) {
+    pub(super) fn seek_condition(&mut self, sides: [&Subset; 2], work: u64) -> Result<bool, Stop> {
+        if !self.series.is_new(sides, work) {
             return Ok(false);
         }
         let mut search = |grammar: &Grammar, [yes, no]: [&Subset; 2], work: u64| {
             let label = |number: usize| Example {
-                inputs: sheet.examples[number].inputs.clone(),
+                inputs: self.sheet.examples[number].inputs.clone(),
                 output: yes.contains(number).into(),
                 demanded: 1,
             };
             let examples: Vec<Example> = yes.ones().chain(no.ones()).map(label).collect();
-            series.search::<L>(grammar, examples, &mut |_| Verdict::Accept, work).map(Result::ok)
+            let accept = &mut |_: &Program| Verdict::Accept;
+            Ok(self
+                .series
+                .search::<L>(grammar, examples, accept, work, Cost::INFINITE)?
+                .outcome
+                .ok())
         };
         let mut found: Option<Program> = None;
         if let Some(low_bit) = &self.low_bit {
@@ -74,9 +59,9 @@ impl Conditions {
         }
         for sides in [sides, [sides[1], sides[0]]] {
             if found.is_none() {
-                found = search(&self.grammar, sides, work / DIRECT_DISCOUNT)?;
+                found = search(&self.condition_grammar, sides, work / DIRECT_DISCOUNT)?;
             }
         }
-        Ok(found.map(|program| self.add(sheet.condition(program))).is_some())
+        Ok(found.map(|program| self.conditions.add(self.sheet.condition(program))).is_some())
     }
 }

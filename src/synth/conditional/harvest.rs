@@ -1,17 +1,17 @@
 //! The cheap branches and conditions, straight from a component pool.
 
+use super::Divider;
 use super::choice::{Choice, swap, variant};
-use super::low_bit::LowBit;
-use super::series::{SETUP_WORK, Series};
+use super::series::SETUP_WORK;
 use crate::bv::Lane;
 use crate::expr::Cost;
 use crate::synth::component::Pool;
-use crate::synth::problem::{Account, Example, Grammar, Meter, Nonterminal, Program};
+use crate::synth::problem::{Account, Example, Grammar, Meter, Nonterminal, Program, Stop};
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 
 /// How many examples tell components apart. A condition yields just one bit on each.
-pub const WORKING_EXAMPLES: usize = 32;
+const WORKING_EXAMPLES: usize = 32;
 /// Each condition is run on all examples, and weighed at each node of a tree.
 const MOST_CONDITIONS: usize = 20_000;
 /// For each working example, how many of the components that fit it are kept.
@@ -25,17 +25,9 @@ const FIRST_COST: Cost = Cost(2);
 /// A grammar with few behaviours would never make a harvest dear enough to be the last.
 const LAST_COST: Cost = Cost(16);
 
-#[derive(Default)]
-pub struct Harvest {
-    pub branches: Vec<Program>,
-    pub conditions: Vec<Program>,
-}
-
 /// Enumerates conditions up to a rising cost, and with them the terms that they compare.
 pub struct Harvester {
     grammar: Grammar,
-    branch: Nonterminal,
-    condition: Nonterminal,
     max_cost: Cost,
     /// About the work of the next harvest.
     pub price: u64,
@@ -51,45 +43,38 @@ impl Harvester {
             rule.cost = rule.cost + Cost(leaf * rule.operands.len() as u32) - Cost(leaf);
             true
         });
-        Harvester {
-            grammar,
-            branch: choice.branch,
-            condition: choice.condition,
-            max_cost: FIRST_COST,
-            price: 0,
-        }
+        Harvester { grammar, max_cost: FIRST_COST, price: 0 }
     }
+}
 
-    pub fn harvest<L: Lane>(
-        &mut self,
-        working: &[Example],
-        low_bit: Option<&LowBit>,
-        series: &mut Series<'_>,
-    ) -> Harvest {
+impl<L: Lane> Divider<'_, '_, L> {
+    /// Adds the branches and conditions of the next cost.
+    pub(super) fn harvest_next(&mut self) -> Result<(), Stop> {
+        let Divider { choice, sheet, series, low_bit, .. } = self;
+        let Harvester { grammar, max_cost, price } = &mut self.harvester;
+        let step: usize = sheet.examples.len().div_ceil(WORKING_EXAMPLES);
+        let working: Vec<Example> = sheet.examples.iter().step_by(step).cloned().collect();
         let account: Account = Account::new(series.settings);
         let mut meter: Meter<'_> = Meter::new(&account);
-        let mut pool: Pool<'_, L> = Pool::new(&self.grammar, working, series.settings.simd);
-        let memory: usize = series.settings.max_memory;
-        let is_whole: bool =
-            (0..=self.max_cost.0).all(|_| pool.grow(self.max_cost, memory, &mut meter) == Ok(true));
+        let mut pool: Pool<'_, L> = Pool::new(grammar, &working, series.settings);
+        let is_whole = (0..=max_cost.0).all(|_| pool.grow(*max_cost, &mut meter) == Ok(true));
         meter.stats.work *= ROW_FACTOR;
         series.stats.absorb(&meter.stats);
         let count: usize = pool[Grammar::START].len().min(MOST_CONDITIONS);
         let mut conditions: Vec<Program> =
             (0..count).map(|number| pool.program(Grammar::START, number)).collect();
         if let Some(low_bit) = low_bit {
-            let terms = distinct_low_bits(&pool, swap(low_bit.term, self.condition));
+            let terms = distinct_low_bits(&pool, swap(low_bit.term, choice.condition));
             conditions.extend(terms.take(MOST_CONDITIONS - count).map(|term| low_bit.of(&term)));
         }
+        let branches: Vec<Program> = fitting(&pool, swap(choice.branch, choice.condition));
+        drop(pool);
         let can_grow: bool =
-            is_whole && self.max_cost < LAST_COST && conditions.len() < MOST_CONDITIONS;
-        self.price = if can_grow {
-            (meter.stats.work + SETUP_WORK).saturating_mul(GROWTH_PER_COST)
-        } else {
-            u64::MAX
-        };
-        self.max_cost = self.max_cost + Cost(1);
-        Harvest { branches: fitting(&pool, swap(self.branch, self.condition)), conditions }
+            is_whole && *max_cost < LAST_COST && conditions.len() < MOST_CONDITIONS;
+        let next_work: u64 = (meter.stats.work + SETUP_WORK).saturating_mul(GROWTH_PER_COST);
+        *price = if can_grow { next_work } else { u64::MAX };
+        *max_cost = *max_cost + Cost(1);
+        self.learn_pieces(branches, conditions)
     }
 }
 

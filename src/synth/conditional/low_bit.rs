@@ -44,9 +44,8 @@ impl LowBit {
             Example { inputs: vec![value; tests.variables()], output: value & 1, demanded: 1 }
         };
         let examples: Vec<Example> = (0..EXAMPLES).map(example).collect();
-        let test: Option<Program> = series
-            .search_within::<L>(&tests, examples, &mut |_| Verdict::Accept, WORK, MAX_COST)?
-            .ok();
+        let accept = &mut |_: &Program| Verdict::Accept;
+        let test = series.search::<L>(&tests, examples, accept, WORK, MAX_COST)?.outcome.ok();
         Ok(test.map(|test| LowBit { term, terms: choice.part(term), test, placeholder }))
     }
 
@@ -59,9 +58,7 @@ impl LowBit {
         if test.rule == self.placeholder {
             return term.clone();
         }
-        Program {
-            operands: test.operands.iter().map(|operand| self.substitute(operand, term)).collect(),
-            ..*test
-        }
+        let operands = test.operands.iter().map(|operand| self.substitute(operand, term));
+        Program { operands: operands.collect(), ..*test }
     }
 }

@@ -15,18 +15,18 @@ mod tree;
 
 pub use choice::Choice;
 
-use super::{Ending, Example, Grammar, Oracle, Program, Settings, Stop, Verdict};
+use super::problem::Problem;
+use super::{Ending, Example, Grammar, Oracle, Program, Stop, Verdict};
 use crate::bv::Lane;
 use crate::expr::Cost;
-use branches::{Branches, SPLIT_COST, cover, unfitted};
+use branches::{SPLIT_COST, cover, unfitted};
 use conditions::Conditions;
-use harvest::{Harvest, Harvester, WORKING_EXAMPLES};
+use harvest::Harvester;
 use low_bit::LowBit;
 use series::Series;
 use sheet::{Piece, Sheet, Subset};
 use std::convert::Infallible;
-use std::time::{Duration, Instant};
-use tree::TreeLearner;
+use std::time::Instant;
 
 /// The work of each search in the first round: a fraction of a millisecond.
 const FIRST_WORK: u64 = 40_000;
@@ -46,21 +46,20 @@ fn patience(Cost(cost): Cost) -> u64 {
 }
 
 /// Like [`super::synthesize`], for a grammar that has `choice`.
-pub fn run<L: Lane>(
-    grammar: &Grammar,
-    choice: &Choice,
-    examples: Vec<Example>,
-    oracle: &mut Oracle<'_>,
-    settings: &Settings,
-) -> Ending {
+pub fn run<L: Lane>(problem: Problem<'_, '_>, choice: &Choice) -> Ending {
+    let Problem { grammar, examples, oracle, settings } = problem;
     let mut search: Divider<'_, '_, L> = Divider {
         grammar,
         choice,
         oracle,
         sheet: Sheet::new(&choice.grammar, examples, settings.simd),
         harvester: Harvester::new(choice),
-        branches: Branches::new(choice.part(choice.branch)),
-        conditions: Conditions::new(choice),
+        branch_grammar: choice.part(choice.branch),
+        condition_grammar: choice.part(choice.condition),
+        low_bit: None,
+        branches: Vec::new(),
+        conditions: Conditions::default(),
+        rng: fastrand::Rng::with_seed(0),
         series: Series::new(settings),
         best: None,
     };
@@ -74,15 +73,19 @@ struct Divider<'a, 'o, L> {
     oracle: &'a mut Oracle<'o>,
     sheet: Sheet<'a, L>,
     harvester: Harvester,
-    branches: Branches,
+    branch_grammar: Grammar,
+    condition_grammar: Grammar,
+    low_bit: Option<LowBit>,
+    branches: Vec<Piece>,
     conditions: Conditions,
+    rng: fastrand::Rng,
     series: Series<'a>,
     best: Option<Program>,
 }
 
 impl<L: Lane> Divider<'_, '_, L> {
     fn run(&mut self) -> Result<Infallible, Stop> {
-        self.conditions.low_bit = LowBit::find::<L>(self.choice, &mut self.series)?;
+        self.low_bit = LowBit::find::<L>(self.choice, &mut self.series)?;
         let mut work: u64 = FIRST_WORK;
         loop {
             self.round(work)?;
@@ -96,8 +99,8 @@ impl<L: Lane> Divider<'_, '_, L> {
             self.harvest(work)?;
         }
         self.search_whole(work)?;
-        self.branches.improve(&self.sheet, work, &mut self.series)?;
-        self.branches.merge(&self.sheet, work, &mut self.series)?;
+        self.improve_branches(work)?;
+        self.merge_branches(work)?;
         self.harvest(work)?;
         let until: u64 = self.series.stats.work.saturating_add(work);
         while self.offer_tree(work)? && self.series.stats.work < until {}
@@ -110,14 +113,7 @@ impl<L: Lane> Divider<'_, '_, L> {
 
     fn harvest(&mut self, work: u64) -> Result<(), Stop> {
         while self.harvester.price < work.saturating_mul(HARVEST_SHARE) {
-            let step: usize = self.sheet.examples.len().div_ceil(WORKING_EXAMPLES);
-            let working: Vec<Example> = self.sheet.examples.iter().step_by(step).cloned().collect();
-            let Harvest { branches, conditions } = self.harvester.harvest::<L>(
-                &working,
-                self.conditions.low_bit.as_ref(),
-                &mut self.series,
-            );
-            self.learn_pieces(branches, conditions)?;
+            self.harvest_next()?;
         }
         Ok(())
     }
@@ -127,10 +123,7 @@ impl<L: Lane> Divider<'_, '_, L> {
         branches: Vec<Program>,
         conditions: Vec<Program>,
     ) -> Result<(), Stop> {
-        for branch in branches.into_iter().map(|program| self.sheet.branch(program)) {
-            self.series.charge(self.sheet.price(branch.cost))?;
-            self.branches.add(branch);
-        }
+        branches.into_iter().try_for_each(|program| self.add_branch(self.sheet.branch(program)))?;
         for condition in conditions.into_iter().map(|program| self.sheet.condition(program)) {
             self.series.charge(self.sheet.price(condition.cost))?;
             self.conditions.add(condition);
@@ -140,24 +133,20 @@ impl<L: Lane> Divider<'_, '_, L> {
 
     /// Searches the whole grammar, which needs no tree at the root and alone can be exhausted.
     fn search_whole(&mut self, work: u64) -> Result<(), Stop> {
-        let has_branches: bool = !self.branches.trusted(&self.sheet.all()).is_empty();
-        let work: u64 = if has_branches { work / WHOLE_DISCOUNT } else { work };
+        let work: u64 = if self.unexplained().is_full() { work } else { work / WHOLE_DISCOUNT };
         let (limit, mut counterexamples): (Cost, Vec<Example>) = (self.best_cost(), Vec::new());
-        let (grammar, oracle) = (self.grammar, &mut *self.oracle);
-        let mut verifying: Duration = Duration::ZERO;
+        let (grammar, examples) = (self.grammar, self.sheet.examples.clone());
         let mut oracle = |program: &Program| {
-            let start: Instant = Instant::now();
-            let verdict: Verdict =
-                if program.cost(grammar) < limit { oracle(program) } else { Verdict::Reject };
-            verifying += start.elapsed();
+            let is_cheaper: bool = program.cost(grammar) < limit;
+            let verdict = if is_cheaper { (self.oracle)(program) } else { Verdict::Reject };
             if let Verdict::Counterexample(example) = &verdict {
                 counterexamples.push(example.clone());
             }
             verdict
         };
-        let outcome =
-            self.series.search::<L>(grammar, self.sheet.examples.clone(), &mut oracle, work)?;
-        self.series.stats.verifying += verifying;
+        let Ending { outcome, stats } =
+            self.series.search::<L>(grammar, examples, &mut oracle, work, Cost::INFINITE)?;
+        self.series.stats.verifying += stats.verifying;
         self.series.stats.counterexamples += counterexamples.len() as u64;
         match outcome {
             Ok(program) => {
@@ -172,18 +161,16 @@ impl<L: Lane> Divider<'_, '_, L> {
     /// Shows the oracle a tree that is smaller than the best. Says whether it has a counterexample.
     fn offer_tree(&mut self, work: u64) -> Result<bool, Stop> {
         let all: Subset = self.sheet.all();
-        let cover: Vec<&Piece> = cover(&self.branches.found, &all);
+        let cover: Vec<&Piece> = cover(&self.branches, &all);
         let estimate: Cost = cover.iter().map(|branch| branch.cost + SPLIT_COST).sum();
         if !unfitted(&all, cover).is_clear()
             || self.series.stats.work < patience(estimate) / TREE_DELAY
         {
             return Ok(false);
         }
-        let limit: Cost = self.best_cost();
-        let Divider { choice, sheet, branches, conditions, series, .. } = self;
-        let mut learner =
-            TreeLearner { choice, sheet, branches: &branches.found, conditions, series };
-        let Some((tree, _)) = learner.learn(&all, work, limit, 0)? else { return Ok(false) };
+        let Some((tree, _)) = self.learn_tree(&all, work, self.best_cost(), 0)? else {
+            return Ok(false);
+        };
         let (program, start) = (self.choice.complete(tree), Instant::now());
         let verdict: Verdict = (self.oracle)(&program);
         self.series.stats.verifying += start.elapsed();
@@ -210,8 +197,8 @@ impl<L: Lane> Divider<'_, '_, L> {
         let examples: Vec<Example> = [std::mem::take(&mut self.sheet.examples), examples].concat();
         self.sheet = Sheet::new(&self.choice.grammar, examples, self.series.settings.simd);
         let programs = |pieces: Vec<Piece>| pieces.into_iter().map(|piece| piece.program).collect();
-        let conditions: Vec<Piece> = self.conditions.take();
-        let branches: Vec<Piece> = std::mem::take(&mut self.branches.found);
+        let conditions: Vec<Piece> = std::mem::take(&mut self.conditions).found;
+        let branches: Vec<Piece> = std::mem::take(&mut self.branches);
         self.learn_pieces(programs(branches), programs(conditions))
     }
 }

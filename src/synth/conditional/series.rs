@@ -2,7 +2,8 @@
 
 use crate::bv::Lane;
 use crate::expr::Cost;
-use crate::synth::{Ending, Example, Grammar, Oracle, Program, Settings, Stats, Stop, algorithm};
+use crate::synth::problem::Problem;
+use crate::synth::{Ending, Example, Grammar, Oracle, Settings, Stats, Stop, algorithm};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::{BuildHasher, Hash};
 use std::time::Instant;
@@ -21,12 +22,8 @@ pub struct Series<'a> {
 
 impl<'a> Series<'a> {
     pub fn new(settings: &'a Settings) -> Series<'a> {
-        Series {
-            settings,
-            stats: Stats::default(),
-            limit: settings.max_work,
-            tried: FxHashMap::default(),
-        }
+        let (stats, tried) = Default::default();
+        Series { settings, stats, limit: settings.max_work, tried }
     }
 
     pub fn charge(&mut self, work: u64) -> Result<(), Stop> {
@@ -51,34 +48,20 @@ impl<'a> Series<'a> {
         is_new
     }
 
-    /// The outcome of a search with at most `work`. It is an error only if the whole budget ends.
+    /// A search with at most `work`. It is an error only if the whole budget ends.
     pub fn search<L: Lane>(
         &mut self,
         grammar: &Grammar,
         examples: Vec<Example>,
         oracle: &mut Oracle<'_>,
         work: u64,
-    ) -> Result<Result<Program, Stop>, Stop> {
-        self.search_within::<L>(grammar, examples, oracle, work, Cost::INFINITE)
-    }
-
-    pub fn search_within<L: Lane>(
-        &mut self,
-        grammar: &Grammar,
-        examples: Vec<Example>,
-        oracle: &mut Oracle<'_>,
-        work: u64,
         max_cost: Cost,
-    ) -> Result<Result<Program, Stop>, Stop> {
+    ) -> Result<Ending, Stop> {
         self.charge(SETUP_WORK)?;
         let max_work: u64 = work.min(self.limit - self.stats.work);
-        let Ending { outcome, stats } = algorithm::run::<L>(
-            grammar,
-            examples,
-            oracle,
-            &Settings { max_work, max_cost, ..self.settings.clone() },
-        );
-        self.stats.absorb(&stats);
-        Ok(outcome)
+        let settings = &Settings { max_work, max_cost, ..self.settings.clone() };
+        let search: Ending = algorithm::run::<L>(Problem { grammar, examples, oracle, settings });
+        self.stats.absorb(&search.stats);
+        Ok(search)
     }
 }

@@ -1,11 +1,13 @@
 //! All examples as columns, to run a program on every one at once.
 
 use crate::bv::kernels::Kernels;
-use crate::bv::{Lane, Op, Signature, Simd};
-use crate::expr::{Cost, Kind};
+use crate::bv::{Lane, Simd};
+use crate::expr::Cost;
+use crate::synth::component::product::Product;
 use crate::synth::{Body, Example, Grammar, GrammarRule, Program};
 use fixedbitset::FixedBitSet;
 use std::borrow::Cow;
+use std::cell::RefCell;
 
 /// Some examples, by their numbers.
 pub type Subset = FixedBitSet;
@@ -21,7 +23,8 @@ pub struct Piece {
 pub struct Sheet<'a, L> {
     grammar: &'a Grammar,
     pub examples: Vec<Example>,
-    kernels: Kernels<L>,
+    /// For which a whole column is one row.
+    evaluator: RefCell<Product<'a, L>>,
     /// By variable.
     inputs: Vec<Vec<L>>,
     outputs: Vec<L>,
@@ -34,7 +37,7 @@ impl<'a, L: Lane> Sheet<'a, L> {
             |cell: &dyn Fn(&Example) -> u128| examples.iter().map(cell).map(L::narrow).collect();
         Sheet {
             grammar,
-            kernels: Kernels::new(simd, 1),
+            evaluator: Product::new(grammar, &Kernels::new(simd, examples.len())).into(),
             inputs: (0..grammar.variables())
                 .map(|number| column(&|example| example.inputs[number]))
                 .collect(),
@@ -45,9 +48,15 @@ impl<'a, L: Lane> Sheet<'a, L> {
     }
 
     pub fn all(&self) -> Subset {
-        let mut all: Subset = Subset::with_capacity(self.examples.len());
+        let mut all: Subset = self.subset([]);
         all.insert_range(..);
         all
+    }
+
+    pub fn subset(&self, numbers: impl IntoIterator<Item = usize>) -> Subset {
+        let mut subset: Subset = Subset::with_capacity(self.examples.len());
+        subset.extend(numbers);
+        subset
     }
 
     /// The work of running a program of this cost.
@@ -76,10 +85,8 @@ impl<'a, L: Lane> Sheet<'a, L> {
                 word | usize::from(is_member(example)) << (example - first)
             })
         };
-        let set: Subset = Subset::with_capacity_and_blocks(
-            count,
-            (0..count).step_by(usize::BITS as usize).map(word),
-        );
+        let words = (0..count).step_by(usize::BITS as usize).map(word);
+        let set: Subset = Subset::with_capacity_and_blocks(count, words);
         Piece { cost: program.cost(self.grammar), program, set }
     }
 
@@ -87,46 +94,16 @@ impl<'a, L: Lane> Sheet<'a, L> {
         let rule: &GrammarRule = self.grammar.rule(program.rule);
         let mut operands: Vec<Cow<'_, [L]>> =
             program.operands.iter().map(|operand| self.run(operand)).collect();
-        match &rule.body {
-            Body::Variable(number) => Cow::Borrowed(&self.inputs[*number]),
-            Body::Literal(value) => self.constant(*value),
-            Body::AnyConstant => self.constant(program.constant),
+        let constant = |value: u128| vec![L::narrow(value); self.examples.len()].into();
+        match rule.body {
+            Body::Variable(number) => Cow::Borrowed(&self.inputs[number]),
+            Body::Literal(value) => constant(value),
+            Body::AnyConstant => constant(program.constant),
             Body::Alias => operands.remove(0),
-            Body::Apply(op) => {
-                self.apply(*op, self.grammar.signature(rule), |place| &operands[place])
-            }
-            Body::Macro(body, root) => {
-                let mut values: Vec<Cow<'_, [L]>> = Vec::new();
-                for node in body.nodes() {
-                    values.push(match &node.kind {
-                        Kind::Input(number) => operands[*number].clone(),
-                        Kind::Const(value) => self.constant(*value),
-                        Kind::Apply(op, _, ids) => self
-                            .apply(*op, body.signature(node), |place| &values[ids[place].index()]),
-                    });
-                }
-                values.swap_remove(root.index())
+            Body::Apply(_) | Body::Macro(..) => {
+                let mut evaluator = self.evaluator.borrow_mut();
+                evaluator.evaluate(rule, |place| &operands[place]).0.to_vec().into()
             }
         }
-    }
-
-    fn constant(&self, value: u128) -> Cow<'_, [L]> {
-        vec![L::narrow(value); self.examples.len()].into()
-    }
-
-    fn apply<'v>(
-        &self,
-        op: Op,
-        signature: Signature,
-        operand: impl Fn(usize) -> &'v [L],
-    ) -> Cow<'_, [L]> {
-        let mut results: Vec<L> = vec![L::zero(); self.examples.len()];
-        self.kernels.apply(
-            op,
-            signature,
-            [0, 1, 2].map(|place| operand(place.min(op.arity() - 1))),
-            &mut results,
-        );
-        results.into()
     }
 }

@@ -1,10 +1,8 @@
 //! Learning a decision tree over the branches and conditions.
 
+use super::Divider;
 use super::branches::{cover, exclusive, unfitted};
-use super::choice::Choice;
-use super::conditions::Conditions;
-use super::series::Series;
-use super::sheet::{Piece, Sheet, Subset};
+use super::sheet::{Piece, Subset};
 use crate::bv::Lane;
 use crate::expr::Cost;
 use crate::synth::{Program, Stop};
@@ -22,14 +20,6 @@ const LEAST_PAIR_WORK: u64 = 100_000;
 /// Trees are built and run by recursion.
 const MAX_DEPTH: usize = 200;
 
-pub struct TreeLearner<'a, 'e, L> {
-    pub choice: &'a Choice,
-    pub sheet: &'a Sheet<'a, L>,
-    pub branches: &'a [Piece],
-    pub conditions: &'a mut Conditions,
-    pub series: &'a mut Series<'e>,
-}
-
 /// The examples that need a branch, and those that it does not fit.
 type Sides = [Subset; 2];
 
@@ -45,10 +35,10 @@ fn entropy(counts: impl Iterator<Item = usize> + Clone) -> f32 {
     weight(counts.clone().sum()) - counts.map(weight).sum::<f32>()
 }
 
-impl<L: Lane> TreeLearner<'_, '_, L> {
+impl<L: Lane> Divider<'_, '_, L> {
     /// A tree for `examples`, each of which some branch fits, if one costs less than `limit`.
     /// A search for a condition gets `work`.
-    pub fn learn(
+    pub(super) fn learn_tree(
         &mut self,
         examples: &Subset,
         work: u64,
@@ -59,17 +49,18 @@ impl<L: Lane> TreeLearner<'_, '_, L> {
         if let Some(leaf) = leaves.min_by_key(|leaf| leaf.cost) {
             return Ok((leaf.cost < limit).then(|| (leaf.program.clone(), leaf.cost)));
         }
-        let cover: Vec<&Piece> = cover(self.branches, examples);
+        let cover: Vec<&Piece> = cover(&self.branches, examples);
         if depth == MAX_DEPTH || cover.iter().map(|branch| branch.cost).sum::<Cost>() >= limit {
             return Ok(None);
         }
-        let Some((condition, is_clean)) = self.split(examples, &cover, work)? else {
-            return Ok(None);
-        };
+        let sides_of =
+            |place: usize| [exclusive(&cover, place, examples), unfitted(examples, [cover[place]])];
+        let classes: Vec<Sides> = (0..cover.len().min(MOST_WEIGHED)).map(sides_of).collect();
+        let Some((condition, is_clean)) = self.split(&classes, work)? else { return Ok(None) };
         let work: u64 = if is_clean { work } else { work / UNCLEAN_DISCOUNT };
         let mut spent: Cost = condition.cost + self.choice.cost;
         let mut subtree = |examples: Subset| {
-            let tree = self.learn(&examples, work, limit - spent, depth + 1)?;
+            let tree = self.learn_tree(&examples, work, limit - spent, depth + 1)?;
             Ok(tree.map(|(program, cost)| {
                 spent = spent + cost;
                 program
@@ -81,29 +72,15 @@ impl<L: Lane> TreeLearner<'_, '_, L> {
     }
 
     /// The condition for a node, and whether it splits no branch's examples.
-    fn split(
-        &mut self,
-        examples: &Subset,
-        cover: &[&Piece],
-        work: u64,
-    ) -> Result<Option<(Piece, bool)>, Stop> {
-        let sides_of =
-            |place: usize| [exclusive(cover, place, examples), unfitted(examples, [cover[place]])];
-        let weighed: usize = cover.len().min(MOST_WEIGHED);
-        let classes: Vec<Sides> = (0..weighed).map(sides_of).collect();
-        self.series
-            .charge((self.conditions.found.len() * weighed * (4 + examples.len() / 256)) as u64)?;
+    fn split(&mut self, classes: &[Sides], work: u64) -> Result<Option<(Piece, bool)>, Stop> {
+        let price: usize = classes.len() * (4 + self.sheet.examples.len() / 256);
+        self.series.charge((self.conditions.found.len() * price) as u64)?;
         // Of two branches, to set one apart is to set the other apart.
-        let distinct: &[Sides] = if weighed == 2 { &classes[..1] } else { &classes };
+        let distinct: &[Sides] = if classes.len() == 2 { &classes[..1] } else { classes };
         let mut clean: Option<Piece> = self.cheapest_clean(distinct);
-        if clean.is_none() && cover.len() <= MOST_SOUGHT {
-            for [own, others] in distinct {
-                if self.conditions.seek(
-                    self.sheet,
-                    [own, others],
-                    work / distinct.len() as u64,
-                    self.series,
-                )? {
+        if clean.is_none() && classes.len() <= MOST_SOUGHT {
+            for sides in distinct {
+                if self.seek_condition(sides.each_ref(), work / distinct.len() as u64)? {
                     clean = self.cheapest_clean(distinct);
                     break;
                 }
@@ -112,20 +89,11 @@ impl<L: Lane> TreeLearner<'_, '_, L> {
         if let Some(condition) = clean {
             return Ok(Some((condition, true)));
         }
-        if self.most_informative(&classes).is_none() {
-            let first = |side: &Subset| {
-                let mut first: Subset = Subset::with_capacity(side.len());
-                first.extend(side.minimum());
-                first
-            };
-            self.conditions.seek(
-                self.sheet,
-                [&first(&classes[0][0]), &first(&classes[1][0])],
-                work.max(LEAST_PAIR_WORK),
-                self.series,
-            )?;
+        if self.most_informative(classes).is_none() {
+            let pair = [0, 1].map(|class| self.sheet.subset(classes[class][0].minimum()));
+            self.seek_condition(pair.each_ref(), work.max(LEAST_PAIR_WORK))?;
         }
-        Ok(self.most_informative(&classes).map(|condition| (condition.clone(), false)))
+        Ok(self.most_informative(classes).map(|condition| (condition.clone(), false)))
     }
 
     fn cheapest_clean(&self, classes: &[Sides]) -> Option<Piece> {
@@ -135,12 +103,8 @@ impl<L: Lane> TreeLearner<'_, '_, L> {
             };
             classes.iter().any(|[own, others]| splits(own, others) || splits(others, own))
         };
-        self.conditions
-            .found
-            .iter()
-            .filter(is_clean)
-            .min_by_key(|condition| condition.cost)
-            .cloned()
+        let clean = self.conditions.found.iter().filter(is_clean);
+        clean.min_by_key(|condition| condition.cost).cloned()
     }
 
     /// The condition that leaves the least doubt about the branch, for its cost.

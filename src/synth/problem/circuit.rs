@@ -23,7 +23,7 @@ pub fn pack_grammar(grammar: &Grammar) -> Option<Grammar> {
 
 fn pack_body(rule: &GrammarRule) -> Option<Body> {
     let mut dag: Dag = Dag::default();
-    let inputs: Vec<Id> = (0..rule.operands.len()).map(|number| dag.input(number, WORD)).collect();
+    let inputs: Vec<Id> = dag.inputs(rule.operands.iter().map(|_| WORD));
     let root: Id = match &rule.body {
         Body::Variable(_) | Body::Alias | Body::Apply(Op::Not | Op::And | Op::Or | Op::Xor) => {
             return Some(rule.body.clone());
@@ -64,10 +64,8 @@ fn bitwise(dag: &mut Dag, op: Op, operands: &[Id]) -> Id {
 /// Up to 64 `rows` as one example; fewer are repeated.
 pub fn pack_rows(rows: &[Example]) -> Example {
     let word = |bit: &dyn Fn(&Example) -> u128| {
-        rows.iter()
-            .cycle()
-            .zip(0..WORD.bits())
-            .fold(0, |word, (row, place)| word | (bit(row) & 1) << place)
+        let places = rows.iter().cycle().zip(0..WORD.bits());
+        places.map(|(row, place)| (bit(row) & 1) << place).sum::<u128>()
     };
     Example {
         inputs: (0..rows[0].inputs.len()).map(|number| word(&|row| row.inputs[number])).collect(),

@@ -9,8 +9,8 @@ pub use grammar::{Body, Grammar, GrammarRule, Nonterminal, RuleId};
 pub use meter::{Account, Interrupt, Interruptible, Meter};
 pub use program::Program;
 
-use crate::bv::{Simd, Width};
-use crate::expr::{Cost, Dag, Id};
+use crate::bv::Simd;
+use crate::expr::{Cost, Dag, Id, Input, Witness};
 use std::time::{Duration, Instant};
 
 /// One input, and what the program has to yield on it.
@@ -45,30 +45,29 @@ pub enum Verdict {
 /// The verifier of counterexample-guided synthesis.
 pub type Oracle<'a> = dyn FnMut(&Program) -> Verdict + 'a;
 
-/// What an SMT solver says of a condition.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Model {
-    /// Inputs that make it true.
-    Found(Vec<u128>),
-    Impossible,
-    Unknown,
+/// Looks for values of these inputs that make an `i1` true.
+pub type Solver = fn(&Dag, Id, &[Input]) -> Witness;
+
+/// The arguments of [`synthesize`](super::synthesize).
+pub struct Problem<'a, 'o> {
+    pub grammar: &'a Grammar,
+    pub examples: Vec<Example>,
+    pub oracle: &'a mut Oracle<'o>,
+    pub settings: &'a Settings,
 }
 
-/// Looks for inputs of these widths that make an `i1` true.
-pub type Solver = fn(&Dag, Id, &[Width]) -> Model;
-
 /// How partial programs are ruled out: the paper's ablations.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Pruning {
-    /// Forward and backward analysis, to a fixpoint.
+    /// Forward and backward analysis.
     #[default]
     Full,
     /// Forward analysis only.
     Forward,
-    /// One solver query for each partial program.
+    /// A solver query for each partial program.
     Smt,
-    /// Every program is evaluated.
+    /// Not at all.
     None,
 }
 
@@ -87,8 +86,6 @@ pub struct Settings {
     pub constant_height: u32,
     /// Also try deeper sketches, built around the components that match best.
     pub guided: bool,
-    /// After the first answer, look for a cheaper one with this percentage of the work so far.
-    pub polish_percent: u64,
     /// Grow the sketches instead of the components.
     pub top_down_only: bool,
     pub pruning: Pruning,
@@ -108,7 +105,6 @@ impl Default for Settings {
             sketch_height: 1,
             constant_height: 2,
             guided: true,
-            polish_percent: 50,
             top_down_only: false,
             pruning: Pruning::Full,
             solver: None,

@@ -4,7 +4,7 @@
 use crate::bv::kernels::BLOCK;
 use crate::expr::Cost;
 use crate::synth::problem::{
-    Account, Example, Grammar, Interrupt, Interruptible, Oracle, Program, Settings, Stop, Verdict,
+    Account, Example, Grammar, Interrupt, Interruptible, Oracle, Problem, Program, Stop, Verdict,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
@@ -16,16 +16,17 @@ const FIRST_BITS: u32 = 256;
 const MOST_FIRST_EXAMPLES: usize = 32;
 /// How many programs may fit only the working examples before a round is cut short.
 const MOST_NEAR_MISSES: usize = 24;
+/// After the first answer, a cheaper one is sought with this percentage of the work so far.
+const POLISH_PERCENT: u64 = 50;
 /// The least work that goes into a cheaper answer: a fraction of a millisecond.
 const LEAST_POLISH: u64 = 100_000;
 
 pub struct Cegis<'a, 'o> {
     grammar: &'a Grammar,
-    settings: &'a Settings,
     account: &'a Account,
     oracle: &'a mut Oracle<'o>,
-    /// All examples, the most telling first.
-    examples: Arc<Vec<Example>>,
+    /// All examples, the most telling first. Other threads read a copy while more are added.
+    pub examples: Arc<Vec<Example>>,
     /// How many of them have to be working examples.
     essential: usize,
     /// How many of them are.
@@ -33,7 +34,7 @@ pub struct Cegis<'a, 'o> {
     /// Other examples, on which programs have failed that fit the working ones.
     missed: Vec<usize>,
     near_misses: usize,
-    rejected: FxHashSet<Program>,
+    pub rejected: FxHashSet<Program>,
     pub best: Option<Program>,
     pub max_cost: Cost,
     pub counterexamples: u64,
@@ -52,17 +53,11 @@ fn most_telling_first(mut examples: Vec<Example>) -> Vec<Example> {
 }
 
 impl<'a, 'o> Cegis<'a, 'o> {
-    pub fn new(
-        grammar: &'a Grammar,
-        examples: Vec<Example>,
-        oracle: &'a mut Oracle<'o>,
-        settings: &'a Settings,
-        account: &'a Account,
-    ) -> Self {
+    pub fn new(problem: Problem<'a, 'o>, account: &'a Account) -> Self {
+        let Problem { grammar, examples, oracle, settings } = problem;
         let for_bits: u32 = FIRST_BITS.div_ceil(grammar.width(Grammar::START).bits());
         Cegis {
             grammar,
-            settings,
             account,
             oracle,
             essential: (for_bits as usize).clamp(BLOCK, MOST_FIRST_EXAMPLES).min(examples.len()),
@@ -100,15 +95,6 @@ impl<'a, 'o> Cegis<'a, 'o> {
         if self.missed.is_empty() || self.best.is_some() { Ok(()) } else { Err(Interrupt::Refine) }
     }
 
-    /// The examples so far, for other threads to read while more are added.
-    pub fn shared_examples(&self) -> Arc<Vec<Example>> {
-        Arc::clone(&self.examples)
-    }
-
-    pub fn has_rejected(&self) -> bool {
-        !self.rejected.is_empty()
-    }
-
     /// Checks `program` on all examples, then with the oracle. Returns the new bound on cost.
     pub fn consider(&mut self, program: Program) -> Interruptible<Cost> {
         let cost: Cost = program.cost(self.grammar);
@@ -139,11 +125,10 @@ impl<'a, 'o> Cegis<'a, 'o> {
         match verdict {
             Verdict::Accept => {
                 if self.best.replace(program).is_none() {
-                    self.account.limit_to(
-                        (self.account.spent() + LEAST_POLISH) / 100 * self.settings.polish_percent,
-                    );
+                    let work: u64 = self.account.spent() + LEAST_POLISH;
+                    self.account.limit_to(work / 100 * POLISH_PERCENT);
                 }
-                if cost == Cost::FREE || self.settings.polish_percent == 0 {
+                if cost == Cost::FREE {
                     return Err(Interrupt::Stop(Stop::NothingFound));
                 }
                 self.max_cost = cost - Cost(1);

@@ -7,7 +7,7 @@ use super::analysis::{Precondition, feasibility};
 use super::component::Pool;
 use super::compose::{Round, Subgoal, Visited};
 use super::problem::{Account, Interrupt, Interruptible, Meter};
-use super::problem::{Ending, Example, Grammar, Oracle, Pruning, Settings, Stop};
+use super::problem::{Ending, Example, Grammar, Problem, Pruning, Settings, Stop};
 use super::sketch::{Expansions, Heights, Sketch};
 use crate::bv::Lane;
 use crate::expr::Cost;
@@ -46,18 +46,13 @@ pub struct Growth {
 }
 
 impl<'a, 'o> Search<'a, 'o> {
-    pub fn new(
-        grammar: &'a Grammar,
-        examples: Vec<Example>,
-        oracle: &'a mut Oracle<'o>,
-        settings: &'a Settings,
-        account: &'a Account,
-    ) -> Self {
+    pub fn new(problem: Problem<'a, 'o>, account: &'a Account) -> Self {
+        let Problem { grammar, settings, .. } = problem;
         Search {
             grammar,
             settings,
             expansions: Expansions::new(grammar),
-            cegis: Cegis::new(grammar, examples, oracle, settings, account),
+            cegis: Cegis::new(problem, account),
             meter: Meter::new(account),
             workers: Threads::default(),
             effort: FIRST_EFFORT,
@@ -89,7 +84,7 @@ impl<'a, 'o> Search<'a, 'o> {
         pool: &mut Pool<'_, L>,
     ) -> Interruptible<Growth> {
         let (before, max_cost): (usize, Cost) = (pool.len(), self.cegis.max_cost);
-        let has_memory: bool = pool.grow(max_cost, self.settings.max_memory, &mut self.meter)?;
+        let has_memory: bool = pool.grow(max_cost, &mut self.meter)?;
         Ok(Growth { before, has_memory, is_last: has_memory && pool.is_complete(max_cost) })
     }
 
@@ -169,21 +164,18 @@ impl<'a, 'o> Search<'a, 'o> {
     /// What it means that every sketch has met every component.
     fn exhausted(&self) -> Stop {
         // Constants are solved for only near the root, and may be given up.
-        let has_unknowns: bool = self.grammar.has_unknown_constants();
-        let is_bounded: bool = self.cegis.max_cost != Cost::INFINITE;
-        if has_unknowns || is_bounded || self.cegis.has_rejected() {
-            Stop::NothingFound
-        } else {
-            Stop::Infeasible
-        }
+        let has_gaps: bool = self.grammar.has_unknown_constants()
+            || self.cegis.max_cost != Cost::INFINITE
+            || !self.cegis.rejected.is_empty();
+        if has_gaps { Stop::NothingFound } else { Stop::Infeasible }
     }
 
     fn sketches(&mut self, heights: Heights, room: Cost) -> Interruptible<Vec<Sketch>> {
         // Each is copied a few times on the way up, and may spill to the heap.
         let limit: usize = self.settings.max_memory / (16 * size_of::<Sketch>());
-        let sketches: Option<Vec<Sketch>> =
-            self.expansions.sketches(Grammar::START, heights, room, limit);
-        let sketches: Vec<Sketch> = sketches.ok_or(Interrupt::Stop(Stop::OutOfMemory))?;
+        let Some(sketches) = self.expansions.sketches(Grammar::START, heights, room, limit) else {
+            return Err(Interrupt::Stop(Stop::OutOfMemory));
+        };
         self.meter.charge(16 * sketches.len() as u64)?;
         Ok(sketches)
     }
@@ -222,14 +214,12 @@ impl<'a, 'o> Search<'a, 'o> {
         body: impl FnOnce(Team<'_, 'a, 'o, L>) -> Interruptible,
     ) -> Interruptible {
         let mut goal: Precondition<L> = Precondition::top(pool.examples.len());
+        let mask: u128 = pool[Grammar::START].width.mask();
         for (number, example) in pool.examples.iter().enumerate() {
-            goal.require(
-                number,
-                (example.demanded & pool[Grammar::START].width.mask(), example.output),
-            );
+            goal.require(number, (example.demanded & mask, example.output));
         }
         let Search { expansions, settings, cegis, meter, workers, .. } = self;
-        let examples: Arc<Vec<Example>> = cegis.shared_examples();
+        let examples: Arc<Vec<Example>> = Arc::clone(&cegis.examples);
         let round = &Round { pool, expansions, settings, goal: &goal, examples: &examples };
         let start: Instant = Instant::now();
         let flow: Interruptible = body(Team { round, cegis, meter, workers });

@@ -18,7 +18,10 @@ const LEAST_SHARED_WORK: u64 = 200_000;
 /// The threads, started when they are first of use. If that fails, the search goes on without.
 pub type Threads = OnceCell<Option<ThreadPool>>;
 
-/// Those who work on one round.
+/// A program for the oracle, and where the new bound on cost goes.
+type Offer = (Program, Sender<Interruptible<Cost>>);
+
+/// The threads that work on one round.
 pub struct Team<'r, 'a, 'o, L> {
     pub round: &'r Round<'r, L>,
     pub cegis: &'r mut Cegis<'a, 'o>,
@@ -53,9 +56,7 @@ impl<L: Lane> Team<'_, '_, '_, L> {
         };
         let (max_cost, total) =
             (AtomicU32::new(self.cegis.max_cost.0), Mutex::new(&mut *self.meter));
-        let work_on = |offers: &Sender<(Program, Sender<Interruptible<Cost>>)>,
-                       task: &T,
-                       state: &mut S| {
+        let work_on = |offers: &Sender<Offer>, task: &T, state: &mut S| {
             let mut ask = |program: Program| {
                 let (reply, answer) = channel();
                 let answer = offers.send((program, reply)).ok().and_then(|()| answer.recv().ok());

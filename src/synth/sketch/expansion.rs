@@ -46,9 +46,8 @@ impl<'a> Expansions<'a> {
         let chains: Vec<Vec<(Nonterminal, Sketch)>> =
             grammar.nonterminals().map(|head| alias_chains(grammar, head)).collect();
         let includes = |outer: &Nonterminal, inner: &Nonterminal| {
-            chains[outer.index()]
-                .iter()
-                .any(|(end, chain)| end == inner && chain.cost == Cost::FREE)
+            let mut chains = chains[outer.index()].iter();
+            chains.any(|(end, chain)| end == inner && chain.cost == Cost::FREE)
         };
         let subsumes = |outer: &Expansion<'_>, inner: &Expansion<'_>| {
             outer.rule.op().is_some_and(|op| Some(op) == inner.rule.op())
@@ -120,11 +119,8 @@ impl<'a> Expansions<'a> {
             branches: usize,
         }
         let rule: &GrammarRule = expansion.rule;
-        let mut partial: Vec<Partial> = vec![Partial {
-            sketch: expansion.sketch.clone(),
-            latest_choice: usize::MAX,
-            branches: 0,
-        }];
+        let sketch: Sketch = expansion.sketch.clone();
+        let mut partial = vec![Partial { sketch, latest_choice: usize::MAX, branches: 0 }];
         // From the right, so that the places of the remaining holes stay put.
         for (position, &operand) in rule.operands.iter().enumerate().rev() {
             let choices: Vec<Sketch> =

@@ -7,6 +7,7 @@ pub use expansion::{Expansion, Expansions, Heights};
 use crate::expr::Cost;
 use crate::synth::problem::{Grammar, GrammarRule, Nonterminal, RuleId};
 use smallvec::{SmallVec, smallvec};
+use std::{iter::Rev, vec::Drain};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
@@ -75,6 +76,17 @@ impl Sketch {
 
     pub fn has_constant(&self) -> bool {
         self.parts.iter().any(|part| matches!(part, Part::Constant(_)))
+    }
+
+    /// What `build` makes of the root, given what it has made of the operands. It goes backwards.
+    pub fn fold<T>(&self, grammar: &Grammar, mut build: impl FnMut(Part, Rev<Drain<T>>) -> T) -> T {
+        let mut stack: Vec<T> = Vec::new();
+        for (place, &part) in self.parts.iter().enumerate().rev() {
+            let first: usize = stack.len() - self.arity(grammar, place);
+            let built: T = build(part, stack.drain(first..).rev());
+            stack.push(built);
+        }
+        stack.swap_remove(0)
     }
 
     /// This sketch with `inner` in the hole at `place`.

@@ -5,7 +5,7 @@ use crate::expr::Evaluated;
 fn solved(sketch: &str, wanted: &str, unknowns: usize) -> Option<Vec<u128>> {
     let width = Width::of(32);
     let mut dag = Dag::default();
-    let inputs: Vec<Id> = (0..=unknowns).map(|number| dag.input(number, width)).collect();
+    let inputs: Vec<Id> = dag.inputs(vec![width; unknowns + 1]);
     let (sketch, wanted) = (dag.postfix(sketch, width), dag.postfix(wanted, width));
     let mut rng = fastrand::Rng::with_seed(1);
     let example = |_| {

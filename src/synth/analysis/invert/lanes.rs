@@ -77,22 +77,13 @@ impl<L: Lane> Known<L> {
         Known::new(quotient, (low_run(self.mask) & !below) >> zeros).unless(self.value & below)
     }
 
-    /// Shifts the known bits back. The bits that the shift filled in have to be zero.
+    /// Undoes a `shl` or `lshr`. The bits that the shift filled in have to be zero.
     #[inline(always)]
-    fn shift_back(self, [there, back]: [Op; 2], amount: L, width: Width) -> Self {
+    pub fn undo_shift(self, shift: Op, amount: L, width: Width) -> Self {
+        let back: Op = if matches!(shift, Op::Shl) { Op::LShr } else { Op::Shl };
         let value: L = apply(back, width, self.value, amount);
         Known::new(value, apply(back, width, self.mask, amount))
-            .unless(apply(there, width, value, amount) ^ self.value)
-    }
-
-    #[inline(always)]
-    pub fn undo_shl(self, amount: L, width: Width) -> Self {
-        self.shift_back([Op::Shl, Op::LShr], amount, width)
-    }
-
-    #[inline(always)]
-    pub fn undo_lshr(self, amount: L, width: Width) -> Self {
-        self.shift_back([Op::LShr, Op::Shl], amount, width)
+            .unless(apply(shift, width, value, amount) ^ self.value)
     }
 
     /// Each bit that the shift filled in is the sign.
@@ -106,9 +97,10 @@ impl<L: Lane> Known<L> {
         Known::new(value, mask).unless(sign_if(self.value) & sign_if(self.zeros()))
     }
 
-    /// A result other than zero tells the amount, by the zeros that were shifted in.
+    /// A result other than zero tells the amount of a `shl` or `lshr`, by the zeros that were shifted in.
     #[inline(always)]
-    fn amount(self, [shift, count]: [Op; 2], a: L, width: Width) -> Self {
+    pub fn amount(self, shift: Op, a: L, width: Width) -> Self {
+        let count: Op = if matches!(shift, Op::Shl) { Op::Cttz } else { Op::Ctlz };
         let zeros: L = apply(count, width, a, a);
         let amount: L = apply(Op::Sub, width, apply(count, width, self.value, a), zeros);
         if self.mask == L::mask(width) && !self.value.is_zero() {
@@ -120,20 +112,10 @@ impl<L: Lane> Known<L> {
         }
     }
 
-    #[inline(always)]
-    pub fn shl_amount(self, a: L, width: Width) -> Self {
-        self.amount([Op::Shl, Op::Cttz], a, width)
-    }
-
-    #[inline(always)]
-    pub fn lshr_amount(self, a: L, width: Width) -> Self {
-        self.amount([Op::LShr, Op::Ctlz], a, width)
-    }
-
     /// For a negative `a`, `a >>s n == ~(~a >>u n)`.
     #[inline(always)]
     pub fn ashr_amount(self, a: L, width: Width) -> Self {
         let fill: L = apply(Op::AShr, width, a, L::mask(width));
-        self.xor(fill).lshr_amount(a ^ fill, width)
+        self.xor(fill).amount(Op::LShr, a ^ fill, width)
     }
 }

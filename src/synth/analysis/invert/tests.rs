@@ -23,10 +23,8 @@ fn check(section: Section, kernels: &Kernels<u32>, value: u32, mask: u32) {
         let fits = section.op.apply(section.signature, operands) & mask == value;
         let passes =
             feasible.0 >> known & 1 == 1 && meets(inverter.precondition(known as usize), sought);
-        assert!(
-            passes == fits || passes && !section.is_exact(goal),
-            "{section:?} {goal:?} {operands:?}"
-        );
+        let is_allowed = passes == fits || passes && !section.is_exact(goal);
+        assert!(is_allowed, "{section:?} {goal:?} {operands:?}");
         if fits {
             assert!(meets(section.precondition(goal, &mut meter).unwrap().unwrap().bits(), sought));
         }
