@@ -1,6 +1,6 @@
 //! Reading a SyGuS grammar. A term inside a production becomes a nonterminal of its own.
 
-use super::dialect::{Dialect, Production, TypedNonterminal};
+use super::printable::{PrintableGrammar, Production, TypedNonterminal};
 use super::sexp::{Items, Renamed, Result, Sexp, bail};
 use super::sort::Sort;
 use super::symbols::{Sorted, Symbols};
@@ -34,13 +34,13 @@ pub fn read<'a>(
     parameters: &[Sorted<'a>],
     result: Sort,
     groups: &[Group<'a>],
-) -> Result<Dialect> {
+) -> Result<PrintableGrammar> {
     let Sorted { name, sort } = groups[0].head;
     if sort != result {
         bail!(name, "the grammar starts with sort {sort}, but the function returns {result}");
     }
-    let (dialect, named, nested, suffix) = Default::default();
-    let mut builder = GrammarReader { symbols, parameters, dialect, named, nested, suffix };
+    let (printable, named, nested, suffix) = Default::default();
+    let mut builder = GrammarReader { symbols, parameters, printable, named, nested, suffix };
     let heads: Vec<TypedNonterminal> =
         groups.iter().map(|group| builder.declare(group.head)).collect::<Result<_>>()?;
     for (head, group) in heads.into_iter().zip(groups) {
@@ -48,13 +48,13 @@ pub fn read<'a>(
             builder.add(Some(head), production, 0)?;
         }
     }
-    Ok(builder.dialect)
+    Ok(builder.printable)
 }
 
 struct GrammarReader<'a, 's> {
     symbols: &'s Symbols<'a>,
     parameters: &'s [Sorted<'a>],
-    dialect: Dialect,
+    printable: PrintableGrammar,
     named: FxHashMap<&'a str, TypedNonterminal>,
     /// The nonterminals made for terms inside productions, by their text.
     nested: FxHashMap<&'a str, TypedNonterminal>,
@@ -74,7 +74,7 @@ struct Template<'a> {
 
 impl<'a> GrammarReader<'a, '_> {
     fn declare(&mut self, Sorted { name, sort }: Sorted<'a>) -> Result<TypedNonterminal> {
-        let head: TypedNonterminal = (self.dialect.grammar.add_nonterminal(sort.width()), sort);
+        let head: TypedNonterminal = (self.printable.grammar.add_nonterminal(sort.width()), sort);
         if self.parameter(name).is_some() || self.named.insert(name.symbol()?, head).is_some() {
             return Err(name.declared_twice());
         }
@@ -98,9 +98,9 @@ impl<'a> GrammarReader<'a, '_> {
     ) -> Result<TypedNonterminal> {
         let (drafts, sort) = self.drafts(production, depth)?;
         let (head, wanted) =
-            head.unwrap_or_else(|| (self.dialect.grammar.add_nonterminal(sort.width()), sort));
+            head.unwrap_or_else(|| (self.printable.grammar.add_nonterminal(sort.width()), sort));
         sort.check(wanted, production)?;
-        drafts.into_iter().for_each(|draft| self.dialect.push(head, draft));
+        drafts.into_iter().for_each(|draft| self.printable.push(head, draft));
         Ok((head, sort))
     }
 

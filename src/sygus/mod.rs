@@ -17,9 +17,9 @@
 //! ```
 
 mod default_grammar;
-mod dialect;
 mod forced;
 mod grammar;
+mod printable;
 mod problem;
 mod reference;
 mod samples;

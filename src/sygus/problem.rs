@@ -1,8 +1,8 @@
 //! The commands of a SyGuS file.
 
 use super::default_grammar;
-use super::dialect::Dialect;
 use super::grammar::{self, Group};
+use super::printable::PrintableGrammar;
 use super::sexp::{Document, Error, Result, Sexp, bail};
 use super::sort::Sort;
 use super::specification::Specification;
@@ -38,7 +38,7 @@ pub(super) struct SynthFun {
     /// The name, parameters and sort, as the file spells them.
     pub heading: String,
     pub parameters: Vec<Width>,
-    pub dialect: Dialect,
+    pub printable: PrintableGrammar,
 }
 
 impl Problem {
@@ -138,8 +138,8 @@ impl<'a> Script<'a> {
         }
         let parameters: Vec<Sorted<'a>> = self.symbols.sorted_names(list)?;
         let result: Sort = sort.map_or(Ok(Sort::Bool), |sort| self.symbols.sort(sort))?;
-        let dialect: Dialect = match grammar.is_empty() {
-            true => default_dialect(&self.symbols, &parameters, result)
+        let printable: PrintableGrammar = match grammar.is_empty() {
+            true => read_default_grammar(&self.symbols, &parameters, result)
                 .map_err(|error| name.error(error.cause))?,
             false => grammar::read(&self.symbols, &parameters, result, &self.groups(grammar)?)?,
         };
@@ -147,7 +147,7 @@ impl<'a> Script<'a> {
         self.target = Some(SynthFun {
             heading: [name.text(), list.text(), sort].join(" "),
             parameters: parameters.iter().map(|parameter| parameter.sort.width()).collect(),
-            dialect,
+            printable,
         });
         let meaning: Denotation<'a> = Denotation::SynthFun;
         self.symbols.add_function(name, Declaration { parameters, result, meaning })
@@ -208,16 +208,16 @@ impl<'a> Script<'a> {
         }
         let specification: Specification =
             Specification::new(self.reader.dag, self.reader.unknowns, self.constraints);
-        target.dialect.suggest(|sort| specification.likely_constants(sort.width()));
+        target.printable.suggest(|sort| specification.likely_constants(sort.width()));
         Ok(Problem { target, specification })
     }
 }
 
-fn default_dialect(
+fn read_default_grammar(
     known: &Symbols<'_>,
     parameters: &[Sorted<'_>],
     result: Sort,
-) -> Result<Dialect> {
+) -> Result<PrintableGrammar> {
     let text: String = default_grammar::text(parameters, result);
     let mut operators = text.split('(').filter_map(|list| list.split(' ').next());
     if let Some(name) = operators.find(|name| known.is_defined(name)) {

@@ -5,7 +5,7 @@ use super::reference;
 use super::verifier::Query;
 use crate::expr::Cost;
 use crate::prove::find_input;
-use crate::synth::{Ending, Program, Pruning, Settings, Stats, Stop};
+use crate::synth::{Program, Pruning, SearchResult, Settings, Stats, Stop};
 use std::time::{Duration, Instant};
 
 /// The solver's budget for ruling out one partial program.
@@ -83,20 +83,20 @@ impl Problem {
     /// Searches for a body of the function.
     pub fn solve(&self, options: &Options) -> Solution {
         let Problem { target, specification } = self;
-        let SynthFun { heading, parameters, dialect } = target;
-        let query = Query { grammar: &dialect.grammar, parameters, specification };
+        let SynthFun { heading, parameters, printable } = target;
+        let query = Query { grammar: &printable.grammar, parameters, specification };
         let mut settings: Settings = options.settings();
         let reference: Option<Program> =
             reference::derive(query, &settings).filter(|program| query.passes_samples(program));
         if let Some(cost) = reference.as_ref().map(|program| program.cost(query.grammar)) {
             (settings.max_cost, settings.max_work) = (cost - Cost(1), patience(cost));
         }
-        let (Ending { outcome, stats }, unproved) = query.search(&settings);
+        let (SearchResult { outcome, stats }, unproved) = query.search(&settings);
         let is_reference: bool = outcome.is_err() && reference.is_some();
         let answer: Result<String, Stop> =
             outcome.or_else(|stop| reference.ok_or(stop)).map(|program| {
                 let mut text: String = format!("(define-fun {heading} ");
-                dialect.write(&program, &mut text);
+                printable.write(&program, &mut text);
                 text + ")"
             });
         Solution { answer, is_reference, unproved, stats }

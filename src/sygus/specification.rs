@@ -24,12 +24,12 @@ pub struct Specification {
 pub type VariableValues = Vec<u128>;
 
 /// A body for the target. Its inputs are the parameters.
-pub struct Attempt {
+pub struct Candidate {
     pub dag: Dag,
     pub root: Id,
 }
 
-impl Attempt {
+impl Candidate {
     /// Its result on `arguments`.
     pub fn on(&self, arguments: &[u128]) -> u128 {
         let mut values: Vec<u128> = Vec::new();
@@ -128,7 +128,7 @@ impl Specification {
     }
 
     /// Whether `candidate` meets the constraints on `assignment`.
-    pub fn is_met(&self, candidate: &Attempt, assignment: &[u128], run: &mut Scratch) -> bool {
+    pub fn is_met(&self, candidate: &Candidate, assignment: &[u128], run: &mut Scratch) -> bool {
         let Scratch { values, inside_call } = run;
         let mut assigned = assignment.iter().copied();
         evaluate(&self.dag, values, |number, values| match &self.unknowns[number] {
@@ -143,7 +143,7 @@ impl Specification {
 
     /// Decides whether `candidate` meets the constraints on every assignment. A refutation lists
     /// the values of the variables. `budget` is the solver's, for each constraint.
-    pub fn prove(&self, candidate: &Attempt, budget: u64) -> Proof {
+    pub fn prove(&self, candidate: &Candidate, budget: u64) -> Proof {
         let (mut dag, copies) = self.with_body(candidate);
         let inputs: Vec<Input> = self.widths().map(Input::well_defined).collect();
         let truth: Id = dag.constant(1, Width::BOOL);
@@ -166,7 +166,7 @@ impl Specification {
     }
 
     /// The DAG with `candidate` for each call, and where each node went.
-    fn with_body(&self, candidate: &Attempt) -> (Dag, Vec<Id>) {
+    fn with_body(&self, candidate: &Candidate) -> (Dag, Vec<Id>) {
         let mut dag: Dag = Dag::default();
         let mut copies: Vec<Id> = Vec::new();
         for (old, node) in self.dag.ids().zip(self.dag.nodes()) {

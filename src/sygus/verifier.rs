@@ -1,13 +1,13 @@
 //! Counterexample-guided synthesis: examples for the synthesizer, and the verifier that finds more.
 
-use super::specification::{Attempt, Scratch, Specification, VariableValues};
+use super::specification::{Candidate, Scratch, Specification, VariableValues};
 use super::{forced, samples};
 use crate::bv::Width;
 use crate::domain::Abstract;
 use crate::expr::{Dag, Id};
 use crate::prove::Proof;
 use crate::synth::{
-    Analyzer, Ending, Example, Grammar, Program, Settings, Stats, Stop, Verdict, synthesize,
+    Analyzer, Example, Grammar, Program, SearchResult, Settings, Stats, Stop, Verdict, synthesize,
 };
 use rustc_hash::FxHashMap;
 
@@ -27,11 +27,11 @@ pub struct Query<'a> {
 }
 
 impl Query<'_> {
-    fn candidate(self, program: &Program) -> Attempt {
+    fn candidate(self, program: &Program) -> Candidate {
         let mut dag: Dag = Dag::default();
         let parameters: Vec<Id> = dag.inputs(self.parameters.iter().copied());
         let root: Id = program.build(self.grammar, &mut dag, &parameters);
-        Attempt { dag, root }
+        Candidate { dag, root }
     }
 
     /// No proof, but a second look at a program that was not found by a search.
@@ -43,15 +43,15 @@ impl Query<'_> {
 
     /// A program that is proved to meet the constraints, and how many passed every sample but got
     /// no proof. A search whose work is limited also ends at the first proof that is hard.
-    pub fn search(self, settings: &Settings) -> (Ending, usize) {
+    pub fn search(self, settings: &Settings) -> (SearchResult, usize) {
         let mut verifier: Verifier<'_> = Verifier::new(self, settings.max_work == u64::MAX);
         let Some(examples) = examples(self.specification, &verifier.assignments) else {
-            return (Ending { outcome: Err(Stop::Infeasible), stats: Stats::default() }, 0);
+            return (SearchResult { outcome: Err(Stop::Infeasible), stats: Stats::default() }, 0);
         };
-        let Ending { outcome, stats } =
+        let SearchResult { outcome, stats } =
             synthesize(self.grammar, examples, &mut |program| verifier.judge(program), settings);
         let outcome = outcome.or_else(|stop| verifier.conclude(stop));
-        (Ending { outcome, stats }, verifier.unproved.len())
+        (SearchResult { outcome, stats }, verifier.unproved.len())
     }
 }
 
@@ -147,7 +147,7 @@ impl<'a> Verifier<'a> {
 
     /// Keeps an assignment on which `candidate` fails. If it forces an output that the candidate
     /// misses, that is a new example.
-    fn learn(&mut self, assignment: VariableValues, candidate: &Attempt) -> Verdict {
+    fn learn(&mut self, assignment: VariableValues, candidate: &Candidate) -> Verdict {
         self.assignments.insert(0, assignment);
         let Some(examples) = examples(self.query.specification, &self.assignments[..1]) else {
             self.is_contradictory = true;

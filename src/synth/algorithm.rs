@@ -1,7 +1,7 @@
 //! The main loop: Algorithm 1 of the paper, with its line numbers.
 
 use super::component::Pool;
-use super::problem::{Account, Ending, Example, Interrupt, Interruptible, Problem};
+use super::problem::{Budget, Example, Interrupt, Interruptible, Problem, SearchResult};
 use super::search::{Growth, Search};
 use super::sketch::Sketch;
 use crate::bv::Lane;
@@ -25,10 +25,10 @@ fn bidirectional<L: Lane>(
 }
 
 /// Searches with components of lane type `L`, and again whenever the examples prove too few.
-pub fn run<L: Lane>(problem: Problem<'_, '_>) -> Ending {
+pub fn run<L: Lane>(problem: Problem<'_, '_>) -> SearchResult {
     let Problem { grammar, settings, .. } = problem;
-    let account: Account = Account::new(settings);
-    let mut search: Search<'_, '_> = Search::new(problem, &account);
+    let budget: Budget = Budget::new(settings);
+    let mut search: Search<'_, '_> = Search::new(problem, &budget);
     loop {
         let working: Vec<Example> = search.restart();
         let mut pool: Pool<'_, L> = Pool::new(grammar, &working, settings);

@@ -18,7 +18,7 @@ mod tests;
 pub use analysis::Analyzer;
 pub use analysis::constants::solve_constants;
 pub use problem::{Body, Grammar, GrammarRule, Nonterminal, Program, RuleId};
-pub use problem::{Ending, Example, Oracle, Pruning, Settings, Stats, Stop, Verdict};
+pub use problem::{Example, Oracle, Pruning, SearchResult, Settings, Stats, Stop, Verdict};
 
 use crate::bv::Lane;
 use crate::expr::Cost;
@@ -33,7 +33,7 @@ pub fn synthesize(
     mut examples: Vec<Example>,
     oracle: &mut Oracle<'_>,
     settings: &Settings,
-) -> Ending {
+) -> SearchResult {
     if examples.is_empty() {
         // Components need a row, even one that asks nothing.
         examples.push(Example { inputs: vec![0; grammar.variables()], output: 0, demanded: 0 });
@@ -54,7 +54,7 @@ pub fn synthesize(
     }
 }
 
-fn run<L: Lane>(problem: Problem<'_, '_>) -> Ending {
+fn run<L: Lane>(problem: Problem<'_, '_>) -> SearchResult {
     // Under a bound on cost, a choice is an operator like any other.
     let divides: bool = problem.settings.max_cost == Cost::INFINITE;
     match divides.then(|| Choice::find(problem.grammar)).flatten() {

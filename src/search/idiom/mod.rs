@@ -13,7 +13,7 @@ use super::task::{Strategy, Task};
 use crate::bv::Width;
 use crate::check::Ruling;
 use crate::expr::{Cost, Dag, Id};
-use crate::synth::{self, Ending, Example, Grammar, Program, Settings, Verdict};
+use crate::synth::{self, Example, Grammar, Program, SearchResult, Settings, Verdict};
 use narrows::Narrows;
 
 /// An expression of more instructions than this is beyond the ordinary search.
@@ -111,7 +111,8 @@ impl BlackBox<'_> {
                 Ruling::Dismissed => Verdict::Reject,
             }
         };
-        let report: Ending = synth::synthesize(self.grammar, examples, &mut oracle, &settings);
+        let report: SearchResult =
+            synth::synthesize(self.grammar, examples, &mut oracle, &settings);
         task.spend(report.stats.work);
         is_found
     }

@@ -15,7 +15,7 @@ use crate::bv::{Op, Width};
 use crate::check::{Ruling, Sample};
 use crate::cut::Cut;
 use crate::expr::{Cost, Dag, Id};
-use crate::synth::{self, Ending, Example, Grammar, Program, Settings, Stop, Verdict};
+use crate::synth::{self, Example, Grammar, Program, SearchResult, Settings, Stop, Verdict};
 use grammar::{Constants, Language, Layer, Variable};
 use leaves::Leaves;
 use literals::Literals;
@@ -162,7 +162,7 @@ fn run(task: &mut Task, spot: &Spot, language: &Language, stage: &Stage, max_wor
             Ruling::Accepted | Ruling::Dismissed => Verdict::Reject,
         }
     };
-    let report: Ending = synth::synthesize(&grammar, examples, &mut oracle, &settings);
+    let report: SearchResult = synth::synthesize(&grammar, examples, &mut oracle, &settings);
     task.spend(report.stats.work);
     task.is_complete &= dismissals <= MOST_DISMISSALS
         && !matches!(report.outcome, Err(Stop::OutOfWork | Stop::OutOfMemory));

@@ -6,7 +6,7 @@ mod mutations;
 mod names;
 mod operators;
 
-use super::specification::{Attempt, Scratch};
+use super::specification::{Candidate, Scratch};
 use super::{Options, Problem, Solution, samples};
 use crate::prove::Proof;
 use crate::synth::Stop;
@@ -27,7 +27,7 @@ fn parse(text: &str) -> Problem {
 fn is_valid(text: &str) -> bool {
     let specification = parse(&format!("(synth-fun unused () Bool) {text}")).specification;
     let mut dag = crate::expr::Dag::default();
-    let candidate = Attempt { root: dag.constant(0, crate::bv::Width::BOOL), dag };
+    let candidate = Candidate { root: dag.constant(0, crate::bv::Width::BOOL), dag };
     let is_met = |assignment: &Vec<u128>| {
         specification.is_met(&candidate, assignment, &mut Scratch::default())
     };

@@ -8,7 +8,7 @@ use super::analyzer::{Analyzer, Slot, Valuation};
 use crate::bv::{Op, Width};
 use crate::domain::Abstract;
 use crate::expr::{Dag, Id, Witness};
-use crate::synth::problem::{Account, Body, Example, Grammar, GrammarRule, Interruptible, Meter};
+use crate::synth::problem::{Body, Budget, Example, Grammar, GrammarRule, Interruptible, Meter};
 use crate::synth::problem::{Program, Settings, Solver};
 use smallvec::SmallVec;
 
@@ -75,8 +75,8 @@ pub fn solve_constants(
         }
         slots[id.index()] = unknowns.analyzer.node(dag, id, &slots);
     }
-    let account: Account = Account::new(settings);
-    let values: Option<Guess> = unknowns.solve(&mut Meter::new(&account)).ok().flatten();
+    let budget: Budget = Budget::new(settings);
+    let values: Option<Guess> = unknowns.solve(&mut Meter::new(&budget)).ok().flatten();
     let residue = || unknowns.ask(settings.solver.filter(|_| unknowns.branches_left == 0)?);
     values.or_else(residue).map(Guess::into_vec)
 }
@@ -89,7 +89,7 @@ fn assign(grammar: &Grammar, program: &mut Program, values: &mut impl Iterator<I
 }
 
 /// The member of `values` that is nearest to zero, as a signed number.
-fn plainest(values: Abstract) -> u128 {
+fn nearest_zero(values: Abstract) -> u128 {
     let (low, high): (u128, u128) = values.unsigned();
     if values.width().mask() - high < low { high } else { low }
 }
@@ -132,8 +132,8 @@ impl Unknowns<'_> {
             analyzed = if sets.len() == 1 { self.failed.len() } else { 0 };
             meter.try_candidates(1, self.analyzer.price() / 4)?;
             let known: usize = self.failed.len();
-            // A mask is often the largest member, and anything else the plainest.
-            for choose in [plainest, |set: Abstract| set.unsigned().1] {
+            // A mask is often the largest member, and anything else the one nearest to zero.
+            for choose in [nearest_zero, |set: Abstract| set.unsigned().1] {
                 let guess: Guess = sets.iter().copied().map(choose).collect();
                 let Some(number) = self.first_failure(&guess) else { return Ok(Some(guess)) };
                 if !self.failed.contains(&number) {
@@ -156,7 +156,7 @@ impl Unknowns<'_> {
         let unknown: u128 = !set.known_bits().0 & width.mask();
         let bit: u128 = 1
             << if self.carries_only_upwards() { unknown.trailing_zeros() } else { unknown.ilog2() };
-        let guess: u128 = plainest(set) & bit;
+        let guess: u128 = nearest_zero(set) & bit;
         for choice in [guess, guess ^ bit] {
             let half: Option<Abstract> = set.meet(Abstract::from_bits(width, bit, choice));
             let Some(half) = half.filter(|_| self.branches_left > 0) else { continue };

@@ -1,6 +1,6 @@
 //! The components of one nonterminal: programs that differ on the working examples, cheapest first.
 
-use super::index::{Haystack, MaskedIndex, Slices, agree};
+use super::index::{IndexedRows, MaskedIndex, Slices, agree};
 use super::table::RowTable;
 use crate::bv::kernels::{BATCH, Kernels, RowSet};
 use crate::bv::memory::{self, Buffer};
@@ -160,11 +160,11 @@ impl<L: Lane> Components<L> {
     }
 
     /// The first `count` components, to be searched by their bits.
-    pub fn haystack(&self, count: usize) -> Haystack<'_, L> {
+    pub fn indexed_rows(&self, count: usize) -> IndexedRows<'_, L> {
         let slice =
             || Slices::new(&self.kernels, self.rows(0..self.len().min(MOST_SLICED)), self.width);
         let slices: Option<&Slices> =
             (count >= FEWEST_SLICED).then(|| self.slices.get_or_init(slice));
-        Haystack { rows: self.rows(0..count), slices }
+        IndexedRows { rows: self.rows(0..count), slices }
     }
 }

@@ -202,12 +202,12 @@ impl Slices {
 
 /// Rows to search, and slices of a prefix of them if there are any.
 #[derive(Clone, Copy)]
-pub struct Haystack<'a, L> {
+pub struct IndexedRows<'a, L> {
     pub rows: &'a [L],
     pub slices: Option<&'a Slices>,
 }
 
-impl<L: Lane> Haystack<'_, L> {
+impl<L: Lane> IndexedRows<'_, L> {
     /// The first `limit` rows that have the `wanted` bits.
     pub fn search(
         &self,

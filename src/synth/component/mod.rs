@@ -7,5 +7,5 @@ pub mod product;
 mod table;
 
 pub use components::{Components, MOST_SLICED};
-pub use index::{Haystack, MaskedIndex, Slices};
+pub use index::{IndexedRows, MaskedIndex, Slices};
 pub use pool::Pool;

@@ -80,7 +80,7 @@ impl<'a, 'b, L: Lane> Composer<'a, 'b, L> {
         }
         let sifted: u64 = self.allowance().saturating_mul(SIFTED_PER_WORK).min(MOST_SLICED as u64);
         let reach: usize = sifted.saturating_add(self.allowance()).min(count as u64) as usize;
-        components.haystack(reach).search(&self.pool.kernels, precondition, limit, self.meter)
+        components.indexed_rows(reach).search(&self.pool.kernels, precondition, limit, self.meter)
     }
 
     /// Completes `sketch`, whose one hole is at `place` and has to meet `precondition`.

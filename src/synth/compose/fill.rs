@@ -1,7 +1,7 @@
 //! Filling the holes of a sketch with components that meet their preconditions.
 
 use super::composer::Composer;
-use super::join::Junction;
+use super::join::JoinSite;
 use super::pruner::Pruner;
 use crate::bv::{Lane, Signature};
 use crate::synth::analysis::{Inverter, Precondition, Section, Wanted};
@@ -108,7 +108,7 @@ impl<L: Lane> Composer<'_, '_, L> {
                 self.look_up(sketch, place + 1, inverter.precondition(0))
             }
             (Some(section), 2) if sweep_work > SWEEP_WORK + most * section.price() => {
-                self.join(Junction { sketch, place, rule, section, goal, room }, most)
+                self.join(JoinSite { sketch, place, rule, section, goal, room }, most)
             }
             // One analysis for each choice of the other operands has to beat trying the last.
             (_, 3..) if most > 8 * Section::SCALAR_PRICE => self.complete(sketch),

@@ -18,7 +18,7 @@ const PAIR_PRICE: u64 = 4;
 
 /// A binary operation of a sketch, and what it has to yield.
 #[derive(Clone, Copy)]
-pub struct Junction<'s, L> {
+pub struct JoinSite<'s, L> {
     pub sketch: &'s Sketch,
     pub place: usize,
     pub rule: &'s GrammarRule,
@@ -28,9 +28,9 @@ pub struct Junction<'s, L> {
 }
 
 impl<L: Lane> Composer<'_, '_, L> {
-    /// Fills both operands of `junction`, each of which has at most `most` components.
-    pub(super) fn join(&mut self, junction: Junction<'_, L>, most: u64) -> Interruptible {
-        let Junction { rule, section, goal, room, .. } = junction;
+    /// Fills both operands of `site`, each of which has at most `most` components.
+    pub(super) fn join(&mut self, site: JoinSite<'_, L>, most: u64) -> Interruptible {
+        let JoinSite { rule, section, goal, room, .. } = site;
         // One operand costs at most half of the room, and either may be that one.
         let half: Cost = Cost(room.0 / 2);
         let allowance: u64 = self.allowance();
@@ -40,9 +40,8 @@ impl<L: Lane> Composer<'_, '_, L> {
         let passes: usize = if rule.is_symmetric() || sees_all { 1 } else { 2 };
         for section in [section, section.mirrored()].into_iter().take(passes) {
             self.allow(allowance / passes as u64);
-            let (junction, allowance) = (Junction { section, ..junction }, self.allowance());
-            Join { composer: self, junction, allowance, under_goal: None, seconds: None }
-                .run(half)?;
+            let (site, allowance) = (JoinSite { section, ..site }, self.allowance());
+            Join { composer: self, site, allowance, under_goal: None, seconds: None }.run(half)?;
         }
         Ok(())
     }
@@ -50,7 +49,7 @@ impl<L: Lane> Composer<'_, '_, L> {
 
 struct Join<'s, 'a, 'b, L: Lane> {
     composer: &'s mut Composer<'a, 'b, L>,
-    junction: Junction<'s, L>,
+    site: JoinSite<'s, L>,
     allowance: u64,
     /// An index on the bits that the goal knows, made when it is first needed.
     under_goal: Option<MaskedIndex<L>>,
@@ -68,12 +67,12 @@ struct Lookups<'p, L> {
 
 impl<'a, L: Lane> Join<'_, 'a, '_, L> {
     fn sought(&self) -> &'a Components<L> {
-        &self.composer.pool[self.junction.rule.operands[self.junction.section.sought]]
+        &self.composer.pool[self.site.rule.operands[self.site.section.sought]]
     }
 
     /// Runs through the known operand's components up to `cost`.
     fn run(&mut self, cost: Cost) -> Interruptible {
-        let Junction { rule, section, goal, .. } = self.junction;
+        let JoinSite { rule, section, goal, .. } = self.site;
         let known: Nonterminal = rule.operands[1 - section.sought];
         let limit: u64 = self.allowance / section.price();
         let firsts = self.composer.select(section.mirrored(), known, cost, goal, limit)?;
@@ -99,7 +98,7 @@ impl<'a, L: Lane> Join<'_, 'a, '_, L> {
     /// Answers the preconditions that a hash table can: those that know all bits of its key.
     fn look_up(&mut self, pending: &mut Lookups<'_, L>, low_half: &[L]) -> Interruptible {
         let (kernels, sought) = (&self.composer.pool.kernels, self.sought());
-        let Junction { section, goal, room, .. } = self.junction;
+        let JoinSite { section, goal, room, .. } = self.site;
         let knowing = |pending: &Lookups<'_, L>, mask: &[L]| match pending.open.is_empty() {
             true => pending.open,
             false => kernels
@@ -150,7 +149,7 @@ impl<'a, L: Lane> Join<'_, 'a, '_, L> {
 
     /// Answers a precondition that knows other bits than any table's key.
     fn search(&mut self, first: usize, precondition: Wanted<'_, L>) -> Interruptible {
-        let Junction { sketch, place, rule, section, goal, room } = self.junction;
+        let JoinSite { sketch, place, rule, section, goal, room } = self.site;
         let composer: &mut Composer<'a, '_, L> = self.composer;
         if precondition.is_weak() {
             let filled: Sketch = composer.pool.fill(sketch, place + 2 - section.sought, first);
@@ -171,7 +170,7 @@ impl<'a, L: Lane> Join<'_, 'a, '_, L> {
 
     /// Offers two operands if they yield the goal: a precondition is necessary, not sufficient.
     fn try_pair(&mut self, known: usize, sought: usize) -> Interruptible<bool> {
-        let Junction { sketch, place, rule, section, goal, .. } = self.junction;
+        let JoinSite { sketch, place, rule, section, goal, .. } = self.site;
         let Section { op, signature, .. } = section;
         let pool = self.composer.pool;
         self.composer.meter.try_candidates(1, PAIR_PRICE)?;

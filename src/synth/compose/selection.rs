@@ -5,7 +5,7 @@ use crate::bv::Lane;
 use crate::bv::kernels::{BATCH, Kernels};
 use crate::expr::Cost;
 use crate::synth::analysis::{Section, Wanted};
-use crate::synth::component::{Components, Haystack, Slices};
+use crate::synth::component::{Components, IndexedRows, Slices};
 use crate::synth::problem::{Interruptible, Meter, Nonterminal};
 use std::borrow::Cow;
 
@@ -49,11 +49,11 @@ impl<L: Lane> Selection<'_, L> {
             meter.charge(self.rows.len() as u64 / 2)?;
             self.slices = Some(Slices::new(self.kernels, &self.rows, self.components.width));
         }
-        let haystack: Haystack<'_, L> = match self.numbers {
-            Some(_) => Haystack { rows: &self.rows, slices: self.slices.as_ref() },
-            None => self.components.haystack(len),
+        let rows: IndexedRows<'_, L> = match self.numbers {
+            Some(_) => IndexedRows { rows: &self.rows, slices: self.slices.as_ref() },
+            None => self.components.indexed_rows(len),
         };
-        let mut found: Vec<u32> = haystack.search(self.kernels, precondition, limit, meter)?;
+        let mut found: Vec<u32> = rows.search(self.kernels, precondition, limit, meter)?;
         found.iter_mut().for_each(|place| *place = self.number(*place as usize) as u32);
         Ok(found)
     }

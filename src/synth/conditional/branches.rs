@@ -1,7 +1,7 @@
 //! Programs without a conditional that each fit some of the examples.
 
-use super::Divider;
-use super::sheet::{Piece, Subset};
+use super::DivideAndConquer;
+use super::table::{Piece, Subset};
 use crate::bv::Lane;
 use crate::expr::Cost;
 use crate::synth::{Example, Program, Stop, Verdict};
@@ -75,10 +75,10 @@ fn information(example: &Example) -> u32 {
     ((example.output ^ example.output >> 1) & example.demanded).count_ones()
 }
 
-impl<L: Lane> Divider<'_, '_, L> {
+impl<L: Lane> DivideAndConquer<'_, '_, L> {
     /// Keeps `branch` unless another does as much for as little.
     pub(super) fn add_branch(&mut self, branch: Piece) -> Result<(), Stop> {
-        self.series.charge(self.sheet.price(branch.cost))?;
+        self.searches.charge(self.table.price(branch.cost))?;
         let outdoes = |a: &Piece, b: &Piece| a.cost <= b.cost && a.set.is_superset(&b.set);
         if !self.branches.iter().any(|known| outdoes(known, &branch)) {
             self.branches.retain(|known| !outdoes(&branch, known));
@@ -87,9 +87,9 @@ impl<L: Lane> Divider<'_, '_, L> {
         Ok(())
     }
 
-    /// The examples that are left by the branches of the cover that fit too many to do so by chance.
+    /// The examples that no trusted branch fits. One is trusted if it fits too many for chance.
     pub(super) fn unexplained(&self) -> Subset {
-        let mut left: Subset = self.sheet.all();
+        let mut left: Subset = self.table.all();
         for branch in cover(&self.branches, &left) {
             let gain: usize = branch.set.intersection_count(&left);
             if gain >= 2 && gain * TRUSTED_PART >= left.count_ones(..) {
@@ -118,7 +118,7 @@ impl<L: Lane> Divider<'_, '_, L> {
 
     /// Looks for one branch in the place of several.
     pub(super) fn merge_branches(&mut self, work: u64) -> Result<(), Stop> {
-        let all: Subset = self.sheet.all();
+        let all: Subset = self.table.all();
         for kept in MERGES {
             let cover: Vec<&Piece> = cover(&self.branches, &all);
             if cover.len() >= kept.len() + 2 {
@@ -131,7 +131,7 @@ impl<L: Lane> Divider<'_, '_, L> {
 
     /// A telling example of `among`, with those that are most like it.
     fn group(&mut self, among: &Subset, size: usize) -> Subset {
-        let examples: &[Example] = &self.sheet.examples;
+        let examples: &[Example] = &self.table.examples;
         let mut members: Vec<usize> = among.ones().collect();
         self.rng.shuffle(&mut members);
         let seeds = members.iter().take(members.len().div_ceil(3).min(SEEDS_DRAWN));
@@ -140,27 +140,27 @@ impl<L: Lane> Divider<'_, '_, L> {
         members.sort_by_cached_key(|&member| {
             profile(&examples[member]).iter().zip(&own).map(|(a, &b)| a.abs_diff(b)).sum::<u32>()
         });
-        self.sheet.subset(members.into_iter().take(size))
+        self.table.subset(members.into_iter().take(size))
     }
 
     /// Looks for a branch that fits `group`, unless it has had about as much work. Says if it did.
     fn seek_branch(&mut self, group: &Subset, work: u64) -> Result<bool, Stop> {
-        if !self.series.is_new(group, work) {
+        if !self.searches.is_new(group, work) {
             return Ok(false);
         }
         let mut examples: Vec<Example> =
-            group.ones().map(|number| self.sheet.examples[number].clone()).collect();
+            group.ones().map(|number| self.table.examples[number].clone()).collect();
         examples.sort_by_key(|example| information(example) < LEAST_INFORMATION);
         let (size, mut offered): (usize, Vec<Piece>) = (examples.len(), Vec::new());
         let mut oracle = |program: &Program| {
-            offered.push(self.sheet.branch(program.clone()));
+            offered.push(self.table.branch(program.clone()));
             match offered[offered.len() - 1].set.count_ones(..) {
                 fitted if fitted > size || size > 2 => Verdict::Accept,
                 _ if offered.len() < MOST_CHANCE_FITS => Verdict::Reject,
                 _ => Verdict::Abandon,
             }
         };
-        self.series.search::<L>(
+        self.searches.search::<L>(
             &self.branch_grammar,
             examples,
             &mut oracle,

@@ -1,7 +1,7 @@
 //! Conditions that split the examples.
 
-use super::Divider;
-use super::sheet::{Piece, Subset};
+use super::DivideAndConquer;
+use super::table::{Piece, Subset};
 use crate::bv::Lane;
 use crate::expr::Cost;
 use crate::synth::{Example, Grammar, Program, Stop, Verdict};
@@ -33,22 +33,22 @@ impl Conditions {
     }
 }
 
-impl<L: Lane> Divider<'_, '_, L> {
+impl<L: Lane> DivideAndConquer<'_, '_, L> {
     /// Looks for a condition that holds on all of one side and none of the other.
     pub(super) fn seek_condition(&mut self, sides: [&Subset; 2], work: u64) -> Result<bool, Stop> {
-        if !self.series.is_new(sides, work) {
+        if !self.searches.is_new(sides, work) {
             return Ok(false);
         }
         let mut search = |grammar: &Grammar, [yes, no]: [&Subset; 2], work: u64| {
             let label = |number: usize| Example {
-                inputs: self.sheet.examples[number].inputs.clone(),
+                inputs: self.table.examples[number].inputs.clone(),
                 output: yes.contains(number).into(),
                 demanded: 1,
             };
             let examples: Vec<Example> = yes.ones().chain(no.ones()).map(label).collect();
             let accept = &mut |_: &Program| Verdict::Accept;
             Ok(self
-                .series
+                .searches
                 .search::<L>(grammar, examples, accept, work, Cost::INFINITE)?
                 .outcome
                 .ok())
@@ -62,6 +62,6 @@ impl<L: Lane> Divider<'_, '_, L> {
                 found = search(&self.condition_grammar, sides, work / DIRECT_DISCOUNT)?;
             }
         }
-        Ok(found.map(|program| self.conditions.add(self.sheet.condition(program))).is_some())
+        Ok(found.map(|program| self.conditions.add(self.table.condition(program))).is_some())
     }
 }

@@ -4,7 +4,7 @@
 //! other bit is the lowest one of a shift.
 
 use super::choice::{Choice, swap, variant};
-use super::series::Series;
+use super::searches::Searches;
 use crate::bv::Lane;
 use crate::expr::Cost;
 use crate::synth::{Body, Example, Grammar, Nonterminal, Program, RuleId, Stop, Verdict};
@@ -28,7 +28,10 @@ pub struct LowBit {
 
 impl LowBit {
     /// Synthesizes the test from examples.
-    pub fn find<L: Lane>(choice: &Choice, series: &mut Series<'_>) -> Result<Option<LowBit>, Stop> {
+    pub fn find<L: Lane>(
+        choice: &Choice,
+        searches: &mut Searches<'_>,
+    ) -> Result<Option<LowBit>, Stop> {
         let whole: &Grammar = &choice.grammar;
         let words = whole.nonterminals().filter(|&word| whole.width(word).bits() > 1);
         let Some(term) = words.max_by_key(|&word| whole.rules_of(word).count()) else {
@@ -45,7 +48,7 @@ impl LowBit {
         };
         let examples: Vec<Example> = (0..EXAMPLES).map(example).collect();
         let accept = &mut |_: &Program| Verdict::Accept;
-        let test = series.search::<L>(&tests, examples, accept, WORK, MAX_COST)?.outcome.ok();
+        let test = searches.search::<L>(&tests, examples, accept, WORK, MAX_COST)?.outcome.ok();
         Ok(test.map(|test| LowBit { term, terms: choice.part(term), test, placeholder }))
     }
 

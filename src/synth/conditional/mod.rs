@@ -7,33 +7,33 @@
 mod branches;
 mod choice;
 mod conditions;
-mod harvest;
+mod enumerate;
 mod low_bit;
-mod series;
-mod sheet;
+mod searches;
+mod table;
 mod tree;
 
 pub use choice::Choice;
 
 use super::problem::Problem;
-use super::{Ending, Example, Grammar, Oracle, Program, Stop, Verdict};
+use super::{Example, Grammar, Oracle, Program, SearchResult, Stop, Verdict};
 use crate::bv::Lane;
 use crate::expr::Cost;
 use branches::{SPLIT_COST, cover, unfitted};
 use conditions::Conditions;
-use harvest::Harvester;
+use enumerate::Enumerator;
 use low_bit::LowBit;
-use series::Series;
-use sheet::{Piece, Sheet, Subset};
+use searches::Searches;
 use std::convert::Infallible;
 use std::time::Instant;
+use table::{ExampleTable, Piece, Subset};
 
 /// The work of each search in the first round: a fraction of a millisecond.
 const FIRST_WORK: u64 = 40_000;
 /// Each round starts its searches afresh, so it has to get well past the one before.
 const GROWTH: u64 = 3;
-/// A harvest serves all searches of a round, so it may take as much as this many.
-const HARVEST_SHARE: u64 = 5;
+/// An enumeration serves all searches of a round, so it may take as much as this many.
+const ENUMERATION_SHARE: u64 = 5;
 /// Once some branches are trusted, the whole is unlikely to be small: it gets this much less work.
 const WHOLE_DISCOUNT: u64 = 6;
 /// A tree is learnt only after this part of the patience that its branches alone would earn.
@@ -46,46 +46,46 @@ fn patience(Cost(cost): Cost) -> u64 {
 }
 
 /// Like [`super::synthesize`], for a grammar that has `choice`.
-pub fn run<L: Lane>(problem: Problem<'_, '_>, choice: &Choice) -> Ending {
+pub fn run<L: Lane>(problem: Problem<'_, '_>, choice: &Choice) -> SearchResult {
     let Problem { grammar, examples, oracle, settings } = problem;
-    let mut search: Divider<'_, '_, L> = Divider {
+    let mut search: DivideAndConquer<'_, '_, L> = DivideAndConquer {
         grammar,
         choice,
         oracle,
-        sheet: Sheet::new(&choice.grammar, examples, settings.simd),
-        harvester: Harvester::new(choice),
+        table: ExampleTable::new(&choice.grammar, examples, settings.simd),
+        enumerator: Enumerator::new(choice),
         branch_grammar: choice.part(choice.branch),
         condition_grammar: choice.part(choice.condition),
         low_bit: None,
         branches: Vec::new(),
         conditions: Conditions::default(),
         rng: fastrand::Rng::with_seed(0),
-        series: Series::new(settings),
+        searches: Searches::new(settings),
         best: None,
     };
     let Err(stop) = search.run();
-    Ending { outcome: search.best.ok_or(stop), stats: search.series.stats }
+    SearchResult { outcome: search.best.ok_or(stop), stats: search.searches.stats }
 }
 
-struct Divider<'a, 'o, L> {
+struct DivideAndConquer<'a, 'o, L> {
     grammar: &'a Grammar,
     choice: &'a Choice,
     oracle: &'a mut Oracle<'o>,
-    sheet: Sheet<'a, L>,
-    harvester: Harvester,
+    table: ExampleTable<'a, L>,
+    enumerator: Enumerator,
     branch_grammar: Grammar,
     condition_grammar: Grammar,
     low_bit: Option<LowBit>,
     branches: Vec<Piece>,
     conditions: Conditions,
     rng: fastrand::Rng,
-    series: Series<'a>,
+    searches: Searches<'a>,
     best: Option<Program>,
 }
 
-impl<L: Lane> Divider<'_, '_, L> {
+impl<L: Lane> DivideAndConquer<'_, '_, L> {
     fn run(&mut self) -> Result<Infallible, Stop> {
-        self.low_bit = LowBit::find::<L>(self.choice, &mut self.series)?;
+        self.low_bit = LowBit::find::<L>(self.choice, &mut self.searches)?;
         let mut work: u64 = FIRST_WORK;
         loop {
             self.round(work)?;
@@ -96,14 +96,14 @@ impl<L: Lane> Divider<'_, '_, L> {
     fn round(&mut self, work: u64) -> Result<(), Stop> {
         // While a branch is missing, dearer conditions are of no use.
         if self.best.is_some() || self.conditions.found.is_empty() {
-            self.harvest(work)?;
+            self.enumerate(work)?;
         }
         self.search_whole(work)?;
         self.improve_branches(work)?;
         self.merge_branches(work)?;
-        self.harvest(work)?;
-        let until: u64 = self.series.stats.work.saturating_add(work);
-        while self.offer_tree(work)? && self.series.stats.work < until {}
+        self.enumerate(work)?;
+        let until: u64 = self.searches.stats.work.saturating_add(work);
+        while self.offer_tree(work)? && self.searches.stats.work < until {}
         Ok(())
     }
 
@@ -111,9 +111,9 @@ impl<L: Lane> Divider<'_, '_, L> {
         self.best.as_ref().map_or(Cost::INFINITE, |best| best.cost(self.grammar))
     }
 
-    fn harvest(&mut self, work: u64) -> Result<(), Stop> {
-        while self.harvester.price < work.saturating_mul(HARVEST_SHARE) {
-            self.harvest_next()?;
+    fn enumerate(&mut self, work: u64) -> Result<(), Stop> {
+        while self.enumerator.price < work.saturating_mul(ENUMERATION_SHARE) {
+            self.enumerate_next()?;
         }
         Ok(())
     }
@@ -123,9 +123,9 @@ impl<L: Lane> Divider<'_, '_, L> {
         branches: Vec<Program>,
         conditions: Vec<Program>,
     ) -> Result<(), Stop> {
-        branches.into_iter().try_for_each(|program| self.add_branch(self.sheet.branch(program)))?;
-        for condition in conditions.into_iter().map(|program| self.sheet.condition(program)) {
-            self.series.charge(self.sheet.price(condition.cost))?;
+        branches.into_iter().try_for_each(|program| self.add_branch(self.table.branch(program)))?;
+        for condition in conditions.into_iter().map(|program| self.table.condition(program)) {
+            self.searches.charge(self.table.price(condition.cost))?;
             self.conditions.add(condition);
         }
         Ok(())
@@ -135,7 +135,7 @@ impl<L: Lane> Divider<'_, '_, L> {
     fn search_whole(&mut self, work: u64) -> Result<(), Stop> {
         let work: u64 = if self.unexplained().is_full() { work } else { work / WHOLE_DISCOUNT };
         let (limit, mut counterexamples): (Cost, Vec<Example>) = (self.best_cost(), Vec::new());
-        let (grammar, examples) = (self.grammar, self.sheet.examples.clone());
+        let (grammar, examples) = (self.grammar, self.table.examples.clone());
         let mut oracle = |program: &Program| {
             let is_cheaper: bool = program.cost(grammar) < limit;
             let verdict = if is_cheaper { (self.oracle)(program) } else { Verdict::Reject };
@@ -144,10 +144,10 @@ impl<L: Lane> Divider<'_, '_, L> {
             }
             verdict
         };
-        let Ending { outcome, stats } =
-            self.series.search::<L>(grammar, examples, &mut oracle, work, Cost::INFINITE)?;
-        self.series.stats.verifying += stats.verifying;
-        self.series.stats.counterexamples += counterexamples.len() as u64;
+        let SearchResult { outcome, stats } =
+            self.searches.search::<L>(grammar, examples, &mut oracle, work, Cost::INFINITE)?;
+        self.searches.stats.verifying += stats.verifying;
+        self.searches.stats.counterexamples += counterexamples.len() as u64;
         match outcome {
             Ok(program) => {
                 self.best = Some(program);
@@ -160,11 +160,11 @@ impl<L: Lane> Divider<'_, '_, L> {
 
     /// Shows the oracle a tree that is smaller than the best. Says whether it has a counterexample.
     fn offer_tree(&mut self, work: u64) -> Result<bool, Stop> {
-        let all: Subset = self.sheet.all();
+        let all: Subset = self.table.all();
         let cover: Vec<&Piece> = cover(&self.branches, &all);
         let estimate: Cost = cover.iter().map(|branch| branch.cost + SPLIT_COST).sum();
         if !unfitted(&all, cover).is_clear()
-            || self.series.stats.work < patience(estimate) / TREE_DELAY
+            || self.searches.stats.work < patience(estimate) / TREE_DELAY
         {
             return Ok(false);
         }
@@ -173,15 +173,15 @@ impl<L: Lane> Divider<'_, '_, L> {
         };
         let (program, start) = (self.choice.complete(tree), Instant::now());
         let verdict: Verdict = (self.oracle)(&program);
-        self.series.stats.verifying += start.elapsed();
+        self.searches.stats.verifying += start.elapsed();
         match verdict {
             Verdict::Accept => {
-                self.series.limit = self.series.limit.min(patience(program.cost(self.grammar)));
+                self.searches.limit = self.searches.limit.min(patience(program.cost(self.grammar)));
                 self.best = Some(program);
-                self.series.charge(0)?;
+                self.searches.charge(0)?;
             }
             Verdict::Counterexample(example) => {
-                self.series.stats.counterexamples += 1;
+                self.searches.stats.counterexamples += 1;
                 return self.add_examples(vec![example]).map(|()| true);
             }
             Verdict::Reject => {}
@@ -194,8 +194,8 @@ impl<L: Lane> Divider<'_, '_, L> {
         if examples.is_empty() {
             return Ok(());
         }
-        let examples: Vec<Example> = [std::mem::take(&mut self.sheet.examples), examples].concat();
-        self.sheet = Sheet::new(&self.choice.grammar, examples, self.series.settings.simd);
+        let examples: Vec<Example> = [std::mem::take(&mut self.table.examples), examples].concat();
+        self.table = ExampleTable::new(&self.choice.grammar, examples, self.searches.settings.simd);
         let programs = |pieces: Vec<Piece>| pieces.into_iter().map(|piece| piece.program).collect();
         let conditions: Vec<Piece> = std::mem::take(&mut self.conditions).found;
         let branches: Vec<Piece> = std::mem::take(&mut self.branches);

@@ -1,8 +1,8 @@
 //! Learning a decision tree over the branches and conditions.
 
-use super::Divider;
+use super::DivideAndConquer;
 use super::branches::{cover, exclusive, unfitted};
-use super::sheet::{Piece, Subset};
+use super::table::{Piece, Subset};
 use crate::bv::Lane;
 use crate::expr::Cost;
 use crate::synth::{Program, Stop};
@@ -35,7 +35,7 @@ fn entropy(counts: impl Iterator<Item = usize> + Clone) -> f32 {
     weight(counts.clone().sum()) - counts.map(weight).sum::<f32>()
 }
 
-impl<L: Lane> Divider<'_, '_, L> {
+impl<L: Lane> DivideAndConquer<'_, '_, L> {
     /// A tree for `examples`, each of which some branch fits, if one costs less than `limit`.
     /// A search for a condition gets `work`.
     pub(super) fn learn_tree(
@@ -73,8 +73,8 @@ impl<L: Lane> Divider<'_, '_, L> {
 
     /// The condition for a node, and whether it splits no branch's examples.
     fn split(&mut self, classes: &[Sides], work: u64) -> Result<Option<(Piece, bool)>, Stop> {
-        let price: usize = classes.len() * (4 + self.sheet.examples.len() / 256);
-        self.series.charge((self.conditions.found.len() * price) as u64)?;
+        let price: usize = classes.len() * (4 + self.table.examples.len() / 256);
+        self.searches.charge((self.conditions.found.len() * price) as u64)?;
         // Of two branches, to set one apart is to set the other apart.
         let distinct: &[Sides] = if classes.len() == 2 { &classes[..1] } else { classes };
         let mut clean: Option<Piece> = self.cheapest_clean(distinct);
@@ -90,7 +90,7 @@ impl<L: Lane> Divider<'_, '_, L> {
             return Ok(Some((condition, true)));
         }
         if self.most_informative(classes).is_none() {
-            let pair = [0, 1].map(|class| self.sheet.subset(classes[class][0].minimum()));
+            let pair = [0, 1].map(|class| self.table.subset(classes[class][0].minimum()));
             self.seek_condition(pair.each_ref(), work.max(LEAST_PAIR_WORK))?;
         }
         Ok(self.most_informative(classes).map(|condition| (condition.clone(), false)))

@@ -19,15 +19,15 @@ pub type Interruptible<T = ()> = Result<T, Interrupt>;
 
 /// The budget that all threads of a search draw on.
 #[derive(Debug)]
-pub struct Account {
+pub struct Budget {
     spent: AtomicU64,
     limit: AtomicU64,
     deadline: Option<Instant>,
 }
 
-impl Account {
-    pub fn new(settings: &Settings) -> Account {
-        Account { spent: 0.into(), limit: settings.max_work.into(), deadline: settings.deadline }
+impl Budget {
+    pub fn new(settings: &Settings) -> Budget {
+        Budget { spent: 0.into(), limit: settings.max_work.into(), deadline: settings.deadline }
     }
 
     pub fn spent(&self) -> u64 {
@@ -54,14 +54,14 @@ impl Account {
 /// One thread's counters.
 #[derive(Debug)]
 pub struct Meter<'a> {
-    pub account: &'a Account,
+    pub budget: &'a Budget,
     pub stats: Stats,
     reported: u64,
 }
 
 impl<'a> Meter<'a> {
-    pub fn new(account: &'a Account) -> Meter<'a> {
-        Meter { account, stats: Stats::default(), reported: 0 }
+    pub fn new(budget: &'a Budget) -> Meter<'a> {
+        Meter { budget, stats: Stats::default(), reported: 0 }
     }
 
     #[inline]
@@ -70,7 +70,7 @@ impl<'a> Meter<'a> {
         if self.stats.work - self.reported < REPORT_INTERVAL {
             return Ok(());
         }
-        self.account.draw(self.stats.work - std::mem::replace(&mut self.reported, self.stats.work))
+        self.budget.draw(self.stats.work - std::mem::replace(&mut self.reported, self.stats.work))
     }
 
     /// Charges for `count` candidates at `price` each.

@@ -6,7 +6,7 @@ mod meter;
 mod program;
 
 pub use grammar::{Body, Grammar, GrammarRule, Nonterminal, RuleId};
-pub use meter::{Account, Interrupt, Interruptible, Meter};
+pub use meter::{Budget, Interrupt, Interruptible, Meter};
 pub use program::Program;
 
 use crate::bv::Simd;
@@ -164,7 +164,7 @@ impl Stats {
 }
 
 #[derive(Clone, Debug)]
-pub struct Ending {
+pub struct SearchResult {
     pub outcome: Result<Program, Stop>,
     pub stats: Stats,
 }

@@ -4,7 +4,7 @@
 use crate::bv::kernels::BLOCK;
 use crate::expr::Cost;
 use crate::synth::problem::{
-    Account, Example, Grammar, Interrupt, Interruptible, Oracle, Problem, Program, Stop, Verdict,
+    Budget, Example, Grammar, Interrupt, Interruptible, Oracle, Problem, Program, Stop, Verdict,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
@@ -23,7 +23,7 @@ const LEAST_POLISH: u64 = 100_000;
 
 pub struct Cegis<'a, 'o> {
     grammar: &'a Grammar,
-    account: &'a Account,
+    budget: &'a Budget,
     oracle: &'a mut Oracle<'o>,
     /// All examples, the most telling first. Other threads read a copy while more are added.
     pub examples: Arc<Vec<Example>>,
@@ -53,12 +53,12 @@ fn most_telling_first(mut examples: Vec<Example>) -> Vec<Example> {
 }
 
 impl<'a, 'o> Cegis<'a, 'o> {
-    pub fn new(problem: Problem<'a, 'o>, account: &'a Account) -> Self {
+    pub fn new(problem: Problem<'a, 'o>, budget: &'a Budget) -> Self {
         let Problem { grammar, examples, oracle, settings } = problem;
         let for_bits: u32 = FIRST_BITS.div_ceil(grammar.width(Grammar::START).bits());
         Cegis {
             grammar,
-            account,
+            budget,
             oracle,
             essential: (for_bits as usize).clamp(BLOCK, MOST_FIRST_EXAMPLES).min(examples.len()),
             examples: Arc::new(most_telling_first(examples)),
@@ -125,8 +125,8 @@ impl<'a, 'o> Cegis<'a, 'o> {
         match verdict {
             Verdict::Accept => {
                 if self.best.replace(program).is_none() {
-                    let work: u64 = self.account.spent() + LEAST_POLISH;
-                    self.account.limit_to(work / 100 * POLISH_PERCENT);
+                    let work: u64 = self.budget.spent() + LEAST_POLISH;
+                    self.budget.limit_to(work / 100 * POLISH_PERCENT);
                 }
                 if cost == Cost::FREE {
                     return Err(Interrupt::Stop(Stop::NothingFound));

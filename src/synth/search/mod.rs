@@ -6,8 +6,8 @@ mod workers;
 use super::analysis::{Precondition, feasibility};
 use super::component::Pool;
 use super::compose::{Round, Subgoal, Visited};
-use super::problem::{Account, Interrupt, Interruptible, Meter};
-use super::problem::{Ending, Example, Grammar, Problem, Pruning, Settings, Stop};
+use super::problem::{Budget, Interrupt, Interruptible, Meter};
+use super::problem::{Example, Grammar, Problem, Pruning, SearchResult, Settings, Stop};
 use super::sketch::{Expansions, Heights, Sketch};
 use crate::bv::Lane;
 use crate::expr::Cost;
@@ -15,7 +15,7 @@ use cegis::Cegis;
 use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Instant;
-use workers::{Team, Threads};
+use workers::{Scheduler, Threads};
 
 /// What a sketch may take in a round, however small the pool.
 const LEAST_ALLOWANCE: u64 = 4096;
@@ -46,14 +46,14 @@ pub struct Growth {
 }
 
 impl<'a, 'o> Search<'a, 'o> {
-    pub fn new(problem: Problem<'a, 'o>, account: &'a Account) -> Self {
+    pub fn new(problem: Problem<'a, 'o>, budget: &'a Budget) -> Self {
         let Problem { grammar, settings, .. } = problem;
         Search {
             grammar,
             settings,
             expansions: Expansions::new(grammar),
-            cegis: Cegis::new(problem, account),
-            meter: Meter::new(account),
+            cegis: Cegis::new(problem, budget),
+            meter: Meter::new(budget),
             workers: Threads::default(),
             effort: FIRST_EFFORT,
         }
@@ -65,11 +65,11 @@ impl<'a, 'o> Search<'a, 'o> {
         self.cegis.choose_working()
     }
 
-    pub fn report(self, stop: Stop) -> Ending {
+    pub fn report(self, stop: Stop) -> SearchResult {
         let Search { cegis, meter: Meter { mut stats, .. }, .. } = self;
         (stats.counterexamples, stats.verifying) = (cegis.counterexamples, cegis.verifying);
         stats.composing = stats.composing.saturating_sub(stats.verifying);
-        Ending { outcome: cegis.best.ok_or(stop), stats }
+        SearchResult { outcome: cegis.best.ok_or(stop), stats }
     }
 
     pub fn generate_sketches(&mut self) -> Interruptible<Vec<Sketch>> {
@@ -188,8 +188,8 @@ impl<'a, 'o> Search<'a, 'o> {
         allowance: u64,
     ) -> Interruptible {
         let work: u64 = (pool.len() * sketches.len()) as u64;
-        self.round(pool, |mut team| {
-            team.share(sketches, work, |composer, sketch, (): &mut ()| {
+        self.round(pool, |mut scheduler| {
+            scheduler.share(sketches, work, |composer, sketch, (): &mut ()| {
                 composer.allow(allowance);
                 composer.compose(sketch)
             })
@@ -198,11 +198,11 @@ impl<'a, 'o> Search<'a, 'o> {
 
     /// Spends `work` on the deeper sketches that partial matches point to.
     fn deepen<L: Lane>(&mut self, pool: &Pool<'_, L>, work: u64) -> Interruptible {
-        self.round(pool, |mut team| {
-            let precondition: Precondition<L> = team.round.goal.clone();
+        self.round(pool, |mut scheduler| {
+            let precondition: Precondition<L> = scheduler.round.goal.clone();
             let root = Subgoal { sketch: Sketch::hole(Grammar::START), precondition, work };
-            let goals: Vec<Subgoal<L>> = team.alone(|composer| composer.subgoals(&root))?;
-            team.share(&goals, work, |composer, goal, visited: &mut Visited<L>| {
+            let goals: Vec<Subgoal<L>> = scheduler.alone(|composer| composer.subgoals(&root))?;
+            scheduler.share(&goals, work, |composer, goal, visited: &mut Visited<L>| {
                 composer.pursue(goal, visited)
             })
         })
@@ -211,7 +211,7 @@ impl<'a, 'o> Search<'a, 'o> {
     fn round<L: Lane>(
         &mut self,
         pool: &Pool<'_, L>,
-        body: impl FnOnce(Team<'_, 'a, 'o, L>) -> Interruptible,
+        body: impl FnOnce(Scheduler<'_, 'a, 'o, L>) -> Interruptible,
     ) -> Interruptible {
         let mut goal: Precondition<L> = Precondition::top(pool.examples.len());
         let mask: u128 = pool[Grammar::START].width.mask();
@@ -222,7 +222,7 @@ impl<'a, 'o> Search<'a, 'o> {
         let examples: Arc<Vec<Example>> = Arc::clone(&cegis.examples);
         let round = &Round { pool, expansions, settings, goal: &goal, examples: &examples };
         let start: Instant = Instant::now();
-        let flow: Interruptible = body(Team { round, cegis, meter, workers });
+        let flow: Interruptible = body(Scheduler { round, cegis, meter, workers });
         self.meter.stats.composing += start.elapsed();
         flow.and_then(|()| self.cegis.review())
     }

@@ -21,18 +21,18 @@ pub type Threads = OnceCell<Option<ThreadPool>>;
 /// A program for the oracle, and where the new bound on cost goes.
 type Offer = (Program, Sender<Interruptible<Cost>>);
 
-/// The threads that work on one round.
-pub struct Team<'r, 'a, 'o, L> {
+/// Hands out the tasks of one round.
+pub struct Scheduler<'r, 'a, 'o, L> {
     pub round: &'r Round<'r, L>,
     pub cegis: &'r mut Cegis<'a, 'o>,
     pub meter: &'r mut Meter<'a>,
     pub workers: &'r Threads,
 }
 
-impl<L: Lane> Team<'_, '_, '_, L> {
+impl<L: Lane> Scheduler<'_, '_, '_, L> {
     /// Calls `run` on this thread.
     pub fn alone<T>(&mut self, run: impl FnOnce(&mut Composer<'_, '_, L>) -> T) -> T {
-        let Team { round, cegis, meter, .. } = self;
+        let Scheduler { round, cegis, meter, .. } = self;
         run(&mut Composer::new(round, cegis.max_cost, meter, &mut |found| cegis.consider(found)))
     }
 
@@ -44,8 +44,7 @@ impl<L: Lane> Team<'_, '_, '_, L> {
         work: u64,
         run: impl Fn(&mut Composer<'_, '_, L>, &T, &mut S) -> Interruptible + Sync,
     ) -> Interruptible {
-        let (round, account, threads) =
-            (self.round, self.meter.account, self.round.settings.threads);
+        let (round, budget, threads) = (self.round, self.meter.budget, self.round.settings.threads);
         let start = || ThreadPoolBuilder::new().num_threads(threads).build().ok();
         let is_shared: bool = threads > 1 && work >= LEAST_SHARED_WORK;
         let Some(Some(workers)) = is_shared.then(|| self.workers.get_or_init(start)) else {
@@ -62,7 +61,7 @@ impl<L: Lane> Team<'_, '_, '_, L> {
                 let answer = offers.send((program, reply)).ok().and_then(|()| answer.recv().ok());
                 answer.unwrap_or(Err(Interrupt::Refine))
             };
-            let (mut meter, max_cost) = (Meter::new(account), Cost(max_cost.load(Relaxed)));
+            let (mut meter, max_cost) = (Meter::new(budget), Cost(max_cost.load(Relaxed)));
             let flow: Interruptible =
                 run(&mut Composer::new(round, max_cost, &mut meter, &mut ask), task, state);
             flow.and(total.lock().unwrap_or_else(PoisonError::into_inner).absorb(meter))

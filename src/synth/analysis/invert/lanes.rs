@@ -97,7 +97,7 @@ impl<L: Lane> Known<L> {
         Known::new(value, mask).unless(sign_if(self.value) & sign_if(self.zeros()))
     }
 
-    /// A result other than zero tells the amount of a `shl` or `lshr`, by the zeros that were shifted in.
+    /// A result other than zero tells the amount of a `shl` or `lshr`, by the zeros shifted in.
     #[inline(always)]
     pub fn amount(self, shift: Op, a: L, width: Width) -> Self {
         let count: Op = if matches!(shift, Op::Shl) { Op::Cttz } else { Op::Ctlz };

@@ -1,12 +1,12 @@
 use super::*;
 use crate::bv::Simd;
 use crate::synth::Settings;
-use crate::synth::problem::Account;
+use crate::synth::problem::Budget;
 
 /// Checks the preconditions for every known operand against every sought one.
 fn check(section: Section, kernels: &Kernels<u32>, value: u32, mask: u32) {
-    let account = Account::new(&Settings::default());
-    let mut meter = Meter::new(&account);
+    let budget = Budget::new(&Settings::default());
+    let mut meter = Meter::new(&budget);
     let all: Vec<u32> = (0..1 << section.signature.operand.bits()).collect();
     let goal = Wanted { value: &[value], mask: &[mask] };
     let mut inverter = Inverter::new(kernels, goal);

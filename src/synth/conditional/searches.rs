@@ -3,7 +3,7 @@
 use crate::bv::Lane;
 use crate::expr::Cost;
 use crate::synth::problem::Problem;
-use crate::synth::{Ending, Example, Grammar, Oracle, Settings, Stats, Stop, algorithm};
+use crate::synth::{Example, Grammar, Oracle, SearchResult, Settings, Stats, Stop, algorithm};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::{BuildHasher, Hash};
 use std::time::Instant;
@@ -11,7 +11,7 @@ use std::time::Instant;
 /// The work of setting up a search. A search with less is not worth starting.
 pub const SETUP_WORK: u64 = 5_000;
 
-pub struct Series<'a> {
+pub struct Searches<'a> {
     pub settings: &'a Settings,
     pub stats: Stats,
     /// The work after which all searching ends.
@@ -20,10 +20,10 @@ pub struct Series<'a> {
     tried: FxHashMap<u64, u64>,
 }
 
-impl<'a> Series<'a> {
-    pub fn new(settings: &'a Settings) -> Series<'a> {
+impl<'a> Searches<'a> {
+    pub fn new(settings: &'a Settings) -> Searches<'a> {
         let (stats, tried) = Default::default();
-        Series { settings, stats, limit: settings.max_work, tried }
+        Searches { settings, stats, limit: settings.max_work, tried }
     }
 
     pub fn charge(&mut self, work: u64) -> Result<(), Stop> {
@@ -56,11 +56,12 @@ impl<'a> Series<'a> {
         oracle: &mut Oracle<'_>,
         work: u64,
         max_cost: Cost,
-    ) -> Result<Ending, Stop> {
+    ) -> Result<SearchResult, Stop> {
         self.charge(SETUP_WORK)?;
         let max_work: u64 = work.min(self.limit - self.stats.work);
         let settings = &Settings { max_work, max_cost, ..self.settings.clone() };
-        let search: Ending = algorithm::run::<L>(Problem { grammar, examples, oracle, settings });
+        let search: SearchResult =
+            algorithm::run::<L>(Problem { grammar, examples, oracle, settings });
         self.stats.absorb(&search.stats);
         Ok(search)
     }

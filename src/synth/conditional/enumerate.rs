@@ -1,12 +1,12 @@
 //! The cheap branches and conditions, straight from a component pool.
 
-use super::Divider;
+use super::DivideAndConquer;
 use super::choice::{Choice, swap, variant};
-use super::series::SETUP_WORK;
+use super::searches::SETUP_WORK;
 use crate::bv::Lane;
 use crate::expr::Cost;
 use crate::synth::component::Pool;
-use crate::synth::problem::{Account, Example, Grammar, Meter, Nonterminal, Program, Stop};
+use crate::synth::problem::{Budget, Example, Grammar, Meter, Nonterminal, Program, Stop};
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 
@@ -22,19 +22,19 @@ const ROW_FACTOR: u64 = 3;
 const GROWTH_PER_COST: u64 = 8;
 /// A comparison of two leaves.
 const FIRST_COST: Cost = Cost(2);
-/// A grammar with few behaviours would never make a harvest dear enough to be the last.
+/// A grammar with few behaviours would never make an enumeration dear enough to be the last.
 const LAST_COST: Cost = Cost(16);
 
 /// Enumerates conditions up to a rising cost, and with them the terms that they compare.
-pub struct Harvester {
+pub struct Enumerator {
     grammar: Grammar,
     max_cost: Cost,
-    /// About the work of the next harvest.
+    /// About the work of the next enumeration.
     pub price: u64,
 }
 
-impl Harvester {
-    pub fn new(choice: &Choice) -> Harvester {
+impl Enumerator {
+    pub fn new(choice: &Choice) -> Enumerator {
         // Charge a rule for its further leaves: then the pool leaves no room for dearer operands
         // than a condition can use.
         let leaves = choice.grammar.rules().filter(|(_, rule)| rule.operands.is_empty());
@@ -43,23 +43,23 @@ impl Harvester {
             rule.cost = rule.cost + Cost(leaf * rule.operands.len() as u32) - Cost(leaf);
             true
         });
-        Harvester { grammar, max_cost: FIRST_COST, price: 0 }
+        Enumerator { grammar, max_cost: FIRST_COST, price: 0 }
     }
 }
 
-impl<L: Lane> Divider<'_, '_, L> {
+impl<L: Lane> DivideAndConquer<'_, '_, L> {
     /// Adds the branches and conditions of the next cost.
-    pub(super) fn harvest_next(&mut self) -> Result<(), Stop> {
-        let Divider { choice, sheet, series, low_bit, .. } = self;
-        let Harvester { grammar, max_cost, price } = &mut self.harvester;
-        let step: usize = sheet.examples.len().div_ceil(WORKING_EXAMPLES);
-        let working: Vec<Example> = sheet.examples.iter().step_by(step).cloned().collect();
-        let account: Account = Account::new(series.settings);
-        let mut meter: Meter<'_> = Meter::new(&account);
-        let mut pool: Pool<'_, L> = Pool::new(grammar, &working, series.settings);
+    pub(super) fn enumerate_next(&mut self) -> Result<(), Stop> {
+        let DivideAndConquer { choice, table, searches, low_bit, .. } = self;
+        let Enumerator { grammar, max_cost, price } = &mut self.enumerator;
+        let step: usize = table.examples.len().div_ceil(WORKING_EXAMPLES);
+        let working: Vec<Example> = table.examples.iter().step_by(step).cloned().collect();
+        let budget: Budget = Budget::new(searches.settings);
+        let mut meter: Meter<'_> = Meter::new(&budget);
+        let mut pool: Pool<'_, L> = Pool::new(grammar, &working, searches.settings);
         let is_whole = (0..=max_cost.0).all(|_| pool.grow(*max_cost, &mut meter) == Ok(true));
         meter.stats.work *= ROW_FACTOR;
-        series.stats.absorb(&meter.stats);
+        searches.stats.absorb(&meter.stats);
         let count: usize = pool[Grammar::START].len().min(MOST_CONDITIONS);
         let mut conditions: Vec<Program> =
             (0..count).map(|number| pool.program(Grammar::START, number)).collect();

@@ -17,7 +17,7 @@ enum Spelling {
 
 /// A grammar whose programs can be written as terms of the grammar that it was read from.
 #[derive(Clone, Debug, Default)]
-pub struct Dialect {
+pub struct PrintableGrammar {
     pub grammar: Grammar,
     /// By rule.
     spellings: Vec<Spelling>,
@@ -25,7 +25,7 @@ pub struct Dialect {
     open: Vec<(Nonterminal, Sort)>,
 }
 
-impl Dialect {
+impl PrintableGrammar {
     /// Offers `constants` as literals wherever any constant is allowed. A search solves for one
     /// constant near the root, and these serve further down.
     pub fn suggest(&mut self, constants: impl Fn(Sort) -> Vec<u128>) {

@@ -20,7 +20,7 @@ pub struct Piece {
     pub set: Subset,
 }
 
-pub struct Sheet<'a, L> {
+pub struct ExampleTable<'a, L> {
     grammar: &'a Grammar,
     pub examples: Vec<Example>,
     /// For which a whole column is one row.
@@ -31,11 +31,11 @@ pub struct Sheet<'a, L> {
     demanded: Vec<L>,
 }
 
-impl<'a, L: Lane> Sheet<'a, L> {
+impl<'a, L: Lane> ExampleTable<'a, L> {
     pub fn new(grammar: &'a Grammar, examples: Vec<Example>, simd: Simd) -> Self {
         let column =
             |cell: &dyn Fn(&Example) -> u128| examples.iter().map(cell).map(L::narrow).collect();
-        Sheet {
+        ExampleTable {
             grammar,
             evaluator: Product::new(grammar, &Kernels::new(simd, examples.len())).into(),
             inputs: (0..grammar.variables())
