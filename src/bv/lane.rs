@@ -13,6 +13,7 @@ pub trait Lane:
     + WrappingMul
     + WrappingNeg
     + Debug
+    + Default
     + Hash
     + Send
     + Sync

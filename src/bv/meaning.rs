@@ -174,13 +174,8 @@ impl Op {
             Op::Ule => L::from_bool(a <= b),
             Op::Slt => L::from_bool(w.less(a, b)),
             Op::Sle => L::from_bool(!w.less(b, a)),
-            Op::Select => {
-                if a.is_zero() {
-                    c
-                } else {
-                    b
-                }
-            }
+            Op::Select if a.is_zero() => c,
+            Op::Select => b,
             Op::ZExt | Op::Freeze => a,
             Op::SExt => (a ^ w.sign).wrapping_sub(&w.sign) & result_mask,
             Op::Trunc => a & result_mask,

@@ -6,17 +6,11 @@ use std::ops::{Deref, DerefMut};
 const CACHE_LINE: usize = 64;
 
 /// Lanes that start on a cache line, so that no vector straddles two.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Buffer<L> {
     /// Padding up to `start`, then the lanes.
     storage: Vec<L>,
     start: usize,
-}
-
-impl<L> Default for Buffer<L> {
-    fn default() -> Self {
-        Buffer { storage: Vec::new(), start: 0 }
-    }
 }
 
 impl<L: Lane> Buffer<L> {

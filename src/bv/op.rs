@@ -162,6 +162,14 @@ impl Op {
         }
     }
 
+    /// Every signature of the operator over widths of so many `bits`.
+    #[cfg(test)]
+    pub fn signatures(self, bits: &[u32]) -> Vec<Signature> {
+        let widths = || bits.iter().copied().map(Width::of);
+        let on = |operand| widths().map(move |result| Signature { operand, result });
+        widths().flat_map(on).filter(|&signature| self.accepts(signature)).collect()
+    }
+
     /// The width of the operand at `position`.
     pub fn operand_width(self, signature: Signature, position: usize) -> Width {
         if self == Op::Select && position == 0 { Width::BOOL } else { signature.operand }

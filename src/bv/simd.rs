@@ -63,12 +63,11 @@ impl Simd {
             let available: Vec<(&str, Simd)> = Simd::available();
             let (fastest_name, fastest) = available[available.len() - 1];
             let Ok(wanted) = std::env::var("SIMBA_SIMD") else { return fastest };
-            let named: Option<Simd> =
-                available.iter().find(|(name, _)| *name == wanted).map(|&(_, simd)| simd);
-            named.unwrap_or_else(|| {
+            let Some(&(_, named)) = available.iter().find(|(name, _)| *name == wanted) else {
                 log::warn!("SIMBA_SIMD: this CPU has no '{wanted}'; using {fastest_name}");
-                fastest
-            })
+                return fastest;
+            };
+            named
         });
         *PREFERRED
     }

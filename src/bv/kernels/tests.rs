@@ -1,34 +1,20 @@
 use super::*;
-use crate::bv::Width;
+use crate::domain::Sampler;
 
 const ROWS: usize = 21;
 
-fn batch<L: Lane>(rng: &mut fastrand::Rng, width: Width, lanes: usize) -> Vec<L> {
-    let edges = [0, 1, width.mask(), width.sign_bit(), width.signed_max(), width.bits().into()];
-    let mut value = || match rng.u8(..3) {
-        0 => edges[rng.usize(..edges.len())],
-        1 => rng.u128(..=u128::from(width.bits())),
-        _ => rng.u128(..),
-    };
-    (0..lanes).map(|_| L::narrow(value() & width.mask())).collect()
-}
-
 fn check_against_scalar<L: Lane>(kernels: &Kernels<L>, op: Op, signature: Signature) {
-    let mut rng = fastrand::Rng::with_seed(signature.operand.bits().into());
+    let mut sampler = Sampler::default();
     let lanes = ROWS * kernels.stride();
-    let [a, b, c] =
-        [0, 1, 2].map(|place| batch::<L>(&mut rng, op.operand_width(signature, place), lanes));
+    let mut batch = |width| (0..lanes).map(|_| L::narrow(sampler.value(width))).collect::<Vec<L>>();
+    let [a, b, c] = [0, 1, 2].map(|place| batch(op.operand_width(signature, place)));
     let mut results = vec![L::zero(); lanes];
     kernels.apply(op, signature, [&a, &b, &c], &mut results);
     let mut defined = RowSet::first(ROWS);
     for lane in 0..lanes {
         let operands = [a[lane].widen(), b[lane].widen(), c[lane].widen()];
-        let expected: u128 = op.apply(signature, operands);
-        assert_eq!(
-            results[lane].widen(),
-            expected,
-            "{op:?} {signature:?} {operands:?} {kernels:?}"
-        );
+        let (found, expected) = (results[lane].widen(), op.apply(signature, operands));
+        assert_eq!(found, expected, "{op:?} {signature:?} {operands:?} {kernels:?}");
         if !op.is_defined(signature, operands) {
             defined.0 &= !(1 << (lane / kernels.stride()));
         }
@@ -37,15 +23,12 @@ fn check_against_scalar<L: Lane>(kernels: &Kernels<L>, op: Op, signature: Signat
 }
 
 fn check_every_operator<L: Lane>() {
-    let widths = [1, 2, 7, 8, 16, 17, 32, 33, 48, 64, 65, 128].map(Width::of);
-    let widths: Vec<Width> = widths.into_iter().filter(|width| width.bits() <= L::BITS).collect();
+    let mut widths = vec![1, 2, 7, 8, 16, 17, 32, 33, 48, 64, 65, 128];
+    widths.retain(|&bits| bits <= L::BITS);
     for (_, simd) in Simd::available() {
         for kernels in [1, 8, 19].map(|stride| Kernels::<L>::new(simd, stride)) {
-            for (&operand, &result) in
-                widths.iter().flat_map(|a| widths.iter().map(move |b| (a, b)))
-            {
-                let signature = Signature { operand, result };
-                for &op in Op::ALL.iter().filter(|op| op.accepts(signature)) {
+            for &op in Op::ALL {
+                for signature in op.signatures(&widths) {
                     check_against_scalar(&kernels, op, signature);
                 }
             }

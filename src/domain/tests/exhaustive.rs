@@ -1,6 +1,5 @@
 //! Widths 1 to 4, where a set of values is the bits of a `u16`.
 
-use super::signatures;
 use crate::bv::{Op, Shape, Signature, Width};
 use crate::domain::bits::Bits;
 use crate::domain::draft::Draft;
@@ -152,12 +151,8 @@ impl Case {
         assert_eq!(set & !set_of(Some(own)), 0, "no refinement {}", case());
         let is_hole = own.is_top() && self.unknowns() == 1 && result.as_constant().is_some();
         let is_best = self.unknowns() == 0 || (is_hole && is_backward_best(op, position));
-        assert_eq!(
-            found,
-            best(if is_best { needed } else { set }, own.width()),
-            "loose {}",
-            case()
-        );
+        let expected = if is_best { needed } else { set };
+        assert_eq!(found, best(expected, own.width()), "loose {}", case());
     }
 }
 
@@ -187,7 +182,7 @@ fn check(op: Op, signature: Signature, budget: usize) {
 
 fn check_all(budget: usize) {
     Op::ALL.par_iter().for_each(|&op| {
-        signatures(op, &WIDTHS).into_iter().for_each(|signature| check(op, signature, budget));
+        op.signatures(&WIDTHS).into_iter().for_each(|signature| check(op, signature, budget));
     });
 }
 

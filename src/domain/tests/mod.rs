@@ -6,14 +6,6 @@ mod wide;
 use super::{Abstract, backward, forward};
 use crate::bv::{Op, Signature, Width};
 
-/// Every signature of `op` over `widths`.
-fn signatures(op: Op, widths: &[u32]) -> Vec<Signature> {
-    let widths = || widths.iter().map(|&bits| Width::of(bits));
-    let all =
-        widths().flat_map(|operand| widths().map(move |result| Signature { operand, result }));
-    all.filter(|&signature| op.accepts(signature)).collect()
-}
-
 /// Reads the paper's notation, such as `110T`.
 fn pattern(text: &str) -> Abstract {
     let number = |text: String| u128::from_str_radix(&text, 2).unwrap();

@@ -1,6 +1,5 @@
 //! Widths 8 to 128: a concrete run stays inside every abstraction of its values.
 
-use super::signatures;
 use crate::bv::{Op, Width};
 use crate::domain::{Abstract, backward, forward};
 use fastrand::Rng;
@@ -47,7 +46,7 @@ fn assert_keeps(found: Option<Abstract>, member: u128, case: impl Fn() -> String
 fn transfers_keep_every_concrete_run() {
     let rng = &mut Rng::with_seed(2023);
     for &op in Op::ALL {
-        for signature in signatures(op, &WIDTHS).repeat(TRIALS) {
+        for signature in op.signatures(&WIDTHS).repeat(TRIALS) {
             let width = |position| op.operand_width(signature, position);
             let values = [0, 1, 2].map(|position| value(rng, width(position)));
             if !op.is_defined(signature, values) {
