@@ -88,16 +88,17 @@ pub mod __private {
 
     #[cfg(feature = "llvm")]
     pub mod mine {
-        pub use crate::mine::*;
+        pub use crate::mine::{Event, MiningError, Run, Shard, harvest, merge, solve, verify};
     }
 
     #[cfg(feature = "llvm")]
     pub mod superopt {
-        pub use crate::check::Outcome;
+        pub use crate::check::{Answer, Outcome};
+        pub use crate::cut::Candidate;
         pub use crate::superopt::{Effort, Objective, PassOptions};
 
         pub mod cache {
-            pub use crate::cache::*;
+            pub use crate::cache::{clear, decode_unchecked, summary, trim};
         }
     }
 }

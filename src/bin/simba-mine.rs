@@ -54,10 +54,7 @@ enum Command {
         output: Workplace,
     },
     /// Only make rules of what the shards have found, and write them
-    Merge {
-        #[command(flatten)]
-        output: Workplace,
-    },
+    Merge(Workplace),
 }
 
 #[derive(Args)]
@@ -97,7 +94,7 @@ fn run(arguments: Arguments) -> Result<(), mine::MiningError> {
                 mine::harvest(&output.run(), &corpus.paths, corpus.effort)
             }
             Command::Solve { shard, output } => mine::solve(&output.run(), shard),
-            Command::Merge { output } => mine::merge(&output.run()),
+            Command::Merge(output) => mine::merge(&output.run()),
         },
         Arguments { corpus: Some(corpus), output: Some(output), .. } => {
             mine::harvest(&output.run(), &corpus.paths, corpus.effort)?;

@@ -69,15 +69,12 @@ impl Database {
         // When two processes turn on the log at once, SQLite fails one without waiting.
         let start: Instant = Instant::now();
         loop {
-            match database.prepare() {
-                Err(fault)
-                    if fault.code() == Some(ErrorCode::DatabaseBusy)
-                        && start.elapsed() < PATIENCE =>
-                {
-                    thread::sleep(PATIENCE / 100);
-                }
-                result => return result.map(|()| database),
+            let result: Result<(), Fault> = database.prepare();
+            let code: Option<ErrorCode> = result.as_ref().err().and_then(Fault::code);
+            if code != Some(ErrorCode::DatabaseBusy) || start.elapsed() >= PATIENCE {
+                return result.map(|()| database);
             }
+            thread::sleep(PATIENCE / 100);
         }
     }
 

@@ -1,7 +1,5 @@
 //! Keys, and values as checksummed bytes.
 
-use crate::check::Answer;
-use crate::cut::Candidate;
 use crate::prove;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -52,15 +50,10 @@ pub fn encode(key: Key, value: &impl Serialize) -> Vec<u8> {
 /// The value in `bytes`, unless they are damaged or were stored under another key.
 pub fn decode<T: DeserializeOwned>(key: Key, bytes: &[u8]) -> Option<T> {
     let (checksum, text) = bytes.split_first_chunk::<CHECKSUM_BYTES>()?;
-    (*checksum == key.checksum(text)).then(|| parse(bytes))?
-}
-
-/// The answer in any `bytes` that spell one, whatever their checksum.
-pub fn decode_unchecked(bytes: &[u8]) -> Option<Answer<Candidate>> {
-    parse(bytes)
+    (*checksum == key.checksum(text)).then(|| decode_unchecked(bytes))?
 }
 
 /// The value in any `bytes` that spell one, whatever their checksum.
-pub fn parse<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
+pub fn decode_unchecked<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
     serde_json::from_slice(bytes.get(CHECKSUM_BYTES..)?).ok()
 }

@@ -16,8 +16,7 @@ pub use address::SharedAddress;
 pub(crate) use database::require_recent_sqlite;
 pub(crate) use entry::Key;
 pub use entry::decode_unchecked;
-pub use fault::CacheError;
-pub use upkeep::{Summary, clear, summary, trim};
+pub use upkeep::{clear, summary, trim};
 
 use local::LocalStore;
 use serde::Serialize;

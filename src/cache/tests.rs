@@ -111,7 +111,7 @@ fn damaged_bytes_never_decode_and_never_become_a_wrong_rewrite() {
         damaged[rng.usize(..bytes.len())] ^= 1 << rng.u8(..8);
         assert_eq!(decode(key, &damaged), None);
         if let Some(Answer { outcome: Outcome::Rewritten(rewrite), .. }) =
-            decode_unchecked(&damaged)
+            decode_unchecked::<Answer<Candidate>>(&damaged)
         {
             refused += usize::from(!rewrite.is_applicable(&cut));
         }

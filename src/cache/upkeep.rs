@@ -53,7 +53,8 @@ pub fn summary(path: &Path) -> Result<Summary, CacheError> {
         summary.bytes = database.bytes()?;
         database.for_each(|bytes| {
             // By shape alone, since the entries of other releases count too.
-            match entry::parse::<Value>(bytes).as_ref().map(|value| value.get("outcome")) {
+            let value: Option<Value> = entry::decode_unchecked(bytes);
+            match value.as_ref().map(|value| value.get("outcome")) {
                 Some(Some(outcome)) if outcome.get("Rewritten").is_some() => summary.rewrites += 1,
                 Some(Some(outcome)) if outcome == "NothingCheaper" => summary.failures += 1,
                 Some(Some(_)) => summary.give_ups += 1,

@@ -28,7 +28,7 @@ impl Appraisal {
         Ok(Appraisal {
             is_known: is_known(Module::parse(ir.as_bytes(), "<rule>")?, weigh)?,
             recombined: (operators(&target) != before).then(|| target.definition()),
-            machine_code: MachineCode::of(|name| side(&ir, name)),
+            machine_code: MachineCode::of(&ir),
             ir,
         })
     }

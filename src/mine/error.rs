@@ -8,6 +8,8 @@ use std::path::Path;
 #[error("{0}")]
 pub struct MiningError(pub(super) String);
 
+pub type Result<T, E = MiningError> = std::result::Result<T, E>;
+
 /// Names the file at which something failed.
 pub trait At<T> {
     fn at(self, path: &Path) -> Result<T, MiningError>;

@@ -2,11 +2,12 @@
 
 use super::appraisal::{self, Appraisal};
 use super::kinship::idea_of_source;
-use super::state::{self, WorkKey};
+use super::state::{self, CutSite, WorkKey};
 use crate::bv::Width;
 use crate::expr::Weight;
-use crate::llvm::{IrError, Module};
+use crate::llvm::{IrError, Module, SCALAR_LENSES};
 use crate::pass::{Isolated, Listed, Rewriter};
+use crate::superopt::Effort;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 
@@ -31,8 +32,12 @@ pub struct Exhibit {
 }
 
 impl Exhibit {
-    /// `scalar` keeps a find that turns out to need no loop or branch from being held to one.
-    pub fn of(function: Isolated, own: &mut Rewriter, scalar: &mut Rewriter) -> Option<Exhibit> {
+    /// `bitcode` is that of the module with the `site`.
+    pub fn of(bitcode: &[u8], site: &CutSite, effort: Effort) -> Option<Exhibit> {
+        let function: Isolated = Isolated::new(bitcode, &site.occurrence.function, site.number)?;
+        let own: &mut Rewriter = &mut Rewriter::new(&site.lens, effort)?;
+        // This keeps a find that turns out to need no loop or branch from being held to one.
+        let scalar: &mut Rewriter = &mut Rewriter::new(SCALAR_LENSES[1], effort)?;
         // While it is large only the surroundings go, or this could drift to some trivial rewrite.
         let mut original: Option<Weight> = None;
         let mut is_same = |rewriter: &mut Rewriter, it: &Isolated| {
@@ -67,6 +72,8 @@ impl Exhibit {
         let changed =
             changes.each_ref().map(|side| BTreeSet::from_iter(side.iter().map(|it| &it.kind)));
         let operators = source.iter().filter(|it| it.computes).map(|it| it.kind.as_str());
+        let ideas =
+            [Some(state::key_of(&changed)), idea_of_source(operators.collect())].into_iter();
         let ir: String = pair.without_heading();
         let target: Module = appraisal::side(&ir, "tgt").ok()?;
         let appraisal: Appraisal = Appraisal::of(ir, target, weight).ok()?;
@@ -80,10 +87,7 @@ impl Exhibit {
             saving,
             widest: source.iter().filter_map(|it| it.width).filter(|&it| it > Width::BOOL).max(),
             shape: state::key_of(&kinds),
-            ideas: [state::key_of(&changed)]
-                .into_iter()
-                .chain(idea_of_source(operators.collect()))
-                .collect(),
+            ideas: ideas.flatten().collect(),
             changes: changes.map(|side| side.iter().map(|it| it.text.clone()).collect()),
         })
     }

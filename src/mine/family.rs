@@ -1,62 +1,65 @@
 //! Finds, grouped by shape and counted.
 
-use super::error::MiningError;
+use super::exhibit::Exhibit;
 use super::minimize::Minimal;
 use super::prevalence::Prevalence;
 use super::shape::{Filling, RuleShape};
-use super::state::{self, Corpus, WorkKey};
-use crate::expr::Weight;
+use super::solve::Find;
+use super::state::{self, CutSite, WorkKey};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-/// The minimal finds of one shape.
+/// The minimal finds of one shape, the most frequent first.
 pub struct Family {
     pub key: WorkKey,
     pub shape: RuleShape,
-    /// The most frequent first.
-    pub members: Vec<(Filling, Prevalence)>,
+    pub fillings: Vec<Filling>,
+    /// By filling.
+    pub prevalences: Vec<Prevalence>,
 }
 
-/// `minimal` has, by cut, its minimal rewrite and what that saves in the program.
-pub fn group(
-    corpus: &Corpus,
-    minimal: &FxHashMap<WorkKey, (Minimal, Weight)>,
-) -> Result<Vec<Family>, MiningError> {
-    let take_apart = |(cut, (minimal, _)): (&WorkKey, &(Minimal, Weight))| {
-        let (shape, filling) = RuleShape::of(&minimal.pair)?;
-        Some((*cut, (state::key_of(&shape), shape, filling)))
-    };
-    let parts: FxHashMap<WorkKey, (WorkKey, RuleShape, Filling)> =
-        minimal.iter().filter_map(take_apart).collect();
-    let mut shapes: BTreeMap<WorkKey, (RuleShape, [BTreeMap<Filling, Prevalence>; 2])> =
-        BTreeMap::new();
+/// `minimal` has cuts with their finds, and what is left of each when it is minimized.
+pub fn group(sites: Vec<CutSite>, minimal: &[(&(WorkKey, Find), Minimal)]) -> Vec<Family> {
+    let (mut shapes, mut by_cut) = (FxHashMap::default(), FxHashMap::default());
+    for ((cut, find), Minimal { pair, is_inner }) in minimal {
+        let Some((shape, filling)) = RuleShape::of(pair) else { continue };
+        let key: WorkKey = state::key_of(&shape);
+        shapes.insert(key, shape);
+        by_cut.insert(cut, (key, *is_inner, filling, find.saving));
+    }
+    let mut members: BTreeMap<WorkKey, [BTreeMap<Filling, Prevalence>; 2]> = BTreeMap::new();
     let mut seen: FxHashSet<(WorkKey, bool, WorkKey)> = FxHashSet::default();
-    corpus.visit_sites(|site| {
-        let Some((key, shape, filling)) = parts.get(&site.cut).filter(|_| site.is_scalar()) else {
-            return;
-        };
-        let (Minimal { is_inner, .. }, saving) = minimal[&site.cut];
+    for site in sites {
+        let Some(&(key, is_inner, ref filling, saving)) = by_cut.get(&site.cut) else { continue };
         // Several lenses may see the same thing at one root.
-        if seen.insert((*key, is_inner, site.root())) {
-            let (_, kinds) =
-                shapes.entry(*key).or_insert_with(|| (shape.clone(), Default::default()));
-            let prevalence: &mut Prevalence =
-                kinds[usize::from(is_inner)].entry(filling.clone()).or_default();
-            prevalence.add(Prevalence::one(site, saving));
+        if seen.insert((key, is_inner, site.root())) {
+            let fillings = &mut members.entry(key).or_default()[usize::from(is_inner)];
+            fillings.entry(filling.clone()).or_default().add(Prevalence::one(site, saving));
         }
-    })?;
-    let family = |(key, (shape, [own, inner])): (
-        WorkKey,
-        (RuleShape, [BTreeMap<Filling, Prevalence>; 2]),
-    )| {
+    }
+    let families = members.into_iter().map(|(key, [own, inner])| {
         // A rewrite that is also found at its own root would count once more from each user.
-        let mut members: Vec<(Filling, Prevalence)> =
-            Vec::from_iter(if own.is_empty() { inner } else { own });
-        members.sort_by_key(|(_, prevalence)| {
-            Reverse((prevalence.score(), prevalence.weight, prevalence.occurrences))
-        });
-        Family { key, shape, members }
-    };
-    Ok(shapes.into_iter().map(family).collect())
+        let mut members = Vec::from_iter(if own.is_empty() { inner } else { own });
+        members.sort_by_key(|(_, it)| Reverse((it.score(), it.weight, it.occurrences)));
+        let (fillings, prevalences) = members.into_iter().unzip();
+        Family { key, shape: shapes[&key].clone(), fillings, prevalences }
+    });
+    families.collect()
+}
+
+/// For each shape among the `pairs`: the one with the highest score, and the sites of them all.
+pub fn group_ir(pairs: Vec<(&&[CutSite], Exhibit)>) -> impl Iterator<Item = (Exhibit, Prevalence)> {
+    let mut members: Vec<(Exhibit, Prevalence)> = Vec::new();
+    for (sites, pair) in pairs {
+        let mut prevalence = Prevalence::default();
+        sites.iter().for_each(|site| prevalence.add(Prevalence::one(site.clone(), pair.saving)));
+        members.push((pair, prevalence));
+    }
+    members.sort_by_key(|(pair, it)| (pair.appraisal.is_known, Reverse(it.score())));
+    let mut shapes: BTreeMap<WorkKey, (Exhibit, Prevalence)> = BTreeMap::new();
+    for (pair, prevalence) in members {
+        shapes.entry(pair.shape).or_insert((pair, Prevalence::default())).1.add(prevalence);
+    }
+    shapes.into_values()
 }

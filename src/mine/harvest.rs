@@ -1,6 +1,6 @@
 //! The first stage: the cuts of every module of IR.
 
-use super::error::{At, MiningError};
+use super::error::{At, MiningError, Result};
 use super::inputs::{self, InputFile};
 use super::run::{Event, Run};
 use super::state::{self, Corpus, CorpusSummary, ModuleRecord, WorkKey};
@@ -17,7 +17,7 @@ use std::path::PathBuf;
 /// A module's name, and its bytes or the error that reading them gave.
 type Unparsed = (String, Result<Vec<u8>, String>);
 
-pub fn harvest(run: &Run, paths: &[PathBuf], effort: Effort) -> Result<(), MiningError> {
+pub fn harvest(run: &Run, paths: &[PathBuf], effort: Effort) -> Result<()> {
     let files: Vec<InputFile> = inputs::list(paths);
     // A mistyped path must not wipe out an earlier harvest.
     if !files.iter().any(|file| file.path.is_file() && !modules(file).is_empty()) {
@@ -91,7 +91,7 @@ fn visit(
     Ok(ModuleRecord { note, bitcode: (!is_scalar).then(|| module.to_bitcode()) })
 }
 
-fn summarize(run: &Run, summary: CorpusSummary) -> Result<(), MiningError> {
+fn summarize(run: &Run, summary: CorpusSummary) -> Result<()> {
     let CorpusSummary { files, skipped, notes, sites, cuts } = summary;
     let line: String =
         format!("files: {files} read, {} skipped; cuts: {sites}, {cuts} distinct", skipped.len());

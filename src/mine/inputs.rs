@@ -52,12 +52,7 @@ fn may_hold_ir(path: &Path) -> bool {
         File::open(path)?.take(Content::TELLING_BYTES).read_to_end(&mut start)?;
         Ok(Content::of(&start))
     };
+    let has_ir = || content().is_ok_and(|it| ![Content::Program, Content::Other].contains(&it));
     // Reading a pipe would wait forever.
-    match path.is_file() {
-        true => {
-            is_named_so
-                || content().is_ok_and(|it| ![Content::Program, Content::Other].contains(&it))
-        }
-        false => is_named_so && !path.exists(),
-    }
+    if path.is_file() { is_named_so || has_ir() } else { is_named_so && !path.exists() }
 }

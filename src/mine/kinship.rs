@@ -9,33 +9,6 @@ use std::collections::BTreeSet;
 /// Comparisons of nodes for one match. Operators that commute make it a search.
 const MOST_STEPS: usize = 2_000;
 
-/// What a rule is compared by.
-#[derive(Clone, Debug, Default)]
-pub enum Gist {
-    #[default]
-    Unknown,
-    Rewrite(Pair),
-    /// Those of an exhibit.
-    Ideas(Vec<WorkKey>),
-}
-
-impl Gist {
-    pub fn is_kin_of(&self, other: &Gist) -> bool {
-        match (self, other) {
-            (Gist::Rewrite(a), Gist::Rewrite(b)) => are_kin(a, b),
-            (Gist::Ideas(a), Gist::Ideas(b)) => a.iter().any(|idea| b.contains(idea)),
-            (Gist::Rewrite(pair), Gist::Ideas(ideas))
-            | (Gist::Ideas(ideas), Gist::Rewrite(pair)) => {
-                let operators =
-                    pair.dag.cone([pair.source]).into_iter().filter_map(|id| pair.dag[id].op());
-                idea_of_source(operators.map(Op::name).collect())
-                    .is_some_and(|it| ideas.contains(&it))
-            }
-            _ => false,
-        }
-    }
-}
-
 /// Two sources seldom have four or more `operators`, and no others, in common by chance.
 pub fn idea_of_source(operators: BTreeSet<&str>) -> Option<WorkKey> {
     (operators.len() >= 4).then(|| state::key_of(&operators))
@@ -52,10 +25,8 @@ pub fn are_kin(a: &Pair, b: &Pair) -> bool {
     };
     // One instruction is too little to have in common, and two fit the top of many a longer source.
     let length = |Pair { dag, source, .. }: &Pair| {
-        dag.cone([*source])
-            .into_iter()
-            .filter(|&id| dag[id].op().is_some() && bare(dag, id) == id)
-            .count()
+        let counts = |&id: &Id| dag[id].op().is_some() && bare(dag, id) == id;
+        dag.cone([*source]).into_iter().filter(counts).count()
     };
     let covers = |general: &Pair, special: &Pair| {
         fits(general, special, 2) || length(general) > 2 && fits(general, special, 1)
@@ -90,12 +61,8 @@ impl Likeness<'_> {
                     }
                     let others = special[theirs].operands().iter().copied();
                     let crossed = operands.iter().copied().zip(others.clone().rev());
-                    if op.commutes()
-                        && self.matches(
-                            pending.iter().copied().chain(crossed).collect(),
-                            bound.clone(),
-                        )
-                    {
+                    let crossed = pending.iter().copied().chain(crossed);
+                    if op.commutes() && self.matches(crossed.collect(), bound.clone()) {
                         return true;
                     }
                     pending.extend(operands.iter().copied().zip(others));
@@ -113,10 +80,7 @@ impl Likeness<'_> {
 /// Whether each variable below `id` stands for a constant.
 fn folds([general, special]: [&Dag; 2], id: Id, bound: &[(Id, Id)]) -> bool {
     let is_known = |id: Id| bound.iter().any(|it| it.0 == id && special[it.1].constant().is_some());
-    general
-        .cone([id])
-        .into_iter()
-        .all(|id| !matches!(general[id].kind, Kind::Input(_)) || is_known(id))
+    general.cone([id]).into_iter().all(|id| general[id].input().is_none() || is_known(id))
 }
 
 /// `id` without the freezes and extensions around it.

@@ -1,6 +1,7 @@
 //! What LLVM's back ends make of a rule's two sides.
 
-use crate::llvm::{IrError, Module};
+use super::appraisal::side;
+use crate::llvm::Module;
 use serde::{Deserialize, Serialize};
 
 /// Each with its triple and its features.
@@ -19,11 +20,11 @@ pub struct MachineCode {
 }
 
 impl MachineCode {
-    /// For each machine that this LLVM has. `side` makes a module of just the function with a name.
-    pub fn of(side: impl Fn(&str) -> Result<Module, IrError>) -> Vec<MachineCode> {
+    /// For each machine that this LLVM has. `ir` has `@src` and `@tgt`.
+    pub fn of(ir: &str) -> Vec<MachineCode> {
         let compile = |(machine, triple, features): (&str, &str, &str)| {
             let [source, target] = ["src", "tgt"].map(|name| {
-                let module: Module = side(name).ok().filter(Module::is_portable)?;
+                let module: Module = side(ir, name).ok().filter(Module::is_portable)?;
                 Some(code_lines(&module.assembly(triple, features)?))
             });
             Some(MachineCode { machine: machine.to_owned(), source: source?, target: target? })

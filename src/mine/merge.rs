@@ -1,70 +1,73 @@
 //! The last stage: finds are minimized, merged by shape, generalized, ranked and written.
 
-use super::error::MiningError;
-use super::exhibition;
-use super::export::{self, Study};
+use super::error::Result;
+use super::exhibit::Exhibit;
+use super::export::{self, Rule, Study};
 use super::family::{self, Family};
-use super::minimize::{Minimal, minimize};
-use super::pair::Pair;
+use super::minimize::minimize;
 use super::run::{Event, Run};
 use super::solve::{self, Find};
-use super::state::{self, Corpus, Memo, WorkKey};
-use crate::expr::Weight;
+use super::state::{Corpus, CutSite, Memo, WorkKey, key_of};
 use crate::llvm;
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::superopt::Effort;
 use std::collections::BTreeMap;
 
-pub fn merge(run: &Run) -> Result<(), MiningError> {
-    let (mut corpus, effort) = Corpus::finished(&run.state())?;
-    let mut finds: Vec<(WorkKey, Find)> = solve::gather(&run.state(), &corpus, effort)?;
-    let mut memo: Memo = Memo::open(&run.state().join("merge.sqlite"))?;
-    let rewritten: FxHashSet<WorkKey> = finds.iter().map(|&(cut, _)| cut).collect();
-    let (exhibitions, unshown) =
-        exhibition::gather(run, &mut memo, (&mut corpus, effort), &rewritten)?;
-    let mut scalar: FxHashSet<WorkKey> = FxHashSet::default();
-    corpus.visit_sites(|it| {
-        scalar.extend((it.is_scalar() && rewritten.contains(&it.cut)).then_some(it.cut))
-    })?;
-    finds.retain(|(cut, _)| scalar.contains(cut));
-    let minimal: FxHashMap<WorkKey, (Minimal, Weight)> = minimize_all(run, &mut memo, &finds)?;
-    let families: Vec<Family> = family::group(&corpus, &minimal)?;
+/// The rules that some rewrites come to.
+struct Merged {
+    rules: Vec<Rule>,
+    rewrites: usize,
+    unfit: usize,
+}
 
-    let fillings =
-        |family: &Family| family.members.iter().map(|it| it.0.clone()).collect::<Vec<_>>();
-    let key = |family: &Family| state::key_of(&(family.key, fillings(family), llvm::version()));
-    let keys: Vec<WorkKey> = families.iter().map(key).collect();
-    memo.complete(run, "generalizing", &keys, |at| {
-        Ok(Study::of(&families[at].shape, &fillings(&families[at])))
-    })?;
-    let studies: Vec<(&Family, Study)> =
-        memo.results(&keys)?.into_iter().map(|(at, study)| (&families[at], study)).collect();
-
-    let shown: usize = exhibitions.iter().map(|it| it.members).sum();
-    let headline: String = export::write(run.folder, &studies, exhibitions, &corpus.summary()?)?;
-    let unfit: usize = unshown + finds.len() - minimal.len() + families.len() - studies.len();
-    (run.tell)(Event::Done(format!(
-        "rewrites: {}, {unfit} unfit to be a rule",
-        finds.len() + shown + unshown
-    )));
+pub fn merge(run: &Run) -> Result<()> {
+    let (corpus, effort) = Corpus::finished(&run.state())?;
+    let finds: BTreeMap<WorkKey, Find> = solve::gather(&run.state(), &corpus, effort)?;
+    let memo: Memo = Memo::open(run.state().join("merge.sqlite"))?;
+    let sites: Vec<CutSite> = corpus.sites(|it| it.is_obvious || finds.contains_key(&it.cut))?;
+    let (scalar, others) = sites.into_iter().partition(CutSite::is_scalar);
+    let ir: Merged = ir_rules(run, &memo, others, &corpus, effort)?;
+    let Merged { mut rules, rewrites, unfit } = scalar_rules(run, &memo, scalar, finds)?;
+    rules.extend(ir.rules);
+    let headline: String = export::write(run.folder, rules, &corpus.summary()?)?;
+    let (rewrites, unfit) = (rewrites + ir.rewrites, unfit + ir.unfit);
+    (run.tell)(Event::Done(format!("rewrites: {rewrites}, {unfit} unfit to be a rule")));
     (run.tell)(Event::Done(headline));
     Ok(())
 }
 
-/// By cut: its minimal rewrite, and what it saves in the program.
-fn minimize_all(
+fn scalar_rules(
     run: &Run,
-    memo: &mut Memo,
-    finds: &[(WorkKey, Find)],
-) -> Result<FxHashMap<WorkKey, (Minimal, Weight)>, MiningError> {
-    let key_of = |find: &Find| state::key_of(&find.pair);
-    let pairs: BTreeMap<WorkKey, &Pair> =
-        finds.iter().map(|(_, it)| (key_of(it), &it.pair)).collect();
-    let keys: Vec<WorkKey> = pairs.keys().copied().collect();
-    memo.complete(run, "minimizing", &keys, |at| Ok(minimize(pairs[&keys[at]])))?;
-    let minimal: FxHashMap<WorkKey, Minimal> =
-        memo.results(&keys)?.into_iter().map(|(at, minimal)| (keys[at], minimal)).collect();
-    let of_cut = |(cut, find): &(WorkKey, Find)| {
-        Some((*cut, (minimal.get(&key_of(find))?.clone(), find.saving)))
-    };
-    Ok(finds.iter().filter_map(of_cut).collect())
+    memo: &Memo,
+    sites: Vec<CutSite>,
+    mut finds: BTreeMap<WorkKey, Find>,
+) -> Result<Merged> {
+    let finds = Vec::from_iter(sites.iter().filter_map(|it| finds.remove_entry(&it.cut)));
+    let key = |(_, find): &(WorkKey, Find)| key_of(&find.pair);
+    let minimal = memo.filter_map(run, "minimizing", &finds, key, |it| Ok(minimize(&it.1.pair)))?;
+    let families: Vec<Family> = family::group(sites, &minimal);
+    let key = |it: &Family| key_of(&(it.key, &it.fillings, llvm::version()));
+    let work = |it: &Family| Ok(Study::of(&it.shape, &it.fillings));
+    let studies = memo.filter_map(run, "generalizing", &families, key, work)?;
+    let unfit: usize = finds.len() - minimal.len() + families.len() - studies.len();
+    let rules = studies.into_iter().map(|(family, study)| Rule::new(family, study)).collect();
+    Ok(Merged { rules, rewrites: finds.len(), unfit })
+}
+
+/// For the lenses that see more than scalar integers.
+fn ir_rules(
+    run: &Run,
+    memo: &Memo,
+    mut sites: Vec<CutSite>,
+    corpus: &Corpus,
+    effort: Effort,
+) -> Result<Merged> {
+    sites.sort_by(|a, b| (&a.lens, a.cut).cmp(&(&b.lens, b.cut)));
+    let finds = Vec::from_iter(sites.chunk_by(|a, b| (&a.lens, a.cut) == (&b.lens, b.cut)));
+    let key = |it: &&[CutSite]| key_of(&(it[0].file, it[0].root(), &it[0].lens, llvm::version()));
+    let pairs = memo.filter_map(run, "reducing", &finds, key, |sites| {
+        Ok(corpus.bitcode(sites[0].file)?.and_then(|it| Exhibit::of(&it, &sites[0], effort)))
+    })?;
+    let unfit: usize = finds.len() - pairs.len();
+    let rules = family::group_ir(pairs).map(|(best, all)| Rule::as_ir(best, all)).collect();
+    Ok(Merged { rules, rewrites: finds.len(), unfit })
 }

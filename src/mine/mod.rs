@@ -7,7 +7,6 @@
 mod appraisal;
 mod error;
 mod exhibit;
-mod exhibition;
 mod export;
 mod family;
 mod general;
@@ -33,4 +32,4 @@ pub use harvest::harvest;
 pub use merge::merge;
 pub use run::{Event, Run};
 pub use solve::{Shard, solve};
-pub use verify::{Verification, verify};
+pub use verify::verify;

@@ -38,23 +38,19 @@ impl Pair {
         let [source, target] = [cut.root, target].map(|root| match dag[root].constant() {
             _ if demanded == width.mask() => root,
             Some(value) => dag.constant(value & demanded, width),
-            None => {
-                let mask: Id = dag.constant(demanded, width);
-                dag.apply(Op::And, &[root, mask])
-            }
+            None => dag.with_constant(Op::And, root, demanded),
         });
         Pair { dag, source, target, existing, facts, inputs }.compact()
     }
 
-    /// The roots of what has to be matched in a program.
-    pub fn pattern(&self) -> impl Iterator<Item = Id> {
-        let conditions = self.facts.iter().map(|fact| fact.condition());
-        [self.source].into_iter().chain(conditions).chain(self.existing.iter().copied())
+    /// Those of the facts.
+    pub fn conditions(&self) -> impl Iterator<Item = Id> {
+        self.facts.iter().map(|fact| fact.condition())
     }
 
-    /// Every node that is used, operands first.
-    pub fn cone(&self) -> Vec<Id> {
-        self.dag.cone(self.pattern().chain([self.target]))
+    /// The roots of what has to be matched in a program.
+    pub fn pattern(&self) -> impl Iterator<Item = Id> {
+        [self.source].into_iter().chain(self.conditions()).chain(self.existing.iter().copied())
     }
 
     pub fn context(&self) -> Context {
@@ -69,11 +65,19 @@ impl Pair {
     /// A copy in `dag`. `build` gets each node by its old id, already on its new operands.
     pub fn rebuild(&self, mut dag: Dag, mut build: impl FnMut(&mut Dag, Id, Node) -> Id) -> Pair {
         let mut copies: FxHashMap<Id, Id> = FxHashMap::default();
-        for id in self.cone() {
+        for id in self.dag.cone(self.pattern().chain([self.target])) {
             let node: Node = self.dag[id].map_operands(|operand| copies[&operand]);
             copies.insert(id, build(&mut dag, id, node));
         }
         self.moved(dag, |id| copies[&id])
+    }
+
+    /// With what `build` makes of the `chosen` node in its place.
+    pub fn replacing(&self, chosen: Id, build: impl Fn(&mut Dag, Node) -> Id) -> Pair {
+        self.rebuild(
+            Dag::default(),
+            |dag, id, node| if id == chosen { build(dag, node) } else { dag.intern(node) },
+        )
     }
 
     /// The same roots in `dag`, where `copy` says what became of each.
@@ -108,13 +112,11 @@ impl Pair {
     pub fn saving(&self, shared: &[Id]) -> Weight {
         // An instruction that only loses its flags or reads a frozen input is still the same one.
         let existing: Vec<Id> = [&self.existing, shared].concat();
-        let bare: Pair =
-            Pair { existing, ..self.clone() }.rebuild(Dag::default(), |dag, _, node| {
-                match node.operands() {
-                    &[operand] if node.op() == Some(Op::Freeze) => operand,
-                    _ => dag.intern(node.with_flags(Flags::NONE)),
-                }
-            });
+        let plain = |dag: &mut Dag, _, node: Node| match node.op() {
+            Some(Op::Freeze) => node.operands()[0],
+            _ => dag.intern(node.with_flags(Flags::NONE)),
+        };
+        let bare: Pair = Pair { existing, ..self.clone() }.rebuild(Dag::default(), plain);
         let alive: Vec<Id> = bare.dag.cone(bare.existing.iter().copied());
         let cost = |root: Id| -> Weight {
             let cone: Vec<Id> = bare.dag.cone_above([root], |id| alive.contains(&id));

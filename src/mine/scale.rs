@@ -5,10 +5,10 @@
 
 use crate::bv::{Signature, Width};
 use crate::expr::{Dag, Node};
-use crate::rules::WIDTH_STEP;
+use crate::rules::{MOST_WIDTHS, nominal_rank, nominal_width};
 use serde::{Deserialize, Serialize};
 
-const NAMES: [&str; 8] = ["N", "M", "K", "L", "P", "Q", "R", "S"];
+const NAMES: [&str; MOST_WIDTHS] = ["N", "M", "K", "L", "P", "Q", "R", "S"];
 
 /// A width for each nominal one, ascending.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -30,17 +30,15 @@ impl Scale {
 
     /// The scale of as many widths that changes nothing.
     pub fn nominal(&self) -> Scale {
-        Scale((1..=self.0.len() as u32).map(|rank| Width::of(rank * WIDTH_STEP)).collect())
+        Scale((0..self.0.len()).map(nominal_width).collect())
     }
 
     pub fn real(&self, nominal: Width) -> Width {
-        rank(nominal).map_or(Width::BOOL, |rank| self.0[rank])
+        nominal_rank(nominal).map_or(Width::BOOL, |rank| self.0[rank])
     }
 
     pub fn nominal_of(&self, real: Width) -> Width {
-        self.0
-            .binary_search(&real)
-            .map_or(Width::BOOL, |rank| Width::of((rank as u32 + 1) * WIDTH_STEP))
+        self.0.binary_search(&real).map_or(Width::BOOL, nominal_width)
     }
 
     /// The real widths of a nominal `node`'s operator.
@@ -51,17 +49,12 @@ impl Scale {
 
     /// Whether the operators of a nominal `dag` exist at this scale.
     pub fn admits(&self, dag: &Dag) -> bool {
-        dag.nodes()
-            .iter()
-            .all(|node| node.op().is_none_or(|op| op.accepts(self.signature(dag, node))))
+        let exists = |node: &Node| node.op().is_none_or(|op| op.accepts(self.signature(dag, node)));
+        dag.nodes().iter().all(exists)
     }
-}
-
-fn rank(nominal: Width) -> Option<usize> {
-    (nominal.bits() / WIDTH_STEP).checked_sub(1).map(|rank| rank as usize)
 }
 
 /// What a nominal width is called in a rule: `1`, `N`, `M`, ...
 pub fn name(nominal: Width) -> &'static str {
-    rank(nominal).map_or("1", |rank| NAMES[rank])
+    nominal_rank(nominal).map_or("1", |rank| NAMES[rank])
 }

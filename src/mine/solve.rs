@@ -1,6 +1,6 @@
 //! The second stage: the superoptimizer on each distinct cut, in shards that share nothing.
 
-use super::error::{At, MiningError};
+use super::error::{At, Result};
 use super::pair::Pair;
 use super::run::{Event, Run};
 use super::state::{Corpus, Memo, WorkKey};
@@ -9,10 +9,9 @@ use crate::cut::Cut;
 use crate::expr::Weight;
 use crate::superopt::{Effort, PassOptions, Superoptimizer};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
-use std::sync::Mutex;
 use std::{fmt, fs};
 
 /// More than any scheduler's job array holds.
@@ -53,12 +52,10 @@ impl FromStr for Shard {
 
     fn from_str(text: &str) -> Result<Shard, String> {
         let numbers = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
-        match numbers {
-            Some((index @ 1.., count @ ..=MOST_SHARDS)) if index <= count => {
-                Ok(Shard { index, count })
-            }
-            _ => Err(format!("expected I/N, such as 3/8, with 1 <= I <= N <= {MOST_SHARDS}")),
-        }
+        let shard: Option<Shard> = numbers.map(|(index, count)| Shard { index, count });
+        shard
+            .filter(|it| (1..=it.count).contains(&it.index) && it.count <= MOST_SHARDS)
+            .ok_or_else(|| format!("expected I/N, such as 3/8, with 1 <= I <= N <= {MOST_SHARDS}"))
     }
 }
 
@@ -76,15 +73,12 @@ pub struct Find {
     pub saving: Weight,
 }
 
-pub fn solve(run: &Run, shard: Shard) -> Result<(), MiningError> {
+pub fn solve(run: &Run, shard: Shard) -> Result<()> {
     let (corpus, effort) = Corpus::finished(&run.state())?;
     let (_, keys) = Shard::deal(corpus.keys()?, shard.count).swap_remove(shard.index as usize - 1);
-    let corpus: Mutex<Corpus> = Mutex::new(corpus);
-    let mut memo: Memo = Memo::open(&shard.file(&run.state(), effort))?;
-    let solved: usize = memo.complete(run, "solving", &keys, |place| {
-        let cut: Cut = corpus.lock().expect("reading a cut does not panic").cut(keys[place])?;
-        Ok(find(cut, effort))
-    })?;
+    let memo: Memo = Memo::open(shard.file(&run.state(), effort))?;
+    let work = |place: usize| Ok(find(corpus.cut(keys[place])?, effort));
+    let solved: usize = memo.complete(run, "solving", &keys, work)?;
     (run.tell)(Event::Done(format!("solved: {solved} cuts now, {} earlier", keys.len() - solved)));
     Ok(())
 }
@@ -98,31 +92,26 @@ fn find(cut: Cut, effort: Effort) -> Option<Find> {
 }
 
 /// The finds of all shards, by the keys of their cuts. It is an error if any cut is unsolved.
-pub fn gather(
-    state: &Path,
-    corpus: &Corpus,
-    effort: Effort,
-) -> Result<Vec<(WorkKey, Find)>, MiningError> {
+pub fn gather(state: &Path, corpus: &Corpus, effort: Effort) -> Result<BTreeMap<WorkKey, Find>> {
     let files = fs::read_dir(state).at(state)?.flatten();
     let counts: BTreeSet<u32> =
         files.filter_map(|file| Some(Shard::of_file(&file.path(), effort)?.count)).collect();
     let mut complaints: Vec<String> = Vec::new();
     for count in counts {
-        let (mut finds, mut missing): (Vec<(WorkKey, Find)>, Vec<String>) = Default::default();
+        let (mut finds, mut missing): (BTreeMap<WorkKey, Find>, Vec<String>) = Default::default();
         for (shard, keys) in Shard::deal(corpus.keys()?, count) {
             let file: PathBuf = shard.file(state, effort);
-            match file.exists().then(|| Memo::open(&file)).transpose()? {
-                Some(memo) if memo.missing(&keys)?.is_empty() => {
-                    finds.extend(
-                        memo.results(&keys)?.into_iter().map(|(at, find)| (keys[at], find)),
-                    );
-                }
-                Some(_) => missing.push(format!("{shard} (unfinished)")),
-                None => missing.push(shard.to_string()),
+            if !file.exists() {
+                missing.push(shard.to_string());
+                continue;
             }
+            let results: Vec<Option<Option<Find>>> = Memo::open(file)?.load(&keys)?;
+            missing.extend(
+                results.iter().any(Option::is_none).then(|| format!("{shard} (unfinished)")),
+            );
+            finds.extend(keys.into_iter().zip(results).filter_map(|(key, it)| Some((key, it??))));
         }
         if missing.is_empty() {
-            finds.sort_by_key(|&(key, _)| key);
             return Ok(finds);
         }
         complaints.push(missing.join(", "));

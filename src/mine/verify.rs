@@ -1,6 +1,6 @@
 //! Proves or refutes a user's own pairs of `@src` and `@tgt`.
 
-use super::error::{At, MiningError};
+use super::error::{At, Result};
 use crate::bv::{Op, Width};
 use crate::expr::{Evaluated, Evaluation, Id, Input};
 use crate::llvm::{Module, Question};
@@ -19,10 +19,7 @@ pub struct Verification {
 }
 
 /// Decides each pair in `module`, which was read from `path`, as the result is asked for.
-pub fn verify(
-    module: &Module,
-    path: &Path,
-) -> Result<impl Iterator<Item = Verification>, MiningError> {
+pub fn verify(module: &Module, path: &Path) -> Result<impl Iterator<Item = Verification>> {
     Ok(module.pair_suffixes().at(path)?.into_iter().map(|suffix| {
         let names: [String; 2] = ["src", "tgt"].map(|half| format!("@{half}{suffix}"));
         let [source, target] = &names;

@@ -1,9 +1,9 @@
 //! Many rules, indexed so that a cut meets only those whose operators it has in the right places.
 
-use super::instance::Binding;
+use super::instance::Match;
 use super::matcher::Matcher;
 use super::packed::PackedRule;
-use super::rule::{Assertion, UserRule};
+use super::rule::UserRule;
 use crate::bv::Op;
 use crate::cut::Cut;
 use crate::expr::{Dag, Id};
@@ -33,32 +33,6 @@ pub struct Rulebook {
     by_root: FxHashMap<Op, Vec<IndexEntry>>,
     /// A hash of all that the matches depend on. Names and files are not in it.
     pub digest: u128,
-}
-
-/// One way in which a rule fits a cut.
-pub struct Match<'a> {
-    /// That of the rule in its book.
-    pub place: usize,
-    /// The instructions of the source.
-    pub length: usize,
-    binding: Binding<'a>,
-    target: Id,
-}
-
-impl Match<'_> {
-    pub fn rule(&self) -> &UserRule {
-        self.binding.rule
-    }
-
-    /// Adds the replacement to `dag`, which extends the cut's, unless it has no meaning here.
-    pub fn build(&self, dag: &mut Dag) -> Option<Id> {
-        self.binding.build(dag, self.target)
-    }
-
-    /// What the rule says of the constants and widths of this match, if it speaks of them.
-    pub fn assertion(&self) -> Option<Assertion> {
-        self.binding.assertion()
-    }
 }
 
 impl Rulebook {
@@ -95,8 +69,11 @@ impl Rulebook {
             likely.filter_map(|entry| Some((entry, self.rules.get(entry.place)?.get()?)));
         unpacked.flat_map(move |(&IndexEntry { place, length, sides, .. }, (rule, is_fixed))| {
             let (nodes, widths) = (vec![None; is_fixed.len()], Default::default());
-            let fits = Matcher::run(Binding { rule, cut, is_fixed, nodes, widths }, sides);
-            fits.into_iter().map(move |binding| Match { place, length, binding, target: sides[1] })
+            let [source, target] = sides;
+            Matcher::run(
+                Match { rule, place, length, target, cut, is_fixed, nodes, widths },
+                source,
+            )
         })
     }
 }
@@ -104,9 +81,7 @@ impl Rulebook {
 fn digest(rules: &[UserRule]) -> u128 {
     let mut hasher: SipHasher13 = SipHasher13::new();
     for UserRule { assertion, is_mined, blanks, precondition, existing, scales, .. } in rules {
-        let Assertion { dag, source, target, context } = assertion;
-        (dag.nodes(), source, target, context, is_mined, blanks, precondition, existing, scales)
-            .hash(&mut hasher);
+        (assertion, is_mined, blanks, precondition, existing, scales).hash(&mut hasher);
     }
     hasher.finish128().as_u128()
 }

@@ -1,6 +1,6 @@
 //! A mined rule as `rules.jsonl` holds it for programs.
 
-use super::rule::{Assertion, Blank, MOST_NODES, MOST_WIDTHS, UserRule, WIDTH_STEP};
+use super::rule::{Assertion, Blank, MOST_NODES, MOST_WIDTHS, UserRule, nominal_width, too_large};
 use crate::bv::Width;
 use crate::expr::{Context, Dag, Fact, Id, Input, Kind, Node};
 use serde::{Deserialize, Serialize};
@@ -24,7 +24,7 @@ impl RuleDag {
     /// The rule, unless this is damaged. `scales` are the widths at which a general one is proved.
     pub(super) fn into_rule(self, name: &str, scales: Vec<Vec<Width>>) -> Result<UserRule, String> {
         if self.nodes.nodes().len() > MOST_NODES {
-            return Err(format!("it has more than the limit of {MOST_NODES} values"));
+            return Err(too_large());
         }
         if !self.is_well_formed(scales.first().map(Vec::len)) {
             return Err("its 'dag' names a node, an input or a width that does not fit".to_owned());
@@ -47,9 +47,8 @@ impl RuleDag {
     fn is_well_formed(&self, open: Option<usize>) -> bool {
         let width = |id: Id| self.nodes.nodes().get(id.index()).map(|node| node.width);
         let is_type = |width: Width| {
-            let is_nominal = |open: usize| {
-                (1..=open.min(MOST_WIDTHS) as u32).any(|rank| width.bits() == rank * WIDTH_STEP)
-            };
+            let is_nominal =
+                |open: usize| (0..open.min(MOST_WIDTHS)).any(|it| nominal_width(it) == width);
             width == Width::BOOL || open.is_none_or(is_nominal)
         };
         let is_declared = |node: &Node| match node.kind {

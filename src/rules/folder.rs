@@ -62,8 +62,13 @@ impl RuleFiles {
             };
             rules.map_err(|error| failure(path, &error))
         };
-        self.0.iter().flat_map(|file| read(file).unwrap_or_else(|it| vec![Err(it)])).collect()
+        flatten(self.0.iter().map(read))
     }
+}
+
+/// A file or a line that cannot be read counts as one bad rule.
+fn flatten(parts: impl Iterator<Item = Result<Loaded, String>>) -> Loaded {
+    parts.flat_map(|part| part.unwrap_or_else(|error| vec![Err(error)])).collect()
 }
 
 fn ending(path: &Path) -> Option<&str> {
@@ -91,5 +96,5 @@ fn read_list(path: &Path, read_ir: IrReader) -> io::Result<Loaded> {
     let lines = list.lines().zip(1usize..).filter(|(line, _)| !line.trim().is_empty());
     let read =
         |(line, number)| mined::read_line(line, &format!("{}:{number}", path.display()), read_ir);
-    Ok(lines.flat_map(read).collect())
+    Ok(flatten(lines.map(read)))
 }

@@ -5,20 +5,25 @@ use crate::bv::{Op, Signature, Width};
 use crate::cut::Cut;
 use crate::expr::{Context, Dag, Fact, Id, Input, Kind, Node, Operands};
 
-/// What the parts of a rule are in a cut, as far as is known.
+/// One way in which a rule fits a cut: what its parts are there, as far as is known.
 #[derive(Clone)]
-pub struct Binding<'a> {
+pub struct Match<'a> {
     pub rule: &'a UserRule,
-    pub cut: &'a Cut,
+    /// That of the rule in its book.
+    pub place: usize,
+    /// The instructions of the source.
+    pub length: usize,
+    pub(super) target: Id,
+    pub(super) cut: &'a Cut,
     /// By node of the rule: whether it has no variable.
-    pub is_fixed: &'a [bool],
+    pub(super) is_fixed: &'a [bool],
     /// By node of the rule.
-    pub nodes: Vec<Option<Id>>,
+    pub(super) nodes: Vec<Option<Id>>,
     /// By rank.
-    pub widths: [Option<Width>; MOST_WIDTHS],
+    pub(super) widths: [Option<Width>; MOST_WIDTHS],
 }
 
-impl Binding<'_> {
+impl Match<'_> {
     /// The real width for one of the rule's. If the cut does not say, it is one with a proof.
     fn real(&self, width: Width) -> Option<Width> {
         let Some(rank) = self.rule.rank(width) else { return Some(width) };
@@ -33,7 +38,7 @@ impl Binding<'_> {
 
     /// The values of the nodes that have no variable, where their symbols are known and their
     /// operators defined.
-    pub fn constants(&self) -> Vec<Option<u128>> {
+    pub(super) fn constants(&self) -> Vec<Option<u128>> {
         let mut values: Vec<Option<u128>> = Vec::with_capacity(self.nodes.len());
         for id in self.rule.dag().ids() {
             values.push(self.is_fixed[id.index()].then(|| self.constant(id, &values)).flatten());
@@ -64,7 +69,7 @@ impl Binding<'_> {
     }
 
     /// Whether each variable and symbol under `root` is known.
-    pub fn covers(&self, root: Id) -> bool {
+    pub(super) fn covers(&self, root: Id) -> bool {
         self.rule.dag().cone([root]).into_iter().all(|id| {
             self.nodes[id.index()].is_some()
                 || !matches!(self.rule.blank(id), Some(Blank::Variable | Blank::Symbol))
@@ -97,10 +102,11 @@ impl Binding<'_> {
         copies[root.index()]
     }
 
-    /// Adds `target` to `dag`, which extends the cut's, with what the cut already computes.
-    pub fn build(&self, dag: &mut Dag, target: Id) -> Option<Id> {
+    /// Adds the replacement to `dag`, which extends the cut's, unless it has no meaning here. It
+    /// reuses what the cut already computes.
+    pub fn build(&self, dag: &mut Dag) -> Option<Id> {
         let cut: &Cut = self.cut;
-        self.copy(dag, target, &self.nodes, |dag, node| {
+        self.copy(dag, self.target, &self.nodes, |dag, node| {
             let is_same =
                 |&id: &Id| id != cut.root && cut.is_reusable(id) && are_alike(&dag[id], &node);
             match cut.dag.ids().find(is_same) {
@@ -122,10 +128,8 @@ impl Binding<'_> {
         let resized = |input: &Input| Some(Input { width: self.real(input.width)?, ..*input });
         let inputs: Vec<Input> = context.inputs.iter().map(resized).collect::<Option<_>>()?;
         let mut dag: Dag = Dag::default();
-        let variable = |node: &Node| match node.kind {
-            Kind::Input(number) => inputs.get(number).map(|it| dag.input(number, it.width)),
-            _ => None,
-        };
+        let variable =
+            |node: &Node| Some(dag.input(node.input()?, inputs.get(node.input()?)?.width));
         let variables: Vec<Option<Id>> = general.nodes().iter().map(variable).collect();
         let mut copy = |root: Id| self.copy(&mut dag, root, &variables, Dag::intern);
         let (source, target): (Id, Id) = (copy(*source)?, copy(*target)?);

@@ -1,6 +1,6 @@
 //! The ways in which one rule fits one cut, up to names and the order of commuting operands.
 
-use super::instance::Binding;
+use super::instance::Match;
 use super::rule::Blank;
 use crate::bv::Width;
 use crate::expr::{Id, Kind, Node};
@@ -11,22 +11,20 @@ const MOST_STEPS: usize = 4_000;
 const MOST_FITS: usize = 4;
 
 pub struct Matcher<'a> {
-    binding: Binding<'a>,
+    binding: Match<'a>,
     /// A node of the rule, and the one of the cut that it has to be.
     goals: Vec<(Id, Id)>,
-    target: Id,
     /// How many of the rule's facts and existing values have been looked for.
     looked_for: usize,
     steps: usize,
-    fits: Vec<Binding<'a>>,
+    fits: Vec<Match<'a>>,
 }
 
 impl<'a> Matcher<'a> {
-    /// The bindings under which `source` is the root of the cut, and `target` is known.
-    pub fn run(empty: Binding<'a>, [source, target]: [Id; 2]) -> Vec<Binding<'a>> {
+    /// The ways to fill in `empty` so that `source` is the root of the cut, and the target is known.
+    pub fn run(empty: Match<'a>, source: Id) -> Vec<Match<'a>> {
         let goals: Vec<(Id, Id)> = vec![(source, empty.cut.root)];
-        let mut matcher: Matcher =
-            Matcher { binding: empty, goals, target, looked_for: 0, steps: 0, fits: Vec::new() };
+        let mut matcher = Matcher { binding: empty, goals, looked_for: 0, steps: 0, fits: vec![] };
         matcher.pursue();
         matcher.fits
     }
@@ -47,7 +45,7 @@ impl<'a> Matcher<'a> {
     }
 
     fn bind(&mut self, part: Id, id: Id) {
-        let Binding { rule, cut, is_fixed, widths, .. } = self.binding;
+        let Match { rule, cut, is_fixed, widths, .. } = self.binding;
         let (wanted, found): (&Node, &Node) = (&rule.dag()[part], &cut.dag[id]);
         let is_alike: bool = match wanted.kind {
             Kind::Const(value) => {
@@ -89,8 +87,8 @@ impl<'a> Matcher<'a> {
 
     /// What the source does not say of the target may be in a fact, or in a value beside it.
     fn finish(&mut self) {
-        let Binding { rule, cut, .. } = self.binding;
-        if self.binding.covers(self.target) {
+        let Match { rule, cut, .. } = self.binding;
+        if self.binding.covers(self.binding.target) {
             self.fits.extend(self.do_constants_agree().then(|| self.binding.clone()));
             return;
         }
@@ -109,15 +107,13 @@ impl<'a> Matcher<'a> {
 
     /// A clause about a symbol that the cut lacks is left to the checker.
     fn do_constants_agree(&self) -> bool {
-        let Binding { rule, cut, is_fixed, nodes, .. } = &self.binding;
+        let Match { rule, cut, is_fixed, nodes, .. } = &self.binding;
         let values: Vec<Option<u128>> = self.binding.constants();
         let is = |part: Id, value: Option<u128>| {
             values[part.index()] == value || !self.binding.covers(part)
         };
-        let terms = rule
-            .dag()
-            .ids()
-            .filter(|&it| is_fixed[it.index()] && rule.blank(it) != Some(Blank::Symbol));
+        let is_term = |&it: &Id| is_fixed[it.index()] && rule.blank(it) != Some(Blank::Symbol);
+        let terms = rule.dag().ids().filter(is_term);
         let mut matched = terms.filter_map(|part| Some((part, nodes[part.index()]?)));
         matched.all(|(part, id)| is(part, cut.dag[id].constant()))
             && rule.precondition.iter().all(|&clause| is(clause, Some(1)))

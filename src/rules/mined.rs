@@ -2,13 +2,14 @@
 
 use super::dag::RuleDag;
 use super::notation::{Parser, Reading};
-use super::rule::{Blank, IrReader, Loaded, MOST_WIDTHS, UserRule, WIDTH_STEP};
+use super::rule::{Blank, IrReader, Loaded, MOST_WIDTHS, UserRule, nominal_width};
 use crate::bv::Width;
-use crate::expr::{Context, Fact, Id, Input, Kind};
-use serde::Deserialize;
+use crate::expr::{Fact, Id, Input};
+use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 
-const VERSION: u32 = 1;
+/// Fields may be added within a version. Any other change needs a new one.
+pub const VERSION: u32 = 1;
 
 /// The fields that matching needs.
 #[derive(Deserialize)]
@@ -17,32 +18,38 @@ struct MinedLine {
     /// It is about pointers, vectors or control flow, and has no algebra to match.
     #[serde(default)]
     as_ir: bool,
-    general: Option<Clauses>,
-    instance: Clauses,
+    general: Option<Statement>,
+    instance: Statement,
     #[serde(default)]
-    variants: Vec<OtherInstance>,
+    variants: Vec<Variant>,
 }
 
-#[derive(Deserialize)]
-struct OtherInstance {
-    instance: Clauses,
+/// A find of a rule's shape that neither its general form nor its instance stands for.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Variant {
+    pub instance: Statement,
+    #[serde(default)]
+    pub occurrences: u64,
 }
 
-#[derive(Default, Deserialize)]
+/// The fields are documented in `docs/mining.md`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-struct Clauses {
+pub struct Statement {
+    pub source: String,
+    pub target: String,
+    pub definitions: Vec<String>,
+    pub variables: Vec<String>,
+    pub symbols: Vec<String>,
+    pub precondition: Vec<String>,
+    pub facts: Vec<String>,
+    pub existing: Vec<String>,
+    pub one_use: Vec<String>,
+    pub widths: Vec<String>,
+    pub proved_at: Vec<Vec<Width>>,
     /// With this, the algebra is only for people.
-    dag: Option<RuleDag>,
-    source: String,
-    target: String,
-    definitions: Vec<String>,
-    variables: Vec<String>,
-    symbols: Vec<String>,
-    precondition: Vec<String>,
-    facts: Vec<String>,
-    existing: Vec<String>,
-    widths: Vec<String>,
-    proved_at: Vec<Vec<Width>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dag: Option<RuleDag>,
 }
 
 #[derive(Deserialize)]
@@ -51,37 +58,26 @@ struct InstanceAsIr {
 }
 
 /// The general rule of `line` or else its instance, and each variant that this does not cover.
-pub fn read_line(line: &str, name: &str, read_ir: IrReader) -> Loaded {
+pub fn read_line(line: &str, name: &str, read_ir: IrReader) -> Result<Loaded, String> {
     let failure = |cause: String| format!("{name}: {cause}");
     let MinedLine { version, as_ir, general, instance, variants } =
-        match serde_json::from_str(&head(line)) {
-            Ok(fields) => fields,
-            Err(error) => {
-                return vec![Err(failure(error.to_string().replace("line 1 column", "column")))];
-            }
-        };
+        serde_json::from_str(&head(line))
+            .map_err(|error| failure(error.to_string().replace("line 1 column", "column")))?;
     if version != VERSION {
-        return vec![Err(failure(format!(
-            "it has version {version}, and this program reads {VERSION}"
-        )))];
+        return Err(failure(format!("it has version {version}, and this program reads {VERSION}")));
     }
     if as_ir {
-        return Vec::new();
+        return Ok(Vec::new());
     }
     let is_concrete: bool = general.is_none();
-    let mut rules: Loaded = match general.unwrap_or(instance).rule(name) {
-        // The IR is far slower to read, but it has every width.
-        Ok((rule, true)) if is_concrete => match serde_json::from_str(line) {
-            Ok(InstanceAsIr { ir }) => read_ir(ir.as_bytes(), name),
-            Err(_) => vec![Ok(rule)],
-        },
-        Ok((rule, _)) => vec![Ok(rule)],
-        Err(cause) => return vec![Err(failure(cause))],
+    let (rule, has_guessed) = general.unwrap_or(instance).rule(name).map_err(failure)?;
+    // The IR is far slower to read, but it has every width.
+    let mut rules: Loaded = match (has_guessed && is_concrete).then(|| serde_json::from_str(line)) {
+        Some(Ok(InstanceAsIr { ir })) => read_ir(ir.as_bytes(), name),
+        _ => vec![Ok(rule)],
     };
-    rules.extend(
-        variants.into_iter().map(|it| it.instance.rule(name).map(|it| it.0).map_err(failure)),
-    );
-    rules
+    rules.extend(variants.into_iter().map(|it| Ok(it.instance.rule(name).map_err(failure)?.0)));
+    Ok(rules)
 }
 
 /// `line` without the long fields that are for people, where the miner has put all others first.
@@ -94,7 +90,7 @@ fn head(line: &str) -> Cow<'_, str> {
     }
 }
 
-impl Clauses {
+impl Statement {
     /// The rule, and whether one of its widths is a guess.
     fn rule(mut self, name: &str) -> Result<(UserRule, bool), String> {
         let count: usize = self.widths.len();
@@ -118,20 +114,19 @@ impl Clauses {
         };
         let (source, target): (Id, Id) =
             (parser.settle(&sides[0], width)?, parser.settle(&sides[1], width)?);
-        let precondition = self.precondition.iter().map(|it| typed(&mut parser, it, Width::BOOL));
+        let precondition = self.precondition.iter().map(|it| parser.condition(it));
         let precondition: Vec<Id> = precondition.collect::<Result<_, _>>()?;
         let mut existing: Vec<Id> = Vec::new();
         for text in &self.existing {
-            if let Reading::Typed(id) = parser.read(text)? {
-                existing.push(id);
-            }
+            existing.extend(parser.read(text)?.typed());
         }
-        let mut context: Context = Context::plain(Vec::new(), width);
-        let variables = parser.dag.nodes().iter().take(self.variables.len());
-        context.inputs.extend(variables.map(|node| Input::arbitrary(node.width)));
-        self.facts.iter().try_for_each(|text| add_fact(&mut parser, text, &mut context))?;
+        let nodes = parser.dag.nodes().iter().take(self.variables.len());
+        let mut variables: Vec<Input> = nodes.map(|node| Input::arbitrary(node.width)).collect();
+        let mut facts: Vec<Fact> = Vec::new();
+        for text in &self.facts {
+            facts.extend(read_fact(&mut parser, text, &mut variables)?);
+        }
         let Parser { dag: nodes, mut blanks, has_guessed, .. } = parser;
-        let Context { inputs: variables, facts, .. } = context;
         let constants: Vec<Blank> = blanks.split_off(variables.len());
         let dag: RuleDag =
             RuleDag { nodes, source, target, variables, constants, precondition, facts, existing };
@@ -141,7 +136,7 @@ impl Clauses {
     /// One that knows the rule's names. The variables are its first inputs.
     fn parser(&self) -> Result<Parser<'_>, String> {
         let mut parser: Parser = Parser::default();
-        let nominal = (1..).map(|rank| Width::of(rank * WIDTH_STEP));
+        let nominal = (0..).map(nominal_width);
         parser.widths = self.widths.iter().map(String::as_str).zip(nominal).collect();
         for (list, blank) in [(&self.variables, Blank::Variable), (&self.symbols, Blank::Symbol)] {
             for text in list {
@@ -163,33 +158,22 @@ fn halves<'a>(text: &'a str, middle: &str) -> Result<(&'a str, &'a str), String>
     text.split_once(middle).ok_or_else(|| format!("{text:?} lacks '{}'", middle.trim()))
 }
 
-fn typed<'a>(parser: &mut Parser<'a>, text: &'a str, width: Width) -> Result<Id, String> {
-    let reading: Reading = parser.read(text)?;
-    parser.settle(&reading, width)
-}
-
-fn add_fact<'a>(
+/// A fact that only says how well defined a variable is goes into `variables`.
+fn read_fact<'a>(
     parser: &mut Parser<'a>,
     text: &'a str,
-    context: &mut Context,
-) -> Result<(), String> {
+    variables: &mut [Input],
+) -> Result<Option<Fact>, String> {
     match text.strip_suffix(')').and_then(|call| call.split_once('(')) {
-        Some(("assume", inner)) => {
-            context.facts.push(Fact::True(typed(parser, inner, Width::BOOL)?))
-        }
-        Some((promise @ ("noundef" | "not_undef" | "not_poison"), variable)) => {
-            let input: Option<&mut Input> = match parser.read(variable)? {
-                Reading::Typed(id) => match parser.dag[id].kind {
-                    Kind::Input(number) => context.inputs.get_mut(number),
-                    _ => None,
-                },
-                _ => None,
-            };
-            let input: &mut Input = input.ok_or_else(|| format!("'{variable}' is no variable"))?;
+        Some(("assume", inner)) => Ok(Some(Fact::True(parser.condition(inner)?))),
+        Some((promise @ ("noundef" | "not_undef" | "not_poison"), name)) => {
+            let id: Option<Id> = parser.read(name)?.typed();
+            let input = id.and_then(|id| variables.get_mut(parser.dag[id].input()?));
+            let input: &mut Input = input.ok_or_else(|| format!("'{name}' is no variable"))?;
             input.may_be_poison &= promise == "not_undef";
             input.may_be_undef &= promise == "not_poison";
+            Ok(None)
         }
-        _ => context.facts.push(Fact::TrueOrPoison(typed(parser, text, Width::BOOL)?)),
+        _ => Ok(Some(Fact::TrueOrPoison(parser.condition(text)?))),
     }
-    Ok(())
 }

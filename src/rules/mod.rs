@@ -14,7 +14,9 @@ mod rule;
 #[cfg(test)]
 mod tests;
 
-pub use book::{Match, Rulebook};
+pub use book::Rulebook;
 pub use dag::RuleDag;
 pub use folder::RuleFiles;
-pub use rule::{Assertion, Blank, Loaded, UserRule, WIDTH_STEP};
+pub use instance::Match;
+pub use mined::{Statement, VERSION, Variant};
+pub use rule::{Assertion, Blank, Loaded, MOST_WIDTHS, UserRule, nominal_rank, nominal_width};

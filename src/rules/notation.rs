@@ -1,9 +1,9 @@
 //! The algebra of a rule that has no `dag`, as earlier releases wrote them. A number takes its width
 //! from its neighbours.
 
-use super::rule::{Blank, MOST_NODES};
+use super::rule::{Blank, MOST_NODES, too_large};
 use crate::bv::{Op, Shape, Width};
-use crate::expr::{Dag, Flags, Id, Kind, Node, Operands, infix};
+use crate::expr::{Dag, Flags, Id, Kind, Node, infix};
 use std::rc::Rc;
 
 /// An expression that has been read.
@@ -14,6 +14,12 @@ pub enum Reading {
     Number(i128),
     Landmark(Blank),
     Applied(Op, Flags, Rc<[Reading]>),
+}
+
+impl Reading {
+    pub fn typed(&self) -> Option<Id> {
+        if let Reading::Typed(id) = *self { Some(id) } else { None }
+    }
 }
 
 /// The expressions of one rule.
@@ -52,6 +58,10 @@ impl<'a> Parser<'a> {
         if self.rest.is_empty() { Ok(reading) } else { Err(self.unexpected()) }
     }
 
+    pub fn condition(&mut self, text: &'a str) -> Result<Id, String> {
+        self.read(text).and_then(|reading| self.settle(&reading, Width::BOOL))
+    }
+
     /// The node of `reading`, which has to have this `width`.
     pub fn settle(&mut self, reading: &Reading, width: Width) -> Result<Id, String> {
         self.step()?;
@@ -74,11 +84,7 @@ impl<'a> Parser<'a> {
     fn step(&mut self) -> Result<(), String> {
         self.steps += 1;
         let is_short: bool = self.steps <= 4 * MOST_NODES && self.dag.nodes().len() <= MOST_NODES;
-        if is_short {
-            Ok(())
-        } else {
-            Err(format!("it has more than the limit of {MOST_NODES} values"))
-        }
+        is_short.then_some(()).ok_or_else(too_large)
     }
 
     fn unexpected(&self) -> String {
@@ -145,17 +151,17 @@ impl<'a> Parser<'a> {
     }
 
     fn named(&mut self, word: &str) -> Option<Reading> {
-        let width = || self.widths.iter().find(|it| it.0 == word).map(|it| Blank::Bits(it.1));
+        let name = self.names.iter().find(|it| it.0 == word);
+        let width = self.widths.iter().find(|it| it.0 == word);
         match word {
             "true" | "false" => {
                 Some(Reading::Typed(self.dag.constant((word == "true").into(), Width::BOOL)))
             }
             "SMIN" => Some(Reading::Landmark(Blank::SignedMin)),
             "SMAX" => Some(Reading::Landmark(Blank::SignedMax)),
-            _ => match self.names.iter().find(|it| it.0 == word) {
-                Some((_, reading)) => Some(reading.clone()),
-                None => width().map(Reading::Landmark),
-            },
+            _ => {
+                name.map(|it| it.1.clone()).or(width.map(|it| Reading::Landmark(Blank::Bits(it.1))))
+            }
         }
     }
 
@@ -185,10 +191,8 @@ impl<'a> Parser<'a> {
                 None => result = Some(self.width(suffix)?),
             }
         }
-        let typed = |it: &Reading| {
-            if let Reading::Typed(id) = it { Some(self.dag.width(*id)) } else { None }
-        };
-        let known: Option<Width> = operands[usize::from(op == Op::Select)..].iter().find_map(typed);
+        let typed = operands[usize::from(op == Op::Select)..].iter().find_map(Reading::typed);
+        let known: Option<Width> = typed.map(|id| self.dag.width(id));
         let guessed = || result.map(|_| self.guess(op.shape() == Shape::Widen));
         let Some(operand) = known.or_else(guessed) else {
             return Ok(Reading::Applied(op, flags, operands.into()));
@@ -206,10 +210,7 @@ impl<'a> Parser<'a> {
         let ids = operands.iter().enumerate().map(|(place, reading)| {
             self.settle(reading, if op == Op::Select && place == 0 { Width::BOOL } else { operand })
         });
-        let node: Node = Node {
-            width,
-            kind: Kind::Apply(op, flags, ids.collect::<Result<Operands, String>>()?),
-        };
+        let node = Node { width, kind: Kind::Apply(op, flags, ids.collect::<Result<_, _>>()?) };
         let refusal = || format!("there is no {} at these widths", op.name());
         self.dag.admits(&node).then(|| self.dag.intern(node)).ok_or_else(refusal)
     }

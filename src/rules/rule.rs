@@ -1,16 +1,30 @@
 //! One rule, as expressions with blanks.
 
 use crate::bv::{Op, Width};
-use crate::expr::{Context, Dag, Id, Kind};
+use crate::expr::{Context, Dag, Id};
 use serde::{Deserialize, Serialize};
 
 /// Matching recurses on a rule, and no cut that it could match is larger.
 pub const MOST_NODES: usize = 400;
 
+pub fn too_large() -> String {
+    format!("it has more than the limit of {MOST_NODES} values")
+}
+
 /// A general rule is written at multiples of this width, one for each that it leaves open. Every
 /// operator exists at those.
-pub const WIDTH_STEP: u32 = 16;
+const WIDTH_STEP: u32 = 16;
 pub const MOST_WIDTHS: usize = (Width::MAX.bits() / WIDTH_STEP) as usize;
+
+/// What stands for the open width with this `rank`, from 0.
+pub fn nominal_width(rank: usize) -> Width {
+    Width::of((rank as u32 + 1) * WIDTH_STEP)
+}
+
+/// The inverse. A truth value has no rank.
+pub fn nominal_rank(width: Width) -> Option<usize> {
+    ((width.bits() / WIDTH_STEP) as usize).checked_sub(1)
+}
 
 /// Each rule of a file, or what is wrong with it, beginning with its name.
 pub type Loaded = Vec<Result<UserRule, String>>;
@@ -32,7 +46,7 @@ pub enum Blank {
 }
 
 /// That `target` may stand for `source`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Hash, Serialize, Deserialize)]
 pub struct Assertion {
     pub dag: Dag,
     pub source: Id,
@@ -62,7 +76,7 @@ impl UserRule {
     /// A rule for just these widths and constants.
     pub fn concrete(name: String, assertion: Assertion) -> Result<UserRule, String> {
         if assertion.dag.nodes().len() > MOST_NODES {
-            return Err(format!("{name}: it has more than the limit of {MOST_NODES} values"));
+            return Err(format!("{name}: {}", too_large()));
         }
         let blanks: Vec<Blank> = vec![Blank::Variable; assertion.context.inputs.len()];
         let (precondition, existing, scales) = Default::default();
@@ -74,13 +88,12 @@ impl UserRule {
     }
 
     pub(super) fn blank(&self, id: Id) -> Option<Blank> {
-        if let Kind::Input(number) = self.dag()[id].kind { Some(self.blanks[number]) } else { None }
+        self.dag()[id].input().map(|number| self.blanks[number])
     }
 
     /// Which of the widths that the rule leaves open this is, if any.
     pub(super) fn rank(&self, width: Width) -> Option<usize> {
-        let is_open: bool = !self.scales.is_empty() && width > Width::BOOL;
-        is_open.then(|| (width.bits() / WIDTH_STEP - 1) as usize)
+        nominal_rank(width).filter(|_| !self.scales.is_empty())
     }
 
     /// By node: whether it has no variable, and so is a constant in a program.

@@ -1,11 +1,11 @@
 use super::*;
 use crate::cut::Cut;
-use crate::expr::Kind;
 use serde_json::{Value, json};
 
-fn load(general: Value) -> Loaded {
+fn load(general: Value) -> Result<Rulebook, String> {
     let line = json!({"version": 1, "general": general, "instance": {}}).to_string();
-    mined::read_line(&line, "rules.jsonl:1", |_, _| unreachable!())
+    let rules = mined::read_line(&line, "rules.jsonl:1", |_, _| unreachable!())?;
+    rules.into_iter().collect::<Result<_, _>>().map(Rulebook::new)
 }
 
 fn general(source: &str, target: &str, more: Value) -> Rulebook {
@@ -14,17 +14,14 @@ fn general(source: &str, target: &str, more: Value) -> Rulebook {
         "symbols": ["C1: iN", "C2: iN"], "widths": ["N"], "proved_at": [[8], [32]],
     });
     clauses.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
-    Rulebook::new(load(clauses).into_iter().map(Result::unwrap).collect())
+    load(clauses).unwrap()
 }
 
 /// The first replacement that `book` suggests.
 fn suggestion(book: &Rulebook, cut: &Cut) -> Option<String> {
     let mut dag = cut.dag.clone();
     let root = book.matches(cut).find_map(|found| found.build(&mut dag))?;
-    Some(dag.show_with(root, |id| match dag[id].kind {
-        Kind::Input(number) => Some("xyzuvw"[number..=number].to_owned()),
-        _ => None,
-    }))
+    Some(dag.show_with(root, |id| dag[id].input().map(|it| "xyzuvw"[it..=it].to_owned())))
 }
 
 #[test]
@@ -99,7 +96,7 @@ fn a_damaged_rule_is_named_with_its_cause() {
     ] {
         let clauses = json!({"source": source, "target": "x", "variables": ["x: i8"]});
         let thread = std::thread::Builder::new().stack_size(8 << 20);
-        let error = thread.spawn(|| load(clauses).remove(0).unwrap_err()).unwrap().join().unwrap();
+        let error = thread.spawn(|| load(clauses).err().unwrap()).unwrap().join().unwrap();
         assert!(error.starts_with("rules.jsonl:1: ") && error.contains(cause), "{error}");
     }
 }
@@ -107,7 +104,8 @@ fn a_damaged_rule_is_named_with_its_cause() {
 #[test]
 fn rules_without_a_dag_load_whole() {
     let lines = include_str!("../mine/export/format-1.jsonl").lines();
-    let loaded = lines.flat_map(|line| mined::read_line(line, "old", |_, _| unreachable!()));
+    let loaded =
+        lines.flat_map(|line| mined::read_line(line, "old", |_, _| unreachable!()).unwrap());
     let book = Rulebook::new(loaded.map(Result::unwrap).collect());
     let found = |text| suggestion(&book, &Cut::parse(64, text));
     assert_eq!(found("x 9 lshr x add.nuw 500 ult").as_deref(), Some("x <u 500"));
@@ -124,7 +122,7 @@ fn a_dag_is_read_in_place_of_the_algebra_unless_it_is_damaged() {
         "nodes": nodes.map(node), "source": 2, "target": 1, "variables": variable(16),
         "constants": ["Symbol"], "precondition": [], "facts": [], "existing": [],
     }});
-    let book = Rulebook::new(vec![load(clauses.clone()).remove(0).unwrap()]);
+    let book = load(clauses.clone()).unwrap();
     assert_eq!(suggestion(&book, &Cut::parse(8, "x 7 and")).as_deref(), Some("7"));
     for (field, value) in [
         ("source", json!(3)),
@@ -138,6 +136,6 @@ fn a_dag_is_read_in_place_of_the_algebra_unless_it_is_damaged() {
     ] {
         let mut damaged = clauses.clone();
         damaged["dag"][field] = value;
-        assert!(load(damaged).remove(0).unwrap_err().contains("does not fit"), "{field}");
+        assert!(load(damaged).err().unwrap().contains("does not fit"), "{field}");
     }
 }

@@ -106,7 +106,7 @@ impl Rules {
     /// A match had a wrong value. That may be the fault of the rule, or of its place. The answer
     /// changes nothing but a warning, since an outcome must not depend on the cuts before it.
     fn suspect(&self, found: &Match) {
-        let rule: &UserRule = found.rule();
+        let rule: &UserRule = found.rule;
         let needs_facts: bool = rule.is_mined && !rule.assertion.context.facts.is_empty();
         let audited = || self.set.audited.lock().unwrap_or_else(PoisonError::into_inner);
         if needs_facts || audited().contains(&found.place) {
@@ -151,7 +151,7 @@ impl Strategy for Rules {
                 offered.push(root);
                 // It was mined for being lighter. Where it is not, its price is seldom worth asking.
                 let is_lighter = || Candidate::of(cut, dag, root).weight(cut) < cut.weight();
-                if found.rule().is_mined && !is_lighter() {
+                if found.rule.is_mined && !is_lighter() {
                     continue;
                 }
                 let is_wrong: bool = task.drawn().iter().any(|it| differs(cut, dag, root, it))

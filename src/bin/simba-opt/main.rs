@@ -99,13 +99,8 @@ fn main() -> ExitCode {
         _ => run(&arguments, &options).map(|()| ExitCode::SUCCESS),
     };
     simba_opt::__private::take_disagreement().inspect(|text| warn(text));
-    match status {
-        Ok(status) => status,
-        Err(message) => {
-            tell(&format!("simba-opt: {message}\n"));
-            ExitCode::FAILURE
-        }
-    }
+    let status = status.inspect_err(|message| tell(&format!("simba-opt: {message}\n")));
+    status.unwrap_or(ExitCode::FAILURE)
 }
 
 /// Flags come before `SIMBA_OPTIONS`.

@@ -25,16 +25,14 @@ pub fn options(list: &str) -> Result<String, String> {
 /// The plugin of a build folder or a package if it is there, or else a copy in the user's folders.
 /// With `options`, it is always a copy.
 pub fn path(options: Option<&str>) -> Result<PathBuf, String> {
-    let (found, plugin): (Option<PathBuf>, Vec<u8>) = match beside_program() {
-        Some((path, bytes)) => (Some(path), bytes),
-        None => (None, PLUGIN.to_vec()),
-    };
+    let (found, bytes): (Option<PathBuf>, Option<Vec<u8>>) = beside_program().unzip();
+    let plugin: &[u8] = bytes.as_deref().unwrap_or(PLUGIN);
     if plugin.is_empty() {
         return Err(format!("error: run `cargo build --release`, and put its {NAME} beside me"));
     }
-    let Some(options) = options else { return found.map_or_else(|| install(&plugin), Ok) };
+    let Some(options) = options else { return found.map_or_else(|| install(plugin), Ok) };
     let no_slot = || format!("error: this {NAME} cannot carry options; build it again");
-    install(&origin::with_options(&plugin, options).ok_or_else(no_slot)?)
+    install(&origin::with_options(plugin, options).ok_or_else(no_slot)?)
 }
 
 fn beside_program() -> Option<(PathBuf, Vec<u8>)> {

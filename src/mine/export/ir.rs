@@ -17,12 +17,8 @@ pub fn source_and_target(pair: &Pair) -> Result<String, IrError> {
     }
     let source: String = function(&mixed, "src", mixed.source, &[])?.definition();
     let target: String = function(&mixed, "tgt", mixed.target, &[])?.definition();
-    let note: &str = if pair.existing.is_empty() {
-        ""
-    } else {
-        "; The last xor stands for other users of what is reused.\n"
-    };
-    Ok(format!("{note}{source}\n{target}"))
+    let note = "; The last xor stands for other users of what is reused.\n";
+    Ok(format!("{}{source}\n{target}", if pair.existing.is_empty() { "" } else { note }))
 }
 
 fn mix(dag: &mut Dag, a: Id, b: Id) -> Id {
@@ -51,8 +47,7 @@ pub fn function(pair: &Pair, name: &str, root: Id, used: &[Id]) -> Result<Module
         declarations(pair, used)
     );
     let mut module: Module = Module::parse(frame.as_bytes(), "<rule>")?;
-    let conditions = facts.iter().map(|fact| fact.condition());
-    module.compute_operands(dag, conditions.chain(used.iter().copied()).chain([root]));
+    module.compute_operands(dag, pair.conditions().chain(used.iter().copied()).chain([root]));
     module.name_results(|number| format!("t{number}"));
     Ok(module)
 }

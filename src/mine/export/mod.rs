@@ -15,26 +15,17 @@ pub use rule::Rule;
 pub use statement::Named;
 pub use study::Study;
 
-use super::exhibition::Exhibition;
-use super::family::Family;
 use super::state::{self, CorpusSummary};
 use crate::atomic;
-use crate::mine::error::{At, MiningError};
+use crate::mine::error::{At, Result};
 use askama::Template;
 use page::{IssueDraft, Page};
 use rustc_hash::FxHashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// Makes rules, ranks them and writes them to `folder`. Returns what the user should hear of them.
-pub fn write(
-    folder: &Path,
-    studied: &[(&Family, Study)],
-    exhibitions: Vec<Exhibition>,
-    summary: &CorpusSummary,
-) -> Result<String, MiningError> {
-    let scalar = studied.iter().map(|(family, study)| Rule::new(family, study));
-    let mut rules: Vec<Rule> = scalar.chain(exhibitions.into_iter().map(Rule::as_ir)).collect();
+/// Ranks the `rules` and writes them to `folder`. Returns what the user should hear of them.
+pub fn write(folder: &Path, mut rules: Vec<Rule>, summary: &CorpusSummary) -> Result<String> {
     rules.iter_mut().for_each(|rule| rule.draft = IssueDraft { rule }.to_string());
     rank::rank(&mut rules);
 
@@ -51,19 +42,17 @@ pub fn write(
     let report: PathBuf = folder.join("report.html");
     let page: Page = Page { rules: &rules, summary };
     replace(&report, &page.render().at(&report)?)?;
+    let (causes, missed, report) = (page.causes(), page.missed(), report.display());
     Ok(match rules.len() {
         0 => format!("no rules: {}", page.why_nothing()),
         all => format!(
-            "rules: {all} for {} causes, {} of those missed by LLVM; see {}",
-            page.causes(),
-            page.missed(),
-            report.display(),
+            "rules: {all} for {causes} causes, {missed} of those missed by LLVM; see {report}"
         ),
     })
 }
 
 /// Writes `files` to `folder`, and removes the rules of an earlier run but nothing else.
-fn replace_rules(folder: &Path, files: Vec<(String, &String)>) -> Result<(), MiningError> {
+fn replace_rules(folder: &Path, files: Vec<(String, &String)>) -> Result<()> {
     fs::create_dir_all(folder).at(folder)?;
     files.iter().try_for_each(|(name, text)| replace(&folder.join(name), text))?;
     let current: FxHashSet<&str> = files.iter().map(|(name, _)| name.as_str()).collect();
@@ -78,7 +67,7 @@ fn replace_rules(folder: &Path, files: Vec<(String, &String)>) -> Result<(), Min
 }
 
 /// A file that is right already is not touched.
-fn replace(path: &Path, text: &str) -> Result<(), MiningError> {
+fn replace(path: &Path, text: &str) -> Result<()> {
     match fs::read(path) {
         Ok(old) if old == text.as_bytes() => Ok(()),
         _ => atomic::replace(path, text.as_bytes()).at(path),

@@ -1,7 +1,7 @@
 //! The two sides of a rule as DAGs in SVG, with the root on top.
 
 use super::statement::Named;
-use crate::bv::Shape;
+use crate::bv::{Op, Shape};
 use crate::expr::{Dag, Id, Node};
 use askama::Template;
 use rustc_hash::FxHashMap;
@@ -55,42 +55,36 @@ impl Picture {
     /// Instructions that are not `kept` get the `class`. Each use of a constant has its own label.
     fn new(named: &Named, root: Id, kept: &[Id], class: &'static str) -> Picture {
         let dag: &Dag = &named.pair.dag;
-        let mut labels: Vec<Label> = Vec::new();
-        let mut add = |text: String, class: &'static str, operands: Vec<usize>| {
-            labels.push(Label { text, class, row: 0, center: f64::NAN, operands });
-            labels.len() - 1
-        };
+        let mut picture: Picture = Picture::default();
         let mut places: FxHashMap<Id, usize> = FxHashMap::default();
         for id in dag.cone_above([root], |id| id != root && named.is_constant(id)) {
+            let mut constant = |id: Id| picture.add(named.show(id), "constant", Vec::new());
             let place: usize = match dag[id].op() {
-                _ if named.is_constant(id) => add(named.show(id), "constant", Vec::new()),
-                None => add(named.show(id), "variable", Vec::new()),
-                Some(_) => {
-                    let operand = |id: &Id| {
-                        places
-                            .get(id)
-                            .copied()
-                            .unwrap_or_else(|| add(named.show(*id), "constant", Vec::new()))
-                    };
+                _ if named.is_constant(id) => constant(id),
+                None => picture.add(named.show(id), "variable", Vec::new()),
+                Some(op) => {
+                    let operand = |id| places.get(id).copied().unwrap_or_else(|| constant(*id));
                     let operands: Vec<usize> = dag[id].operands().iter().map(operand).collect();
-                    add(
-                        caption(named, &dag[id]),
-                        if kept.contains(&id) { "kept" } else { class },
-                        operands,
-                    )
+                    let class: &str = if kept.contains(&id) { "kept" } else { class };
+                    picture.add(caption(named, op, &dag[id]), class, operands)
                 }
             };
             places.insert(id, place);
         }
+        let labels: &mut [Label] = &mut picture.labels;
         for user in (0..labels.len()).rev() {
             for operand in labels[user].operands.clone() {
                 labels[operand].row = labels[operand].row.max(labels[user].row + 1);
             }
         }
-        let mut picture: Picture = Picture { labels, width: 0.0 };
         picture.add_lanes();
         picture.width = picture.place(places[&root], 0.0);
         picture
+    }
+
+    fn add(&mut self, text: String, class: &'static str, operands: Vec<usize>) -> usize {
+        self.labels.push(Label { text, class, row: 0, center: f64::NAN, operands });
+        self.labels.len() - 1
     }
 
     /// Puts an empty label in each row that an edge passes, so that no box hides the edge.
@@ -99,15 +93,9 @@ impl Picture {
         while let Some(&Label { row, .. }) = self.labels.get(user) {
             for (port, operand) in self.labels[user].operands.clone().into_iter().enumerate() {
                 if self.labels[operand].row > row + 1 {
-                    self.labels[user].operands[port] = self.labels.len();
-                    let (text, operands) = (String::new(), vec![operand]);
-                    self.labels.push(Label {
-                        text,
-                        class: "",
-                        row: row + 1,
-                        center: f64::NAN,
-                        operands,
-                    });
+                    let lane: usize = self.add(String::new(), "", vec![operand]);
+                    self.labels[lane].row = row + 1;
+                    self.labels[user].operands[port] = lane;
                 }
             }
             user += 1;
@@ -154,13 +142,10 @@ impl Picture {
     }
 }
 
-fn caption(named: &Named, node: &Node) -> String {
-    let op = node.op().expect("only an instruction has a caption");
-    let flags: String = node.flags().named().map(|(_, name)| format!(" {name}")).collect();
-    match op.shape() {
-        Shape::Widen | Shape::Narrow => {
-            format!("{}{flags} {}", op.name(), named.type_name(node.width))
-        }
-        _ => format!("{}{flags}", op.name()),
-    }
+fn caption(named: &Named, op: Op, node: &Node) -> String {
+    let mut words: Vec<String> = vec![op.name().to_owned()];
+    words.extend(node.flags().named().map(|(_, name)| name.to_owned()));
+    let is_cast: bool = matches!(op.shape(), Shape::Widen | Shape::Narrow);
+    words.extend(is_cast.then(|| named.type_name(node.width)));
+    words.join(" ")
 }

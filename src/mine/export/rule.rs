@@ -2,26 +2,23 @@
 
 use super::picture::{self, Picture};
 use super::souper;
-use super::statement::{Named, Statement};
+use super::statement::Named;
 use super::study::Study;
 use crate::bv::{Op, Width};
 use crate::expr::{Goal, Id, Weight};
 use crate::llvm;
 use crate::mine::appraisal::Appraisal;
-use crate::mine::exhibition::Exhibition;
+use crate::mine::exhibit::Exhibit;
 use crate::mine::family::Family;
-use crate::mine::general::General;
-use crate::mine::kinship::Gist;
+use crate::mine::kinship::idea_of_source;
 use crate::mine::machine::MachineCode;
 use crate::mine::pair::Pair;
 use crate::mine::prevalence::Prevalence;
-use crate::mine::shape::Filling;
 use crate::mine::state::{Occurrence, WorkKey};
-use serde::{Deserialize, Serialize};
+use crate::rules::{Statement, VERSION, Variant};
+use serde::Serialize;
 use std::collections::BTreeSet;
-
-/// Fields may be added within a version. Any other change needs a new one.
-const VERSION: u32 = 1;
+use std::slice;
 
 const ID_BYTES: usize = 6;
 
@@ -31,7 +28,8 @@ const MOST_LOCATIONS: usize = 20;
 const COMMON_WIDTH: Width = Width::of(32);
 
 /// The fields are documented in `docs/mining.md`.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize)]
+#[cfg_attr(test, derive(serde::Deserialize), serde(default))]
 pub struct Rule {
     pub version: u32,
     pub rank: usize,
@@ -42,7 +40,6 @@ pub struct Rule {
     pub saving: f64,
     pub known_to_llvm: bool,
     pub llvm_version: String,
-    #[serde(default)]
     pub as_ir: bool,
     pub general: Option<Statement>,
     pub instance: Statement,
@@ -52,28 +49,22 @@ pub struct Rule {
     pub locations: Vec<Occurrence>,
     pub ir: String,
     pub souper: Option<String>,
-    // These came later.
-    #[serde(default)]
     pub places: usize,
-    #[serde(default)]
     pub projects: usize,
-    #[serde(default)]
     pub beneath: Option<String>,
-    #[serde(default)]
     pub only_narrow: bool,
-    #[serde(default)]
     pub lenses: BTreeSet<String>,
-    #[serde(default)]
     pub recombined: Option<String>,
-    #[serde(default)]
     pub machine_code: Vec<MachineCode>,
-    #[serde(default)]
     pub draft: String,
     /// `ir` without its comment.
     #[serde(skip)]
     pub pair: String,
+    /// The instance of a scalar rule. Two of those are compared by it, any others by their `ideas`.
     #[serde(skip)]
-    pub gist: Gist,
+    pub rewrite: Option<Pair>,
+    #[serde(skip)]
+    pub ideas: Vec<WorkKey>,
     /// See [`Prevalence::anchors`].
     #[serde(skip)]
     pub anchors: BTreeSet<WorkKey>,
@@ -82,13 +73,6 @@ pub struct Rule {
     /// Of the source and of the target.
     #[serde(skip)]
     pub pictures: [Picture; 2],
-}
-
-/// A find of the rule's shape that neither its general form nor its instance stands for.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Variant {
-    pub instance: Statement,
-    pub occurrences: u64,
 }
 
 impl Rule {
@@ -126,52 +110,46 @@ impl Rule {
         }
     }
 
-    pub fn as_ir(Exhibition { best, prevalence, .. }: Exhibition) -> Rule {
+    pub fn as_ir(best: Exhibit, prevalence: Prevalence) -> Rule {
         let [source, target] = best.changes.map(|lines| lines.join("\n"));
         Rule {
             instance: Statement { source, target, ..Statement::default() },
             as_ir: true,
-            gist: Gist::Ideas(best.ideas),
+            ideas: best.ideas,
             ..Rule::counted(best.shape, prevalence, best.appraisal, best.widest)
         }
     }
 
-    pub fn new(Family { key, shape, members }: &Family, study: &Study) -> Rule {
-        let general: &Option<General> = &study.general;
+    pub fn new(Family { key, shape, fillings, prevalences }: &Family, study: Study) -> Rule {
+        let (Study { general, appraisal, test }, pair) = (study, shape.fill(&fillings[0]));
         let mut prevalence: Prevalence = Prevalence::default();
-        members.iter().for_each(|(_, other)| prevalence.add(other.clone()));
-        let pair: Pair = shape.fill(&members[0].0);
-        let named = || {
-            general
-                .as_ref()
-                .map_or_else(|| Named::concrete(pair.clone()), |it| Named::general(shape, it))
+        prevalences.iter().for_each(|other| prevalence.add(other.clone()));
+        let instance: Named = Named::concrete(pair.clone());
+        let named: Named =
+            general.as_ref().map_or(instance.clone(), |it| Named::general(shape, it));
+        let (pictures, one_use) = (picture::both_sides(&named), one_use(&instance, &named));
+        let statement: Statement = named.statement(&one_use);
+        let is_variant = |&number: &usize| general.as_ref().is_none_or(|it| !it.covers[number]);
+        let variant = |number: usize| Variant {
+            instance: concrete(shape.fill(&fillings[number])),
+            occurrences: prevalences[number].occurrences,
         };
-        let one_use: Vec<Id> =
-            same_instructions(&Named::concrete(pair.clone()), &pair.one_use(), &named());
-        let statement: Statement = named().statement(&one_use);
-        let is_covered = |number: usize| general.as_ref().is_some_and(|it| it.covers[number]);
-        let variant = |(filling, prevalence): &(Filling, Prevalence)| Variant {
-            instance: concrete(shape.fill(filling)),
-            occurrences: prevalence.occurrences,
-        };
-        let scales =
-            general.as_ref().map_or(std::slice::from_ref(&members[0].0.scale), |it| &it.scales);
+        let scales = general.as_ref().map_or(slice::from_ref(&fillings[0].scale), |it| &it.scales);
         let widest: Option<&Width> = scales.iter().flat_map(|scale| &scale.0).max();
+        let operators = pair.dag.cone([pair.source]).into_iter().filter_map(|id| pair.dag[id].op());
         let comment: String = statement.text("; ");
         Rule {
             general: general.is_some().then_some(statement),
             instance: concrete(pair.clone()),
             constants: shape.slots().len(),
-            variants: (1..members.len())
-                .filter(|&n| !is_covered(n))
-                .map(|n| variant(&members[n]))
-                .collect(),
-            ir: format!("{comment}\n{}", study.appraisal.ir),
+            variants: (1..fillings.len()).filter(is_variant).map(variant).collect(),
+            ir: format!("{comment}\n{}", appraisal.ir),
             souper: souper::replacement(&pair).map(|text| format!("{comment}\n{text}")),
-            lit: Some(study.test.text(&comment)),
-            pictures: picture::both_sides(&named()),
-            gist: Gist::Rewrite(pair),
-            ..Rule::counted(*key, prevalence, study.appraisal.clone(), widest.copied())
+            lit: Some(test.text(&comment)),
+            pictures,
+            ideas: Vec::from_iter(idea_of_source(operators.map(Op::name).collect())),
+            rewrite: Some(pair),
+            ..Rule::counted(*key, prevalence, appraisal, widest.copied())
         }
     }
 
@@ -213,13 +191,12 @@ fn concrete(pair: Pair) -> Statement {
     Named::concrete(pair).statement(&one_use)
 }
 
-/// The instructions of the source of `to` that stand where these do in `from`, of the same shape.
-fn same_instructions(from: &Named, ids: &[Id], to: &Named) -> Vec<Id> {
-    let instructions = |named: &Named| {
+/// The instructions of the source of `rule` that stand where those of one use do in its `instance`.
+fn one_use(instance: &Named, rule: &Named) -> Vec<Id> {
+    let [ours, theirs] = [instance, rule].map(|named| {
         let cone = named.pair.dag.cone([named.pair.source]).into_iter();
         cone.filter(|&id| named.pair.dag[id].op().is_some() && !named.is_constant(id))
-            .collect::<Vec<Id>>()
-    };
-    let both = instructions(from).into_iter().zip(instructions(to));
-    both.filter(|(old, _)| ids.contains(old)).map(|(_, new)| new).collect()
+    });
+    let ids: Vec<Id> = instance.pair.one_use();
+    ours.zip(theirs).filter(|(old, _)| ids.contains(old)).map(|(_, new)| new).collect()
 }

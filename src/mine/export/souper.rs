@@ -10,17 +10,11 @@ pub fn replacement(pair: &Pair) -> Option<String> {
     let new: Vec<Id> = pair.dag.cone_above([pair.target], |id| pattern.contains(&id));
     let define =
         |ids: &[Id]| ids.iter().map(|&id| definition(pair, id)).collect::<Option<String>>();
-    let conditions: String = pair
-        .facts
-        .iter()
-        .map(|fact| format!("pc {} 1:i1\n", value(pair, fact.condition())))
-        .collect();
+    let path = |id: Id| format!("pc {} 1:i1\n", value(pair, id));
+    let conditions: String = pair.conditions().map(path).collect();
+    let (pattern, new) = (define(&pattern)?, define(&new)?);
     let [source, target] = [pair.source, pair.target].map(|id| value(pair, id));
-    Some(format!(
-        "{}{conditions}infer {source}\n{}result {target}\n",
-        define(&pattern)?,
-        define(&new)?
-    ))
+    Some(format!("{pattern}{conditions}infer {source}\n{new}result {target}\n"))
 }
 
 fn value(pair: &Pair, id: Id) -> String {

@@ -1,36 +1,17 @@
 //! A rule as algebra for people, and as a DAG for programs.
 
 use crate::bv::Width;
-use crate::expr::{Dag, Fact, Id, Input, Kind};
+use crate::expr::{Dag, Fact, Id, Input};
 use crate::mine::general::{General, Leaf};
 use crate::mine::pair::Pair;
 use crate::mine::scale::{self, Scale};
 use crate::mine::shape::RuleShape;
 use crate::prove::algebra::place_in;
-use crate::rules::{Blank, RuleDag};
+use crate::rules::{Blank, RuleDag, Statement};
 use rustc_hash::FxHashMap;
-use serde::{Deserialize, Serialize};
 
 /// A longer expression with several users gets a name, before `Dag::show_with` would give it one.
 const LONGEST_REPEATED: usize = 13;
-
-/// The fields are documented in `docs/mining.md`.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Statement {
-    pub source: String,
-    pub target: String,
-    pub definitions: Vec<String>,
-    pub variables: Vec<String>,
-    pub symbols: Vec<String>,
-    pub precondition: Vec<String>,
-    pub facts: Vec<String>,
-    pub existing: Vec<String>,
-    pub one_use: Vec<String>,
-    pub widths: Vec<String>,
-    pub proved_at: Vec<Vec<u32>>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub dag: Option<RuleDag>,
-}
 
 pub fn variable_name(number: usize) -> String {
     const NAMES: [&str; 9] = ["x", "y", "z", "a", "b", "c", "d", "e", "f"];
@@ -38,6 +19,7 @@ pub fn variable_name(number: usize) -> String {
 }
 
 /// A rewrite with names for its nodes.
+#[derive(Clone)]
 pub struct Named {
     pub pair: Pair,
     names: FxHashMap<Id, String>,
@@ -66,26 +48,19 @@ impl Named {
         Named { pair, names, constants, precondition, scales: scales.clone() }
     }
 
-    fn dag(&self) -> RuleDag {
-        let Pair { dag: nodes, source, target, existing, facts, inputs } = self.pair.clone();
-        let (constants, precondition) = (self.constants.clone(), self.precondition.clone());
-        RuleDag {
-            nodes,
-            source,
-            target,
-            variables: inputs,
-            constants,
-            precondition,
-            facts,
-            existing,
-        }
+    /// The node's number among the variables, if it is one.
+    fn variable(&self, id: Id) -> Option<usize> {
+        self.pair.dag[id].input().filter(|&number| number < self.pair.inputs.len())
     }
 
     /// Whether the node is known at compile time.
     pub fn is_constant(&self, id: Id) -> bool {
-        let is_variable =
-            |id: Id| matches!(self.pair.dag[id].kind, Kind::Input(n) if n < self.pair.inputs.len());
-        !self.pair.dag.cone([id]).into_iter().any(is_variable)
+        self.pair.dag.cone([id]).into_iter().all(|id| self.variable(id).is_none())
+    }
+
+    /// The widths that the rule leaves open.
+    fn open_widths(&self) -> Vec<Width> {
+        self.scales.first().map_or(Vec::new(), |scale| scale.nominal().0)
     }
 
     pub fn type_name(&self, width: Width) -> String {
@@ -93,15 +68,11 @@ impl Named {
     }
 
     pub fn show(&self, root: Id) -> String {
-        let text: String = self.pair.dag.show_with(root, |id| match self.pair.dag[id].kind {
-            Kind::Input(number) if number < self.pair.inputs.len() => Some(variable_name(number)),
-            _ => self.names.get(&id).cloned(),
-        });
-        let nominal: Vec<Width> = self.scales.first().map_or(Vec::new(), |scale| scale.nominal().0);
-        let rename = |text: String, &width: &Width| {
+        let name = |id: Id| self.variable(id).map(variable_name).or(self.names.get(&id).cloned());
+        let rename = |text: String, width: Width| {
             text.replace(&format!(".{width}"), &format!(".{}", self.type_name(width)))
         };
-        nominal.iter().fold(text, rename)
+        self.open_widths().into_iter().fold(self.pair.dag.show_with(root, name), rename)
     }
 
     /// Names the long expressions that would be written more than once.
@@ -124,47 +95,42 @@ impl Named {
 
     /// `one_use` holds instructions of the source.
     pub fn statement(mut self, one_use: &[Id]) -> Statement {
-        let pair: Pair = self.pair.clone();
-        let typed = |name: String, width: Width| format!("{name}: {}", self.type_name(width));
-        let variables =
-            pair.inputs.iter().enumerate().map(|(n, it)| typed(variable_name(n), it.width));
-        let variables: Vec<String> = variables.collect();
+        let roots = self.pair.pattern().chain([self.pair.target]).chain(self.precondition.clone());
+        let definitions: Vec<String> = self.define_repeated(&roots.collect::<Vec<Id>>());
+        let Pair { dag: nodes, source, target, existing, facts, inputs } = self.pair.clone();
+        let typed = |name: &str, width: Width| format!("{name}: {}", self.type_name(width));
+        let variables = inputs.iter().zip(0..).map(|(it, n)| typed(&variable_name(n), it.width));
         let symbols = self.names.iter().filter(|(_, name)| name.starts_with('C'));
-        let mut symbols: Vec<String> =
-            symbols.map(|(&id, name)| typed(name.clone(), pair.dag.width(id))).collect();
+        let mut symbols = Vec::from_iter(symbols.map(|(&id, name)| typed(name, nodes.width(id))));
         symbols.sort_unstable();
-
-        let roots: Vec<Id> =
-            pair.pattern().chain([pair.target]).chain(self.precondition.clone()).collect();
-        let definitions: Vec<String> = self.define_repeated(&roots);
         let show_all = |ids: &[Id]| ids.iter().map(|&id| self.show(id)).collect();
         let fact = |fact: &Fact| match *fact {
             Fact::True(id) => format!("assume({})", self.show(id)),
             Fact::TrueOrPoison(id) => self.show(id),
         };
-        let nominal = self.scales.first().into_iter().flat_map(|scale| scale.nominal().0);
+        let promises = inputs.iter().enumerate().filter_map(definedness);
         Statement {
-            source: self.show(pair.source),
-            target: self.show(pair.target),
-            precondition: show_all(&self.precondition),
-            facts: pair
-                .facts
-                .iter()
-                .map(fact)
-                .chain(pair.inputs.iter().enumerate().filter_map(definedness))
-                .collect(),
-            existing: show_all(&pair.existing),
-            one_use: show_all(one_use),
-            widths: nominal.map(|width| scale::name(width).to_owned()).collect(),
-            proved_at: self
-                .scales
-                .iter()
-                .map(|it| it.0.iter().map(|w| w.bits()).collect())
-                .collect(),
-            dag: Some(self.dag()),
+            source: self.show(source),
+            target: self.show(target),
             definitions,
-            variables,
+            variables: variables.collect(),
             symbols,
+            precondition: show_all(&self.precondition),
+            facts: facts.iter().map(fact).chain(promises).collect(),
+            existing: show_all(&existing),
+            one_use: show_all(one_use),
+            widths: self.open_widths().into_iter().map(|it| scale::name(it).to_owned()).collect(),
+            proved_at: self.scales.into_iter().map(|scale| scale.0).collect(),
+            dag: Some(RuleDag {
+                nodes,
+                source,
+                target,
+                variables: inputs,
+                constants: self.constants,
+                precondition: self.precondition,
+                facts,
+                existing,
+            }),
         }
     }
 }
@@ -189,23 +155,19 @@ impl Statement {
             ("reusing", self.existing.join(", ")),
             ("one use", self.one_use.join(", ")),
             ("for", [self.variables.as_slice(), &self.symbols].concat().join(", ")),
-            ("proved at", self.proved_widths()),
+            ("proved at", self.proved_widths().unwrap_or_default()),
         ];
         all.into_iter().filter(|(_, text)| !text.is_empty()).collect()
     }
 
-    fn proved_widths(&self) -> String {
+    fn proved_widths(&self) -> Option<String> {
         let tuple = |parts: Vec<String>| match parts.as_slice() {
             [only] => only.clone(),
             _ => format!("({})", parts.join(", ")),
         };
-        let scale = |bits: &Vec<u32>| tuple(bits.iter().map(u32::to_string).collect());
-        let scales: Vec<String> = self.proved_at.iter().map(scale).collect();
-        if scales.is_empty() {
-            String::new()
-        } else {
-            format!("{} = {}", tuple(self.widths.clone()), scales.join(", "))
-        }
+        let scale = |all: &Vec<Width>| tuple(all.iter().map(|it| it.bits().to_string()).collect());
+        let scales: String = Vec::from_iter(self.proved_at.iter().map(scale)).join(", ");
+        (!scales.is_empty()).then(|| format!("{} = {scales}", tuple(self.widths.clone())))
     }
 
     /// The whole rule, with `prefix` before each line.

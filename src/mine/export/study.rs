@@ -24,16 +24,14 @@ pub struct Study {
 impl Study {
     /// Nothing if the first find is not proved alone, or if LLVM sees that its facts never hold.
     pub fn of(shape: &RuleShape, fillings: &[Filling]) -> Option<Study> {
-        let instance: Pair = shape.fill(&fillings[0]);
-        (instance.prove(INSTANCE_WORK) == Proof::Proved).then_some(())?;
-        let study = Study::by_llvm(&instance).inspect_err(|error| log::debug!("{error}")).ok()?;
-        Some(Study { general: general::generalize(shape, fillings), ..study })
-    }
-
-    fn by_llvm(pair: &Pair) -> Result<Study, IrError> {
-        let target: Module = ir::function(pair, "tgt", pair.target, &pair.existing)?;
-        let appraisal: Appraisal =
-            Appraisal::of(ir::source_and_target(pair)?, target, Module::weight_of)?;
-        Ok(Study { general: None, appraisal, test: LitTest::of(pair)? })
+        let pair: Pair = shape.fill(&fillings[0]);
+        (pair.prove(INSTANCE_WORK) == Proof::Proved).then_some(())?;
+        let ask_llvm = || -> Result<(Appraisal, LitTest), IrError> {
+            let target: Module = ir::function(&pair, "tgt", pair.target, &pair.existing)?;
+            let both: String = ir::source_and_target(&pair)?;
+            Ok((Appraisal::of(both, target, Module::weight_of)?, LitTest::of(&pair)?))
+        };
+        let (appraisal, test) = ask_llvm().inspect_err(|error| log::debug!("{error}")).ok()?;
+        Some(Study { general: general::generalize(shape, fillings), appraisal, test })
     }
 }

@@ -15,10 +15,12 @@ const MOST_TRIES: usize = 30_000;
 const ENOUGH_RIGHT: usize = 250;
 const ENOUGH_WRONG: usize = 1500;
 
+/// A case, and the choices of the unknown slots that make it right.
+pub type RightCase = (Case, Vec<[SmallValue; 2]>);
+
 #[derive(Default)]
 pub struct Evidence {
-    /// Each with the choices of the unknown slots that make it right.
-    pub right: Vec<(Case, Vec<[SmallValue; 2]>)>,
+    pub right: Vec<RightCase>,
     pub wrong: Vec<Case>,
 }
 
@@ -26,8 +28,7 @@ impl Evidence {
     /// Tries the `start`, and then random cases and neighbours of right ones. Neighbours are far
     /// likelier to be right too, and when wrong they show just where the border is.
     pub fn of(simulator: &mut Simulator, plan: &SlotPlan, mut start: Vec<Case>) -> Evidence {
-        let widths: Vec<Width> =
-            plan.terms.symbols().map(|id| simulator.scale.real(plan.terms.dag.width(id))).collect();
+        let widths: Vec<Width> = plan.terms.symbol_widths(&simulator.scale);
         let known: Vec<Id> = plan.slots.iter().flatten().copied().collect();
         let (unknown, limit): (Vec<usize>, u64) = (plan.unknown(), simulator.work + MOST_WORK);
         let (mut evidence, mut sampler): (Evidence, Sampler) = Default::default();
@@ -38,9 +39,8 @@ impl Evidence {
             if has_enough || simulator.work > limit {
                 break;
             }
-            let symbols: Vec<u128> = start
-                .pop()
-                .map_or_else(|| evidence.propose(&widths, &mut sampler), |case| case.symbols);
+            let given: Option<Vec<u128>> = start.pop().map(|case| case.symbols);
+            let symbols = given.unwrap_or_else(|| evidence.propose(&widths, &mut sampler));
             if !seen.insert(symbols.clone()) {
                 continue;
             }
@@ -49,16 +49,13 @@ impl Evidence {
             let code =
                 |term: &Option<Id>| term.map_or(Some(0), |_| Some(values.next()?? as SmallValue));
             let constants: Option<Vec<SmallValue>> = plan.slots.iter().map(code).collect();
-            match constants
-                .map_or(Observation::Wrong, |constants| simulator.judge(&constants, &unknown))
-            {
+            match constants.map_or(Observation::Wrong, |it| simulator.judge(&it, &unknown)) {
                 Observation::Right(choices) => evidence.right.push((case, choices)),
-                Observation::Wrong if evidence.wrong.len() < 2 * ENOUGH_WRONG => {
-                    evidence.wrong.push(case)
-                }
-                Observation::Wrong | Observation::Dull => {}
+                Observation::Wrong => evidence.wrong.push(case),
+                Observation::Dull => {}
             }
         }
+        evidence.wrong.truncate(2 * ENOUGH_WRONG);
         sampler.rng.shuffle(&mut evidence.right);
         sampler.rng.shuffle(&mut evidence.wrong);
         evidence

@@ -22,6 +22,7 @@ pub struct GeneralForm {
     pub precondition: Vec<Id>,
 }
 
+#[derive(PartialEq)]
 pub enum Status {
     Proved,
     Refuted(Case),
@@ -64,8 +65,7 @@ impl GeneralForm {
             Leaf::Symbol(number) => dag.input(shape.variables + number, scale.real(width)),
             _ => dag.constant(leaf.value(width, &widths), scale.real(width)),
         });
-        let symbol = |id: Id| Input::well_defined(scale.real(self.terms.dag.width(id)));
-        pair.inputs.extend(self.terms.symbols().map(symbol));
+        pair.inputs.extend(self.terms.symbol_widths(scale).into_iter().map(Input::well_defined));
         pair.facts.extend(precondition.iter().copied().map(Fact::True));
         match pair.prove(PROOF_WORK) {
             Proof::Proved if is_impossible(pair, &precondition) => Status::Meaningless,

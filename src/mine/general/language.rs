@@ -33,11 +33,8 @@ const TESTS: [Op; 6] = [Op::Eq, Op::Ne, Op::Ult, Op::Ule, Op::Slt, Op::Sle];
 fn grammar(terms: &Terms, result: Width, scale: &Scale) -> Grammar {
     let mut grammar: Grammar = Grammar::default();
     let others = scale.nominal().0.into_iter().filter(|&width| width != result);
-    let heads: Vec<(Width, Nonterminal)> = [result]
-        .into_iter()
-        .chain(others)
-        .map(|width| (width, grammar.add_nonterminal(scale.real(width))))
-        .collect();
+    let head = |width: Width| (width, grammar.add_nonterminal(scale.real(width)));
+    let heads: Vec<(Width, Nonterminal)> = [result].into_iter().chain(others).map(head).collect();
     let words = heads.iter().copied().filter(|&(width, _)| width > Width::BOOL);
     let mut add = |head: Nonterminal, body: Body, operands: &[Nonterminal], cost: u32| {
         grammar.add_rule(head, body, operands, Cost(cost));
@@ -48,12 +45,8 @@ fn grammar(terms: &Terms, result: Width, scale: &Scale) -> Grammar {
         }
         for (number, &(leaf, id)) in terms.leaves.iter().enumerate() {
             if terms.dag.width(id) == width {
-                add(
-                    head,
-                    Body::Variable(number),
-                    &[],
-                    if let Leaf::Symbol(_) = leaf { 1 } else { 2 },
-                );
+                let cost: u32 = if let Leaf::Symbol(_) = leaf { 1 } else { 2 };
+                add(head, Body::Variable(number), &[], cost);
             }
         }
         for (op, cost) in COMMON.map(|op| (op, 1)).into_iter().chain(RARE.map(|op| (op, 2))) {
@@ -96,11 +89,8 @@ pub fn synthesize(
             return Verdict::Counterexample(missed.clone());
         }
         let term: Id = program.build(&nominal, &mut terms.dag, &leaves);
-        if terms.sensible()[term.index()] && accepts(terms, term) {
-            Verdict::Accept
-        } else {
-            Verdict::Reject
-        }
+        let is_good: bool = terms.sensible()[term.index()] && accepts(terms, term);
+        if is_good { Verdict::Accept } else { Verdict::Reject }
     };
     let settings: Settings =
         Settings { max_cost: MOST_COST, max_work: MOST_WORK, guided: false, ..Settings::default() };

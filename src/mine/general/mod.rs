@@ -74,12 +74,10 @@ pub fn generalize(shape: &RuleShape, finds: &[Filling]) -> Option<General> {
     scales.extend(finds.iter().map(|find| find.scale.clone()));
     scales.sort_by_key(|scale| (scale.0.last().copied(), scale.clone()));
     scales.dedup();
-    let small = small.iter().map(|bits| Scale::new(bits)).filter(|it| it.admits(&shape.pair.dag));
+    let mut small = small.iter().map(|it| Scale::new(it)).filter(|it| it.admits(&shape.pair.dag));
     let generalizer: Generalizer = Generalizer { shape, finds, scales };
-    small
-        .map(|scale| generalizer.with_symbols(&mut Simulator::new(shape, scale)))
-        .find_map(|general| general)
-        .or_else(|| generalizer.without_symbols())
+    let symbolic = small.find_map(|it| generalizer.with_symbols(&mut Simulator::new(shape, it)));
+    symbolic.or_else(|| generalizer.without_symbols())
 }
 
 struct Generalizer<'a> {
@@ -95,10 +93,7 @@ impl Generalizer<'_> {
         let mut conjectures: Vec<Conjecture> = Vec::new();
         for keep in KEEPS {
             // Splitting equal constants is the last resort, since it makes many symbols.
-            if !conjectures
-                .iter()
-                .any(|conjecture| conjecture.is_flawless() || keep == Keep::Nothing)
-            {
+            if !conjectures.iter().any(|it| it.is_flawless() || keep == Keep::Nothing) {
                 conjectures.extend(self.conjectures(simulator, keep, &mut tried));
             }
         }
@@ -110,7 +105,7 @@ impl Generalizer<'_> {
         let plan: SlotPlan = SlotPlan::new(self.shape, self.finds, Keep::UpTo(u128::MAX), &[])?;
         plan.terms.symbols().next().is_none().then_some(())?;
         let form: GeneralForm = plan.form(&plan.terms, &[])?;
-        let is_proved = |scale: &&Scale| matches!(form.prove(self.shape, scale), Status::Proved);
+        let is_proved = |scale: &&Scale| form.prove(self.shape, scale) == Status::Proved;
         let scales: Vec<Scale> = self.scales.iter().filter(is_proved).cloned().collect();
         self.conclude(form, scales)
     }
@@ -169,11 +164,12 @@ impl Generalizer<'_> {
     fn conclude(&self, form: GeneralForm, scales: Vec<Scale>) -> Option<General> {
         (scales.len() > 1).then_some(())?;
         let admits = |form: &GeneralForm, find: &Filling| {
-            let case = SlotPlan::of(form).bind(self.shape, find);
+            let slots = form.slots.iter().copied().map(Some).collect();
+            let case = SlotPlan { terms: form.terms.clone(), slots }.bind(self.shape, find);
             case.is_some_and(|case| form.terms.satisfy(&form.precondition, &case))
         };
         let holds = |form: &GeneralForm| {
-            let is_proved = |scale: &Scale| matches!(form.prove(self.shape, scale), Status::Proved);
+            let is_proved = |scale: &Scale| form.prove(self.shape, scale) == Status::Proved;
             admits(form, &self.finds[0]) && scales.iter().all(is_proved)
         };
         let form: GeneralForm = polish::polish(self.shape, &self.finds[0], form, holds);

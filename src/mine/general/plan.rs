@@ -76,13 +76,6 @@ impl SlotPlan {
             .then_some(plan)
     }
 
-    pub fn of(form: &GeneralForm) -> SlotPlan {
-        SlotPlan {
-            terms: form.terms.clone(),
-            slots: form.slots.iter().copied().map(Some).collect(),
-        }
-    }
-
     /// A symbol has the unit of its slots in the pattern, if they agree.
     fn note_units(&mut self, units: &[Unit]) {
         for symbol in self.terms.symbols().collect::<Vec<Id>>() {
@@ -111,13 +104,12 @@ impl SlotPlan {
 
     /// The rule with a `precondition` from `terms`, which extend the plan's, if no slot is unknown.
     pub fn form(&self, terms: &Terms, precondition: &[Id]) -> Option<GeneralForm> {
+        let slots: Vec<Id> = self.slots.iter().copied().collect::<Option<_>>()?;
         let mut own: Terms = self.terms.clone();
-        let precondition: Vec<Id> = precondition.iter().map(|&id| own.import(terms, id)).collect();
-        Some(GeneralForm {
-            terms: own,
-            slots: self.slots.iter().copied().collect::<Option<_>>()?,
-            precondition,
-        })
+        let import =
+            |&id: &Id| own.dag.import_with(&terms.dag, id, |dag, _, node| dag.intern(node));
+        let precondition: Vec<Id> = precondition.iter().map(import).collect();
+        Some(GeneralForm { terms: own, slots, precondition })
     }
 
     /// Equal for plans that come to the same.

@@ -2,11 +2,10 @@
 
 use super::form::GeneralForm;
 use super::language;
-use super::plan::SlotPlan;
 use super::terms::{Case, Leaf, Terms};
 use crate::bv::{Op, Width};
 use crate::domain::Sampler;
-use crate::expr::{Dag, Id, Kind};
+use crate::expr::{Dag, Id};
 use crate::mine::scale::Scale;
 use crate::mine::shape::{Filling, RuleShape};
 use crate::synth::Example;
@@ -99,10 +98,7 @@ fn with_a_bound_pinned(form: &GeneralForm, shape: &RuleShape, home: &Filling) ->
     let (pair, dag) = (&shape.pair, &form.terms.dag);
     let code: Vec<Id> =
         pair.dag.cone(pair.existing.iter().copied().chain([pair.source, pair.target]));
-    let term_in = |id: &Id| match pair.dag[*id].kind {
-        Kind::Input(number) => Some(form.slots[number.checked_sub(shape.variables)?]),
-        _ => None,
-    };
+    let term_in = |&id: &Id| Some(form.slots[pair.dag[id].input()?.checked_sub(shape.variables)?]);
     let in_code: Vec<Id> = dag.cone(code.iter().filter_map(term_in));
     let is_tied = |symbol: Id| {
         let mut cones = form.precondition.iter().map(|&clause| dag.cone([clause]));
@@ -112,7 +108,7 @@ fn with_a_bound_pinned(form: &GeneralForm, shape: &RuleShape, home: &Filling) ->
     };
     let pin = |symbol: Id| {
         let (mut pinned, width): (GeneralForm, Width) = (form.clone(), dag.width(symbol));
-        let value: u128 = home.constants[SlotPlan::of(form).slots_of(symbol).next()?];
+        let value: u128 = home.constants[form.slots.iter().position(|&it| it == symbol)?];
         let literal: Id =
             pinned.terms.dag.constant(home.scale.real(width).signed(value) as u128, width);
         let term: Id = pinned.terms.landmark(value, width, &home.scale).unwrap_or(literal);
@@ -124,8 +120,7 @@ fn with_a_bound_pinned(form: &GeneralForm, shape: &RuleShape, home: &Filling) ->
 /// Each term that has a shorter equal, as far as random cases at `scale` show.
 fn with_a_shorter_term(form: &GeneralForm, scale: &Scale) -> Vec<GeneralForm> {
     let mut sampler: Sampler = Sampler::default();
-    let widths: Vec<Width> =
-        form.terms.symbols().map(|id| scale.real(form.terms.dag.width(id))).collect();
+    let widths: Vec<Width> = form.terms.symbol_widths(scale);
     let case = |_| Case { scale: scale.clone(), symbols: sampler.values(&widths) };
     let cases: Vec<Case> = (0..CASES).map(case).collect();
     let shorten = |term: Id| {

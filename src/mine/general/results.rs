@@ -1,6 +1,6 @@
 //! The constants of a target, as terms over the symbols.
 
-use super::evidence::Evidence;
+use super::evidence::{Evidence, RightCase};
 use super::language;
 use super::plan::SlotPlan;
 use super::simulator::SmallValue;
@@ -10,6 +10,7 @@ use crate::expr::Id;
 use crate::mine::shape::{Filling, RuleShape};
 use crate::prove::Proof;
 use crate::synth::Example;
+use rustc_hash::FxHashMap;
 
 /// Some cases are right by an accident of the small widths, and no term fits those too. So each
 /// attempt asks for fewer, and the term that then fits most cases is taken.
@@ -28,10 +29,18 @@ pub fn synthesize(
     let anchor: Case = plan.bind(shape, home)?;
     for (place, slot) in plan.unknown().into_iter().enumerate() {
         let width: Width = shape.slots()[slot].width;
-        let mut verdicts: Vec<(u128, bool)> = vec![(home.constants[slot], true)];
-        let mut suits_home = |terms: &Terms, term: Id| {
-            terms.value(term, &anchor).is_some_and(|it| suits(shape, home, slot, it, &mut verdicts))
+        // Where some bits of a constant do not matter, the natural term need not give the one found.
+        let mut verdicts = FxHashMap::from_iter([(home.constants[slot], true)]);
+        let mut suits = |value: u128| {
+            let may_ask: bool = verdicts.len() <= MOST_OTHER_VALUES;
+            *verdicts.entry(value).or_insert_with(|| {
+                let mut changed: Filling = home.clone();
+                changed.constants[slot] = value;
+                may_ask && shape.fill(&changed).prove(PROOF_WORK) == Proof::Proved
+            })
         };
+        let mut suits_home =
+            |terms: &Terms, term| terms.value(term, &anchor).is_some_and(&mut suits);
         let term: Id = best_term(&mut plan.terms, evidence, place, width, &mut suits_home)?;
         evidence.right.retain_mut(|(case, choices)| {
             let value: Option<u128> = plan.terms.value(term, case);
@@ -43,25 +52,6 @@ pub fn synthesize(
     Some(())
 }
 
-/// Where some bits of a constant do not matter, the natural term need not give the one found.
-fn suits(
-    shape: &RuleShape,
-    home: &Filling,
-    slot: usize,
-    value: u128,
-    known: &mut Vec<(u128, bool)>,
-) -> bool {
-    if let Some(&(_, verdict)) = known.iter().find(|&&(other, _)| other == value) {
-        return verdict;
-    }
-    let mut changed: Filling = home.clone();
-    changed.constants[slot] = value;
-    let verdict: bool =
-        known.len() <= MOST_OTHER_VALUES && shape.fill(&changed).prove(PROOF_WORK) == Proof::Proved;
-    known.push((value, verdict));
-    verdict
-}
-
 fn best_term(
     terms: &mut Terms,
     evidence: &Evidence,
@@ -70,24 +60,19 @@ fn best_term(
     suits_home: &mut impl FnMut(&Terms, Id) -> bool,
 ) -> Option<Id> {
     let scale = &evidence.right.first()?.0.scale;
-    let fits = |terms: &Terms, term: Id, (case, choices): &(Case, Vec<[SmallValue; 2]>)| {
+    let fits = |terms: &Terms, term: Id, (case, choices): &RightCase| {
         let value: Option<u128> = terms.value(term, case);
         choices.iter().any(|choice| Some(choice[place].into()) == value)
     };
     let mut cases = evidence.right.iter().cycle();
     let mut best: Option<(usize, Id)> = None;
     for count in EXAMPLES_BY_ATTEMPT {
-        let chosen: Vec<&(Case, Vec<[SmallValue; 2]>)> = cases.by_ref().take(count).collect();
-        let example = |(case, choices): &&(Case, Vec<[SmallValue; 2]>)| {
+        let chosen: Vec<&RightCase> = cases.by_ref().take(count).collect();
+        let example = |(case, choices): &&RightCase| {
             let first: SmallValue = choices[0][place];
-            let open: SmallValue =
-                choices.iter().fold(0, |open, choice| open | (choice[place] ^ first));
-            language::example(
-                terms,
-                case,
-                first.into(),
-                u128::from(!open) & scale.real(width).mask(),
-            )
+            let open = choices.iter().fold(0, |open, choice| open | (choice[place] ^ first));
+            let demanded: u128 = u128::from(!open) & scale.real(width).mask();
+            language::example(terms, case, first.into(), demanded)
         };
         let examples: Vec<Example> = chosen.iter().map(example).collect();
         let accepts = |terms: &Terms, term: Id| {

@@ -55,15 +55,11 @@ impl<'a> Simulator<'a> {
     pub fn new(shape: &'a RuleShape, scale: Scale) -> Simulator<'a> {
         let pair: &Pair = &shape.pair;
         let pattern: Vec<Id> = pair.dag.cone(pair.pattern());
+        let variables = pair.inputs[..shape.variables].iter();
         let mut simulator: Simulator = Simulator {
             steps: Default::default(),
             inputs: vec![0; pair.inputs.len()],
-            rows: rows(
-                &pair.inputs[..shape.variables]
-                    .iter()
-                    .map(|it| scale.real(it.width))
-                    .collect::<Vec<Width>>(),
-            ),
+            rows: rows(&variables.map(|it| scale.real(it.width)).collect::<Vec<Width>>()),
             codes: vec![0; pair.dag.nodes().len()],
             work: 0,
             shape,
@@ -144,7 +140,7 @@ impl<'a> Simulator<'a> {
                 return Observation::Wrong;
             }
         }
-        let is_variable = |id: Id| matches!(pair.dag[id].kind, Kind::Input(n) if n < slots);
+        let is_variable = |id: Id| pair.dag[id].input().is_some_and(|number| number < slots);
         let should_vary: bool = pair.dag.cone([pair.target]).into_iter().any(is_variable);
         if results.count_ones() <= u32::from(should_vary) || self.has_idle_instruction() {
             return Observation::Dull;

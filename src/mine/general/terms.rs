@@ -98,6 +98,11 @@ impl Terms {
         self.leaves.iter().filter(|(leaf, _)| matches!(leaf, Leaf::Symbol(_))).map(|&(_, id)| id)
     }
 
+    /// By symbol: its width at `scale`.
+    pub fn symbol_widths(&self, scale: &Scale) -> Vec<Width> {
+        self.symbols().map(|id| scale.real(self.dag.width(id))).collect()
+    }
+
     /// The leaves of this width.
     pub fn leaves_of(&self, width: Width) -> Vec<(Leaf, Id)> {
         self.leaves.iter().copied().filter(|&(_, id)| self.dag.width(id) == width).collect()
@@ -126,19 +131,14 @@ impl Terms {
     }
 
     /// Calls `visit` with the numbers of a term and of a case, and its value there if it has one.
-    pub fn evaluate(
-        &self,
-        terms: &[Id],
-        cases: &[Case],
-        mut visit: impl FnMut(usize, usize, u128),
-    ) {
-        let cone: Vec<Id> = self.dag.cone(terms.iter().copied());
+    pub fn evaluate(&self, ids: &[Id], cases: &[Case], mut visit: impl FnMut(usize, usize, u128)) {
+        let cone: Vec<Id> = self.dag.cone(ids.iter().copied());
         let mut start: usize = 0;
         for batch in cases.chunk_by(|a, b| a.scale == b.scale).flat_map(|all| all.chunks(BATCH)) {
             let mut visit = |term: usize, case: usize, value| visit(term, start + case, value);
             match batch[0].scale.0.last().map_or(1, |widest| widest.bits()) {
-                ..=32 => self.evaluate_batch::<u32>(&cone, terms, batch, &mut visit),
-                _ => self.evaluate_batch::<u128>(&cone, terms, batch, &mut visit),
+                ..=32 => self.evaluate_batch::<u32>(&cone, ids, batch, &mut visit),
+                _ => self.evaluate_batch::<u128>(&cone, ids, batch, &mut visit),
             }
             start += batch.len();
         }
@@ -217,10 +217,5 @@ impl Terms {
     /// The number of operators in `terms`.
     pub fn size(&self, terms: &[Id]) -> u32 {
         self.dag.instructions(&self.dag.cone(terms.iter().copied()))
-    }
-
-    /// Copies `term` from `other`, which has the same leaves.
-    pub fn import(&mut self, other: &Terms, term: Id) -> Id {
-        self.dag.import_with(&other.dag, term, |dag, _, node| dag.intern(node))
     }
 }

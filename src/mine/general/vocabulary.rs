@@ -67,9 +67,7 @@ impl Words {
         let mut symbols: Vec<Id> = all.iter().flat_map(|&id| casts(dag, id, width)).collect();
         symbols.extend(results.iter().filter(|&&id| dag.width(id) == width && !all.contains(&id)));
 
-        let mut compounds: Vec<Id> = Vec::new();
-        let mut masks: Vec<Id> = Vec::new();
-        let mut overlaps: Vec<Id> = Vec::new();
+        let [mut compounds, mut masks, mut overlaps]: [Vec<Id>; 3] = Default::default();
         for &symbol in &symbols {
             let [not, neg] = [Op::Not, Op::Neg].map(|op| dag.apply(op, &[symbol]));
             let [next, previous] = [Op::Add, Op::Sub].map(|op| dag.apply(op, &[symbol, one]));

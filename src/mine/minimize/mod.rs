@@ -1,14 +1,19 @@
 //! Drops every instruction, flag and fact that a rewrite does not need.
 
 mod steps;
-mod trial;
 
 use super::pair::Pair;
-use crate::expr::Weight;
+use crate::check::Samples;
+use crate::cut::{Cut, Role};
+use crate::expr::{Evaluation, Goal, Weight};
+use crate::prove::Proof;
 use serde::{Deserialize, Serialize};
 use steps::{STEPS, Simplification, inner_rewrite, without_negations};
-use trial::{STEP_WORK, is_proved};
 
+/// Z3's resource units for one step. A step that needs more is not taken.
+const STEP_WORK: u64 = 300_000;
+/// Most steps are wrong, and this many inputs show it far sooner than Z3 does.
+const SAMPLES: usize = 100;
 /// The first proof is the superoptimizer's again, and may be as hard as it was there.
 const FIRST_WORK: u64 = 20_000_000;
 /// A rewrite of more nodes is a one-off, such as a whole obfuscated expression, and not a rule.
@@ -49,7 +54,7 @@ pub fn minimize(pair: &Pair) -> Option<Minimal> {
 /// Takes each simplification of one kind that holds, and tells whether there was any.
 fn sweep(pair: &mut Pair, step: Simplification) -> bool {
     let (mut failed, mut has_changed): (usize, bool) = (0, false);
-    while let Some(simpler) = step(pair, failed).map(|simpler| simpler.compact()) {
+    while let Some(simpler) = step(pair.clone(), failed).map(|simpler| simpler.compact()) {
         if simpler != *pair && holds(&simpler, STEP_WORK) {
             (*pair, has_changed) = (simpler, true);
         } else {
@@ -61,4 +66,14 @@ fn sweep(pair: &mut Pair, step: Simplification) -> bool {
 
 fn holds(pair: &Pair, work: u64) -> bool {
     pair.saving(&[]) > Weight::FREE && is_proved(pair, work)
+}
+
+fn is_proved(pair: &Pair, work: u64) -> bool {
+    let (dag, roles) = (pair.dag.clone(), vec![Role::Ghost; pair.dag.nodes().len()]);
+    let cut: Cut = Cut::new(dag, pair.source, roles, pair.context(), Goal::Speed);
+    let failure: Option<usize> = Samples::new(&cut).first_failure(SAMPLES, |sample| {
+        let values: Evaluation = pair.dag.evaluate(&sample.inputs);
+        cut.context.is_refined(values[pair.source], values[pair.target])
+    });
+    failure.is_none() && pair.prove(work) == Proof::Proved
 }

@@ -1,12 +1,12 @@
 //! The ways to make a rewrite simpler. Each gives a guess, which still has to be proved.
 
-use super::trial::{STEP_WORK, is_proved};
+use super::{STEP_WORK, is_proved};
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Fact, Flags, Id, Input, Kind, Node};
 use crate::mine::pair::Pair;
 
 /// The simplification with this number, if there are that many.
-pub type Simplification = fn(&Pair, usize) -> Option<Pair>;
+pub type Simplification = fn(Pair, usize) -> Option<Pair>;
 
 pub const STEPS: [Simplification; 8] = [
     without_fact,
@@ -69,31 +69,23 @@ fn as_comparison(dag: &mut Dag, condition: Id, in_source: &[Id]) -> Option<Id> {
     Some(dag.apply(op, &operands))
 }
 
-fn without_fact(pair: &Pair, number: usize) -> Option<Pair> {
-    let mut pair: Pair = pair.clone();
+fn without_fact(mut pair: Pair, number: usize) -> Option<Pair> {
     pair.facts.remove(pair.facts.len().checked_sub(number + 1)?);
     Some(pair)
 }
 
-fn without_existing(pair: &Pair, number: usize) -> Option<Pair> {
-    let mut pair: Pair = pair.clone();
+fn without_existing(mut pair: Pair, number: usize) -> Option<Pair> {
     pair.existing.remove((number < pair.existing.len()).then_some(number)?);
     Some(pair)
 }
 
 /// Users come first, so that a whole operand goes in one step.
-fn with_input_for_node(pair: &Pair, number: usize) -> Option<Pair> {
-    let mut inner = pair
-        .dag
-        .cone(pair.pattern())
-        .into_iter()
-        .rev()
-        .filter(|&id| id != pair.source && !matches!(pair.dag[id].kind, Kind::Input(_)));
-    let chosen: Id = inner.nth(number)?;
-    let mut simpler: Pair = pair.rebuild(Dag::default(), |dag, id, node| {
-        if id == chosen { dag.input(pair.inputs.len(), node.width) } else { dag.intern(node) }
-    });
-    simpler.inputs.push(as_input(pair, chosen));
+fn with_input_for_node(pair: Pair, number: usize) -> Option<Pair> {
+    let is_inner = |&id: &Id| id != pair.source && pair.dag[id].input().is_none();
+    let chosen: Id =
+        pair.dag.cone(pair.pattern()).into_iter().rev().filter(is_inner).nth(number)?;
+    let mut simpler = pair.replacing(chosen, |dag, node| dag.input(pair.inputs.len(), node.width));
+    simpler.inputs.push(as_input(&pair, chosen));
     Some(simpler)
 }
 
@@ -119,63 +111,50 @@ fn as_input(pair: &Pair, id: Id) -> Input {
     input
 }
 
-fn without_freeze(pair: &Pair, number: usize) -> Option<Pair> {
-    let chosen: Id =
-        pair.dag.ids().filter(|&id| pair.dag[id].op() == Some(Op::Freeze)).nth(number)?;
-    Some(pair.rebuild(Dag::default(), |dag, id, node| {
-        if id == chosen { node.operands()[0] } else { dag.intern(node) }
-    }))
+fn without_freeze(pair: Pair, number: usize) -> Option<Pair> {
+    let mut freezes = pair.dag.ids().filter(|&id| pair.dag[id].op() == Some(Op::Freeze));
+    Some(pair.replacing(freezes.nth(number)?, |_, node| node.operands()[0]))
 }
 
-fn without_flag(pair: &Pair, number: usize) -> Option<Pair> {
+fn without_flag(pair: Pair, number: usize) -> Option<Pair> {
     let flags = |id: Id| pair.dag[id].flags().named().map(move |(flag, _)| (id, flag));
     let (chosen, flag): (Id, Flags) = pair.dag.ids().flat_map(flags).nth(number)?;
-    Some(pair.rebuild(Dag::default(), |dag, id, node| {
-        let dropped: Flags = if id == chosen { flag } else { Flags::NONE };
-        dag.intern(node.with_flags(node.flags().without(dropped)))
-    }))
+    Some(
+        pair.replacing(chosen, |dag, node| dag.intern(node.with_flags(node.flags().without(flag)))),
+    )
 }
 
 /// In place of a fact with a bound or a mask, its consequence that a value is not negative or not
 /// zero. That is often all that matters, and makes one rule of many.
-fn with_plainer_fact(pair: &Pair, number: usize) -> Option<Pair> {
-    let mut dag: Dag = pair.dag.clone();
-    let in_source: Vec<Id> = dag.cone([pair.source]);
-    let mut choices: Vec<(usize, Id)> = Vec::new();
+fn with_plainer_fact(mut pair: Pair, number: usize) -> Option<Pair> {
+    let (dag, mut choices): (&mut Dag, Vec<(usize, Id)>) = (&mut pair.dag, Vec::new());
+    let mut subjects: Vec<Id> = dag.cone([pair.source]);
+    subjects.retain(|&id| dag.width(id) > Width::BOOL && dag[id].constant().is_none());
     for (place, fact) in pair.facts.iter().enumerate() {
         let below: Vec<Id> = dag.cone([fact.condition()]);
-        let is_subject = |id: &&Id| {
-            let node: &Node = &pair.dag[**id];
-            in_source.contains(id) && node.width > Width::BOOL && node.constant().is_none()
-        };
-        let Some(&value) = below.iter().rfind(is_subject) else { continue };
-        let [ones, zero] = [u128::MAX, 0].map(|bits| dag.constant(bits, pair.dag.width(value)));
-        let plain: [Id; 2] =
-            [dag.apply(Op::Slt, &[ones, value]), dag.apply(Op::Ne, &[value, zero])];
+        let Some(&value) = below.iter().rfind(|id| subjects.contains(id)) else { continue };
+        let [ones, zero] = [u128::MAX, 0].map(|bits| dag.constant(bits, dag.width(value)));
+        let plain = [dag.apply(Op::Slt, &[ones, value]), dag.apply(Op::Ne, &[value, zero])];
         if !plain.contains(&fact.condition()) {
             choices.extend(plain.map(|condition| (place, condition)));
         }
     }
     let &(place, condition) = choices.get(number)?;
     let yes: Id = dag.constant(1, Width::BOOL);
-    let mut simpler: Pair = Pair { dag, ..pair.clone() };
-    let follows: Pair = Pair { source: condition, target: yes, ..simpler.clone() };
-    if is_proved(&follows, STEP_WORK) {
-        simpler.facts[place] = Fact::TrueOrPoison(condition);
+    if is_proved(&Pair { source: condition, target: yes, ..pair.clone() }, STEP_WORK) {
+        pair.facts[place] = Fact::TrueOrPoison(condition);
     }
-    Some(simpler)
+    Some(pair)
 }
 
-fn with_weaker_fact(pair: &Pair, number: usize) -> Option<Pair> {
-    let mut pair: Pair = pair.clone();
+fn with_weaker_fact(mut pair: Pair, number: usize) -> Option<Pair> {
     let fact: &mut Fact =
         pair.facts.iter_mut().filter(|fact| matches!(fact, Fact::True(_))).nth(number)?;
     *fact = Fact::TrueOrPoison(fact.condition());
     Some(pair)
 }
 
-fn with_weaker_input(pair: &Pair, number: usize) -> Option<Pair> {
-    let mut pair: Pair = pair.clone();
+fn with_weaker_input(mut pair: Pair, number: usize) -> Option<Pair> {
     let options =
         pair.inputs.iter_mut().flat_map(|it| [&mut it.may_be_poison, &mut it.may_be_undef]);
     *options.filter(|is_allowed| !**is_allowed).nth(number)? = true;

@@ -1,14 +1,14 @@
 //! The harvest: each distinct cut once, and every place where it occurs.
 
-use super::{WorkKey, damaged, explain, key_of, key_of_bytes, open, to_json};
+use super::{StateFile, WorkKey, damaged, key_of, key_of_bytes, to_json};
 use crate::cut::Cut;
 use crate::llvm::{Found, Location, SCALAR_LENSES};
-use crate::mine::error::{At, MiningError};
+use crate::mine::error::{At, Result};
 use crate::superopt::Effort;
-use rusqlite::{Connection, OptionalExtension, Row, Transaction};
+use rusqlite::{Connection, OptionalExtension};
 use serde::{Deserialize, Serialize};
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 const FILE: &str = "harvest.sqlite";
 
@@ -88,50 +88,35 @@ pub struct CorpusSummary {
     pub cuts: usize,
 }
 
-pub struct Corpus {
-    connection: Connection,
-    path: PathBuf,
-}
+pub struct Corpus(StateFile);
 
 impl Corpus {
     /// Opens the harvest in `state` to change it. Only the files that are then kept or added stay.
-    pub fn begin(state: &Path) -> Result<Corpus, MiningError> {
-        let path: PathBuf = state.join(FILE);
-        let corpus: Corpus = Corpus { connection: open(&path, TABLES)?, path };
-        corpus
-            .ask(|db| db.execute_batch("DELETE FROM effort; UPDATE files SET is_current = 0;"))?;
-        Ok(corpus)
+    pub fn begin(state: &Path) -> Result<Corpus> {
+        let file = StateFile::open(state.join(FILE), TABLES)?;
+        file.query(|db| db.execute_batch("DELETE FROM effort; UPDATE files SET is_current = 0;"))?;
+        Ok(Corpus(file))
     }
 
     /// The complete harvest in `state`, and the effort that it is to be solved with.
-    pub fn finished(state: &Path) -> Result<(Corpus, Effort), MiningError> {
-        let path: PathBuf = state.join(FILE);
-        let advice: &str =
-            "no complete harvest is here; run 'simba-mine harvest PATH... -o DIR' first";
-        path.exists().then_some(()).ok_or(advice).at(state)?;
-        let corpus: Corpus = Corpus { connection: open(&path, TABLES)?, path };
-        let name: Option<String> = corpus
-            .ask(|db| db.query_row("SELECT name FROM effort", [], |row| row.get(0)).optional())?;
+    pub fn finished(state: &Path) -> Result<(Corpus, Effort)> {
+        let advice = "no complete harvest is here; run 'simba-mine harvest PATH... -o DIR' first";
+        state.join(FILE).exists().then_some(()).ok_or(advice).at(state)?;
+        let file = StateFile::open(state.join(FILE), TABLES)?;
         let older: Vec<String> =
-            corpus.column("SELECT name FROM sqlite_master WHERE name GLOB 'effort_v*'")?;
-        if name.is_none() && !older.is_empty() {
-            return Err(format!("an older simba-mine made this harvest, so {advice}")).at(state);
-        }
-        let effort = clap::ValueEnum::from_str(&name.ok_or(advice).at(state)?, false);
-        let effort: Effort = effort.map_err(damaged).at(&corpus.path)?;
-        Ok((corpus, effort))
-    }
-
-    fn ask<T>(
-        &self,
-        query: impl FnOnce(&Connection) -> rusqlite::Result<T>,
-    ) -> Result<T, MiningError> {
-        query(&self.connection).map_err(explain).at(&self.path)
+            file.column("SELECT name FROM sqlite_master WHERE name GLOB 'effort_v*'")?;
+        let effort: Effort = match file.column::<String>("SELECT name FROM effort")?.first() {
+            Some(name) => clap::ValueEnum::from_str(name, false).map_err(damaged).at(&file.path),
+            None if older.is_empty() => Err(advice).at(state),
+            None => Err(format!("an older simba-mine made this harvest, so {advice}")).at(state),
+        }?;
+        Ok((Corpus(file), effort))
     }
 
     /// Keeps the file with this `key`, and tells whether there is one.
-    pub fn keep(&self, key: WorkKey) -> Result<bool, MiningError> {
-        self.ask(|db| Ok(db.execute("UPDATE files SET is_current = 1 WHERE key = ?", [key])? > 0))
+    pub fn keep(&self, key: WorkKey) -> Result<bool> {
+        self.0
+            .query(|db| Ok(db.execute("UPDATE files SET is_current = 1 WHERE key = ?", [key])? > 0))
     }
 
     /// Adds a file with all cuts that `harvest` hands over, and what it returns.
@@ -141,13 +126,12 @@ impl Corpus {
         name: &str,
         project: &str,
         harvest: impl FnOnce(&mut dyn FnMut(Found)) -> Result<ModuleRecord, String>,
-    ) -> Result<(), MiningError> {
-        self.ask(|db| {
-            let transaction: Transaction = db.unchecked_transaction()?;
-            let insert: &str =
-                "INSERT INTO files (key, name, project, is_current) VALUES (?, ?, ?, 1)";
+    ) -> Result<()> {
+        self.0.transaction(|db| {
+            let insert = "INSERT INTO files (key, name, project, is_current) VALUES (?, ?, ?, 1)";
             db.execute(insert, (key, name, project))?;
-            let (file, mut stored): (i64, rusqlite::Result<()>) = (db.last_insert_rowid(), Ok(()));
+            let (file, mut stored): (i64, rusqlite::Result<usize>) =
+                (db.last_insert_rowid(), Ok(0));
             let read = harvest(&mut |found| {
                 if stored.is_ok() {
                     stored = add_site(db, file, &found);
@@ -157,67 +141,59 @@ impl Corpus {
             if let Ok(ModuleRecord { bitcode: Some(bitcode), .. }) = &read {
                 db.execute("INSERT INTO modules VALUES (?, ?)", (key, bitcode))?;
             }
-            let row =
-                (read.as_ref().err(), read.as_ref().ok().and_then(|it| it.note.as_ref()), file);
-            db.execute("UPDATE files SET error = ?, note = ? WHERE id = ?", row)?;
-            transaction.commit()
+            let note: Option<&String> = read.as_ref().ok().and_then(|it| it.note.as_ref());
+            let update = "UPDATE files SET error = ?, note = ? WHERE id = ?";
+            db.execute(update, (read.as_ref().err(), note, file)).map(drop)
         })
     }
 
     /// Forgets the files that were neither kept nor added, and marks the harvest complete.
-    pub fn finish(&self, effort: Effort) -> Result<(), MiningError> {
-        self.ask(|db| {
-            let transaction: Transaction = db.unchecked_transaction()?;
+    pub fn finish(&self, effort: Effort) -> Result<()> {
+        self.0.transaction(|db| {
             if db.execute("DELETE FROM files WHERE NOT is_current", [])? > 0 {
                 db.execute("DELETE FROM sites WHERE file NOT IN (SELECT id FROM files)", [])?;
                 db.execute("DELETE FROM modules WHERE file NOT IN (SELECT key FROM files)", [])?;
                 db.execute("DELETE FROM cuts WHERE key NOT IN (SELECT cut FROM sites)", [])?;
             }
-            db.execute("INSERT INTO effort VALUES (?)", [effort.to_string()])?;
-            transaction.commit()
+            db.execute("INSERT INTO effort VALUES (?)", [effort.to_string()]).map(drop)
         })
     }
 
-    fn column<T: rusqlite::types::FromSql>(&self, query: &str) -> Result<Vec<T>, MiningError> {
-        self.ask(|db| db.prepare(query)?.query_map([], |row| row.get(0))?.collect())
-    }
-
-    pub fn summary(&self) -> Result<CorpusSummary, MiningError> {
-        let count = |rows: &str| Ok(self.column(&format!("SELECT count(*) FROM {rows}"))?[0]);
+    pub fn summary(&self) -> Result<CorpusSummary> {
+        let count = |rows: &str| Ok(self.0.column(&format!("SELECT count(*) FROM {rows}"))?[0]);
         Ok(CorpusSummary {
             files: count("files WHERE error IS NULL")?,
-            skipped: self.column("SELECT error FROM files WHERE error NOT NULL ORDER BY name")?,
-            notes: self.column("SELECT note FROM files WHERE note NOT NULL ORDER BY name")?,
+            skipped: self.0.column("SELECT error FROM files WHERE error NOT NULL ORDER BY name")?,
+            notes: self.0.column("SELECT note FROM files WHERE note NOT NULL ORDER BY name")?,
             sites: count("sites")?,
             cuts: count("cuts")?,
         })
     }
 
     /// Those of the distinct cuts, ascending.
-    pub fn keys(&self) -> Result<Vec<WorkKey>, MiningError> {
-        self.column("SELECT key FROM cuts ORDER BY key")
+    pub fn keys(&self) -> Result<Vec<WorkKey>> {
+        self.0.column("SELECT key FROM cuts ORDER BY key")
     }
 
-    pub fn cut(&self, key: WorkKey) -> Result<Cut, MiningError> {
+    pub fn cut(&self, key: WorkKey) -> Result<Cut> {
         let query: &str = "SELECT json FROM cuts WHERE key = ?";
         let json: String =
-            self.ask(|db| db.prepare_cached(query)?.query_row([key], |row| row.get(0)))?;
-        serde_json::from_str(&json).map_err(damaged).at(&self.path)
+            self.0.query(|db| db.prepare_cached(query)?.query_row([key], |row| row.get(0)))?;
+        self.0.parse(&json)
     }
 
     /// That of the module with this key, or nothing if its harvest failed midway.
-    pub fn bitcode(&self, file: WorkKey) -> Result<Option<Vec<u8>>, MiningError> {
+    pub fn bitcode(&self, file: WorkKey) -> Result<Option<Vec<u8>>> {
         let query: &str = "SELECT bitcode FROM modules WHERE file = ?";
-        self.ask(|db| db.query_row(query, [file], |row| row.get(0)).optional())
+        self.0.query(|db| db.query_row(query, [file], |row| row.get(0)).optional())
     }
 
-    /// Calls `visit` with each site, in an order that does not depend on earlier harvests.
-    pub fn visit_sites(&self, mut visit: impl FnMut(CutSite)) -> Result<(), MiningError> {
-        let query: &str =
-            "SELECT cut, name, function, source, line, col, count, root, project, lens,
-                                  is_obvious, key
-                           FROM sites JOIN files ON files.id = file ORDER BY name, sites.rowid";
-        let read = |row: &Row| {
+    /// The sites that `keep` takes, in an order that does not depend on earlier harvests.
+    pub fn sites(&self, keep: impl Fn(&CutSite) -> bool) -> Result<Vec<CutSite>> {
+        let query = "
+            SELECT cut, name, function, source, line, col, count, root, project, lens, is_obvious, key
+            FROM sites JOIN files ON files.id = file ORDER BY name, sites.rowid";
+        let read = |row: &rusqlite::Row| {
             let source: Option<Location> = match row.get(3)? {
                 Some(file) => Some(Location { file, line: row.get(4)?, column: row.get(5)? }),
                 None => None,
@@ -226,14 +202,16 @@ impl Corpus {
             let (is_obvious, file) = (row.get(10)?, row.get(11)?);
             let (cut, number, project, lens) = (row.get(0)?, row.get(7)?, row.get(8)?, row.get(9)?);
             let occurrence: Occurrence = Occurrence { module, function, source, count };
-            visit(CutSite { cut, occurrence, file, number, project, lens, is_obvious });
-            Ok(())
+            Ok(Some(CutSite { cut, occurrence, file, number, project, lens, is_obvious })
+                .filter(&keep))
         };
-        self.ask(|db| db.prepare(query)?.query_map([], read)?.collect())
+        self.0.query(|db| {
+            db.prepare(query)?.query_map([], read)?.filter_map(Result::transpose).collect()
+        })
     }
 }
 
-fn add_site(db: &Connection, file: i64, found: &Found) -> rusqlite::Result<()> {
+fn add_site(db: &Connection, file: i64, found: &Found) -> rusqlite::Result<usize> {
     let Found { cut, lens, is_obvious, function, root, location, count } = found;
     let json: String = to_json(cut);
     let key: WorkKey = key_of_bytes(json.as_bytes());
@@ -243,9 +221,6 @@ fn add_site(db: &Connection, file: i64, found: &Found) -> rusqlite::Result<()> {
     let source: Option<&String> = location.as_ref().map(|it| &it.file);
     let (line, column) = location.as_ref().map(|it| (it.line, it.column)).unzip();
     let count: Option<i64> = count.map(|count| count.try_into().unwrap_or(i64::MAX));
-    let mut insert =
-        db.prepare_cached("INSERT INTO sites VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
-    insert
-        .execute((file, key, function, source, line, column, count, root, lens, is_obvious))
-        .map(drop)
+    let row = (file, key, function, source, line, column, count, root, lens, is_obvious);
+    db.prepare_cached("INSERT INTO sites VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?.execute(row)
 }

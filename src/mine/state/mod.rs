@@ -7,11 +7,14 @@ pub use corpus::{Corpus, CorpusSummary, CutSite, ModuleRecord, Occurrence};
 pub use memo::Memo;
 
 use crate::cache::require_recent_sqlite;
-use crate::mine::error::{At, MiningError};
+use crate::mine::error::{At, Result};
+use rusqlite::types::FromSql;
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 use siphasher::sip128::SipHasher13;
-use std::path::Path;
+use std::path::PathBuf;
+use std::sync::Mutex;
 use std::time::Duration;
 
 /// Raise this with any change to the tables, to what they hold, or to how that is computed.
@@ -37,20 +40,51 @@ pub fn to_json(value: &impl Serialize) -> String {
     serde_json::to_string(value).expect("the state is plain data")
 }
 
-/// Opens the file at `path`, and creates the `tables` if it is new or from an older version.
-fn open(path: &Path, tables: &str) -> Result<Connection, MiningError> {
-    require_recent_sqlite().map_err(|fault| fault.to_string()).at(path)?;
-    let connect = || -> rusqlite::Result<(u32, Connection)> {
-        let mut connection: Connection = Connection::open(path)?;
-        connection.busy_timeout(PATIENCE)?;
-        if version(&connection)? < VERSION {
-            upgrade(&mut connection, tables)?;
+/// One of the files. Its errors name it, and any thread may use it.
+struct StateFile {
+    connection: Mutex<Connection>,
+    path: PathBuf,
+}
+
+impl StateFile {
+    /// Creates the `tables` if the file is new or from an older version.
+    fn open(path: PathBuf, tables: &str) -> Result<StateFile> {
+        require_recent_sqlite().at(&path)?;
+        let connection = Connection::open(&path).map_err(explain).at(&path)?.into();
+        let file = StateFile { connection, path };
+        let found: u32 = file.query(|db| {
+            db.busy_timeout(PATIENCE)?;
+            if version(db)? < VERSION {
+                upgrade(db, tables)?;
+            }
+            version(db)
+        })?;
+        match found {
+            VERSION => Ok(file),
+            _ => {
+                Err("a newer simba-mine wrote this; use that one, or another folder").at(&file.path)
+            }
         }
-        Ok((version(&connection)?, connection))
-    };
-    match connect().map_err(explain).at(path)? {
-        (VERSION, connection) => Ok(connection),
-        _ => Err("a newer simba-mine wrote this; use that one, or another folder").at(path),
+    }
+
+    fn query<T>(&self, run: impl FnOnce(&Connection) -> rusqlite::Result<T>) -> Result<T> {
+        let connection = self.connection.lock().expect("a query does not panic");
+        run(&connection).map_err(explain).at(&self.path)
+    }
+
+    fn transaction<T>(&self, run: impl FnOnce(&Connection) -> rusqlite::Result<T>) -> Result<T> {
+        self.query(|db| {
+            let transaction: Transaction = db.unchecked_transaction()?;
+            run(db).and_then(|result| transaction.commit().map(|()| result))
+        })
+    }
+
+    fn column<T: FromSql>(&self, query: &str) -> Result<Vec<T>> {
+        self.query(|db| db.prepare(query)?.query_map([], |row| row.get(0))?.collect())
+    }
+
+    fn parse<T: DeserializeOwned>(&self, json: &str) -> Result<T> {
+        serde_json::from_str(json).map_err(damaged).at(&self.path)
     }
 }
 
@@ -59,8 +93,8 @@ fn version(db: &Connection) -> rusqlite::Result<u32> {
 }
 
 /// Sets each table of an older version aside, as `NAME_v1` for version 1, where nothing reads it.
-fn upgrade(connection: &mut Connection, tables: &str) -> rusqlite::Result<()> {
-    let db: Transaction = connection.transaction_with_behavior(TransactionBehavior::Immediate)?;
+fn upgrade(connection: &Connection, tables: &str) -> rusqlite::Result<()> {
+    let db = Transaction::new_unchecked(connection, TransactionBehavior::Immediate)?;
     // Another process may have been first.
     let old @ ..VERSION = version(&db)? else { return Ok(()) };
     let query: &str =

@@ -33,19 +33,11 @@ impl Meaning {
         let mut nodes: Translator = Translator::new(&survey, end, end);
         nodes.dag = std::mem::take(dag);
         let reached: Id = nodes.dag.constant(1, Width::BOOL);
-        let (walk, heeds_promises): (BlockWalk, bool) =
-            (BlockWalk::new(&mut nodes), given.is_some());
+        let walk: BlockWalk = BlockWalk::new(&mut nodes);
         let (returns, requirements, divisions) = Default::default();
-        let body = FunctionBody {
-            walk,
-            function,
-            heeds_promises,
-            reached,
-            returns,
-            requirements,
-            divisions,
-        };
-        let meaning: Meaning = body.run(given.unwrap_or_default())?;
+        let body =
+            FunctionBody { walk, function, given, reached, returns, requirements, divisions };
+        let meaning: Meaning = body.run()?;
         *dag = nodes.dag;
         Ok(meaning)
     }
@@ -54,7 +46,7 @@ impl Meaning {
 struct FunctionBody<'a, 'b> {
     walk: BlockWalk<'a, 'b>,
     function: Function,
-    heeds_promises: bool,
+    given: Option<&'a [Promise]>,
     /// The condition that the current block runs.
     reached: Id,
     returns: Vec<(Id, Id)>,
@@ -63,14 +55,14 @@ struct FunctionBody<'a, 'b> {
 }
 
 impl<'b> FunctionBody<'_, 'b> {
-    fn run(mut self, given: &[Promise]) -> Result<Meaning, IrError> {
+    fn run(mut self) -> Result<Meaning, IrError> {
         self.admit(modelled::stray_on_function(self.function))?;
         let (promises, always): (Vec<Promise>, Id) = (self.function.promises(), self.reached);
         for (number, parameter) in self.function.parameters().into_iter().enumerate() {
             let width: Width = self.width(parameter)?;
             let input: Id = self.dag().input(number, width);
-            let (mut own, given) =
-                (promises[number + 1], given.get(number + 1).copied().unwrap_or_default());
+            let given = self.given.and_then(|all| all.get(number + 1).copied());
+            let (mut own, given) = (promises[number + 1], given.unwrap_or_default());
             own.range = own.range.filter(|_| own.range != given.range);
             own.is_noundef &= !given.is_noundef || own.range.is_some();
             let id: Id = self.promised(input, own);
@@ -104,7 +96,7 @@ impl<'b> FunctionBody<'_, 'b> {
     }
 
     fn admit(&self, stray: Option<String>) -> Result<(), IrError> {
-        match stray.filter(|_| self.heeds_promises) {
+        match stray.filter(|_| self.given.is_some()) {
             Some(stray) => Err(self.refuse(&format!("{stray} is not modelled"))),
             None => Ok(()),
         }
@@ -237,7 +229,7 @@ impl<'b> FunctionBody<'_, 'b> {
     }
 
     fn promised(&mut self, mut id: Id, promise: Promise) -> Id {
-        if !self.heeds_promises {
+        if self.given.is_none() {
             return id;
         }
         if let Some(is_inside) = in_range(self.dag(), id, promise) {

@@ -68,9 +68,8 @@ impl Module {
             let kind = if promise.is_noundef { Input::well_defined } else { Input::arbitrary };
             let input: Id = dag.input(number, width);
             context.inputs.push(kind(width));
-            context
-                .facts
-                .extend(meaning::in_range(&mut dag, input, promise).map(Fact::TrueOrPoison));
+            let is_inside: Option<Id> = meaning::in_range(&mut dag, input, promise);
+            context.facts.extend(is_inside.map(Fact::TrueOrPoison));
         }
         context.facts.extend(source.requirements.iter().copied().map(Fact::True));
         // What the source requires as well is a fact. The rest traps unless it is true.
