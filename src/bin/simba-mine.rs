@@ -33,7 +33,7 @@ struct Arguments {
     #[command(flatten)]
     corpus: Option<CorpusArguments>,
     #[command(flatten)]
-    output: Option<Workplace>,
+    output: Option<OutputArguments>,
 }
 
 #[derive(Subcommand)]
@@ -43,7 +43,7 @@ enum Command {
         #[command(flatten)]
         corpus: CorpusArguments,
         #[command(flatten)]
-        output: Workplace,
+        output: OutputArguments,
     },
     /// Only look for rewrites, of one share of the harvested cuts
     Solve {
@@ -51,10 +51,10 @@ enum Command {
         #[arg(long, value_name = "I/N", default_value_t = Shard::WHOLE)]
         shard: Shard,
         #[command(flatten)]
-        output: Workplace,
+        output: OutputArguments,
     },
     /// Only make rules of what the shards have found, and write them
-    Merge(Workplace),
+    Merge(OutputArguments),
 }
 
 #[derive(Args)]
@@ -68,7 +68,7 @@ struct CorpusArguments {
 }
 
 #[derive(Args)]
-struct Workplace {
+struct OutputArguments {
     /// The folder for the report, the rules and the state of the run
     #[arg(short = 'o', long = "output", value_name = "DIR")]
     folder: PathBuf,
@@ -105,7 +105,7 @@ fn run(arguments: Arguments) -> Result<(), mine::MiningError> {
     }
 }
 
-impl Workplace {
+impl OutputArguments {
     fn run(&self) -> Run<'_> {
         let threads: Option<NonZeroUsize> = self.threads.or(available_parallelism().ok());
         Run { folder: &self.folder, threads: threads.unwrap_or(NonZeroUsize::MIN), tell: &print }

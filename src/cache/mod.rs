@@ -7,16 +7,16 @@ mod entry;
 mod fault;
 mod link;
 mod local;
+mod maintenance;
 mod shared;
 #[cfg(test)]
 mod tests;
-mod upkeep;
 
 pub use address::SharedAddress;
 pub(crate) use database::require_recent_sqlite;
 pub(crate) use entry::Key;
 pub use entry::decode_unchecked;
-pub use upkeep::{clear, summary, trim};
+pub use maintenance::{clear, summary, trim};
 
 use local::LocalStore;
 use serde::Serialize;

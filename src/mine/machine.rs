@@ -1,6 +1,6 @@
 //! What LLVM's back ends make of a rule's two sides.
 
-use super::appraisal::side;
+use super::verdict::side;
 use crate::llvm::Module;
 use serde::{Deserialize, Serialize};
 

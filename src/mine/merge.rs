@@ -1,9 +1,9 @@
 //! The last stage: finds are minimized, merged by shape, generalized, ranked and written.
 
 use super::error::Result;
-use super::exhibit::Exhibit;
-use super::export::{self, Rule, Study};
+use super::export::{self, Analysis, Rule};
 use super::family::{self, Family};
+use super::ir_pair::IrPair;
 use super::minimize::minimize;
 use super::run::{Event, Run};
 use super::solve::{self, Find};
@@ -46,10 +46,11 @@ fn scalar_rules(
     let minimal = memo.filter_map(run, "minimizing", &finds, key, |it| Ok(minimize(&it.1.pair)))?;
     let families: Vec<Family> = family::group(sites, &minimal);
     let key = |it: &Family| key_of(&(it.key, &it.fillings, llvm::version()));
-    let work = |it: &Family| Ok(Study::of(&it.shape, &it.fillings));
-    let studies = memo.filter_map(run, "generalizing", &families, key, work)?;
-    let unfit: usize = finds.len() - minimal.len() + families.len() - studies.len();
-    let rules = studies.into_iter().map(|(family, study)| Rule::new(family, study)).collect();
+    let work = |it: &Family| Ok(Analysis::of(&it.shape, &it.fillings));
+    let analyses = memo.filter_map(run, "generalizing", &families, key, work)?;
+    let unfit: usize = finds.len() - minimal.len() + families.len() - analyses.len();
+    let rules =
+        analyses.into_iter().map(|(family, analysis)| Rule::new(family, analysis)).collect();
     Ok(Merged { rules, rewrites: finds.len(), unfit })
 }
 
@@ -65,7 +66,7 @@ fn ir_rules(
     let finds = Vec::from_iter(sites.chunk_by(|a, b| (&a.lens, a.cut) == (&b.lens, b.cut)));
     let key = |it: &&[CutSite]| key_of(&(it[0].file, it[0].root(), &it[0].lens, llvm::version()));
     let pairs = memo.filter_map(run, "reducing", &finds, key, |sites| {
-        Ok(corpus.bitcode(sites[0].file)?.and_then(|it| Exhibit::of(&it, &sites[0], effort)))
+        Ok(corpus.bitcode(sites[0].file)?.and_then(|it| IrPair::of(&it, &sites[0], effort)))
     })?;
     let unfit: usize = finds.len() - pairs.len();
     let rules = family::group_ir(pairs).map(|(best, all)| Rule::as_ir(best, all)).collect();

@@ -4,27 +4,27 @@
 //! key, so a run that is resumed, or split into shards, gives the same rules as any other. Each
 //! stage does only the work that is not done there yet.
 
-mod appraisal;
 mod error;
-mod exhibit;
 mod export;
 mod family;
+mod frequency;
 mod general;
 mod harvest;
 mod inputs;
-mod kinship;
+mod ir_pair;
 mod machine;
 mod merge;
 mod minimize;
 mod pair;
-mod prevalence;
 mod run;
 mod scale;
 mod shape;
+mod similarity;
 mod solve;
 mod state;
 #[cfg(test)]
 mod tests;
+mod verdict;
 mod verify;
 
 pub use error::MiningError;

@@ -32,18 +32,18 @@ impl RuleShape {
         let scale: Scale = Scale::of(&pair.dag)?;
         let pair: Pair = canonical(pair, &scale);
         let nominal = |input: &Input| Input { width: scale.nominal_of(input.width), ..*input };
-        let mut slotter: Slotter = Slotter {
+        let mut builder: SlotBuilder = SlotBuilder {
             original: &pair.dag,
             dag: Dag::default(),
             copies: FxHashMap::default(),
             inputs: pair.inputs.iter().map(nominal).collect(),
             filling: Filling { scale, constants: Vec::new() },
         };
-        pair.pattern().for_each(|root| _ = slotter.copy(root));
-        let matched: usize = slotter.filling.constants.len();
-        slotter.copy(pair.target);
+        pair.pattern().for_each(|root| _ = builder.copy(root));
+        let matched: usize = builder.filling.constants.len();
+        builder.copy(pair.target);
 
-        let Slotter { dag, copies, inputs, filling, .. } = slotter;
+        let SlotBuilder { dag, copies, inputs, filling, .. } = builder;
         let shaped: Pair = Pair { inputs, ..pair.moved(dag, |id| copies[&id]) };
         Some((RuleShape { pair: shaped, variables: pair.inputs.len(), matched }, filling))
     }
@@ -107,7 +107,7 @@ fn uses(pair: &Pair) -> Vec<u64> {
 }
 
 /// Copies nodes at nominal widths, with a new slot for each use of a constant.
-struct Slotter<'a> {
+struct SlotBuilder<'a> {
     original: &'a Dag,
     dag: Dag,
     copies: FxHashMap<Id, Id>,
@@ -115,7 +115,7 @@ struct Slotter<'a> {
     filling: Filling,
 }
 
-impl Slotter<'_> {
+impl SlotBuilder<'_> {
     fn copy(&mut self, id: Id) -> Id {
         let node: &Node = &self.original[id];
         let width: Width = self.filling.scale.nominal_of(node.width);

@@ -1,9 +1,9 @@
 use super::export::{Named, Rule, ir, souper};
 use super::general::generalize;
-use super::kinship::are_kin;
 use super::minimize::minimize;
 use super::pair::Pair;
 use super::shape::{Filling, RuleShape};
+use super::similarity::are_similar;
 use crate::bv::{Op, Signature, Width};
 use crate::expr::{Dag, Fact, Flags, Id, Input};
 use crate::llvm::Module;
@@ -136,14 +136,17 @@ fn a_bound_that_only_a_fact_has_is_no_symbol() {
 }
 
 #[test]
-fn special_cases_are_kin_and_other_ideas_are_not() {
+fn special_cases_are_similar_and_other_ideas_are_not() {
     let rule = pair(32, "x y add z sub", "x z sub y add", &[]);
-    assert!(are_kin(&rule, &pair(8, "y y mul x add.nsw 5 sub", "x 5 sub y y mul add", &[])));
-    assert!(are_kin(&rule, &pair(8, "x y add z sub", "x z y sub sub", &[])));
+    assert!(are_similar(&rule, &pair(8, "y y mul x add.nsw 5 sub", "x 5 sub y y mul add", &[])));
+    assert!(are_similar(&rule, &pair(8, "x y add z sub", "x z y sub sub", &[])));
     let long = pair(32, "x x y or y and sub", "x y sub", &[]);
-    assert!(are_kin(&long, &pair(32, "x x 7 or 7 and sub", "x 249 add", &[])));
-    assert!(!are_kin(&rule, &pair(32, "x y add y sub", "x", &[])));
-    assert!(!are_kin(&pair(8, "x 7 and", "x 1 add", &[]), &pair(8, "x 7 and", "x 1 lshr", &[])));
+    assert!(are_similar(&long, &pair(32, "x x 7 or 7 and sub", "x 249 add", &[])));
+    assert!(!are_similar(&rule, &pair(32, "x y add y sub", "x", &[])));
+    assert!(!are_similar(
+        &pair(8, "x 7 and", "x 1 add", &[]),
+        &pair(8, "x 7 and", "x 1 lshr", &[])
+    ));
 }
 
 #[test]

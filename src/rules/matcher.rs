@@ -25,19 +25,19 @@ impl<'a> Matcher<'a> {
     pub fn run(empty: Match<'a>, source: Id) -> Vec<Match<'a>> {
         let goals: Vec<(Id, Id)> = vec![(source, empty.cut.root)];
         let mut matcher = Matcher { binding: empty, goals, looked_for: 0, steps: 0, fits: vec![] };
-        matcher.pursue();
+        matcher.search();
         matcher.fits
     }
 
     /// Like all that it calls, it leaves the goals and the binding as they were.
-    fn pursue(&mut self) {
+    fn search(&mut self) {
         self.steps += 1;
         if self.steps > MOST_STEPS || self.fits.len() == MOST_FITS {
             return;
         }
         let Some((part, id)) = self.goals.pop() else { return self.finish() };
         match self.binding.nodes[part.index()] {
-            Some(bound) if bound == id => self.pursue(),
+            Some(bound) if bound == id => self.search(),
             Some(_) => {}
             None => self.bind(part, id),
         }
@@ -81,7 +81,7 @@ impl<'a> Matcher<'a> {
     fn descend(&mut self, parts: &[Id], ids: &[Id]) {
         let before: usize = self.goals.len();
         self.goals.extend(parts.iter().copied().zip(ids.iter().copied()));
-        self.pursue();
+        self.search();
         self.goals.truncate(before);
     }
 
@@ -98,7 +98,7 @@ impl<'a> Matcher<'a> {
         };
         self.looked_for += 1;
         if self.binding.covers(part) {
-            self.pursue();
+            self.search();
         } else {
             cut.dag.ids().for_each(|id| self.descend(&[part], &[id]));
         }

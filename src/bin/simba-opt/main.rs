@@ -122,11 +122,14 @@ fn run(arguments: &Arguments, options: &PassOptions) -> Result<(), String> {
             let path: PathBuf = plugin::path(arguments.options.as_deref())?;
             output::print(&[path.as_os_str().as_encoded_bytes(), b"\n"].concat())
         }
-        None => arguments.summary.as_deref().map_or_else(|| tend_cache(arguments, options), sum_up),
+        None => arguments
+            .summary
+            .as_deref()
+            .map_or_else(|| maintain_cache(arguments, options), print_summary),
     }
 }
 
-fn sum_up(path: &Path) -> Result<(), String> {
+fn print_summary(path: &Path) -> Result<(), String> {
     let name: String = path.display().to_string();
     let lines: String =
         text::read(path, u64::from(u32::MAX)).map_err(|error| format!("{name}: error: {error}"))?;
@@ -135,15 +138,15 @@ fn sum_up(path: &Path) -> Result<(), String> {
     output::print(summary.to_string().as_bytes())
 }
 
-fn tend_cache(arguments: &Arguments, options: &PassOptions) -> Result<(), String> {
+fn maintain_cache(arguments: &Arguments, options: &PassOptions) -> Result<(), String> {
     let advice: &str = "error: the cache is off; set SIMBA_CACHE to its file";
     let path: &Path = options.cache.as_deref().ok_or(advice)?;
-    let tended = match arguments.trim_cache {
+    let done = match arguments.trim_cache {
         Some(mebibytes) => cache::trim(path, u64::from(mebibytes) << 20),
         None if arguments.clear_cache => cache::clear(path),
         None => Ok(()),
     };
-    let summary = tended.and_then(|()| cache::summary(path)).map_err(|error| error.to_string())?;
+    let summary = done.and_then(|()| cache::summary(path)).map_err(|error| error.to_string())?;
     output::print(summary.to_string().as_bytes())
 }
 

@@ -4,8 +4,8 @@ use super::ir;
 use crate::expr::Id;
 use crate::llvm;
 use crate::llvm::{IrError, Module};
-use crate::mine::appraisal::INSTCOMBINE;
 use crate::mine::pair::Pair;
+use crate::mine::verdict::INSTCOMBINE;
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]

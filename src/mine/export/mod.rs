@@ -1,5 +1,6 @@
 //! Rules as files: LLVM IR, lit tests, Souper, JSON and one page of HTML.
 
+mod analysis;
 pub mod ir;
 mod lit;
 mod page;
@@ -8,12 +9,11 @@ mod rank;
 mod rule;
 pub mod souper;
 mod statement;
-mod study;
 
+pub use analysis::Analysis;
 pub use rule::Rule;
 #[cfg(test)]
 pub use statement::Named;
-pub use study::Study;
 
 use super::state::{self, CorpusSummary};
 use crate::atomic;

@@ -1,7 +1,7 @@
 //! The order of the rules, and which stand beneath another for having the same cause.
 
 use super::rule::Rule;
-use crate::mine::kinship::are_kin;
+use crate::mine::similarity::are_similar;
 use crate::mine::state::WorkKey;
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
@@ -33,12 +33,12 @@ fn heads(rules: &[Rule]) -> Vec<usize> {
             *shares.entry(owner).or_default() += 1;
         }
         let by_place = shares.into_iter().find(|&(_, share)| 2 * share >= rule.anchors.len());
-        let is_kin = |other: &Rule| match (&other.rewrite, &rule.rewrite) {
+        let is_similar = |other: &Rule| match (&other.rewrite, &rule.rewrite) {
             _ if other.known_to_llvm != rule.known_to_llvm => false,
-            (Some(theirs), Some(ours)) => are_kin(theirs, ours),
+            (Some(theirs), Some(ours)) => are_similar(theirs, ours),
             _ => other.ideas.iter().any(|idea| rule.ideas.contains(idea)),
         };
-        let by_idea = || Some(heads[rules[..at].iter().position(is_kin)?]);
+        let by_idea = || Some(heads[rules[..at].iter().position(is_similar)?]);
         let head: usize = by_place.map(|(owner, _)| owner).or_else(by_idea).unwrap_or(at);
         rule.anchors.iter().for_each(|&anchor| _ = owners.entry(anchor).or_insert(head));
         heads.push(head);

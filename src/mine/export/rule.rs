@@ -1,20 +1,20 @@
 //! A rule as it is exported: one line of `rules.jsonl`.
 
+use super::analysis::Analysis;
 use super::picture::{self, Picture};
 use super::souper;
 use super::statement::Named;
-use super::study::Study;
 use crate::bv::{Op, Width};
 use crate::expr::{Goal, Id, Weight};
 use crate::llvm;
-use crate::mine::appraisal::Appraisal;
-use crate::mine::exhibit::Exhibit;
 use crate::mine::family::Family;
-use crate::mine::kinship::idea_of_source;
+use crate::mine::frequency::Frequency;
+use crate::mine::ir_pair::IrPair;
 use crate::mine::machine::MachineCode;
 use crate::mine::pair::Pair;
-use crate::mine::prevalence::Prevalence;
+use crate::mine::similarity::idea_of_source;
 use crate::mine::state::{Occurrence, WorkKey};
+use crate::mine::verdict::LlvmVerdict;
 use crate::rules::{Statement, VERSION, Variant};
 use serde::Serialize;
 use std::collections::BTreeSet;
@@ -65,7 +65,7 @@ pub struct Rule {
     pub rewrite: Option<Pair>,
     #[serde(skip)]
     pub ideas: Vec<WorkKey>,
-    /// See [`Prevalence::anchors`].
+    /// See [`Frequency::anchors`].
     #[serde(skip)]
     pub anchors: BTreeSet<WorkKey>,
     #[serde(skip)]
@@ -79,8 +79,8 @@ impl Rule {
     /// What any rule says of its finds and its pair of IR. It has no rank and no draft yet.
     fn counted(
         key: WorkKey,
-        prevalence: Prevalence,
-        appraisal: Appraisal,
+        frequency: Frequency,
+        verdict: LlvmVerdict,
         widest: Option<Width>,
     ) -> Rule {
         let in_adds = |weight: f64| {
@@ -90,40 +90,40 @@ impl Rule {
         Rule {
             version: VERSION,
             id: key[..ID_BYTES].iter().map(|byte| format!("{byte:02x}")).collect(),
-            score: in_adds(prevalence.score() as f64),
-            occurrences: prevalence.occurrences,
-            weight: prevalence.weight.try_into().unwrap_or(u64::MAX),
-            saving: in_adds(prevalence.saved as f64 / prevalence.occurrences as f64),
-            known_to_llvm: appraisal.is_known,
+            score: in_adds(frequency.score() as f64),
+            occurrences: frequency.occurrences,
+            weight: frequency.weight.try_into().unwrap_or(u64::MAX),
+            saving: in_adds(frequency.saved as f64 / frequency.occurrences as f64),
+            known_to_llvm: verdict.is_known,
             llvm_version: llvm::version(),
-            locations: prevalence.places().into_iter().take(MOST_LOCATIONS).cloned().collect(),
-            ir: appraisal.ir.clone(),
-            places: prevalence.places().len(),
-            projects: prevalence.projects.len(),
+            locations: frequency.places().into_iter().take(MOST_LOCATIONS).cloned().collect(),
+            ir: verdict.ir.clone(),
+            places: frequency.places().len(),
+            projects: frequency.projects.len(),
             only_narrow: widest.is_some_and(|widest| widest < COMMON_WIDTH),
-            lenses: prevalence.lenses,
-            recombined: appraisal.recombined,
-            machine_code: appraisal.machine_code,
-            pair: appraisal.ir,
-            anchors: prevalence.anchors,
+            lenses: frequency.lenses,
+            recombined: verdict.recombined,
+            machine_code: verdict.machine_code,
+            pair: verdict.ir,
+            anchors: frequency.anchors,
             ..Rule::default()
         }
     }
 
-    pub fn as_ir(best: Exhibit, prevalence: Prevalence) -> Rule {
+    pub fn as_ir(best: IrPair, frequency: Frequency) -> Rule {
         let [source, target] = best.changes.map(|lines| lines.join("\n"));
         Rule {
             instance: Statement { source, target, ..Statement::default() },
             as_ir: true,
             ideas: best.ideas,
-            ..Rule::counted(best.shape, prevalence, best.appraisal, best.widest)
+            ..Rule::counted(best.shape, frequency, best.verdict, best.widest)
         }
     }
 
-    pub fn new(Family { key, shape, fillings, prevalences }: &Family, study: Study) -> Rule {
-        let (Study { general, appraisal, test }, pair) = (study, shape.fill(&fillings[0]));
-        let mut prevalence: Prevalence = Prevalence::default();
-        prevalences.iter().for_each(|other| prevalence.add(other.clone()));
+    pub fn new(Family { key, shape, fillings, frequencies }: &Family, analysis: Analysis) -> Rule {
+        let (Analysis { general, verdict, test }, pair) = (analysis, shape.fill(&fillings[0]));
+        let mut frequency: Frequency = Frequency::default();
+        frequencies.iter().for_each(|other| frequency.add(other.clone()));
         let instance: Named = Named::concrete(pair.clone());
         let named: Named =
             general.as_ref().map_or(instance.clone(), |it| Named::general(shape, it));
@@ -132,7 +132,7 @@ impl Rule {
         let is_variant = |&number: &usize| general.as_ref().is_none_or(|it| !it.covers[number]);
         let variant = |number: usize| Variant {
             instance: concrete(shape.fill(&fillings[number])),
-            occurrences: prevalences[number].occurrences,
+            occurrences: frequencies[number].occurrences,
         };
         let scales = general.as_ref().map_or(slice::from_ref(&fillings[0].scale), |it| &it.scales);
         let widest: Option<&Width> = scales.iter().flat_map(|scale| &scale.0).max();
@@ -143,13 +143,13 @@ impl Rule {
             instance: concrete(pair.clone()),
             constants: shape.slots().len(),
             variants: (1..fillings.len()).filter(is_variant).map(variant).collect(),
-            ir: format!("{comment}\n{}", appraisal.ir),
+            ir: format!("{comment}\n{}", verdict.ir),
             souper: souper::replacement(&pair).map(|text| format!("{comment}\n{text}")),
             lit: Some(test.text(&comment)),
             pictures,
             ideas: Vec::from_iter(idea_of_source(operators.map(Op::name).collect())),
             rewrite: Some(pair),
-            ..Rule::counted(*key, prevalence, appraisal, widest.copied())
+            ..Rule::counted(*key, frequency, verdict, widest.copied())
         }
     }
 

@@ -52,7 +52,7 @@ impl Evidence {
             match constants.map_or(Observation::Wrong, |it| simulator.judge(&it, &unknown)) {
                 Observation::Right(choices) => evidence.right.push((case, choices)),
                 Observation::Wrong => evidence.wrong.push(case),
-                Observation::Dull => {}
+                Observation::Trivial => {}
             }
         }
         evidence.wrong.truncate(2 * ENOUGH_WRONG);

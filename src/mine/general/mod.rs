@@ -3,7 +3,7 @@
 //! A *plan* says which constants become symbols. *Evidence* from a simulator, at a few bits, sorts
 //! their values into right and wrong. From those the target's constants are synthesized and a
 //! precondition is learnt. The result is a guess until it is proved, width by width, and each
-//! counterexample goes back to the learner. A proved rule is then *polished*.
+//! counterexample goes back to the learner. A proved rule is then *simplified*.
 
 mod conjecture;
 mod conjunction;
@@ -11,9 +11,9 @@ mod evidence;
 mod form;
 mod language;
 mod plan;
-mod polish;
 mod precondition;
 mod results;
+mod simplify;
 mod simulator;
 mod terms;
 mod unit;
@@ -172,7 +172,7 @@ impl Generalizer<'_> {
             let is_proved = |scale: &Scale| form.prove(self.shape, scale) == Status::Proved;
             admits(form, &self.finds[0]) && scales.iter().all(is_proved)
         };
-        let form: GeneralForm = polish::polish(self.shape, &self.finds[0], form, holds);
+        let form: GeneralForm = simplify::simplify(self.shape, &self.finds[0], form, holds);
         let covers = |find: &Filling| scales.contains(&find.scale) && admits(&form, find);
         let covers: Vec<bool> = self.finds.iter().map(covers).collect();
         Some(General { form, scales, covers })

@@ -43,9 +43,9 @@ impl SlotPlan {
         keep: Keep,
         pinned: &[usize],
     ) -> Option<SlotPlan> {
-        let home: &Filling = &finds[0];
+        let first: &Filling = &finds[0];
         let mut plan: SlotPlan =
-            SlotPlan { terms: Terms::new(&home.scale.nominal()), slots: Vec::new() };
+            SlotPlan { terms: Terms::new(&first.scale.nominal()), slots: Vec::new() };
         let width = |slot: usize| shape.slots()[slot].width;
         for slot in 0..shape.slots().len() {
             let agrees = |&other: &usize| {
@@ -54,7 +54,7 @@ impl SlotPlan {
                     && finds.iter().all(|find| find.constants[other] == find.constants[slot])
             };
             let keep: Keep = if pinned.contains(&slot) { keep.max(Keep::UpTo(3)) } else { keep };
-            let kept: Option<Id> = plan.kept(home, slot, width(slot), keep);
+            let kept: Option<Id> = plan.kept(first, slot, width(slot), keep);
             let twin: Option<Id> =
                 (0..slot.min(shape.matched)).find(agrees).and_then(|it| plan.slots[it]);
             let term: Option<Id> = if slot < shape.matched {
@@ -69,7 +69,7 @@ impl SlotPlan {
         plan.note_units(&unit::of_slots(shape)[..shape.matched]);
         for slot in plan.unknown() {
             if plan.unknown().len() > MOST_UNKNOWN {
-                plan.slots[slot] = plan.kept(home, slot, width(slot), keep.max(Keep::Landmarks));
+                plan.slots[slot] = plan.kept(first, slot, width(slot), keep.max(Keep::Landmarks));
             }
         }
         (plan.unknown().len() <= MOST_UNKNOWN && plan.terms.symbols().count() <= MOST_SYMBOLS)
@@ -87,10 +87,10 @@ impl SlotPlan {
         }
     }
 
-    fn kept(&mut self, home: &Filling, slot: usize, width: Width, keep: Keep) -> Option<Id> {
-        let value: u128 = home.constants[slot];
-        let signed: i128 = home.scale.real(width).signed(value);
-        let landmark: Option<Id> = self.terms.landmark(value, width, &home.scale);
+    fn kept(&mut self, first: &Filling, slot: usize, width: Width, keep: Keep) -> Option<Id> {
+        let value: u128 = first.constants[slot];
+        let signed: i128 = first.scale.real(width).signed(value);
+        let landmark: Option<Id> = self.terms.landmark(value, width, &first.scale);
         match keep {
             Keep::Nothing | Keep::Equalities => None,
             Keep::Zeros => landmark.filter(|_| matches!(signed, 0 | -1)),

@@ -19,29 +19,29 @@ const EXAMPLES_BY_ATTEMPT: [usize; 8] = [24, 8, 5, 4, 3, 3, 2, 1];
 const MOST_OTHER_VALUES: usize = 3;
 const PROOF_WORK: u64 = 100_000;
 
-/// Gives each unknown slot of `plan` a term that suits `home`, and keeps the cases that it fits.
+/// Gives each unknown slot of `plan` a term that suits `first`, and keeps the cases that it fits.
 pub fn synthesize(
     plan: &mut SlotPlan,
     evidence: &mut Evidence,
     shape: &RuleShape,
-    home: &Filling,
+    first: &Filling,
 ) -> Option<()> {
-    let anchor: Case = plan.bind(shape, home)?;
+    let anchor: Case = plan.bind(shape, first)?;
     for (place, slot) in plan.unknown().into_iter().enumerate() {
         let width: Width = shape.slots()[slot].width;
         // Where some bits of a constant do not matter, the natural term need not give the one found.
-        let mut verdicts = FxHashMap::from_iter([(home.constants[slot], true)]);
+        let mut verdicts = FxHashMap::from_iter([(first.constants[slot], true)]);
         let mut suits = |value: u128| {
             let may_ask: bool = verdicts.len() <= MOST_OTHER_VALUES;
             *verdicts.entry(value).or_insert_with(|| {
-                let mut changed: Filling = home.clone();
+                let mut changed: Filling = first.clone();
                 changed.constants[slot] = value;
                 may_ask && shape.fill(&changed).prove(PROOF_WORK) == Proof::Proved
             })
         };
-        let mut suits_home =
+        let mut suits_first =
             |terms: &Terms, term| terms.value(term, &anchor).is_some_and(&mut suits);
-        let term: Id = best_term(&mut plan.terms, evidence, place, width, &mut suits_home)?;
+        let term: Id = best_term(&mut plan.terms, evidence, place, width, &mut suits_first)?;
         evidence.right.retain_mut(|(case, choices)| {
             let value: Option<u128> = plan.terms.value(term, case);
             choices.retain(|choice| Some(choice[place].into()) == value);
@@ -57,7 +57,7 @@ fn best_term(
     evidence: &Evidence,
     place: usize,
     width: Width,
-    suits_home: &mut impl FnMut(&Terms, Id) -> bool,
+    suits_first: &mut impl FnMut(&Terms, Id) -> bool,
 ) -> Option<Id> {
     let scale = &evidence.right.first()?.0.scale;
     let fits = |terms: &Terms, term: Id, (case, choices): &RightCase| {
@@ -76,7 +76,7 @@ fn best_term(
         };
         let examples: Vec<Example> = chosen.iter().map(example).collect();
         let accepts = |terms: &Terms, term: Id| {
-            chosen.iter().all(|case| fits(terms, term, case)) && suits_home(terms, term)
+            chosen.iter().all(|case| fits(terms, term, case)) && suits_first(terms, term)
         };
         let Some(term) = language::synthesize(terms, width, scale, &examples, accepts) else {
             continue;

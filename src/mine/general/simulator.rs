@@ -30,8 +30,8 @@ enum Suspect {
 }
 
 pub enum Observation {
-    /// The rule holds for a dull reason: it hardly ever applies, or a part of it folds anyway.
-    Dull,
+    /// The rule holds for a trivial reason: it hardly ever applies, or a part of it folds anyway.
+    Trivial,
     Wrong,
     /// It holds with each of these choices of the unknown slots.
     Right(Vec<[SmallValue; 2]>),
@@ -143,7 +143,7 @@ impl<'a> Simulator<'a> {
         let is_variable = |id: Id| pair.dag[id].input().is_some_and(|number| number < slots);
         let should_vary: bool = pair.dag.cone([pair.target]).into_iter().any(is_variable);
         if results.count_ones() <= u32::from(should_vary) || self.has_idle_instruction() {
-            return Observation::Dull;
+            return Observation::Trivial;
         }
         Observation::Right(choices)
     }

@@ -56,7 +56,7 @@ struct FunctionBody<'a, 'b> {
 
 impl<'b> FunctionBody<'_, 'b> {
     fn run(mut self) -> Result<Meaning, IrError> {
-        self.admit(modelled::stray_on_function(self.function))?;
+        self.admit(modelled::unmodelled_on_function(self.function))?;
         let (promises, always): (Vec<Promise>, Id) = (self.function.promises(), self.reached);
         for (number, parameter) in self.function.parameters().into_iter().enumerate() {
             let width: Width = self.width(parameter)?;
@@ -81,8 +81,8 @@ impl<'b> FunctionBody<'_, 'b> {
         for (parameter, promise) in self.function.parameters().iter().zip(&promises[1..]) {
             // LLVM does not say what a broken `returned` means, so it has to hold plainly.
             let is_in_doubt: bool = promise.is_returned && result != self.walk.latest[parameter];
-            let stray: &str = "the attribute returned, where the result is not just that argument,";
-            self.admit(is_in_doubt.then(|| stray.to_owned()))?;
+            let what: &str = "the attribute returned, where the result is not just that argument,";
+            self.admit(is_in_doubt.then(|| what.to_owned()))?;
         }
         Ok(Meaning { result, requirements: self.requirements, divisions: self.divisions })
     }
@@ -95,11 +95,9 @@ impl<'b> FunctionBody<'_, 'b> {
         IrError(format!("cannot read @{}: {cause}", self.function.name()))
     }
 
-    fn admit(&self, stray: Option<String>) -> Result<(), IrError> {
-        match stray.filter(|_| self.given.is_some()) {
-            Some(stray) => Err(self.refuse(&format!("{stray} is not modelled"))),
-            None => Ok(()),
-        }
+    fn admit(&self, unmodelled: Option<String>) -> Result<(), IrError> {
+        let refusal = |what: String| Err(self.refuse(&format!("{what} is not modelled")));
+        unmodelled.filter(|_| self.given.is_some()).map_or(Ok(()), refusal)
     }
 
     fn unsupported(&self, value: Value) -> IrError {
@@ -127,7 +125,7 @@ impl<'b> FunctionBody<'_, 'b> {
     }
 
     fn instruction(&mut self, instruction: Value) -> Result<(), IrError> {
-        self.admit(modelled::stray_on_instruction(instruction))?;
+        self.admit(modelled::unmodelled_on_instruction(instruction))?;
         if let Some(operation) = instruction.operation() {
             let id: Id = self.operation(instruction, &operation)?;
             self.walk.latest.insert(instruction, id);
@@ -139,8 +137,8 @@ impl<'b> FunctionBody<'_, 'b> {
             self.require(condition);
         } else if instruction.is_overflow_call() {
             let mut promises = instruction.promises().into_iter().flatten();
-            let stray = || format!("noundef or range in '{}'", instruction.text());
-            self.admit(promises.any(|promise| promise != Promise::default()).then(stray))?;
+            let what = || format!("noundef or range in '{}'", instruction.text());
+            self.admit(promises.any(|promise| promise != Promise::default()).then(what))?;
         } else if !instruction.is_phi() {
             self.terminator(instruction)?;
         }

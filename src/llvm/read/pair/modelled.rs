@@ -36,7 +36,7 @@ fn is_of_signature(annotation: &Annotation) -> bool {
 }
 
 /// The first thing on `function` itself that is not modelled.
-pub fn stray_on_function(function: Function) -> Option<String> {
+pub fn unmodelled_on_function(function: Function) -> Option<String> {
     let is_promise = |it: &Annotation| {
         is_among(it, AnnotationKind::Attribute, "noundef range returned") && it.position.is_some()
     };
@@ -46,7 +46,7 @@ pub fn stray_on_function(function: Function) -> Option<String> {
 }
 
 /// The first thing on `instruction`, or on the declaration of its callee, that is not modelled.
-pub fn stray_on_instruction(instruction: Value) -> Option<String> {
+pub fn unmodelled_on_instruction(instruction: Value) -> Option<String> {
     let is_promise = |it: &Annotation| {
         is_among(it, AnnotationKind::Attribute, "noundef range") && it.position.is_some()
             || is_among(it, AnnotationKind::Metadata, "range") && instruction.promises().is_some()
@@ -58,7 +58,7 @@ pub fn stray_on_instruction(instruction: Value) -> Option<String> {
 
     let own = instruction.annotations().into_iter().find(|it| !is_harmless(it) && !is_promise(it));
     let declared = callee.into_iter().flat_map(Value::annotations).find(|it| !is_harmless(it));
-    let stray: String = match (own, declared) {
+    let what: String = match (own, declared) {
         (Some(own), _) => format!("{own} in"),
         (_, Some(declared)) => format!("{declared} on the callee of"),
         _ if is_integer && instruction.flag_bits().count_ones() as usize > known_flags => {
@@ -66,7 +66,7 @@ pub fn stray_on_instruction(instruction: Value) -> Option<String> {
         }
         _ => return None,
     };
-    Some(format!("{stray} '{}'", instruction.text()))
+    Some(format!("{what} '{}'", instruction.text()))
 }
 
 /// Something that a caller has to know of `function`, and that `other` does not have.

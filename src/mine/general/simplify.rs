@@ -1,4 +1,4 @@
-//! Rewords a proved rule as a person would write it. Each wording is a guess until it is proved.
+//! Simplifies a proved rule to what a person would write. Each step is a guess until it is proved.
 
 use super::form::GeneralForm;
 use super::language;
@@ -16,22 +16,22 @@ const CASES: usize = 300;
 const MOST_OPERATORS_IN_PLACE: u32 = 2;
 
 /// The plainer ways to write a form, which need not hold.
-type Wording<'a> = &'a dyn Fn(&GeneralForm) -> Vec<GeneralForm>;
+type Simplification<'a> = &'a dyn Fn(&GeneralForm) -> Vec<GeneralForm>;
 
 /// `form` with no clause, symbol or operator that can go while the rule `holds`.
-pub fn polish(
+pub fn simplify(
     shape: &RuleShape,
-    home: &Filling,
+    first: &Filling,
     mut form: GeneralForm,
     holds: impl Fn(&GeneralForm) -> bool,
 ) -> GeneralForm {
-    let wordings: [Wording; 4] = [
+    let steps: [Simplification; 4] = [
         &without_a_clause,
         &with_an_equation_solved,
-        &|form| with_a_bound_pinned(form, shape, home),
-        &|form| with_a_shorter_term(form, &home.scale),
+        &|form| with_a_bound_pinned(form, shape, first),
+        &|form| with_a_shorter_term(form, &first.scale),
     ];
-    while let Some(plainer) = wordings.iter().flat_map(|wording| wording(&form)).find(&holds) {
+    while let Some(plainer) = steps.iter().flat_map(|step| step(&form)).find(&holds) {
         form = plainer;
     }
     form
@@ -93,8 +93,8 @@ fn solve(dag: &mut Dag, equation: Id, symbol: Id) -> Option<Id> {
 }
 
 /// `given C1 <s x` with `if -1 <=s C1` says no more than `given -1 <s x`. So a symbol that only a
-/// fact has, and that is tied to no other, takes its value in the `home` find.
-fn with_a_bound_pinned(form: &GeneralForm, shape: &RuleShape, home: &Filling) -> Vec<GeneralForm> {
+/// fact has, and that is tied to no other, takes its value in the `first` find.
+fn with_a_bound_pinned(form: &GeneralForm, shape: &RuleShape, first: &Filling) -> Vec<GeneralForm> {
     let (pair, dag) = (&shape.pair, &form.terms.dag);
     let code: Vec<Id> =
         pair.dag.cone(pair.existing.iter().copied().chain([pair.source, pair.target]));
@@ -108,10 +108,10 @@ fn with_a_bound_pinned(form: &GeneralForm, shape: &RuleShape, home: &Filling) ->
     };
     let pin = |symbol: Id| {
         let (mut pinned, width): (GeneralForm, Width) = (form.clone(), dag.width(symbol));
-        let value: u128 = home.constants[form.slots.iter().position(|&it| it == symbol)?];
+        let value: u128 = first.constants[form.slots.iter().position(|&it| it == symbol)?];
         let literal: Id =
-            pinned.terms.dag.constant(home.scale.real(width).signed(value) as u128, width);
-        let term: Id = pinned.terms.landmark(value, width, &home.scale).unwrap_or(literal);
+            pinned.terms.dag.constant(first.scale.real(width).signed(value) as u128, width);
+        let term: Id = pinned.terms.landmark(value, width, &first.scale).unwrap_or(literal);
         Some(pinned.replacing(symbol, term))
     };
     form.terms.symbols().filter(|&symbol| !is_tied(symbol)).filter_map(pin).collect()

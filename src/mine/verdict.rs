@@ -12,7 +12,7 @@ pub const INSTCOMBINE: &str = "instcombine<no-verify-fixpoint>";
 type Weigh = fn(&Module, &str) -> Result<Weight, IrError>;
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Appraisal {
+pub struct LlvmVerdict {
     pub ir: String,
     pub is_known: bool,
     /// What InstCombine makes of the target, if that has other operators.
@@ -20,12 +20,12 @@ pub struct Appraisal {
     pub machine_code: Vec<MachineCode>,
 }
 
-impl Appraisal {
+impl LlvmVerdict {
     /// `target` is a module with only that side.
-    pub fn of(ir: String, mut target: Module, weigh: Weigh) -> Result<Appraisal, IrError> {
+    pub fn of(ir: String, mut target: Module, weigh: Weigh) -> Result<LlvmVerdict, IrError> {
         let before: Vec<String> = operators(&target);
         target.run_passes(INSTCOMBINE)?;
-        Ok(Appraisal {
+        Ok(LlvmVerdict {
             is_known: is_known(Module::parse(ir.as_bytes(), "<rule>")?, weigh)?,
             recombined: (operators(&target) != before).then(|| target.definition()),
             machine_code: MachineCode::of(&ir),

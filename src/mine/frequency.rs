@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Component, Path, PathBuf};
 
 #[derive(Clone, Debug, Default)]
-pub struct Prevalence {
+pub struct Frequency {
     pub occurrences: u64,
     /// Each occurrence weighs its profile count, or 1 without one.
     pub weight: u128,
@@ -49,8 +49,8 @@ fn without_detours(file: &str) -> PathBuf {
     plain
 }
 
-impl Prevalence {
-    pub fn one(site: CutSite, Weight(saving): Weight) -> Prevalence {
+impl Frequency {
+    pub fn one(site: CutSite, Weight(saving): Weight) -> Frequency {
         let root: WorkKey = site.root();
         let CutSite { occurrence, project, lens, .. } = site;
         // Line 0 is that of an instruction that was merged from several.
@@ -60,7 +60,7 @@ impl Prevalence {
         let place: WorkKey =
             line.unwrap_or_else(|| state::key_of(&(&project, &occurrence.function)));
         let runs: Option<u128> = occurrence.count.map(u128::from);
-        Prevalence {
+        Frequency {
             occurrences: 1,
             weight: runs.unwrap_or(1),
             saved: saving.into(),
@@ -71,7 +71,7 @@ impl Prevalence {
         }
     }
 
-    pub fn add(&mut self, other: Prevalence) {
+    pub fn add(&mut self, other: Frequency) {
         self.occurrences += other.occurrences;
         self.weight += other.weight;
         self.saved += other.saved;

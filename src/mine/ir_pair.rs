@@ -1,8 +1,8 @@
 //! A find beyond scalar integers, as the smallest pair of real IR that shows it.
 
-use super::appraisal::{self, Appraisal};
-use super::kinship::idea_of_source;
+use super::similarity::idea_of_source;
 use super::state::{self, CutSite, WorkKey};
+use super::verdict::{self, LlvmVerdict};
 use crate::bv::Width;
 use crate::expr::Weight;
 use crate::llvm::{IrError, Module, SCALAR_LENSES};
@@ -19,8 +19,9 @@ const FEW_INSTRUCTIONS: usize = 40;
 const MOST_INSTRUCTIONS: usize = 150;
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Exhibit {
-    pub appraisal: Appraisal,
+pub struct IrPair {
+    #[serde(rename = "appraisal")]
+    pub verdict: LlvmVerdict,
     /// The instructions that only `@src` has, and those that only `@tgt` has.
     pub changes: [Vec<String>; 2],
     pub saving: Weight,
@@ -31,9 +32,9 @@ pub struct Exhibit {
     pub ideas: Vec<WorkKey>,
 }
 
-impl Exhibit {
+impl IrPair {
     /// `bitcode` is that of the module with the `site`.
-    pub fn of(bitcode: &[u8], site: &CutSite, effort: Effort) -> Option<Exhibit> {
+    pub fn of(bitcode: &[u8], site: &CutSite, effort: Effort) -> Option<IrPair> {
         let function: Isolated = Isolated::new(bitcode, &site.occurrence.function, site.number)?;
         let own: &mut Rewriter = &mut Rewriter::new(&site.lens, effort)?;
         // This keeps a find that turns out to need no loop or branch from being held to one.
@@ -47,7 +48,7 @@ impl Exhibit {
             [own, &mut *scalar].into_iter().find_map(|rewriter| {
                 let pair: Module = rewriter.pair(it, |_| true)?;
                 let copy: Module = Module::parse(&pair.to_bitcode(), "<rule>").ok()?;
-                (appraisal::is_known(copy, weight) == Ok(false)).then_some(pair)
+                (verdict::is_known(copy, weight) == Ok(false)).then_some(pair)
             })
         };
         is_same(own, &function).then_some(())?;
@@ -59,10 +60,10 @@ impl Exhibit {
             small = reduce(small, 0, |it| missed(own, it).is_some());
         }
         (small.instructions <= MOST_INSTRUCTIONS).then_some(())?;
-        Exhibit::describe(missed(own, &small).or_else(|| own.pair(&small, |_| true))?)
+        IrPair::describe(missed(own, &small).or_else(|| own.pair(&small, |_| true))?)
     }
 
-    fn describe(mut pair: Module) -> Option<Exhibit> {
+    fn describe(mut pair: Module) -> Option<IrPair> {
         let [source, target]: [Vec<Listed>; 2] = ["src", "tgt"].map(|name| pair.listed(name));
         let changes: [Vec<&Listed>; 2] =
             [(&source, &target), (&target, &source)].map(|(own, other)| {
@@ -72,22 +73,22 @@ impl Exhibit {
         let changed =
             changes.each_ref().map(|side| BTreeSet::from_iter(side.iter().map(|it| &it.kind)));
         let operators = source.iter().filter(|it| it.computes).map(|it| it.kind.as_str());
-        let ideas =
-            [Some(state::key_of(&changed)), idea_of_source(operators.collect())].into_iter();
+        let mut ideas: Vec<WorkKey> = vec![state::key_of(&changed)];
+        ideas.extend(idea_of_source(operators.collect()));
         let ir: String = pair.without_heading();
-        let target: Module = appraisal::side(&ir, "tgt").ok()?;
-        let appraisal: Appraisal = Appraisal::of(ir, target, weight).ok()?;
-        if !appraisal.is_known {
+        let target: Module = verdict::side(&ir, "tgt").ok()?;
+        let verdict: LlvmVerdict = LlvmVerdict::of(ir, target, weight).ok()?;
+        if !verdict.is_known {
             // What LLVM tidies up by itself is no merit of the rule.
             pair.run_passes("default<O3>").ok()?;
         }
         let saving: Weight = weight(&pair, "src").ok()? - weight(&pair, "tgt").ok()?;
-        (saving > Weight::FREE).then_some(Exhibit {
-            appraisal,
+        (saving > Weight::FREE).then_some(IrPair {
+            verdict,
             saving,
             widest: source.iter().filter_map(|it| it.width).filter(|&it| it > Width::BOOL).max(),
             shape: state::key_of(&kinds),
-            ideas: ideas.flatten().collect(),
+            ideas,
             changes: changes.map(|side| side.iter().map(|it| it.text.clone()).collect()),
         })
     }

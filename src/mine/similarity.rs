@@ -16,12 +16,13 @@ pub fn idea_of_source(operators: BTreeSet<&str>) -> Option<WorkKey> {
 
 /// Whether either is a special case of the other, or both replace the same, or one replaces a
 /// special case of what the other does.
-pub fn are_kin(a: &Pair, b: &Pair) -> bool {
+pub fn are_similar(a: &Pair, b: &Pair) -> bool {
     let fits = |general: &Pair, special: &Pair, sides: usize| {
         let roots: [(Id, Id); 2] =
             [(general.source, special.source), (general.target, special.target)];
-        let mut likeness: Likeness = Likeness { dags: [&general.dag, &special.dag], steps: 0 };
-        likeness.matches(roots[..sides].iter().rev().copied().collect(), Vec::new())
+        let mut matcher: LooseMatcher =
+            LooseMatcher { dags: [&general.dag, &special.dag], steps: 0 };
+        matcher.matches(roots[..sides].iter().rev().copied().collect(), Vec::new())
     };
     // One instruction is too little to have in common, and two fit the top of many a longer source.
     let length = |Pair { dag, source, .. }: &Pair| {
@@ -34,13 +35,13 @@ pub fn are_kin(a: &Pair, b: &Pair) -> bool {
     covers(a, b) || covers(b, a) || fits(a, b, 1) && fits(b, a, 1) && length(a) > 1
 }
 
-struct Likeness<'a> {
+struct LooseMatcher<'a> {
     /// The general one, and the special one.
     dags: [&'a Dag; 2],
     steps: usize,
 }
 
-impl Likeness<'_> {
+impl LooseMatcher<'_> {
     /// Whether each of the `pending` pairs of nodes matches, with the variables that are `bound`.
     fn matches(&mut self, mut pending: Vec<(Id, Id)>, mut bound: Vec<(Id, Id)>) -> bool {
         let [general, special] = self.dags;

@@ -3,10 +3,10 @@
 use super::ir;
 use super::lit::LitTest;
 use crate::llvm::{IrError, Module};
-use crate::mine::appraisal::Appraisal;
 use crate::mine::general::{self, General};
 use crate::mine::pair::Pair;
 use crate::mine::shape::{Filling, RuleShape};
+use crate::mine::verdict::LlvmVerdict;
 use crate::prove::Proof;
 use serde::{Deserialize, Serialize};
 
@@ -15,23 +15,24 @@ const INSTANCE_WORK: u64 = 20_000_000;
 
 /// All but `general` is of the first find.
 #[derive(Serialize, Deserialize)]
-pub struct Study {
+pub struct Analysis {
     pub general: Option<General>,
-    pub appraisal: Appraisal,
+    #[serde(rename = "appraisal")]
+    pub verdict: LlvmVerdict,
     pub test: LitTest,
 }
 
-impl Study {
+impl Analysis {
     /// Nothing if the first find is not proved alone, or if LLVM sees that its facts never hold.
-    pub fn of(shape: &RuleShape, fillings: &[Filling]) -> Option<Study> {
+    pub fn of(shape: &RuleShape, fillings: &[Filling]) -> Option<Analysis> {
         let pair: Pair = shape.fill(&fillings[0]);
         (pair.prove(INSTANCE_WORK) == Proof::Proved).then_some(())?;
-        let ask_llvm = || -> Result<(Appraisal, LitTest), IrError> {
+        let ask_llvm = || -> Result<(LlvmVerdict, LitTest), IrError> {
             let target: Module = ir::function(&pair, "tgt", pair.target, &pair.existing)?;
             let both: String = ir::source_and_target(&pair)?;
-            Ok((Appraisal::of(both, target, Module::weight_of)?, LitTest::of(&pair)?))
+            Ok((LlvmVerdict::of(both, target, Module::weight_of)?, LitTest::of(&pair)?))
         };
-        let (appraisal, test) = ask_llvm().inspect_err(|error| log::debug!("{error}")).ok()?;
-        Some(Study { general: general::generalize(shape, fillings), appraisal, test })
+        let (verdict, test) = ask_llvm().inspect_err(|error| log::debug!("{error}")).ok()?;
+        Some(Analysis { general: general::generalize(shape, fillings), verdict, test })
     }
 }
