@@ -9,7 +9,7 @@ use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
-#[expect(dead_code, reason = "the shim makes them")]
+#[allow(dead_code, reason = "the shim makes them")]
 pub enum AnnotationKind {
     Attribute,
     Metadata,

@@ -182,7 +182,10 @@ impl Library {
         for (op, flip) in [(Op::Or, 0), (Op::And, self.full)] {
             let inside = self.functions.iter().filter(|(a, _)| (a ^ flip) & !(table ^ flip) == 0);
             let parts: Vec<(Truth, u32)> = inside.copied().collect();
-            for &(a, size) in parts.iter().take(MAX_PAIRED) {
+            let covered: Truth = parts.iter().fold(0, |all, (part, _)| all | (part ^ flip));
+            for &(a, size) in
+                parts.iter().take(if covered == table ^ flip { MAX_PAIRED } else { 0 })
+            {
                 let mut small = parts.iter().take_while(|(_, rest)| size + rest + 1 < below);
                 if let Some(&(b, rest)) =
                     small.find(|(b, _)| (a ^ flip) | (b ^ flip) == table ^ flip)

@@ -1,7 +1,6 @@
 //! The terms of a replacement as instructions.
 
 use super::cone::VectorSite;
-use crate::bv::Op;
 use crate::cut::{Action, Term, TermId, VectorTerms};
 use crate::llvm::edit::{Draft, Instruction, Operand, Operands, Step};
 use crate::llvm::lens::{Declined, Plan};
@@ -18,12 +17,9 @@ impl VectorSite {
         let mut constants = 0;
         for id in terms.cone_above(replacement, |id| self.usable.contains_key(&id)) {
             let Term { layout, action, operands: ids } = &terms[id];
-            let mut operands: Operands = ids.iter().map(|operand| values[operand]).collect();
+            let operands: Operands = ids.iter().map(|operand| values[operand]).collect();
             let value = match *action {
-                Action::Apply(op, flags) => {
-                    show_constants(terms, op, ids, &mut operands);
-                    draft.apply(op, flags, &operands, layout.width)
-                }
+                Action::Apply(op, flags) => draft.apply(op, flags, &operands, layout.width),
                 _ => draft.build(Instruction::Lanes(action.clone(), *layout), &operands),
             };
             constants += usize::from(terms[id].is_constant());
@@ -42,16 +38,5 @@ impl VectorSite {
         }
         draft.push(Step::Replace(result));
         (saved > 0).then_some(Plan { draft, saved }).ok_or(Declined::NoGain)
-    }
-}
-
-/// A draft spells an operation on a constant in LLVM's way only if it knows the constant as such.
-fn show_constants(terms: &VectorTerms, op: Op, ids: &[TermId], operands: &mut Operands) {
-    if op == Op::Select || ids.iter().all(|&id| terms[id].is_constant()) {
-        return;
-    }
-    for (operand, &id) in operands.iter_mut().zip(ids) {
-        let splat = terms[id].splat().map(|bits| Operand::Constant(bits, terms[id].layout.width));
-        *operand = splat.unwrap_or(*operand);
     }
 }
