@@ -32,8 +32,9 @@ pub struct Trace<'a> {
     pub events: Vec<Set>,
     /// For each way back to a loop's header, what its latch promised, and the number of events by then.
     pub rounds: Vec<(&'a str, usize)>,
-    /// The objects that a `ptrtoint` had exposed when `@reach` was given an address.
-    pub reachable: Vec<u32>,
+    /// The objects that a `ptrtoint` had exposed when `@reach` was given an address, each with
+    /// whether the pointer was inside it.
+    pub reachable: Vec<(u32, bool)>,
     pub end: End,
 }
 
@@ -59,7 +60,7 @@ struct Machine<'a, 'b> {
     choices: &'b mut Vec<(usize, usize)>,
     freezes: usize,
     is_complete: bool,
-    exposed: Vec<u32>,
+    exposed: Vec<(u32, bool)>,
     trace: Trace<'a>,
 }
 
@@ -264,8 +265,8 @@ impl Machine<'_, '_> {
                 first.clone()
             }
             "ptrtoint" => {
-                let is_inside = |word: &&Word| self.memory.offset(**word, 1, false).is_some();
-                self.exposed.extend(first.iter().filter(is_inside).map(|word| word.tag));
+                let is_inside = |word: &Word| self.memory.offset(*word, 1, false).is_some();
+                self.exposed.extend(first.iter().map(|word| (word.tag, is_inside(word))));
                 distinct(self.combine(it, sets)?)
             }
             "select" => relaxed(distinct(self.combine(it, sets)?), &it.flags),

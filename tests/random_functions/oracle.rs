@@ -74,7 +74,10 @@ fn refines(new: &Trace, old: &Trace) -> bool {
     };
     is_as_long
         && new.events.iter().zip(&old.events).all(fits)
-        && old.reachable.iter().all(|object| new.reachable.contains(object))
+        // A cast exposes its pointer's object from any address, also from one outside of it.
+        && old.reachable.iter().all(|&(object, is_inside)| {
+            !is_inside || new.reachable.iter().any(|it| it.0 == object)
+        })
         && (old.end != End::Returned || promises_no_more(new, old))
 }
 
