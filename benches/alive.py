@@ -109,6 +109,8 @@ class Validator:
                 self.counts[Verdict.UNSUPPORTED] += 1
                 self.unsupported["llvm-extract finds no such name"] += 1
                 return
+            # Alive2's unrolling makes poison of some values that leave a loop without a phi.
+            measure([self.tool("opt"), "-S", "-passes=lcssa", part, "-o", part])
         answer = Alive2(self.options.alive, self.options.seconds).compare(*pair)
         verdict, reason, run = answer.verdict, answer.reason, answer.run
         self.counts[verdict] += 1
