@@ -21,7 +21,7 @@ pub fn intern(dag: &mut Dag, node: Node) -> Id {
             (None, Some(value)) => with_right_constant(dag, op, a, value),
             (Some(value), None) => with_left_constant(dag, op, value, b),
             _ if a == b && op == Op::Add && node.width > Width::BOOL => {
-                Some(by_constant(dag, Op::Shl, a, 1))
+                Some(dag.with_constant(Op::Shl, a, 1))
             }
             _ => None,
         },
@@ -68,11 +68,6 @@ pub fn intern_term(terms: &mut VectorTerms, mut term: Term) -> TermId {
     terms.add(term.layout, Action::Apply(dag[lane].op().unwrap_or(op), Flags::NONE), &operands)
 }
 
-fn by_constant(dag: &mut Dag, op: Op, operand: Id, value: u128) -> Id {
-    let constant: Id = dag.constant(value, dag.width(operand));
-    dag.apply(op, &[operand, constant])
-}
-
 fn with_right_constant(dag: &mut Dag, op: Op, operand: Id, value: u128) -> Option<Id> {
     let width: Width = dag.width(operand);
     let log: u128 = value.trailing_zeros().into();
@@ -94,7 +89,7 @@ fn with_right_constant(dag: &mut Dag, op: Op, operand: Id, value: u128) -> Optio
         }
         _ => return None,
     };
-    Some(by_constant(dag, op, operand, value))
+    Some(dag.with_constant(op, operand, value))
 }
 
 fn with_left_constant(dag: &mut Dag, op: Op, value: u128, operand: Id) -> Option<Id> {
@@ -112,5 +107,5 @@ fn with_left_constant(dag: &mut Dag, op: Op, value: u128, operand: Id) -> Option
         Op::Ult if value == width.signed_max() => (Op::Slt, 0),
         _ => return None,
     };
-    Some(by_constant(dag, op, operand, value))
+    Some(dag.with_constant(op, operand, value))
 }

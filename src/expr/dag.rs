@@ -150,6 +150,12 @@ impl Dag {
         self.intern(Node { width, kind: Kind::Const(value & width.mask()) })
     }
 
+    /// Applies `op` to `operand` and a constant of its width.
+    pub fn with_constant(&mut self, op: Op, operand: Id, constant: u128) -> Id {
+        let constant: Id = self.constant(constant, self.width(operand));
+        self.apply(op, &[operand, constant])
+    }
+
     /// Applies an operator whose operands determine the width of its result.
     pub fn apply(&mut self, op: Op, operands: &[Id]) -> Id {
         let width: Width = match op.shape() {

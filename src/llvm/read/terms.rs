@@ -8,11 +8,6 @@ use crate::expr::{Dag, Id};
 const SHORTEST_RANGE: usize = 3;
 
 impl Dag {
-    pub fn with_constant(&mut self, op: Op, operand: Id, constant: u128) -> Id {
-        let constant: Id = self.constant(constant, self.width(operand));
-        self.apply(op, &[operand, constant])
-    }
-
     /// The condition that `id` is one of `count` values from `first` on, which may wrap.
     pub fn in_range(&mut self, id: Id, first: u128, count: u128) -> Id {
         let offset: Id = match first {

@@ -2,11 +2,10 @@
 //! so they need no proof.
 
 use super::build;
-use crate::bv::Op;
 use crate::cut::Candidate;
 use crate::expr::{Dag, Id, Kind};
-use crate::llvm::edit::{Draft, Instruction, Operand, Operands, Step, emit_with};
-use crate::llvm::ir::{Module, Value, overflow_arithmetic};
+use crate::llvm::edit::{Draft, Operand, Operands, Step, emit_with};
+use crate::llvm::ir::{Module, Value};
 use llvm_sys::core::{LLVMSetModuleIdentifier, LLVMSetSourceFileName};
 use rustc_hash::FxHashMap;
 
@@ -19,35 +18,20 @@ pub fn emit_probe(
     let mut draft = Draft::new(placeholder, placeholder);
     let values = values.into_iter().map(|(id, value)| (id, Operand::Old(value))).collect();
     let result = emit_with(&mut draft, candidate, values)?;
+    placeholder.replace_uses_with(built(draft, result, placeholder));
+    placeholder.erase();
+    Some(())
+}
+
+/// Builds the new instructions of `draft`, and returns its `result`. A constant is made `like` a value.
+fn built(draft: Draft, result: Operand, like: Value) -> Value {
     let mut new = Vec::new();
     for step in draft.finish().steps {
         if let Step::Build { instruction, operands, before } = step {
             new.push(build::instruction(&instruction, &operands, &new, before, before));
         }
     }
-    placeholder.replace_uses_with(build::operand(result, placeholder, &new));
-    placeholder.erase();
-    Some(())
-}
-
-/// The node's own instruction, whether InstCombine would leave that or not.
-fn literally(dag: &Dag, id: Id, op: Op, mut operands: Operands, before: Value) -> Value {
-    let (flags, width) = (dag[id].flags(), dag.width(id));
-    let op = match op {
-        Op::Not => {
-            operands.push(Operand::Constant(width.mask(), width));
-            Op::Xor
-        }
-        Op::Neg => {
-            operands.insert(0, Operand::Constant(0, width));
-            Op::Sub
-        }
-        _ => op,
-    };
-    let make =
-        |kind, operands: &[Operand]| build::instruction(&kind, operands, &[], before, before);
-    let value = make(Instruction::Apply(op, flags, width), &operands);
-    overflow_arithmetic(op).map_or(value, |_| make(Instruction::Field(1), &[Operand::Old(value)]))
+    build::operand(result, like, &new)
 }
 
 impl Module {
@@ -58,12 +42,16 @@ impl Module {
         let mut values: FxHashMap<Id, Value> = FxHashMap::default();
         for (user, root) in self.instructions().into_iter().zip(roots) {
             for id in dag.cone_above([root], |id| values.contains_key(&id)) {
-                let operands =
+                let operands: Operands =
                     dag[id].operands().iter().map(|it| Operand::Old(values[it])).collect();
                 let value: Value = match dag[id].kind {
                     Kind::Input(number) => function.parameters()[number],
                     Kind::Const(value) => function.integer(value, dag.width(id)),
-                    Kind::Apply(op, ..) => literally(dag, id, op, operands, user),
+                    Kind::Apply(op, ..) => {
+                        let mut draft = Draft::new(user, user);
+                        let result = draft.apply(op, dag[id].flags(), &operands, dag.width(id));
+                        built(draft, result, user)
+                    }
                 };
                 values.insert(id, value);
             }

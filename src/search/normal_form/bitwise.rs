@@ -2,7 +2,6 @@
 
 use super::Simplifier;
 use super::boolean::{Library, MAX_VARIABLES, Truth, table_of};
-use super::simplified::with_constant;
 use super::sum::Summand;
 use crate::bv::{Op, Width};
 use crate::expr::{Flags, Id};
@@ -29,14 +28,14 @@ impl Simplifier<'_> {
     /// `id` shifted right, or left for a negative count, and cut or zero-extended to `width`.
     fn moved(&mut self, mut id: Id, places: i32, width: Width) -> Id {
         if places > 0 {
-            id = with_constant(&mut self.dag, Op::LShr, id, places as u128);
+            id = self.dag.with_constant(Op::LShr, id, places as u128);
         }
         if self.dag.width(id) != width {
             let cast: Op = if self.dag.width(id) < width { Op::ZExt } else { Op::Trunc };
             id = self.dag.apply_with(cast, Flags::NONE, &[id], width);
         }
         if places < 0 {
-            id = with_constant(&mut self.dag, Op::Shl, id, places.unsigned_abs().into());
+            id = self.dag.with_constant(Op::Shl, id, places.unsigned_abs().into());
         }
         id
     }
@@ -84,7 +83,7 @@ impl Simplifier<'_> {
         }
         let range: u128 = literals.iter().fold(width.mask(), |range, l| range & l.range());
         if range & !(mask >> places) != 0 {
-            product = with_constant(&mut self.dag, Op::And, product, mask >> places);
+            product = self.dag.with_constant(Op::And, product, mask >> places);
         }
         Some(Summand::new(width.wrap(width.signed(coefficient) >> kept), product))
     }

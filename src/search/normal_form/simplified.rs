@@ -106,7 +106,7 @@ impl Simplified {
         }
         for (a, values) in usable {
             let solved = solve_constant(width, values, &goal);
-            built.extend(solved.map(|(op, constant)| with_constant(dag, op, *a, constant)));
+            built.extend(solved.map(|(op, constant)| dag.with_constant(op, *a, constant)));
         }
         (built, work)
     }
@@ -139,9 +139,4 @@ fn solve_constant(width: Width, values: &Probes, goal: &Probes) -> Option<(Op, u
 pub fn build(dag: &mut Dag, op: Op, [a, b]: [Id; 2]) -> Id {
     let is_swapped: bool = op.commutes() && dag[a].constant().is_some();
     dag.apply(op, &if is_swapped { [b, a] } else { [a, b] })
-}
-
-pub fn with_constant(dag: &mut Dag, op: Op, id: Id, constant: u128) -> Id {
-    let constant: Id = dag.constant(constant, dag.width(id));
-    dag.apply(op, &[id, constant])
 }

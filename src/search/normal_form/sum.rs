@@ -1,7 +1,6 @@
 //! A weighted sum of expressions, in few instructions.
 
 use super::Simplifier;
-use super::simplified::with_constant;
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Id};
 
@@ -76,14 +75,14 @@ fn add_up(dag: &mut Dag, terms: &[(u128, Id)], constant: u128, width: Width) -> 
             (false, _) => dag.apply(Op::Add, &[sum, term]),
         };
     }
-    if constant == 0 { sum } else { with_constant(dag, Op::Add, sum, constant) }
+    if constant == 0 { sum } else { dag.with_constant(Op::Add, sum, constant) }
 }
 
 fn scale(dag: &mut Dag, id: Id, factor: u128) -> Id {
     match factor {
         1 => id,
         _ if factor == dag.width(id).mask() => dag.apply(Op::Neg, &[id]),
-        _ if factor.is_power_of_two() => with_constant(dag, Op::Shl, id, factor.ilog2().into()),
-        _ => with_constant(dag, Op::Mul, id, factor),
+        _ if factor.is_power_of_two() => dag.with_constant(Op::Shl, id, factor.ilog2().into()),
+        _ => dag.with_constant(Op::Mul, id, factor),
     }
 }
