@@ -25,7 +25,7 @@ pub use samples::{Sample, Samples};
 
 use crate::bv::Op;
 use crate::cut::{Candidate, Cut};
-use crate::expr::{Context, Dag, Evaluated, Evaluation, Id, Weight};
+use crate::expr::{Context, Dag, Evaluated, Evaluation, Goal, Id, Weight};
 use crate::prove::{self, Doubt, Fuel, Proof};
 use gain::GainMeter;
 use guard::{extend, guard_against_poison, guard_against_undef};
@@ -223,7 +223,9 @@ impl<'a> Checker<'a> {
         }
         if self.is_priced() {
             let is_as_light = || candidate.weight(self.cut) <= self.bound + Weight::LIKE;
+            // A search would find no end of longer forms, but a user may know of one that is smaller.
             return instructions < self.instructions
+                || candidate.origin == "rules" && self.cut.goal == Goal::Size
                 || instructions == self.instructions
                     && is_as_light()
                     && !candidate.is_respelling(self.cut);

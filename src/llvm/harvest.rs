@@ -34,7 +34,7 @@ impl Module {
     pub fn visit_cuts(&self, effort: Effort, mut visit: impl FnMut(Found)) {
         let lenses: Vec<Box<dyn Lens>> = lenses(effort);
         let mut prover = Superoptimizer::new(&PassOptions::default());
-        let request = Request { effort, pricing: Pricing::Weights };
+        let request = Request { effort, pricing: Pricing::Weights, has_rules: true };
         // A claim counts once it is proved, as the cut of its first pair.
         let mut cut_of = |find: Find| match find {
             Find::Cut(view) => Some((view.cut().clone(), view.obvious().is_some())),

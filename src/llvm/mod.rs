@@ -10,6 +10,7 @@ pub mod ir;
 pub mod jobserver;
 pub mod lens;
 pub mod measure;
+pub mod moves;
 pub mod origin;
 mod plugin;
 pub mod read;

@@ -1,6 +1,6 @@
 //! Which functions a run of the pass takes.
 
-use super::exemption::Exemptions;
+use super::exemption::{Exemptions, earlier_names};
 use super::report::PassReport;
 use crate::llvm::ir::{Analyses, Function};
 use crate::superopt::PassOptions;
@@ -44,9 +44,15 @@ pub(super) fn admitted(
     }
     let exemptions: Exemptions = Exemptions::new(first, &options.skip);
     let due = functions.iter().copied().filter(|f| occasion != Occasion::Early || f.has_assume());
+    let is_named = |function: Function| {
+        let name = function.name();
+        let fits = |name: &str| options.only.iter().any(|it| Function::name_fits(name, it));
+        options.only.is_empty() || earlier_names(&name).any(fits)
+    };
     let admit = |&function: &Function| {
         report.functions += 1;
         *match () {
+            () if !is_named(function) => &mut report.unnamed,
             () if function.has_attribute("optnone") => &mut report.optnone,
             () if function.is_sanitized() => &mut report.sanitized,
             () if exemptions.cover(function) => &mut report.exempt,

@@ -142,7 +142,7 @@ fn run(
 ) -> Result<crate::pass::PassReport, String> {
     prove::require_recent_solver().map_err(|error| error.to_string())?;
     let mut pass: Pass = Pass::new(options);
-    Module::with_lent(lent, |module| pass.run(module, |_, _| {})).map_err(|fault| {
+    Module::with_lent(lent, |module| pass.run(module, |_| {})).map_err(|fault| {
         format!("module '{}' is invalid: {fault}", lent.get_name().to_string_lossy())
     })?;
     Ok(pass.report().clone())

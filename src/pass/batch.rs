@@ -1,18 +1,17 @@
 //! The way of a module's functions, some at a time: copied, looked up, searched, and changed.
 
-use super::editor::Editor;
-use super::job::Job;
+use super::climb::Memory;
 use super::recipe::{self, Recipe};
 use super::report::{PLEASE_REPORT, PassReport};
-use super::rounds::{Rounds, Solver};
-use super::trial::Trials;
+use super::rounds::Solver;
 use crate::cache::{Key, Reach, Stored};
-use crate::llvm::ir::{Analyses, Function, Sandbox, simba_flags_digest};
+use crate::llvm::ir::{Analyses, Function, simba_flags_digest};
 use crate::llvm::lens::Lens;
 use crate::llvm::measure::{Backend, Processor};
 use crate::llvm::write::drop_idle_assumes;
-use crate::superopt::{Objective, PassOptions};
+use crate::superopt::{Effort, PassOptions};
 use rustc_hash::FxHashMap;
+use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
@@ -22,30 +21,38 @@ const INSTRUCTIONS: usize = 40_000;
 /// A copy takes as much memory besides as so many instructions do.
 const OVERHEAD: usize = 150;
 
+pub const NO_WORKER: &str = "no process could be started to measure machine code";
+
 pub struct Batches<'a> {
     pub options: &'a PassOptions,
     pub shows_misses: bool,
-    pub lenses: Arc<[Box<dyn Lens>]>,
+    /// Those of an effort, with or without the user's rules.
+    pub lenses: &'a dyn Fn(Effort, bool) -> Arc<[Box<dyn Lens>]>,
     /// None where IR weights decide.
     pub backend: Option<Backend>,
     /// By the attributes that choose one.
     pub processors: FxHashMap<String, Arc<Processor>>,
+    pub memory: Arc<Memory>,
+    /// The rewrites of the earlier runs, and of the recipes so far.
+    pub planned: u64,
     /// The host's.
     pub analyses: Analyses,
     pub solver: &'a mut dyn Solver,
     pub report: &'a mut PassReport,
-    pub progress: &'a mut dyn FnMut(u64, u64),
+    pub progress: &'a mut dyn FnMut(fmt::Arguments),
 }
 
 /// A function, and all that its recipe depends on.
-struct Subject {
-    function: Function,
-    bitcode: Vec<u8>,
+pub struct Subject {
+    pub function: Function,
+    pub bitcode: Vec<u8>,
     key: Key,
 }
 
 impl Batches<'_> {
-    pub fn run(&mut self, mut functions: &[Function]) {
+    /// `is_whole` says that no other run of the pass will work on their module.
+    pub fn run(&mut self, mut functions: &[Function], is_whole: bool) {
+        let mut recipes: Vec<(Function, Recipe)> = Vec::new();
         while !functions.is_empty() {
             let mut room = INSTRUCTIONS;
             let fits = |function: &&Function| {
@@ -54,15 +61,19 @@ impl Batches<'_> {
                 has_room
             };
             let (batch, rest) = functions.split_at(functions.iter().take_while(fits).count());
-            self.batch(batch);
+            recipes.extend(self.batch(batch));
             functions = rest;
         }
+        let saved = is_whole.then(|| self.judge_together(&mut recipes)).flatten();
+        let before = self.report.bytes_saved;
+        recipes.iter().for_each(|(function, recipe)| self.apply(*function, recipe));
+        self.report.bytes_saved = saved.map_or(self.report.bytes_saved, |it| before + it);
         let superoptimizer = self.solver.superoptimizer();
         self.report.cuts = superoptimizer.stats().clone();
         superoptimizer.take_warnings().into_iter().for_each(|warning| self.report.warn(warning));
     }
 
-    fn batch(&mut self, functions: &[Function]) {
+    fn batch(&mut self, functions: &[Function]) -> Vec<(Function, Recipe)> {
         let seed = self.seed();
         let subject = |&function: &Function| {
             let bitcode = function.extract();
@@ -88,27 +99,35 @@ impl Batches<'_> {
                 self.give_up(subject.function);
                 continue;
             };
-            self.apply(subject.function, recipe);
+            self.planned += recipe.rewrites();
             // A server could not be trusted to have checked, so it only learns of what is left alone.
             let is_shared = is_new && recipe.stages.is_empty();
             let list = if is_shared { &mut everywhere } else { &mut local };
             list.extend((!is_local).then_some((subject.key, recipe)));
         }
         if self.backend.as_ref().is_some_and(Backend::has_failed) {
-            self.report.warn("no process could be started to measure machine code".to_owned());
+            self.report.warn(NO_WORKER.to_owned());
         } else if self.options.max_rewrites.is_none() {
             self.solver.superoptimizer().cache().store(&everywhere, Reach::Everywhere);
             self.solver.superoptimizer().cache().store(&local, Reach::Local);
         }
+        let found = functions.iter().zip(recipes);
+        found.filter_map(|(&function, stored)| Some((function, stored?.value))).collect()
     }
 
     /// A hash of all that a recipe depends on, besides its function.
     fn seed(&mut self) -> Key {
-        let names: Vec<&str> = self.lenses.iter().map(|lens| lens.name()).collect();
+        let PassOptions { effort, cost, budget, without, .. } = self.options;
+        let names: Vec<&str> =
+            (self.lenses)(*effort, true).iter().map(|lens| lens.name()).collect();
+        let pass = (names, cost, budget, without, self.shows_misses);
+        self.solver.superoptimizer().identity().and((pass, self.target_key()))
+    }
+
+    /// A hash of what machine code depends on, besides its function, and of this pass's version.
+    pub(super) fn target_key(&self) -> Key {
         let target = (simba_flags_digest(), self.backend.as_ref().map(|backend| backend.settings));
-        let pass =
-            (recipe::VERSION, crate::llvm::version(), names, self.options.cost, self.shows_misses);
-        self.solver.superoptimizer().identity().and((pass, target))
+        Key::of_plan(&(recipe::VERSION, crate::llvm::version(), target))
     }
 
     fn recall(&mut self, subject: &Subject, stored: Stored<Recipe>) -> Option<Stored<Recipe>> {
@@ -123,50 +142,6 @@ impl Batches<'_> {
         superoptimizer.stats().count_remembered(cuts);
         self.report.remembered += 1;
         Some(stored)
-    }
-
-    /// The recipe for each of the `subjects`, or none after a fault of ours.
-    fn search(&mut self, subjects: Vec<&Subject>) -> Vec<Option<Recipe>> {
-        let jobs: Vec<Option<Job>> = subjects.into_iter().map(|it| self.job(it)).collect();
-        let has_job: Vec<bool> = jobs.iter().map(Option::is_some).collect();
-        // Each sweep that finds something costs a trial.
-        let (count, is_priced) = (self.lenses.len(), self.backend.is_some());
-        let width = if is_priced { count } else { 1 };
-        let mut rounds = Rounds {
-            effort: self.options.effort,
-            sweeps: (0..count).step_by(width).map(|first| first..first + width).collect(),
-            rewrites: self.report.rewrites,
-            limit: self.options.max_rewrites.unwrap_or(u64::MAX),
-            solver: self.solver,
-            progress: self.progress,
-        };
-        let mut jobs = rounds.run(jobs.into_iter().flatten().collect()).into_iter();
-        let recipe = |has_job: bool| {
-            let job = has_job.then(|| jobs.next())??;
-            self.report.compiled += job.trials.map_or(0, |trials| trials.compiled);
-            job.warning.into_iter().for_each(|warning| self.report.warn(warning));
-            (!job.has_failed).then_some(job.recipe)
-        };
-        has_job.into_iter().map(recipe).collect()
-    }
-
-    fn job(&mut self, Subject { function, bitcode, .. }: &Subject) -> Option<Job> {
-        let goal = self.options.cost.and_then(Objective::goal).unwrap_or_else(|| function.goal());
-        let trials = self.backend.as_ref().map(|backend| {
-            let new = |it: &String| Arc::new(Processor::new(backend.clone(), it.clone()));
-            let processor = self.processors.entry(function.processor()).or_insert_with_key(new);
-            Trials::new(
-                processor.clone(),
-                self.options.effort,
-                goal,
-                bitcode.clone(),
-                function.size(),
-            )
-        });
-        let editor = Editor { lenses: self.lenses.clone(), goal, is_priced: trials.is_some() };
-        let mut job = Job::new(Sandbox::parse(bitcode)?, editor, trials);
-        job.shows_misses = self.shows_misses;
-        Some(job)
     }
 
     fn apply(&mut self, function: Function, recipe: &Recipe) {

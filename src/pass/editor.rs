@@ -37,6 +37,8 @@ pub struct Editor {
     pub lenses: Arc<[Box<dyn Lens>]>,
     pub goal: Goal,
     pub is_priced: bool,
+    /// Whether the user's rules propose too.
+    pub has_rules: bool,
 }
 
 impl Editor {

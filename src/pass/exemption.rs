@@ -62,7 +62,7 @@ impl<'a> Exemptions<'a> {
 }
 
 /// `name`, and what it may have been before LLVM added to it: `f.llvm.7`, `f.avx2.0`, `f.resume`.
-fn earlier_names(name: &str) -> impl Iterator<Item = &str> {
+pub(super) fn earlier_names(name: &str) -> impl Iterator<Item = &str> {
     let stems = name.match_indices('.').map(|(at, _)| &name[..at]);
     stems.filter(|stem| !stem.is_empty()).chain(once(name))
 }

@@ -55,7 +55,7 @@ impl HostedPass {
         }
         pass.shows_misses = first.wants_remarks(false);
         let had_note: bool = pass.report.note.is_some();
-        pass.run_on(analyses, functions, occasion, &mut |_, _| {});
+        pass.run_on(analyses, functions, occasion, &mut |_| {});
         let report: &mut PassReport = &mut pass.report;
         report.note.iter().filter(|_| !had_note).for_each(|text| tell("note", text));
         report.warnings[*warnings_shown..].iter().for_each(|text| tell("warning", text));

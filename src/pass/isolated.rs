@@ -67,8 +67,13 @@ impl Rewriter {
     pub fn new(lens: &str, effort: Effort) -> Option<Rewriter> {
         let lens = lenses(effort).into_iter().find(|it| it.name() == lens)?;
         Some(Rewriter {
-            editor: Editor { lenses: [lens].into(), goal: Goal::Speed, is_priced: false },
-            request: Request { effort, pricing: Pricing::Weights },
+            editor: Editor {
+                lenses: [lens].into(),
+                goal: Goal::Speed,
+                is_priced: false,
+                has_rules: true,
+            },
+            request: Request { effort, pricing: Pricing::Weights, has_rules: true },
             superoptimizer: Superoptimizer::new(&PassOptions { effort, ..PassOptions::default() }),
         })
     }

@@ -4,13 +4,14 @@ use super::editor::{Editor, Proposal};
 use super::heat::Heat;
 use super::recipe::{Recipe, Stage};
 use super::remark::{Caption, Fate, Note};
+use super::report::Misses;
 use super::trial::{LEAST_SHARE, Selection, Trials};
 use crate::check::{Answer, Evidence, Outcome, Price, Pricing, Proved};
 use crate::cut::{Candidate, Claim, Cut};
 use crate::expr::Goal;
 use crate::llvm::edit::{Name, Numbering};
-use crate::llvm::ir::{OwnAnalyses, Sandbox, Value};
-use crate::llvm::lens::{Declined, Find};
+use crate::llvm::ir::{Function, OwnAnalyses, Sandbox, Value};
+use crate::llvm::lens::{Declined, Find, Lens};
 use crate::llvm::measure::{Consumer, Probe};
 use crate::llvm::read::Survey;
 use crate::superopt::{Effort, Request, watch};
@@ -73,12 +74,30 @@ impl Job {
             selection: Selection::default(),
             recipe: Recipe::default(),
             shows_misses: false,
-            needs_round: true,
+            needs_round: false,
             warning: None,
             has_failed: false,
             analyses: OwnAnalyses::default(),
             copy,
         }
+    }
+
+    /// Starts the rounds of one `effort`, with its `lenses`.
+    pub fn begin(&mut self, effort: Effort, lenses: Arc<[Box<dyn Lens>]>, budget: usize) {
+        let (goal, size) = (self.editor.goal, self.copy.function().size());
+        self.trials.iter_mut().for_each(|trials| trials.allow(effort, goal, size, budget));
+        (self.editor.lenses, self.needs_round) = (lenses, true);
+        // A higher effort finds all of those again.
+        self.recipe.notes.clear();
+        self.recipe.stages.iter_mut().for_each(|it| it.notes.retain(|note| note.fate.is_applied()));
+        self.recipe.misses = Misses::default();
+        self.settled.clear();
+    }
+
+    /// The parts that a climb works on. It may change the function.
+    pub fn for_climb(&mut self) -> Option<(Function, &mut Trials)> {
+        (self.survey, self.numbering) = (OnceCell::new(), OnceCell::new());
+        Some((self.copy.function(), self.trials.as_mut()?))
     }
 
     fn survey(&self) -> &Survey {
@@ -123,7 +142,8 @@ impl Job {
     /// The cut at `root`, if there is one to search.
     pub fn open(&mut self, root: Root) -> Option<(Cut, Request)> {
         let unpriced = if self.editor.is_priced { Pricing::Afterwards } else { Pricing::Weights };
-        let mut request = Request { effort: root.effort, pricing: unpriced };
+        let mut request =
+            Request { effort: root.effort, pricing: unpriced, has_rules: self.editor.has_rules };
         let is_settled =
             |hash: &dyn Fn() -> u64| !self.settled.is_empty() && self.settled.contains(&hash());
         let view = match self.find(root.lens, root.value)? {

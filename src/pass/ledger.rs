@@ -49,6 +49,7 @@ impl LedgerLine {
             ("remembered", report.remembered),
             ("searched", report.cuts.searched),
             ("cached", report.cuts.cached),
+            ("climbs", report.climbs),
             ("rewrites", report.rewrites),
             ("deferred", report.deferred),
             ("linked", report.linked),

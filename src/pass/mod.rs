@@ -4,21 +4,26 @@
 
 mod admission;
 pub mod api;
+mod ascent;
 mod batch;
+mod climb;
 mod editor;
 mod exemption;
 mod heat;
 pub mod hosted;
 mod isolated;
 mod job;
+mod ladder;
 mod ledger;
 mod recipe;
 mod remark;
 mod report;
 mod rounds;
 mod rules;
+mod search;
 #[cfg(test)]
 mod tests;
+mod together;
 mod trial;
 
 pub use admission::Occasion;
@@ -31,10 +36,11 @@ use crate::llvm::ir::{Analyses, Function, Module};
 use crate::llvm::lens::{LongRule, lenses_without};
 use crate::llvm::measure::Backend;
 use crate::search::Rules;
-use crate::superopt::{Objective, PassOptions, Superoptimizer};
+use crate::superopt::{Effort, Objective, PassOptions, Superoptimizer};
 use admission::admitted;
 use batch::Batches;
 use ledger::LedgerLine;
+use std::fmt;
 use std::path::Path;
 use std::time::Instant;
 
@@ -60,8 +66,8 @@ impl Pass {
         Pass { options: options.clone(), shows_misses: true, rules, superoptimizer, report }
     }
 
-    /// Rewrites `module`. Now and then `progress` gets the numbers of cuts tried and of rewrites.
-    pub fn run(&mut self, module: &mut Module, mut progress: impl FnMut(u64, u64)) {
+    /// Rewrites `module`. Now and then `progress` gets a line on how far it has come.
+    pub fn run(&mut self, module: &mut Module, mut progress: impl FnMut(fmt::Arguments)) {
         let functions: Vec<Function> = module.functions();
         let occasion: Occasion =
             if module.is_for_lto() { Occasion::BeforeLink } else { Occasion::Last };
@@ -78,18 +84,19 @@ impl Pass {
         analyses: Analyses,
         functions: &[Function],
         occasion: Occasion,
-        progress: &mut dyn FnMut(u64, u64),
+        progress: &mut dyn FnMut(fmt::Arguments),
     ) {
         let Some(&first) = functions.first().filter(|_| !self.options.is_off) else { return };
         let start: Instant = Instant::now();
         let ledger = self.options.stats.clone().map(|path| (path, LedgerLine::of(&self.report)));
         let backend: Option<Backend> = self.backend(analyses, first);
+        let is_whole = functions.len() > 1 && functions.len() == first.definitions_beside();
         let Pass { options, report, .. } = self;
         let functions: Vec<Function> =
             admitted(options, report, analyses, functions, occasion, backend.is_some());
         let first_remark: usize = self.report.remarks.len();
         if !functions.is_empty() {
-            self.optimize(analyses, &functions, backend, progress);
+            self.optimize(analyses, &functions, backend, is_whole, progress);
         }
         if let Some((path, before)) = ledger
             && (occasion != Occasion::Early || !functions.is_empty())
@@ -118,26 +125,31 @@ impl Pass {
         analyses: Analyses,
         functions: &[Function],
         backend: Option<Backend>,
-        progress: &mut dyn FnMut(u64, u64),
+        is_whole: bool,
+        progress: &mut dyn FnMut(fmt::Arguments),
     ) {
         let Pass { options, superoptimizer, report, shows_misses, .. } = self;
-        let long_rules = self.rules.clone().and_then(LongRule::of).map(|it| Box::new(it) as _);
-        let lenses = long_rules
-            .into_iter()
-            .chain(lenses_without(options.effort, &options.without))
-            .collect();
-        let (shows_misses, processors) = (*shows_misses, Default::default());
+        let (rules, without) = (self.rules.clone(), options.without.clone());
+        let lenses = &|effort: Effort, has_rules: bool| {
+            let long_rules = rules.clone().filter(|_| has_rules).and_then(LongRule::of);
+            let long_rules = long_rules.map(|it| Box::new(it) as _).into_iter();
+            long_rules.chain(lenses_without(effort, &without)).collect()
+        };
+        let (shows_misses, processors, memory) =
+            (*shows_misses, Default::default(), Default::default());
         Batches {
             options,
             shows_misses,
             lenses,
             backend,
             processors,
+            memory,
+            planned: report.rewrites,
             analyses,
             solver: superoptimizer,
             report,
             progress,
         }
-        .run(functions);
+        .run(functions, is_whole);
     }
 }

@@ -11,7 +11,7 @@ use crate::search::CutCounts;
 use serde::{Deserialize, Serialize};
 
 /// Raise this with any change to what the pass makes of a function, the search aside.
-pub const VERSION: u32 = 5;
+pub const VERSION: u32 = 6;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Recipe {
@@ -20,6 +20,8 @@ pub struct Recipe {
     pub notes: Vec<Note>,
     pub cuts: CutCounts,
     pub misses: Misses,
+    /// Whether the machine outliner may share the function's code with others.
+    pub may_be_outlined: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -31,6 +33,14 @@ pub struct Stage {
 }
 
 impl Recipe {
+    pub fn patches(&self) -> impl Iterator<Item = &Patch> {
+        self.stages.iter().map(|it| &it.patch)
+    }
+
+    pub fn rewrites(&self) -> u64 {
+        self.stages.iter().flat_map(|it| &it.notes).filter(|it| it.fate.is_applied()).count() as u64
+    }
+
     /// Whether a twin of `function` takes each patch, and then passes LLVM's verifier.
     pub fn fits(&self, function: Function) -> bool {
         self.stages.is_empty() || {

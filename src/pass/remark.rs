@@ -6,6 +6,7 @@ use crate::llvm::edit::Name;
 use crate::llvm::ir::{Analyses, Location, Value};
 use crate::llvm::lens::{Find, View};
 use crate::llvm::measure::Saving;
+use crate::llvm::moves;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
@@ -28,13 +29,17 @@ pub(super) enum Fate {
         saved: i64,
         saving: Option<Saving>,
     },
+    /// With their part of the bytes that all moves of the function saved.
+    Moved {
+        bytes: i32,
+    },
     Unproved,
     NoGainOnTarget,
 }
 
 impl Fate {
     pub fn is_applied(self) -> bool {
-        matches!(self, Fate::Rewritten { .. })
+        matches!(self, Fate::Rewritten { .. } | Fate::Moved { .. })
     }
 }
 
@@ -52,7 +57,10 @@ pub struct Remark {
 impl Remark {
     /// Its part of what was measured.
     pub(super) fn bytes_saved(&self) -> f64 {
-        self.part(|saving| saving.bytes)
+        match self.fate {
+            Fate::Moved { bytes } => bytes.into(),
+            _ => self.part(|saving| saving.bytes),
+        }
     }
 
     pub(super) fn machine_instructions_saved(&self) -> f64 {
@@ -117,6 +125,12 @@ impl Caption {
         })
     }
 
+    /// For so many moves of one `kind`.
+    pub fn of_moves(kind: moves::Kind, count: u32) -> Caption {
+        let (name, words) = kind.names();
+        Caption { origin: name.into(), after: format!("{words}: {count}"), ..Caption::default() }
+    }
+
     fn fields(&self) -> Fields {
         let before =
             self.before.iter().flat_map(|it| [(c"Before", it.clone()), (TEXT, " => ".into())]);
@@ -142,6 +156,10 @@ impl Note {
                 add(&mut fields, "; instructions: ", c"Instructions", format!("{:+}", -saved));
                 saving.into_iter().for_each(|saving| add_saving(&mut fields, saving));
                 c"Rewritten"
+            }
+            Fate::Moved { bytes } => {
+                add(&mut fields, "; on the target, bytes: ", c"Bytes", format!("{:+}", -bytes));
+                c"Moved"
             }
             Fate::Unproved => {
                 fields.insert(0, (TEXT, "not applied, fits all samples but has no proof: ".into()));

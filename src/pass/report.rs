@@ -54,6 +54,10 @@ pub struct PassReport {
     pub(super) sanitized: u64,
     pub(super) exempt: u64,
     pub(super) cold: u64,
+    /// Functions that the option `only` does not name.
+    pub(super) unnamed: u64,
+    /// Climbs that no cache spared this run.
+    pub(super) climbs: u64,
     /// Functions that the cache answered whole.
     pub(super) remembered: u64,
     /// How often the back end compiled a function.
@@ -99,8 +103,8 @@ impl PassReport {
 
     pub(super) fn add_remarks(&mut self, remarks: Vec<Remark>) {
         for remark in &remarks {
+            self.rewrites += u64::from(remark.fate.is_applied());
             if let Fate::Rewritten { saved, .. } = remark.fate {
-                self.rewrites += 1;
                 self.instructions_saved += saved;
             }
         }
@@ -141,6 +145,7 @@ impl PassReport {
                 {LOAD_IN_LINKER}"
             ),
             () if self.functions == 0 => "the module defines no function".to_owned(),
+            () if self.unnamed == self.functions => "no function has a name that fits only".to_owned(),
             () if self.optnone == self.functions => {
                 "every function is optnone, as at -O0; compile with -O1 or higher".to_owned()
             }

@@ -5,6 +5,7 @@ use crate::check::Answer;
 use crate::cut::Cut;
 use crate::superopt::{Effort, Request, Superoptimizer};
 use std::borrow::Borrow;
+use std::fmt;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -58,8 +59,8 @@ pub struct Rounds<'a> {
     pub rewrites: u64,
     pub limit: u64,
     pub solver: &'a mut dyn Solver,
-    /// Gets the numbers of cuts tried and of rewrites.
-    pub progress: &'a mut dyn FnMut(u64, u64),
+    /// Gets a line on how far the work has come.
+    pub progress: &'a mut dyn FnMut(fmt::Arguments),
 }
 
 impl Rounds<'_> {
@@ -88,7 +89,8 @@ impl Rounds<'_> {
         }
         let mut roots = roots.into_iter().peekable();
         while roots.peek().is_some() {
-            (self.progress)(self.solver.superoptimizer().stats().tried, self.rewrites);
+            let (cuts, rewrites) = (self.solver.superoptimizer().stats().tried, self.rewrites);
+            (self.progress)(format_args!("{cuts} cuts tried, {rewrites} rewrites"));
             let tickets = roots.by_ref().filter_map(|(root, index)| {
                 let (cut, request) = guarded(&mut jobs[index], |job| job.open(root))??;
                 Some((Ticket(cut, root, index), request))
@@ -128,7 +130,7 @@ impl Rounds<'_> {
 }
 
 /// Runs one step, and gives up the function if it panics.
-fn guarded<T>(job: &mut Job, step: impl FnOnce(&mut Job) -> T) -> Option<T> {
+pub fn guarded<T>(job: &mut Job, step: impl FnOnce(&mut Job) -> T) -> Option<T> {
     if job.has_failed {
         return None;
     }

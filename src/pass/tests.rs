@@ -5,7 +5,7 @@ use super::*;
 use crate::bv::Op;
 use crate::check::{Answer, Outcome, Rewrite};
 use crate::cut::{Candidate, Cut, Role};
-use crate::superopt::{Effort, Request};
+use crate::superopt::Request;
 
 const TWICE: &str = "
     define i8 @first(i8 %x) {
@@ -48,16 +48,17 @@ fn drive(source: &str, answer: impl FnMut(&Cut) -> Outcome) -> (String, PassRepo
         Batches {
             options: &options,
             shows_misses: true,
-            lenses: lenses_without(Effort::Default, &["pointer", "choice", "vector", "loops"])
-                .into(),
+            lenses: &|it, _| lenses_without(it, &["pointer", "choice", "vector", "loops"]).into(),
+            memory: Default::default(),
+            planned: 0,
             backend: None,
             processors: Default::default(),
             analyses,
             solver: &mut solver,
             report: &mut report,
-            progress: &mut |_, _| {},
+            progress: &mut |_| {},
         }
-        .run(&module.functions());
+        .run(&module.functions(), true);
     });
     assert_eq!(module.fault(), None);
     (String::from_utf8(module.to_text()).unwrap(), report)

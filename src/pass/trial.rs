@@ -1,9 +1,10 @@
 //! Which edits a function keeps: each group is applied to a twin, and a worker compiles the result.
 
 use super::editor::{Editor, Proposal};
+use crate::cache::Key;
 use crate::expr::Goal;
 use crate::llvm::ir::{Code, Function};
-use crate::llvm::measure::{Processor, Saving, Session, is_better};
+use crate::llvm::measure::{Processor, Saving, Session, is_better, is_harmless};
 use crate::llvm::write::Patch;
 use crate::superopt::Effort;
 use std::collections::VecDeque;
@@ -14,7 +15,7 @@ use std::sync::Arc;
 pub const LEAST_SHARE: f64 = 0.003;
 
 /// Compiling takes about as long to set up as for this many instructions.
-const OVERHEAD: usize = 30;
+pub const OVERHEAD: usize = 30;
 
 /// The measuring of one function.
 pub struct Trials {
@@ -22,6 +23,8 @@ pub struct Trials {
     /// How many more IR instructions may be compiled.
     allowance: usize,
     session: Session<Patch>,
+    /// That of the function as it came, once that has been compiled.
+    pub original: Option<Code>,
     pub compiled: u64,
 }
 
@@ -36,21 +39,62 @@ pub struct Selection {
 }
 
 impl Trials {
-    /// A small function can afford a trial for each edit, and a large one only a few in all.
-    pub fn new(
-        processor: Arc<Processor>,
-        effort: Effort,
-        goal: Goal,
-        bitcode: Vec<u8>,
-        size: usize,
-    ) -> Trials {
+    pub fn new(processor: Arc<Processor>, bitcode: Vec<u8>) -> Trials {
+        let session = processor.backend().session(bitcode);
+        Trials { processor, allowance: 0, session, original: None, compiled: 0 }
+    }
+
+    /// For the rewrites of one `effort`. A small function can afford a trial for each edit, and a
+    /// large one only a few in all.
+    pub fn allow(&mut self, effort: Effort, goal: Goal, size: usize, budget: usize) {
         let (trials, extra): (usize, usize) = match (effort, goal) {
             (Effort::Fast, _) | (Effort::Default, Goal::Speed) => (1, 100),
             (Effort::Default, Goal::Size) => (1, 600),
             (Effort::Deep, _) => (6, 12_000),
         };
-        let session = processor.backend().session(bitcode);
-        Trials { processor, allowance: trials * (size + OVERHEAD) + extra, session, compiled: 0 }
+        // For size, the budget goes to the climb.
+        let budget = if goal == Goal::Speed { budget } else { 1 };
+        self.allowance = budget * (trials * (size + OVERHEAD) + extra);
+    }
+
+    /// That of the best form so far. None if the back end cannot compile the function by itself.
+    pub fn code(&mut self) -> Option<Code> {
+        self.compiled = self.compiled.max(1);
+        let code = self.session.code()?;
+        self.original.get_or_insert_with(|| code.clone());
+        Some(code)
+    }
+
+    /// The bytes that the best form has fewer than the first, constants included.
+    pub fn bytes_saved(&self) -> u32 {
+        self.original
+            .iter()
+            .zip(self.session.known_code())
+            .map(|(old, new)| old.size() - new.size())
+            .sum()
+    }
+
+    /// That of something that depends on `seed`, and on the best form so far.
+    pub fn key(&self, seed: Key) -> Key {
+        let (bitcode, patches) = self.session.history();
+        seed.and(bitcode).and(serde_json::to_vec(patches).expect("a patch is plain data"))
+    }
+
+    pub fn try_patch(&mut self, patch: &Patch) -> Option<Code> {
+        self.compiled += 1;
+        self.session.try_edit(patch)
+    }
+
+    /// Makes the form of a trial, which gave this `code`, the best one.
+    pub fn advance(&mut self, patch: Patch, code: Code) {
+        self.session.keep(patch, code);
+    }
+
+    /// Makes the form that some `patches` give the best one, if it is smaller and harmless.
+    pub fn try_patches(&mut self, patches: &[Patch]) -> bool {
+        let Some((best, original)) = self.code().zip(self.original.as_ref()) else { return false };
+        self.compiled += 1;
+        self.session.try_all(patches, |it| is_harmless(it, original) && it.is_smaller_than(&best))
     }
 
     /// Whether a function of this `size` can be compiled again.
@@ -68,8 +112,7 @@ impl Trials {
         let size = function.size();
         // The padding, and so the size, depends on where the function lands among the others.
         (editor.goal == Goal::Speed || !function.has_aligned_assembly()).then_some(())?;
-        self.compiled = self.compiled.max(1);
-        let old: Code = self.session.code()?;
+        let old: Code = self.code()?;
         let mut best: Option<(Patch, Code)> = None;
         let mut savings: Vec<Option<Saving>> = vec![None; proposals.len()];
         let mut is_tried = vec![false; proposals.len()];
@@ -92,9 +135,8 @@ impl Trials {
                 continue;
             }
             new.iter().for_each(|&index| is_tried[index] = true);
-            self.compiled += 1;
             let rival: &Code = best.as_ref().map_or(&old, |(_, code)| code);
-            match self.session.try_edit(&patch).filter(|code| is_better(code, rival, editor.goal)) {
+            match self.try_patch(&patch).filter(|code| is_better(code, rival, editor.goal)) {
                 Some(code) => {
                     let saving = Saving::between(rival, &code, new.len());
                     let mut next = vec![None; proposals.len()];

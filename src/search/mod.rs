@@ -23,6 +23,6 @@ pub use reshape::Reshape;
 pub use rules::Rules;
 pub use shorten::Shorten;
 pub use stats::{CutCounts, Effect, Effects};
-pub use synthesis::{Synthesis, Vary};
+pub use synthesis::{Synthesis, Vary, equal_forms};
 pub use task::{IfRedundant, Plan};
 pub use vector::{AcrossLanes, LaneByLane, Stage};

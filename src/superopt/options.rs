@@ -6,15 +6,15 @@ use super::Effort;
 use crate::cache::SharedAddress;
 use crate::expr::Goal;
 use std::env;
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU16, NonZeroUsize};
 use std::path::PathBuf;
 use std::str::FromStr;
 
-const NAMES: &str = "effort=fast|default|deep, cost=speed|size|ir, threads=N, max-rewrites=N, \
-    hot-only, off, skip=PATTERN, without=KIND, rules=DIR, stats=FILE";
+const NAMES: &str = "effort=fast|default|deep, cost=speed|size|ir, budget=N, threads=N, \
+    max-rewrites=N, hot-only, off, only=PATTERN, skip=PATTERN, without=KIND, rules=DIR, stats=FILE";
 
-/// The kinds of cut that can be left out.
-const KINDS: [&str; 4] = ["pointer", "choice", "vector", "loops"];
+/// The kinds of cut that can be left out, and the moves.
+const KINDS: [&str; 5] = ["pointer", "choice", "vector", "loops", "moves"];
 
 /// More threads than any machine has cores would only exhaust the process.
 const MOST_THREADS: usize = 1024;
@@ -47,6 +47,8 @@ pub struct PassOptions {
     pub effort: Effort,
     /// Unset, it is size for `optsize` functions and speed for all others.
     pub cost: Option<Objective>,
+    /// How many times the effort's work. Unset, it is one.
+    pub budget: Option<NonZeroU16>,
     /// Unset, it is one, and one more for each core that the build's jobserver can spare.
     pub threads: Option<NonZeroUsize>,
     /// Stop after this many rewrites, to find the one that changed a program.
@@ -57,6 +59,8 @@ pub struct PassOptions {
     pub is_off: bool,
     /// Shell patterns for the names of functions to leave alone.
     pub skip: Vec<String>,
+    /// The same for the functions to work on. With none, those are all.
+    pub only: Vec<String>,
     /// The kinds of cut to leave out.
     pub without: Vec<&'static str>,
     /// A folder of the user's rules.
@@ -96,6 +100,10 @@ impl PassOptions {
         Ok(options)
     }
 
+    pub fn budget(&self) -> usize {
+        self.budget.map_or(1, |it| it.get().into())
+    }
+
     /// Applies a list such as `effort=deep;threads=2`. On an error nothing changes.
     pub fn update(&mut self, list: &str) -> Result<(), BadOption> {
         let mut updated: PassOptions = self.clone();
@@ -122,6 +130,10 @@ impl PassOptions {
                 let cost = clap::ValueEnum::from_str(value, false);
                 self.cost = Some(cost.map_err(|_| expected("speed, size or ir"))?);
             }
+            ("budget", _) => {
+                self.budget =
+                    Some(value.parse().map_err(|_| expected("a number from 1 to 65535"))?);
+            }
             ("threads", _) => {
                 let count = value.parse().ok().filter(|n: &NonZeroUsize| n.get() <= MOST_THREADS);
                 self.threads = Some(count.ok_or_else(|| expected("a number from 1 to 1024"))?);
@@ -134,12 +146,13 @@ impl PassOptions {
             ("off", "" | "true") => self.is_off = true,
             ("off", "false") => self.is_off = false,
             ("hot-only" | "off", _) => return Err(expected("true, false or no value")),
-            ("skip", "") => return Err(expected("a pattern for the names of functions")),
+            ("only" | "skip", "") => return Err(expected("a pattern for the names of functions")),
+            ("only", _) => self.only.push(value.to_owned()),
             ("skip", _) => self.skip.push(value.to_owned()),
             ("without", _) => {
                 let kind = KINDS.into_iter().find(|&kind| kind == value);
                 self.without
-                    .push(kind.ok_or_else(|| expected("pointer, choice, vector or loops"))?);
+                    .push(kind.ok_or_else(|| expected("pointer, choice, vector, loops or moves"))?);
             }
             ("rules" | "stats", "") => return Err(expected("a path")),
             ("rules", _) => self.rules = Some(value.into()),

@@ -29,7 +29,7 @@ pub struct Superoptimizer {
     options: PassOptions,
     rules: Option<Rules>,
     /// Each with what its keys start from.
-    plans: FxHashMap<(Effort, PlanKind), (Key, Arc<Plan>)>,
+    plans: FxHashMap<(Effort, PlanKind, bool), (Key, Arc<Plan>)>,
     workers: Workers,
     cache: Cache,
     answers: FxHashMap<Key, Answer>,
@@ -43,6 +43,8 @@ pub struct Superoptimizer {
 pub struct Request {
     pub effort: Effort,
     pub pricing: Pricing,
+    /// Whether the user's rules are tried, if there are any.
+    pub has_rules: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -79,7 +81,8 @@ impl Superoptimizer {
         &mut self,
         cuts: impl IntoIterator<Item = C>,
     ) -> Vec<(C, Outcome)> {
-        let request: Request = Request { effort: self.options.effort, pricing: Pricing::Weights };
+        let request: Request =
+            Request { effort: self.options.effort, pricing: Pricing::Weights, has_rules: true };
         let answers = self.answer(cuts.into_iter().map(|cut| (cut, request.clone()))).into_iter();
         let checked = |(cut, Answer { outcome, .. }): (C, Answer)| {
             let Outcome::Rewritten(rewrite) = &outcome else { return (cut, outcome) };
@@ -106,14 +109,14 @@ impl Superoptimizer {
         let (mut seen, mut started): (FxHashSet<Key>, Vec<Started>) = Default::default();
         while cuts.peek().is_some() {
             let (mut keys, mut new): (Vec<Key>, Vec<WorkItem>) = Default::default();
-            for (cut, Request { effort, pricing }) in cuts.by_ref().take(lookup) {
+            for (cut, Request { effort, pricing, has_rules }) in cuts.by_ref().take(lookup) {
                 let form: Arc<Canonical> = Arc::new(Canonical::of(cut.borrow()));
                 let kind: PlanKind = match pricing.is_for_machine() {
                     _ if form.cut.vector.is_some() => PlanKind::Vector,
                     true => PlanKind::Machine,
                     false => PlanKind::Weights,
                 };
-                let (seed, plan): (Key, Arc<Plan>) = self.plan(effort, kind);
+                let (seed, plan): (Key, Arc<Plan>) = self.plan(effort, kind, has_rules);
                 let key: Key = seed.and(&form.cut).and(pricing.pricer().map(|it| it.identity()));
                 if !self.answers.contains_key(&key) && seen.insert(key) {
                     keys.push(key);
@@ -137,7 +140,7 @@ impl Superoptimizer {
     pub fn prove(&mut self, claim: &Claim, request: &Request) -> Answer<Proved> {
         let kind =
             if request.pricing.is_for_machine() { PlanKind::Machine } else { PlanKind::Weights };
-        let (seed, plan) = self.plan(request.effort, kind);
+        let (seed, plan) = self.plan(request.effort, kind, false);
         let prove = || Proved::of(claim, &plan.checks);
         let answer = self.claims.entry(seed.and(claim)).or_insert_with(prove);
         self.stats.count(answer);
@@ -148,28 +151,32 @@ impl Superoptimizer {
         &self.workers
     }
 
-    fn plan(&mut self, effort: Effort, kind: PlanKind) -> (Key, Arc<Plan>) {
+    fn plan(&mut self, effort: Effort, kind: PlanKind, has_rules: bool) -> (Key, Arc<Plan>) {
         let make = || {
             let mut plan: Plan = match kind {
                 PlanKind::Weights => effort.plan(),
                 PlanKind::Machine => effort.machine_plan(),
                 PlanKind::Vector => effort.vector_plan(),
             };
-            if let Some(rules) = self.rules.as_ref().filter(|_| kind != PlanKind::Vector) {
+            if let Some(rules) =
+                self.rules.as_ref().filter(|_| has_rules && kind != PlanKind::Vector)
+            {
                 let is_quick: bool = kind == PlanKind::Machine && effort < Effort::Deep;
                 plan.strategies
                     .insert(0, Box::new(if is_quick { rules.quick() } else { rules.clone() }));
             }
             (Key::of_plan(&plan), Arc::new(plan))
         };
-        self.plans.entry((effort, kind)).or_insert_with(make).clone()
+        self.plans.entry((effort, kind, has_rules)).or_insert_with(make).clone()
     }
 
     /// A hash of how cuts are solved, for the keys of what is made from their answers.
     pub(crate) fn identity(&mut self) -> Key {
         let effort: Effort = self.options.effort;
         let own = [PlanKind::Weights, PlanKind::Machine, PlanKind::Vector];
-        self.plan(Effort::Fast, PlanKind::Machine).0.and(own.map(|kind| self.plan(effort, kind).0))
+        let lower =
+            [Effort::Fast, Effort::Default].map(|it| self.plan(it, PlanKind::Machine, true).0);
+        lower[0].and((lower[1], own.map(|kind| self.plan(effort, kind, true).0)))
     }
 
     pub(crate) fn cache(&mut self) -> &mut Cache {

@@ -12,6 +12,7 @@ use common::progress::{self, tell};
 use simba_opt::__private::llvm::{self, BuildSummary, Content, Module, Pass, PassReport};
 use simba_opt::__private::superopt::{Effort, Objective, PassOptions, cache};
 use simba_opt::__private::{mine, text};
+use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::thread::available_parallelism;
@@ -45,6 +46,12 @@ struct Arguments {
     /// What cheaper means [default: size in optsize functions, else speed; ir without a target]
     #[arg(long)]
     cost: Option<Objective>,
+    /// Do so many times the effort's work [default: 1]
+    #[arg(long, value_name = "N")]
+    budget: Option<NonZeroU16>,
+    /// Work only on the functions whose names fit this shell pattern; may be given again
+    #[arg(long, value_name = "PATTERN")]
+    only: Vec<String>,
     /// Also try the rules in this folder: a mined one, or any with @src/@tgt files
     #[arg(long, value_name = "DIR")]
     rules: Option<PathBuf>,
@@ -59,7 +66,7 @@ struct Arguments {
     remarks: bool,
     /// Print a shorter form of an expression in C's syntax; - reads one from each line of input
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
-    #[arg(conflicts_with_all = ["input", "output", "cost", "rules", "stats", "remarks", "print_plugin_path"])]
+    #[arg(conflicts_with_all = ["input", "output", "cost", "budget", "only", "rules", "stats", "remarks", "print_plugin_path"])]
     expr: Option<String>,
     /// The bits of each value of --expr
     #[arg(long, value_name = "N", default_value_t = 64, conflicts_with = "input")]
@@ -72,7 +79,7 @@ struct Arguments {
     #[arg(long, exclusive = true, value_name = "FILE")]
     summary: Option<PathBuf>,
     /// Print the path of the plugin for opt, clang and rustc
-    #[arg(long, conflicts_with_all = ["input", "output", "effort", "cost", "rules", "threads", "stats", "remarks"])]
+    #[arg(long, conflicts_with_all = ["input", "output", "effort", "cost", "budget", "only", "rules", "threads", "stats", "remarks"])]
     print_plugin_path: bool,
     /// With --print-plugin-path: a plugin that carries these options, where build caches see them
     #[arg(long, conflicts_with = "input", value_name = "LIST", value_parser = plugin::options)]
@@ -108,6 +115,8 @@ fn options(arguments: &Arguments) -> Result<PassOptions, String> {
     let mut options: PassOptions = PassOptions::from_env().map_err(|error| error.to_string())?;
     options.effort = arguments.effort.unwrap_or(options.effort);
     options.cost = arguments.cost.or(options.cost);
+    options.budget = arguments.budget.or(options.budget);
+    options.only.extend(arguments.only.iter().cloned());
     options.rules = arguments.rules.clone().or(options.rules);
     let chosen = arguments.threads.and_then(|count| usize::from(count).try_into().ok());
     let all_cores = available_parallelism().ok().filter(|_| !llvm::is_in_parallel_build());
@@ -181,9 +190,7 @@ fn optimize(input: &Path, arguments: &Arguments, options: &PassOptions) -> Resul
     llvm::keep_freed_memory();
     let mut pass: Pass = Pass::new(options);
     pass.shows_misses = arguments.remarks;
-    pass.run(&mut module, |cuts, rewrites| {
-        progress::show(format_args!("{cuts} cuts tried, {rewrites} rewrites"))
-    });
+    pass.run(&mut module, |line| progress::show(line));
     progress::clear();
     output.write(&if is_bitcode { module.to_bitcode_as_read() } else { module.to_text() })?;
     summarize(pass.report(), arguments);

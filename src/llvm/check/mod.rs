@@ -3,9 +3,17 @@
 #![forbid(unsafe_code)]
 
 mod edges;
+mod memory;
+mod moves;
 mod places;
+mod tails;
 #[cfg(test)]
 mod tests;
+mod values;
+
+pub use memory::{is_unchanged_until, may_overtake};
+pub use moves::MoveChecker;
+pub use tails::check as check_merge;
 
 use super::edit::{Draft, Edit, Name, Numbering};
 use super::lens::{Declined, Find, Plan};
@@ -14,7 +22,8 @@ use crate::check::Evidence;
 use serde::{Deserialize, Serialize};
 
 /// An edit that keeps the meaning of the function that it was checked in. The writer takes nothing
-/// else. Only [`check`] makes one, which the local cache and a worker may then read back.
+/// else. Only [`check`] and a [`MoveChecker`] make one, which the local cache and a worker may then
+/// read back.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Checked(Edit<Name, u32>);
@@ -51,7 +60,7 @@ pub fn check(
 }
 
 /// The error is the law that is broken.
-type Verdict<T = ()> = Result<T, &'static str>;
+pub type Verdict<T = ()> = Result<T, &'static str>;
 
 fn obeys_laws(survey: &Survey, draft: Draft) -> Verdict<Edit> {
     let may_trap = draft.may_trap;

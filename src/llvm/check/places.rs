@@ -1,10 +1,12 @@
 //! The laws of where an instruction may stand, and what it may read there.
 
+use super::memory::may_overtake;
 use super::{Verdict, require};
 use crate::bv::Op;
 use crate::llvm::edit::{Edit, Instruction, Operand, Step};
 use crate::llvm::ir::Value;
 use crate::llvm::read::Survey;
+use std::iter::successors;
 
 const DOMINANCE: &str = "a value is computed before each use";
 
@@ -43,9 +45,18 @@ impl Places<'_> {
                 self.built.push(before);
                 Ok(())
             }
+            Step::Move { instruction, before } if instruction.is_phi() => {
+                let is_beside = before.is_phi() && before.block() == instruction.block();
+                require(is_beside && before != instruction, "phis and pads come first")
+            }
             Step::Move { instruction, before } => {
-                let is_pure = instruction.operation().is_some_and(|it| !it.may_trap());
-                require(is_pure && !instruction.is_call(), "only what cannot trap moves")?;
+                require(!before.is_phi() && !before.is_pad(), "phis and pads come first")?;
+                let passed = successors(instruction.previous(), |it| it.previous());
+                let mut passed = passed.take_while(|&it| may_overtake(instruction, it));
+                let may_move = instruction.is_pure()
+                    || instruction.is_freeze()
+                    || instruction.is_simple_access() && passed.any(|it| it == before);
+                require(may_move, "only what cannot trap moves")?;
                 let mut operands = instruction.operands().map(Operand::Old);
                 let is_earlier = self.survey.dominates(before, instruction);
                 require(is_earlier && operands.all(|it| self.is_ready(it, before)), DOMINANCE)?;
@@ -59,8 +70,7 @@ impl Places<'_> {
             }
             Step::Replace(with) => require(self.is_ready(with, root), DOMINANCE),
             Step::SetOperand { user, index, value } => {
-                let at = user.incoming().nth(index).map_or(user, |(from, _)| from.terminator());
-                require(self.is_ready(value, at), DOMINANCE)
+                require(self.is_ready(value, user.place_of_use(index)), DOMINANCE)
             }
             Step::Reroute { block, subject: Some(subject), .. } => {
                 require(self.is_ready(subject, block.terminator()), DOMINANCE)
@@ -70,6 +80,11 @@ impl Places<'_> {
             | Step::Weaken { .. }
             | Step::Hide(_)
             | Step::Tidy => Ok(()),
+            Step::Commute(_)
+            | Step::Arrange { .. }
+            | Step::Odds { .. }
+            | Step::Tune(_)
+            | Step::Merge(_) => Err("such a step is a move of its own"),
         }
     }
 

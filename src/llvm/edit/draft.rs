@@ -84,6 +84,16 @@ impl Draft {
         self.build(Instruction::Apply(Op::Freeze, Flags::NONE, width), &[Operand::Old(value)])
     }
 
+    pub fn build_before(
+        &mut self,
+        before: Value,
+        instruction: Instruction,
+        operands: &[Operand],
+    ) -> Operand {
+        self.at = before;
+        self.build(instruction, operands)
+    }
+
     /// Leaves out the last new instruction, which nothing uses.
     pub fn take_back(&mut self) {
         self.built.pop();

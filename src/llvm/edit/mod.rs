@@ -70,6 +70,23 @@ pub enum Step<V = Value, B = Block> {
     },
     /// Asks for the control flow to be tidied after the edits of this patch.
     Tidy,
+    /// Swaps the two operands, and the sense of a comparison with them.
+    Commute(V),
+    /// Lays out `block` after another one, for a start. No edge changes.
+    Arrange {
+        block: B,
+        after: B,
+    },
+    /// A hint on how often each edge of the terminator is taken.
+    Odds {
+        block: B,
+        weights: Vec<u8>,
+    },
+    /// A hint on the processor to schedule for.
+    Tune(String),
+    /// Makes one new block of the like ends of several. A row has an instruction of each, and the
+    /// last row their terminators.
+    Merge(Vec<Vec<V>>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -99,6 +116,10 @@ pub enum Instruction {
     Address { exposes: bool, width: Width },
     /// It has the edges of the phi that it stands before, and an operand for each.
     Phi,
+    /// Its operand, in a register: a `freeze` or an idle cast, which the back end does not see through.
+    Hold,
+    /// Its first operand once more, from the others.
+    Repeat,
 }
 
 /// An edge of a new terminator.
@@ -176,6 +197,18 @@ impl<V: Copy, B: Copy> Edit<V, B> {
                     Step::Bypass { join: block(join)?, from: block(from)?, to: block(to)? }
                 }
                 Step::Tidy => Step::Tidy,
+                Step::Commute(instruction) => Step::Commute(value(instruction)?),
+                Step::Arrange { block: own, after } => {
+                    Step::Arrange { block: block(own)?, after: block(after)? }
+                }
+                Step::Odds { block: own, ref weights } => {
+                    Step::Odds { block: block(own)?, weights: weights.clone() }
+                }
+                Step::Tune(ref name) => Step::Tune(name.clone()),
+                Step::Merge(ref rows) => {
+                    let row = |row: &Vec<V>| row.iter().map(|&it| value(it)).collect();
+                    Step::Merge(rows.iter().map(row).collect::<Option<_>>()?)
+                }
             })
         };
         let steps = self.steps.iter().map(step).collect::<Option<_>>()?;

@@ -95,6 +95,11 @@ impl Numbering {
         self.locals.push(Some(new));
     }
 
+    pub fn add_block(&mut self, new: Block) {
+        self.block_numbers.insert(new, self.blocks.len() as u32);
+        self.blocks.push(new);
+    }
+
     pub fn remove(&mut self, erased: Value) {
         if let Some(number) = self.numbers.remove(&erased) {
             self.locals[number as usize] = None;

@@ -1,14 +1,17 @@
 //! LLVM's back end, for the machine that the host compiles for.
 
 use super::module::take_message;
+use super::sandbox::take_buffer;
 use super::shim::Manager;
-use super::{Analyses, Function, Scratch, c_string, text_at};
-use llvm_sys::LLVMAttributeFunctionIndex;
+use super::{Analyses, Function, Scratch, Value, text_at};
+use llvm_sys::bit_writer::LLVMWriteBitcodeToMemoryBuffer;
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
 use llvm_sys::target_machine::LLVMTargetMachineRef;
 use serde::{Deserialize, Serialize};
-use std::ffi::{CStr, c_int, c_void};
+use std::collections::BTreeMap;
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::iter::successors;
 use std::ptr::null_mut;
 
 /// What the back end made of a function.
@@ -19,6 +22,21 @@ pub struct Code {
     pub blocks: Vec<BlockTally>,
     /// Outer ones first.
     pub loops: Vec<LoopTally>,
+    /// One for each instruction of the IR, in its order. A last one has the frame's set-up, pools of
+    /// constants and outlined code. A probe has none.
+    pub shares: Vec<Share>,
+}
+
+impl Code {
+    /// The bytes of its code and its constants.
+    pub fn size(&self) -> u32 {
+        self.tally.bytes + self.tally.data
+    }
+
+    /// Whether it is so in all, and has no more code.
+    pub fn is_smaller_than(&self, other: &Code) -> bool {
+        self.size() < other.size() && self.tally.bytes <= other.tally.bytes
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -41,6 +59,8 @@ pub struct Tally {
     pub routines: u64,
     /// The instructions that one call executes, by LLVM's block frequencies. Slow ones count more.
     pub work: f64,
+    /// Whether the machine outliner may share its code with other functions.
+    pub may_be_outlined: bool,
 }
 
 /// The share of one IR block. Where the back end merges blocks, one of them gets it all.
@@ -50,6 +70,39 @@ pub struct BlockTally {
     pub work: f64,
     /// With the padding and the constants that follow its code.
     pub bytes: u32,
+    /// How many blocks of machine code the function has up to its first one. Zero if it has none.
+    pub place: u32,
+}
+
+/// The machine code that comes from one IR instruction: its bytes, and its instructions by kind.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(from = "u64", into = "u64")]
+#[repr(C)]
+pub struct Share {
+    pub bytes: u16,
+    pub plain: u8,
+    /// Those that read no register.
+    pub constants: u8,
+    pub copies: u8,
+    /// And reloads.
+    pub spills: u8,
+    pub jumps: u8,
+    /// Calls and conditional branches.
+    pub hazards: u8,
+}
+
+// SAFETY: both types are eight bytes, each of which may have any value. One number is quick to send.
+impl From<u64> for Share {
+    fn from(bits: u64) -> Share {
+        unsafe { std::mem::transmute(bits) }
+    }
+}
+
+impl From<Share> for u64 {
+    fn from(share: Share) -> u64 {
+        // SAFETY: as above.
+        unsafe { std::mem::transmute(share) }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,6 +112,14 @@ pub struct LoopTally {
     pub work: f64,
     /// The cycles of the chain of results that an innermost loop carries.
     pub latency: u32,
+}
+
+/// The code and the constants of a module's object file.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct ModuleBytes {
+    pub total: u64,
+    /// By name, each with its share of what the outliner has taken out of it.
+    pub functions: BTreeMap<String, f64>,
 }
 
 /// A list that a compiler owns.
@@ -79,6 +140,7 @@ struct RawCode {
     tally: Tally,
     blocks: List<BlockTally>,
     loops: List<LoopTally>,
+    shares: List<Share>,
 }
 
 unsafe extern "C" {
@@ -91,6 +153,13 @@ unsafe extern "C" {
     pub safe fn simba_flags_digest() -> u64;
     fn simba_new_compiler(host: LLVMTargetMachineRef, is_pic: bool) -> *mut c_void;
     fn simba_exit_on_errors(if_fatal: c_int, if_out_of_memory: c_int);
+    /// Calls `found` with `data`, a name and bytes of its: those of the whole module have no name.
+    fn simba_module_bytes(
+        compiler: *mut c_void,
+        module: LLVMModuleRef,
+        found: extern "C" fn(*mut c_void, *const c_char, usize, f64),
+        data: *mut c_void,
+    ) -> bool;
     fn simba_compile(
         compiler: *mut c_void,
         function: LLVMValueRef,
@@ -124,6 +193,17 @@ pub struct Compiler(*mut c_void);
 impl Function {
     pub(in crate::llvm) fn home(self) -> LLVMModuleRef {
         unsafe { LLVMGetGlobalParent(self.0) }
+    }
+
+    /// How many functions its module defines.
+    pub fn definitions_beside(self) -> usize {
+        let next = |it: &Value| Value::new(unsafe { LLVMGetNextFunction(it.0) });
+        let all = successors(Value::new(unsafe { LLVMGetFirstFunction(self.home()) }), next);
+        all.filter(|it| unsafe { LLVMIsDeclaration(it.0) } == 0).count()
+    }
+
+    pub fn module_bitcode(self) -> Vec<u8> {
+        unsafe { take_buffer(LLVMWriteBitcodeToMemoryBuffer(self.home())) }
     }
 
     /// That of its module. Empty if there is none.
@@ -170,15 +250,7 @@ impl Function {
 
     /// The attributes, as IR, that make the back end treat another function like this one.
     pub fn processor(self) -> String {
-        let text_of = |name: &'static str| unsafe {
-            let (key, index) = (c_string(name), LLVMAttributeFunctionIndex);
-            let found =
-                LLVMGetStringAttributeAtIndex(self.0, index, key.as_ptr(), name.len() as u32);
-            let mut length: u32 = 0;
-            let start =
-                (!found.is_null()).then(|| LLVMGetStringAttributeValue(found, &mut length))?;
-            Some(format!("{name:?}={:?}", text_at(start, length as usize)))
-        };
+        let text_of = |name: &str| Some(format!("{name:?}={:?}", self.text_attribute(name)?));
         let texts = ["target-cpu", "tune-cpu", "target-features", "use-soft-float"].map(text_of);
         let sizes = ["optsize", "minsize"].map(|it| self.has_attribute(it).then(|| it.to_owned()));
         texts.into_iter().chain(sizes).flatten().collect::<Vec<String>>().join(" ")
@@ -206,6 +278,22 @@ impl HostMachine {
 }
 
 impl Compiler {
+    /// Compiles the host's own module of `any` function, which is of no use afterwards.
+    pub fn use_up_module(&mut self, any: Function) -> Option<ModuleBytes> {
+        extern "C" fn add(all: *mut c_void, start: *const c_char, length: usize, bytes: f64) {
+            // SAFETY: `all` is the value below, and the name lives until this returns.
+            let (all, name): (&mut ModuleBytes, String) =
+                unsafe { (&mut *all.cast(), text_at(start, length)) };
+            match length {
+                0 => all.total = bytes as u64,
+                _ => *all.functions.entry(name).or_default() += bytes,
+            }
+        }
+        let mut all = ModuleBytes::default();
+        // SAFETY: the module is live.
+        unsafe { simba_module_bytes(self.0, any.home(), add, (&raw mut all).cast()) }.then_some(all)
+    }
+
     /// In a probe, moves between registers do not count.
     pub fn compile(&mut self, module: Scratch, is_probe: bool) -> Option<Code> {
         // SAFETY: zero is a valid `RawCode`, the module is live, and the lists are read at once.
@@ -215,6 +303,7 @@ impl Compiler {
                 tally: raw.tally,
                 blocks: raw.blocks.to_vec(),
                 loops: raw.loops.to_vec(),
+                shares: raw.shares.to_vec(),
             })
         }
     }

@@ -2,9 +2,9 @@
 
 use super::{Block, Value};
 use crate::bv::Width;
+use llvm_sys::LLVMOpcode;
 use llvm_sys::core::*;
 use llvm_sys::prelude::LLVMValueRef;
-use llvm_sys::{LLVMAtomicOrdering, LLVMOpcode};
 
 /// No lens reads a table with more entries.
 pub const LARGEST_TABLE: usize = 320;
@@ -44,10 +44,8 @@ pub struct ConstantTable {
 // SAFETY: every block below passes LLVM live handles whose kinds have been checked.
 impl Value {
     /// Whether this is a load that is neither volatile nor atomic.
-    fn is_simple_load(self) -> bool {
-        self.opcode() == Some(LLVMOpcode::LLVMLoad)
-            && unsafe { LLVMGetVolatile(self.0) } == 0
-            && unsafe { LLVMGetOrdering(self.0) } == LLVMAtomicOrdering::LLVMAtomicOrderingNotAtomic
+    pub fn is_simple_load(self) -> bool {
+        self.opcode() == Some(LLVMOpcode::LLVMLoad) && self.is_simple_access()
     }
 
     /// Whether this instruction only yields a value, so that it can go if nothing needs that.

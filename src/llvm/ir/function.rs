@@ -15,6 +15,7 @@ use std::iter::successors;
 pub struct Function(pub(in crate::llvm) LLVMValueRef);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
 pub struct Block(pub(in crate::llvm) LLVMBasicBlockRef);
 
 // SAFETY: every block below passes a live function to LLVM.
@@ -28,9 +29,7 @@ impl Function {
     }
 
     pub fn blocks(self) -> impl Iterator<Item = Block> {
-        successors(Some(self.entry()), |block| {
-            Block::new(unsafe { LLVMGetNextBasicBlock(block.0) })
-        })
+        successors(Some(self.entry()), |block| block.next())
     }
 
     pub fn instructions(self) -> impl Iterator<Item = Value> {
@@ -99,9 +98,18 @@ impl Function {
     }
 
     pub fn has_text_attribute(self, name: &str) -> bool {
-        let (start, length) = (name.as_ptr().cast(), name.len() as u32);
-        !unsafe { LLVMGetStringAttributeAtIndex(self.0, LLVMAttributeFunctionIndex, start, length) }
-            .is_null()
+        self.text_attribute(name).is_some()
+    }
+
+    pub fn text_attribute(self, name: &str) -> Option<String> {
+        let (start, mut length) = (name.as_ptr().cast(), name.len() as u32);
+        unsafe {
+            let found =
+                LLVMGetStringAttributeAtIndex(self.0, LLVMAttributeFunctionIndex, start, length);
+            let start =
+                (!found.is_null()).then(|| LLVMGetStringAttributeValue(found, &mut length))?;
+            Some(text_at(start, length as usize))
+        }
     }
 
     /// What its attributes ask for.
@@ -130,6 +138,11 @@ impl Block {
 
     pub fn instructions(self) -> impl Iterator<Item = Value> {
         successors(Value::new(unsafe { LLVMGetFirstInstruction(self.0) }), |value| value.next())
+    }
+
+    /// In the order of the function's text.
+    pub fn next(self) -> Option<Block> {
+        Block::new(unsafe { LLVMGetNextBasicBlock(self.0) })
     }
 
     pub fn function(self) -> Function {

@@ -18,6 +18,7 @@ mod knowledge;
 mod lanes;
 mod load;
 mod module;
+mod motion;
 mod names;
 pub mod operation;
 pub mod pointer;
@@ -30,13 +31,16 @@ mod value;
 pub use advice::how_to_get_bitcode;
 pub use analyses::{Analyses, OwnAnalyses};
 pub use annotation::{Annotation, AnnotationKind};
-pub use backend::{Code, Compiler, HostMachine, Tally, exit_on_errors, simba_flags_digest};
+pub use backend::{
+    Code, Compiler, HostMachine, ModuleBytes, Share, Tally, exit_on_errors, simba_flags_digest,
+};
 pub use container::{Content, Embedded, bitcode_in};
 pub use function::{Block, Function};
 pub use knowledge::Knowledge;
 pub use lanes::reduction_of;
 pub use load::LARGEST_FILE;
 pub use module::{IrError, Module, version};
+pub use motion::ODDS_UNIT;
 pub use operation::{Operation, overflow_arithmetic};
 pub use promise::Promise;
 pub use sandbox::Sandbox;

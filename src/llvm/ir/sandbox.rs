@@ -21,6 +21,18 @@ unsafe extern "C" {
     fn simba_erase_twin(twin: LLVMValueRef);
 }
 
+/// # Safety
+/// The `buffer` is live, and has no other owner.
+pub(super) unsafe fn take_buffer(buffer: LLVMMemoryBufferRef) -> Vec<u8> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let (start, size) = (LLVMGetBufferStart(buffer), LLVMGetBufferSize(buffer));
+        let bytes: Vec<u8> = std::slice::from_raw_parts(start.cast(), size).to_vec();
+        LLVMDisposeMemoryBuffer(buffer);
+        bytes
+    }
+}
+
 /// A module with one function, in a context of its own.
 pub struct Sandbox {
     context: LLVMContextRef,
@@ -37,13 +49,7 @@ impl Function {
     pub fn extract(self) -> Vec<u8> {
         let tables = self.instructions().filter_map(|load| load.table(LARGEST_TABLE));
         let tables: Vec<LLVMValueRef> = tables.map(|table| table.contents.0).collect();
-        unsafe {
-            let buffer = simba_extract(self.0, tables.as_ptr(), tables.len());
-            let (start, size) = (LLVMGetBufferStart(buffer), LLVMGetBufferSize(buffer));
-            let bytes: Vec<u8> = std::slice::from_raw_parts(start.cast(), size).to_vec();
-            LLVMDisposeMemoryBuffer(buffer);
-            bytes
-        }
+        unsafe { take_buffer(simba_extract(self.0, tables.as_ptr(), tables.len())) }
     }
 
     /// It has no debug information, and its values have no names.

@@ -80,6 +80,10 @@ impl Value {
         unsafe { LLVMTypeOf(self.0) }
     }
 
+    pub fn has_type_of(self, other: Value) -> bool {
+        self.ty() == other.ty()
+    }
+
     pub fn is_vector(self) -> bool {
         use LLVMTypeKind::{LLVMScalableVectorTypeKind, LLVMVectorTypeKind};
         let kind: LLVMTypeKind = unsafe { LLVMGetTypeKind(self.ty()) };
@@ -143,6 +147,16 @@ impl Value {
 
     pub fn operand(self, index: usize) -> Value {
         self.operands().nth(index).expect("the instruction has this operand")
+    }
+
+    /// Those of the operands that are `value`.
+    pub fn indices_of(self, value: Value) -> impl Iterator<Item = usize> {
+        self.operands().enumerate().filter_map(move |(index, it)| (it == value).then_some(index))
+    }
+
+    /// The instruction before which an operand has to be there: for a phi, the end of its edge.
+    pub fn place_of_use(self, index: usize) -> Value {
+        self.incoming().nth(index).map_or(self, |(from, _)| from.terminator())
     }
 
     /// One for each use. Constants, whose uses span the module, have none here.

@@ -12,6 +12,7 @@ pub struct Backend {
     pub settings: (u64, bool),
     /// The lines of IR that give another module this one's target.
     pub header: String,
+    pub(super) machine: HostMachine,
     pub(super) workers: Arc<Pool<Workspace>>,
 }
 
@@ -36,6 +37,7 @@ impl Backend {
         Some(Backend {
             settings: machine.settings(),
             header: function.target_header(),
+            machine,
             workers: Arc::new(Pool::new(workspace)),
         })
     }

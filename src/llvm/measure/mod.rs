@@ -4,6 +4,7 @@
 mod assembly;
 mod backend;
 mod consumer;
+mod module;
 mod probe;
 mod saving;
 mod session;
@@ -13,6 +14,7 @@ mod worker;
 
 pub use backend::Backend;
 pub use consumer::Consumer;
+pub use module::NoWorker;
 pub use probe::{Probe, Processor};
-pub use saving::{Saving, is_better};
+pub use saving::{Saving, is_better, is_harmless};
 pub use session::Session;

@@ -35,14 +35,18 @@ pub(super) fn hazards(tally: &Tally) -> Hazards {
     Hazards { branches, divisions, calls, routines }
 }
 
+/// Whether `new` has no more branches, divisions, calls or stack than `old`.
+pub fn is_harmless(new: &Code, old: &Code) -> bool {
+    let (now, was): (&Tally, &Tally) = (&new.tally, &old.tally);
+    hazards(now).are_within(&hazards(was)) && now.frame <= was.frame && now.stack <= was.stack
+}
+
 pub fn is_better(new: &Code, old: &Code, goal: Goal) -> bool {
     let (now, was): (&Tally, &Tally) = (&new.tally, &old.tally);
-    log::debug!("{old:?} => {new:?}");
-    hazards(now).are_within(&hazards(was))
-        && now.frame <= was.frame
-        && now.stack <= was.stack
+    log::debug!("{was:?} => {now:?}");
+    is_harmless(new, old)
         && match goal {
-            Goal::Size => now.bytes < was.bytes && now.bytes + now.data <= was.bytes + was.data,
+            Goal::Size => now.bytes < was.bytes && new.size() <= old.size(),
             Goal::Speed => now.work < was.work * (1.0 - ROUNDING) && !slows_a_loop(new, old),
         }
 }

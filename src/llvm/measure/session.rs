@@ -50,9 +50,30 @@ impl<E: Edit> Session<E> {
         self.code.clone().flatten()
     }
 
+    /// The function as it came, and the edits that make its best form.
+    pub fn history(&self) -> (&[u8], &[E]) {
+        (&self.bitcode, &self.kept)
+    }
+
+    /// That of the best form, if no compilation is needed for it.
+    pub fn known_code(&self) -> Option<&Code> {
+        self.code.as_ref()?.as_ref()
+    }
+
     /// That of a copy of the best form with `edit` applied. None if either step fails.
     pub fn try_edit(&self, edit: &E) -> Option<Code> {
         self.compile(Some(edit))
+    }
+
+    /// The same after several `edits`, which stay if their code `is_wanted`.
+    pub fn try_all(&mut self, edits: &[E], is_wanted: impl FnOnce(&Code) -> bool) -> bool {
+        let kept = [&self.kept, edits].concat();
+        let mut next = Session { kept, ..self.backend.session(self.bitcode.clone()) };
+        let is_wanted = next.code().is_some_and(|code| is_wanted(&code));
+        if is_wanted {
+            *self = next;
+        }
+        is_wanted
     }
 
     /// Makes the form of a trial, which gave this `code`, the best one.

@@ -71,7 +71,7 @@ impl Translator<'_> {
         self.facts.splice(known.., added);
     }
 
-    fn add_condition(&mut self, &Condition { subject, ref test }: &Condition) {
+    pub fn add_condition(&mut self, &Condition { subject, ref test }: &Condition) {
         if self.facts.len() < MOST_FACTS
             && !subject.is_constant()
             && subject.is_vector() == self.root.is_vector()

@@ -4,6 +4,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod address;
 pub mod conditions;
 pub mod cone;
 pub mod control;

@@ -59,6 +59,28 @@ impl<'a> Translator<'a> {
         id
     }
 
+    /// The pure operations at most `depth` below some `values`. Each held constant there becomes
+    /// its node.
+    pub fn bind_operations(&mut self, values: &[Value], depth: usize) -> Vec<Value> {
+        let (mut inner, mut level) = (Vec::new(), values.to_vec());
+        for _ in 0..=depth {
+            for value in std::mem::take(&mut level) {
+                let held = value.idly_cast().and_then(Value::constant).zip(value.width());
+                if let Some((bits, width)) = held.filter(|_| !self.ids.contains_key(&value)) {
+                    let id = self.dag.constant(bits, width);
+                    self.bind(value, id);
+                } else if let Some(operation) = value.operation().filter(|_| value.is_pure())
+                    && value.overflow_call().is_none()
+                    && !inner.contains(&value)
+                {
+                    inner.push(value);
+                    level.extend(operation.operands);
+                }
+            }
+        }
+        inner
+    }
+
     /// Makes `id` the node of a value that has none yet.
     pub fn bind(&mut self, value: Value, id: Id) {
         self.ids.insert(value, id);

@@ -6,6 +6,7 @@
 #include "llvm/CodeGen/MachineModuleInfo.h"
 #include "llvm/CodeGen/Passes.h"
 #include "llvm/CodeGen/TargetPassConfig.h"
+#include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/DiagnosticHandler.h"
 #include "llvm/IR/DiagnosticInfo.h"
 #include "llvm/IR/LegacyPassManager.h"
@@ -14,6 +15,8 @@
 #include "llvm/MC/MCObjectStreamer.h"
 #include "llvm/MC/TargetRegistry.h"
 #include "llvm/Object/ObjectFile.h"
+#include "llvm/Object/SymbolSize.h"
+#include "llvm/Remarks/RemarkStreamer.h"
 #include "llvm/Support/CrashRecoveryContext.h"
 #include "llvm/Target/TargetMachine.h"
 #if LLVM_VERSION_MAJOR >= 22
@@ -36,6 +39,8 @@ struct Result {
   size_t BlockCount;
   const LoopTally *Loops;
   size_t LoopCount;
+  const Share *Shares;
+  size_t ShareCount;
 };
 
 namespace {
@@ -158,6 +163,15 @@ public:
     Passes.run(M);
     return !Printer || addSizes(Object.Bytes, Into.Out);
   }
+
+  // Those of the object file of the last run.
+  StringMap<uint64_t> symbolSizes() const {
+    StringMap<uint64_t> Sizes;
+    auto File = cantFail(object::ObjectFile::createObjectFile(MemoryBufferRef(Object.Bytes, "")));
+    for (auto [Symbol, Size] : object::computeSymbolSizes(*File))
+      Sizes[expectedToOptional(Symbol.getName()).value_or("")] = Size;
+    return Sizes;
+  }
 };
 
 } // namespace
@@ -168,13 +182,14 @@ struct Compiler {
   std::optional<Pipeline> ForProbes = {}, ForFunctions = {};
   Counts Last = {};
   std::vector<BlockTally> Blocks = {};
+  std::vector<Share> Shares = {};
 
   bool compile(Function &F, bool IsProbe) {
     auto &Handler = const_cast<Silence &>(
         static_cast<const Silence &>(*F.getContext().getDiagHandlerPtr()));
     Handler.HasFailed = false;
     std::optional<BlockTallies> ByBlock;
-    Last = {{}, {}, IsProbe ? nullptr : &ByBlock.emplace(F)};
+    Last = {{}, {}, IsProbe ? nullptr : &ByBlock.emplace(F), IsProbe};
     bool IsReused = canReusePasses(Machine->getTargetTriple()), IsQuick = IsProbe && IsReused;
     std::optional<Pipeline> &Passes = IsQuick ? ForProbes : ForFunctions;
     if (!Passes)
@@ -183,6 +198,7 @@ struct Compiler {
     if (!IsCompiled || !IsReused)
       Passes.reset();
     Blocks = ByBlock ? std::move(ByBlock->Each) : std::vector<BlockTally>();
+    Shares = ByBlock ? std::move(ByBlock->Shares) : std::vector<Share>();
     return IsCompiled;
   }
 };
@@ -210,8 +226,6 @@ Compiler *simba_new_compiler(const TargetMachine &Host, bool IsPic) {
       Name, Host.getTargetCPU(), Host.getTargetFeatureString(), Options,
       IsPic ? Reloc::PIC_ : Host.getRelocationModel(), Host.getCodeModel(), Level);
   Copy->setLargeDataThreshold(largeDataThreshold(Host));
-  // What it saves depends on the rest of the module.
-  Copy->setMachineOutliner(false);
   Copy->setFastISel(false);
   return new Compiler{static_cast<Generator *>(Copy)};
 }
@@ -241,8 +255,29 @@ bool simba_compile(Compiler &Own, Function &F, bool IsProbe, Result &Out) {
     M.setDataLayout(Own.Machine->createDataLayout());
   if (!Own.Machine->isCompatibleDataLayout(M.getDataLayout()) || !Own.compile(F, IsProbe))
     return false;
-  Out = {Own.Last.Out, Own.Blocks.data(), Own.Blocks.size(), Own.Last.Loops.data(),
-         Own.Last.Loops.size()};
+  Out = {Own.Last.Out,          Own.Blocks.data(), Own.Blocks.size(), Own.Last.Loops.data(),
+         Own.Last.Loops.size(), Own.Shares.data(), Own.Shares.size()};
+  return true;
+}
+
+bool simba_module_bytes(Compiler &Own, Module &M, void (*Found)(void *, const char *, size_t, double),
+                        void *Data) {
+  M.getContext().setDiagnosticHandler(std::make_unique<Silence>());
+  if (remarks::RemarkStreamer *Record = M.getContext().getMainRemarkStreamer())
+    consumeError(Record->setFilter("^$"));
+  StripDebugInfo(M);
+  Counts Whole = {};
+  Pipeline Passes(*Own.Machine, /*MakesObject=*/true);
+  if (!Passes.run(M, Whole))
+    return false;
+  Found(Data, "", 0, Whole.Out.Bytes + Whole.Out.Data);
+  StringMap<uint64_t> Sizes = Passes.symbolSizes();
+  for (auto &[Caller, Callee] : Whole.Outlinings)
+    Found(Data, Caller.data(), Caller.size(),
+          double(Sizes.lookup(Callee->getName())) / Whole.Outlined[Callee]);
+  for (Function &F : M)
+    if (F.hasName() && Sizes.contains(F.getName()))
+      Found(Data, F.getName().data(), F.getName().size(), Sizes.lookup(F.getName()));
   return true;
 }
 

@@ -3,10 +3,14 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
+#include <string>
 #include <vector>
 
 namespace llvm {
+class GlobalValue;
+class MachineInstr;
 class MCContext;
 class Pass;
 class TargetMachine;
@@ -18,7 +22,12 @@ class PassManagerBase;
 
 struct BlockTally {
   double Work;
-  uint32_t Bytes;
+  uint32_t Bytes, Place;
+};
+
+struct Share {
+  uint16_t Bytes;
+  uint8_t Plain, Constants, Copies, Spills, Jumps, Hazards;
 };
 
 struct LoopTally {
@@ -30,6 +39,7 @@ struct Tally {
   uint32_t Bytes, Data, Instructions, Branches, Divisions, Calls, Frame, Stack;
   uint64_t Routines;
   double Work;
+  bool MayBeOutlined;
 };
 
 class BlockTallies;
@@ -38,11 +48,22 @@ class BlockTallies;
 struct Counts {
   Tally Out;
   std::vector<LoopTally> Loops;
-  // Null for a probe.
+  // Null for a probe, and for a whole module.
   BlockTallies *Blocks;
+  bool IsProbe;
+  // How often each function of the outliner is called.
+  std::map<const llvm::GlobalValue *, unsigned> Outlined = {};
+  // Each of those calls, with the name of its caller.
+  std::vector<std::pair<std::string, const llvm::GlobalValue *>> Outlinings = {};
 };
 
 uint64_t largeDataThreshold(const llvm::TargetMachine &);
+
+// Whether the machine outliner has made this function.
+bool isOutlined(const llvm::GlobalValue &);
+
+// The function of the outliner that an instruction calls, if any.
+const llvm::GlobalValue *outlinedCallee(const llvm::MachineInstr &);
 
 // `Current` is read anew for each function.
 llvm::Pass *createTallyPass(Counts *const &Current);

@@ -1,4 +1,4 @@
-// The bytes and the work of machine code, by the IR block that it comes from.
+// The bytes and the work of machine code, by the IR that it comes from.
 
 #pragma once
 
@@ -7,24 +7,35 @@
 
 namespace llvm {
 class MachineBasicBlock;
+class MachineInstr;
 class MCAssembler;
 class MCSymbol;
 } // namespace llvm
 
 class BlockTallies {
+  struct Start {
+    llvm::MCSymbol *Label;
+    unsigned Block, Instruction;
+  };
+
   // The back end merges and erases blocks, and this map follows.
   llvm::ValueMap<const llvm::BasicBlock *, unsigned> Numbers;
   llvm::DenseMap<const llvm::MachineBasicBlock *, unsigned> Owners;
-  // The label at the start of each machine block, with its owner.
-  std::vector<std::pair<llvm::MCSymbol *, unsigned>> Starts;
+  // By block, the number of its terminator.
+  std::vector<unsigned> Ends;
+  // Where the code of each instruction begins, in the order of the layout.
+  std::vector<Start> Starts;
 
   unsigned ownerOf(const llvm::MachineBasicBlock &Block) const;
+  unsigned sourceOf(const llvm::MachineInstr &I, unsigned Next) const;
 
 public:
   std::vector<BlockTally> Each;
+  // By instruction, and last what belongs to none.
+  std::vector<Share> Shares;
 
   // Before the back end runs.
-  explicit BlockTallies(const llvm::Function &F);
+  explicit BlockTallies(llvm::Function &F);
 
   // For each block in the order of the layout, just before it is emitted.
   void add(llvm::MachineBasicBlock &Block, double Work);

@@ -55,7 +55,8 @@ class Sieve final : public legacy::PassManagerBase {
         "shrink",  "debug",     "block-placement", "machine-cse", "machine-cp", "latecleanup",
         "cfi",     "domain",    "false-deps",      "opt-phis",  "early-ifcvt", "cmov-conversion",
         "xray",    "fentry",    "patchable",       "sanmd",     "funclet",   "localstackalloc",
-        "ldst",    "cf-opt",    "avoid-sfb",       "slh",       "tile",      "lvi"};
+        "ldst",    "cf-opt",    "avoid-sfb",       "slh",       "tile",      "lvi",
+        "outliner"};
     return any_of(Parts, [&](StringRef Part) { return Name.contains_insensitive(Part); });
   }
 

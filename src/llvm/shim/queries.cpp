@@ -95,6 +95,8 @@ void simba_fit_call(CallBase &Call) {
 }
 
 void simba_move_before(Instruction &I, Instruction &Next) {
+  if (I.getParent() != Next.getParent())
+    I.updateLocationAfterHoist();
   I.moveBefore(*Next.getParent(), Next.getIterator());
 }
 

@@ -11,6 +11,7 @@
 #include "llvm/CodeGen/TargetSchedule.h"
 #include "llvm/MC/MCSymbol.h"
 #include "llvm/Support/xxhash.h"
+#include "llvm/Target/TargetMachine.h"
 
 using namespace llvm;
 
@@ -73,16 +74,21 @@ class TallyPass : public MachineFunctionPass {
     return Frequencies->getBlockFreqRelativeToEntryBlock(Block);
   }
 
-  // Returns the work of one run of the block.
-  unsigned count(const MachineBasicBlock &Block) {
+  // Returns the work of one run of the block. Outlined code counts once for each of its `Places`.
+  unsigned count(const MachineBasicBlock &Block, unsigned Places) {
     Tally &Out = Current->Out;
     unsigned Work = 0;
     for (const MachineInstr &I : make_filter_range(Block.instrs(), isEmitted)) {
       StringRef Name = Instructions->getName(I.getOpcode()), Routine = routineOf(I);
       bool Divides = Name.contains_insensitive("div") || Name.starts_with("REM");
       ++Out.Instructions;
-      Out.Divisions += Divides;
-      Out.Calls += I.isCall();
+      Out.Divisions += Places * Divides;
+      if (const GlobalValue *Callee = outlinedCallee(I)) {
+        ++Current->Outlined[Callee];
+        Current->Outlinings.emplace_back(I.getMF()->getName(), Callee);
+      } else {
+        Out.Calls += Places * I.isCall();
+      }
       Out.Routines |= Routine.empty() ? 0 : uint64_t(1) << xxh3_64bits(Routine) % 64;
       Work += Divides || !Routine.empty() ? SlowWork : 1;
     }
@@ -149,13 +155,22 @@ public:
     Instructions = F.getSubtarget().getInstrInfo();
     Frequencies = &getAnalysis<MachineBlockFrequencyInfoWrapperPass>().getMBFI();
     MachineLoopInfo &Nest = getAnalysis<MachineLoopInfoWrapperPass>().getLI();
-    if (!Current->Blocks)
+    if (Current->IsProbe)
       dropMoves(F);
-    Current->Out.Frame = F.getFrameInfo().getStackSize();
-    Current->Out.Stack = stackOf(F);
+    unsigned Places = 1;
+    if (isOutlined(F.getFunction())) {
+      Places = Current->Outlined[&F.getFunction()];
+    } else {
+      const TargetOptions &Options = F.getTarget().Options;
+      Current->Out.Frame = F.getFrameInfo().getStackSize();
+      Current->Out.Stack = stackOf(F);
+      Current->Out.MayBeOutlined = Options.EnableMachineOutliner &&
+                                   Options.SupportsDefaultOutlining &&
+                                   Instructions->shouldOutlineFromFunctionByDefault(F);
+    }
     DenseMap<const MachineLoop *, double> OwnWork;
     for (MachineBasicBlock &Block : F) {
-      double Work = frequency(&Block) * count(Block);
+      double Work = Places * frequency(&Block) * count(Block, Places);
       if (Current->Blocks)
         Current->Blocks->add(Block, Work);
       Current->Out.Work += Work;
@@ -173,5 +188,15 @@ public:
 char TallyPass::ID = 0;
 
 } // namespace
+
+bool isOutlined(const GlobalValue &F) { return F.getName().starts_with("OUTLINED_FUNCTION"); }
+
+const GlobalValue *outlinedCallee(const MachineInstr &I) {
+  if (I.isCall())
+    for (const MachineOperand &Operand : I.operands())
+      if (Operand.isGlobal() && isOutlined(*Operand.getGlobal()))
+        return Operand.getGlobal();
+  return nullptr;
+}
 
 Pass *createTallyPass(Counts *const &Current) { return new TallyPass(Current); }

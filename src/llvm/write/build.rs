@@ -25,6 +25,8 @@ unsafe extern "C" {
     fn simba_set_same_sign(compare: LLVMValueRef);
     /// Gives a new call the attributes that its function asks of every call.
     fn simba_fit_call(call: LLVMValueRef);
+    /// An idle cast of a constant, or else a `freeze`. It is in no block yet.
+    fn simba_hold(value: LLVMValueRef) -> LLVMValueRef;
 }
 
 /// A constant has the lanes of `like`.
@@ -102,8 +104,19 @@ impl Builder {
                 }
                 phi
             },
+            (Instruction::Hold, [held]) => self.insert(unsafe { simba_hold(held.0) }),
+            (Instruction::Repeat, [model, operands @ ..]) => {
+                let copy = Value(unsafe { LLVMInstructionClone(model.instruction()) });
+                operands.iter().enumerate().for_each(|(index, &it)| copy.set_operand(index, it));
+                self.insert(copy.0)
+            }
             _ => unreachable!("{instruction:?} has other operands"),
         }
+    }
+
+    fn insert(&self, instruction: LLVMValueRef) -> LLVMValueRef {
+        unsafe { LLVMInsertIntoBuilder(self.raw, instruction) };
+        instruction
     }
 
     fn operation(&self, op: Op, flags: Flags, operands: &[Value], width: Width) -> LLVMValueRef {

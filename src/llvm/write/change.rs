@@ -40,6 +40,14 @@ impl Value {
         unsafe { LLVMSetOperand(self.0, index as u32, value.0) }
     }
 
+    /// A phi gets the `value` on every edge from that block.
+    pub(super) fn set_use(self, index: usize, value: Value) {
+        self.set_operand(index, value);
+        let source = self.incoming().nth(index).map(|(from, _)| from);
+        let twins = self.incoming().enumerate().filter(|(_, (from, _))| Some(*from) == source);
+        twins.for_each(|(twin, _)| self.set_operand(twin, value));
+    }
+
     pub(super) fn replace_uses_with(self, value: Value) {
         assert!(self != value && self.ty() == value.ty(), "a replacement has the same type");
         unsafe { LLVMReplaceAllUsesWith(self.0, value.0) }

@@ -26,9 +26,15 @@ impl Function {
     }
 
     pub fn add_text_attribute(self, name: &str) {
+        self.set_text_attribute(name, "");
+    }
+
+    pub(super) fn set_text_attribute(self, name: &str, text: &str) {
+        let [(name, name_length), (text, length)] =
+            [name, text].map(|it| (it.as_ptr().cast(), it.len() as u32));
         unsafe {
-            let (context, start) = (LLVMGetModuleContext(self.home()), name.as_ptr().cast());
-            let attribute = LLVMCreateStringAttribute(context, start, name.len() as u32, start, 0);
+            let context = LLVMGetModuleContext(self.home());
+            let attribute = LLVMCreateStringAttribute(context, name, name_length, text, length);
             LLVMAddAttributeAtIndex(self.0, LLVMAttributeFunctionIndex, attribute);
         }
     }

@@ -3,6 +3,7 @@
 mod build;
 mod change;
 mod marks;
+mod motion;
 mod reduce;
 mod specimen;
 mod tidy;
@@ -70,6 +71,8 @@ impl Writer {
         let Edit { root, steps } = self.numbering.decode(checked.edit())?;
         self.tidier.get_or_insert_with(|| Tidier::new(self.function, self.patch.tidiness));
         let (mut effect, mut new) = (Effect::default(), Vec::new());
+        // A merge tells what it has made, and the others may leave that to LLVM.
+        let keeps_names = matches!(*steps, [Step::Merge(_)]);
         for step in steps {
             let lost = self.step(root, step, &mut new, &mut effect);
             self.erase_dead(lost, &mut effect);
@@ -78,7 +81,7 @@ impl Writer {
         new.iter().for_each(|&value| self.numbering.add(value));
         self.erase_dead(new, &mut effect);
         effect.placed.retain(|value| !effect.erased.contains(value));
-        if effect.is_rewired {
+        if effect.is_rewired && !keeps_names {
             let built: u64 = self.numbering.shape;
             (self.numbering, self.is_loose) = (Numbering::of(self.function), true);
             self.numbering.shape ^= built.rotate_left(1);
@@ -121,8 +124,9 @@ impl Writer {
             }
             Step::SetOperand { user, index, value } => {
                 let old = user.operand(index);
-                user.set_operand(index, value_of(value, old));
-                if user.next().is_none() && user.block().subject().is_some() {
+                user.set_use(index, value_of(value, old));
+                let is_tested = user.next().is_none() && user.block().subject().is_some();
+                if is_tested && self.patch.tidiness != Tidiness::KeepsFlow {
                     forget_loops_after(user.block());
                     self.is_loose = true;
                 }
@@ -140,6 +144,20 @@ impl Writer {
                 effect.is_rewired = true;
             }
             Step::Tidy => self.is_loose = true,
+            Step::Commute(instruction) => instruction.commute(),
+            Step::Arrange { block, after } => block.move_after(after),
+            Step::Odds { block, weights } => block.set_odds(&weights),
+            Step::Tune(name) => self.function.set_text_attribute("tune-cpu", &name),
+            Step::Merge(rows) => {
+                let (tail, made) = motion::merge(&rows);
+                for &erased in rows.iter().flat_map(|row| &row[1..]) {
+                    self.numbering.remove(erased);
+                    effect.erased.push(erased);
+                }
+                self.numbering.add_block(tail);
+                made.into_iter().for_each(|value| self.numbering.add(value));
+                effect.is_rewired = true;
+            }
         }
         Vec::new()
     }

@@ -1,6 +1,7 @@
 //! A replacement for one instruction as a series of synthesis problems, from small grammars to
 //! large ones.
 
+mod forms;
 mod grammar;
 mod leaves;
 mod literals;
@@ -8,6 +9,8 @@ mod operators;
 mod stages;
 #[cfg(test)]
 mod tests;
+
+pub use forms::equal_forms;
 
 use super::spot::Spot;
 use super::task::{Strategy, Task};

@@ -1,0 +1,156 @@
+//! That what a move puts in the place of a value refines it. The claim is read off the edit
+//! itself, so whoever made the edit is not trusted.
+
+use super::{Verdict, require};
+use crate::cut::Claim;
+use crate::expr::{Id, Kind, Node};
+use crate::llvm::edit::{Built, Instruction, Operand};
+use crate::llvm::ir::pointer::StepFlags;
+use crate::llvm::ir::{Block, Value};
+use crate::llvm::read::Survey;
+use crate::llvm::read::address::Address;
+use crate::llvm::read::translate::Translator;
+
+/// A claim reaches so many operations below each side.
+const DEPTH: usize = 2;
+
+/// No chain of holds is longer.
+const MOST_HOLDS: usize = 8;
+
+const UNEQUAL: &str = "a value is replaced by one that refines it";
+
+/// A use of a value: by the instruction `at`, or by a phi of `next` at the end of its edge.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub at: Value,
+    pub next: Option<Block>,
+}
+
+/// The new instructions of an edit, in the function as it is before that.
+pub struct Values<'a> {
+    pub survey: &'a Survey,
+    pub built: &'a [Built],
+    /// Where the new phi and the one that it stands before are read as their arms with this index.
+    pub edge: Option<usize>,
+}
+
+impl Values<'_> {
+    /// Nothing if that is evident, or else the claim that has to be proved.
+    pub fn refines(&self, old: Value, new: Operand, place: Place) -> Verdict<Option<Claim>> {
+        if self.is_same(old, new) {
+            Ok(None)
+        } else if old.is_pointer() {
+            require(self.is_same_address(old, new).is_some(), UNEQUAL).map(|()| None)
+        } else {
+            self.claim(old, new, place).map(Some).ok_or(UNEQUAL)
+        }
+    }
+
+    /// Whether `new` is `old` itself, held or repeated.
+    pub fn is_same(&self, old: Value, new: Operand) -> bool {
+        let olds = || std::iter::successors(Some(old), |it| it.idly_cast()).take(MOST_HOLDS);
+        let is_old = |it: Operand| olds().any(|old| it == Operand::Old(old));
+        std::iter::successors(Some(new), |&it| self.refined(it)).take(MOST_HOLDS).any(is_old)
+    }
+
+    /// What a hold or a repetition refines.
+    fn refined(&self, operand: Operand) -> Option<Operand> {
+        match operand {
+            Operand::Old(value) if value.is_freeze() => Some(Operand::Old(value.operand(0))),
+            Operand::Old(value) => value.idly_cast().map(Operand::Old),
+            Operand::New(number) => {
+                let Built { instruction, operands, .. } = &self.built[number];
+                matches!(instruction, Instruction::Hold | Instruction::Repeat).then(|| operands[0])
+            }
+            Operand::Constant(..) => None,
+        }
+    }
+
+    /// Both step equally far from one pointer, and no step on the way to `new` can be poison.
+    fn is_same_address(&self, old: Value, new: Operand) -> Option<()> {
+        let function = self.survey.function;
+        let olds: Vec<Address> = Address::of(function, old)?.ancestry(function).collect();
+        let (mut address, mut next) = (olds[0].clone(), new);
+        for _ in 0..2 * MOST_HOLDS {
+            if let Operand::Old(value) = next {
+                address.base = value;
+                if olds.iter().any(|old| old.is_same(&address)) {
+                    return Some(());
+                }
+            }
+            next = match (self.refined(next), next) {
+                (Some(inner), _) => inner,
+                (_, Operand::Old(_)) => {
+                    let step = address.step_back(function);
+                    address = step.filter(|it| it.1 == StepFlags::default())?.0;
+                    Operand::Old(address.base)
+                }
+                (_, Operand::New(number)) => self.step_back(&self.built[number], &mut address)?,
+                (_, Operand::Constant(..)) => return None,
+            };
+        }
+        None
+    }
+
+    /// Adds a new step to an `address`, and returns its base.
+    fn step_back(&self, step: &Built, address: &mut Address) -> Option<Operand> {
+        let Instruction::Offset { stride, .. } = step.instruction else { return None };
+        match step.operands[1] {
+            Operand::Constant(count, width) if width == address.width => {
+                address.advance(count.wrapping_mul(stride.into()))
+            }
+            Operand::Old(index) => address.indices.push((index, stride.into())),
+            _ => return None,
+        }
+        Some(step.operands[0])
+    }
+
+    fn claim(&self, old: Value, new: Operand, Place { at, next }: Place) -> Option<Claim> {
+        let mut translator = Translator::new(self.survey, at, at);
+        let sides: Vec<Value> = self.reads(new).into_iter().chain([old]).collect();
+        sides.iter().all(|it| it.width().is_some() && !it.is_vector()).then_some(())?;
+        let inner = translator.bind_operations(&sides, DEPTH);
+        let source = translator.translate(old, &|it| inner.contains(&it));
+        let target = self.node(&mut translator, new, &inner)?;
+        (translator.dag.width(source) == translator.dag.width(target)).then_some(())?;
+        translator.add_conditions();
+        let on_edge = next.and_then(|to| self.survey.control.edge_condition(at.block(), to));
+        on_edge.into_iter().flat_map(|it| it.parts()).for_each(|it| translator.add_condition(&it));
+        let Translator { dag, inputs, facts, .. } = translator;
+        Some(Claim { dag, inputs, facts, pairs: vec![(source, target)] })
+    }
+
+    /// What stands for a new instruction in a claim, unless that is an operation.
+    fn stand_in(&self, built: &Built) -> Option<Operand> {
+        match built.instruction {
+            Instruction::Hold | Instruction::Repeat => Some(built.operands[0]),
+            Instruction::Phi => Some(built.operands[self.edge?]),
+            _ => None,
+        }
+    }
+
+    /// The values of the program that `operand` is made from.
+    fn reads(&self, operand: Operand) -> Vec<Value> {
+        let Operand::New(number) = operand else { return Vec::from_iter(operand.old()) };
+        match self.stand_in(&self.built[number]) {
+            Some(inner) => self.reads(inner),
+            None => self.built[number].operands.iter().flat_map(|&it| self.reads(it)).collect(),
+        }
+    }
+
+    fn node(&self, translator: &mut Translator, operand: Operand, inner: &[Value]) -> Option<Id> {
+        let built = match operand {
+            Operand::Old(value) => {
+                return Some(translator.translate(value, &|it| inner.contains(&it)));
+            }
+            Operand::Constant(bits, width) => return Some(translator.dag.constant(bits, width)),
+            Operand::New(number) => &self.built[number],
+        };
+        let Instruction::Apply(op, flags, width) = built.instruction else {
+            return self.node(translator, self.stand_in(built)?, inner);
+        };
+        let operands = built.operands.iter().map(|&it| self.node(translator, it, inner));
+        let node = Node { width, kind: Kind::Apply(op, flags, operands.collect::<Option<_>>()?) };
+        translator.dag.admits(&node).then(|| translator.dag.intern(node))
+    }
+}

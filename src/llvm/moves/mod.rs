@@ -1,0 +1,86 @@
+//! Equal forms of a function that the back end may compile to fewer bytes.
+//!
+//! A move is an edit with a guess at its gain, aimed by the machine code of the function as it is.
+//! Nothing here is trusted: `check` rules on each move, and a trial on its worth.
+
+#![forbid(unsafe_code)]
+
+mod addresses;
+mod class;
+mod constants;
+mod forms;
+mod hints;
+mod order;
+mod phis;
+mod places;
+mod scene;
+mod tails;
+
+pub use class::{Batch, Kind};
+pub use forms::Forms;
+pub use scene::Scene;
+
+use super::edit::{Draft, Edit};
+use class::{Class, Family};
+
+pub struct Move {
+    pub kind: Kind,
+    pub batch: Batch,
+    pub edit: Edit,
+    /// The bytes that a trial of it is expected to bring.
+    pub promise: f32,
+    /// Tells it from the other moves of its kind at its root.
+    pub variant: u32,
+}
+
+struct Moves {
+    family: Family,
+    /// What promises less is not even drafted.
+    least: f32,
+    list: Vec<Move>,
+}
+
+impl Moves {
+    fn wants(&self, class: Class) -> bool {
+        class.gains[self.family as usize] > self.least
+    }
+
+    fn add(&mut self, class: Class, variant: u32, draft: impl FnOnce() -> Draft) {
+        self.add_scaled(class, 1.0, variant, draft);
+    }
+
+    fn add_scaled(
+        &mut self,
+        class: Class,
+        scale: f32,
+        variant: u32,
+        draft: impl FnOnce() -> Draft,
+    ) {
+        let Class { kind, batch, gains } = class;
+        let promise = scale * gains[self.family as usize];
+        if promise > self.least {
+            self.list.push(Move { kind, batch, edit: draft().finish(), promise, variant });
+        }
+    }
+}
+
+/// The hints on the whole function.
+pub fn hints(scene: &Scene) -> Vec<Move> {
+    let mut moves = Moves { family: scene.family, least: 0.0, list: Vec::new() };
+    hints::for_function(scene, &mut moves);
+    moves.list
+}
+
+/// All others that promise more than the `least` bytes. Only with `forms` is the synthesizer asked.
+pub fn local(scene: &Scene, least: f32, forms: Option<&Forms>) -> Vec<Move> {
+    let mut moves = Moves { family: scene.family, least, list: Vec::new() };
+    hints::for_branches(scene, &mut moves);
+    addresses::propose(scene, &mut moves);
+    constants::propose(scene, &mut moves);
+    tails::propose(scene, &mut moves);
+    places::propose(scene, &mut moves);
+    phis::propose(scene, &mut moves);
+    order::propose(scene, &mut moves);
+    forms.inspect(|it| it.propose(scene, &mut moves));
+    moves.list
+}

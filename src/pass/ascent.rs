@@ -1,0 +1,137 @@
+//! One rung of climbing for many functions: a route from a cache is followed, and the other
+//! functions are climbed side by side.
+
+use super::batch::Batches;
+use super::climb::{self, Climb, Distance, Memory, Route};
+use super::job::Job;
+use super::recipe::Stage;
+use super::remark::{Caption, Fate, Note};
+use super::rounds::guarded;
+use crate::cache::{Key, Reach, Stored};
+use crate::llvm::edit::Name;
+use crate::llvm::measure::{Backend, Saving};
+use crate::llvm::write::Patch;
+use std::sync::Arc;
+
+/// Between two reports of progress, and two writes to the cache.
+const AT_ONCE: usize = 32;
+
+struct Ascent {
+    job: Job,
+    distance: Distance,
+    memory: Arc<Memory>,
+    stored: Option<Stored<Route>>,
+    outcome: Option<Outcome>,
+}
+
+#[derive(Default)]
+struct Outcome {
+    route: Route,
+    /// Whether no cache had the route.
+    is_new: bool,
+    patches: Vec<Patch>,
+    saving: Saving,
+}
+
+impl Batches<'_> {
+    /// `rewrites` counts those of the run so far.
+    pub(super) fn climb(
+        &mut self,
+        jobs: Vec<Job>,
+        distance: Distance,
+        rewrites: &mut u64,
+    ) -> Vec<Job> {
+        let (seed, limit) =
+            (self.target_key().and(distance), self.options.max_rewrites.unwrap_or(u64::MAX));
+        let key = |job: &Job| job.trials.as_ref().map_or(seed, |it| it.key(seed));
+        let keys: Vec<Key> = jobs.iter().map(key).collect();
+        let routes = self.solver.superoptimizer().cache().load::<Route>(&keys);
+        let ascent = |(job, stored)| Ascent {
+            job,
+            distance,
+            memory: self.memory.clone(),
+            stored,
+            outcome: None,
+        };
+        let mut waiting: Vec<Ascent> = jobs.into_iter().zip(routes).map(ascent).collect();
+        let mut done: Vec<Job> = Vec::new();
+        while !waiting.is_empty() && *rewrites < limit {
+            (self.progress)(format_args!(
+                "{} of {} functions climbed, {rewrites} rewrites",
+                done.len(),
+                keys.len()
+            ));
+            let some = waiting.drain(..waiting.len().min(AT_ONCE)).collect();
+            let some = self.solver.superoptimizer().workers().map(some, Ascent::run);
+            let outcomes = some
+                .iter()
+                .zip(&keys[done.len()..])
+                .filter_map(|(it, &key)| Some((key, it.outcome.as_ref()?)));
+            let new: Vec<(Key, &Route)> =
+                outcomes.filter(|it| it.1.is_new).map(|(key, it)| (key, &it.route)).collect();
+            self.report.climbs += new.len() as u64;
+            if !self.backend.as_ref().is_some_and(Backend::has_failed) {
+                self.solver.superoptimizer().cache().store(&new, Reach::Everywhere);
+            }
+            for Ascent { mut job, outcome, .. } in some {
+                let outcome = outcome.unwrap_or_default();
+                // The moves of one kind count as one rewrite, and all of a climb stand or fall together.
+                *rewrites += outcome.route.kinds.len() as u64;
+                if *rewrites <= limit {
+                    outcome.record(&mut job);
+                }
+                *rewrites = limit.min(*rewrites);
+                done.push(job);
+            }
+        }
+        done.into_iter().chain(waiting.into_iter().map(|it| it.job)).collect()
+    }
+}
+
+impl Ascent {
+    fn run(mut self) -> Ascent {
+        let (stored, memory, distance) =
+            (self.stored.take().map(|it| it.value), &*self.memory, self.distance);
+        let ascend = |job: &mut Job| {
+            let (function, trials) = job.for_climb()?;
+            let is_idle = stored.as_ref().is_some_and(|it| it.legs.is_empty());
+            (!is_idle && distance.is_worthwhile(function)).then_some(())?;
+            let before = trials.code()?;
+            let followed = stored
+                .and_then(|route| Some((climb::follow(function, &route, memory, trials)?, route)));
+            let is_new = followed.is_none();
+            let (patches, route, warning) = match followed {
+                Some((patches, route)) => (patches, route, None),
+                None => Climb::new(function, trials, memory)?.run(distance),
+            };
+            let saving = Saving::between(&before, &trials.code()?, 1);
+            job.warning = job.warning.take().or(warning);
+            Some(Outcome { route, is_new, patches, saving })
+        };
+        self.outcome = guarded(&mut self.job, ascend).flatten();
+        self
+    }
+}
+
+impl Outcome {
+    /// Adds the patches to the recipe, with a remark for each kind of move.
+    fn record(self, Job { recipe, .. }: &mut Job) {
+        let (mut sum, total) = (0.0, self.route.kinds.values().map(|it| it.1).sum::<f32>());
+        let bytes_up_to = |sum: f32| (sum / total * self.saving.bytes as f32).round() as i32;
+        for (kind, (count, part)) in self.route.kinds {
+            let fate =
+                Fate::Moved { bytes: bytes_up_to(sum + part).saturating_sub(bytes_up_to(sum)) };
+            recipe.notes.push(Note {
+                root: Name::Local(0),
+                caption: Caption::of_moves(kind, count),
+                fate,
+            });
+            sum += part;
+        }
+        let mut saving = self.saving;
+        for patch in self.patches {
+            let (notes, saving) = (std::mem::take(&mut recipe.notes), std::mem::take(&mut saving));
+            recipe.stages.push(Stage { notes, patch, saving });
+        }
+    }
+}

@@ -1,0 +1,222 @@
+//! The search among the equal forms of one function, for the one with the fewest bytes.
+//!
+//! It goes in legs. Each aims its moves at the machine code of the best form so far, tries many in
+//! each compilation, and keeps those that pay. A longer climb starts with the legs of a shorter one.
+
+mod credit;
+mod leg;
+mod mover;
+mod prover;
+mod route;
+
+pub use route::{Route, follow};
+
+use super::trial::{OVERHEAD, Trials};
+use crate::expr::Goal;
+use crate::llvm::check::MoveChecker;
+use crate::llvm::edit::Numbering;
+use crate::llvm::ir::{Code, Function, OwnAnalyses};
+use crate::llvm::moves::{self, Batch, Forms, Kind, Move, Scene};
+use crate::llvm::read::Survey;
+use crate::llvm::write::{self, Patch};
+use credit::Map;
+use leg::{Entry, Form, Leg};
+use mover::Origin;
+use prover::Prover;
+use rustc_hash::FxHashMap;
+
+/// A hint on the whole function seldom pays in one with fewer instructions, and no move in a tiny one.
+const SMALLEST_FOR_HINT: usize = 40;
+const SMALLEST: usize = 3;
+
+/// A climb ends after so many legs in a row without a gain.
+const MOST_IDLE: usize = 5;
+
+/// What is left of a move's promise after a leg in which it has been tried.
+const DECAY: f32 = 0.2;
+
+/// The limits of one leg.
+struct Pace {
+    trials: usize,
+    /// The bytes that a trial has to promise for each instruction that it compiles.
+    least_for_trial: f32,
+    least_for_move: f32,
+    /// Each promise is changed by up to this share, so that other moves meet.
+    luck: f32,
+}
+
+const HINT: Pace = Pace { trials: 1, least_for_trial: 0.0, least_for_move: 0.0, luck: 0.0 };
+const FIRST_LEG: Pace = Pace { trials: 8, least_for_trial: 0.008, least_for_move: 0.13, luck: 0.0 };
+const LATER_LEG: Pace =
+    Pace { trials: 10, least_for_trial: 0.0004, least_for_move: 0.0, luck: 0.7 };
+
+/// How far a climb goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Distance {
+    /// One trial of the likeliest hint on the whole function. No instruction changes.
+    Hint,
+    /// After that hint.
+    Legs(usize),
+}
+
+impl Distance {
+    /// Whether `function` may have moves that are worth its compilation.
+    pub fn is_worthwhile(self, function: Function) -> bool {
+        let smallest = if self == Distance::Hint { SMALLEST_FOR_HINT } else { SMALLEST };
+        // With aligned assembly the padding, and so the size, depends on where the function lands.
+        function.size() >= smallest
+            && !function.has_aligned_assembly()
+            && MoveChecker::new(function, &|_| false).is_some()
+    }
+}
+
+/// What the climbs of one run learn for each other. It only saves time.
+#[derive(Default)]
+pub struct Memory {
+    prover: Prover,
+    forms: Forms,
+}
+
+/// The serial of a move's root, its kind and its variant.
+type MoveKey = (u64, Kind, u32);
+
+pub struct Climb<'a> {
+    function: Function,
+    trials: &'a mut Trials,
+    memory: &'a Memory,
+    /// No form may have more branches or a larger frame than this.
+    limit: Code,
+    /// By number, what names each instruction from one leg to the next.
+    serials: Vec<u64>,
+    /// How often each move has been tried in earlier legs.
+    tried: FxHashMap<MoveKey, i32>,
+    /// The number of the present leg.
+    leg: usize,
+    dice: fastrand::Rng,
+    route: Route,
+    patches: Vec<Patch>,
+}
+
+impl<'a> Climb<'a> {
+    /// None unless the `trials` have compiled the function.
+    pub fn new(
+        function: Function,
+        trials: &'a mut Trials,
+        memory: &'a Memory,
+    ) -> Option<Climb<'a>> {
+        let (limit, serials) = (trials.original.clone()?, (0..function.size() as u64).collect());
+        let ((tried, route, patches), dice) = (Default::default(), fastrand::Rng::with_seed(0));
+        Some(Climb {
+            function,
+            trials,
+            memory,
+            limit,
+            serials,
+            tried,
+            leg: 0,
+            dice,
+            route,
+            patches,
+        })
+    }
+
+    /// Leaves the function in its best form. Returns the way there, and a warning if Z3 has refuted a proof.
+    pub fn run(mut self, distance: Distance) -> (Vec<Patch>, Route, Option<String>) {
+        let count = if let Distance::Legs(count) = distance { count } else { 1 };
+        let (mut idle, mut warning) = (0, None);
+        while self.leg < count && idle < MOST_IDLE && warning.is_none() {
+            let before = self.patches.len();
+            warning = self.run_leg(distance).err();
+            idle = if self.patches.len() > before { 0 } else { idle + 1 };
+            self.leg += 1;
+        }
+        (self.patches, self.route, warning)
+    }
+
+    fn run_leg(&mut self, distance: Distance) -> Result<(), String> {
+        let pace = match distance {
+            Distance::Hint => HINT,
+            Distance::Legs(_) if self.leg == 0 => FIRST_LEG,
+            Distance::Legs(_) => LATER_LEG,
+        };
+        let code = self.trials.code().expect("it has been compiled");
+        let (map, numbering) = (Map::of(self.function), Numbering::of(self.function));
+        let moves = self.propose(&code, distance, &pace);
+        let entry = |Move { kind, batch, edit, promise, variant }: Move| {
+            let key = (self.serials[map.number(edit.root)], kind, variant);
+            let tries = self.tried.get(&key).copied().unwrap_or(0);
+            let promise =
+                promise * DECAY.powi(tries) * (1.0 + pace.luck * (2.0 * self.dice.f32() - 1.0));
+            let (batch, footprint) = match batch {
+                Batch::Alone => (batch, Vec::new()),
+                _ => (if tries > 0 { Batch::Scattered } else { batch }, map.footprint(&edit)),
+            };
+            let edit = numbering.encode(&edit)?;
+            Some(Entry { kind, batch, edit, key, promise, footprint, credit: None, hope: 0.0 })
+        };
+        let entries = moves.into_iter().filter_map(entry).collect();
+        let least = (map.len() + OVERHEAD) as f32 * pace.least_for_trial;
+        let mut leg = Leg::new(map, entries, code.clone());
+        leg.run(self, pace.trials, least);
+        let Leg { entries, best, .. } = leg;
+        entries
+            .iter()
+            .filter(|it| it.credit.is_some())
+            .for_each(|it| *self.tried.entry(it.key).or_default() += 1);
+        self.keep(&entries, best, &code)
+    }
+
+    fn propose(&self, code: &Code, distance: Distance, pace: &Pace) -> Vec<Move> {
+        let (function, analyses) = (self.function, OwnAnalyses::default());
+        let survey = Survey::new(analyses.0, function, Some(Goal::Size));
+        let scene = Scene::new(&survey, code);
+        let mut hints = moves::hints(&scene);
+        if distance == Distance::Hint {
+            return hints;
+        }
+        // The likeliest hint has had its trial. A tuning that was kept is no longer on offer.
+        let is_tuned = function
+            .text_attribute("tune-cpu")
+            .is_some_and(|it| function.tunings().contains(&&*it));
+        hints.sort_by(|a, b| b.promise.total_cmp(&a.promise));
+        let tried = usize::from(self.leg == 0 && !is_tuned && function.size() >= SMALLEST_FOR_HINT);
+        // The synthesizer costs about as much as three trials.
+        let forms = (self.leg > 0).then_some(&self.memory.forms);
+        hints
+            .into_iter()
+            .skip(tried)
+            .chain(moves::local(&scene, pace.least_for_move, forms))
+            .collect()
+    }
+
+    /// Makes the `best` form of a leg the function's own.
+    fn keep(&mut self, entries: &[Entry], best: Form, before: &Code) -> Result<(), String> {
+        let Some(moved) = best.moved else { return Ok(()) };
+        let kept = || best.entries.iter().map(|&it| &entries[it]);
+        let edits: Vec<_> = kept().map(|it| it.edit.clone()).collect();
+        let confirmed = route::confirm(self.function.twin().0, &edits, &self.memory.prover);
+        confirmed.map_err(|it| it.expect("the moves were right in their trial"))?;
+        assert!(write::apply(self.function, &moved.patch), "a function is like its twin");
+        let worth = |it: &Entry| it.credit.unwrap_or(0.0).max(0.1);
+        let scale = (before.size() - best.code.size()) as f32 / kept().map(worth).sum::<f32>();
+        for entry in kept() {
+            let (count, bytes) = self.route.kinds.entry(entry.kind).or_default();
+            (*count, *bytes) = (*count + 1, *bytes + scale * worth(entry));
+        }
+        let serial = |(at, origin): (usize, &Origin)| match *origin {
+            Origin::Own(number) => self.serials[number as usize],
+            Origin::Beside(_) => (self.leg as u64 + 1) << 24 | at as u64,
+        };
+        self.serials = moved.origins.iter().enumerate().map(serial).collect();
+        self.trials.advance(moved.patch.clone(), best.code);
+        self.route.legs.push(edits);
+        self.patches.push(moved.patch);
+        Ok(())
+    }
+
+    /// A trial of scattered moves has one for so many instructions. Ever fewer of them pay, so they
+    /// have to be told apart ever better.
+    fn spacing(&self) -> usize {
+        12 + self.leg.min(48) / 2
+    }
+}

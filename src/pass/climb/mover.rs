@@ -1,0 +1,81 @@
+//! Checks some moves and writes them, one after the other.
+
+use crate::cut::Claim;
+use crate::expr::Goal;
+use crate::llvm::check::MoveChecker;
+use crate::llvm::edit::{Edit, Name};
+use crate::llvm::ir::{Function, OwnAnalyses, Value};
+use crate::llvm::read::Survey;
+use crate::llvm::write::{Patch, Tidiness, Writer};
+use std::cell::OnceCell;
+
+pub struct Moved {
+    pub patch: Patch,
+    /// For each edit, whether it was right when its turn came.
+    pub is_taken: Vec<bool>,
+    /// One for each instruction that the function has now.
+    pub origins: Vec<Origin>,
+}
+
+/// The number that an instruction had before the moves.
+#[derive(Clone, Copy)]
+pub enum Origin {
+    Own(u32),
+    /// It is new, and stands beside that one.
+    Beside(u32),
+}
+
+impl Origin {
+    pub fn number(self) -> usize {
+        let (Origin::Own(number) | Origin::Beside(number)) = self;
+        number as usize
+    }
+}
+
+/// None if nothing may move in `function`, which is one of the pass's own copies.
+pub fn write<'a>(
+    function: Function,
+    edits: impl Iterator<Item = &'a Edit<Name, u32>>,
+    proves: &dyn Fn(Claim) -> bool,
+) -> Option<Moved> {
+    let checker = MoveChecker::new(function, proves)?;
+    let (analyses, mut survey) = (OwnAnalyses::default(), OnceCell::new());
+    let (size, mut writer) = (function.size() as u32, Writer::new(function, Tidiness::KeepsFlow));
+    let mut take = |edit: &Edit<Name, u32>| {
+        let new = || {
+            analyses.0.forget(function);
+            Survey::new(analyses.0, function, Some(Goal::Size))
+        };
+        let edit = writer.numbering.decode(edit)?;
+        let checked = checker.check(|| survey.get_or_init(new), &writer.numbering, &edit);
+        let effect = writer
+            .write(checked.inspect_err(|law| log::trace!("a move breaks a law: {law}")).ok()?)?;
+        match survey.get_mut() {
+            Some(_) if effect.is_rewired => survey = OnceCell::new(),
+            Some(survey) => survey.note_edit(&effect.placed, &effect.erased),
+            None => {}
+        }
+        Some(())
+    };
+    let is_taken = edits.map(|edit| take(edit).is_some()).collect();
+    let own = |value: Value| match writer.numbering.name(value)? {
+        Name::Local(number) if number < size => Some(number),
+        _ => None,
+    };
+    let numbers: Vec<Option<u32>> = function.instructions().map(own).collect();
+    let mut next = size - 1;
+    let origin = |number: &Option<u32>| {
+        next = number.unwrap_or(next);
+        number.map_or(Origin::Beside(next), Origin::Own)
+    };
+    let mut origins: Vec<Origin> = numbers.iter().rev().map(origin).collect();
+    origins.reverse();
+    // The jump into a merged tail ends its block, so what follows it is far away.
+    for (at, value) in function.instructions().enumerate().skip(1) {
+        if value.next().is_none() && numbers[at].is_none() {
+            let tail = value.block().successors().next().map(|it| it.terminator());
+            origins[at] = tail.and_then(own).map_or(origins[at], Origin::Beside);
+        }
+    }
+    Some(Moved { patch: writer.finish(), is_taken, origins })
+}

@@ -1,0 +1,54 @@
+//! The steps of the work on one function, such that more effort never gives more bytes.
+
+use super::climb::Distance;
+use crate::superopt::{Effort, PassOptions};
+
+/// A leg takes about so many times the work of `fast`.
+const FAST_PER_LEG: usize = 2;
+
+const DEEP_LEGS: usize = 28;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Rung {
+    /// Rewrites, until there are no more.
+    Cuts(Effort),
+    Climb(Distance),
+}
+
+/// Each rung starts from what the one before has left, and keeps only gains.
+pub struct Ladder {
+    pub rungs: Vec<Rung>,
+    pub has_rules: bool,
+}
+
+impl Ladder {
+    /// For a function whose bytes are not what counts.
+    pub fn plain(options: &PassOptions) -> Ladder {
+        Ladder { rungs: vec![Rung::Cuts(options.effort)], has_rules: options.rules.is_some() }
+    }
+
+    /// Each starts from the function as it came, and the one that ends with the fewest bytes wins.
+    /// A rewrite can stand in the way of a better one, so `deep` and the rules get ladders of their own.
+    pub fn for_size(options: &PassOptions) -> Vec<Ladder> {
+        let climb = |legs: usize| Rung::Climb(Distance::Legs(legs));
+        let (budget, hint) = (options.budget(), Rung::Climb(Distance::Hint));
+        let fast = [Rung::Cuts(Effort::Fast), hint];
+        let default = [&fast[..], &[Rung::Cuts(Effort::Default), climb(budget)]].concat();
+        let mut all = match options.effort {
+            Effort::Fast => vec![[&fast[..], &[climb(budget / FAST_PER_LEG)]].concat()],
+            Effort::Default => vec![default],
+            Effort::Deep => {
+                vec![vec![Rung::Cuts(Effort::Deep), hint, climb(budget * DEEP_LEGS)], default]
+            }
+        };
+        let has_moves = !options.without.contains(&"moves");
+        let is_wanted =
+            |it: &Rung| !matches!(*it, Rung::Climb(how) if !has_moves || how == Distance::Legs(0));
+        all.iter_mut().for_each(|rungs| rungs.retain(is_wanted));
+        let with =
+            |has_rules: bool| all.iter().map(move |it| Ladder { rungs: it.clone(), has_rules });
+        let ladders = with(true).filter(|_| options.rules.is_some()).chain(with(false));
+        // With a limit, each rewrite has to count once.
+        ladders.take(if options.max_rewrites.is_some() { 1 } else { usize::MAX }).collect()
+    }
+}
