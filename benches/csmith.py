@@ -4,6 +4,8 @@
 The programs have no undefined behaviour, so the reference is the cheapest build, at -O0. One that
 does not finish in time says nothing, and the next seed is taken. A difference that clang also shows
 without the plugin is reported and not counted. One cache serves the whole run, as in a real build.
+Builds for another target are static, and run under qemu. They need Debian's qemu-user, and its GCC
+and C library for that target.
 The exit status is 1 if a build with the plugin fails or behaves differently.
 """
 
@@ -17,6 +19,7 @@ from itertools import count
 from pathlib import Path
 
 from process import attempt, limited, measure
+from targets import EMULATORS, HOST, HOSTED
 
 SHAPES = {
     "default": "",
@@ -44,6 +47,9 @@ class Tester:
         """With the plugin, if there are options for it."""
         binary = self.scratch / "program"
         command = [self.options.clang, f"-{level}", "-w", f"-I{self.options.include}"]
+        emulator = EMULATORS[self.options.target]
+        if emulator:
+            command += [*HOSTED[self.options.target], "-static", "-fuse-ld=lld"]
         if pass_options is not None:
             command.append(f"-fpass-plugin={self.options.plugin.resolve()}")
             command += ["-Rpass=simba", "-fno-caret-diagnostics"]
@@ -53,7 +59,8 @@ class Tester:
         )
         if build.status or "internal error" in build.output:
             return Outcome(f"the build failed: {build.output[-2000:]}")
-        run = attempt(limited([binary], REFERENCE_LIMIT if level == "O0" else OPTIMIZED_LIMIT))
+        limit = REFERENCE_LIMIT if level == "O0" else OPTIMIZED_LIMIT
+        run = attempt(limited([*emulator, binary], limit))
         printed = f"exit status {run.status}" if run.status else run.output
         return Outcome(printed, build.output.count("[-Rpass=simba]"))
 
@@ -72,7 +79,7 @@ class Tester:
         found = self.build_and_run(level, pass_options)
         is_different = found.printed != expected
         if is_different:
-            case = f"{shlex.join(generate)} at -{level}"
+            case = f"{shlex.join(generate)} at -{level} for {self.options.target}"
             if self.build_and_run(level).printed == found.printed:
                 print(f"{case}: clang differs from -O0 without the plugin too")
                 return Counter(skipped=1)
@@ -94,6 +101,7 @@ def main() -> int:
         "--levels", nargs="+", choices=["O1", "O2", "O3", "Os", "Oz"], default=["O2"],
         help=f"they take turns, {len(EFFORTS)} seeds each",
     )  # fmt: skip
+    parser.add_argument("--target", choices=EMULATORS, default=HOST)
     parser.add_argument("--effort", help="without it they take turns, and deep has few")
     parser.add_argument("--options", default="", help="more for the pass, such as cost=ir")
     parser.add_argument("--plugin", type=Path, default=Path("target/release/libsimba_opt.so"))

@@ -14,6 +14,23 @@ HOSTED = {
     "thumb2": debian_cross("armv7a-linux-gnueabihf", "arm-linux-gnueabihf", "-mthumb"),
     "riscv64": debian_cross("riscv64-linux-gnu", "riscv64-linux-gnu", "-march=rv64gc"),
 }
+# Debian's GCC for each. Its defaults are the same machines.
+GCC = {
+    HOST: "x86_64-linux-gnu-gcc",
+    "aarch64": "aarch64-linux-gnu-gcc",
+    "thumb2": "arm-linux-gnueabihf-gcc",
+    "riscv64": "riscv64-linux-gnu-gcc",
+}
+# What runs a static program for each.
+EMULATORS = {
+    HOST: [],
+    "aarch64": ["qemu-aarch64"],
+    "thumb2": ["qemu-arm"],
+    "riscv64": ["qemu-riscv64"],
+}
+WASM = "wasm32"
+# With the headers of Debian's wasi-libc.
+WASM_FLAGS = ["--target=wasm32-wasip1", "-nostdlibinc", "-isystem/usr/include/wasm32-wasi"]
 # These have no conditional move, and the last two no divider. There is no C library for them here.
 FREESTANDING = {
     "i586": ["--target=i586-linux-gnu", "-march=i586", "-ffreestanding"],
