@@ -21,6 +21,9 @@ class Program:
     script: str | None = None
     language: str = "C"
 
+    def files(self, folder: Path) -> list[Path]:
+        return sorted(file for pattern in self.sources.split() for file in folder.glob(pattern))
+
 
 @dataclass(frozen=True)
 class RustProgram:
@@ -51,6 +54,8 @@ PROGRAMS = {
 }
 # Never look at this one while tuning: it shows what the pass does to code that it has not met.
 HELD_OUT = {"bzip2": Program("bzip2-sys", "0.1.13", "bzip2-1.0.8", BZIP2_FILES)}
+# What is also compiled for WebAssembly.
+FOR_WASM = ["zlib"]
 EVERY_PROGRAM: dict[str, Program | RustProgram] = {
     **PROGRAMS,
     "ada": Program("ada-url", "4.0.0", "deps", "ada.cpp", ADA_FLAGS, language="C++"),
