@@ -33,9 +33,12 @@ lint: setup $(PYTHON_TOOLS)/ruff $(PYTHON_TOOLS)/mypy
 # BENCH passes options of the plugin, as in: make bench BENCH='--effort deep'
 bench: BUILD = --plugin $(TARGET)/release/libsimba_opt.so --llvm $(LLVM) $(BENCH)
 bench: release
-	@scripts/install-packages valgrind redis-server \
-		$(patsubst %,libc6-dev-%-cross,arm64 armhf riscv64)
-	benches/bench.py time speed size --held-out --shared-cache --work $(TARGET)/programs $(BUILD)
+	@scripts/install-packages valgrind redis-server qemu-user libnewlib-dev wasi-libc \
+		$(patsubst %,libc6-dev-%-cross,arm64 armhf riscv64) \
+		$(patsubst %,gcc-%,aarch64-linux-gnu arm-linux-gnueabihf riscv64-linux-gnu) \
+		gcc-arm-none-eabi gcc-riscv64-unknown-elf
+	benches/bench.py time speed size firmware --held-out --shared-cache \
+		--work $(TARGET)/programs $(BUILD)
 	benches/branch_free.py $(BUILD)
 
 deb: release

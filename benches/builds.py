@@ -7,15 +7,15 @@ changes. The folder of a build with a plugin is named for the plugin and its opt
 import functools
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from keys import digest
 from plugin import Plugin
 from process import Command, Usage, attempt, measure
 from programs import EVERY_PROGRAM, WORKLOADS, Program, RustProgram, fetch
-from targets import TARGETS
+from targets import GCC, HOSTED, WASM, WASM_FLAGS
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,12 @@ class Settings:
     llvm: str
     wants_remarks: bool
     wants_stats: bool
+    has_outliner: bool
+
+    @property
+    def outliner_flags(self) -> list[str]:
+        """The outliner moves code between functions, which hides what happened to each."""
+        return [] if self.has_outliner else ["-mno-outline"]
 
     def tool(self, name: str) -> str:
         return f"{name}-{self.llvm}"
@@ -57,11 +63,14 @@ def version(tool: str) -> str:
 class Product:
     """A file, and beside it the key of what made it."""
 
-    def __init__(self, path: Path, command: Command, source: Path) -> None:
+    def __init__(
+        self, path: Path, command: Command, source: Path, inputs: Sequence["Product"] = ()
+    ) -> None:
         self.path, self.command = path, command
         self.stamp = path.with_suffix(".key")
         recipe = version(str(command[0])) + repr([str(word) for word in command])
-        self.key = digest(recipe.encode() + source.read_bytes())
+        recipe += "".join(it.key for it in inputs)
+        self.key: str = digest(recipe.encode() + source.read_bytes())
 
     def is_current(self) -> bool:
         return self.path.exists() and self.stamp.exists() and self.stamp.read_text() == self.key
@@ -82,9 +91,17 @@ class Build(ABC):
     ) -> None:
         self.settings, self.name, self.plugin = settings, name, plugin
         self.target, self.level = target, level
-        self.folder = (
-            settings.work / name / f"{target}-{level}" / (plugin.key if plugin else "plain")
-        )
+        kind = f"{target}-{level}{''.join(settings.outliner_flags)}"
+        self.folder = settings.work / name / kind / (plugin.key if plugin else "plain")
+
+    @property
+    def flags(self) -> str:
+        """Those that tell this build from others for its target."""
+        return " ".join([f"-{self.level}", *self.settings.outliner_flags])
+
+    def announce(self) -> None:
+        # One write, since builds run side by side.
+        sys.stderr.write(f"{self.name} for {self.target} at {self.flags}\n")
 
     @abstractmethod
     def units(self) -> list[Unit]:
@@ -116,17 +133,33 @@ class Build(ABC):
         path = self.folder / f"{unit.name}.o"
         return Product(path, self.object_command(unit, path), unit.source)
 
+    def products(self) -> list[Product]:
+        """All that a build makes, in order."""
+        return [self.product(unit) for unit in self.units()]
+
+    def clang_plugin_flags(self) -> list[str]:
+        flags = [f"-fpass-plugin={self.plugin.path}"] if self.plugin else []
+        if self.plugin and self.settings.wants_remarks:
+            flags += ["-Rpass=simba", "-fno-caret-diagnostics"]
+        return flags
+
     def compile(self, unit: Unit, environment: Mapping[str, str]) -> Usage:
-        usage = self.product(unit).make(environment)
-        (self.folder / f"{unit.name}.log").write_text(usage.output)
+        return self.make(self.product(unit), environment)
+
+    def make(self, product: Product, environment: Mapping[str, str]) -> Usage:
+        usage = product.make(environment)
+        product.path.with_suffix(".log").write_text(usage.output)
         if not self.settings.wants_remarks:
             sys.stderr.write(usage.output)
         return usage
 
+    def make_missing(self) -> None:
+        for product in self.products():
+            if not product.is_current():
+                self.make(product, self.environment())
+
     def objects(self) -> list[Path]:
-        for unit in self.units():
-            if not self.product(unit).is_current():
-                self.compile(unit, self.environment())
+        self.make_missing()
         return [self.product(unit).path for unit in self.units()]
 
     def link(self) -> None:
@@ -147,19 +180,16 @@ class ClangBuild(Build):
         return program
 
     def units(self) -> list[Unit]:
-        folder = fetch(self.program, self.settings.work)
-        files = (file for pattern in self.program.sources.split() for file in folder.glob(pattern))
-        return [Unit(file.stem, file, self.program.flags) for file in sorted(files)]
+        files = self.program.files(fetch(self.program, self.settings.work))
+        return [Unit(file.stem, file, self.program.flags) for file in files]
 
     def clang(self) -> list[str]:
-        # The outliner moves code between functions, which hides what happened to each.
-        flags = [f"-{self.level}", "-w", "-mno-outline", *TARGETS[self.target]]
+        machine = WASM_FLAGS if self.target == WASM else HOSTED[self.target]
+        flags = [f"-{self.level}", "-w", *self.settings.outliner_flags, *machine]
         return [self.settings.tool("clang"), *flags]
 
     def object_command(self, unit: Unit, output: Path) -> Command:
-        flags = [f"-fpass-plugin={self.plugin.path}"] if self.plugin else []
-        if self.plugin and self.settings.wants_remarks:
-            flags += ["-Rpass=simba", "-fno-caret-diagnostics"]
+        flags = self.clang_plugin_flags()
         return [*self.clang(), *unit.flags, *flags, "-c", unit.source, "-o", output]
 
     def ir_command(self, unit: Unit, output: Path) -> Command:
@@ -171,6 +201,13 @@ class ClangBuild(Build):
         libraries = ["-lm", *(["-lstdc++"] if self.program.language == "C++" else [])]
         driver = WORKLOADS / f"{self.name}.c"
         return [*self.clang(), headers, driver, *objects, *libraries, "-o", output]
+
+
+class GccBuild(ClangBuild):
+    """The same objects from GCC at -Os, to compare with."""
+
+    def object_command(self, unit: Unit, output: Path) -> Command:
+        return [GCC[self.target], "-Os", "-w", *unit.flags, "-c", unit.source, "-o", output]
 
 
 class RustBuild(Build):
@@ -220,3 +257,10 @@ class RustBuild(Build):
 def build(settings: Settings, name: str, target: str, level: str, plugin: Plugin | None) -> Build:
     kind = RustBuild if isinstance(EVERY_PROGRAM[name], RustProgram) else ClangBuild
     return kind(settings, name, target, level, plugin)
+
+
+def gcc_build(plain: Build) -> Build | None:
+    if not isinstance(plain, ClangBuild) or plain.target not in GCC:
+        return None
+    settings = replace(plain.settings, has_outliner=True)
+    return GccBuild(settings, plain.name, plain.target, "Os-gcc", None)

@@ -19,8 +19,9 @@ from measures.plan import Plan, groups, label
 from process import measure
 from tables import print_table
 from targets import HOST
+from timing import COLD, WARM
 
-COLD, WARM, SECOND = "cold", "warm", "second machine"
+SECOND = "second machine"
 
 
 @dataclass

@@ -16,7 +16,8 @@ def means(plan: Plan) -> tuple[float, float] | None:
     sizes: list[float] = []
     counts: list[float] = []
     for plain in plan.plain_builds("Oz", list(HOSTED)):
-        sizes.append(size.sizes(plan.with_plugin(plain)).text / size.sizes(plain).text)
+        before, after = size.object_bytes(plain), size.object_bytes(plan.with_plugin(plain))
+        sizes.append(after.total() / before.total())
     for plain in replace(plan, targets=[HOST]).plain_builds("O2"):
         ours = plan.with_plugin(plain)
         if not behaves_alike(plain, ours):

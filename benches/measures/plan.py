@@ -2,12 +2,28 @@
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
 
+import records
 from builds import Build, Settings, build
 from plugin import Plugin
-from programs import EVERY_PROGRAM, HELD_OUT
-from targets import HOST
+from programs import EVERY_PROGRAM, FOR_WASM, HELD_OUT
+from records import Record
+from targets import HOST, WASM
+from timing import Times
+
+SomeBuild = TypeVar("SomeBuild", bound=Build)
+Result = TypeVar("Result")
+
+
+def is_built_for(name: str, target: str) -> bool:
+    """Only C is compiled for other machines."""
+    if target == WASM:
+        return name in FOR_WASM
+    return target == HOST or EVERY_PROGRAM[name].language == "C"
 
 
 @dataclass(frozen=True)
@@ -22,14 +38,59 @@ class Plan:
     listed: int
     has_shared_cache: bool
     variants: list[str]
+    images: list[str]
+    boards: list[str] | None
+    lto: list[bool]
+    wants_warm: bool
+    jobs: int
+    record_file: Path | None
+
+    def builds(self, level: str, targets: Sequence[str]) -> list[Build]:
+        """Without the plugin. The arguments are the measure's defaults."""
+        return [
+            build(self.settings, name, target, self.level or level, None)
+            for name in self.programs
+            for target in self.targets or targets
+            if is_built_for(name, target)
+        ]
 
     def plain_builds(self, level: str, targets: Sequence[str] = (HOST,)) -> Iterator[Build]:
-        """The arguments are the measure's defaults. Only C is compiled for other machines."""
-        for name in self.programs:
-            for target in self.targets or targets:
-                if target == HOST or EVERY_PROGRAM[name].language == "C":
-                    print(f"{name} for {target} at -{self.level or level}", file=sys.stderr)
-                    yield build(self.settings, name, target, self.level or level, None)
+        """As `builds`, and shows which one's turn it is."""
+        for plain in self.builds(level, targets):
+            plain.announce()
+            yield plain
+
+    def for_each(
+        self, work: Callable[["Plan", SomeBuild], Result], builds: Sequence[SomeBuild]
+    ) -> list[Result]:
+        """Whole builds run side by side, so that each still fills its cache in the same order."""
+        for plain in builds:
+            plain.units()  # Two threads must not fetch the same sources.
+        with ThreadPoolExecutor(self.jobs) as pool:
+            return list(pool.map(lambda plain: work(self, plain), builds))
+
+    def record(
+        self, kind: str, plain: Build, sizes: tuple[int, int, int | None], times: Times
+    ) -> Record:
+        """The sizes are the plain one, ours and GCC's."""
+        return Record(
+            kind=kind,
+            program=plain.name,
+            target=plain.target,
+            flags=plain.flags,
+            plugin=self.plugin.library_key,
+            options=self.plugin.options,
+            plain_bytes=sizes[0],
+            our_bytes=sizes[1],
+            gcc_bytes=sizes[2],
+            plain_seconds=times.plain,
+            cold_seconds=times.cold,
+            warm_seconds=times.warm,
+        )
+
+    def keep(self, found: list[Record]) -> None:
+        if self.record_file:
+            records.append(self.record_file, found)
 
     def with_plugin(self, plain: Build) -> Build:
         return build(self.settings, plain.name, plain.target, plain.level, self.plugin)

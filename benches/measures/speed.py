@@ -1,4 +1,4 @@
-"""Instructions that each workload executes at -O2, counted by callgrind, and its run time."""
+"""Instructions that each workload executes, counted by callgrind, and its run time."""
 
 import shutil
 import sys
