@@ -76,7 +76,7 @@ pub mod __private {
     #[cfg(feature = "llvm")]
     pub mod formula {
         pub use crate::bv::Width;
-        pub use crate::formula::{Formula, MAX_LENGTH, SyntaxError};
+        pub use crate::formula::{Formula, MAX_LENGTH, SyntaxError, is_blank};
     }
 
     #[cfg(feature = "llvm")]

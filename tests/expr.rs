@@ -41,6 +41,16 @@ fn each_line_in_gives_one_line_out() {
 }
 
 #[test]
+fn pasted_lines_are_answered_or_refused_in_place() {
+    let pasted = "// keygen\nv7 = (a1 | a2) + (a1 & a2); // sum\nreturn *p - 1;\n(uint)-k + k\n";
+    let (status, output, errors) = run(&["--expr", "-"], pasted.as_bytes());
+    let expected = "// keygen\nv7 = a1 + a2; // sum\nreturn *p - 1;\n(uint)-k + k\n";
+    assert_eq!((status, output.as_str()), (1, expected));
+    let refusal = "simba-opt: <stdin>:3: error: column 8: a read of memory";
+    assert!(errors.starts_with(refusal) && errors.lines().count() == 3, "{errors}");
+}
+
+#[test]
 fn wrong_usage_has_its_own_status() {
     for arguments in [
         &["--expr", "x", "--width", "0"][..],

@@ -1,12 +1,20 @@
-//! The words of an expression.
+//! The words of a line.
 
-/// Longer ones first.
-const SYMBOLS: [&str; 25] = [
-    "**", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "+", "-", "*", "/", "%", "&", "|", "^",
-    "~", "!", "<", ">", "(", ")", "?", ":",
+use super::literal::Literal;
+use super::types::Sign;
+use std::ops::Range;
+
+/// Longer ones first. `--` is two words, since `x--y` is a difference.
+const SYMBOLS: [&str; 44] = [
+    "<<=", ">>=", "**", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "->", "+=", "-=", "*=",
+    "/=", "%=", "&=", "|=", "^=", "+", "-", "*", "/", "%", "&", "|", "^", "~", "!", "<", ">", "(",
+    ")", "?", ":", "=", ";", ",", ".", "[", "]", "{", "}",
 ];
 
-/// Text that is no expression.
+/// The operators that Binary Ninja writes after an `s` or a `u`.
+const WITH_SIGN: [&str; 7] = [">>", "<=", ">=", "<", ">", "/", "%"];
+
+/// Text that is no expression, that is not modelled, or that could mean two things.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("column {column}: {cause}")]
 pub struct SyntaxError {
@@ -18,85 +26,183 @@ pub struct SyntaxError {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lexeme<'a> {
     Name(&'a str),
-    Number(u128),
+    Number(Literal),
     Symbol(&'static str),
+    /// Such as `s>>`.
+    WithSign(&'static str, Sign),
     End,
 }
 
+impl Lexeme<'_> {
+    /// Whether it starts a value, and cannot be an operator between two.
+    pub fn only_starts_value(self) -> bool {
+        matches!(self, Lexeme::Name(_) | Lexeme::Number(_) | Lexeme::Symbol("(" | "~" | "!"))
+    }
+}
+
 pub struct Lexer<'a> {
-    text: &'a str,
-    /// The word at hand, and its first and last bytes.
-    pub next: Lexeme<'a>,
-    pub start: usize,
-    end: usize,
+    pub text: &'a str,
+    /// The last is [`Lexeme::End`].
+    lexemes: Vec<Lexeme<'a>>,
+    /// The bytes of each lexeme.
+    spans: Vec<Range<usize>>,
+    /// The number of the lexeme at hand.
+    pub place: usize,
+    /// The byte of the first `//` that follows a value, where Python would divide.
+    pub floor_division: Option<usize>,
 }
 
 fn is_in_name(character: char) -> bool {
     character.is_alphanumeric() || character == '_' || character == '$'
 }
 
+/// Whether `text` has nothing but spaces and C's comments.
+pub fn is_blank(text: &str) -> bool {
+    Lexer::new(text).is_ok_and(|lexer| lexer.next() == Lexeme::End)
+}
+
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Result<Lexer<'a>, SyntaxError> {
-        let mut lexer: Lexer = Lexer { text, next: Lexeme::End, start: 0, end: 0 };
-        lexer.advance().map(|()| lexer)
+        let (lexemes, spans, place, floor_division) = Default::default();
+        let mut lexer: Lexer = Lexer { text, lexemes, spans, place, floor_division };
+        while lexer.lexemes.last() != Some(&Lexeme::End) {
+            let start: usize = lexer.after_comments(lexer.spans.last().map_or(0, |it| it.end))?;
+            let (lexeme, length) =
+                lexer.scan(start).map_err(|it| lexer.error_at_byte(start, it))?;
+            lexer.lexemes.push(lexeme);
+            lexer.spans.push(start..start + length);
+        }
+        Ok(lexer)
     }
 
-    pub fn advance(&mut self) -> Result<(), SyntaxError> {
-        let rest: &str = self.text[self.end..].trim_start();
-        self.start = self.text.len() - rest.len();
-        let word: &str = &rest[..rest.find(|it| !is_in_name(it)).unwrap_or(rest.len())];
-        let (next, length): (Lexeme, usize) = match rest.chars().next() {
-            None => (Lexeme::End, 0),
-            Some('0'..='9') => {
-                (Lexeme::Number(number(word).map_err(|cause| self.error(cause))?), word.len())
+    fn follows_value(&self) -> bool {
+        let last = self.lexemes.last();
+        matches!(last, Some(Lexeme::Name(_) | Lexeme::Number(_) | Lexeme::Symbol(")")))
+    }
+
+    fn after_comments(&mut self, mut byte: usize) -> Result<usize, SyntaxError> {
+        loop {
+            let rest: &str = self.text[byte..].trim_start();
+            byte = self.text.len() - rest.len();
+            if let Some(comment) = rest.strip_prefix("/*") {
+                let unclosed = || self.error_at_byte(byte, "this comment is not closed".into());
+                byte += comment.find("*/").ok_or_else(unclosed)? + "/**/".len();
+            } else if rest.starts_with("//") {
+                self.floor_division = self.floor_division.or(self.follows_value().then_some(byte));
+                byte += rest.find('\n').unwrap_or(rest.len());
+            } else {
+                return Ok(byte);
             }
-            Some(_) if !word.is_empty() => (Lexeme::Name(word), word.len()),
-            Some(other) => {
+        }
+    }
+
+    /// The lexeme at the byte `start`, and its length.
+    fn scan(&self, start: usize) -> Result<(Lexeme<'a>, usize), String> {
+        let rest: &str = &self.text[start..];
+        let (word, after) = rest.split_at(rest.find(|it| !is_in_name(it)).unwrap_or(rest.len()));
+        let Some(first) = rest.chars().next() else { return Ok((Lexeme::End, 0)) };
+        if matches!(word, "s" | "u")
+            && self.follows_value()
+            && let Some(symbol) = WITH_SIGN.into_iter().find(|it| after.starts_with(it))
+            && after[symbol.len()..].starts_with(char::is_whitespace)
+        {
+            let sign: Sign = if word == "s" { Sign::Signed } else { Sign::Unsigned };
+            return Ok((Lexeme::WithSign(symbol, sign), 1 + symbol.len()));
+        }
+        Ok(match (first, word) {
+            ('0'..='9', _) if matches!(after.as_bytes(), [b'.', b'0'..=b'9', ..]) => {
+                return Err("floating point is not modelled".into());
+            }
+            ('0'..='9', _) => (Lexeme::Number(Literal::number(word)?), word.len()),
+            (_, "true" | "false") => {
+                (Lexeme::Number(Literal::int((word == "true").into())), word.len())
+            }
+            ('\'', _) => {
+                let (literal, length) =
+                    Literal::character(rest).ok_or("these quotes do not hold one character")?;
+                (Lexeme::Number(literal), length)
+            }
+            (_, "") => {
                 let symbol = SYMBOLS.into_iter().find(|symbol| rest.starts_with(symbol));
-                let unknown = || self.error(format!("{other:?} is no part of an expression"));
+                let unknown = || format!("{first:?} is no part of an expression");
                 symbol.map(|symbol| (Lexeme::Symbol(symbol), symbol.len())).ok_or_else(unknown)?
             }
-        };
-        (self.next, self.end) = (next, self.start + length);
-        Ok(())
+            _ => (Lexeme::Name(word), word.len()),
+        })
+    }
+
+    /// The lexeme at hand and those after it.
+    pub fn rest(&self) -> &[Lexeme<'a>] {
+        &self.lexemes[self.place..]
+    }
+
+    pub fn next(&self) -> Lexeme<'a> {
+        self.lexemes[self.place]
+    }
+
+    /// The first symbol ahead that `is_wanted` and is in no brackets, and how far ahead it is.
+    pub fn outermost_symbol(&self, is_wanted: fn(&str) -> bool) -> Option<(usize, &'static str)> {
+        let mut depth: isize = 0;
+        self.rest().iter().enumerate().find_map(|(place, &lexeme)| {
+            match lexeme {
+                Lexeme::Symbol(it) if depth == 0 && is_wanted(it) => return Some((place, it)),
+                Lexeme::Symbol("(" | "[") => depth += 1,
+                Lexeme::Symbol(")" | "]") => depth -= 1,
+                _ => {}
+            }
+            None
+        })
+    }
+
+    /// Passes `count` lexemes, but never the end.
+    pub fn skip(&mut self, count: usize) {
+        self.place = (self.place + count).min(self.lexemes.len() - 1);
     }
 
     /// Passes `symbol` if it is at hand, and says so.
-    pub fn take(&mut self, symbol: &'static str) -> Result<bool, SyntaxError> {
-        if self.next == Lexeme::Symbol(symbol) { self.advance().map(|()| true) } else { Ok(false) }
+    pub fn take(&mut self, symbol: &'static str) -> bool {
+        let is_there: bool = self.next() == Lexeme::Symbol(symbol);
+        self.skip(is_there.into());
+        is_there
     }
 
-    /// An error at the word at hand.
+    pub fn expect(&mut self, symbol: &'static str) -> Result<(), SyntaxError> {
+        if self.take(symbol) { Ok(()) } else { Err(self.expected(&format!("'{symbol}'"))) }
+    }
+
+    /// The bytes from the lexeme at `place` to the last one that was passed.
+    pub fn span_from(&self, place: usize) -> Range<usize> {
+        self.spans[place].start..self.spans[self.place - 1].end
+    }
+
+    pub fn text_from(&self, place: usize) -> &'a str {
+        &self.text[self.span_from(place)]
+    }
+
+    /// The text from the lexeme at hand on.
+    pub fn unread(&self) -> &'a str {
+        &self.text[self.spans[self.place].start..]
+    }
+
+    /// An error at the lexeme at hand.
     pub fn error(&self, cause: String) -> SyntaxError {
-        self.error_at(self.start, cause)
+        self.error_at(self.place, cause)
     }
 
-    pub fn error_at(&self, byte: usize, cause: String) -> SyntaxError {
+    pub fn error_at(&self, place: usize, cause: String) -> SyntaxError {
+        self.error_at_byte(self.spans[place].start, cause)
+    }
+
+    pub fn error_at_byte(&self, byte: usize, cause: String) -> SyntaxError {
         SyntaxError { column: self.text[..byte].chars().count() + 1, cause }
     }
 
     pub fn expected(&self, what: &str) -> SyntaxError {
-        self.error(match self.next {
+        self.error(match self.next() {
             Lexeme::End => format!("expected {what}, but the expression ends"),
-            _ => format!("expected {what}, not '{:.40}'", &self.text[self.start..self.end]),
+            _ => {
+                format!("expected {what}, not '{:.40}'", &self.text[self.spans[self.place].clone()])
+            }
         })
     }
-}
-
-/// A literal of C. Its suffix says nothing here, since all values have one type.
-fn number(word: &str) -> Result<u128, String> {
-    let lower: String = word.to_ascii_lowercase();
-    let suffixes: [&str; 8] = ["ull", "llu", "ul", "lu", "ll", "u", "l", ""];
-    let bare: &str = suffixes.iter().find_map(|it| lower.strip_suffix(it)).unwrap_or(&lower);
-    let (digits, radix): (&str, u32) = match bare.as_bytes() {
-        [b'0', b'x', ..] => (&bare[2..], 16),
-        [b'0', b'b', ..] => (&bare[2..], 2),
-        [b'0', _, ..] => (&bare[1..], 8),
-        _ => (bare, 10),
-    };
-    u128::from_str_radix(digits, radix).map_err(|error| match error.kind() {
-        std::num::IntErrorKind::PosOverflow => "a number has at most 128 bits".to_owned(),
-        _ if radix == 8 => format!("'{word:.40}' is not an octal number, as its leading 0 says"),
-        _ => format!("'{word:.40}' is not a number"),
-    })
 }

@@ -1,14 +1,22 @@
-//! Plain expressions in C's syntax: text in, and shorter text with the same value out.
+//! Expressions in C's syntax: text in, and shorter text with the same value out.
 //!
-//! Every value is unsigned and has one width. Where C has no result, that of SMT-LIB stands.
+//! A line is read in one of three dialects, which differ in the types of its values. Where C has no
+//! result, that of SMT-LIB stands.
 
 mod build;
+mod dialect;
 mod lexer;
+mod literal;
+mod macros;
 mod parser;
 mod printer;
 mod simplify;
+mod statement;
 #[cfg(test)]
 mod tests;
+mod typed_printer;
+mod types;
+mod value;
 
-pub use lexer::SyntaxError;
-pub use parser::{Formula, MAX_LENGTH};
+pub use lexer::{SyntaxError, is_blank};
+pub use statement::{Formula, MAX_LENGTH};

@@ -1,5 +1,9 @@
 //! Nodes as C. Only a sum of products and a chain of one operator go without parentheses.
 
+use super::dialect::Dialect;
+use super::parser::Vocabulary;
+use super::statement::Kept;
+use super::typed_printer::TypedPrinter;
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Id, Kind};
 use rustc_hash::FxHashMap;
@@ -13,23 +17,30 @@ const LONGEST_PRODUCT: u128 = 16;
 /// How a reader writes.
 #[derive(Clone, Copy)]
 pub struct Notation<'a> {
-    /// By input number.
-    pub names: &'a [&'a str],
+    pub vocabulary: &'a Vocabulary<'a>,
+    pub dialect: Dialect,
+    /// Of every value in the plain dialect.
     pub width: Width,
     pub has_shifts: bool,
 }
 
 /// The outermost operator of a node, in C.
 #[derive(Clone)]
-enum Phrase {
+pub enum Phrase {
     Word(String),
     Node(Id),
     Prefix(&'static str, Box<Phrase>),
+    Cast(String, Box<Phrase>),
     Infix(&'static str, Box<[Phrase; 2]>),
+    Call(String, Box<[Phrase; 2]>),
     Choice(Box<[Phrase; 3]>),
 }
 
-fn infix(symbol: &'static str, left: Phrase, right: Phrase) -> Phrase {
+pub fn prefix(symbol: &'static str, operand: Phrase) -> Phrase {
+    Phrase::Prefix(symbol, Box::new(operand))
+}
+
+pub fn infix(symbol: &'static str, left: Phrase, right: Phrase) -> Phrase {
     Phrase::Infix(symbol, Box::new([left, right]))
 }
 
@@ -37,30 +48,37 @@ fn infix(symbol: &'static str, left: Phrase, right: Phrase) -> Phrase {
 pub struct Printable {
     /// Of each node in the cone of the root. None is a bare [`Phrase::Node`].
     phrases: FxHashMap<Id, Phrase>,
-    root: Id,
+    root: Phrase,
+    /// Whether `a + (b + c)` may lose its parentheses. In C that may change the types.
+    is_associative: bool,
     pub operators: u64,
 }
 
 impl Printable {
     /// None if C lacks one of the operators.
-    pub fn of(dag: &Dag, root: Id, notation: Notation) -> Option<Printable> {
+    pub fn of(dag: &Dag, root: Id, notation: Notation, kept: Kept) -> Option<Printable> {
+        let is_plain: bool = notation.dialect == Dialect::Plain;
+        let mut typed: TypedPrinter = TypedPrinter::new(dag, notation, kept);
         let mut phrases: FxHashMap<Id, Phrase> = FxHashMap::default();
         let mut counts: FxHashMap<Id, u64> = FxHashMap::default();
         for id in dag.cone([root]) {
-            let phrase: Phrase = match notation.phrase(dag, id)? {
+            let phrase = if is_plain { notation.phrase(dag, id) } else { typed.phrase(id) };
+            let phrase: Phrase = match phrase? {
                 Phrase::Node(same) => phrases[&same].clone(),
                 phrase => phrase,
             };
             counts.insert(id, operators(&phrase, &counts));
             phrases.insert(id, phrase);
         }
-        Some(Printable { phrases, root, operators: counts[&root] })
+        let root: Phrase = if is_plain { Phrase::Node(root) } else { typed.answer(root)? };
+        let operators: u64 = operators(&root, &counts);
+        Some(Printable { phrases, root, is_associative: is_plain, operators })
     }
 
     /// The text, unless it has more than `limit` bytes. A chain may be too long to recurse on.
     pub fn text(&self, limit: usize) -> Option<String> {
         let mut text: String = String::new();
-        let mut pending: Vec<Fragment> = vec![Fragment::Bare(&self.phrases[&self.root])];
+        let mut pending: Vec<Fragment> = vec![Fragment::Bare(&self.root)];
         while let Some(next) = pending.pop().filter(|_| text.len() <= limit) {
             let fragments: Vec<Fragment> = match next {
                 Fragment::Text(word) => {
@@ -89,9 +107,19 @@ impl Printable {
                 }
                 operand => vec![Text(symbol), operand],
             },
+            Phrase::Cast(name, operand) => {
+                vec![Text("("), Text(name), Text(")"), self.operand(operand, |_| false)]
+            }
+            Phrase::Call(name, operands) => {
+                let [first, second] = operands.each_ref().map(Fragment::Bare);
+                vec![Text(name), Text("("), first, Text(", "), second, Text(")")]
+            }
             Phrase::Infix(symbol, operands) => {
                 let left = self.operand(&operands[0], |inner| is_bare_on_the_left(symbol, inner));
-                let right = self.operand(&operands[1], |inner| is_bare_on_the_right(symbol, inner));
+                let right = self.operand(&operands[1], |inner| {
+                    is_bare_on_the_right(symbol, inner)
+                        && (self.is_associative || *symbol != "*" && inner == "*")
+                });
                 vec![left, Text(" "), Text(symbol), Text(" "), right]
             }
             Phrase::Choice(operands) => {
@@ -133,24 +161,40 @@ fn operators(phrase: &Phrase, counts: &FxHashMap<Id, u64>) -> u64 {
     let operands: &[Phrase] = match phrase {
         Phrase::Word(_) => return 0,
         Phrase::Node(id) => return counts[id],
-        Phrase::Prefix(_, operand) => std::slice::from_ref(operand),
-        Phrase::Infix(_, operands) => &operands[..],
+        Phrase::Prefix(_, operand) | Phrase::Cast(_, operand) => std::slice::from_ref(operand),
+        Phrase::Infix(_, operands) | Phrase::Call(_, operands) => &operands[..],
         Phrase::Choice(operands) => &operands[..],
     };
     operands.iter().map(|operand| operators(operand, counts)).fold(1, u64::saturating_add)
 }
 
+pub fn digits(value: u128) -> String {
+    if value <= LARGEST_DECIMAL { value.to_string() } else { format!("{value:#x}") }
+}
+
 fn unsigned(value: u128) -> Phrase {
-    Phrase::Word(if value <= LARGEST_DECIMAL { value.to_string() } else { format!("{value:#x}") })
+    Phrase::Word(digits(value))
+}
+
+/// The operands of `op` in the order to write: a chain grows on the left, and a number comes last.
+pub fn chained(dag: &Dag, op: Op, mut operands: [Id; 2]) -> [Id; 2] {
+    operands.sort_by_key(|&id| (dag[id].constant().is_some(), dag[id].op() != Some(op)));
+    operands
 }
 
 /// The size of `value`, if it reads better as a negative number.
-fn below_zero(value: u128, width: Width) -> Option<u128> {
+pub fn below_zero(value: u128, width: Width) -> Option<u128> {
     let size: u128 = value.wrapping_neg() & width.mask();
     (size < value && size <= LARGEST_DECIMAL).then_some(size)
 }
 
 impl Notation<'_> {
+    /// The factor to write in place of a shift to the left by `places`.
+    pub fn factor(self, places: Option<u128>) -> Option<u128> {
+        places.filter(|&it| it <= LONGEST_PRODUCT && !self.has_shifts).map(|it| 1 << it)
+    }
+
+    /// In the plain dialect.
     fn phrase(self, dag: &Dag, id: Id) -> Option<Phrase> {
         let width: Width = dag.width(id);
         let is_truth: bool = width != self.width;
@@ -158,7 +202,9 @@ impl Notation<'_> {
             return None;
         }
         let (op, operands): (Op, &[Id]) = match &dag[id].kind {
-            Kind::Input(number) => return Some(Phrase::Word(self.names[*number].to_owned())),
+            Kind::Input(number) => {
+                return Some(Phrase::Word(self.vocabulary.variables[*number].0.to_owned()));
+            }
             Kind::Const(value) => {
                 let negative = below_zero(*value, width).map(|it| Phrase::Word(format!("-{it}")));
                 return Some(negative.unwrap_or_else(|| unsigned(*value)));
@@ -168,12 +214,9 @@ impl Notation<'_> {
         let constant = |place: usize| dag[operands[place]].constant();
         let node = |place: usize| Phrase::Node(operands[place]);
         let both = |symbol: &'static str| infix(symbol, node(0), node(1));
-        // A chain grows on the left, and a number comes last.
-        let rank =
-            |place: usize| (constant(place).is_some(), dag[operands[place]].op() != Some(op));
-        let chained = |symbol: &'static str| match rank(0) > rank(1) {
-            true => infix(symbol, node(1), node(0)),
-            false => both(symbol),
+        let chain = |symbol: &'static str| {
+            let [left, right] = chained(dag, op, [operands[0], operands[1]]).map(Phrase::Node);
+            infix(symbol, left, right)
         };
         // Where the order of values matters, a negative number would suggest a sign.
         let plain = |place: usize| constant(place).map_or(node(place), unsigned);
@@ -185,8 +228,6 @@ impl Notation<'_> {
             }
             _ => node(place),
         };
-        let prefix =
-            |symbol: &'static str, operand: Phrase| Phrase::Prefix(symbol, Box::new(operand));
         Some(match op {
             Op::ZExt | Op::Freeze => node(0),
             Op::SExt => prefix("-", node(0)),
@@ -219,14 +260,12 @@ impl Notation<'_> {
             },
             Op::Mul if constant(1).is_some() => infix("*", node(1), node(0)),
             Op::Mul => both("*"),
-            Op::And => chained("&"),
-            Op::Or => chained("|"),
-            Op::Xor => chained("^"),
-            Op::Shl | Op::SmtShl => match constant(1) {
-                Some(places @ ..=LONGEST_PRODUCT) if !self.has_shifts => {
-                    infix("*", unsigned(1 << places), node(0))
-                }
-                _ => in_order("<<"),
+            Op::And => chain("&"),
+            Op::Or => chain("|"),
+            Op::Xor => chain("^"),
+            Op::Shl | Op::SmtShl => match self.factor(constant(1)) {
+                Some(factor) => infix("*", unsigned(factor), node(0)),
+                None => in_order("<<"),
             },
             Op::LShr | Op::SmtLShr => in_order(">>"),
             Op::UDiv | Op::SmtUDiv => in_order("/"),

@@ -1,8 +1,10 @@
 //! A formula's way through the superoptimizer.
 
 use super::build::{folded, is_opaque};
-use super::parser::{Formula, MAX_LENGTH};
+use super::dialect::Dialect;
 use super::printer::{Notation, Printable};
+use super::statement::{Formula, Kept, MAX_LENGTH};
+use crate::bv::{Op, Width};
 use crate::expr::{Dag, Id, Kind, Node};
 use crate::superopt::{Effort, shorter_forms};
 use rustc_hash::FxHashMap;
@@ -12,29 +14,55 @@ const MOST_NODES: usize = 10_000;
 const MOST_VARIABLES: usize = 256;
 
 impl Formula<'_> {
-    /// A proved equal with fewer operators, or else the text as it is.
+    /// The text with a proved equal of fewer operators for its expression, or else as it is.
     pub fn simplified(&self, effort: Effort) -> String {
-        let notation: Notation = Notation {
-            names: &self.names,
-            width: self.dag.width(self.root),
-            has_shifts: self.text.contains("<<") || self.text.contains(">>"),
-        };
+        let notation: Notation = self.notation();
         let mut dag: Dag = Dag::default();
         let root: Id = dag.import_with(&self.dag, self.root, |dag, _, mut node| {
             if is_opaque(&node) {
-                node = node.map_operands(|operand| shortest(dag, operand, notation, effort));
+                node = node.map_operands(|it| shortest(dag, it, notation, Kept::Bits, effort));
             }
             folded(dag, node)
         });
-        let root: Id = shortest(&mut dag, root, notation, effort);
-        let shorter =
-            Printable::of(&dag, root, notation).filter(|it| it.operators < self.operators);
-        shorter.and_then(|it| it.text(MAX_LENGTH)).unwrap_or_else(|| self.text.to_owned())
+        let root: Id = shortest(&mut dag, root, notation, self.kept, effort);
+        // The search takes every operator as total, so it may have moved one out of its guard.
+        let may_trap: bool = self.dialect != Dialect::Plain
+            && self.has_guard()
+            && dag.cone([root]).into_iter().any(|id| is_opaque(&dag[id]));
+        let printable = Printable::of(&dag, root, notation, self.kept);
+        let shorter = printable.filter(|it| it.operators < self.operators && !may_trap);
+        shorter.and_then(|it| self.with_expression(&it)).unwrap_or_else(|| self.text.to_owned())
+    }
+
+    pub(super) fn notation(&self) -> Notation<'_> {
+        Notation {
+            vocabulary: &self.vocabulary,
+            dialect: self.dialect,
+            width: self.dag.width(self.root),
+            has_shifts: self.text.contains("<<") || self.text.contains(">>"),
+        }
+    }
+
+    pub(super) fn with_expression(&self, expression: &Printable) -> Option<String> {
+        let (before, after) = (&self.text[..self.span.start], &self.text[self.span.end..]);
+        // `return(x)` has no space of its own.
+        let space: &str = if before.ends_with("return") { " " } else { "" };
+        Some(format!("{before}{space}{}{after}", expression.text(MAX_LENGTH)?))
+    }
+
+    /// Whether `?:`, `&&` or `||` may skip an operator that has no result on some operands.
+    fn has_guard(&self) -> bool {
+        let guards = self.dag.nodes().iter().filter(|node| match node.op() {
+            Some(Op::And | Op::Or) => node.width == Width::BOOL,
+            op => op == Some(Op::Select),
+        });
+        let guarded = guards.flat_map(|node| &node.operands()[1..]).copied();
+        self.dag.cone(guarded).into_iter().any(|id| is_opaque(&self.dag[id]))
     }
 }
 
 /// The shortest form of `root` that C can say. What is opaque under it counts as a variable.
-fn shortest(dag: &mut Dag, root: Id, notation: Notation, effort: Effort) -> Id {
+fn shortest(dag: &mut Dag, root: Id, notation: Notation, kept: Kept, effort: Effort) -> Id {
     let is_leaf = |node: &Node| is_opaque(node) || matches!(node.kind, Kind::Input(_));
     let inner: Vec<Id> = dag.cone_above([root], |id| is_leaf(&dag[id]));
     let operands = inner.iter().flat_map(|&id| dag[id].operands()).copied();
@@ -59,6 +87,6 @@ fn shortest(dag: &mut Dag, root: Id, notation: Notation, effort: Effort) -> Id {
         })
     });
     let restored: Vec<Id> = restored.collect();
-    let counted = |id: Id| Some((id, Printable::of(dag, id, notation)?.operators));
+    let counted = |id: Id| Some((id, Printable::of(dag, id, notation, kept)?.operators));
     restored.into_iter().filter_map(counted).min_by_key(|&(_, count)| count).map_or(root, |it| it.0)
 }

@@ -1,3 +1,8 @@
+mod compiler;
+mod mutation;
+mod pasted;
+mod random;
+
 use super::parser::MAX_DEPTH;
 use super::printer::{Notation, Printable};
 use super::*;
@@ -11,9 +16,13 @@ fn parse(text: &str, bits: u32) -> Formula<'_> {
 
 /// With `x`, `y` and `z` at these values.
 fn value(text: &str, bits: u32, values: [u128; 3]) -> Evaluated {
-    let formula = parse(text, bits);
-    let input = |name: &&str| values["xyz".find(name).unwrap()] & Width::of(bits).mask();
-    let inputs: Vec<Evaluated> = formula.names.iter().map(input).map(Evaluated::Bits).collect();
+    evaluate(&parse(text, bits), |name| values["xyz".find(name).unwrap()])
+}
+
+fn evaluate(formula: &Formula, value_of: impl Fn(&str) -> u128) -> Evaluated {
+    let variables = formula.vocabulary.variables.iter();
+    let inputs: Vec<Evaluated> =
+        variables.map(|(name, ty)| Evaluated::Bits(value_of(name) & ty.width.mask())).collect();
     formula.dag.evaluate(&inputs)[formula.root]
 }
 
@@ -32,16 +41,17 @@ fn operators_have_the_precedence_and_meaning_of_c() {
         ("x + y * z", 7 + 3 * 2),
         ("x - y - z", 2),
         ("x << y + z", 7 << 5),
-        ("x & y == 3", 1),
+        ("x == 7 | y < 2", 1),
+        ("x--y", 10),
         ("x | y ^ z & 6", 7),
         ("x ^ y & z", 5),
-        ("x > y > z", 0),
+        ("(x > y) > z", 0),
         ("x >= 7 && y <= 2 || !0", 1),
         ("0 ? x : y ? z : x", 2),
         ("x / z * z + x % z", 7),
         ("-x ** 2", 256 - 49),
         ("~-x", 6),
-        ("010 + 0x1Full + 0b11 + 257", 8 + 31 + 3 + 1),
+        ("010 + 0x1F + 0b11 + 257", 8 + 31 + 3 + 1),
         ("x / 0", 255),
         ("x % (y - 3)", 7),
         ("(x << 8) | (x >> y * 3)", 0),
@@ -60,7 +70,7 @@ fn an_error_has_its_column_and_cause() {
         ("x + (y", 5, "is not closed"),
         ("x y", 3, "expected an operator"),
         ("x ? y", 6, "expected ':'"),
-        ("x = 1", 3, "'=' is no part"),
+        ("x @ 1", 3, "'@' is no part"),
         ("1 + 09", 5, "octal"),
         ("12ab", 1, "not a number"),
         ("0x100000000000000000000000000000000", 1, "128 bits"),
@@ -97,10 +107,13 @@ fn printed_and_simplified_text_has_the_same_value() {
     let mut dice = fastrand::Rng::with_seed(1);
     for round in 0..400 {
         let (text, bits) = (random_text(&mut dice, 4), [1, 4, 8, 64, 128][round % 5]);
-        let formula = parse(&text, bits);
-        let notation =
-            Notation { names: &formula.names, width: Width::of(bits), has_shifts: dice.bool() };
-        let printed = Printable::of(&formula.dag, formula.root, notation).unwrap().text(9_999);
+        let formula = match Formula::parse(&text, Width::of(bits)) {
+            Err(error) if error.cause.contains("test of the sign") => continue,
+            parsed => parsed.unwrap(),
+        };
+        let notation = Notation { has_shifts: dice.bool(), ..formula.notation() };
+        let printable = Printable::of(&formula.dag, formula.root, notation, formula.kept);
+        let printed = printable.unwrap().text(9_999);
         for other in [printed.unwrap(), formula.simplified(Effort::Fast)] {
             for _ in 0..12 {
                 let values = [0; 3].map(|_| dice.u128(..) >> dice.choice([0, 126]).unwrap());

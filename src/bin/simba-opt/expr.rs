@@ -1,8 +1,8 @@
-//! `--expr`: plain expressions in, and one line out for each.
+//! `--expr`: expressions in, and one line out for each.
 
 use crate::common::progress::tell;
 use crate::output;
-use simba_opt::__private::formula::{Formula, MAX_LENGTH, SyntaxError, Width};
+use simba_opt::__private::formula::{Formula, MAX_LENGTH, SyntaxError, Width, is_blank};
 use simba_opt::__private::superopt::Effort;
 use simba_opt::__private::text;
 use std::io::{self, BufRead, Read};
@@ -27,7 +27,7 @@ pub fn run(argument: &str, bits: u32, effort: Effort) -> Result<ExitCode, String
         number += 1;
         match Formula::parse(line, width) {
             Ok(formula) => print_line(&formula.simplified(effort)),
-            Err(_) if line.trim().is_empty() || line.starts_with('#') => print_line(line),
+            Err(_) if is_blank(line) || line.starts_with('#') => print_line(line),
             // The line stays in its place, so that input and output still pair up.
             Err(error) => {
                 tell(&format!("simba-opt: <stdin>:{number}: {}\n", explain(&error, line)));

@@ -61,7 +61,7 @@ struct Arguments {
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     #[arg(conflicts_with_all = ["input", "output", "cost", "rules", "stats", "remarks", "print_plugin_path"])]
     expr: Option<String>,
-    /// The bits of each value of --expr
+    /// The bits of each name that --expr does not declare
     #[arg(long, value_name = "N", default_value_t = 64, conflicts_with = "input")]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=128))]
     width: u32,
