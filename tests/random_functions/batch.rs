@@ -1,6 +1,6 @@
 //! A module of random functions, and its way through `simba-opt`.
 
-use crate::generator;
+use crate::generator::{self, BEYOND_INTEGERS, FOR_MOVES, ON_INTEGERS, Theme};
 use crate::memory::Layout;
 use std::io::Write;
 use std::ops::Range;
@@ -9,6 +9,9 @@ use std::time::Duration;
 use std::{env, fmt, fs};
 
 pub const SIZE: u64 = 100;
+
+/// One batch in so many is for the moves.
+const MOVES_EVERY: u64 = 8;
 
 const OPT: &str = if cfg!(feature = "llvm19") { "opt-19" } else { "opt-22" };
 
@@ -44,17 +47,43 @@ pub struct Batch {
     pub module: String,
 }
 
+/// What `simba-opt` has written.
+pub struct Optimized {
+    pub module: String,
+    pub stats: String,
+}
+
+pub fn is_for_moves(seed: u64) -> bool {
+    seed / SIZE % MOVES_EVERY == 3
+}
+
+fn themes(seed: u64) -> &'static [Theme] {
+    match () {
+        () if is_for_moves(seed) => &FOR_MOVES,
+        // Every other module is for `fast`, which reads nothing but integers.
+        () if seed / SIZE % 2 == 1 || seed % 4 == 3 => &ON_INTEGERS,
+        () => &BEYOND_INTEGERS,
+    }
+}
+
 impl Batch {
-    /// Each effort and each goal has a turn, the dearer ones seldom. Every third names a target.
+    /// Each effort and each goal has a turn, the dearer ones seldom. Every third names a target,
+    /// and so does each that is for the moves.
     pub fn new(seeds: Range<u64>) -> Self {
         let number = (seeds.start / SIZE) as usize;
         let in_turn: &str = match number % 50 {
+            // The synthesizer has a say from the second leg of a climb on.
+            _ if is_for_moves(seeds.start) => "cost=size;budget=3",
             48 => "effort=deep",
             turn => ["effort=default", "effort=fast", "cost=size", "effort=fast"][turn % 4],
         };
         let rules: &str = if number % 10 == 4 { RULES } else { "" };
         let options: String = env::var("RANDOM_OPTIONS").unwrap_or(format!("{in_turn}{rules}"));
-        let target = (number % 3 == 2).then_some(TARGETS[number / 3 % TARGETS.len()]);
+        let turn: Option<usize> = match is_for_moves(seeds.start) {
+            true => Some(number / MOVES_EVERY as usize),
+            false => (number % 3 == 2).then_some(number / 3),
+        };
+        let target = turn.map(|turn| TARGETS[turn % TARGETS.len()]);
         let triple: Option<&str> = target.map(|(triple, _)| triple);
         let (layout, text): (Layout, String) = match target {
             Some((_, None)) => (Layout::DEFAULT, String::new()),
@@ -67,40 +96,38 @@ impl Batch {
         };
         let mut module = format!("; SIMBA_OPTIONS={options}\ntarget datalayout = \"{text}\"\n");
         module.extend(triple.map(|triple| format!("target triple = \"{triple}\"\n")));
-        // Every other module is for `fast`, which reads nothing but integers.
-        let is_on_integers = |seed: u64| seed / SIZE % 2 == 1 || seed % 4 == 3;
-        let function = |seed: u64| generator::function(seed, layout, is_on_integers(seed));
+        let function = |seed: u64| generator::function(seed, layout, themes(seed));
         let functions: String = seeds.clone().map(function).collect();
         module += &(generator::declarations(&functions) + &functions);
         Self { seeds, options, triple, layout, module }
     }
 
     /// The optimized module, if it is valid, or the messages of a failure. Also the CPU time.
-    pub fn optimize(&self) -> (Result<String, String>, Duration) {
+    pub fn optimize(&self) -> (Result<Optimized, String>, Duration) {
         let program = env::var_os("RANDOM_SIMBA_OPT");
         let mut command = Command::new(program.unwrap_or(env!("CARGO_BIN_EXE_simba-opt").into()));
-        command.args(["-", "--threads", "1"]);
+        command.args(["-", "--threads", "1", "--stats"]);
         command.envs([("SIMBA_CACHE", "off"), ("SIMBA_OPTIONS", &self.options)]);
         let before: Duration = time_of_children();
-        let optimized: Result<String, String> = filter(&mut command, &self.module);
+        let optimized = filter(&mut command, &self.module);
         let time: Duration = time_of_children() - before;
-        let verified = |module: String| {
+        let verified = |(module, stats): (String, String)| {
             filter(Command::new(OPT).args(["-passes=verify", "-disable-output"]), &module)?;
-            Ok(module)
+            Ok(Optimized { module, stats })
         };
         (optimized.and_then(verified), time)
     }
 }
 
-/// What `command` makes of `input`, or how it failed.
-fn filter(command: &mut Command, input: &str) -> Result<String, String> {
+/// What `command` makes of `input` and says of it, or how it failed.
+fn filter(command: &mut Command, input: &str) -> Result<(String, String), String> {
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().unwrap_or_else(|error| panic!("{command:?}: {error}"));
     child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
     let Output { status, stdout, stderr } = child.wait_with_output().unwrap();
     let [output, messages] = [stdout, stderr].map(|it| String::from_utf8_lossy(&it).into_owned());
     match status.success() && !CONFESSIONS.iter().any(|words| messages.contains(words)) {
-        true => Ok(output),
+        true => Ok((output, messages)),
         false => {
             Err(format!("{} ended with {status}\n{messages}", command.get_program().display()))
         }

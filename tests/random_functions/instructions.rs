@@ -51,6 +51,8 @@ pub fn apply(
             let pick = it.picks[number as usize]? as u32;
             lane((pick / from.lanes) as usize, pick % from.lanes)
         })),
+        // A pointer keeps its object.
+        "bitcast" if from == to => Some(words[0]),
         "bitcast" => Some(bitcast(words[0], from, to, memory.layout.is_big_endian)),
         "extractvalue" if words[1].bits == 0 => Some(Word { tag: 0, ..words[0] }),
         "extractvalue" => {

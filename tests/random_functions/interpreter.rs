@@ -4,6 +4,7 @@ use crate::instructions::{self, result_type};
 use crate::meaning::UndefinedBehaviour;
 use crate::memory::{FIRST_CELL, FIRST_GLOBAL, Memory};
 use crate::parser::{Function, Instruction, Rules, Source};
+use crate::stores::Stores;
 use crate::tokens::Promises;
 use crate::types::{Type, Word, ones};
 use smallvec::{SmallVec, smallvec};
@@ -30,6 +31,8 @@ pub enum End {
 #[derive(Debug, Default)]
 pub struct Trace<'a> {
     pub events: Vec<Set>,
+    /// For each event, what was stored since the one before.
+    pub stores: Vec<Stores>,
     /// For each way back to a loop's header, what its latch promised, and the number of events by then.
     pub rounds: Vec<(&'a str, usize)>,
     /// The objects that a `ptrtoint` had exposed when `@reach` was given an address, each with
@@ -61,6 +64,7 @@ struct Machine<'a, 'b> {
     freezes: usize,
     is_complete: bool,
     exposed: Vec<(u32, bool)>,
+    stores: Stores,
     trace: Trace<'a>,
 }
 
@@ -84,6 +88,7 @@ pub fn run<'a>(
             freezes: 0,
             is_complete: true,
             exposed: Vec::new(),
+            stores: Stores::default(),
             trace: Trace::default(),
         };
         let outcome = machine.run(arguments);
@@ -157,15 +162,15 @@ impl Machine<'_, '_> {
         let blocks = &self.function.blocks;
         let (mut from, mut at) = (0, blocks[0].0);
         // Brent's way to find a cycle: each state is compared with that at the last power of two.
-        let mut earlier: ([usize; 4], Vec<Set>) = Default::default();
+        let mut earlier: ([usize; 4], Vec<Set>, Stores) = Default::default();
         // The way here from the entry, without its cycles. An edge into it is a loop's back edge.
         let mut path: SmallVec<[usize; 16]> = SmallVec::new();
         for turn in 0..MOST_BLOCKS {
             let place: [usize; 4] = [from, at, self.trace.events.len(), self.freezes];
-            if place == earlier.0 && self.registers == earlier.1 {
+            if place == earlier.0 && self.registers == earlier.1 && self.stores == earlier.2 {
                 return Ok(if self.rules.must_progress { End::Undefined } else { End::Endless });
             } else if turn >= 16 && turn.is_power_of_two() {
-                earlier = (place, self.registers.clone());
+                earlier = (place, self.registers.clone(), self.stores.clone());
             }
             let (_, block) = blocks.iter().find(|(label, _)| *label == at).unwrap();
             let (phis, body) =
@@ -202,7 +207,7 @@ impl Machine<'_, '_> {
                 {
                     returned(&self.registers[place], &result)?;
                 }
-                self.trace.events.push(result);
+                self.show(result);
                 return Ok(None);
             }
             "br" if it.operands.is_empty() => 0,
@@ -215,6 +220,11 @@ impl Machine<'_, '_> {
             }
         };
         Ok(Some(it.labels[place]))
+    }
+
+    fn show(&mut self, event: Set) {
+        self.trace.events.push(event);
+        self.trace.stores.push(std::mem::take(&mut self.stores));
     }
 
     fn read(&mut self, it: &Instruction, place: usize) -> Set {
@@ -251,14 +261,10 @@ impl Machine<'_, '_> {
             "alloca" => {
                 smallvec![Word { tag: FIRST_CELL + it.register.unwrap() as u32, ..Word::plain(1) }]
             }
-            "load" => self.load(definite(first)?, ty)?,
-            "store" => {
-                let cell: usize = self.cell(definite(&sets[1])?).expect("only cells are stored to");
-                self.registers[cell] = first.clone();
-                return Ok(());
-            }
+            "load" => self.load(it, definite(first)?)?,
+            "store" => return self.store(it, definite(&sets[1])?, first),
             "use" | "id" | "same" | "reach" => {
-                self.trace.events.push(first.clone());
+                self.show(first.clone());
                 if it.name == "reach" && definite(first).is_ok() {
                     self.trace.reachable.extend(&self.exposed);
                 }
@@ -291,21 +297,38 @@ impl Machine<'_, '_> {
         Some(self.function.registers + pointer.tag.checked_sub(FIRST_CELL)? as usize)
     }
 
-    /// What arguments point to never changes, and differs from place to place.
-    fn load(&mut self, pointer: Word, ty: Type) -> Result<Set, Stop> {
+    /// Where in its object an `access` is, unless it is out of bounds or not aligned as it says.
+    fn offset(&self, access: &Instruction, pointer: Word) -> Result<u128, Stop> {
+        let offset = self.memory.offset(pointer, access.types[0].bytes(), self.rules.is_null_valid);
+        offset.filter(|_| pointer.bits.is_multiple_of(access.alignment)).ok_or(Stop::Undefined)
+    }
+
+    fn store(&mut self, it: &Instruction, pointer: Word, value: &Set) -> Result<(), Stop> {
+        if let Some(cell) = self.cell(pointer) {
+            self.registers[cell] = value.clone();
+        } else {
+            self.offset(it, pointer)?;
+            self.stores.store(pointer, it.types[0], value);
+        }
+        Ok(())
+    }
+
+    fn load(&mut self, it: &Instruction, pointer: Word) -> Result<Set, Stop> {
+        let ty: Type = it.types[0];
         if let Some(cell) = self.cell(pointer) {
             return Ok(match self.registers[cell].is_empty() {
                 true => self.arbitrary(Word::default(), ones(ty.bits)),
                 false => self.registers[cell].clone(),
             });
         }
-        let offset = self.memory.offset(pointer, ty.bytes(), self.rules.is_null_valid);
-        let offset: u128 = offset.ok_or(Stop::Undefined)?;
-        let Some(number) = pointer.tag.checked_sub(FIRST_GLOBAL) else {
-            return Ok(smallvec![Word::plain((pointer.bits * 37) & ones(ty.bits))]);
+        let offset: u128 = self.offset(it, pointer)?;
+        let number = pointer.tag.checked_sub(FIRST_GLOBAL);
+        let table = number.map(|number| &self.memory.globals[number as usize].entries);
+        let Some(table) = table.filter(|it| !it.is_empty()) else {
+            let words = self.stores.load(pointer, ty, self.trace.events.len(), MOST);
+            return words.map(distinct).ok_or(Stop::TooMany);
         };
-        let entry =
-            self.memory.globals[number as usize].entries.get((offset / ty.bytes()) as usize);
+        let entry = table.get((offset / ty.bytes()) as usize);
         Ok(smallvec![*entry.filter(|_| offset.is_multiple_of(ty.bytes())).ok_or(Stop::TooMany)?])
     }
 

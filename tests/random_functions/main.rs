@@ -9,13 +9,16 @@ mod instructions;
 mod interpreter;
 mod meaning;
 mod memory;
+mod moves;
 mod oracle;
 mod parser;
+mod stores;
 mod tokens;
 mod types;
 
-use batch::Batch;
+use batch::{Batch, Optimized};
 use memory::{Layout, Memory};
+use moves::Moves;
 use oracle::Verdict;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -26,8 +29,21 @@ use std::{env, fs};
 const SLOWEST: usize = 5;
 const REPORT_EVERY: usize = 50;
 
+/// Three batches, and the start of one for the moves.
+const SHORT_RUN: u64 = 3 * batch::SIZE + 25;
+
 fn setting(name: &str, default: u64) -> u64 {
     env::var(name).map_or(default, |text| text.parse().expect("a whole number"))
+}
+
+/// The seeds of each batch, for `count` functions in all.
+fn batches(first: u64, mut count: u64, is_only_moves: bool) -> impl Iterator<Item = Range<u64>> {
+    let starts = (first / batch::SIZE..).map(move |number| first.max(number * batch::SIZE));
+    starts.filter(move |&it| !is_only_moves || batch::is_for_moves(it)).map_while(move |start| {
+        let length: u64 = count.min(batch::SIZE - start % batch::SIZE);
+        count -= length;
+        (length > 0).then_some(start..start + length)
+    })
 }
 
 #[derive(Default)]
@@ -35,6 +51,7 @@ struct Tally {
     changed: u64,
     exercised: u64,
     wrong: u64,
+    moves: Moves,
 }
 
 impl Tally {
@@ -60,7 +77,8 @@ impl Tally {
         println!("WRONG in {batch}: {fault}");
     }
 
-    fn check(&mut self, batch: &Batch, optimized: &str) {
+    fn check(&mut self, batch: &Batch, Optimized { module: optimized, stats }: &Optimized) {
+        self.moves.add(stats);
         let memory: Memory = parser::memory(&batch.module, batch.layout);
         let [before, after] = [&batch.module, optimized].map(|it| parser::functions(it, &memory));
         assert_eq!(before.len(), after.len());
@@ -82,11 +100,10 @@ impl Tally {
 #[test]
 fn rewritten_functions_refine_their_originals() {
     let first = setting("RANDOM_SEED", 0);
-    let count = setting("RANDOM_FUNCTIONS", 3 * batch::SIZE);
-    let mut tally = Tally::default();
+    let count = setting("RANDOM_FUNCTIONS", SHORT_RUN);
+    let (mut tally, mut done) = (Tally::default(), 0);
     let mut times: Vec<(Duration, String)> = Vec::new();
-    for start in (first..first + count).step_by(batch::SIZE as usize) {
-        let end: u64 = (start + batch::SIZE).min(first + count);
+    for Range { start, end } in batches(first, count, setting("RANDOM_MOVES", 0) != 0) {
         let batch = Batch::new(start..end);
         if let Some(folder) = env::var_os("RANDOM_MODULES").map(PathBuf::from) {
             fs::create_dir_all(&folder).unwrap();
@@ -98,19 +115,25 @@ fn rewritten_functions_refine_their_originals() {
             Ok(optimized) => tally.check(&batch, &optimized),
             Err(messages) => tally.find_failures(&batch, &messages),
         }
-        let (done, Tally { changed, exercised, wrong }) = (end - first, &tally);
+        done += end - start;
+        let Tally { changed, exercised, wrong, moves } = &tally;
         let total: Duration = times.iter().map(|(time, _)| time).sum();
         println!(
             "{done} functions, {changed} changed, {exercised} of them run, {wrong} wrong, \
              {total:.1?} in simba-opt"
         );
         if done == count || times.len().is_multiple_of(REPORT_EVERY) {
+            println!("moves kept: {moves}");
             times.sort_by(|a, b| b.cmp(a));
             times.iter().take(SLOWEST).for_each(|(time, name)| println!("slow: {time:.1?} {name}"));
         }
     }
     assert_eq!(tally.wrong, 0);
     assert!(tally.exercised > count / 4, "too few functions were rewritten to show anything");
+    // Another run may have no batch for the moves, or a target that has no use for some.
+    if first == 0 && count >= SHORT_RUN && env::var_os("RANDOM_OPTIONS").is_none() {
+        assert_eq!(tally.moves.missing(), [""; 0], "these kinds of move were never kept");
+    }
 }
 
 #[test]
@@ -248,6 +271,58 @@ fn the_oracle_knows_fast_math_exposure_and_promises_of_loops() {
             &format!("{loose}\n%r = or i8 0, 0"),
             &format!("{strict}\n%r = or i8 0, 0"),
         );
+    }
+}
+
+#[test]
+fn the_oracle_knows_stores_and_held_pointers() {
+    let one_way = [
+        ("store i8 poison, ptr %p", "store i8 %x, ptr %p"),
+        ("store i16 1, ptr %p, align 2", "store i16 1, ptr %p, align 1"),
+        ("store i8 1, ptr %p", "%h = freeze ptr %p\nstore i8 1, ptr %h"),
+        (
+            "store i8 poison, ptr %p\n%v = load i16, ptr %p, align 1\ncall void @use.i16(i16 %v)",
+            "store i8 poison, ptr %p\ncall void @use.i16(i16 7)",
+        ),
+        (
+            "%a = getelementptr inbounds i8, ptr @table, i8 %x\ncall void @use.p0(ptr %a)",
+            "%h = bitcast ptr getelementptr (i8, ptr @table, i64 9) to ptr\n\
+             %b = getelementptr i8, ptr %h, i64 -9\n\
+             %a = getelementptr i8, ptr %b, i8 %x\ncall void @use.p0(ptr %a)",
+        ),
+    ];
+    for (loose, strict) in one_way {
+        assert_only_one_way(
+            &format!("{loose}\n%r = or i8 0, 0"),
+            &format!("{strict}\n%r = or i8 0, 0"),
+        );
+    }
+}
+
+#[test]
+fn the_oracle_knows_which_accesses_may_change_places() {
+    let (load, call) = ("%v = load i8, ptr %a", "call void @use.i8(i8 0)");
+    let pairs = [
+        (load, "store i8 %x, ptr %p", true),
+        (load, "store i16 0, ptr %p, align 1", false),
+        (load, "store i8 %x, ptr %q", false),
+        (load, call, false),
+        ("store i8 1, ptr %a", "store i8 2, ptr %p", true),
+        ("store i8 1, ptr %a", "store i8 2, ptr %q", false),
+        ("store i8 1, ptr %a", call, false),
+    ];
+    let memory: Memory = parser::memory("", Layout::DEFAULT);
+    for (one, other, may_swap) in pairs {
+        let result: &str = if one == load { "%v" } else { "0" };
+        let [old, new] = [[one, other], [other, one]].map(|[first, second]| {
+            let text = format!(
+                "define i8 @f(i8 %x, ptr %p) {{\nentry:\n%a = getelementptr i8, ptr %p, i64 1\n\
+                 %q = getelementptr i8, ptr %p, i8 %x\n{first}\n{second}\nret i8 {result}\n}}\n"
+            );
+            parser::functions(&text, &memory).remove(0)
+        });
+        let verdict: Verdict = oracle::compare(&old, &new, &memory);
+        assert_eq!(verdict == Verdict::Refined, may_swap, "{verdict:?} for {}", old.text);
     }
 }
 

@@ -74,6 +74,7 @@ fn refines(new: &Trace, old: &Trace) -> bool {
     };
     is_as_long
         && new.events.iter().zip(&old.events).all(fits)
+        && new.stores.iter().zip(&old.stores).all(|(new, old)| new.refines(old, fits))
         // A cast exposes its pointer's object from any address, also from one outside of it.
         && old.reachable.iter().all(|&(object, is_inside)| {
             !is_inside || new.reachable.iter().any(|it| it.0 == object)

@@ -5,6 +5,9 @@ use crate::tokens::{Constant, Promises, Tokens};
 use crate::types::{Lane, Type, Word};
 use std::collections::HashMap;
 
+/// Up to here all layouts align alike, so an access is the same once LLVM has printed its default.
+const MOST_ALIGNMENT: u128 = 4;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Source {
     Register(usize),
@@ -28,6 +31,8 @@ pub struct Instruction {
     pub types: Vec<Type>,
     pub operands: Vec<Operand>,
     pub result: Promises,
+    /// That of a load or a store, up to [`MOST_ALIGNMENT`].
+    pub alignment: u128,
     /// Blocks, which share their numbers with registers.
     pub labels: Vec<usize>,
     /// The mask of a shuffle.
@@ -183,8 +188,10 @@ fn instruction(line: &str, names: &mut Names, memory: &Memory) -> Instruction {
             }
         }
     }
-    // The alignment of an access is none of its result.
-    it.result.alignment = it.result.alignment.filter(|_| it.name != "load");
+    if matches!(it.name.as_str(), "load" | "store") {
+        let given: Option<u128> = it.result.alignment.take().or(pending.alignment);
+        it.alignment = given.unwrap_or(it.types[0].bytes()).min(MOST_ALIGNMENT);
+    }
     it
 }
 

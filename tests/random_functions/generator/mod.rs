@@ -1,18 +1,22 @@
 //! Small functions with few variables and telling constants, so that many can be simplified.
 
+mod accesses;
 mod carried;
 mod choices;
 mod control;
 mod floats;
 mod idioms;
 mod loops;
+mod moves;
 mod operations;
 mod pointers;
 mod promises;
+mod tails;
 mod traps;
 mod vectors;
 
 use crate::memory::Layout;
+use accesses::Base;
 use fastrand::Rng;
 use promises::{RARELY, SOMETIMES};
 use std::collections::BTreeSet;
@@ -48,16 +52,16 @@ pub fn declarations(functions: &str) -> String {
 }
 
 /// What a function is about, and the widths that suit it.
-type Theme = (fn(&mut Generator), [u32; 8]);
+pub type Theme = (fn(&mut Generator), [u32; 8]);
 
-const ON_INTEGERS: [Theme; 4] = [
+pub const ON_INTEGERS: [Theme; 4] = [
     (|it| it.around(Generator::doubtful_arm), NARROW),
     (|it| it.around(Generator::bounded_by_select), ROOMY),
     (|it| it.statements(5, 2), NARROW),
     (|it| it.statements(5, 2), NARROW),
 ];
 
-const BEYOND_INTEGERS: [Theme; 14] = [
+pub const BEYOND_INTEGERS: [Theme; 14] = [
     (Generator::exposed_address, NARROW),
     (Generator::addresses, NARROW),
     (Generator::addresses, NARROW),
@@ -74,13 +78,15 @@ const BEYOND_INTEGERS: [Theme; 14] = [
     (Generator::overflowing_lanes, NARROW),
 ];
 
+pub const FOR_MOVES: [Theme; 1] = [(Generator::work_for_moves, [3, 4, 4, 8, 16, 32, 32, 32])];
+
 struct Variable {
     name: String,
     bits: u32,
     is_used: bool,
 }
 
-struct Generator {
+pub struct Generator {
     random: Rng,
     widths: [u32; 2],
     /// One operand in this many is any value in scope, and so may get a further user.
@@ -95,6 +101,8 @@ struct Generator {
     attributes: String,
     /// The pointers that dominate the next instruction, and whether each is used.
     pointers: Vec<(String, bool)>,
+    /// Those that loads and stores start from. They dominate all code.
+    bases: Vec<Base>,
     /// How many more constants of an idiom are right before one is wrong.
     until_mistake: Option<u32>,
     /// How many metadata nodes are among the globals.
@@ -104,9 +112,8 @@ struct Generator {
     text: String,
 }
 
-pub fn function(seed: u64, layout: Layout, is_on_integers: bool) -> String {
+pub fn function(seed: u64, layout: Layout, themes: &[Theme]) -> String {
     let mut random = Rng::with_seed(seed);
-    let themes: &[Theme] = if is_on_integers { &ON_INTEGERS } else { &BEYOND_INTEGERS };
     let (theme, usual): Theme = themes[random.u32(..themes.len() as u32) as usize];
     let lists = [0; 2].map(|_| if random.u32(..12) == 0 { WIDE } else { usual });
     let widths = lists.map(|list| random.choice(list).unwrap());
@@ -122,6 +129,7 @@ pub fn function(seed: u64, layout: Layout, is_on_integers: bool) -> String {
         parameters: Vec::new(),
         attributes: String::new(),
         pointers: Vec::new(),
+        bases: Vec::new(),
         until_mistake: None,
         nodes: 0,
         globals: String::new(),
