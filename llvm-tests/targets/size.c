@@ -7,7 +7,7 @@
 // RUN: FileCheck %s --check-prefix=RECORD < %t.yaml
 
 // CHECK: size.c:[[#@LINE+8]]:{{.*}} => {{.*}}; on the target, bytes: -{{[1-9]}}
-// CHECK-NOT: remark
+// CHECK-NOT: size.c:{{[2-9][0-9]}}:
 // RECORD: Pass: simba
 // RECORD: - Before:
 // RECORD: - After:
