@@ -170,6 +170,65 @@ fn forged_entries_cause_no_wrong_rewrite() {
     }
 }
 
+/// The call is shorter with `%x` for its constant. With `%y` it is shorter too, but wrong.
+const WITH_A_MOVE: &str = r#"
+target triple = "x86_64-unknown-linux-gnu"
+declare void @use(i32)
+define void @f(i32 %x, i32 %y) minsize optsize {
+  %is = icmp eq i32 %x, 305419896
+  br i1 %is, label %then, label %done
+then:
+  call void @use(i32 305419896)
+  br label %done
+done:
+  ret void
+}"#;
+
+/// What a machine with this `cache` writes for [`WITH_A_MOVE`], and how often it climbs.
+fn climb(folder: &Folder, cache: &str, server: &Server) -> (String, u64) {
+    fs::write(folder.path("in.ll"), WITH_A_MOVE).unwrap();
+    let mut command = folder.optimize(cache);
+    command.env("SIMBA_SHARED_CACHE", server.url()).env("SIMBA_OPTIONS", "stats=stats.jsonl");
+    let printed = Printed::by(&mut command);
+    let lines = fs::read_to_string(folder.path("stats.jsonl")).unwrap();
+    let last: serde_json::Value = serde_json::from_str(lines.lines().last().unwrap()).unwrap();
+    (printed.out, last["counts"]["climbs"].as_u64().unwrap())
+}
+
+#[test]
+fn a_second_machine_takes_the_moves_and_does_not_climb() {
+    let folder = Folder::new();
+    let server = Server::start(&folder);
+    let (first, climbs) = climb(&folder, "first", &server);
+    assert_has(&first, "call void @use(i32 %x)");
+    assert!(climbs > 0);
+    assert_eq!(first, folder.reference());
+    assert_eq!(climb(&folder, "second", &server), (first, 0));
+}
+
+#[test]
+fn a_forged_move_is_refused() {
+    let folder = Folder::new();
+    let server = Server::start(&folder);
+    let mut connection = server.connect();
+    let (truth, _) = climb(&folder, "off", &server);
+    assert_has(&truth, "call void @use(i32 %x)");
+    // The parameters are numbered after the five instructions.
+    let [x, y] = [5, 6].map(|number| format!(r#""value":{{"Old":{{"Local":{number}}}}}"#));
+    let mut forged = 0;
+    for name in server.names() {
+        let bytes: Vec<u8> = connection.get(&name).unwrap();
+        let json = std::str::from_utf8(&bytes[8..]).unwrap();
+        assert_eq!(forge(&name, json), bytes);
+        forged += usize::from(json.contains(&x));
+        connection.set::<_, _, ()>(&name, forge(&name, &json.replace(&x, &y))).unwrap();
+    }
+    assert_eq!(forged, 1);
+    assert_eq!(climb(&folder, "second", &server), (truth.clone(), 1));
+    // The lie has not entered the machine's own cache.
+    assert_eq!(Printed::by(&mut folder.optimize("second")).out, truth);
+}
+
 #[test]
 fn a_wrong_or_missing_password_costs_one_warning() {
     let folder = Folder::new();
