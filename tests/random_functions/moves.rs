@@ -8,7 +8,7 @@ const KINDS: [(&str, bool); 12] = [
     ("odds", true),
     ("address", true),
     ("held-constant", true),
-    ("known-value", true),
+    ("known-value", false),
     ("merged-tails", true),
     ("repeated", true),
     ("hoisted", false),
