@@ -31,14 +31,14 @@ impl Ladder {
     /// A rewrite can stand in the way of a better one, so `deep` and the rules get ladders of their own.
     pub fn for_size(options: &PassOptions) -> Vec<Ladder> {
         let climb = |legs: usize| Rung::Climb(Distance::Legs(legs));
-        let (budget, hint) = (options.budget(), Rung::Climb(Distance::Hint));
-        let fast = [Rung::Cuts(Effort::Fast), hint];
+        let (budget, short) = (options.budget(), Rung::Climb(Distance::Short));
+        let fast = [Rung::Cuts(Effort::Fast), short];
         let default = [&fast[..], &[Rung::Cuts(Effort::Default), climb(budget)]].concat();
         let mut all = match options.effort {
             Effort::Fast => vec![[&fast[..], &[climb(budget / FAST_PER_LEG)]].concat()],
             Effort::Default => vec![default],
             Effort::Deep => {
-                vec![vec![Rung::Cuts(Effort::Deep), hint, climb(budget * DEEP_LEGS)], default]
+                vec![vec![Rung::Cuts(Effort::Deep), short, climb(budget * DEEP_LEGS)], default]
             }
         };
         let has_moves = !options.without.contains(&"moves");

@@ -167,6 +167,9 @@ impl PassReport {
             () if self.misses.no_gain > 0 => {
                 format!("what was found is no cheaper on this target, as the remarks show{harder}")
             }
+            () if self.cuts.tried == 0 && self.compiled > 0 => {
+                format!("no other form of these functions is smaller at this effort{harder}")
+            }
             () if self.cuts.tried == 0 => {
                 "there is no integer code of up to 128 bits, which is all that is rewritten"
                     .to_owned()
@@ -190,6 +193,7 @@ impl fmt::Display for PassReport {
             format!("{optnone} optnone, {cold} not hot, {sanitized} sanitized, {exempt} exempt");
         writeln!(f, "{functions:>8} functions (skipped: {skipped}; {remembered} remembered)")?;
         write!(f, "{}", self.cuts)?;
+        writeln!(f, "{:>8} climbs among equal forms", self.climbs)?;
         writeln!(
             f,
             "{:>8} functions compiled on trial ({} could not be)",

@@ -3,7 +3,10 @@
 #![forbid(unsafe_code)]
 
 mod edges;
+mod instructions;
 mod memory;
+#[cfg(test)]
+mod move_tests;
 mod moves;
 mod places;
 mod tails;

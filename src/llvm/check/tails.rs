@@ -16,7 +16,8 @@ pub fn check(rows: &[Vec<Value>]) -> Verdict {
     let successors: Vec<Block> = sources[0].successors().collect();
     let has_two_ways = successors.len() < 2 || successors[0] != successors[1];
     require(has_two_ways, "a branch leads to two places")?;
-    let has_odds = successors.len() > 1 && sources.iter().any(|it| it.has_given_odds());
+    let has_odds =
+        successors.len() > 1 && sources.iter().any(|it| it.terminator().has_given_odds());
     require(!has_odds, "given odds stay")?;
     let is_merged = |value: &Value| rows.iter().any(|row| row.contains(value));
     // With a value from each way, the rows that precede their reader, and whether a phi would do.

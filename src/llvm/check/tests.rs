@@ -33,19 +33,19 @@ const LOOP: &str = "
       ret void
     }";
 
-struct Named(Function);
+pub struct Named(pub Function);
 
 impl Named {
-    fn value(&self, name: &str) -> Value {
+    pub fn value(&self, name: &str) -> Value {
         self.0.instructions().chain(self.0.parameters()).find(|it| it.name() == name).unwrap()
     }
 
-    fn old(&self, name: &str) -> Operand {
+    pub fn old(&self, name: &str) -> Operand {
         Operand::Old(self.value(name))
     }
 
     /// That of the instruction with this name.
-    fn block(&self, name: &str) -> Block {
+    pub fn block(&self, name: &str) -> Block {
         self.value(name).block()
     }
 }

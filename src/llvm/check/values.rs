@@ -2,6 +2,7 @@
 //! itself, so whoever made the edit is not trusted.
 
 use super::{Verdict, require};
+use crate::bv::{Op, Width};
 use crate::cut::Claim;
 use crate::expr::{Id, Kind, Node};
 use crate::llvm::edit::{Built, Instruction, Operand};
@@ -95,14 +96,31 @@ impl Values<'_> {
     /// Adds a new step to an `address`, and returns its base.
     fn step_back(&self, step: &Built, address: &mut Address) -> Option<Operand> {
         let Instruction::Offset { stride, .. } = step.instruction else { return None };
-        match step.operands[1] {
-            Operand::Constant(count, width) if width == address.width => {
+        match (step.operands[1], self.constant(step.operands[1])) {
+            (_, Some((count, width))) if width == address.width => {
                 address.advance(count.wrapping_mul(stride.into()))
             }
-            Operand::Old(index) => address.indices.push((index, stride.into())),
+            (Operand::Old(index), _) => address.indices.push((index, stride.into())),
             _ => return None,
         }
         Some(step.operands[0])
+    }
+
+    /// The value of a constant that may be held, or of the difference of two.
+    fn constant(&self, operand: Operand) -> Option<(u128, Width)> {
+        let Built { instruction, operands, .. } = match operand {
+            Operand::Constant(bits, width) => return Some((bits, width)),
+            Operand::Old(_) => return None,
+            Operand::New(number) => &self.built[number],
+        };
+        match *instruction {
+            Instruction::Hold => self.constant(operands[0]),
+            Instruction::Apply(Op::Sub, _, width) => {
+                let [a, b] = [self.constant(operands[0])?.0, self.constant(operands[1])?.0];
+                Some((a.wrapping_sub(b) & width.mask(), width))
+            }
+            _ => None,
+        }
     }
 
     fn claim(&self, old: Value, new: Operand, Place { at, next }: Place) -> Option<Claim> {

@@ -1,6 +1,6 @@
 //! What decides whether an instruction may stand elsewhere, or read another operand.
 
-use super::{Block, Function, Value};
+use super::{Function, Value};
 use llvm_sys::LLVMAtomicOrdering::LLVMAtomicOrderingNotAtomic;
 use llvm_sys::LLVMOpcode::*;
 use llvm_sys::core::{LLVMGetOrdering, LLVMGetVolatile};
@@ -11,13 +11,14 @@ pub const ODDS_UNIT: u32 = 1009;
 
 unsafe extern "C" {
     fn simba_is_delicate(function: LLVMValueRef) -> bool;
+    fn simba_computes_with_floats(function: LLVMValueRef) -> bool;
     fn simba_takes_any_value(instruction: LLVMValueRef, index: u32) -> bool;
     fn simba_can_be_held(value: LLVMValueRef) -> bool;
     /// Zero unless it is a load or a store of a fixed size.
     fn simba_accessed_bytes(instruction: LLVMValueRef) -> u64;
     fn simba_may_write(instruction: LLVMValueRef) -> bool;
     fn simba_are_alike(one: LLVMValueRef, other: LLVMValueRef) -> bool;
-    fn simba_has_other_odds(terminator: LLVMValueRef, unit: u32) -> bool;
+    fn simba_has_other_odds(instruction: LLVMValueRef, unit: u32) -> bool;
 }
 
 /// A load or a store.
@@ -36,21 +37,22 @@ impl Function {
         unsafe { simba_is_delicate(self.0) }
     }
 
-    /// Whether nobody has named a processor for it. clang writes `generic` by itself on x86-64.
-    pub fn is_untuned(self) -> bool {
-        let processor = self.text_attribute("target-cpu").unwrap_or_default();
-        match self.text_attribute("tune-cpu") {
-            Some(tuning) => tuning == "generic" && processor == "x86-64",
-            None => processor.starts_with("generic") || ["", "x86-64"].contains(&&*processor),
-        }
-    }
-
-    /// Processors of its target whose scheduling often gives smaller code, the likeliest first.
+    /// The processors that it may be scheduled for, the likeliest to give small code first.
     pub fn tunings(self) -> &'static [&'static str] {
-        match self.triple().split('-').next().unwrap_or_default() {
-            "x86_64" => &["btver2", "bdver1", "atom"],
-            "riscv32" | "riscv64" => &["sifive-7-series", "rocket"],
-            "aarch64" => &["apple-m1", "cortex-a57"],
+        let text = |name: &str| self.text_attribute(name).unwrap_or_default();
+        let processor = text("target-cpu");
+        // clang writes `generic` by itself on x86-64.
+        let is_unnamed = match &*text("tune-cpu") {
+            "" => processor.starts_with("generic") || processor == "x86-64",
+            tuning => tuning == "generic" && processor == "x86-64",
+        };
+        // A tuning also decides where `vzeroupper` stands, and which roundings are fused.
+        let is_plain = !text("target-features").contains("+avx")
+            && !unsafe { simba_computes_with_floats(self.0) };
+        match self.triple().split('-').next().filter(|_| is_unnamed && is_plain) {
+            Some("x86_64") => &["btver2", "bdver1", "atom"],
+            Some("riscv32" | "riscv64") => &["sifive-7-series", "rocket"],
+            Some("aarch64") => &["apple-m1", "cortex-a57"],
             _ => &[],
         }
     }
@@ -105,16 +107,13 @@ impl Value {
         unsafe { simba_may_write(self.instruction()) }
     }
 
+    /// Whether a profile or the user has said how likely the ways of this branch or select are.
+    pub fn has_given_odds(self) -> bool {
+        unsafe { simba_has_other_odds(self.instruction(), ODDS_UNIT) }
+    }
+
     /// Whether one instruction could do the work of both, given the right operands.
     pub fn is_like(self, other: Value) -> bool {
         unsafe { simba_are_alike(self.instruction(), other.instruction()) }
-    }
-}
-
-impl Block {
-    /// Whether a profile or the user has said how likely its edges are.
-    pub fn has_given_odds(self) -> bool {
-        // SAFETY: the terminator is live.
-        unsafe { simba_has_other_odds(self.terminator().0, ODDS_UNIT) }
     }
 }

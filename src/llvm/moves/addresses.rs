@@ -3,9 +3,11 @@
 use super::class::{FEW_FAR_ADDRESSES, Family, MANY_FAR_ADDRESSES};
 use super::scene::{Use, grouped, scopes};
 use super::{Moves, Scene};
+use crate::bv::Op;
+use crate::expr::Flags;
 use crate::llvm::edit::{Draft, Instruction, Operand};
-use crate::llvm::ir::Value;
 use crate::llvm::ir::pointer::StepFlags;
+use crate::llvm::ir::{Block, Value};
 use crate::llvm::read::address::Address;
 use std::ops::Range;
 
@@ -56,7 +58,7 @@ pub fn propose(scene: &Scene, moves: &mut Moves) {
                 let uses: Vec<Use> = near.iter().map(|it| it.at).collect();
                 let is_sure = gain >= MANY && (!base.is_constant() || scene.family == Family::X86);
                 let class = if is_sure { MANY_FAR_ADDRESSES } else { FEW_FAR_ADDRESSES };
-                let draft = || rebase(base, anchor, &near, scene.before_all(&uses));
+                let draft = || rebase(scene, base, anchor, &near, scene.before_all(&uses));
                 moves.add_scaled(class, (gain - 1) as f32, number * ANCHORS_IN_SCOPE + turn, draft);
             }
         }
@@ -67,7 +69,7 @@ pub fn propose(scene: &Scene, moves: &mut Moves) {
         {
             let class = if gain >= MANY { MANY_FAR_ADDRESSES } else { FEW_FAR_ADDRESSES };
             moves.add_scaled(class, 1.5 * (gain - 1) as f32, 0, || {
-                rebase(base, anchor, &members, at)
+                rebase(scene, base, anchor, &members, at)
             });
         }
     }
@@ -108,18 +110,39 @@ fn best_anchor(members: &[Member], counts_losses: bool) -> Option<(i128, i32)> {
     some.map(|&it| (it, gain(it))).max_by_key(|&(it, gain)| (gain, is_member(it), -it.abs()))
 }
 
-fn rebase(base: Value, anchor: i128, members: &[Member], at: Value) -> Draft {
+fn rebase(scene: &Scene, base: Value, anchor: i128, members: &[Member], mut at: Value) -> Draft {
     let width = members[0].address.width;
+    let constant = |bytes: i128| Operand::Constant(width.wrap(bytes), width);
+    let offset = || Instruction::Offset { stride: 1, bounds: StepFlags::default() };
+    // Within one block the back end sees through a `freeze`, and adds the offsets up again.
+    let beside = members.iter().filter(|it| it.at.place().block() == at.block()).count();
+    let above = scene.survey.analyses.dominator(at.block()).map(Block::terminator);
+    let above = above.filter(|&it| beside > 1 && !it.is_pad() && scene.survey.dominates(base, it));
+    let is_seen = beside > 1 && !base.is_constant();
+    at = above.filter(|_| scene.family == Family::X86).unwrap_or(at);
     let mut draft = Draft::new(members[0].at.place(), at);
-    let step = |draft: &mut Draft, at: Value, from: Operand, bytes: i128| {
-        let offset = Instruction::Offset { stride: 1, bounds: StepFlags::default() };
-        let operands = [from, Operand::Constant(width.wrap(bytes), width)];
-        if bytes == 0 { from } else { draft.build_before(at, offset, &operands) }
+    let distance = match scene.family {
+        // Its addresses take in any sum, but no difference.
+        Family::X86 if is_seen && above.is_none() && beside > MANY as usize => {
+            let held = draft.build(Instruction::Hold, &[constant(-anchor)]);
+            draft.build(Instruction::Apply(Op::Sub, Flags::NONE, width), &[constant(0), held])
+        }
+        Family::Thumb if is_seen && anchor != 0 => {
+            draft.build(Instruction::Hold, &[constant(anchor)])
+        }
+        _ => constant(anchor),
     };
-    let moved = step(&mut draft, at, Operand::Old(base), anchor);
-    let held = draft.build_before(at, Instruction::Hold, &[moved]);
+    let moved = if anchor == 0 {
+        Operand::Old(base)
+    } else {
+        draft.build(offset(), &[Operand::Old(base), distance])
+    };
+    let held = draft.build(Instruction::Hold, &[moved]);
     for Member { at, address, .. } in members {
-        let value = step(&mut draft, at.place(), held, address.signed_offset() - anchor);
+        let value = match address.signed_offset() - anchor {
+            0 => held,
+            bytes => draft.build_before(at.place(), offset(), &[held, constant(bytes)]),
+        };
         at.set(&mut draft, value);
     }
     draft

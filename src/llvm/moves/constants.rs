@@ -1,6 +1,6 @@
 //! Constants from a register: one that is kept for them, or one that happens to hold them.
 
-use super::class::{CHEAP_KNOWN_VALUE, CONSTANTS, COSTLY_CONSTANTS, KNOWN_VALUE};
+use super::class::{CHEAP_KNOWN_VALUE, CONSTANTS, COSTLY_CONSTANTS, Family, KNOWN_VALUE};
 use super::scene::{Use, grouped, scopes};
 use super::{Moves, Scene};
 use crate::bv::Op;
@@ -15,6 +15,8 @@ const CONDITIONS: usize = 4;
 
 /// Large constants that agree but for so many low bits can be made from each other.
 const NEAR_BITS: u32 = 7;
+
+const LONG_STORE: f32 = 6.0;
 
 /// Which uses of a constant share a register.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,7 +35,13 @@ pub fn propose(scene: &Scene, moves: &mut Moves) {
         it.value().is_constant() && it.value().can_be_held() && !is_amount && !is_truth
     };
     let uses: Vec<Use> = scene.uses.iter().filter(is_open).copied().collect();
-    let is_built = |it: Use| scene.share(it.place()).constants > 0;
+    // On x86 a store has its constant within it, in full.
+    let is_long = |it: Use| {
+        scene.family == Family::X86
+            && it.user.access().is_some()
+            && scene.bytes(it.user) >= LONG_STORE
+    };
+    let is_built = |it: Use| scene.share(it.place()).constants > 0 || is_long(it);
     let sharings = |&it: &Use| {
         let value = it.value();
         let large = value

@@ -20,7 +20,7 @@ type Policy<'a> = &'a dyn Fn(Block, Block) -> f32;
 
 pub fn for_function(scene: &Scene, moves: &mut Moves) {
     let (function, thousands) = (scene.survey.function, scene.code.tally.bytes as f32 / 1000.0);
-    for (&name, rank) in function.tunings().iter().filter(|_| function.is_untuned()).zip(0..) {
+    for (&name, rank) in function.tunings().iter().zip(0..) {
         let draft = || Draft::of(function.entry().terminator(), [Step::Tune(name.to_owned())]);
         moves.add_scaled(
             if rank == 0 { FIRST_TUNING } else { OTHER_TUNING },
@@ -62,7 +62,8 @@ pub fn for_branches(scene: &Scene, moves: &mut Moves) {
 
 /// The branches whose odds are open to a hint.
 fn forks(scene: &Scene) -> Vec<Block> {
-    let is_open = |block: &&Block| block.subject().is_some() && !block.has_given_odds();
+    let is_open =
+        |block: &&Block| block.subject().is_some() && !block.terminator().has_given_odds();
     scene.survey.control.blocks.iter().filter(is_open).copied().collect()
 }
 

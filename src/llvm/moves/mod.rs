@@ -71,7 +71,16 @@ pub fn hints(scene: &Scene) -> Vec<Move> {
     moves.list
 }
 
-/// All others that promise more than the `least` bytes. Only with `forms` is the synthesizer asked.
+/// Those that mostly pay. They hardly stand in the way of a later rewrite.
+pub fn sure(scene: &Scene) -> Vec<Move> {
+    let mut moves = Moves { family: scene.family, least: 0.0, list: Vec::new() };
+    addresses::propose(scene, &mut moves);
+    tails::propose(scene, &mut moves);
+    moves.list.retain(|it| it.batch == Batch::Sure);
+    moves.list
+}
+
+/// All but the hints on the whole function that promise more than the `least` bytes. Only with `forms` is the synthesizer asked.
 pub fn local(scene: &Scene, least: f32, forms: Option<&Forms>) -> Vec<Move> {
     let mut moves = Moves { family: scene.family, least, list: Vec::new() };
     hints::for_branches(scene, &mut moves);

@@ -37,6 +37,12 @@ bool simba_is_delicate(Function &F) {
          F.callsFunctionThatReturnsTwice() || any_of(instructions(F), isDelicate);
 }
 
+bool simba_computes_with_floats(Function &F) {
+  return any_of(instructions(F), [](Instruction &I) {
+    return isa<BinaryOperator, IntrinsicInst>(I) && I.getType()->isFPOrFPVectorTy();
+  });
+}
+
 bool simba_takes_any_value(Instruction &I, unsigned Index) {
   if (!I.getOperand(Index)->getType()->isIntOrPtrTy())
     return false;
@@ -81,7 +87,8 @@ bool simba_are_alike(Instruction &A, Instruction &B) {
            Call->getFunctionType() == cast<CallInst>(B).getFunctionType() &&
            Call->getTailCallKind() == cast<CallInst>(B).getTailCallKind();
   if (isa<SelectInst>(A))
-    return A.getMetadata(LLVMContext::MD_prof) == B.getMetadata(LLVMContext::MD_prof);
+    return all_of(ArrayRef<unsigned>{LLVMContext::MD_prof, LLVMContext::MD_unpredictable},
+                  [&](unsigned Kind) { return A.getMetadata(Kind) == B.getMetadata(Kind); });
   return isa<LoadInst, StoreInst, BinaryOperator, CastInst, CmpInst, GetElementPtrInst, BranchInst,
              ReturnInst, UnreachableInst>(A);
 }

@@ -14,6 +14,7 @@ pub use tidy::Tidiness;
 use super::check::Checked;
 use super::edit::{Edit, Numbering, Operand, Step};
 use super::ir::{Block, Function, Value};
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use tidy::Tidier;
 
@@ -73,14 +74,20 @@ impl Writer {
         let (mut effect, mut new) = (Effect::default(), Vec::new());
         // A merge tells what it has made, and the others may leave that to LLVM.
         let keeps_names = matches!(*steps, [Step::Merge(_)]);
+        // A later step may name what an earlier one has left unused, so that is erased last. But
+        // LLVM may erase a phi along with an edge.
+        let mut lost: Vec<Value> = Vec::new();
         for step in steps {
-            let lost = self.step(root, step, &mut new, &mut effect);
-            self.erase_dead(lost, &mut effect);
+            if matches!(step, Step::Bypass { .. }) {
+                self.erase_dead(std::mem::take(&mut lost), &mut effect);
+            }
+            lost.extend(self.step(root, step, &mut new, &mut effect));
         }
         new.retain(|value| !effect.erased.contains(value));
         new.iter().for_each(|&value| self.numbering.add(value));
-        self.erase_dead(new, &mut effect);
-        effect.placed.retain(|value| !effect.erased.contains(value));
+        self.erase_dead([new, lost].concat(), &mut effect);
+        let erased: FxHashSet<Value> = effect.erased.iter().copied().collect();
+        effect.placed.retain(|value| !erased.contains(value));
         if effect.is_rewired && !keeps_names {
             let built: u64 = self.numbering.shape;
             (self.numbering, self.is_loose) = (Numbering::of(self.function), true);
@@ -164,7 +171,7 @@ impl Writer {
 
     /// Erases those `values` that nothing needs, and in turn their operands.
     fn erase_dead(&mut self, mut values: Vec<Value>, effect: &mut Effect) {
-        let mut erased = rustc_hash::FxHashSet::default();
+        let mut erased = FxHashSet::default();
         while let Some(value) = values.pop() {
             if !erased.contains(&value) && value.is_dead() {
                 let block = value.block();

@@ -25,8 +25,8 @@ use mover::Origin;
 use prover::Prover;
 use rustc_hash::FxHashMap;
 
-/// A hint on the whole function seldom pays in one with fewer instructions, and no move in a tiny one.
-const SMALLEST_FOR_HINT: usize = 40;
+/// A short climb seldom pays in a function with fewer instructions, and none in a tiny one.
+const SMALLEST_FOR_SHORT: usize = 40;
 const SMALLEST: usize = 3;
 
 /// A climb ends after so many legs in a row without a gain.
@@ -45,24 +45,25 @@ struct Pace {
     luck: f32,
 }
 
-const HINT: Pace = Pace { trials: 1, least_for_trial: 0.0, least_for_move: 0.0, luck: 0.0 };
-const FIRST_LEG: Pace = Pace { trials: 8, least_for_trial: 0.008, least_for_move: 0.13, luck: 0.0 };
+const SHORT: Pace = Pace { trials: 2, least_for_trial: 0.012, least_for_move: 0.0, luck: 0.0 };
+const FIRST_LEG: Pace =
+    Pace { trials: 8, least_for_trial: 0.0075, least_for_move: 0.13, luck: 0.0 };
 const LATER_LEG: Pace =
     Pace { trials: 10, least_for_trial: 0.0004, least_for_move: 0.0, luck: 0.7 };
 
 /// How far a climb goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Distance {
-    /// One trial of the likeliest hint on the whole function. No instruction changes.
-    Hint,
-    /// After that hint.
+    /// The likeliest hint on the whole function, and the moves that mostly pay.
+    Short,
+    /// After a short climb.
     Legs(usize),
 }
 
 impl Distance {
     /// Whether `function` may have moves that are worth its compilation.
     pub fn is_worthwhile(self, function: Function) -> bool {
-        let smallest = if self == Distance::Hint { SMALLEST_FOR_HINT } else { SMALLEST };
+        let smallest = if self == Distance::Short { SMALLEST_FOR_SHORT } else { SMALLEST };
         // With aligned assembly the padding, and so the size, depends on where the function lands.
         function.size() >= smallest
             && !function.has_aligned_assembly()
@@ -135,7 +136,7 @@ impl<'a> Climb<'a> {
 
     fn run_leg(&mut self, distance: Distance) -> Result<(), String> {
         let pace = match distance {
-            Distance::Hint => HINT,
+            Distance::Short => SHORT,
             Distance::Legs(_) if self.leg == 0 => FIRST_LEG,
             Distance::Legs(_) => LATER_LEG,
         };
@@ -171,15 +172,14 @@ impl<'a> Climb<'a> {
         let survey = Survey::new(analyses.0, function, Some(Goal::Size));
         let scene = Scene::new(&survey, code);
         let mut hints = moves::hints(&scene);
-        if distance == Distance::Hint {
-            return hints;
-        }
-        // The likeliest hint has had its trial. A tuning that was kept is no longer on offer.
-        let is_tuned = function
-            .text_attribute("tune-cpu")
-            .is_some_and(|it| function.tunings().contains(&&*it));
         hints.sort_by(|a, b| b.promise.total_cmp(&a.promise));
-        let tried = usize::from(self.leg == 0 && !is_tuned && function.size() >= SMALLEST_FOR_HINT);
+        if distance == Distance::Short {
+            return hints.into_iter().take(1).chain(moves::sure(&scene)).collect();
+        }
+        // The likeliest hint has had its chance. A tuning that was kept is no longer on offer.
+        let is_tuned = function.text_attribute("tune-cpu").is_some_and(|it| it != "generic");
+        let tried =
+            usize::from(self.leg == 0 && !is_tuned && function.size() >= SMALLEST_FOR_SHORT);
         // The synthesizer costs about as much as three trials.
         let forms = (self.leg > 0).then_some(&self.memory.forms);
         hints

@@ -4,7 +4,7 @@ use crate::bv::Op;
 use crate::expr::{Dag, Id};
 use crate::prove::algebra::members;
 use rustc_hash::FxHashMap;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 /// A truth table fills a word at six variables.
 pub const MAX_VARIABLES: usize = 6;
@@ -14,6 +14,9 @@ const LIBRARY_SIZE: usize = 4000;
 const MAX_SHARING: usize = 3;
 /// How many of the cheapest functions are paired to reach one that the library lacks.
 const MAX_PAIRED: usize = 200;
+
+/// How many functions beyond a library it remembers.
+const MOST_PARTED: usize = 100_000;
 
 /// Bit `s` is the value when the variables in the set `s` are true and the others false.
 pub type Truth = u64;
@@ -67,6 +70,8 @@ pub struct Library {
     /// By place among the functions.
     wirings: Vec<TopOperator>,
     places: Places,
+    /// The top operators of those that it lacks, as far as they have been asked for.
+    parted: Mutex<FxHashMap<Truth, TopOperator>>,
 }
 
 pub fn table_of(count: usize, holds: impl Fn(usize) -> bool) -> Truth {
@@ -100,8 +105,8 @@ impl Library {
 
     fn search(count: usize, free: Option<(Truth, TopOperator)>) -> Library {
         let full: Truth = table_of(count, |_| true);
-        let mut library: Library =
-            Library { full, functions: Vec::new(), wirings: Vec::new(), places: Places::new(full) };
+        let (functions, wirings, parted) = Default::default();
+        let mut library = Library { full, functions, wirings, places: Places::new(full), parted };
         for place in 0..count {
             library.add(
                 table_of(count, |set| set >> place & 1 == 1),
@@ -244,7 +249,11 @@ impl Library {
                     let table: Truth = table_of(used.len(), |set| value(spread(set)));
                     return Library::of(used.len()).build(dag, table, &used);
                 }
-                self.take_apart(table, count)
+                let mut parted = self.parted.lock().unwrap_or_else(PoisonError::into_inner);
+                if parted.len() > MOST_PARTED {
+                    parted.clear();
+                }
+                *parted.entry(table).or_insert_with(|| self.take_apart(table, count))
             }
         };
         let (op, tables): (Op, &[Truth]) = match wiring {

@@ -7,10 +7,12 @@ fn error(list: &str) -> String {
 #[test]
 fn every_option_is_read_and_the_last_one_wins() {
     let list = " effort=fast; effort = deep;;cost=size;threads=2;max-rewrites=0;hot-only;\
-        off;skip=a*;skip=b;without=loops;rules=r;stats=s.jsonl";
+        off;budget=3;only=c*;skip=a*;skip=b;without=loops;rules=r;stats=s.jsonl";
     let expected = PassOptions {
         effort: Effort::Deep,
         cost: Some(Objective::Size),
+        budget: NonZeroU16::new(3),
+        only: vec!["c*".into()],
         threads: NonZeroUsize::new(2),
         max_rewrites: Some(0),
         hot_only: true,
