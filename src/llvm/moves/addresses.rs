@@ -1,6 +1,6 @@
 //! Addresses from another address, so that their offsets fit a short encoding.
 
-use super::class::{FEW_FAR_ADDRESSES, Family, MANY_FAR_ADDRESSES};
+use super::class::{FEW_FAR_ADDRESSES, Family, MANY_FAR_ADDRESSES, NEW_BASE};
 use super::scene::{Use, grouped, scopes};
 use super::{Moves, Scene};
 use crate::bv::Op;
@@ -67,8 +67,8 @@ pub fn propose(scene: &Scene, moves: &mut Moves) {
             && !base.is_constant()
             && let Some(((anchor, gain), at)) = best_anchor(&members, true).zip(scene.after(base))
         {
-            let class = if gain >= MANY { MANY_FAR_ADDRESSES } else { FEW_FAR_ADDRESSES };
-            moves.add_scaled(class, 1.5 * (gain - 1) as f32, 0, || {
+            let class = if gain >= MANY { NEW_BASE } else { FEW_FAR_ADDRESSES };
+            moves.add_scaled(class, (gain - 1) as f32, 0, || {
                 rebase(scene, base, anchor, &members, at)
             });
         }

@@ -21,11 +21,6 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// Whether such a move mostly keeps one more value alive.
-    pub fn takes_register(self) -> bool {
-        matches!(self, Kind::Address | Kind::HeldConstant | Kind::KnownValue | Kind::Hoisted)
-    }
-
     /// Its name in `--stats`, and its words in a remark.
     pub fn names(self) -> (&'static str, &'static str) {
         match self {
@@ -85,13 +80,21 @@ impl Family {
 }
 
 /// Moves of one kind in like surroundings.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Class {
     pub kind: Kind,
     pub batch: Batch,
     /// By family, the bytes that one move saved in the mean, with its losses taken back. For a move
     /// that is tried alone, they are for a thousand bytes of code. They only order the trials.
     pub gains: [f32; 4],
+}
+
+impl Class {
+    /// Whether such a move mostly keeps one more value alive.
+    pub fn takes_register(self) -> bool {
+        use Kind::{Address, HeldConstant, Hoisted, KnownValue};
+        matches!(self.kind, Address | HeldConstant | KnownValue | Hoisted) && self != NEW_BASE
+    }
 }
 
 macro_rules! classes {
@@ -111,9 +114,10 @@ classes! {
     TURN_AT_JUMP Odds Layout [0.8, 1.0, 1.1, 0.7];
     TURN_AT_FAR_BRANCH Odds Scattered [0.7, 0.2, 0.5, 0.3];
     TURN Odds Scattered [0.2, 0.12, 0.15, 0.15];
-    // These four are for each access, byte or use that the move is likely to save.
+    // These five are for each access, byte or use that the move is likely to save.
     MANY_FAR_ADDRESSES Address Sure [1.6, 1.0, 0.25, 0.3];
     FEW_FAR_ADDRESSES Address Scattered [0.5, 0.2, 0.12, 0.2];
+    NEW_BASE Address Sure [2.4, 1.5, 0.4, 0.45];
     LIKE_TAILS MergedTails Sure [0.8, 0.8, 0.8, 0.8];
     COSTLY_CONSTANTS HeldConstant Constants [0.3, 0.3, 0.15, 0.6];
     CONSTANTS HeldConstant Scattered [0.3, 0.25, 0.15, 0.2];

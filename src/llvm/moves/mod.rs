@@ -29,6 +29,7 @@ pub struct Move {
     pub edit: Edit,
     /// The bytes that a trial of it is expected to bring.
     pub promise: f32,
+    pub takes_register: bool,
     /// Tells it from the other moves of its kind at its root.
     pub variant: u32,
 }
@@ -59,7 +60,8 @@ impl Moves {
         let Class { kind, batch, gains } = class;
         let promise = scale * gains[self.family as usize];
         if promise > self.least {
-            self.list.push(Move { kind, batch, edit: draft().finish(), promise, variant });
+            let (edit, takes_register) = (draft().finish(), class.takes_register());
+            self.list.push(Move { kind, batch, edit, promise, takes_register, variant });
         }
     }
 }

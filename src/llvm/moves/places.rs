@@ -60,7 +60,9 @@ fn sink(scene: &Scene, value: Value, moves: &mut Moves) {
             () if enters_loop && is_step => ADDRESS_INTO_LOOP,
             () if enters_loop => VALUE_INTO_LOOP,
             () if groups.len() > 1 => REPEATED,
-            () if is_local(plan[0]) => SUNK_IN_BLOCK,
+            () if is_local(plan[0]) && !is_spilled && scene.share(value).spills == 0 => {
+                SUNK_IN_BLOCK
+            }
             () if is_step => REPEATED,
             () => SUNK,
         };

@@ -19,7 +19,7 @@ static uint8_t &counterOf(const MachineInstr &I, Share &Own) {
   const TargetInstrInfo *Instructions = F.getSubtarget().getInstrInfo();
   auto IsVariable = [&](const MachineOperand &Operand) {
     return Operand.isReg() && Operand.getReg() && Operand.readsReg() &&
-           !F.getRegInfo().isReserved(Operand.getReg());
+           (Operand.getReg().isVirtual() || !F.getRegInfo().isReserved(Operand.getReg()));
   };
   if (I.isUnconditionalBranch())
     return Own.Jumps;

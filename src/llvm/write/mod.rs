@@ -75,10 +75,10 @@ impl Writer {
         // A merge tells what it has made, and the others may leave that to LLVM.
         let keeps_names = matches!(*steps, [Step::Merge(_)]);
         // A later step may name what an earlier one has left unused, so that is erased last. But
-        // LLVM may erase a phi along with an edge.
+        // a dead phi has to go before its edges change.
         let mut lost: Vec<Value> = Vec::new();
         for step in steps {
-            if matches!(step, Step::Bypass { .. }) {
+            if matches!(step, Step::Reroute { .. } | Step::Bypass { .. }) {
                 self.erase_dead(std::mem::take(&mut lost), &mut effect);
             }
             lost.extend(self.step(root, step, &mut new, &mut effect));

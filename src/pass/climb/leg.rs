@@ -29,6 +29,9 @@ const TRUST: f32 = 0.3;
 /// What is left of the promise of the others in a batch that has failed.
 const LETDOWN: f32 = 0.7;
 
+/// The same for moves that take a register, after such moves have needed more stack.
+const NO_ROOM: f32 = 0.5;
+
 pub struct Entry {
     pub kind: Kind,
     pub batch: Batch,
@@ -36,6 +39,7 @@ pub struct Entry {
     /// What tells it from the moves of other legs.
     pub key: MoveKey,
     pub promise: f32,
+    pub takes_register: bool,
     pub footprint: Vec<u32>,
     /// The bytes that it seems to save, once it has been tried.
     pub credit: Option<f32>,
@@ -55,19 +59,24 @@ pub struct Form {
 
 pub struct Leg {
     map: Map,
-    /// The most promising first.
     pub entries: Vec<Entry>,
     pub best: Form,
+    /// Whether the last trial was smaller, and failed only for a branch or the stack.
+    was_near: bool,
 }
 
 /// Some entries to take or take back together, and the bytes that this is expected to bring.
 type Plan = (Vec<usize>, f32);
 
 impl Leg {
-    pub fn new(map: Map, mut entries: Vec<Entry>, code: Code) -> Leg {
-        entries.sort_by(|a, b| b.promise.total_cmp(&a.promise));
+    pub fn new(map: Map, entries: Vec<Entry>, code: Code) -> Leg {
         let costs = code.shares[..map.len()].iter().map(|&it| weigh(it)).collect();
-        Leg { map, entries, best: Form { moved: None, code, costs, entries: Vec::new() } }
+        Leg {
+            map,
+            entries,
+            best: Form { moved: None, code, costs, entries: Vec::new() },
+            was_near: false,
+        }
     }
 
     /// Makes at most so many `trials`, each of which has to promise the `least` bytes.
@@ -81,10 +90,11 @@ impl Leg {
                 Batch::Layout,
                 Batch::Constants,
             ];
-            let mut plans: Vec<Plan> = firsts.map(|it| self.batch(it)).into();
+            let untried = self.untried();
+            let mut plans: Vec<Plan> = firsts.map(|it| self.batch(&untried, it)).into();
             plans.extend([
-                self.alone(),
-                self.scattered(trials, climb.spacing()),
+                self.alone(&untried),
+                self.scattered(&untried, trials, climb.spacing()),
                 self.follow_up(trials),
             ]);
             let best = plans.into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
@@ -93,31 +103,37 @@ impl Leg {
         }
     }
 
-    fn untried(&self) -> impl Iterator<Item = usize> {
-        (0..self.entries.len()).filter(|&it| self.entries[it].credit.is_none())
+    /// The most promising first.
+    fn untried(&self) -> Vec<usize> {
+        let mut untried =
+            Vec::from_iter((0..self.entries.len()).filter(|&it| self.entries[it].credit.is_none()));
+        untried.sort_by(|&a, &b| self.entries[b].promise.total_cmp(&self.entries[a].promise));
+        untried
     }
 
     fn promise(&self, entries: &[usize]) -> f32 {
         entries.iter().map(|&it| self.entries[it].promise).sum()
     }
 
-    fn alone(&self) -> Plan {
-        let first =
-            Vec::from_iter(self.untried().find(|&it| self.entries[it].batch == Batch::Alone));
+    fn alone(&self, untried: &[usize]) -> Plan {
+        let first = Vec::from_iter(
+            untried.iter().copied().find(|&it| self.entries[it].batch == Batch::Alone),
+        );
         let promise = self.promise(&first);
         (first, promise)
     }
 
-    fn batch(&self, batch: Batch) -> Plan {
-        let members: Vec<usize> =
-            self.apart(self.untried().filter(|&it| self.entries[it].batch == batch), 0).collect();
+    fn batch(&self, untried: &[usize], batch: Batch) -> Plan {
+        let members: Vec<usize> = self
+            .apart(untried.iter().copied().filter(|&it| self.entries[it].batch == batch), 0)
+            .collect();
         let promise = self.promise(&members);
         (members, promise)
     }
 
     /// One move for so many instructions. Most of them lose, so they need a trial to follow.
-    fn scattered(&self, trials: usize, spacing: usize) -> Plan {
-        let local = self.untried().filter(|&it| self.entries[it].batch != Batch::Alone);
+    fn scattered(&self, untried: &[usize], trials: usize, spacing: usize) -> Plan {
+        let local = untried.iter().copied().filter(|&it| self.entries[it].batch != Batch::Alone);
         let most = if trials > 1 { self.map.len().div_ceil(spacing) } else { 2 };
         let members: Vec<usize> = self.apart(local, NEAR).take(most).collect();
         let promise = self.promise(&members) * SCATTERED_SHARE;
@@ -130,7 +146,10 @@ impl Leg {
         hopeful.sort_by(|&a, &b| self.entries[b].hope.total_cmp(&self.entries[a].hope));
         let members: Vec<usize> = self.apart(hopeful.into_iter(), 0).collect();
         let hope: f32 = members.iter().map(|&it| self.entries[it].hope).sum();
-        (members, hope * if trials > LAST_TRIALS { EARLY_SHARE } else { LATE_SHARE })
+        (
+            members,
+            hope * if trials > LAST_TRIALS && !self.was_near { EARLY_SHARE } else { LATE_SHARE },
+        )
     }
 
     /// Those of some `entries` that are more than `radius` from all before them.
@@ -163,8 +182,9 @@ impl Leg {
         idle.into_iter()
             .for_each(|it| (self.entries[it].credit, self.entries[it].hope) = (Some(0.0), 0.0));
         let Some(form) = form else { return is_trial };
-        let is_better =
-            is_harmless(&form.code, &climb.limit) && form.code.is_smaller_than(&self.best.code);
+        let is_smaller = form.code.is_smaller_than(&self.best.code);
+        let is_better = is_smaller && is_harmless(&form.code, &climb.limit);
+        self.was_near = is_smaller && !is_better;
         self.give_credit(&toggled, &form, is_better);
         if is_better {
             self.best = form;
@@ -208,15 +228,21 @@ impl Leg {
                 self.entries.iter_mut().filter(|it| it.batch == batch && it.credit.is_none());
             alike.for_each(|it| it.promise *= LETDOWN);
         }
+        if needs_stack && toggled.iter().any(|&it| self.entries[it].takes_register) {
+            let alike =
+                self.entries.iter_mut().filter(|it| it.takes_register && it.credit.is_none());
+            alike.for_each(|it| it.promise *= NO_ROOM);
+        }
         toggled.retain(|&it| self.entries[it].hope > 0.0);
-        let takes_register = |it: &usize| self.entries[*it].kind.takes_register();
+        let takes_register = |it: &usize| self.entries[*it].takes_register;
         if needs_stack && toggled.iter().any(takes_register) {
             toggled.retain(takes_register);
         } else if !is_follow_up && toggled.len() < count {
             return;
         }
+        // Only the best third keeps its hope.
         toggled.sort_by(|&a, &b| self.entries[b].hope.total_cmp(&self.entries[a].hope));
-        toggled[toggled.len() / 2..].iter().for_each(|&it| self.entries[it].hope = 0.0);
+        toggled[(toggled.len() + 1) / 3..].iter().for_each(|&it| self.entries[it].hope = 0.0);
     }
 
     /// The best form with these `toggles` in a twin of the function, and the entries that were right.

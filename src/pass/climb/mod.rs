@@ -143,7 +143,7 @@ impl<'a> Climb<'a> {
         let code = self.trials.code().expect("it has been compiled");
         let (map, numbering) = (Map::of(self.function), Numbering::of(self.function));
         let moves = self.propose(&code, distance, &pace);
-        let entry = |Move { kind, batch, edit, promise, variant }: Move| {
+        let entry = |Move { kind, batch, edit, promise, takes_register, variant }: Move| {
             let key = (self.serials[map.number(edit.root)], kind, variant);
             let tries = self.tried.get(&key).copied().unwrap_or(0);
             let promise =
@@ -153,7 +153,17 @@ impl<'a> Climb<'a> {
                 _ => (if tries > 0 { Batch::Scattered } else { batch }, map.footprint(&edit)),
             };
             let edit = numbering.encode(&edit)?;
-            Some(Entry { kind, batch, edit, key, promise, footprint, credit: None, hope: 0.0 })
+            Some(Entry {
+                kind,
+                batch,
+                edit,
+                key,
+                promise,
+                takes_register,
+                footprint,
+                credit: None,
+                hope: 0.0,
+            })
         };
         let entries = moves.into_iter().filter_map(entry).collect();
         let least = (map.len() + OVERHEAD) as f32 * pace.least_for_trial;
