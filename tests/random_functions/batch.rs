@@ -97,7 +97,17 @@ impl Batch {
         let mut module = format!("; SIMBA_OPTIONS={options}\ntarget datalayout = \"{text}\"\n");
         module.extend(triple.map(|triple| format!("target triple = \"{triple}\"\n")));
         let function = |seed: u64| generator::function(seed, layout, themes(seed));
-        let functions: String = seeds.clone().map(function).collect();
+        let mut functions: String = seeds.clone().map(function).collect();
+        // Only a function that names the baseline processor gets a tuning.
+        let baseline = triple.filter(|_| is_for_moves(seeds.start)).and_then(|it| match &it[..7] {
+            "x86_64-" => Some("x86-64"),
+            "aarch64" => Some("generic"),
+            _ => None,
+        });
+        if let Some(processor) = baseline {
+            functions = functions
+                .replace("{\nentry:", &format!("\"target-cpu\"=\"{processor}\" {{\nentry:"));
+        }
         module += &(generator::declarations(&functions) + &functions);
         Self { seeds, options, triple, layout, module }
     }

@@ -66,10 +66,11 @@ impl Moves {
     }
 }
 
-/// The hints on the whole function.
+/// The hints on the whole function, the likeliest first.
 pub fn hints(scene: &Scene) -> Vec<Move> {
     let mut moves = Moves { family: scene.family, least: 0.0, list: Vec::new() };
     hints::for_function(scene, &mut moves);
+    moves.list.sort_by(|a, b| b.promise.total_cmp(&a.promise));
     moves.list
 }
 

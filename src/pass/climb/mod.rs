@@ -30,26 +30,36 @@ const SMALLEST_FOR_SHORT: usize = 40;
 const SMALLEST: usize = 3;
 
 /// A climb ends after so many legs in a row without a gain.
-const MOST_IDLE: usize = 5;
+const MOST_IDLE: usize = 7;
 
 /// What is left of a move's promise after a leg in which it has been tried.
-const DECAY: f32 = 0.2;
+const DECAY: f32 = 0.3;
+
+/// Which moves a leg has.
+#[derive(Clone, Copy)]
+enum Choice {
+    /// The likeliest hint on the whole function.
+    Hint,
+    /// Those that mostly pay.
+    Sure,
+    /// All that promise much.
+    Likely,
+    /// All, and the synthesizer's, which cost about as much as three trials.
+    All,
+}
 
 /// The limits of one leg.
 struct Pace {
+    choice: Choice,
     trials: usize,
     /// The bytes that a trial has to promise for each instruction that it compiles.
-    least_for_trial: f32,
-    least_for_move: f32,
+    least: f32,
     /// Each promise is changed by up to this share, so that other moves meet.
     luck: f32,
 }
 
-const SHORT: Pace = Pace { trials: 2, least_for_trial: 0.012, least_for_move: 0.0, luck: 0.0 };
-const FIRST_LEG: Pace =
-    Pace { trials: 8, least_for_trial: 0.0075, least_for_move: 0.13, luck: 0.0 };
-const LATER_LEG: Pace =
-    Pace { trials: 10, least_for_trial: 0.0004, least_for_move: 0.0, luck: 0.7 };
+/// The bytes that a likely move promises.
+const LIKELY: f32 = 0.13;
 
 /// How far a climb goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,6 +71,18 @@ pub enum Distance {
 }
 
 impl Distance {
+    /// None past its last leg.
+    fn pace(self, leg: usize) -> Option<Pace> {
+        let (choice, trials, least, luck) = match (self, leg) {
+            (Distance::Short, 0) => (Choice::Hint, 1, 0.0, 0.0),
+            (Distance::Short, 1) => (Choice::Sure, 1, 0.02, 0.0),
+            (Distance::Legs(1..), 0) => (Choice::Likely, 8, 0.008, 0.0),
+            (Distance::Legs(count), _) if leg < count => (Choice::All, 10, 0.000_05, 0.7),
+            _ => return None,
+        };
+        Some(Pace { choice, trials, least, luck })
+    }
+
     /// Whether `function` may have moves that are worth its compilation.
     pub fn is_worthwhile(self, function: Function) -> bool {
         let smallest = if self == Distance::Short { SMALLEST_FOR_SHORT } else { SMALLEST };
@@ -123,26 +145,22 @@ impl<'a> Climb<'a> {
 
     /// Leaves the function in its best form. Returns the way there, and a warning if Z3 has refuted a proof.
     pub fn run(mut self, distance: Distance) -> (Vec<Patch>, Route, Option<String>) {
-        let count = if let Distance::Legs(count) = distance { count } else { 1 };
         let (mut idle, mut warning) = (0, None);
-        while self.leg < count && idle < MOST_IDLE && warning.is_none() {
+        while let Some(pace) =
+            distance.pace(self.leg).filter(|_| idle < MOST_IDLE && warning.is_none())
+        {
             let before = self.patches.len();
-            warning = self.run_leg(distance).err();
+            warning = self.run_leg(pace).err();
             idle = if self.patches.len() > before { 0 } else { idle + 1 };
             self.leg += 1;
         }
         (self.patches, self.route, warning)
     }
 
-    fn run_leg(&mut self, distance: Distance) -> Result<(), String> {
-        let pace = match distance {
-            Distance::Short => SHORT,
-            Distance::Legs(_) if self.leg == 0 => FIRST_LEG,
-            Distance::Legs(_) => LATER_LEG,
-        };
+    fn run_leg(&mut self, pace: Pace) -> Result<(), String> {
         let code = self.trials.code().expect("it has been compiled");
         let (map, numbering) = (Map::of(self.function), Numbering::of(self.function));
-        let moves = self.propose(&code, distance, &pace);
+        let moves = self.propose(&code, pace.choice);
         let entry = |Move { kind, batch, edit, promise, takes_register, variant }: Move| {
             let key = (self.serials[map.number(edit.root)], kind, variant);
             let tries = self.tried.get(&key).copied().unwrap_or(0);
@@ -166,7 +184,7 @@ impl<'a> Climb<'a> {
             })
         };
         let entries = moves.into_iter().filter_map(entry).collect();
-        let least = (map.len() + OVERHEAD) as f32 * pace.least_for_trial;
+        let least = (map.len() + OVERHEAD) as f32 * pace.least;
         let mut leg = Leg::new(map, entries, code.clone());
         leg.run(self, pace.trials, least);
         let Leg { entries, best, .. } = leg;
@@ -177,26 +195,25 @@ impl<'a> Climb<'a> {
         self.keep(&entries, best, &code)
     }
 
-    fn propose(&self, code: &Code, distance: Distance, pace: &Pace) -> Vec<Move> {
+    fn propose(&self, code: &Code, choice: Choice) -> Vec<Move> {
         let (function, analyses) = (self.function, OwnAnalyses::default());
         let survey = Survey::new(analyses.0, function, Some(Goal::Size));
         let scene = Scene::new(&survey, code);
-        let mut hints = moves::hints(&scene);
-        hints.sort_by(|a, b| b.promise.total_cmp(&a.promise));
-        if distance == Distance::Short {
-            return hints.into_iter().take(1).chain(moves::sure(&scene)).collect();
+        let hints = || moves::hints(&scene).into_iter();
+        match choice {
+            Choice::Hint => hints().take(1).collect(),
+            Choice::Sure => moves::sure(&scene),
+            Choice::Likely => {
+                // The likeliest hint has had its trial. A tuning that was kept is no longer on offer.
+                let is_tuned =
+                    function.text_attribute("tune-cpu").is_some_and(|it| it != "generic");
+                let tried = usize::from(!is_tuned && function.size() >= SMALLEST_FOR_SHORT);
+                hints().skip(tried).chain(moves::local(&scene, LIKELY, None)).collect()
+            }
+            Choice::All => {
+                hints().chain(moves::local(&scene, 0.0, Some(&self.memory.forms))).collect()
+            }
         }
-        // The likeliest hint has had its chance. A tuning that was kept is no longer on offer.
-        let is_tuned = function.text_attribute("tune-cpu").is_some_and(|it| it != "generic");
-        let tried =
-            usize::from(self.leg == 0 && !is_tuned && function.size() >= SMALLEST_FOR_SHORT);
-        // The synthesizer costs about as much as three trials.
-        let forms = (self.leg > 0).then_some(&self.memory.forms);
-        hints
-            .into_iter()
-            .skip(tried)
-            .chain(moves::local(&scene, pace.least_for_move, forms))
-            .collect()
     }
 
     /// Makes the `best` form of a leg the function's own.
