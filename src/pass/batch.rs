@@ -64,10 +64,10 @@ impl Batches<'_> {
             recipes.extend(self.batch(batch));
             functions = rest;
         }
-        let saved = is_whole.then(|| self.judge_together(&mut recipes)).flatten();
-        let before = self.report.bytes_saved;
+        if is_whole {
+            self.report.bytes_saved += self.judge_together(&mut recipes).unwrap_or(0);
+        }
         recipes.iter().for_each(|(function, recipe)| self.apply(*function, recipe));
-        self.report.bytes_saved = saved.map_or(self.report.bytes_saved, |it| before + it);
         let superoptimizer = self.solver.superoptimizer();
         self.report.cuts = superoptimizer.stats().clone();
         superoptimizer.take_warnings().into_iter().for_each(|warning| self.report.warn(warning));

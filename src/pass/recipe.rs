@@ -20,7 +20,7 @@ pub struct Recipe {
     pub notes: Vec<Note>,
     pub cuts: CutCounts,
     pub misses: Misses,
-    /// Whether the machine outliner may share the function's code with others.
+    /// Whether it is for size, and the machine outliner may share the function's code with others.
     pub may_be_outlined: bool,
 }
 
@@ -35,6 +35,11 @@ pub struct Stage {
 impl Recipe {
     pub fn patches(&self) -> impl Iterator<Item = &Patch> {
         self.stages.iter().map(|it| &it.patch)
+    }
+
+    /// Whether only the bytes of the whole module can tell if it pays.
+    pub fn is_in_doubt(&self) -> bool {
+        self.may_be_outlined && !self.stages.is_empty()
     }
 
     pub fn rewrites(&self) -> u64 {

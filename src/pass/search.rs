@@ -39,7 +39,7 @@ impl Batches<'_> {
                 job.warning.take().into_iter().for_each(|warning| self.report.warn(warning));
                 let trials = job.trials.as_ref().filter(|_| small.contains(&index));
                 let saved = trials.map_or(0, Trials::bytes_saved);
-                let original = job.trials.as_ref().and_then(|it| it.original.as_ref());
+                let original = trials.and_then(|it| it.original.as_ref());
                 job.recipe.may_be_outlined = original.is_some_and(|it| it.tally.may_be_outlined);
                 self.report.compiled += job.trials.map_or(0, |trials| trials.compiled);
                 if !job.has_failed && best[index].as_ref().is_none_or(|(most, _)| saved > *most) {

@@ -20,10 +20,11 @@ struct Choice {
 }
 
 impl Batches<'_> {
-    /// Empties the recipes that do not pay. Returns the bytes that the others save, if that was measured.
+    /// Empties the recipes that do not pay. Returns how many more bytes the others save together
+    /// than each by itself, if that was measured.
     pub(super) fn judge_together(&mut self, recipes: &mut [(Function, Recipe)]) -> Option<i64> {
-        let is_open = |(_, it): &&(Function, Recipe)| it.may_be_outlined && !it.stages.is_empty();
-        let (any, backend) = (recipes.iter().find(is_open)?.0, self.backend.clone()?);
+        let any = recipes.iter().find(|it| it.1.is_in_doubt())?.0;
+        let backend = self.backend.clone()?;
         let bitcode = any.module_bitcode();
         let patches: Vec<Vec<_>> = recipes.iter().map(|it| it.1.patches().collect()).collect();
         let patches = serde_json::to_vec(&patches).expect("a patch is plain data");
@@ -36,7 +37,7 @@ impl Batches<'_> {
             None => {
                 let Ok(choice) = choose(&backend, recipes, bitcode.len(), is_thorough) else {
                     self.report.warn(super::batch::NO_WORKER.to_owned());
-                    recipes.iter_mut().for_each(|it| it.1.stages.clear());
+                    recipes.iter_mut().for_each(|it| it.1 = Recipe::default());
                     return None;
                 };
                 cache.store(&[(key, choice.as_ref()?)], Reach::Local);
@@ -47,7 +48,8 @@ impl Batches<'_> {
             recipe.misses.no_gain += recipe.rewrites() as u32;
             (recipe.stages, recipe.notes) = Default::default();
         }
-        Some(choice.saved)
+        let stages = recipes.iter().filter(|it| it.1.is_in_doubt()).flat_map(|it| &it.1.stages);
+        Some(choice.saved - stages.map(|it| i64::from(it.saving.bytes)).sum::<i64>())
     }
 }
 
@@ -64,28 +66,25 @@ fn choose(
             kept.flat_map(|(function, it)| it.patches().map(|patch| (*function, patch.clone())));
         backend.module_bytes(recipes[0].0, size, patches.collect())
     };
-    let mut best = Choice { is_kept: vec![false; recipes.len()], saved: 0 };
-    let Some(old) = measure(&best.is_kept)? else { return Ok(None) };
-    let mut is_kept: Vec<bool> = recipes.iter().map(|it| !it.1.stages.is_empty()).collect();
+    let sure: Vec<bool> = recipes.iter().map(|it| !it.1.is_in_doubt()).collect();
+    let Some(old) = measure(&sure)? else { return Ok(None) };
+    let mut best = Choice { is_kept: sure.clone(), saved: 0 };
+    let mut is_kept = vec![true; recipes.len()];
     for _ in 0..MOST_CHOICES {
         let Some(new) = measure(&is_kept)? else { break };
         let saved = old.total as i64 - new.total as i64;
         if saved > best.saved {
             best = Choice { is_kept: is_kept.clone(), saved };
         }
-        let pays = |(&is_kept, (function, _)): (&bool, &(Function, Recipe))| {
+        let pays = |(&is_kept, (function, recipe)): (&bool, &(Function, Recipe))| {
             let bytes = |all: &ModuleBytes| all.functions.get(&function.name()).copied();
-            is_kept && bytes(&new) < bytes(&old)
+            !recipe.is_in_doubt() || is_kept && bytes(&new) < bytes(&old)
         };
         let next: Vec<bool> = is_kept.iter().zip(recipes).map(pays).collect();
-        if saved > 0 && !is_thorough || next == is_kept || !next.contains(&true) {
+        if saved > 0 && !is_thorough || next == is_kept || next == sure {
             break;
         }
         is_kept = next;
     }
-    recipes
-        .iter()
-        .zip(&mut best.is_kept)
-        .for_each(|(it, is_kept)| *is_kept |= it.1.stages.is_empty());
     Ok(Some(best))
 }

@@ -114,7 +114,7 @@ impl<'a> NewInstructions<'a> {
             new == Operand::Old(old)
                 || model.takes_any_value(index) && self.values().is_same(old, new)
         };
-        let is_whole = model.operands().count() == operands.len();
+        let is_whole = model.operands().len() == operands.len();
         let is_same = is_whole && model.operands().zip(operands).enumerate().all(keeps);
         require(is_same, "a repetition has the operands of its model")?;
         require(self.survey.dominates(model, at), "a repetition follows its model")?;

@@ -30,7 +30,7 @@ pub fn check(rows: &[Vec<Value>]) -> Verdict {
     };
     for (at, row) in rows.iter().enumerate() {
         require(row.iter().all(|&it| it.is_like(row[0])), "a row is one operation")?;
-        for index in 0..row[0].operands().count() {
+        for index in 0..row[0].operands().len() {
             let may_differ = row.iter().all(|it| it.takes_any_value(index));
             can_share(row.iter().map(|it| it.operand(index)).collect(), &rows[..at], may_differ)?;
         }

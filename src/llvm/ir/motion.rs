@@ -62,7 +62,7 @@ impl Function {
 impl Value {
     /// Whether this instruction has such an operand, and any equal integer or pointer could be that.
     pub fn takes_any_value(self, index: usize) -> bool {
-        index < self.operands().count() && unsafe { simba_takes_any_value(self.0, index as u32) }
+        index < self.operands().len() && unsafe { simba_takes_any_value(self.0, index as u32) }
     }
 
     /// Whether this is an integer or a pointer that is the same on every thread.

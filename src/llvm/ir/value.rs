@@ -140,13 +140,14 @@ impl Value {
     }
 
     /// Those of an instruction. The last one of a call is its callee.
-    pub fn operands(self) -> impl DoubleEndedIterator<Item = Value> {
+    pub fn operands(self) -> impl DoubleEndedIterator<Item = Value> + ExactSizeIterator {
         let count: i32 = unsafe { LLVMGetNumOperands(self.instruction()) };
         (0..count as u32).map(move |index| Value(unsafe { LLVMGetOperand(self.0, index) }))
     }
 
     pub fn operand(self, index: usize) -> Value {
-        self.operands().nth(index).expect("the instruction has this operand")
+        assert!(index < self.operands().len(), "the instruction has this operand");
+        Value(unsafe { LLVMGetOperand(self.0, index as u32) })
     }
 
     /// Those of the operands that are `value`.
@@ -156,7 +157,10 @@ impl Value {
 
     /// The instruction before which an operand has to be there: for a phi, the end of its edge.
     pub fn place_of_use(self, index: usize) -> Value {
-        self.incoming().nth(index).map_or(self, |(from, _)| from.terminator())
+        match index < self.incoming().len() {
+            true => Block(unsafe { LLVMGetIncomingBlock(self.0, index as u32) }).terminator(),
+            false => self,
+        }
     }
 
     /// One for each use. Constants, whose uses span the module, have none here.

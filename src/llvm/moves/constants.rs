@@ -16,6 +16,10 @@ const CONDITIONS: usize = 4;
 /// Large constants that agree but for so many low bits can be made from each other.
 const NEAR_BITS: u32 = 7;
 
+/// No target has room for such a constant in an ordinary instruction.
+const LARGE: u128 = 1 << 12;
+
+/// The bytes from which a store on x86 is taken to have a long constant.
 const LONG_STORE: f32 = 6.0;
 
 /// Which uses of a constant share a register.
@@ -35,7 +39,6 @@ pub fn propose(scene: &Scene, moves: &mut Moves) {
         it.value().is_constant() && it.value().can_be_held() && !is_amount && !is_truth
     };
     let uses: Vec<Use> = scene.uses.iter().filter(is_open).copied().collect();
-    // On x86 a store has its constant within it, in full.
     let is_long = |it: Use| {
         scene.family == Family::X86
             && it.user.access().is_some()
@@ -47,7 +50,7 @@ pub fn propose(scene: &Scene, moves: &mut Moves) {
         let large = value
             .constant()
             .zip(value.width())
-            .filter(|(bits, width)| width.signed(*bits).abs() >> 12 > 0);
+            .filter(|(bits, width)| width.signed(*bits).unsigned_abs() >= LARGE);
         let near = large.map(|(bits, width)| Sharing::Near(bits >> NEAR_BITS, width.bits()));
         let phis = it.user.is_phi().then_some(Sharing::Phis(value));
         let all =
@@ -57,6 +60,7 @@ pub fn propose(scene: &Scene, moves: &mut Moves) {
     let mut seen: Vec<Vec<Use>> = Vec::new();
     let groups = grouped(uses.iter().flat_map(sharings));
     for ((_, uses), group) in groups.into_iter().filter(|it| it.1.len() > 1).zip(0..) {
+        // The groups of one constant follow each other, and are often the same.
         if seen.iter().rev().take(3).any(|it| *it == uses) {
             continue;
         }

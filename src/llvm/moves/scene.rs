@@ -56,7 +56,7 @@ impl<'a> Scene<'a> {
         let mut uses = Vec::new();
         for &user in &instructions {
             let mut sources = FxHashSet::default();
-            let own = (0..user.operands().count()).map(|index| Use { user, index });
+            let own = (0..user.operands().len()).map(|index| Use { user, index });
             uses.extend(own.filter(|it| {
                 user.takes_any_value(it.index)
                     && survey.position(it.place()).is_some()

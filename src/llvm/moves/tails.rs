@@ -67,7 +67,7 @@ fn rows(scene: &Scene, blocks: &[Block], count: usize) -> Option<Vec<Vec<Value>>
     rows.iter().all(are_alike).then_some(())?;
     let operands = |row: &Vec<Value>| -> Vec<Vec<Value>> {
         let column = |index: usize| row.iter().map(|it| it.operand(index)).collect();
-        (0..row[0].operands().count()).map(column).collect()
+        (0..row[0].operands().len()).map(column).collect()
     };
     let arms = |phi: Value| blocks.iter().filter_map(|&from| phi.arm(from)).collect();
     let mut reads: Vec<Vec<Value>> =
@@ -102,7 +102,7 @@ fn gain(scene: &Scene, rows: &[Vec<Value>]) -> f32 {
             let values: Vec<Value> = row.iter().map(|it| it.operand(index)).collect();
             values.iter().any(|&it| it != values[0]) && !rows.contains(&values)
         };
-        let phis = (0..row[0].operands().count()).filter(differs).count();
+        let phis = (0..row[0].operands().len()).filter(differs).count();
         let bytes = row.iter().map(|&it| scene.bytes(it)).fold(f32::MAX, f32::min);
         // A jump to the tail takes the place of each terminator.
         let own = if row[0].next().is_none() { (bytes - scene.unit).max(0.0) } else { bytes };

@@ -65,7 +65,7 @@ pub fn merge(rows: &[Vec<Value>]) -> (Block, Vec<Value>) {
         .map(|phi| (phi, shared(sources.iter().filter_map(|&from| phi.arm(from)).collect())))
         .collect();
     for row in rows {
-        for index in 0..row[0].operands().count() {
+        for index in 0..row[0].operands().len() {
             row[0].set_operand(index, shared(row.iter().map(|it| it.operand(index)).collect()));
         }
     }

@@ -3,7 +3,7 @@
 use crate::cut::Claim;
 use crate::expr::Goal;
 use crate::llvm::check::MoveChecker;
-use crate::llvm::edit::{Edit, Name};
+use crate::llvm::edit::{Edit, Name, Numbering};
 use crate::llvm::ir::{Function, OwnAnalyses, Value};
 use crate::llvm::read::Survey;
 use crate::llvm::write::{Patch, Tidiness, Writer};
@@ -58,24 +58,26 @@ pub fn write<'a>(
         Some(())
     };
     let is_taken = edits.map(|edit| take(edit).is_some()).collect();
-    let own = |value: Value| match writer.numbering.name(value)? {
+    let origins = origins(function, &writer.numbering, size);
+    Some(Moved { patch: writer.finish(), is_taken, origins })
+}
+
+/// The first `size` numbers of the `numbering` are those from before the moves.
+fn origins(function: Function, numbering: &Numbering, size: u32) -> Vec<Origin> {
+    let own = |value: Value| match numbering.name(value)? {
         Name::Local(number) if number < size => Some(number),
         _ => None,
     };
-    let numbers: Vec<Option<u32>> = function.instructions().map(own).collect();
     let mut next = size - 1;
-    let origin = |number: &Option<u32>| {
-        next = number.unwrap_or(next);
-        number.map_or(Origin::Beside(next), Origin::Own)
+    let origin = |value: Value| {
+        let is_new_jump = value.next().is_none() && own(value).is_none();
+        // That leads into a merged tail, which need not come next.
+        let tail = is_new_jump.then(|| own(value.block().successors().next()?.terminator()));
+        next = own(value).unwrap_or(next);
+        own(value).map_or(Origin::Beside(tail.flatten().unwrap_or(next)), Origin::Own)
     };
-    let mut origins: Vec<Origin> = numbers.iter().rev().map(origin).collect();
+    let instructions: Vec<Value> = function.instructions().collect();
+    let mut origins: Vec<Origin> = instructions.into_iter().rev().map(origin).collect();
     origins.reverse();
-    // The jump into a merged tail ends its block, so what follows it is far away.
-    for (at, value) in function.instructions().enumerate().skip(1) {
-        if value.next().is_none() && numbers[at].is_none() {
-            let tail = value.block().successors().next().map(|it| it.terminator());
-            origins[at] = tail.and_then(own).map_or(origins[at], Origin::Beside);
-        }
-    }
-    Some(Moved { patch: writer.finish(), is_taken, origins })
+    origins
 }

@@ -130,7 +130,7 @@ impl<'b> FunctionBody<'_, 'b> {
             let id: Id = self.operation(instruction, &operation)?;
             self.walk.latest.insert(instruction, id);
         } else if let Some(condition) =
-            instruction.assumed().filter(|_| instruction.operands().count() == 2)
+            instruction.assumed().filter(|_| instruction.operands().len() == 2)
         {
             let condition: Id = self.value(condition)?;
             let condition: Id = self.promised(condition, self.promises(instruction, 1)?[1]);
@@ -185,7 +185,7 @@ impl<'b> FunctionBody<'_, 'b> {
     fn terminator(&mut self, instruction: Value) -> Result<(), IrError> {
         let no: Id = self.dag().constant(0, Width::BOOL);
         match instruction.opcode() {
-            Some(LLVMOpcode::LLVMRet) if instruction.operands().count() == 1 => {
+            Some(LLVMOpcode::LLVMRet) if instruction.operands().len() == 1 => {
                 let result: Id = self.value(instruction.operand(0))?;
                 self.returns.push((self.reached, result));
             }
