@@ -3,7 +3,7 @@
 use super::editor::{Editor, Proposal};
 use crate::cache::Key;
 use crate::expr::Goal;
-use crate::llvm::ir::{Code, Function};
+use crate::llvm::ir::{Code, Detail, Function};
 use crate::llvm::measure::{Processor, Saving, Session, is_better, is_harmless};
 use crate::llvm::write::Patch;
 use crate::superopt::Effort;
@@ -52,6 +52,9 @@ impl Trials {
             (Effort::Default, Goal::Size) => (1, 600),
             (Effort::Deep, _) => (6, 12_000),
         };
+        // Only a climb reads the share of each instruction.
+        self.session.detail =
+            if goal == Goal::Size { Detail::Instructions } else { Detail::Blocks };
         // For size, the budget goes to the climb.
         let budget = if goal == Goal::Speed { budget } else { 1 };
         self.allowance = budget * (trials * (size + OVERHEAD) + extra);

@@ -14,6 +14,17 @@ use std::ffi::{CStr, c_char, c_int, c_void};
 use std::iter::successors;
 use std::ptr::null_mut;
 
+/// How closely a compilation is looked at.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[repr(u8)]
+pub enum Detail {
+    /// Only the totals, in which moves between registers do not count.
+    Probe,
+    /// All the code of a block is its terminator's.
+    Blocks,
+    Instructions,
+}
+
 /// What the back end made of a function.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Code {
@@ -163,7 +174,7 @@ unsafe extern "C" {
     fn simba_compile(
         compiler: *mut c_void,
         function: LLVMValueRef,
-        is_probe: bool,
+        detail: Detail,
         out: &mut RawCode,
     ) -> bool;
 }
@@ -294,12 +305,11 @@ impl Compiler {
         unsafe { simba_module_bytes(self.0, any.home(), add, (&raw mut all).cast()) }.then_some(all)
     }
 
-    /// In a probe, moves between registers do not count.
-    pub fn compile(&mut self, module: Scratch, is_probe: bool) -> Option<Code> {
+    pub fn compile(&mut self, module: Scratch, detail: Detail) -> Option<Code> {
         // SAFETY: zero is a valid `RawCode`, the module is live, and the lists are read at once.
         unsafe {
             let mut raw: RawCode = std::mem::zeroed();
-            simba_compile(self.0, module.function.0, is_probe, &mut raw).then(|| Code {
+            simba_compile(self.0, module.function.0, detail, &mut raw).then(|| Code {
                 tally: raw.tally,
                 blocks: raw.blocks.to_vec(),
                 loops: raw.loops.to_vec(),

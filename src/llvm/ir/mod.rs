@@ -32,7 +32,8 @@ pub use advice::how_to_get_bitcode;
 pub use analyses::{Analyses, OwnAnalyses};
 pub use annotation::{Annotation, AnnotationKind};
 pub use backend::{
-    Code, Compiler, HostMachine, ModuleBytes, Share, Tally, exit_on_errors, simba_flags_digest,
+    Code, Compiler, Detail, HostMachine, ModuleBytes, Share, Tally, exit_on_errors,
+    simba_flags_digest,
 };
 pub use container::{Content, Embedded, bitcode_in};
 pub use function::{Block, Function};

@@ -8,7 +8,7 @@ use crate::bv::{Op, Width};
 use crate::check::{Price, Pricer};
 use crate::cut::{Candidate, Cut};
 use crate::expr::{Dag, Flags, Goal, Id, Kind, Node};
-use crate::llvm::ir::{Function, Scratch, Tally, Value, simba_flags_digest};
+use crate::llvm::ir::{Detail, Function, Scratch, Tally, Value, simba_flags_digest};
 use crate::llvm::write::emit_probe;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -77,7 +77,7 @@ impl Request<Workspace> for ProbeFunction {
         let values = inputs(&self.body).zip(0..).map(|(id, index)| (id, function.parameter(index)));
         let placeholder: Value = function.instructions().next()?;
         emit_probe(&self.body, values.collect(), placeholder)?;
-        Some(compiler.compile(module, true)?.tally)
+        Some(compiler.compile(module, Detail::Probe)?.tally)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::backend::{Backend, Workspace};
 use super::worker::{Progress, Request};
-use crate::llvm::ir::{Code, Function, Sandbox, Scratch};
+use crate::llvm::ir::{Code, Detail, Function, Sandbox, Scratch};
 use crate::llvm::write;
 use crate::llvm::write::Patch;
 use serde::de::DeserializeOwned;
@@ -25,6 +25,7 @@ impl Edit for Patch {
 /// worker than the last one is first sent the bitcode and the kept edits.
 pub struct Session<E> {
     backend: Backend,
+    pub detail: Detail,
     id: u64,
     bitcode: Vec<u8>,
     kept: Vec<E>,
@@ -37,7 +38,14 @@ impl Backend {
     pub fn session<E: Edit>(&self, bitcode: Vec<u8>) -> Session<E> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let id: u64 = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        Session { backend: self.clone(), id, bitcode, kept: Vec::new(), code: None }
+        Session {
+            backend: self.clone(),
+            detail: Detail::Instructions,
+            id,
+            bitcode,
+            kept: Vec::new(),
+            code: None,
+        }
     }
 }
 
@@ -88,6 +96,7 @@ impl<E: Edit> Session<E> {
             bitcode: seen.is_none().then(|| self.bitcode.clone()),
             kept: self.kept[seen.unwrap_or(0)..].to_vec(),
             edit: edit.cloned(),
+            detail: self.detail,
         })
     }
 }
@@ -98,6 +107,7 @@ struct Trial<E> {
     bitcode: Option<Vec<u8>>,
     kept: Vec<E>,
     edit: Option<E>,
+    detail: Detail,
 }
 
 impl<E: Edit> Request<Workspace> for Trial<E> {
@@ -110,6 +120,6 @@ impl<E: Edit> Request<Workspace> for Trial<E> {
         best.take_if(|best| !self.kept.iter().all(|edit| edit.apply(best.function())));
         let copy: Scratch = best.as_ref()?.copy();
         let fits: bool = self.edit.is_none_or(|edit| edit.apply(copy.function));
-        fits.then(|| compiler.compile(copy, false))?
+        fits.then(|| compiler.compile(copy, self.detail))?
     }
 }

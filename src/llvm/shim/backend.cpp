@@ -32,6 +32,8 @@ using Generator = TargetMachine;
 using Generator = LLVMTargetMachine;
 #endif
 
+enum class Detail : uint8_t { Probe, Blocks, Instructions };
+
 // The lists last until the next compilation.
 struct Result {
   Tally Total;
@@ -184,12 +186,14 @@ struct Compiler {
   std::vector<BlockTally> Blocks = {};
   std::vector<Share> Shares = {};
 
-  bool compile(Function &F, bool IsProbe) {
+  bool compile(Function &F, Detail Wanted) {
+    bool IsProbe = Wanted == Detail::Probe;
     auto &Handler = const_cast<Silence &>(
         static_cast<const Silence &>(*F.getContext().getDiagHandlerPtr()));
     Handler.HasFailed = false;
     std::optional<BlockTallies> ByBlock;
-    Last = {{}, {}, IsProbe ? nullptr : &ByBlock.emplace(F), IsProbe};
+    Last = {{}, {}, IsProbe ? nullptr : &ByBlock.emplace(F, Wanted == Detail::Instructions),
+            IsProbe};
     bool IsReused = canReusePasses(Machine->getTargetTriple()), IsQuick = IsProbe && IsReused;
     std::optional<Pipeline> &Passes = IsQuick ? ForProbes : ForFunctions;
     if (!Passes)
@@ -249,11 +253,11 @@ void simba_exit_on_errors(int IfFatal, int IfOutOfMemory) {
   std::set_new_handler([] { report_bad_alloc_error(""); });
 }
 
-bool simba_compile(Compiler &Own, Function &F, bool IsProbe, Result &Out) {
+bool simba_compile(Compiler &Own, Function &F, Detail Wanted, Result &Out) {
   Module &M = *F.getParent();
   if (M.getDataLayoutStr().empty())
     M.setDataLayout(Own.Machine->createDataLayout());
-  if (!Own.Machine->isCompatibleDataLayout(M.getDataLayout()) || !Own.compile(F, IsProbe))
+  if (!Own.Machine->isCompatibleDataLayout(M.getDataLayout()) || !Own.compile(F, Wanted))
     return false;
   Out = {Own.Last.Out,          Own.Blocks.data(), Own.Blocks.size(), Own.Last.Loops.data(),
          Own.Last.Loops.size(), Own.Shares.data(), Own.Shares.size()};

@@ -32,14 +32,15 @@ static uint8_t &counterOf(const MachineInstr &I, Share &Own) {
   return Instructions->isCopyInstr(I) ? Own.Copies : Own.Plain;
 }
 
-BlockTallies::BlockTallies(Function &F) : Each(F.size()) {
+BlockTallies::BlockTallies(Function &F, bool IsByInstruction) : Each(F.size()) {
   DISubprogram *Scope =
       DIBuilder(*F.getParent()).createFunction(nullptr, "", "", nullptr, 0, nullptr, 0);
   unsigned Line = 0;
   for (auto [Number, Block] : enumerate(F)) {
     Numbers[&Block] = Number;
     for (Instruction &I : Block)
-      I.setDebugLoc(DILocation::get(F.getContext(), ++Line, 0, Scope));
+      if (++Line; IsByInstruction)
+        I.setDebugLoc(DILocation::get(F.getContext(), Line, 0, Scope));
     Ends.push_back(Line - 1);
   }
   Shares.resize(Line + 1);

@@ -35,7 +35,7 @@ public:
   std::vector<Share> Shares;
 
   // Before the back end runs.
-  explicit BlockTallies(llvm::Function &F);
+  BlockTallies(llvm::Function &F, bool IsByInstruction);
 
   // For each block in the order of the layout, just before it is emitted.
   void add(llvm::MachineBasicBlock &Block, double Work);
