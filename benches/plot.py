@@ -37,7 +37,7 @@ LINES: dict[str, Callable[[Record], str]] = {
 def line(name: str, found: list[Record]) -> Line:
     points: dict[str, dict[tuple[str, str], Record]] = defaultdict(dict)
     for record in found:
-        points[record.options][record.program, record.target] = record
+        points[record.options][record.program, f"{record.target} {record.flags}"] = record
     if len({it.plugin for point in points.values() for it in point.values()}) > 1:
         print(f"{name}: the records come from several builds of the plugin", file=sys.stderr)
     builds = [set(point) for point in points.values()]
