@@ -1,4 +1,4 @@
-# make demo | test | lit | lint | bench | deb | library-trial | install-trial | report-trial | slurm-trial
+# make demo | test | lit | lint | bench | deb | library-trial | install-trial | firmware-trial | report-trial | slurm-trial
 # LLVM=19 selects the older LLVM, and PROFILE=release runs the tests on the optimized build.
 
 LLVM ?= 22
@@ -7,8 +7,10 @@ TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 BUILT := $(TARGET)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 FEATURES := $(if $(filter 19,$(LLVM)),--features llvm19) $(CARGO_FLAGS)
 PYTHON_TOOLS := $(TARGET)/python/bin
+FIRMWARE_TOOLS := cmake gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm qemu-system-misc \
+	gcc-avr avr-libc simavr mspdebug nodejs
 
-.PHONY: demo test lit lint bench deb library-trial install-trial report-trial slurm-trial setup release
+.PHONY: demo test lit lint bench deb library-trial install-trial firmware-trial report-trial slurm-trial setup release
 
 demo: release
 	@examples/show $(TARGET)/release/simba-opt clang-$(LLVM)
@@ -48,9 +50,13 @@ deb: release
 library-trial: setup
 	scripts/try-library $(TARGET)
 
-install-trial: deb
-	@scripts/install-packages ccache cmake
-	scripts/try-installs $(TARGET)/debian/*.deb
+install-trial: deb $(PYTHON_TOOLS)/lit
+	@scripts/install-packages ccache $(FIRMWARE_TOOLS)
+	scripts/try-installs $(TARGET)/debian/*.deb $(PYTHON_TOOLS)/lit
+
+firmware-trial: release
+	@scripts/install-packages $(FIRMWARE_TOOLS)
+	scripts/try-firmware $(TARGET)/release examples
 
 report-trial: setup
 	@scripts/install-packages chromium

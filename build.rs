@@ -94,14 +94,14 @@ fn build_with_llvm() -> Result<(), String> {
 }
 
 /// Links LLVM into whatever uses the library, other crates too. But the plugin takes LLVM from its
-/// host, where a second copy would crash, and simba-synth needs none.
+/// host, where a second copy would crash, and simba-synth and cargo-simba need none.
 fn link(llvm: &Llvm) -> io::Result<()> {
     let folder: String = llvm.ask("--libdir");
     let library: String = format!("{folder}/libLLVM.so");
     println!("cargo::rustc-link-arg=-Wl,-rpath,{folder}");
     if linker_reads_search_folders() {
         // Cargo cannot leave a library out of one target. So a script picks it by a name of our
-        // own, and those two targets find an empty one first: the command line's folders precede.
+        // own, and those targets find an empty one first: the command line's folders precede.
         let [with, without] = ["with-llvm", "without-llvm"].map(|name| out_dir().join(name));
         [&with, &without].into_iter().try_for_each(fs::create_dir_all)?;
         fs::write(with.join("libsimba_pick.so"), format!("INPUT(\"{library}\")"))?;
@@ -110,7 +110,7 @@ fn link(llvm: &Llvm) -> io::Result<()> {
         fs::write(out_dir().join("libsimba_llvm.so"), script)?;
         println!("cargo::rustc-link-search=native={}", out_dir().display());
         println!("cargo::rustc-link-lib=dylib=simba_llvm");
-        for target in ["cdylib", "bin=simba-synth"] {
+        for target in ["cdylib", "bin=simba-synth", "bin=cargo-simba"] {
             println!("cargo::rustc-link-arg-{target}=-L{}", without.display());
         }
     } else if option_env!("CARGO_PRIMARY_PACKAGE").is_some() {

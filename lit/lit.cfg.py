@@ -33,3 +33,12 @@ config.substitutions += [
     ("%link", f'clang -fuse-ld=lld -nostdlib "-Wl,--load-pass-plugin={plugin}"'),
     ("%examples", f'"{project / "examples"}"'),
 ]
+
+# The tests of `cargo simba` need a rustc that can load the plugin.
+if f"LLVM version: {llvm}." in ask("rustc", "-vV"):
+    config.available_features.add("rustc")
+kept = ["HOME", "RUSTUP_HOME", "RUSTUP_TOOLCHAIN"]
+config.environment.update({name: os.environ[name] for name in kept if name in os.environ})
+# Cargo looks for subcommands in its home before the path, and an installed one is not under test.
+config.environment["CARGO_HOME"] = str(built / "lit/cargo-home")
+config.environment["XDG_DATA_HOME"] = str(built / "lit/data")

@@ -23,6 +23,8 @@
 #![cfg_attr(not(feature = "llvm"), allow(dead_code, unused_imports))]
 
 mod atomic;
+#[cfg(feature = "llvm")]
+mod binary;
 mod bv;
 #[cfg(feature = "llvm")]
 mod cache;
@@ -67,6 +69,11 @@ pub mod __private {
 
     pub mod atomic {
         pub use crate::atomic::{replace, temporary_beside};
+    }
+
+    #[cfg(feature = "llvm")]
+    pub mod binary {
+        pub use crate::binary::{Binary, Comparison};
     }
 
     pub mod text {

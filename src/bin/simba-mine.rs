@@ -80,7 +80,8 @@ struct OutputArguments {
 fn main() -> ExitCode {
     env_logger::init();
     llvm::keep_freed_memory();
-    let arguments: Arguments = common::parse(&[format!("LLVM {}", llvm::version())]);
+    let arguments: Arguments =
+        common::parse(std::env::args_os(), &[format!("LLVM {}", llvm::version())]);
     // The miner catches its panics, and reports them as one warning.
     std::panic::set_hook(Box::new(|panic| log::debug!("{panic}")));
     let result = run(arguments).inspect_err(|error| tell(&format!("simba-mine: {error}\n")));

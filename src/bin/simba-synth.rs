@@ -81,7 +81,7 @@ impl Arguments {
 
 fn main() -> ExitCode {
     env_logger::Builder::from_default_env().filter_module("z3", log::LevelFilter::Off).init();
-    let arguments: Arguments = common::parse(&[]);
+    let arguments: Arguments = common::parse(std::env::args_os(), &[]);
     let start: Instant = Instant::now();
     watch(start, arguments.timeout);
     let problem: Problem = match read(&arguments.file) {

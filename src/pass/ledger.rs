@@ -1,44 +1,75 @@
-//! The file that all compilers of a build add their totals to, one line of JSON each, and its summary.
+//! The file that all compilers of a build add their totals to, one line of JSON each.
 
 use super::remark::Remark;
-use super::report::{LOAD_IN_LINKER, PassReport};
+use super::report::PassReport;
+use crate::llvm::ir::Function;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::fmt;
+use std::env;
 use std::fs::{File, OpenOptions};
+use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{self, Path};
+use std::sync::LazyLock;
 use std::time::Duration;
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
-/// How many source lines a summary lists.
-const BEST_PLACES: usize = 10;
+/// What linkers call the module of full LTO, whatever the program.
+const MERGED_MODULE: &str = "ld-temp.o";
 
 /// One run of the pass.
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct LedgerLine {
     version: u32,
-    seconds: f64,
+    pub seconds: f64,
     /// By name, so that a later release can add some.
-    counts: BTreeMap<String, i64>,
-    /// By source line, or by function where there is no debug information.
-    places: BTreeMap<String, Yield>,
+    pub counts: BTreeMap<String, i64>,
+    /// Version 1 has none.
+    pub compilation: Option<Compilation>,
+    /// Those that were rewritten, by mangled name.
+    #[serde(default)]
+    pub functions: BTreeMap<String, Rewritten>,
+    /// Only version 1 has them here, for all functions together.
+    #[serde(default, skip_serializing)]
+    places: Places,
 }
 
-/// What the rewrites at one place saved.
+/// What tells a rebuild from another module, and from a second run in one pipeline.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Compilation {
+    /// The absolute path of the source, or for full LTO that of the program.
+    pub module: String,
+    /// Random, since the system's numbers for processes repeat.
+    pub process: u32,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Rewritten {
+    /// Whether a linker keeps only one of the copies in all modules, as of a template's instance.
+    pub is_shared: bool,
+    pub places: Places,
+}
+
+/// By source line, or by `@` and the function where there is no debug information.
+pub(super) type Places = BTreeMap<String, Yield>;
+
+/// What some rewrites saved.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
-struct Yield {
-    rewrites: f64,
-    bytes: f64,
-    machine_instructions: f64,
+pub(super) struct Yield {
+    pub rewrites: f64,
+    pub bytes: f64,
+    pub machine_instructions: f64,
+    #[serde(default)]
+    pub ir_instructions: f64,
 }
 
 impl Yield {
-    fn add(&mut self, other: Yield) {
+    pub fn add(&mut self, other: Yield) {
         self.rewrites += other.rewrites;
         self.bytes += other.bytes;
         self.machine_instructions += other.machine_instructions;
+        self.ir_instructions += other.ir_instructions;
     }
 }
 
@@ -71,17 +102,25 @@ impl LedgerLine {
         LedgerLine { seconds: time.as_secs_f64(), ..self }
     }
 
-    pub fn with_places(mut self, remarks: &[Remark]) -> LedgerLine {
-        for remark in remarks.iter().filter(|remark| remark.fate.is_applied()) {
+    /// Notes the `remarks` on the module of `any` function.
+    pub fn with_remarks(mut self, any: Function, remarks: &[Remark]) -> LedgerLine {
+        static PROCESS: LazyLock<u32> = LazyLock::new(|| RandomState::new().hash_one(()) as u32);
+        self.compilation = Some(Compilation { module: module_of(any), process: *PROCESS });
+        let applied = || remarks.iter().filter(|remark| remark.fate.is_applied());
+        // Where the outliner runs, the module saves more or less than its functions by themselves.
+        let apart: f64 = applied().map(Remark::bytes_saved).sum();
+        let scale: f64 = if apart < 1.0 { 1.0 } else { self.count("bytes") as f64 / apart };
+        for remark in applied() {
             let line = remark.location.as_ref().filter(|at| at.line > 0);
             let place = line
                 .map_or(format!("@{}", remark.function), |at| format!("{}:{}", at.file, at.line));
-            let (bytes, machine_instructions) =
-                (remark.bytes_saved(), remark.machine_instructions_saved());
-            self.places.entry(place).or_default().add(Yield {
+            let function = self.functions.entry(remark.function.clone()).or_default();
+            function.is_shared = remark.is_in_shared_function;
+            function.places.entry(place).or_default().add(Yield {
                 rewrites: 1.0,
-                bytes,
-                machine_instructions,
+                bytes: scale * remark.bytes_saved(),
+                machine_instructions: remark.machine_instructions_saved(),
+                ir_instructions: remark.fate.instructions_saved() as f64,
             });
         }
         self
@@ -98,96 +137,35 @@ impl LedgerLine {
         append().map_err(|error| format!("cannot add statistics to {}: {error}", path.display()))
     }
 
-    fn count(&self, name: &str) -> i64 {
+    /// The error is the cause.
+    pub fn parse(line: &str) -> Result<LedgerLine, String> {
+        #[derive(Deserialize)]
+        struct Head {
+            version: u32,
+        }
+        let foreign = |error| format!("not a line that stats=FILE writes ({error})");
+        match serde_json::from_str::<Head>(line).map_err(foreign)?.version {
+            1..=VERSION => serde_json::from_str(line).map_err(foreign),
+            other => Err(format!("this release reads versions 1 to {VERSION}, not {other}")),
+        }
+    }
+
+    pub fn count(&self, name: &str) -> i64 {
         self.counts.get(name).copied().unwrap_or(0)
     }
-}
 
-/// The totals of a file of entries.
-#[derive(Default)]
-pub struct BuildSummary {
-    runs: u64,
-    total: LedgerLine,
-    /// One for each line that could not be read, such as the half of an interrupted one.
-    pub warnings: Vec<String>,
-}
-
-impl BuildSummary {
-    /// It is an error if the `text` of the file with this `name` has lines, and none is an entry.
-    pub fn parse(text: &str, name: &str) -> Result<BuildSummary, String> {
-        let mut summary: BuildSummary = BuildSummary::default();
-        for (line, number) in text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty()) {
-            match entry(line) {
-                Ok(entry) => summary.add(entry),
-                Err(cause) => summary.warnings.push(format!("{name}:{number}: {cause}")),
-            }
-        }
-        match summary.warnings.first() {
-            Some(first) if summary.runs == 0 => Err(first.clone()),
-            _ => Ok(summary),
-        }
-    }
-
-    fn add(&mut self, LedgerLine { seconds, counts, places, .. }: LedgerLine) {
-        self.runs += 1;
-        self.total.seconds += seconds;
-        for (name, count) in counts {
-            let total: &mut i64 = self.total.counts.entry(name).or_default();
-            *total = total.saturating_add(count);
-        }
-        places.into_iter().for_each(|(at, own)| self.total.places.entry(at).or_default().add(own));
+    /// What the whole run saved, and the places that belong to no function.
+    pub fn undivided(&self) -> (Yield, &Places) {
+        let [rewrites, bytes, machine_instructions, ir_instructions] =
+            ["rewrites", "bytes", "machine_instructions", "ir_instructions"]
+                .map(|name| self.count(name) as f64);
+        (Yield { rewrites, bytes, machine_instructions, ir_instructions }, &self.places)
     }
 }
 
-fn entry(line: &str) -> Result<LedgerLine, String> {
-    #[derive(Deserialize)]
-    struct Head {
-        version: u32,
-    }
-    let foreign = |error: serde_json::Error| format!("not a line that stats=FILE writes ({error})");
-    match serde_json::from_str::<Head>(line).map_err(foreign)?.version {
-        VERSION => serde_json::from_str(line).map_err(foreign),
-        other => Err(format!("version {other} is not {VERSION}, which this release reads")),
-    }
-}
-
-impl fmt::Display for BuildSummary {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let count = |name: &str| self.total.count(name);
-        writeln!(f, "{:>8} rewrites in {} runs of the pass", count("rewrites"), self.runs)?;
-        writeln!(f, "{:>8} bytes of machine code saved", count("bytes"))?;
-        writeln!(f, "{:>8} machine instructions saved", count("machine_instructions"))?;
-        writeln!(f, "{:>8} IR instructions saved", count("ir_instructions"))?;
-        writeln!(f, "{:>8.2} seconds spent", self.total.seconds)?;
-        writeln!(f, "{:>8} functions ({} cache hits)", count("functions"), count("remembered"))?;
-        let (searched, cached): (i64, i64) = (count("searched"), count("cached"));
-        writeln!(
-            f,
-            "{:>8} cuts, of which {searched} searched ({cached} cache hits)",
-            searched.saturating_add(cached)
-        )?;
-        if count("deferred") > 0 && count("linked") == 0 {
-            writeln!(
-                f,
-                "\n{} modules were compiled for LTO and left to the linker, which never ran the \
-                pass;\n{LOAD_IN_LINKER}, with the same option stats",
-                count("deferred")
-            )?;
-        }
-        let mut places: Vec<(&String, &Yield)> = self.total.places.iter().collect();
-        places.sort_by(|(_, a), (_, b)| {
-            b.bytes.total_cmp(&a.bytes).then(b.rewrites.total_cmp(&a.rewrites))
-        });
-        if !places.is_empty() {
-            writeln!(f, "\n   bytes instructions rewrites best source lines")?;
-        }
-        places.into_iter().take(BEST_PLACES).try_for_each(|(place, own)| {
-            let Yield { rewrites, bytes, machine_instructions } = own;
-            writeln!(
-                f,
-                "{bytes:>8.0} {machine_instructions:>12.0} {rewrites:>8.0} {}",
-                place.escape_debug()
-            )
-        })
-    }
+fn module_of(function: Function) -> String {
+    let source: String = function.source_file();
+    let output = env::args_os().skip_while(|argument| argument != "-o").nth(1);
+    let name = output.filter(|_| source == MERGED_MODULE).unwrap_or_else(|| source.into());
+    path::absolute(&name).unwrap_or_else(|_| name.into()).display().to_string()
 }

@@ -21,6 +21,7 @@ mod report;
 mod rounds;
 mod rules;
 mod search;
+mod summary;
 #[cfg(test)]
 mod tests;
 mod together;
@@ -28,9 +29,9 @@ mod trial;
 
 pub use admission::Occasion;
 pub use isolated::{Isolated, Listed, Rewriter};
-pub use ledger::BuildSummary;
 pub use remark::Remark;
 pub use report::PassReport;
+pub use summary::BuildSummary;
 
 use crate::llvm::ir::{Analyses, Function, Module};
 use crate::llvm::lens::{LongRule, lenses_without};
@@ -102,7 +103,8 @@ impl Pass {
             && (occasion != Occasion::Early || !functions.is_empty())
         {
             let entry: LedgerLine = LedgerLine::of(&self.report).since(&before, start.elapsed());
-            let written = entry.with_places(&self.report.remarks[first_remark..]).append_to(&path);
+            let written =
+                entry.with_remarks(first, &self.report.remarks[first_remark..]).append_to(&path);
             written.unwrap_or_else(|warning| self.report.warn(warning));
         }
     }

@@ -41,12 +41,18 @@ impl Fate {
     pub fn is_applied(self) -> bool {
         matches!(self, Fate::Rewritten { .. } | Fate::Moved { .. })
     }
+
+    /// Of the IR.
+    pub fn instructions_saved(self) -> i64 {
+        if let Fate::Rewritten { saved, .. } = self { saved } else { 0 }
+    }
 }
 
 /// A rewrite, or one that was not applied, with its before and after.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Remark {
     pub(super) function: String,
+    pub(super) is_in_shared_function: bool,
     pub(super) location: Option<Location>,
     pub(super) fate: Fate,
     /// The strategy that found it.
@@ -175,7 +181,14 @@ impl Note {
         }
         let text: String = fields.into_iter().map(|(_, text)| text).collect();
         let origin = self.caption.origin.clone();
-        Remark { function: function.name(), location: root.location(), fate, origin, text }
+        Remark {
+            function: function.name(),
+            is_in_shared_function: function.is_shared(),
+            location: root.location(),
+            fate,
+            origin,
+            text,
+        }
     }
 }
 

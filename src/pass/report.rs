@@ -1,6 +1,6 @@
 //! What a run of the pass did and, if nothing, why.
 
-use super::remark::{Fate, Remark};
+use super::remark::Remark;
 use crate::check::GiveUp;
 use crate::llvm::ir::{Function, Value};
 use crate::llvm::measure::Saving;
@@ -104,9 +104,7 @@ impl PassReport {
     pub(super) fn add_remarks(&mut self, remarks: Vec<Remark>) {
         for remark in &remarks {
             self.rewrites += u64::from(remark.fate.is_applied());
-            if let Fate::Rewritten { saved, .. } = remark.fate {
-                self.instructions_saved += saved;
-            }
+            self.instructions_saved += remark.fate.instructions_saved();
         }
         self.remarks.extend(remarks);
     }

@@ -1,4 +1,4 @@
-//! What the command lines of all three programs share.
+//! What the command lines of all programs share.
 
 #[allow(dead_code, reason = "each program uses a part of it")]
 pub mod progress;
@@ -6,11 +6,12 @@ pub mod progress;
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgMatches, Command, Parser};
 use clap_complete::Shell;
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process;
 
-/// Like [`Parser::parse`], with `--generate`, and a `--version` that also names the `libraries`.
-pub fn parse<T: Parser>(libraries: &[String]) -> T {
+/// Like [`Parser::parse_from`], with `--generate`, and a `--version` that also names the `libraries`.
+pub fn parse<T: Parser>(words: impl IntoIterator<Item = OsString>, libraries: &[String]) -> T {
     let libraries: String =
         [libraries, &[simba_opt::__private::solver_version()]].concat().join(", ");
     let version: &str = format!("{} ({libraries})", env!("CARGO_PKG_VERSION")).leak();
@@ -21,7 +22,8 @@ pub fn parse<T: Parser>(libraries: &[String]) -> T {
         .exclusive(true)
         .help("Print completions for a shell, or the manual page");
     let mut command: Command = T::command().version(version).arg(generate);
-    let matches: ArgMatches = command.get_matches_mut();
+    let matches: ArgMatches =
+        command.try_get_matches_from_mut(words).unwrap_or_else(|error| error.exit());
     if let Some(what) = matches.get_one::<String>("generate") {
         let written: io::Result<()> =
             generated(command, what).and_then(|text| io::stdout().write_all(&text));

@@ -9,6 +9,7 @@ mod plugin;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 use common::progress::{self, tell};
+use simba_opt::__private::binary::{Binary, Comparison};
 use simba_opt::__private::llvm::{self, BuildSummary, Content, Module, Pass, PassReport};
 use simba_opt::__private::superopt::{Effort, Objective, PassOptions, cache};
 use simba_opt::__private::{mine, text};
@@ -21,12 +22,13 @@ const EXAMPLES: &str = "\
 Examples:
   simba-opt in.ll -o out.ll --remarks
   simba-opt --verify pair.ll
+  simba-opt --compare plain/firmware.elf build/firmware.elf
   simba-opt --expr '(p^q) + 2*(p&q) - q + 0x10'
   clang-22 -O2 -S -emit-llvm a.c -o - | simba-opt - -o - --effort deep
   clang-22 -O2 -fpass-plugin=\"$(simba-opt --print-plugin-path)\" -Rpass=simba a.c
 
 Environment:
-  SIMBA_OPTIONS       PassOptions as for the pass, such as 'cost=size;max-rewrites=10;hot-only'
+  SIMBA_OPTIONS       Options as for the pass, such as 'cost=size;max-rewrites=10;hot-only'
   SIMBA_CACHE         The file of the cache, or 'off'
   SIMBA_SHARED_CACHE  A server behind that file: redis://HOST:PORT";
 
@@ -75,9 +77,14 @@ struct Arguments {
     /// Prove or refute that @tgt may stand for @src, @tgt2 for @src2, and so on
     #[arg(long, exclusive = true, value_name = "PAIR")]
     verify: Option<PathBuf>,
-    /// Print the totals of the builds that ran with the option stats=FILE
-    #[arg(long, exclusive = true, value_name = "FILE")]
-    summary: Option<PathBuf>,
+    /// Print the totals of the builds that ran with the option stats=FILE; with a linked PROGRAM, only of its functions
+    #[arg(long, exclusive = true, num_args = 1..=2, value_names = ["FILE", "PROGRAM"])]
+    #[arg(action = clap::ArgAction::Set)]
+    summary: Vec<PathBuf>,
+    /// Print the change in flash, sections and functions between two objects or linked programs
+    #[arg(long, exclusive = true, num_args = 2, value_names = ["OLD", "NEW"])]
+    #[arg(action = clap::ArgAction::Set)]
+    compare: Vec<PathBuf>,
     /// Print the path of the plugin for opt, clang and rustc
     #[arg(long, conflicts_with_all = ["input", "output", "effort", "cost", "budget", "only", "rules", "threads", "stats", "remarks"])]
     print_plugin_path: bool,
@@ -97,7 +104,8 @@ struct Arguments {
 
 fn main() -> ExitCode {
     env_logger::init();
-    let arguments: Arguments = common::parse(&[format!("LLVM {}", llvm::version())]);
+    let arguments: Arguments =
+        common::parse(std::env::args_os(), &[format!("LLVM {}", llvm::version())]);
     let options: PassOptions = options(&arguments)
         .unwrap_or_else(|error| Arguments::command().error(ErrorKind::InvalidValue, error).exit());
     let status: Result<ExitCode, String> = match (&arguments.verify, &arguments.expr) {
@@ -131,18 +139,25 @@ fn run(arguments: &Arguments, options: &PassOptions) -> Result<(), String> {
             let path: PathBuf = plugin::path(arguments.options.as_deref())?;
             output::print(&[path.as_os_str().as_encoded_bytes(), b"\n"].concat())
         }
-        None => arguments
-            .summary
-            .as_deref()
-            .map_or_else(|| maintain_cache(arguments, options), print_summary),
+        None => match (&arguments.summary[..], &arguments.compare[..]) {
+            ([file, program @ ..], _) => print_summary(file, program.first()),
+            (_, [old, new]) => compare(old, new),
+            _ => maintain_cache(arguments, options),
+        },
     }
 }
 
-fn print_summary(path: &Path) -> Result<(), String> {
+fn compare(old: &Path, new: &Path) -> Result<(), String> {
+    let (old, new): (Binary, Binary) = (Binary::read(old)?, Binary::read(new)?);
+    output::print(Comparison::new(&old, &new)?.to_string().as_bytes())
+}
+
+fn print_summary(path: &Path, program: Option<&PathBuf>) -> Result<(), String> {
     let name: String = path.display().to_string();
     let lines: String =
         text::read(path, u64::from(u32::MAX)).map_err(|error| format!("{name}: error: {error}"))?;
-    let summary: BuildSummary = BuildSummary::parse(&lines, &name)?;
+    let program: Option<Binary> = program.map(|path| Binary::read(path)).transpose()?;
+    let summary: BuildSummary = BuildSummary::parse(&lines, &name, program.as_ref())?;
     summary.warnings.iter().for_each(|text| warn(&format!("{text}; the line is left out")));
     output::print(summary.to_string().as_bytes())
 }

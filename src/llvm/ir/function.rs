@@ -24,6 +24,25 @@ impl Function {
         Value(self.0).name()
     }
 
+    /// Whether other modules may define it too, and a linker keeps one copy.
+    pub fn is_shared(self) -> bool {
+        use llvm_sys::LLVMLinkage::*;
+        let linkage = unsafe { LLVMGetLinkage(self.0) };
+        matches!(
+            linkage,
+            LLVMLinkOnceAnyLinkage
+                | LLVMLinkOnceODRLinkage
+                | LLVMWeakAnyLinkage
+                | LLVMWeakODRLinkage
+        )
+    }
+
+    /// That of its module, as the compiler was given it.
+    pub fn source_file(self) -> String {
+        let mut length: usize = 0;
+        unsafe { text_at(LLVMGetSourceFileName(self.home(), &mut length), length) }
+    }
+
     pub fn entry(self) -> Block {
         Block(unsafe { LLVMGetEntryBasicBlock(self.0) })
     }

@@ -1,0 +1,5 @@
+include(${CMAKE_CURRENT_LIST_DIR}/clang.cmake)
+set(BOARD avr)
+set(CMAKE_C_COMPILER_TARGET avr)
+set(CMAKE_C_FLAGS_INIT "-mmcu=atmega328p")
+set(CMAKE_EXE_LINKER_FLAGS_INIT "-Wl,--gc-sections")

@@ -1,0 +1,6 @@
+MEMORY
+{
+    FLASH : ORIGIN = 0, LENGTH = 64K
+    RAM : ORIGIN = 0x20000000, LENGTH = 8K
+}
+INCLUDE sections.ld

@@ -1,0 +1,6 @@
+MEMORY
+{
+    FLASH : ORIGIN = 0x8000, LENGTH = 16K
+    RAM : ORIGIN = 0x200, LENGTH = 1K
+}
+INCLUDE sections.ld

@@ -1,0 +1,5 @@
+include(${CMAKE_CURRENT_LIST_DIR}/clang.cmake)
+set(BOARD riscv)
+set(CMAKE_C_COMPILER_TARGET riscv32-none-elf)
+set(CMAKE_C_FLAGS_INIT "-march=rv32imc -mabi=ilp32")
+set(CMAKE_EXE_LINKER_FLAGS_INIT "-fuse-ld=lld -nostdlib -Wl,--gc-sections -L ${CMAKE_CURRENT_LIST_DIR} -T riscv.ld")

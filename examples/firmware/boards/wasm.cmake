@@ -1,0 +1,5 @@
+include(${CMAKE_CURRENT_LIST_DIR}/clang.cmake)
+set(BOARD wasm)
+set(CMAKE_C_COMPILER_TARGET wasm32)
+set(CMAKE_EXE_LINKER_FLAGS_INIT "-nostdlib -Wl,--no-entry")
+set(CMAKE_EXECUTABLE_SUFFIX_C .wasm)
