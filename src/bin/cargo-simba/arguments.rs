@@ -1,12 +1,13 @@
 //! The command line. The pass's flags may stand anywhere among Cargo's.
 
 use crate::common;
+use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser, ValueEnum};
 use simba_opt::__private::superopt::{Effort, Objective, PassOptions};
 use std::env;
 use std::ffi::OsString;
 use std::num::NonZeroU16;
-use std::path;
+use std::path::{self, PathBuf};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -71,13 +72,13 @@ pub struct Arguments {
 pub struct CargoArguments {
     /// The values of `--config`, which ours have to follow.
     pub configs: Vec<OsString>,
+    pub target_dir: Option<PathBuf>,
     /// All others that are for Cargo itself.
     pub flags: Vec<OsString>,
     /// For the program or the tests.
     pub trailing: Vec<OsString>,
-    /// These two are among the flags too.
+    /// It is among the flags too.
     pub manifest_path: Option<OsString>,
-    pub target_dir: Option<OsString>,
 }
 
 fn list(text: &str) -> Result<String, String> {
@@ -108,12 +109,9 @@ impl Arguments {
             let both = [word].into_iter().chain(next);
             match flag {
                 "--config" if value.is_some() => cargo.configs.extend(value),
+                "--target-dir" if value.is_some() => cargo.target_dir = value.map(PathBuf::from),
                 "--manifest-path" => {
                     cargo.manifest_path = value;
-                    cargo.flags.extend(both);
-                }
-                "--target-dir" => {
-                    cargo.target_dir = value;
                     cargo.flags.extend(both);
                 }
                 _ if is_ours(flag) || matches!(flag, "-h" | "--help") => ours.extend(both),
@@ -128,6 +126,9 @@ impl Arguments {
             }
         }
         let parsed: Arguments = common::parse(ours, &[format!("LLVM {}", crate::toolchain::LLVM)]);
+        if let Err(error) = PassOptions::from_env() {
+            Arguments::command().error(ErrorKind::InvalidValue, error).exit();
+        }
         Arguments { cargo, ..parsed }
     }
 

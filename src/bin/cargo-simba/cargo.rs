@@ -41,11 +41,19 @@ impl Cargo<'_> {
 
     /// The user's command, which still lacks their arguments.
     pub fn plain(&self) -> Command {
-        self.subcommand(&[&arguments::name(self.action)])
+        self.writing_to(self.arguments.target_dir.as_deref())
     }
 
-    /// The same, with the pass. It is set up by `--config`, which a Cargo inside a test or a build
-    /// script does not inherit.
+    fn writing_to(&self, target_dir: Option<&Path>) -> Command {
+        let mut command: Command = self.subcommand(&[&arguments::name(self.action)]);
+        if let Some(folder) = target_dir {
+            command.arg("--target-dir").arg(folder);
+        }
+        command
+    }
+
+    /// The user's command with the pass. It is set up by flags, which a Cargo inside a test
+    /// does not inherit.
     pub fn with_pass(&self, plugin: &Plugin) -> Result<Command> {
         let rustc: PathBuf = self.tool("RUSTC", "build.rustc")?.unwrap_or("rustc".into());
         let toolchain = Toolchain::of(&rustc)?;
@@ -53,24 +61,32 @@ impl Cargo<'_> {
         if !units.is_optimized() {
             tell(NOT_OPTIMIZED);
         }
-        let plan = Plan {
-            plugin: plugin.path.clone(),
-            crates: units.crates_for_target(),
-            wrapper: self.tool("RUSTC_WRAPPER", "build.rustc-wrapper")?,
-            toolchain,
+        let mut command: Command = self.apart(plugin)?;
+        let this: PathBuf = plugin::this_program()?;
+        let wrapper: Option<PathBuf> = match self.tool("RUSTC_WRAPPER", "build.rustc-wrapper")? {
+            // A build script under `cargo simba` has called it again.
+            Some(wrapper) if wrapper == this => Plan::inherited().and_then(|outer| outer.wrapper),
+            other => other,
         };
-        let mut command: Command = self.plain();
-        plan.hand_to(&mut command);
+        let crates = units.crates_for_target();
+        Plan { plugin: plugin.path.clone(), crates, wrapper, toolchain }.hand_to(&mut command);
         // The variable would override the setting.
-        command.env_remove("RUSTC_WRAPPER");
-        set(&mut command, "build.rustc-wrapper", &plugin::this_program()?);
-        // Cargo does not see what a wrapper adds, so each plugin keeps its objects apart.
-        let own = |folder: PathBuf| folder.join("simba").join(plugin.id());
+        set(command.env_remove("RUSTC_WRAPPER"), "build.rustc-wrapper", &this);
+        Ok(command)
+    }
+
+    /// Cargo does not see what a wrapper adds, so each `plugin` keeps its objects in its own folder.
+    fn apart(&self, plugin: &Plugin) -> Result<Command> {
         let Folders { target_directory, build_directory } = self.folders()?;
-        match build_directory {
-            Some(folder) => set(&mut command, "build.build-dir", &own(folder)),
-            None => _ = command.arg("--target-dir").arg(own(target_directory)),
-        }
+        let own = |folder: PathBuf| folder.join("simba").join(plugin.id());
+        let Some(objects) = build_directory.map(own) else {
+            return Ok(self.writing_to(Some(&own(target_directory))));
+        };
+        // Many tests look for their program beside their own folder.
+        let is_test: bool = matches!(self.action, Action::Test | Action::Bench);
+        let mut command: Command =
+            if is_test { self.writing_to(Some(&objects)) } else { self.plain() };
+        set(&mut command, "build.build-dir", &objects);
         Ok(command)
     }
 

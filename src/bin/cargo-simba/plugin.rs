@@ -1,6 +1,7 @@
 //! The plugin of the simba-opt beside this program.
 
 use crate::{Result, output_of};
+use simba_opt::__private::superopt::PassOptions;
 use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -11,6 +12,10 @@ pub struct Plugin {
 
 impl Plugin {
     pub fn with_options(options: &str) -> Result<Plugin> {
+        // The pass would only warn, and Cargo would keep what was built without the rules.
+        if let Some(folder) = options.parse().ok().and_then(|it: PassOptions| it.rules) {
+            folder.metadata().map_err(|error| format!("{}: error: {error}", folder.display()))?;
+        }
         let mut simba_opt = Command::new(this_program()?.with_file_name("simba-opt"));
         simba_opt.arg("--print-plugin-path").arg(format!("--options={options}"));
         let path: String = output_of(&mut simba_opt)?;

@@ -30,6 +30,10 @@ impl Plan {
     /// and may call `cargo simba` in turn.
     pub fn of_this_call() -> Option<Plan> {
         env::args_os().nth(1).filter(|first| first != "simba")?;
+        Plan::inherited()
+    }
+
+    pub fn inherited() -> Option<Plan> {
         serde_json::from_str(&env::var(VARIABLE).ok()?).ok()
     }
 
