@@ -7,6 +7,8 @@ execute_process(COMMAND simba-opt --print-plugin-path "--options=${SIMBA_OPTIONS
 
 add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:-fpass-plugin=${SIMBA_PLUGIN}>")
 # Under LTO the pass runs in the linker, which has to be ld.lld.
-if(CMAKE_EXE_LINKER_FLAGS MATCHES "-fuse-ld=lld")
+if(CMAKE_EXE_LINKER_FLAGS MATCHES "-fuse-ld=lld" OR CMAKE_LINKER_TYPE STREQUAL "LLD")
     add_link_options("LINKER:--load-pass-plugin=${SIMBA_PLUGIN}")
+elseif(CMAKE_INTERPROCEDURAL_OPTIMIZATION OR "${CMAKE_C_FLAGS} ${CMAKE_CXX_FLAGS}" MATCHES "-flto")
+    message(FATAL_ERROR "With LTO, simba-opt needs -fuse-ld=lld in CMAKE_EXE_LINKER_FLAGS")
 endif()

@@ -65,6 +65,8 @@ impl Binary {
     fn add_section(&mut self, section: &object::Section) {
         let name = String::from_utf8_lossy(section.name_bytes().unwrap_or_default());
         let (is_in_flash, is_in_ram): (bool, bool) = match section.flags() {
+            // It fills up a page, so it grows when the code before it shrinks.
+            _ if name == ".relro_padding" => return,
             SectionFlags::Elf { sh_type, sh_flags } if sh_flags.contains(SHF_ALLOC) => {
                 (sh_type != SHT_NOBITS, sh_type == SHT_NOBITS || sh_flags.contains(SHF_WRITE))
             }

@@ -1,6 +1,6 @@
 //! The file that all compilers of a build add their totals to, one line of JSON each.
 
-use super::remark::Remark;
+use super::remark::{Fate, Remark};
 use super::report::PassReport;
 use crate::llvm::ir::Function;
 use serde::{Deserialize, Serialize};
@@ -110,6 +110,12 @@ impl LedgerLine {
         // Where the outliner runs, the module saves more or less than its functions by themselves.
         let apart: f64 = applied().map(Remark::bytes_saved).sum();
         let scale: f64 = if apart < 1.0 { 1.0 } else { self.count("bytes") as f64 / apart };
+        // The remarks on moves tell only bytes, so those share out the instructions too.
+        let moved =
+            |it: &Remark| if let Fate::Moved { bytes } = it.fate { bytes.into() } else { 0.0 };
+        let told: f64 = applied().map(Remark::machine_instructions_saved).sum();
+        let untold: f64 = self.count("machine_instructions") as f64 - told;
+        let per_byte: f64 = untold / applied().map(moved).sum::<f64>().max(1.0);
         for remark in applied() {
             let line = remark.location.as_ref().filter(|at| at.line > 0);
             let place = line
@@ -119,7 +125,8 @@ impl LedgerLine {
             function.places.entry(place).or_default().add(Yield {
                 rewrites: 1.0,
                 bytes: scale * remark.bytes_saved(),
-                machine_instructions: remark.machine_instructions_saved(),
+                machine_instructions: remark.machine_instructions_saved()
+                    + per_byte * moved(remark),
                 ir_instructions: remark.fate.instructions_saved() as f64,
             });
         }
