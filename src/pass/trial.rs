@@ -14,6 +14,9 @@ use std::sync::Arc;
 /// sure gain.
 pub const LEAST_SHARE: f64 = 0.003;
 
+/// It stirs the schedule even more, so the same holds of a smaller share of its cycles.
+const LEAST_SHARE_OF_TIME: f64 = 0.05;
+
 /// Compiling takes about as long to set up as for this many instructions.
 pub const OVERHEAD: usize = 30;
 
@@ -153,7 +156,10 @@ impl Trials {
                 None => {}
             }
         }
-        let is_sure = |code: &Code| code.tally.work <= old.tally.work * (1.0 - LEAST_SHARE);
+        let is_sure = |code: &Code| {
+            code.tally.work <= old.tally.work * (1.0 - LEAST_SHARE)
+                || code.tally.cycles <= old.tally.cycles * (1.0 - LEAST_SHARE_OF_TIME)
+        };
         best = best.filter(|(_, code)| editor.goal == Goal::Size || is_sure(code));
         let mut selection = Selection { best, ..Selection::default() };
         for ((proposal, saving), is_tried) in proposals.into_iter().zip(savings).zip(is_tried) {

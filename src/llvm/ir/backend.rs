@@ -70,6 +70,13 @@ pub struct Tally {
     pub routines: u64,
     /// The instructions that one call executes, by LLVM's block frequencies. Slow ones count more.
     pub work: f64,
+    /// The cycles of one call if each block waited only for its longest chain of results, and each
+    /// innermost loop for the chain that it carries. A probe has no times.
+    pub latency: f64,
+    /// The same if each waited only for its busiest port.
+    pub throughput: f64,
+    /// The same if each waits for the slower of the two, and loops that may be short are.
+    pub cycles: f64,
     /// Whether the machine outliner may share its code with other functions.
     pub may_be_outlined: bool,
 }
@@ -121,8 +128,8 @@ impl From<Share> for u64 {
 pub struct LoopTally {
     /// Of one iteration, without inner loops.
     pub work: f64,
-    /// The cycles of the chain of results that an innermost loop carries.
-    pub latency: u32,
+    /// Of one iteration of an innermost loop. Others have none.
+    pub cycles: f64,
 }
 
 /// The code and the constants of a module's object file.

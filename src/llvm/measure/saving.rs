@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 /// Block frequencies are rounded, so a smaller share of the work is no difference.
 const ROUNDING: f64 = 1e-4;
 
-/// About so many instructions start in a cycle, so a shorter chain of results delays no loop.
-const ISSUE_WIDTH: f64 = 4.0;
+/// A formula may take so many times as long as the short trips of the loop that it replaces.
+const SLOWER_THAN_SHORT_TRIPS: f64 = 1.25;
 
 /// What some rewrites together take out of their function's machine code.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -47,8 +47,24 @@ pub fn is_better(new: &Code, old: &Code, goal: Goal) -> bool {
     is_harmless(new, old)
         && match goal {
             Goal::Size => now.bytes < was.bytes && new.size() <= old.size(),
-            Goal::Speed => now.work < was.work * (1.0 - ROUNDING) && !slows_a_loop(new, old),
+            Goal::Speed => is_faster(new, old) && !slows_a_loop(new, old),
         }
+}
+
+/// The model's cycles leave out that blocks overlap, and instructions that results are waited for.
+/// So a loss of time has to be smaller than the gain in instructions.
+fn is_faster(new: &Code, old: &Code) -> bool {
+    let (now, was): (&Tally, &Tally) = (&new.tally, &old.tally);
+    let has_less_work: bool = now.work < was.work * (1.0 - ROUNDING);
+    if new.loops.len() < old.loops.len() {
+        has_less_work && now.cycles <= was.cycles * SLOWER_THAN_SHORT_TRIPS
+    } else if now.branches < was.branches {
+        // The model takes every branch to be predicted.
+        has_less_work
+    } else {
+        now.work <= was.work * (1.0 + ROUNDING)
+            && now.work * now.cycles < was.work * was.cycles * (1.0 - ROUNDING)
+    }
 }
 
 /// Which loop is the hot one is a guess, so none may get worse. Their order follows the layout,
@@ -56,7 +72,7 @@ pub fn is_better(new: &Code, old: &Code, goal: Goal) -> bool {
 fn slows_a_loop(new: &Code, old: &Code) -> bool {
     let sorted = |code: &Code| {
         let works = code.loops.iter().map(|it| it.work);
-        let cycles = code.loops.iter().map(|it| f64::from(it.latency).max(it.work / ISSUE_WIDTH));
+        let cycles = code.loops.iter().map(|it| it.cycles);
         [works.collect::<Vec<f64>>(), cycles.collect()].map(|mut list| {
             list.sort_by(|a, b| b.total_cmp(a));
             list

@@ -10,7 +10,11 @@
 
 namespace llvm {
 class GlobalValue;
+class MachineBlockFrequencyInfo;
+class MachineFunction;
 class MachineInstr;
+class MachineLoop;
+class MachineLoopInfo;
 class MCContext;
 class Pass;
 class TargetMachine;
@@ -31,14 +35,13 @@ struct Share {
 };
 
 struct LoopTally {
-  double Work;
-  uint32_t Latency;
+  double Work, Cycles;
 };
 
 struct Tally {
   uint32_t Bytes, Data, Instructions, Branches, Divisions, Calls, Frame, Stack;
   uint64_t Routines;
-  double Work;
+  double Work, Latency, Throughput, Cycles;
   bool MayBeOutlined;
 };
 
@@ -64,6 +67,14 @@ bool isOutlined(const llvm::GlobalValue &);
 
 // The function of the outliner that an instruction calls, if any.
 const llvm::GlobalValue *outlinedCallee(const llvm::MachineInstr &);
+
+bool isEmitted(const llvm::MachineInstr &);
+
+// The cycles of one iteration of each innermost loop.
+using LoopTimes = std::map<const llvm::MachineLoop *, double>;
+
+LoopTimes addTimes(llvm::MachineFunction &, const llvm::MachineLoopInfo &,
+                   const llvm::MachineBlockFrequencyInfo &, Tally &Out);
 
 // `Current` is read anew for each function.
 llvm::Pass *createTallyPass(Counts *const &Current);

@@ -8,7 +8,7 @@
 #include "llvm/CodeGen/TargetFrameLowering.h"
 #include "llvm/CodeGen/TargetInstrInfo.h"
 #include "llvm/CodeGen/TargetRegisterInfo.h"
-#include "llvm/CodeGen/TargetSchedule.h"
+#include "llvm/CodeGen/TargetSubtargetInfo.h"
 #include "llvm/MC/MCSymbol.h"
 #include "llvm/Support/xxhash.h"
 #include "llvm/Target/TargetMachine.h"
@@ -19,11 +19,6 @@ namespace {
 
 // An instruction counts as one, and a division or a call into the runtime as this many.
 constexpr unsigned SlowWork = 10;
-
-// In a longer loop, no chain of results limits the speed.
-constexpr unsigned LongestChainedLoop = 400;
-
-bool isEmitted(const MachineInstr &I) { return !I.isMetaInstruction() && !I.isBundle(); }
 
 // The routine of the runtime that I calls, if any. The IR names none of them.
 StringRef routineOf(const MachineInstr &I) {
@@ -96,39 +91,6 @@ class TallyPass : public MachineFunctionPass {
     return Work;
   }
 
-  // The cycles from one iteration to the next, on the likely path, if only results were waited for.
-  unsigned carriedLatency(MachineFunction &F, const MachineLoop &L) const {
-    SmallVector<const MachineInstr *, 64> Path;
-    for (const MachineBasicBlock *Block : L.blocks())
-      if (2 * frequency(Block) >= frequency(L.getHeader()))
-        for (const MachineInstr &I : make_filter_range(Block->instrs(), isEmitted))
-          Path.push_back(&I);
-    if (Path.size() > LongestChainedLoop)
-      return 0;
-    TargetSchedModel Model;
-    Model.init(&F.getSubtarget());
-    const TargetRegisterInfo &Registers = *F.getSubtarget().getRegisterInfo();
-    std::vector<unsigned> Ready(Registers.getNumRegUnits());
-    auto EachUnit = [&](const MachineOperand &Operand, auto Visit) {
-      if (Operand.isReg() && Operand.getReg().isPhysical())
-        for (auto Unit : Registers.regunits(Operand.getReg()))
-          Visit(Ready[static_cast<unsigned>(Unit)]);
-    };
-    unsigned Ends[4] = {};
-    for (unsigned &End : Ends)
-      for (const MachineInstr *I : Path) {
-        unsigned Time = 0;
-        for (const MachineOperand &Operand : I->all_uses())
-          if (!Operand.isUndef())
-            EachUnit(Operand, [&](unsigned At) { Time = std::max(Time, At); });
-        Time += Model.computeInstrLatency(I);
-        for (const MachineOperand &Operand : I->all_defs())
-          EachUnit(Operand, [&](unsigned &At) { At = Time; });
-        End = std::max(End, Time);
-      }
-    return Ends[3] - Ends[2];
-  }
-
   // In a probe they only serve the calling convention. The code is never run.
   void dropMoves(MachineFunction &F) const {
     for (MachineBasicBlock &Block : F)
@@ -176,10 +138,10 @@ public:
       Current->Out.Work += Work;
       OwnWork[Nest.getLoopFor(&Block)] += Work;
     }
+    LoopTimes Times = Current->IsProbe ? LoopTimes() : addTimes(F, Nest, *Frequencies, Current->Out);
     for (MachineLoop *L : Nest.getLoopsInPreorder()) {
       double Iterations = std::max(frequency(L->getHeader()), 1e-9);
-      unsigned Latency = L->isInnermost() ? carriedLatency(F, *L) : 0;
-      Current->Loops.push_back({OwnWork[L] / Iterations, Latency});
+      Current->Loops.push_back({OwnWork[L] / Iterations, Times[L]});
     }
     return true;
   }
@@ -188,6 +150,8 @@ public:
 char TallyPass::ID = 0;
 
 } // namespace
+
+bool isEmitted(const MachineInstr &I) { return !I.isMetaInstruction() && !I.isBundle(); }
 
 bool isOutlined(const GlobalValue &F) { return F.getName().starts_with("OUTLINED_FUNCTION"); }
 
