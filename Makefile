@@ -16,7 +16,7 @@ demo: release
 	@examples/show $(TARGET)/release/simba-opt clang-$(LLVM)
 
 test: lit
-	@scripts/install-packages redis-server
+	@scripts/install-packages redis-server qemu-user
 	cargo test --locked --profile $(PROFILE) $(FEATURES)
 
 lit: setup $(PYTHON_TOOLS)/lit

@@ -12,6 +12,7 @@ pub use candidate::Candidate;
 pub use canonical::Canonical;
 pub use claim::Claim;
 pub use vector::{Action, Lanes, Layout, REDUCTIONS, Term, TermId};
+pub use vector::{Feature, Features, Intrinsic, Meaning};
 pub use vector::{VectorCandidate, VectorCut, VectorTerms};
 
 use crate::bv::Op;
@@ -97,7 +98,7 @@ impl Cut {
     /// How many die with the roots.
     pub fn instructions(&self) -> u32 {
         match &self.vector {
-            Some(vector) => vector.dying.len() as u32,
+            Some(vector) => vector.at_stake().len() as u32,
             None => self.dag.instructions(&self.dying()),
         }
     }
@@ -105,7 +106,7 @@ impl Cut {
     /// What a replacement has to stay below.
     pub fn weight(&self) -> Weight {
         match &self.vector {
-            Some(vector) => vector.terms.weight(&vector.dying),
+            Some(vector) => vector.terms.weight(&vector.at_stake()),
             None => self.dying().into_iter().map(|id| self.goal.weight_of(&self.dag, id)).sum(),
         }
     }

@@ -25,4 +25,4 @@ pub use shorten::Shorten;
 pub use stats::{CutCounts, Effect, Effects};
 pub use synthesis::{Synthesis, Vary, equal_forms};
 pub use task::{IfRedundant, Plan};
-pub use vector::{AcrossLanes, LaneByLane, Stage};
+pub use vector::{AcrossLanes, Intrinsics, LaneByLane, Need, Stage, ThroughBitcasts};

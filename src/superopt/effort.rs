@@ -2,8 +2,8 @@
 
 use crate::check::Budget;
 use crate::search::{
-    AcrossLanes, Bypass, Counts, Fit, Idiom, IfRedundant, LaneByLane, NormalForm, Plan, Regroup,
-    Reshape, Shorten, Stage, Synthesis, Vary,
+    AcrossLanes, Bypass, Counts, Fit, Idiom, IfRedundant, Intrinsics, LaneByLane, Need, NormalForm,
+    Plan, Regroup, Reshape, Shorten, Stage, Synthesis, ThroughBitcasts, Vary,
 };
 use std::fmt;
 
@@ -54,13 +54,24 @@ impl Effort {
 
     /// For a cut whose roots are lanes. A lane may hold a whole reduction, so proofs get more work.
     pub(super) fn vector_plan(self) -> Plan {
-        let lane @ Plan { work, checks, .. } = self.plan();
-        let is_deep: bool = self == Effort::Deep;
+        let (need, lane): (Need, Plan) = match self {
+            Effort::Deep => (Need::UnevenLanes, Effort::Default.plan()),
+            _ => (Need::UnevenConstant, self.machine_plan()),
+        };
+        let mut plan: Plan = self.plan_for_lanes(self.plan(), need);
+        let retyped: Plan = self.plan_for_lanes(lane, Need::Nothing);
+        plan.strategies.insert(0, Box::new(ThroughBitcasts { plan: retyped }));
+        plan
+    }
+
+    fn plan_for_lanes(self, lane: Plan, need: Need) -> Plan {
+        let Plan { work, checks, .. } = self.plan();
         let then: AcrossLanes = AcrossLanes { stages: &VECTOR_STAGES[..1] };
+        let stages: &[Stage] = &VECTOR_STAGES[..if self == Effort::Deep { 8 } else { 4 }];
         Plan {
             strategies: vec![
-                Box::new(LaneByLane { lane, then, needs_uneven_constant: !is_deep }),
-                Box::new(AcrossLanes { stages: &VECTOR_STAGES[..if is_deep { 4 } else { 2 }] }),
+                Box::new(LaneByLane { lane, then, need }),
+                Box::new(AcrossLanes { stages }),
             ],
             work,
             checks: Budget { samples: 64, proof_work: 4 * checks.proof_work, ..checks },
@@ -105,11 +116,15 @@ impl Effort {
     }
 }
 
-const VECTOR_STAGES: [Stage; 4] = [
-    Stage { growth: 0, guesses: 1, work: 3_000 },
-    Stage { growth: 1, guesses: 1, work: 2_500 },
-    Stage { growth: 1, guesses: 2, work: 40_000 },
-    Stage { growth: 2, guesses: 1, work: 80_000 },
+const VECTOR_STAGES: [Stage; 8] = [
+    Stage { growth: 0, guesses: 1, work: 3_000, intrinsics: Intrinsics::Nowhere },
+    Stage { growth: 0, guesses: 0, work: 6_000, intrinsics: Intrinsics::AtRoot },
+    Stage { growth: 1, guesses: 1, work: 2_500, intrinsics: Intrinsics::Nowhere },
+    Stage { growth: 0, guesses: 0, work: 6_000, intrinsics: Intrinsics::InBank },
+    Stage { growth: 1, guesses: 0, work: 40_000, intrinsics: Intrinsics::AtRoot },
+    Stage { growth: 0, guesses: 2, work: 40_000, intrinsics: Intrinsics::Anywhere },
+    Stage { growth: 1, guesses: 2, work: 40_000, intrinsics: Intrinsics::Nowhere },
+    Stage { growth: 2, guesses: 1, work: 80_000, intrinsics: Intrinsics::Nowhere },
 ];
 
 const FAST_CHECKS: Budget = Budget {

@@ -20,7 +20,7 @@ fn swapped_sum() -> (Cut, [TermId; 2]) {
     let sum = terms.apply(Op::Add, &swapped);
     let root = shuffle(&mut terms, sum, [1, 0]);
     let (is_alive, dying) = (vec![true; 2], terms.ids().skip(2).collect());
-    (VectorCut { terms, root, is_alive, dying }.into(), leaves)
+    (VectorCut { terms, root, is_alive, dying, tied: Vec::new(), features: None }.into(), leaves)
 }
 
 fn candidate(cut: &Cut, build: impl FnOnce(&mut VectorTerms) -> TermId) -> Candidate {

@@ -1,6 +1,6 @@
 //! A module of random functions, and its way through `simba-opt`.
 
-use crate::generator::{self, BEYOND_INTEGERS, FOR_MOVES, ON_INTEGERS, Theme};
+use crate::generator::{self, BEYOND_INTEGERS, FOR_MOVES, FOR_NEON, FOR_X86, ON_INTEGERS, Theme};
 use crate::memory::Layout;
 use std::io::Write;
 use std::ops::Range;
@@ -57,9 +57,15 @@ pub fn is_for_moves(seed: u64) -> bool {
     seed / SIZE % MOVES_EVERY == 3
 }
 
+/// x86-64 and AArch64 take turns.
+pub fn is_for_intrinsics(seed: u64) -> bool {
+    seed / SIZE % 8 == 6
+}
+
 fn themes(seed: u64) -> &'static [Theme] {
     match () {
         () if is_for_moves(seed) => &FOR_MOVES,
+        () if is_for_intrinsics(seed) => [&FOR_X86, &FOR_NEON][(seed / SIZE / 8 % 2) as usize],
         // Every other module is for `fast`, which reads nothing but integers.
         () if seed / SIZE % 2 == 1 || seed % 4 == 3 => &ON_INTEGERS,
         () => &BEYOND_INTEGERS,
@@ -74,6 +80,9 @@ impl Batch {
         let in_turn: &str = match number % 50 {
             // The synthesizer has a say from the second leg of a climb on.
             _ if is_for_moves(seeds.start) => "cost=size;budget=3",
+            _ if is_for_intrinsics(seeds.start) => {
+                ["effort=default", "cost=size", "effort=default", "effort=deep"][number / 16 % 4]
+            }
             48 => "effort=deep",
             turn => ["effort=default", "effort=fast", "cost=size", "effort=fast"][turn % 4],
         };
@@ -81,6 +90,7 @@ impl Batch {
         let options: String = env::var("RANDOM_OPTIONS").unwrap_or(format!("{in_turn}{rules}"));
         let turn: Option<usize> = match is_for_moves(seeds.start) {
             true => Some(number / MOVES_EVERY as usize),
+            false if is_for_intrinsics(seeds.start) => Some(number / 8 % 2),
             false => (number % 3 == 2).then_some(number / 3),
         };
         let target = turn.map(|turn| TARGETS[turn % TARGETS.len()]);
@@ -107,6 +117,11 @@ impl Batch {
         if let Some(processor) = baseline {
             functions = functions
                 .replace("{\nentry:", &format!("\"target-cpu\"=\"{processor}\" {{\nentry:"));
+        }
+        if is_for_intrinsics(seeds.start) {
+            let features: &str = ["+avx2,+bmi2,+pclmul", "+neon,+dotprod,+aes"][number / 8 % 2];
+            functions = functions
+                .replace("{\nentry:", &format!("\"target-features\"=\"{features}\" {{\nentry:"));
         }
         module += &(generator::declarations(&functions) + &functions);
         Self { seeds, options, triple, layout, module }

@@ -1,5 +1,6 @@
 //! What one instruction without effects makes of whole values: pointers, vectors and pairs.
 
+use crate::intrinsics;
 use crate::meaning::{self, Operation, UndefinedBehaviour};
 use crate::memory::Memory;
 use crate::parser::{Instruction, Rules};
@@ -65,6 +66,7 @@ pub fn apply(
             let join = |a: Lane, b: Lane| meaning::apply(&operation, &[a, b]).ok()?;
             Some(Word::of_lanes(to.bits, words[0].lanes(from).reduce(join)))
         }
+        name if name.starts_with("target.") => Some(intrinsics::apply(it, words)),
         name if name.ends_with("overflow") => {
             let flags: Word = lane_by_lane(it, words, Type { bits: 1, ..to }, 1)?;
             Some(Word { tag: flags.bits as u32, ..lane_by_lane(it, words, to, 0)? })

@@ -7,6 +7,7 @@ mod batch;
 mod generator;
 mod instructions;
 mod interpreter;
+mod intrinsics;
 mod meaning;
 mod memory;
 mod moves;
@@ -37,9 +38,13 @@ fn setting(name: &str, default: u64) -> u64 {
 }
 
 /// The seeds of each batch, for `count` functions in all.
-fn batches(first: u64, mut count: u64, is_only_moves: bool) -> impl Iterator<Item = Range<u64>> {
+fn batches(
+    first: u64,
+    mut count: u64,
+    is_wanted: fn(u64) -> bool,
+) -> impl Iterator<Item = Range<u64>> {
     let starts = (first / batch::SIZE..).map(move |number| first.max(number * batch::SIZE));
-    starts.filter(move |&it| !is_only_moves || batch::is_for_moves(it)).map_while(move |start| {
+    starts.filter(move |&it| is_wanted(it)).map_while(move |start| {
         let length: u64 = count.min(batch::SIZE - start % batch::SIZE);
         count -= length;
         (length > 0).then_some(start..start + length)
@@ -103,7 +108,12 @@ fn rewritten_functions_refine_their_originals() {
     let count = setting("RANDOM_FUNCTIONS", SHORT_RUN);
     let (mut tally, mut done) = (Tally::default(), 0);
     let mut times: Vec<(Duration, String)> = Vec::new();
-    for Range { start, end } in batches(first, count, setting("RANDOM_MOVES", 0) != 0) {
+    let is_wanted: fn(u64) -> bool = match () {
+        () if setting("RANDOM_MOVES", 0) != 0 => batch::is_for_moves,
+        () if setting("RANDOM_INTRINSICS", 0) != 0 => batch::is_for_intrinsics,
+        () => |_| true,
+    };
+    for Range { start, end } in batches(first, count, is_wanted) {
         let batch = Batch::new(start..end);
         if let Some(folder) = env::var_os("RANDOM_MODULES").map(PathBuf::from) {
             fs::create_dir_all(&folder).unwrap();
@@ -131,8 +141,33 @@ fn rewritten_functions_refine_their_originals() {
     assert_eq!(tally.wrong, 0);
     assert!(tally.exercised > count / 4, "too few functions were rewritten to show anything");
     // Another run may have no batch for the moves, or a target that has no use for some.
-    if first == 0 && count >= SHORT_RUN && env::var_os("RANDOM_OPTIONS").is_none() {
+    if first == 0
+        && is_wanted(3 * batch::SIZE)
+        && count >= SHORT_RUN
+        && env::var_os("RANDOM_OPTIONS").is_none()
+    {
         assert_eq!(tally.moves.missing(), [""; 0], "these kinds of move were never kept");
+    }
+}
+
+#[test]
+fn functions_with_intrinsics_refine_their_originals() {
+    for (number, family) in [(6, "@llvm.x86."), (14, "@llvm.aarch64.")] {
+        let batch = Batch::new(number * batch::SIZE..number * batch::SIZE + 50);
+        let (mut tally, optimized) = (Tally::default(), batch.optimize().0.unwrap());
+        tally.check(&batch, &optimized);
+        assert!(tally.wrong == 0 && tally.exercised > 10, "{} run in {batch}", tally.exercised);
+        let calls = |module: &str| {
+            Vec::from_iter(
+                module
+                    .split("define ")
+                    .skip(1)
+                    .map(|it| it.split("\n}").next().unwrap().matches(family).count()),
+            )
+        };
+        let (before, after) = (calls(&batch.module), calls(&optimized.module));
+        assert!(before.iter().zip(&after).any(|(old, new)| new > old), "no intrinsic was written");
+        assert!(before.iter().zip(&after).any(|(old, new)| new < old), "no intrinsic was read");
     }
 }
 

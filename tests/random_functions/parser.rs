@@ -203,6 +203,10 @@ fn source(tokens: &mut Tokens, ty: Type, names: &mut Names) -> Option<Source> {
 }
 
 fn name(word: &str) -> String {
-    let is_kept = |part: &&str| *part != "llvm" && !part.contains(|c: char| c.is_ascii_digit());
+    let word: String = word.replace(".x86.", ".target.").replace(".aarch64.", ".target.");
+    let is_kept = |part: &&str| {
+        matches!(*part, "tbl1" | "pmull64")
+            || *part != "llvm" && !part.contains(|c: char| c.is_ascii_digit())
+    };
     word.trim_start_matches('@').split('.').filter(is_kept).collect::<Vec<&str>>().join(".")
 }

@@ -2,7 +2,7 @@
 
 use super::reads::Unfolder;
 use crate::bv::Op;
-use crate::cut::{Lanes, TermId, VectorTerms};
+use crate::cut::{Lanes, TermId, VectorCandidate, VectorCut, VectorTerms};
 use crate::expr::{Dag, Id, Input, Kind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -17,12 +17,15 @@ pub struct LaneClaim {
 
 impl LaneClaim {
     /// `None` if the scalar DAG would promise more than the instructions do.
-    pub fn of(terms: &VectorTerms, source: TermId, target: TermId) -> Option<LaneClaim> {
+    pub fn of(cut: &VectorCut, candidate: &VectorCandidate) -> Option<LaneClaim> {
+        let (terms, source, target) = (&candidate.terms, cut.root, candidate.root);
         if shares_a_freeze(terms, target) {
             return None;
         }
         let mut unfolder: Unfolder = Unfolder::new(terms);
         let new: Lanes = unfolder.unfold(target)?;
+        // The source can match lanes from two reads only if they are undef on their own.
+        cut.tied.iter().all(|&leaf| unfolder.has_read_whole(leaf)).then_some(())?;
         let mut reads: Vec<u32> = vec![0; terms.inputs.len()];
         unfolder.origins[reads.len()..].iter().for_each(|&origin| reads[origin] += 1);
         // What the target reads once, the source may read as that very value. For the rest, the

@@ -26,7 +26,7 @@ impl Checker<'_> {
         let mut forms: Vec<TermId> = guarded_forms(&mut scratch, new);
         forms.sort_by_cached_key(|&form| {
             let needed: Vec<TermId> = old.needed(&scratch, form);
-            (needed.len(), scratch.weight(&needed), form)
+            (needed.len(), scratch.weight(&needed), scratch.cone(form).len(), form)
         });
         forms.dedup();
         forms.retain(|&form| old.needed(&scratch, form).len() < self.instructions as usize);
@@ -49,16 +49,16 @@ impl Checker<'_> {
         let (Some(old), Some(new)) = (&self.cut.vector, &candidate.vector) else { return false };
         // A proof that does not look into reused values is easier, and counts fewer reads.
         if let Some((old, new)) = with_reused_as_leaves(old, new) {
-            let (source, cut): (TermId, Cut) = (old.root, old.into());
+            let cut: Cut = old.clone().into();
             let opaque: Candidate = Candidate::plain_terms(new.terms.clone(), new.root);
             if Checker::new(&cut, &Budget { samples: OPAQUE_SAMPLES, ..*self.budget })
                 .is_plausible(&opaque)
-                && self.prove_terms(source, &new) == Some(Proof::Proved)
+                && self.prove_terms(&old, &new) == Some(Proof::Proved)
             {
                 return true;
             }
         }
-        match self.prove_terms(old.root, new) {
+        match self.prove_terms(old, new) {
             Some(Proof::Proved) => return true,
             Some(Proof::Refuted(inputs)) => {
                 self.samples.add(&inputs);
@@ -74,9 +74,9 @@ impl Checker<'_> {
     }
 
     /// All lanes together count as one query. None if it is not asked.
-    fn prove_terms(&mut self, source: TermId, target: &VectorCandidate) -> Option<Proof> {
+    fn prove_terms(&mut self, source: &VectorCut, target: &VectorCandidate) -> Option<Proof> {
         (!self.is_out_of_proofs()).then_some(())?;
-        let claim: LaneClaim = LaneClaim::of(&target.terms, source, target.root)?;
+        let claim: LaneClaim = LaneClaim::of(source, target)?;
         self.queries += 1;
         // Most lanes differ only in the numbers of their inputs.
         let mut seen: FxHashSet<(Dag, [Id; 2], Context)> = FxHashSet::default();
@@ -150,7 +150,11 @@ fn with_reused_as_leaves(
 ) -> Option<(VectorCut, VectorCandidate)> {
     let may_be_undef = |id: TermId| terms.may_be_undef(id);
     let is_reused = |id: TermId| {
-        id < old.root && terms[id].is_instruction() && !terms.shares_a_read(id, may_be_undef)
+        let is_tied = || terms.cone(id).iter().any(|it| old.tied.contains(it));
+        id < old.root
+            && terms[id].is_instruction()
+            && !terms.shares_a_read(id, may_be_undef)
+            && !is_tied()
     };
     let above: Vec<TermId> = terms.cone_above(*root, is_reused);
     let named = above.iter().flat_map(|&id| &terms[id].operands).chain([root]);

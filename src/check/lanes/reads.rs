@@ -2,7 +2,8 @@
 //!
 //! Each use of a value reads it anew, and so does each lane of a shuffle. But the parts of a lane
 //! that a bitcast splits come from one read, and so do the lanes that one condition or one index
-//! chooses. The scalar DAG cannot say that: it lets each path to an input have a read of its own.
+//! chooses, and all that an intrinsic makes of an operand. The scalar DAG cannot say that: it lets
+//! each path to an input have a read of its own.
 
 use crate::cut::{Action, Lanes, Term, TermId, VectorTerms};
 use crate::expr::{Id, Input};
@@ -46,6 +47,12 @@ impl Unfolder {
     pub fn unfold(&mut self, root: TermId) -> Option<Lanes> {
         let path: Path = self.extend((Path::MAX, root, self.paths.len(), 0));
         (0..self.terms[root].layout.count()).map(|lane| self.lane(path, root, lane)).collect()
+    }
+
+    /// Whether all reads of `leaf` so far are parts of one.
+    pub fn has_read_whole(&self, leaf: TermId) -> bool {
+        let mut paths = self.lanes.keys().filter(|key| key.1 == leaf).map(|key| key.0);
+        paths.next().is_none_or(|first| paths.all(|path| path == first))
     }
 
     fn extend(&mut self, step: (Path, TermId, usize, usize)) -> Path {
@@ -135,8 +142,11 @@ impl VectorTerms {
     }
 
     fn fans_out(&self, term: &Term, place: usize) -> bool {
-        if let Action::Shuffle(_) = term.action {
-            return false;
+        match term.action {
+            Action::Shuffle(_) => return false,
+            // Its meaning may name one lane of an operand several times.
+            Action::Intrinsic(_) => return true,
+            _ => {}
         }
         let is_index: bool = matches!(term.action, Action::Extract | Action::Insert)
             && place + 1 == term.operands.len();

@@ -191,7 +191,13 @@ impl<'a> Samples<'a> {
             _ if self.attempts <= UNIFORM_ATTEMPTS => sampler.uniform(range.width()),
             0 => sampler.near(other, range.width()),
             1 => sampler.member(range, other & range.width().mask()),
-            _ => sampler.value(range.width()),
+            _ => match self.cut.vector.as_ref().map(|it| it.narrowest(range.width())) {
+                Some(part) if part < range.width() && !sampler.one_in(4) => {
+                    let places = (0..range.width().bits()).step_by(part.bits() as usize);
+                    places.fold(0, |all, place| all | sampler.value(part) << place)
+                }
+                _ => sampler.value(range.width()),
+            },
         };
         inputs[number] = Evaluated::Bits(sampler.fit(value, range));
     }

@@ -37,6 +37,7 @@ impl VectorTerms {
             (Action::Insert, [vector, scalar, index]) => self.insert(vector, scalar[0], index[0]),
             (Action::Bitcast, [lanes]) => self.recast(lanes, width),
             (&Action::Reduce(op), [lanes]) => smallvec![self.fold(op, lanes)],
+            (Action::Intrinsic(it), _) => it.meaning.lower(self, operands, term.layout),
             _ => unreachable!("ill-formed term {term:?}"),
         }
     }

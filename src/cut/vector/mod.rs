@@ -1,14 +1,16 @@
 //! The vector instructions of a cut whose roots are lanes, and those of a candidate for it.
 
+mod intrinsic;
 mod lower;
 mod term;
 mod typing;
 
+pub use intrinsic::{Feature, Features, Intrinsic, Meaning};
 pub use term::{Action, Lanes, Layout, Term, TermId, VectorTerms};
 pub use typing::REDUCTIONS;
 
 use super::{Cut, Role};
-use crate::bv::Op;
+use crate::bv::{Op, Width};
 use crate::expr::{Context, Goal, Id, Weight};
 use serde::{Deserialize, Serialize};
 
@@ -21,6 +23,12 @@ pub struct VectorCut {
     pub is_alive: Vec<bool>,
     /// The root and what dies with it. Equal instructions have one term, which is here for each.
     pub dying: Vec<TermId>,
+    /// The leaves whose lanes may be undef together.
+    #[serde(default)]
+    pub tied: Vec<TermId>,
+    /// Those of the target, where machine code decides.
+    #[serde(default)]
+    pub features: Option<Features>,
 }
 
 /// What is both proved and written in place of the root of a [`VectorCut`].
@@ -34,13 +42,51 @@ pub struct VectorCandidate {
 impl VectorCut {
     /// The instructions that `root` adds or keeps from dying, in `terms` that extend the cut's.
     pub fn needed(&self, terms: &VectorTerms, root: TermId) -> Vec<TermId> {
-        let mut cone: Vec<TermId> = terms.cone_above(root, |id| self.is_free(id));
-        cone.retain(|&id| terms[id].is_instruction());
-        cone
+        self.counted(terms, &terms.cone_above(root, |id| self.is_free(id)))
     }
 
-    fn is_free(&self, id: TermId) -> bool {
+    /// The instructions that a replacement can save.
+    pub fn at_stake(&self) -> Vec<TermId> {
+        self.counted(&self.terms, &self.dying)
+    }
+
+    /// The instructions among `ids`, and where machine code decides, only those that make some.
+    fn counted(&self, terms: &VectorTerms, ids: &[TermId]) -> Vec<TermId> {
+        // The masks of x86 are the signs of the lanes.
+        let is_mask = |id: TermId| {
+            let is_user =
+                |&it: &TermId| terms[it].action == Action::Bitcast && terms[it].operands[0] == id;
+            terms.is_sign_test(id) && ids.iter().any(is_user)
+        };
+        let is_idle = |id: TermId, features: Features| {
+            terms[id].is_freeze()
+                || terms.is_recast(id)
+                || features.contains(Feature::Sse2) && is_mask(id)
+        };
+        let counts = |&id: &TermId| {
+            terms[id].is_instruction() && !self.features.is_some_and(|it| is_idle(id, it))
+        };
+        ids.iter().copied().filter(counts).collect()
+    }
+
+    /// Whether a replacement may have this new `term`. Checkers differ on whether the poison of a
+    /// lane that an intrinsic does not choose spreads, so it gets no choice that could be poison.
+    pub fn may_emit(&self, terms: &VectorTerms, term: &Term) -> bool {
+        let Action::Intrinsic(intrinsic) = term.action else { return !term.is_leaf() };
+        let choices: &[TermId] = &term.operands[intrinsic.meaning.choices(term.operands.len())];
+        self.features.is_some_and(|features| features.contains(intrinsic.feature))
+            && choices.iter().all(|&id| terms[id].is_number())
+    }
+
+    pub fn is_free(&self, id: TermId) -> bool {
         self.is_alive.get(id.index()) == Some(&true)
+    }
+
+    /// The narrowest parts into which a recast splits lanes of `width`.
+    pub fn narrowest(&self, width: Width) -> Width {
+        let recasts = self.terms.ids().filter(|&id| self.terms.is_recast(id));
+        let parts = recasts.map(|id| self.terms[id].layout.width);
+        parts.filter(|part| width.bits().is_multiple_of(part.bits())).min().unwrap_or(width)
     }
 
     /// Whether each instruction that dies takes in a leaf of its own, so that none can be spared.
@@ -62,7 +108,7 @@ impl VectorCut {
         let Some(new) = terms.all().strip_prefix(self.terms.all()) else { return false };
         (&terms.inputs, terms.is_big_endian) == (&self.terms.inputs, self.terms.is_big_endian)
             && terms.all().get(root.index()).is_some_and(|it| it.layout == terms[self.root].layout)
-            && !new.iter().any(Term::is_leaf)
+            && new.iter().all(|term| self.may_emit(terms, term))
     }
 
     /// By node. What stands for a bitcast, or for a choice of a lane, is no instruction.
@@ -92,7 +138,21 @@ impl From<VectorCut> for Cut {
 }
 
 impl VectorTerms {
-    /// Moving lanes is like an `add`. A reduction halves its vector until one lane is left.
+    fn is_sign_test(&self, id: TermId) -> bool {
+        matches!(self[id].action, Action::Apply(Op::Slt, _))
+            && self[self[id].operands[1]].splat() == Some(0)
+    }
+
+    /// Whether all lanes are computed alike, each on its own, as the scalar strategies see them.
+    pub fn is_lanewise(&self) -> bool {
+        self.all().iter().all(|term| match term.action {
+            Action::Constant(_) => term.splat().is_some(),
+            _ => matches!(term.action, Action::Leaf(_) | Action::Apply(..)),
+        })
+    }
+
+    /// Moving lanes is like an `add`. A reduction halves its vector until one lane is left. A slow
+    /// intrinsic is no gain over two simple instructions.
     pub fn weight(&self, instructions: &[TermId]) -> Weight {
         let weight = |term: &Term| {
             let of = |op: Op| Goal::Speed.weight_of_op(op, term.layout.width, true);
@@ -103,6 +163,7 @@ impl VectorTerms {
                     (0..steps).map(|_| of(op)).sum::<Weight>() + of(Op::Add)
                 }
                 Action::Bitcast => of(Op::Trunc),
+                Action::Intrinsic(it) if it.meaning.is_slow() => of(Op::Mul) + of(Op::Trunc),
                 _ => of(Op::Add),
             }
         };

@@ -1,11 +1,13 @@
 //! A hash-consed store of vector instructions. Each lane of each is a node of one scalar DAG.
 
+use super::Intrinsic;
 use super::typing::Stored;
 use crate::bv::{Op, Shape, Width};
 use crate::expr::{Dag, Flags, Id, Input};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
+use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::{Index, Range};
 
@@ -38,6 +40,11 @@ impl Layout {
         self.width.bits() * self.count() as u32
     }
 
+    /// Whether it is a vector of bytes, or of larger lanes such as a processor has.
+    pub fn is_register(self) -> bool {
+        self.lanes.is_some() && matches!(self.width.bits(), 8 | 16 | 32 | 64)
+    }
+
     /// Whether a bitcast to `other` only splits lanes or only joins them.
     pub fn nests_with(self, other: Layout) -> bool {
         let (a, b): (u32, u32) = (self.width.bits(), other.width.bits());
@@ -50,6 +57,14 @@ impl Layout {
         let other: Layout = Layout { width, lanes: (lanes != 1).then_some(lanes) };
         (other != self && self.nests_with(other) && other.count() <= Layout::MOST_LANES)
             .then_some(other)
+    }
+}
+
+/// As in the name of an intrinsic: `v4i32`.
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.lanes.iter().try_for_each(|lanes| write!(f, "v{lanes}"))?;
+        self.width.fmt(f)
     }
 }
 
@@ -78,6 +93,7 @@ pub enum Action {
     Insert,
     Bitcast,
     Reduce(Op),
+    Intrinsic(Intrinsic),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -94,7 +110,7 @@ impl Term {
 
     /// Whether it does more than move lanes.
     pub fn computes(&self) -> bool {
-        matches!(self.action, Action::Apply(..) | Action::Reduce(_))
+        matches!(self.action, Action::Apply(..) | Action::Reduce(_) | Action::Intrinsic(_))
     }
 
     pub fn is_leaf(&self) -> bool {
@@ -107,6 +123,11 @@ impl Term {
 
     pub fn is_constant(&self) -> bool {
         matches!(self.action, Action::Constant(_))
+    }
+
+    /// Whether it is a constant without poison.
+    pub fn is_number(&self) -> bool {
+        matches!(&self.action, Action::Constant(lanes) if lanes.iter().all(Option::is_some))
     }
 
     /// The number that a constant has in every lane.
@@ -173,6 +194,34 @@ impl VectorTerms {
         let (layout, first) = (Layout { width: lane.width, lanes }, self.inputs.len());
         self.inputs.extend(std::iter::repeat_n(lane, layout.count()));
         self.add(layout, Action::Leaf(first), &[])
+    }
+
+    /// Whether this is a bitcast that leaves a vector register as it is.
+    pub fn is_recast(&self, id: TermId) -> bool {
+        let Term { layout, action, operands } = &self[id];
+        *action == Action::Bitcast && layout.is_register() && self[operands[0]].layout.is_register()
+    }
+
+    /// The value that `id` is a recast of, or else `id`.
+    pub fn before_recasts(&self, id: TermId) -> TermId {
+        if self.is_recast(id) { self.before_recasts(self[id].operands[0]) } else { id }
+    }
+
+    /// The bits of `id` in another `layout`, by one bitcast at most.
+    pub fn bitcast(&mut self, id: TermId, layout: Layout) -> TermId {
+        let source: TermId = self.before_recasts(id);
+        if let Some(&same) = [source, id].iter().find(|&&it| self[it].layout == layout) {
+            return same;
+        }
+        if !self[source].is_number() {
+            return self.add(layout, Action::Bitcast, &[source]);
+        }
+        let lanes: Lanes = self.recast(&self.lanes(source).clone(), layout.width);
+        let value = |&lane: &Id| {
+            let (dag, root) = self.dag.excerpt(lane, &[]);
+            dag.evaluate(&[])[root].bits()
+        };
+        self.add(layout, Action::Constant(lanes.iter().map(value).collect()), &[])
     }
 
     /// What is known of each lane of a leaf.

@@ -49,6 +49,10 @@ impl VectorTerms {
             (Action::Reduce(op), Some([a])) => {
                 REDUCTIONS.contains(op) && is_lane_of(a) && lanes.is_none()
             }
+            (Action::Intrinsic(it), Some(layouts @ [_, ..])) => {
+                let last: &Term = &self[operands[operands.len() - 1]];
+                !self.is_big_endian && it.accepts(*layout, layouts, last.splat())
+            }
             _ => false,
         };
         is_well_typed && (1..=Layout::MOST_LANES).contains(&count)

@@ -3,7 +3,7 @@
 use super::operation::intrinsic_named;
 use super::{Operation, Value};
 use crate::bv::Op;
-use crate::cut::{Action, Layout};
+use crate::cut::{Action, Intrinsic, Layout};
 use crate::expr::Flags;
 use llvm_sys::core::*;
 use llvm_sys::target::{LLVMByteOrder, LLVMByteOrdering, LLVMGetModuleDataLayout};
@@ -100,7 +100,7 @@ impl Value {
             LLVMOpcode::LLVMSelect => (Action::Apply(Op::Select, Flags::NONE), 3),
             LLVMOpcode::LLVMFreeze | LLVMOpcode::LLVMExtractValue => return None,
             _ if self.moves_lanes() => (Action::Reduce(self.reduction()?), 1),
-            _ => return self.lanewise_action(),
+            _ => return self.lanewise_action().or_else(|| self.intrinsic_action()),
         };
         let operands: SmallVec<[Value; 3]> = self.operands().take(arity).collect();
 
@@ -111,6 +111,23 @@ impl Value {
         let Operation { op, flags, operands } = self.operation()?;
         let is_safe = || Some(operands[1].constant_lanes()?.is_safe_divisor(self.width()?));
         (!op.may_trap() || is_safe()?).then_some((Action::Apply(op, flags), operands))
+    }
+
+    /// The instruction of a target that this call names, if its meaning is known.
+    pub fn target_intrinsic(self) -> Option<Intrinsic> {
+        self.intrinsic().filter(|&id| id != 0)?;
+        Intrinsic::named(&self.operands().next_back()?.name())
+    }
+
+    fn intrinsic_action(self) -> Option<(Action, SmallVec<[Value; 3]>)> {
+        let intrinsic: Intrinsic = self.target_intrinsic()?;
+        let operands: SmallVec<[Value; 3]> =
+            self.operands().take(self.operands().len() - 1).collect();
+        let layouts: Vec<Layout> = operands.iter().map(|it| it.layout()).collect::<Option<_>>()?;
+        let is_plain: bool =
+            unsafe { LLVMGetNumOperandBundles(self.0) } == 0 && !self.is_big_endian();
+        (is_plain && intrinsic.accepts(self.layout()?, &layouts, operands.last()?.constant()))
+            .then_some((Action::Intrinsic(intrinsic), operands))
     }
 
     /// The operator that this call folds over the lanes of its operand.

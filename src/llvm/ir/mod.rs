@@ -12,6 +12,7 @@ mod backend;
 mod container;
 pub mod edges;
 mod excerpt;
+mod features;
 mod function;
 mod isolate;
 mod knowledge;
@@ -29,7 +30,7 @@ mod shim;
 mod value;
 
 pub use advice::how_to_get_bitcode;
-pub use analyses::{Analyses, OwnAnalyses};
+pub use analyses::{Analyses, OwnAnalyses, SourcePlace};
 pub use annotation::{Annotation, AnnotationKind};
 pub use backend::{
     Code, Compiler, Detail, HostMachine, ModuleBytes, Share, Tally, exit_on_errors,

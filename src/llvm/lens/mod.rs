@@ -24,6 +24,9 @@ pub fn lenses(effort: Effort) -> Vec<Box<dyn Lens>> {
 
 pub fn lenses_without(effort: Effort, left_out: &[&str]) -> Vec<Box<dyn Lens>> {
     let mut all: Vec<Box<dyn Lens>> = Vec::new();
+    if !left_out.contains(&"vector") {
+        all.extend(vector::first_lenses(effort));
+    }
     // A large expression that falls at once spares the work on all of its parts.
     if effort > Effort::Fast {
         all.push(Box::new(Scalar(Scope::Whole)));

@@ -81,7 +81,9 @@ impl Unpacked {
         let mut count: usize = 0;
         let packed: Packed = Packed::of(value, |inner| {
             count += 1;
-            (inner == value || inner.is_vector()) && count <= MOST_UNPACKED
+            (inner == value || inner.is_vector())
+                && inner.target_intrinsic().is_none()
+                && count <= MOST_UNPACKED
         })?;
         let Packed { terms, root, .. } = &packed;
         let scalars: FxHashMap<usize, Value> = packed

@@ -3,6 +3,7 @@
 use super::control::Control;
 use super::order::Order;
 use super::packed::Unpacked;
+use crate::cut::Features;
 use crate::expr::Goal;
 use crate::llvm::ir::{Analyses, Block, Function, Knowledge, Operation, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -24,6 +25,7 @@ pub struct Survey {
     pub(super) assumes: FxHashMap<Block, Vec<Value>>,
     knowledge: RefCell<FxHashMap<Value, Knowledge>>,
     has_fixed_flow: OnceCell<bool>,
+    features: OnceCell<Features>,
 }
 
 impl Survey {
@@ -49,6 +51,7 @@ impl Survey {
             assumes,
             knowledge,
             has_fixed_flow: OnceCell::new(),
+            features: OnceCell::new(),
         }
     }
 
@@ -138,6 +141,11 @@ impl Survey {
 
     pub fn has_fixed_flow(&self) -> bool {
         *self.has_fixed_flow.get_or_init(|| self.function.has_fixed_flow())
+    }
+
+    /// Those of the target, where machine code decides.
+    pub fn features(&self) -> Option<Features> {
+        self.is_priced.then(|| *self.features.get_or_init(|| self.function.features()))
     }
 
     /// Takes note of an edit that has `placed` and `erased` instructions, and changed no edge.

@@ -1,6 +1,6 @@
 //! Whether the lanes of a vector may be undef together.
 //!
-//! A cut takes each lane of a leaf to be undef on its own. But the parts of one undef lane that a
+//! A proof takes each lane of a leaf to be undef on its own. But the parts of one undef lane that a
 //! bitcast splits agree with each other in any one read, and a replacement might read them apart.
 
 use super::Survey;

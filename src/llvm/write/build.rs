@@ -1,14 +1,14 @@
 //! New instructions.
 
 use crate::bv::{Op, Shape, Width};
-use crate::cut::{Action, Layout};
+use crate::cut::{Action, Intrinsic, Layout};
 use crate::expr::Flags;
 use crate::llvm::edit::{Instruction, Operand};
 use crate::llvm::ir::operation::{
     OPCODES, PREDICATES, flag_argument, intrinsic_named, intrinsic_of,
 };
 use crate::llvm::ir::pointer::StepFlags;
-use crate::llvm::ir::{Value, reduction_of};
+use crate::llvm::ir::{Value, c_string, reduction_of};
 use llvm_sys::core::*;
 use llvm_sys::debuginfo::LLVMInstructionGetDebugLoc;
 use llvm_sys::prelude::{LLVMBuilderRef, LLVMModuleRef, LLVMTypeRef, LLVMValueRef};
@@ -163,26 +163,39 @@ impl Builder {
         arguments: &[Value],
     ) -> LLVMValueRef {
         let intrinsic = intrinsic.expect("only LLVM's operators are emitted");
+        let (first, count) = (types.as_mut_ptr(), types.len());
+        self.call_to(
+            unsafe { LLVMGetIntrinsicDeclaration(self.module, intrinsic, first, count) },
+            arguments,
+        )
+    }
+
+    fn call_to(&self, callee: LLVMValueRef, arguments: &[Value]) -> LLVMValueRef {
         let mut arguments: Vec<LLVMValueRef> = arguments.iter().map(|it| it.0).collect();
+        let (first, count) = (arguments.as_mut_ptr(), arguments.len() as u32);
         unsafe {
-            let callee = LLVMGetIntrinsicDeclaration(
-                self.module,
-                intrinsic,
-                types.as_mut_ptr(),
-                types.len(),
-            );
-            let (first, count) = (arguments.as_mut_ptr(), arguments.len() as u32);
-            let call = LLVMBuildCall2(
-                self.raw,
-                LLVMGlobalGetValueType(callee),
-                callee,
-                first,
-                count,
-                UNNAMED,
-            );
+            let ty = LLVMGlobalGetValueType(callee);
+            let call = LLVMBuildCall2(self.raw, ty, callee, first, count, UNNAMED);
             simba_fit_call(call);
             call
         }
+    }
+
+    /// LLVM knows an intrinsic by its name, and gives a new declaration its attributes.
+    fn declare(&self, intrinsic: Intrinsic) -> LLVMValueRef {
+        let name = c_string(&intrinsic.name);
+        let mut types: Vec<LLVMTypeRef> =
+            intrinsic.operands.iter().map(|&it| self.ty(it)).collect();
+        let (first, count) = (types.as_mut_ptr(), types.len() as u32);
+        unsafe {
+            let ty = LLVMFunctionType(self.ty(intrinsic.result), first, count, 0);
+            Value::new(LLVMGetNamedFunction(self.module, name.as_ptr()))
+                .map_or_else(|| LLVMAddFunction(self.module, name.as_ptr(), ty), |known| known.0)
+        }
+    }
+
+    fn ty(&self, layout: Layout) -> LLVMTypeRef {
+        Value(self.constant(layout, (0..layout.count()).map(|_| Some(0)))).ty()
     }
 
     fn offset(
@@ -220,10 +233,8 @@ impl Builder {
                 (Action::Insert, [a, b, index]) => {
                     LLVMBuildInsertElement(raw, a.0, b.0, index.0, UNNAMED)
                 }
-                (Action::Bitcast, [a]) => {
-                    let zero = self.constant(layout, (0..layout.count()).map(|_| Some(0)));
-                    LLVMBuildBitCast(raw, a.0, LLVMTypeOf(zero), UNNAMED)
-                }
+                (Action::Bitcast, [a]) => LLVMBuildBitCast(raw, a.0, self.ty(layout), UNNAMED),
+                (&Action::Intrinsic(it), _) => self.call_to(self.declare(it), operands),
                 (&Action::Reduce(op), [vector]) => {
                     self.call(reduction_of(op), &mut [vector.ty()], operands)
                 }

@@ -36,7 +36,26 @@ impl Search<'_> {
             } else if goal.layout.lanes.is_none() && entry.layout.width == goal.layout.width {
                 self.fit_reduction(goal, &entry);
             }
+            if goal.layout.lanes.is_none() && entry.layout.lanes == Some(goal.layout.width.bits()) {
+                self.fit_signs(goal, &entry);
+            }
         }
+    }
+
+    /// The signs of the lanes, as the bits of one integer.
+    fn fit_signs(&mut self, goal: &mut Subgoal, entry: &Entry) -> Option<()> {
+        let lanes: Vec<Class> = entry.classes.iter().copied().collect::<Option<_>>()?;
+        let (wanted, sign): (&Column, u32) =
+            (self.columns.bits(goal.classes[0]?), entry.layout.width.bits() - 1);
+        let signs = |row: usize| {
+            lanes.iter().rfold(0, |all, &it| all << 1 | self.columns.bits(it)[row] >> sign)
+        };
+        self.comparisons += lanes.len() as u64;
+        (sign > 0 && (0..SAMPLES).all(|row| signs(row) == wanted[row])).then_some(())?;
+        let zero: TermId = self.terms.splat(entry.layout, Some(0));
+        let test: TermId = self.terms.apply(Op::Slt, &[entry.term, zero]);
+        self.offer_new(goal, Action::Bitcast, &[test]);
+        Some(())
     }
 
     fn fit_reduction(&mut self, goal: &mut Subgoal, entry: &Entry) -> Option<()> {

@@ -16,8 +16,17 @@ const LONGEST_LANE: usize = 10;
 pub struct LaneByLane {
     pub lane: Plan,
     pub then: AcrossLanes,
-    /// Whether it is kept for operations with a constant that differs by lane.
-    pub needs_uneven_constant: bool,
+    pub need: Need,
+}
+
+/// Which cuts are worth that.
+#[derive(Clone, Copy, Debug)]
+pub enum Need {
+    /// Those with an operation whose constant differs by lane.
+    UnevenConstant,
+    /// Those that the scalar strategies have not seen.
+    UnevenLanes,
+    Nothing,
 }
 
 impl Strategy for LaneByLane {
@@ -28,7 +37,12 @@ impl Strategy for LaneByLane {
     fn propose(&self, task: &mut Task) {
         let Some(cut) = &task.cut.vector else { return };
         let lanes: &Lanes = cut.terms.lanes(cut.root);
-        if self.needs_uneven_constant && !has_uneven_constant(&cut.terms) {
+        let is_worthwhile: bool = match self.need {
+            Need::UnevenConstant => has_uneven_constant(&cut.terms),
+            Need::UnevenLanes => !cut.terms.is_lanewise(),
+            Need::Nothing => true,
+        };
+        if task.is_done() || !is_worthwhile {
             return;
         }
         let Some(&hardest) = lanes.iter().max_by_key(|&&it| hardness(&task.cut.dag, it)) else {

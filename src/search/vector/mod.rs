@@ -7,14 +7,18 @@ mod constants;
 mod fit;
 mod growth;
 mod index;
+mod intrinsics;
 mod invert;
 mod lanewise;
+mod operands;
 mod pack;
+mod retype;
 mod search;
 mod wiring;
 
-pub use lanewise::LaneByLane;
-pub use search::Stage;
+pub use lanewise::{LaneByLane, Need};
+pub use retype::ThroughBitcasts;
+pub use search::{Intrinsics, Stage};
 
 use super::task::{Strategy, Task};
 use crate::check::{Ruling, Sample};
@@ -49,7 +53,7 @@ impl AcrossLanes {
         task.samples().collect(SAMPLES, 4 * SAMPLES);
         let mut samples: Vec<Sample> = task.drawn().iter().take(SAMPLES).cloned().collect();
         let most_samples: usize = samples.len() + RESTARTS * self.stages.len();
-        for &stage in self.stages {
+        for &stage in self.stages.iter().filter(|stage| stage.suits(cut)) {
             while !task.is_done() && !samples.is_empty() {
                 let mut search: Search = Search::new(cut, &mut terms, &samples, stage);
                 let found: Option<TermId> = search.run(lanes, task.instructions() - 1);

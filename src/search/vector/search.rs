@@ -5,7 +5,7 @@ use super::bank::{Bank, Classes};
 use super::columns::{Class, Columns};
 use crate::bv::Width;
 use crate::check::Sample;
-use crate::cut::{Action, Lanes, Layout, TermId, VectorCut, VectorTerms};
+use crate::cut::{Action, Features, Lanes, Layout, Term, TermId, VectorCut, VectorTerms};
 use crate::expr::Id;
 use rustc_hash::FxHashMap;
 
@@ -28,11 +28,35 @@ pub struct Stage {
     pub guesses: u32,
     /// In lanes that are evaluated on all samples.
     pub work: u64,
+    pub intrinsics: Intrinsics,
+}
+
+/// Where a stage tries the target's own instructions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Intrinsics {
+    Nowhere,
+    /// As the last instruction.
+    AtRoot,
+    /// On the program's values, as the bank's only growth.
+    InBank,
+    /// For any lanes that are wanted.
+    Anywhere,
+}
+
+impl Stage {
+    /// A cut without vectors or bitcasts is only read for the sake of intrinsics.
+    pub fn suits(&self, cut: &VectorCut) -> bool {
+        let is_packed = |it: &Term| it.layout.lanes.is_some() || it.action == Action::Bitcast;
+        match self.intrinsics {
+            Intrinsics::Nowhere => cut.terms.all().iter().any(is_packed),
+            _ => cut.features.is_some_and(|it| it != Features::default()),
+        }
+    }
 }
 
 /// One stage of the search, on one set of samples.
 pub struct Search<'a> {
-    cut: &'a VectorCut,
+    pub cut: &'a VectorCut,
     /// The cut's, and all that have been tried.
     pub terms: &'a mut VectorTerms,
     pub columns: Columns<'a>,
@@ -85,6 +109,9 @@ impl<'a> Search<'a> {
         self.survey(lanes);
         self.cut.terms.ids().take(self.cut.root.index()).for_each(|term| self.add_to_bank(term));
         self.bank.given = self.bank.entries.len();
+        if self.stage.intrinsics == Intrinsics::InBank {
+            self.grow_by_intrinsics(room, self.stage.work - for_growth);
+        }
         let mut first: usize = 0;
         for _ in 0..self.stage.growth {
             let next: usize = self.bank.entries.len();
@@ -106,7 +133,7 @@ impl<'a> Search<'a> {
                     Action::Leaf(_) | Action::Bitcast if term.layout.lanes.is_some() => {
                         self.homes.entry(lane).or_insert(Some((id, number)));
                     }
-                    Action::Apply(..) | Action::Reduce(_) => self.is_written[lane.index()] = true,
+                    _ if term.computes() => self.is_written[lane.index()] = true,
                     _ => {}
                 }
             }
@@ -185,7 +212,12 @@ impl<'a> Search<'a> {
             goal.best = Some(constant);
         } else {
             self.by_reuse(&mut goal);
-            self.try_steps(&mut goal);
+            if matches!(self.stage.intrinsics, Intrinsics::AtRoot | Intrinsics::Anywhere) {
+                self.by_intrinsic(&mut goal);
+            }
+            if self.stage.intrinsics != Intrinsics::AtRoot {
+                self.try_steps(&mut goal);
+            }
         }
         self.answers.insert(key, (goal.best, room));
         goal.best

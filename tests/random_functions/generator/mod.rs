@@ -11,6 +11,7 @@ mod moves;
 mod operations;
 mod pointers;
 mod promises;
+mod simd;
 mod tails;
 mod traps;
 mod vectors;
@@ -77,6 +78,10 @@ pub const BEYOND_INTEGERS: [Theme; 14] = [
     (Generator::lanes, NARROW),
     (Generator::overflowing_lanes, NARROW),
 ];
+
+pub const FOR_X86: [Theme; 1] = [(Generator::for_x86, NARROW)];
+
+pub const FOR_NEON: [Theme; 1] = [(Generator::for_neon, NARROW)];
 
 pub const FOR_MOVES: [Theme; 1] = [(Generator::work_for_moves, [3, 4, 4, 8, 16, 32, 32, 32])];
 

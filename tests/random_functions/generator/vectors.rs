@@ -7,9 +7,9 @@ const OPERATORS: [&str; 8] = ["add", "add", "add nsw", "sub", "and", "or", "xor"
 const REDUCTIONS: [&str; 7] = ["add", "and", "or", "xor", "mul", "umax", "smin"];
 
 #[derive(Clone, Copy, PartialEq)]
-struct Shape {
-    lanes: u32,
-    bits: u32,
+pub struct Shape {
+    pub lanes: u32,
+    pub bits: u32,
 }
 
 impl fmt::Display for Shape {
@@ -19,9 +19,9 @@ impl fmt::Display for Shape {
 }
 
 #[derive(Clone)]
-struct Vector {
-    shape: Shape,
-    name: String,
+pub struct Vector {
+    pub shape: Shape,
+    pub name: String,
 }
 
 impl fmt::Display for Vector {
@@ -121,7 +121,7 @@ impl Generator {
         self.define_vector(Shape { lanes, bits: 1 }, format!("icmp ugt {exact}, {bounds}"))
     }
 
-    fn vector_parameter(&mut self, shape: Shape) -> Vector {
+    pub(super) fn vector_parameter(&mut self, shape: Shape) -> Vector {
         let (name, promise) = (self.fresh("%w"), self.maybe("noundef", 3));
         self.parameters.push(format!("{shape} {promise}{name}"));
         Vector { shape, name }
@@ -141,24 +141,24 @@ impl Generator {
         self.observe(scalar.0, &scalar.1);
     }
 
-    fn observe_vector(&mut self, it: &Vector) {
+    pub(super) fn observe_vector(&mut self, it: &Vector) {
         self.line(format!("call void @use.v{}i{}({it})", it.shape.lanes, it.shape.bits));
     }
 
-    fn define_vector(&mut self, shape: Shape, text: String) -> Vector {
+    pub(super) fn define_vector(&mut self, shape: Shape, text: String) -> Vector {
         let name: String = self.fresh("%w");
         self.line(format!("{name} = {text}"));
         Vector { shape, name }
     }
 
     /// One in `odds` of the `lanes` is poison.
-    fn list(&mut self, bits: u32, lanes: Vec<String>, odds: u32) -> String {
+    pub(super) fn list(&mut self, bits: u32, lanes: Vec<String>, odds: u32) -> String {
         let lane =
             |lane: String| format!("i{bits} {}", if self.one_in(odds) { "poison" } else { &lane });
         format!("<{}>", lanes.into_iter().map(lane).collect::<Vec<String>>().join(", "))
     }
 
-    fn vector_or_constant(&mut self, vector: &Vector) -> String {
+    pub(super) fn vector_or_constant(&mut self, vector: &Vector) -> String {
         if self.random.bool() {
             return vector.name.clone();
         }
@@ -169,7 +169,7 @@ impl Generator {
         self.list(bits, lanes, 16)
     }
 
-    fn shuffled(&mut self, a: &Vector, b: &str, picks: &[u32], odds: u32) -> Vector {
+    pub(super) fn shuffled(&mut self, a: &Vector, b: &str, picks: &[u32], odds: u32) -> Vector {
         let mask: String = self.list(32, picks.iter().map(u32::to_string).collect(), odds);
         let shape = Shape { lanes: picks.len() as u32, ..a.shape };
         self.define_vector(
@@ -253,7 +253,7 @@ impl Generator {
         self.cast_lanes(cast, vector, bits)
     }
 
-    fn cast_lanes(&mut self, cast: &str, vector: &Vector, bits: u32) -> Vector {
+    pub(super) fn cast_lanes(&mut self, cast: &str, vector: &Vector, bits: u32) -> Vector {
         let shape = Shape { bits, ..vector.shape };
         self.define_vector(shape, format!("{cast} {vector} to {shape}"))
     }

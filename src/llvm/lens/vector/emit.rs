@@ -37,6 +37,7 @@ impl VectorSite {
             }
         }
         draft.push(Step::Replace(result));
-        (saved > 0).then_some(Plan { draft, saved }).ok_or(Declined::NoGain)
+        let is_priced = self.cut.vector.as_ref().is_some_and(|cut| cut.features.is_some());
+        (saved > 0 || is_priced).then_some(Plan { draft, saved }).ok_or(Declined::NoGain)
     }
 }

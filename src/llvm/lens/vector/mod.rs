@@ -1,5 +1,6 @@
 //! Vectors of a few lanes, as that many scalars.
 
+mod bits;
 mod cone;
 mod emit;
 mod show;
@@ -10,10 +11,17 @@ use crate::cut::{Candidate, Cut, VectorCandidate};
 use crate::llvm::ir::Value;
 use crate::llvm::read::Survey;
 use crate::superopt::Effort;
+use bits::Bits;
 use cone::VectorSite;
 
 pub fn lenses(effort: Effort) -> Vec<Box<dyn Lens>> {
     if effort == Effort::Fast { Vec::new() } else { vec![Box::new(Vector)] }
+}
+
+/// It goes before all others: a small gain on one of its instructions would hide the whole.
+pub fn first_lenses(effort: Effort) -> Vec<Box<dyn Lens>> {
+    let sources: usize = if effort == Effort::Deep { 2 } else { 1 };
+    if effort == Effort::Fast { Vec::new() } else { vec![Box::new(Bits { sources })] }
 }
 
 struct Vector;

@@ -2,14 +2,15 @@
 
 use super::cone::VectorSite;
 use crate::bv::{Shape, Width};
-use crate::cut::{Action, Layout, Term, TermId, VectorTerms};
+use crate::cut::{Action, Term, TermId, VectorTerms};
 
 /// A longer expression is only counted: nobody reads it.
 const LARGEST_SHOWN: usize = 8;
 
 impl VectorSite {
     pub fn show(&self, terms: &VectorTerms, root: TermId) -> String {
-        match terms.cone(root).into_iter().filter(|&id| terms[id].is_instruction()).count() {
+        let counts = |&id: &TermId| terms[id].is_instruction() && !terms.is_recast(id);
+        match terms.cone(root).into_iter().filter(counts).count() {
             ..=LARGEST_SHOWN => self.show_term(terms, root),
             instructions => format!("({instructions} instructions)"),
         }
@@ -28,22 +29,20 @@ impl VectorSite {
             Action::Constant(lanes) if lanes.iter().all(|lane| *lane == lanes[0]) => {
                 return show_lane(lanes[0], layout.width);
             }
-            Action::Constant(lanes) => return show_lanes(lanes.iter().copied(), layout.width),
+            Action::Constant(lanes) => return show_lanes(lanes, layout.width),
             Action::Apply(op, _) if matches!(op.shape(), Shape::Widen | Shape::Narrow) => {
                 format!("{}.{}", op.name(), layout.width)
             }
             Action::Apply(op, _) => op.name().into(),
             Action::Shuffle(mask) => {
-                parts
-                    .push(show_lanes(mask.iter().map(|choice| choice.map(u128::from)), Width::MAX));
+                let choices = Vec::from_iter(mask.iter().map(|choice| choice.map(u128::from)));
+                parts.push(show_lanes(&choices, Width::MAX));
                 "shuffle".into()
             }
             Action::Extract => "extract".into(),
             Action::Insert => "insert".into(),
-            Action::Bitcast => match layout {
-                Layout { width, lanes: Some(lanes) } => format!("bitcast.v{lanes}{width}"),
-                Layout { width, lanes: None } => format!("bitcast.{width}"),
-            },
+            Action::Bitcast => format!("bitcast.{layout}"),
+            Action::Intrinsic(it) => it.name.trim_start_matches("llvm.").into(),
             Action::Reduce(op) => format!("reduce.{}", op.name()),
         };
         format!("{name}({})", parts.join(", "))
@@ -54,6 +53,12 @@ fn show_lane(lane: Option<u128>, width: Width) -> String {
     lane.map_or("poison".into(), |bits| width.signed(bits).to_string())
 }
 
-fn show_lanes(lanes: impl Iterator<Item = Option<u128>>, width: Width) -> String {
-    format!("<{}>", lanes.map(|lane| show_lane(lane, width)).collect::<Vec<String>>().join(", "))
+/// A long list that repeats itself is cut short.
+fn show_lanes(lanes: &[Option<u128>], width: Width) -> String {
+    let repeats =
+        |&period: &usize| lanes.len() > 4 && lanes.chunks(period).all(|it| it == &lanes[..period]);
+    let period: usize = (1..lanes.len()).find(repeats).unwrap_or(lanes.len());
+    let shown = lanes[..period].iter().map(|&lane| show_lane(lane, width));
+    let rest = (period < lanes.len()).then(|| "...".to_owned());
+    format!("<{}>", shown.chain(rest).collect::<Vec<String>>().join(", "))
 }
