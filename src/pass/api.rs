@@ -88,7 +88,7 @@ impl Report {
 
     /// A line for each rewrite, and for each one that was found but not applied.
     pub fn remarks(&self) -> impl Iterator<Item = String> {
-        self.pass.remarks.iter().map(Remark::to_string)
+        self.pass.remarks().map(Remark::to_string)
     }
 
     /// Faults that did not stop the run, such as a damaged cache. Nothing prints them.

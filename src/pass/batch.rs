@@ -1,6 +1,7 @@
 //! The way of a module's functions, some at a time: copied, looked up, searched, and changed.
 
 use super::climb::Memory;
+use super::explain::{Explanation, Listing};
 use super::recipe::{self, Recipe};
 use super::report::{PLEASE_REPORT, PassReport};
 use super::rounds::Solver;
@@ -147,9 +148,22 @@ impl Batches<'_> {
     fn apply(&mut self, function: Function, recipe: &Recipe) {
         let is_changed = !recipe.stages.is_empty();
         self.report.is_changed |= is_changed;
+        let listing = || {
+            let backend = self.backend.clone().or_else(|| Backend::of(self.analyses, function));
+            Listing::of(function, backend.as_ref())
+        };
+        let before = (is_changed && self.report.explanations.is_some()).then(listing);
         let remarks = recipe.apply(self.analyses, function);
         if is_changed && self.backend.is_none() {
             drop_idle_assumes(self.analyses, function);
+        }
+        if let Some((before, all)) = before.zip(self.report.explanations.as_mut()) {
+            let remarks = remarks
+                .iter()
+                .filter(|it| it.fate.is_applied() && !it.is_repeat)
+                .cloned()
+                .collect();
+            all.push(Explanation { function: function.name(), before, after: listing(), remarks });
         }
         let strategies = &mut self.solver.superoptimizer().stats().strategies;
         for remark in remarks.iter().filter(|remark| remark.fate.is_applied()) {

@@ -9,6 +9,7 @@ mod batch;
 mod climb;
 mod editor;
 mod exemption;
+mod explain;
 mod heat;
 pub mod hosted;
 mod isolated;
@@ -74,6 +75,11 @@ impl Pass {
             if module.is_for_lto() { Occasion::BeforeLink } else { Occasion::Last };
         module.with_analyses(|it| self.run_on(it, &functions, occasion, &mut progress));
         self.report.look_for_stack_traffic(&functions);
+    }
+
+    /// From now on the report explains each function that changes.
+    pub fn explain(&mut self) {
+        self.report.explanations.get_or_insert_default();
     }
 
     pub fn report(&self) -> &PassReport {

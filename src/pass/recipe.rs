@@ -1,6 +1,6 @@
 //! All that the pass does to one function, as the cache keeps it, and the way into the program.
 
-use super::remark::{Note, Remark};
+use super::remark::{self, Note, Placed, Remark};
 use super::report::Misses;
 use crate::llvm::edit::Numbering;
 use crate::llvm::ir::{Analyses, Function};
@@ -11,7 +11,7 @@ use crate::search::CutCounts;
 use serde::{Deserialize, Serialize};
 
 /// Raise this with any change to what the pass makes of a function, the search aside.
-pub const VERSION: u32 = 6;
+pub const VERSION: u32 = 7;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Recipe {
@@ -56,21 +56,19 @@ impl Recipe {
 
     /// Changes a function that it [fits](Recipe::fits), and tells the host.
     pub fn apply(&self, analyses: Analyses, function: Function) -> Vec<Remark> {
-        let emit = |notes: &[Note]| {
-            let Some(numbering) = notes.first().map(|_| Numbering::of(function)) else {
-                return Vec::new();
-            };
-            let remark = |note: &Note| Some(note.emit(analyses, numbering.value(note.root)?));
-            notes.iter().filter_map(remark).collect()
-        };
-        let mut remarks: Vec<Remark> = Vec::new();
+        let mut placed: Vec<Placed> = Vec::new();
         for Stage { notes, patch, .. } in &self.stages {
-            remarks.extend(emit(notes));
+            placed.extend(place(notes, function));
             let is_applied = write::apply(function, patch);
             analyses.forget(function);
             assert!(is_applied, "a function is like its twin");
         }
-        remarks.extend(emit(&self.notes));
-        remarks
+        placed.extend(place(&self.notes, function));
+        remark::emit(analyses, function, &placed)
     }
+}
+
+fn place(notes: &[Note], function: Function) -> Vec<Placed<'_>> {
+    let Some(numbering) = notes.first().map(|_| Numbering::of(function)) else { return Vec::new() };
+    notes.iter().filter_map(|note| Some(note.at(numbering.value(note.root)?))).collect()
 }

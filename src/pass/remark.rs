@@ -3,7 +3,7 @@
 use crate::cut::{Candidate, Cut};
 use crate::expr::{Dag, Id, Kind};
 use crate::llvm::edit::Name;
-use crate::llvm::ir::{Analyses, Location, Value};
+use crate::llvm::ir::{Analyses, Function, Location, SourcePlace, Value};
 use crate::llvm::lens::{Find, View};
 use crate::llvm::measure::Saving;
 use crate::llvm::moves;
@@ -57,6 +57,8 @@ pub struct Remark {
     pub(super) fate: Fate,
     /// The strategy that found it.
     pub(super) origin: Cow<'static, str>,
+    /// Whether another remark at its place says the same.
+    pub(super) is_repeat: bool,
     text: String,
 }
 
@@ -97,7 +99,7 @@ pub(super) struct Note {
 }
 
 /// An edit in words, or in algebra.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(super) struct Caption {
     origin: Cow<'static, str>,
     before: Option<String>,
@@ -125,10 +127,22 @@ impl Caption {
                 let caption = view
                     .caption(rewrite)
                     .map_or_else(|| describe(root, view.as_ref(), rewrite), in_words);
-                Caption { origin: rewrite.origin.clone(), ..caption }
+                Caption { origin: rewrite.origin.clone(), ..caption.with_distinct_sides() }
             }
             (Find::Cut(_), _) => return None,
         })
+    }
+
+    /// The algebra does not show which instructions compute a value, and long sides are only counted.
+    fn with_distinct_sides(self) -> Caption {
+        let after: &str = match &self.before {
+            Some(before) if *before == self.after => "the same from other instructions",
+            Some(before) if format!("[{before}]") == self.after => {
+                "the same that is computed before"
+            }
+            _ => return self,
+        };
+        Caption { after: after.into(), ..self }
     }
 
     /// For so many moves of one `kind`.
@@ -151,11 +165,56 @@ impl Caption {
     }
 }
 
+/// A note with its place in the source, which outlasts its root.
+pub(super) struct Placed<'a> {
+    note: &'a Note,
+    place: SourcePlace,
+    location: Option<Location>,
+}
+
+/// The remarks on one `function`, which also go to the host compiler. Those that say the same of
+/// one place are told once, and a miss not at all if its rewrite was applied there in the end.
+pub(super) fn emit(analyses: Analyses, function: Function, notes: &[Placed]) -> Vec<Remark> {
+    let mut alike: FxHashMap<(&Option<Location>, &Caption), Vec<usize>> = FxHashMap::default();
+    for (number, it) in notes.iter().enumerate() {
+        alike.entry((&it.location, &it.note.caption)).or_default().push(number);
+    }
+    let remark = |(number, it): (usize, &Placed)| {
+        let others: &[usize] = &alike[&(&it.location, &it.note.caption)];
+        let same =
+            Vec::from_iter(others.iter().filter(|&&other| notes[other].note.fate == it.note.fate));
+        let is_applied: bool = it.note.fate.is_applied();
+        let is_overruled: bool =
+            !is_applied && others.iter().any(|&it| notes[it].note.fate.is_applied());
+        let (name, mut fields) = it.note.fields();
+        if is_applied && same.len() > 1 {
+            add(&mut fields, "; times: ", c"Times", same.len().to_string());
+        }
+        let is_repeat: bool = *same[0] != number || is_overruled;
+        if !is_repeat && function.wants_remarks(is_applied) {
+            analyses.remark(function, it.place, is_applied, name, &fields);
+        }
+        Remark {
+            function: function.name(),
+            is_in_shared_function: function.is_shared(),
+            location: it.location.clone(),
+            fate: it.note.fate,
+            origin: it.note.caption.origin.clone(),
+            is_repeat,
+            text: fields.into_iter().map(|(_, text)| text).collect(),
+        }
+    };
+    notes.iter().enumerate().map(remark).collect()
+}
+
 impl Note {
-    /// Also passes the remark on to the host compiler.
-    pub fn emit(&self, analyses: Analyses, root: Value) -> Remark {
-        let (function, fate, mut fields) =
-            (root.block().function(), self.fate, self.caption.fields());
+    pub fn at(&self, root: Value) -> Placed<'_> {
+        Placed { note: self, place: root.source_place(), location: root.location() }
+    }
+
+    /// With the name of its kind in an optimization record.
+    fn fields(&self) -> (&'static CStr, Fields) {
+        let (fate, mut fields): (Fate, Fields) = (self.fate, self.caption.fields());
         let name: &'static CStr = match fate {
             Fate::Rewritten { saved, saving } => {
                 // The algebra does not show all that was there already.
@@ -176,19 +235,7 @@ impl Note {
                 c"NoGainOnTarget"
             }
         };
-        if function.wants_remarks(fate.is_applied()) {
-            analyses.remark(function, root.source_place(), fate.is_applied(), name, &fields);
-        }
-        let text: String = fields.into_iter().map(|(_, text)| text).collect();
-        let origin = self.caption.origin.clone();
-        Remark {
-            function: function.name(),
-            is_in_shared_function: function.is_shared(),
-            location: root.location(),
-            fate,
-            origin,
-            text,
-        }
+        (name, fields)
     }
 }
 

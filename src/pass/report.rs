@@ -1,5 +1,6 @@
 //! What a run of the pass did and, if nothing, why.
 
+use super::explain::Explanation;
 use super::remark::Remark;
 use crate::check::GiveUp;
 use crate::llvm::ir::{Function, Value};
@@ -40,7 +41,9 @@ pub struct PassReport {
     pub rewrites: u64,
     /// Of the IR.
     pub instructions_saved: i64,
-    pub remarks: Vec<Remark>,
+    pub(super) remarks: Vec<Remark>,
+    /// One for each changed function, if they were asked for.
+    pub explanations: Option<Vec<Explanation>>,
     /// Faults that did not stop the run, such as a damaged cache.
     pub warnings: Vec<String>,
     /// Why the target that the module names is left alone, or its machine code did not decide.
@@ -88,6 +91,11 @@ impl PassReport {
             has_no_allowance,
             ..PassReport::default()
         }
+    }
+
+    /// Each once.
+    pub fn remarks(&self) -> impl Iterator<Item = &Remark> {
+        self.remarks.iter().filter(|remark| !remark.is_repeat)
     }
 
     /// Each text is kept once.

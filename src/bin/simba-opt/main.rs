@@ -21,6 +21,7 @@ use std::thread::available_parallelism;
 const EXAMPLES: &str = "\
 Examples:
   simba-opt in.ll -o out.ll --remarks
+  simba-opt in.ll -o out.ll --only hash --budget 4 --explain
   simba-opt --verify pair.ll
   simba-opt --compare plain/firmware.elf build/firmware.elf
   simba-opt --expr '(p^q) + 2*(p&q) - q + 0x10'
@@ -66,9 +67,12 @@ struct Arguments {
     /// Print each rewrite, and each one that was found but not applied
     #[arg(long)]
     remarks: bool,
+    /// Print the assembly of each changed function before and after, its costs and its rewrites
+    #[arg(long)]
+    explain: bool,
     /// Print a shorter form of an expression in C's syntax; - reads one from each line of input
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
-    #[arg(conflicts_with_all = ["input", "output", "cost", "budget", "only", "rules", "stats", "remarks", "print_plugin_path"])]
+    #[arg(conflicts_with_all = ["input", "output", "cost", "budget", "only", "rules", "stats", "remarks", "explain", "print_plugin_path"])]
     expr: Option<String>,
     /// The bits of each name that --expr does not declare
     #[arg(long, value_name = "N", default_value_t = 64, conflicts_with = "input")]
@@ -86,7 +90,7 @@ struct Arguments {
     #[arg(action = clap::ArgAction::Set)]
     compare: Vec<PathBuf>,
     /// Print the path of the plugin for opt, clang and rustc
-    #[arg(long, conflicts_with_all = ["input", "output", "effort", "cost", "budget", "only", "rules", "threads", "stats", "remarks"])]
+    #[arg(long, conflicts_with_all = ["input", "output", "effort", "cost", "budget", "only", "rules", "threads", "stats", "remarks", "explain"])]
     print_plugin_path: bool,
     /// With --print-plugin-path: a plugin that carries these options, where build caches see them
     #[arg(long, conflicts_with = "input", value_name = "LIST", value_parser = plugin::options)]
@@ -205,6 +209,9 @@ fn optimize(input: &Path, arguments: &Arguments, options: &PassOptions) -> Resul
     llvm::keep_freed_memory();
     let mut pass: Pass = Pass::new(options);
     pass.shows_misses = arguments.remarks;
+    if arguments.explain {
+        pass.explain();
+    }
     pass.run(&mut module, |line| progress::show(line));
     progress::clear();
     output.write(&if is_bitcode { module.to_bitcode_as_read() } else { module.to_text() })?;
@@ -231,8 +238,9 @@ fn writes_bitcode(input: &Path, source: Content, output: &Path) -> Result<bool, 
 fn summarize(report: &PassReport, arguments: &Arguments) {
     report.warnings.iter().for_each(|text| warn(text));
     report.note.iter().for_each(|text| tell(&format!("simba-opt: note: {text}\n")));
+    report.explanations.iter().flatten().for_each(|it| tell(&format!("{it}\n")));
     if arguments.remarks {
-        report.remarks.iter().for_each(|remark| tell(&format!("{remark}\n")));
+        report.remarks().for_each(|remark| tell(&format!("{remark}\n")));
     }
     if arguments.stats {
         tell(&report.to_string());

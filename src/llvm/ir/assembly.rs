@@ -21,13 +21,16 @@ impl Module {
             if LLVMGetTargetFromTriple(triple.as_ptr(), &mut target, null_mut()) != 0 {
                 return None;
             }
+            let flag: &str = "PIC Level";
+            let is_pic: bool =
+                !LLVMGetModuleFlag(self.raw, flag.as_ptr().cast(), flag.len()).is_null();
             let machine: LLVMTargetMachineRef = LLVMCreateTargetMachine(
                 target,
                 triple.as_ptr(),
                 c"".as_ptr(),
                 features.as_ptr(),
                 LLVMCodeGenOptLevel::LLVMCodeGenLevelDefault,
-                LLVMRelocMode::LLVMRelocDefault,
+                if is_pic { LLVMRelocMode::LLVMRelocPIC } else { LLVMRelocMode::LLVMRelocDefault },
                 LLVMCodeModel::LLVMCodeModelDefault,
             );
             let layout = LLVMCreateTargetDataLayout(machine);
