@@ -14,6 +14,16 @@ define <4 x i32> @rounded(<4 x i32> noundef %v, <4 x i32> noundef %n) {
   ret <4 x i32> %r
 }
 
+; CHECK-LABEL: @rounded_by_constant(
+; CHECK-NEXT: %r = call <8 x i16> @llvm.aarch64.neon.urshl.v8i16(<8 x i16> %v, <8 x i16> {{(splat \(|<)}}i16 -5
+define <8 x i16> @rounded_by_constant(<8 x i16> noundef %v) {
+  %almost = lshr <8 x i16> %v, splat (i16 4)
+  %last = and <8 x i16> %almost, splat (i16 1)
+  %high = lshr <8 x i16> %v, splat (i16 5)
+  %r = add <8 x i16> %high, %last
+  ret <8 x i16> %r
+}
+
 ; CHECK-LABEL: @distance(
 ; CHECK-NEXT: %r = call <16 x i8> @llvm.aarch64.neon.uabd.v16i8(
 ; CHECK-NEXT: ret

@@ -17,6 +17,9 @@ const DEPENDENCE_ATTEMPTS: usize = 24;
 /// How many samples are also tried with each input poison in turn.
 const POISONED_SAMPLES: usize = 12;
 
+/// With more lanes than this among the inputs, fewer samples take the same work.
+const FEW_LANES: usize = 8;
+
 /// An input that can occur, and on which the root has a value.
 #[derive(Clone, Debug)]
 pub struct Sample {
@@ -59,7 +62,9 @@ impl<'a> Samples<'a> {
     /// The inputs of the first `count` samples, and then of a few with each input poison in turn.
     pub fn with_poison(&self, count: usize) -> impl Iterator<Item = Vec<Evaluated>> {
         let plain = self.list.iter().take(count).map(|sample| &sample.inputs);
-        let poisoned = plain.clone().take(POISONED_SAMPLES).flat_map(|inputs| {
+        let lanes: usize = self.cut.vector.as_ref().map_or(0, |it| it.terms.inputs.len());
+        let samples: usize = (POISONED_SAMPLES * FEW_LANES).div_ceil(lanes.max(FEW_LANES));
+        let poisoned = plain.clone().take(samples).flat_map(|inputs| {
             let numbers = (0..inputs.len()).filter(|&it| self.cut.context.inputs[it].may_be_poison);
             numbers.map(|it| [&inputs[..it], &[Evaluated::Poison], &inputs[it + 1..]].concat())
         });

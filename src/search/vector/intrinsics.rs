@@ -94,7 +94,11 @@ impl Search<'_> {
         let open: usize = if is_lookup { 0 } else { variables - 1 };
         let mut tuples: Vec<Vec<Operand>> = vec![Vec::new()];
         for place in (0..variables).filter(|&place| place != open) {
-            let all: Rc<[Operand]> = self.operands(it.operands[place], known);
+            let mut all: Vec<Operand> = self.operands(it.operands[place], known).to_vec();
+            // A dot product need not add to anything.
+            if (place, variables) == (0, 3) {
+                all.push(constant(vec![0; it.operands[0].count()]));
+            }
             let longer = |tuple: &Vec<Operand>| {
                 Vec::from_iter(beside(tuple, &all).map(|next| [tuple.as_slice(), &[next]].concat()))
             };

@@ -39,7 +39,7 @@ impl Strategy for LaneByLane {
         let lanes: &Lanes = cut.terms.lanes(cut.root);
         let is_worthwhile: bool = match self.need {
             Need::UnevenConstant => has_uneven_constant(&cut.terms),
-            Need::UnevenLanes => !cut.terms.is_lanewise(),
+            Need::UnevenLanes => has_uneven_constant(&cut.terms) || moves_results(&cut.terms),
             Need::Nothing => true,
         };
         if task.is_done() || !is_worthwhile {
@@ -88,6 +88,14 @@ fn has_uneven_constant(terms: &VectorTerms) -> bool {
         _ => false,
     };
     terms.all().iter().any(|term| term.computes() && term.operands.iter().any(is_uneven))
+}
+
+/// Whether lanes move after they have been computed, or come from scalars.
+fn moves_results(terms: &VectorTerms) -> bool {
+    terms.all().iter().any(|term| match term.action {
+        Action::Shuffle(_) => term.operands.iter().any(|&id| terms[id].is_instruction()),
+        _ => term.is_instruction() && !matches!(term.action, Action::Apply(..)),
+    })
 }
 
 /// A lane with special constants often has a short form that the others lack.

@@ -15,11 +15,14 @@ pub fn guesses(it: Intrinsic, given: &Values, wanted: &Values) -> Vec<Numbers> {
     let last = it.operands[usize::from(it.operands.len() > 1)];
     let splat = |value: u128| vec![value & last.width.mask(); last.count()];
     let guess: Option<Numbers> = match it.meaning {
-        Meaning::Product { sign, shift, .. } => {
-            let factor = |(lane, pair): (usize, Option<(&Column, &Column)>)| {
-                pair.map_or(Some(0), |(given, wanted)| factor(it, lane, sign, shift, given, wanted))
-            };
-            pairs().enumerate().map(factor).collect()
+        Meaning::Product { .. }
+        | Meaning::Half { .. }
+        | Meaning::Distance { .. }
+        | Meaning::SignedShift { .. }
+        | Meaning::Sign => {
+            let lane =
+                |pair: Option<(&Column, &Column)>| pair.map_or(Some(0), |(a, b)| partner(it, a, b));
+            pairs().map(lane).collect()
         }
         Meaning::Dot { signs, .. } if it.operands.len() == 2 => {
             let lane = |(pair, wanted): (&[Option<Column>], &Option<Column>)| match (pair, wanted) {
@@ -41,24 +44,39 @@ fn number(bits: u128, sign: Op, width: Width) -> i128 {
     if sign == Op::SExt { width.signed(bits) } else { bits as i128 }
 }
 
-/// The largest value that is given tells the factor but for the rounding.
-fn factor(
-    it: Intrinsic,
-    lane: usize,
-    sign: Op,
-    shift: u32,
-    given: &Column,
-    wanted: &Column,
-) -> Option<u128> {
+/// The second operand in one lane of an intrinsic that treats all lanes alike. The largest value
+/// that is given tells it, but for the rounding.
+fn partner(it: Intrinsic, given: &Column, wanted: &Column) -> Option<u128> {
     let width: Width = it.operands[0].width;
-    let row: usize = (0..SAMPLES).max_by_key(|&row| number(given[row], sign, width).abs())?;
-    let product: i128 = number(wanted[row], sign, it.result.width) << shift;
-    let near: i128 = product.checked_div(number(given[row], sign, width))?;
-    let fits = |&factor: &u128| {
-        let result = |given: u128| it.formulas()[lane].evaluate(&mut vec![given, factor]);
-        given.iter().zip(wanted).all(|(&given, &wanted)| result(given) == wanted)
+    let largest = |sign: Op| {
+        let row = |row: usize| {
+            (number(given[row], sign, width), number(wanted[row], sign, it.result.width))
+        };
+        (0..SAMPLES).map(row).max_by_key(|(given, _)| given.abs())
     };
-    [0, 1, -1, 2, -2, 3].into_iter().map(|error| width.wrap(near + error)).find(fits)
+    let near = |value: i128| [0, 1, -1, 2, -2, 3].map(|error| value + error).to_vec();
+    let values: Vec<i128> = match it.meaning {
+        Meaning::Product { sign, shift, .. } => {
+            near(largest(sign).and_then(|(a, result)| (result << shift).checked_div(a))?)
+        }
+        Meaning::Half { op: Op::Add, sign, .. } => {
+            near(largest(sign).map(|(a, result)| 2 * result - a)?)
+        }
+        Meaning::Half { sign, .. } => near(largest(sign).map(|(a, result)| a - 2 * result)?),
+        Meaning::Distance { .. } => {
+            largest(Op::ZExt).map(|(a, result)| vec![a - result, a + result])?
+        }
+        Meaning::SignedShift { .. } => (-i128::from(width.bits())..width.bits().into()).collect(),
+        _ => near(0),
+    };
+    let mut bits: Vec<u128> = Vec::new();
+    let fits = |&value: &u128| {
+        given.iter().zip(wanted).all(|(&given, &wanted)| {
+            bits.splice(.., [given, value]);
+            it.formulas()[0].evaluate(&mut bits) == wanted
+        })
+    };
+    values.into_iter().map(|value| width.wrap(value)).find(fits)
 }
 
 /// By Cramer's rule, on the first two samples in which the sum has not saturated.

@@ -44,10 +44,16 @@ pub enum Intrinsics {
 }
 
 impl Stage {
-    /// A cut without vectors or bitcasts is only read for the sake of intrinsics.
+    fn is_dear(&self) -> bool {
+        self.growth + self.guesses > 2
+    }
+
+    /// A cut without vectors or bitcasts is only read for the sake of intrinsics. Where all lanes
+    /// are alike, the scalar strategies search further.
     pub fn suits(&self, cut: &VectorCut) -> bool {
         let is_packed = |it: &Term| it.layout.lanes.is_some() || it.action == Action::Bitcast;
         match self.intrinsics {
+            Intrinsics::Nowhere if cut.terms.is_lanewise() && self.is_dear() => false,
             Intrinsics::Nowhere => cut.terms.all().iter().any(is_packed),
             _ => cut.features.is_some_and(|it| it != Features::default()),
         }
@@ -143,7 +149,7 @@ impl<'a> Search<'a> {
             let cone: Vec<Id> = self.terms.dag.cone(wanted.iter().copied());
             cone.into_iter().for_each(|id| self.is_written[id.index()] = true);
         }
-        if self.stage.growth + self.stage.guesses > 2 {
+        if self.stage.is_dear() {
             self.widths = self.all_widths();
         }
         self.stage.work += self.work();
