@@ -112,7 +112,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="only these kernels")
     parser.add_argument("--held-out", action="store_true", help="also those kept out of tuning")
-    parser.add_argument("--tune", default="generic", help="the processor, as for -mtune")
+    parser.add_argument("--tune", default="generic", help="a processor, as for -mtune")
     parser.add_argument("--rounds", type=int, default=500, help="runs of each build")
     parser.add_argument("--llvm", default="22")
     options, optimizer = parse_arguments(parser)

@@ -119,9 +119,10 @@ impl Batch {
                 .replace("{\nentry:", &format!("\"target-cpu\"=\"{processor}\" {{\nentry:"));
         }
         if is_for_intrinsics(seeds.start) {
-            let features: &str = ["+avx2,+bmi2,+pclmul", "+neon,+dotprod,+aes"][number / 8 % 2];
-            functions = functions
-                .replace("{\nentry:", &format!("\"target-features\"=\"{features}\" {{\nentry:"));
+            let attribute: &str =
+                [r#""target-cpu"="haswell""#, r#""target-features"="+neon,+dotprod,+aes""#]
+                    [number / 8 % 2];
+            functions = functions.replace("{\nentry:", &format!("{attribute} {{\nentry:"));
         }
         module += &(generator::declarations(&functions) + &functions);
         Self { seeds, options, triple, layout, module }

@@ -26,8 +26,9 @@ const AARCH64: [(Feature, &CStr); 3] = [
 const STREAMING: [&str; 3] =
     ["aarch64_pstate_sm_enabled", "aarch64_pstate_sm_compatible", "aarch64_pstate_sm_body"];
 
-/// Its `pdep` and `pext` are microcode, and LLVM has no model that would say so.
-const EXCAVATOR: &str = "bdver4";
+/// How the names of the processors start whose `pdep` and `pext` are microcode, and of the
+/// levels that stand for many processors, among them those. Their code ran up to 14 times as long.
+const MAY_HAVE_SLOW_BMI2: [&str; 5] = ["bdver4", "znver1", "znver2", "generic", "x86-64"];
 
 unsafe extern "C" {
     /// One bit for each of the `lists` of features that the function's processor agrees with.
@@ -45,12 +46,15 @@ impl Function {
         let lists: Vec<*const c_char> = known.iter().map(|it| it.1.as_ptr()).collect();
         // SAFETY: the function is live, and the strings are static.
         let met: u32 = unsafe { simba_meets(self.0, lists.as_ptr(), lists.len()) };
-        let is = |name: &str, value: &str| self.text_attribute(name).is_some_and(|it| it == value);
         let shuns_vectors: bool = self.has_attribute("noimplicitfloat")
-            || is("use-soft-float", "true")
+            || self.text_attribute("use-soft-float").is_some_and(|it| it == "true")
             || STREAMING.iter().any(|name| self.has_text_attribute(name));
+        let tuning = self.text_attribute("tune-cpu").or_else(|| self.text_attribute("target-cpu"));
+        let is_quick = |name: &String| {
+            !name.is_empty() && !MAY_HAVE_SLOW_BMI2.iter().any(|slow| name.starts_with(slow))
+        };
         let is_usable = |feature: &Feature| match feature {
-            Feature::Bmi2 | Feature::WideBmi2 => !is("target-cpu", EXCAVATOR),
+            Feature::Bmi2 | Feature::WideBmi2 => tuning.as_ref().is_some_and(is_quick),
             _ => !shuns_vectors,
         };
         let features = known.iter().zip(0..).filter(|(_, bit)| met >> bit & 1 == 1);

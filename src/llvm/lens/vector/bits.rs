@@ -26,7 +26,8 @@ impl Lens for Bits {
     }
 
     fn roots(&self, survey: &Survey) -> Vec<Value> {
-        match survey.features().is_some_and(|features| features.contains(Feature::Bmi2)) {
+        let has = |feature: Feature| survey.features().is_some_and(|it| it.contains(feature));
+        match has(Feature::Bmi2) || has(Feature::Pclmul) {
             true => survey.roots().into_iter().filter(|&value| is_move(value)).collect(),
             false => Vec::new(),
         }
