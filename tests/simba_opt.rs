@@ -164,7 +164,7 @@ fn it_says_why_nothing_was_rewritten() {
     let folder = Folder::new();
     let reasons = [
         ("declare void @f()", "defines no function"),
-        ("define float @f(float %x) { ret float %x }", "no integer code"),
+        ("define float @f(float %x) { ret float %x }", "nothing to cut"),
         (RESULT, "none of 1 cuts has a cheaper form at this effort; try effort deep"),
     ];
     for (source, reason) in reasons {

@@ -20,7 +20,7 @@ struct Ascent {
     job: Job,
     distance: Distance,
     memory: Arc<Memory>,
-    stored: Option<Stored<Route>>,
+    stored: Option<Route>,
     outcome: Option<Outcome>,
 }
 
@@ -34,32 +34,26 @@ struct Outcome {
 }
 
 impl Batches<'_> {
-    /// `rewrites` counts those of the run so far.
-    pub(super) fn climb(
-        &mut self,
-        jobs: Vec<Job>,
-        distance: Distance,
-        rewrites: &mut u64,
-    ) -> Vec<Job> {
-        let (seed, limit) =
-            (self.target_key().and(distance), self.options.max_rewrites.unwrap_or(u64::MAX));
+    pub(super) fn climb(&mut self, jobs: Vec<Job>, distance: Distance) -> Vec<Job> {
+        let seed = self.target_key().and(distance);
         let key = |job: &Job| job.trials.as_ref().map_or(seed, |it| it.key(seed));
         let keys: Vec<Key> = jobs.iter().map(key).collect();
         let routes = self.solver.superoptimizer().cache().load::<Route>(&keys);
-        let ascent = |(job, stored)| Ascent {
+        let ascent = |(job, stored): (Job, Option<Stored<Route>>)| Ascent {
             job,
             distance,
             memory: self.memory.clone(),
-            stored,
+            stored: stored.map(|it| it.value),
             outcome: None,
         };
         let mut waiting: Vec<Ascent> = jobs.into_iter().zip(routes).map(ascent).collect();
         let mut done: Vec<Job> = Vec::new();
-        while !waiting.is_empty() && *rewrites < limit {
+        while !waiting.is_empty() && self.rewrites < self.limit() {
             (self.progress)(format_args!(
-                "{} of {} functions climbed, {rewrites} rewrites",
+                "{} of {} functions climbed, {} rewrites",
                 done.len(),
-                keys.len()
+                keys.len(),
+                self.rewrites
             ));
             let some = waiting.drain(..waiting.len().min(AT_ONCE)).collect();
             let some = self.solver.superoptimizer().workers().map(some, Ascent::run);
@@ -76,11 +70,9 @@ impl Batches<'_> {
             for Ascent { mut job, outcome, .. } in some {
                 let outcome = outcome.unwrap_or_default();
                 // The moves of one kind count as one rewrite, and all of a climb stand or fall together.
-                *rewrites += outcome.route.kinds.len() as u64;
-                if *rewrites <= limit {
+                if self.admit(outcome.route.kinds.len()) {
                     outcome.record(&mut job);
                 }
-                *rewrites = limit.min(*rewrites);
                 done.push(job);
             }
         }
@@ -90,10 +82,9 @@ impl Batches<'_> {
 
 impl Ascent {
     fn run(mut self) -> Ascent {
-        let (stored, memory, distance) =
-            (self.stored.take().map(|it| it.value), &*self.memory, self.distance);
+        let (stored, memory, distance) = (self.stored.take(), &*self.memory, self.distance);
         let ascend = |job: &mut Job| {
-            let (function, trials) = job.for_climb()?;
+            let (function, Some(trials)) = job.for_moves() else { return None };
             let is_idle = stored.as_ref().is_some_and(|it| it.legs.is_empty());
             (!is_idle && distance.is_worthwhile(function)).then_some(())?;
             let before = trials.code()?;

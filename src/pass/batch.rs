@@ -34,8 +34,8 @@ pub struct Batches<'a> {
     /// By the attributes that choose one.
     pub processors: FxHashMap<String, Arc<Processor>>,
     pub memory: Arc<Memory>,
-    /// The rewrites of the earlier runs, and of the recipes so far.
-    pub planned: u64,
+    /// The rewrites of the earlier runs, and those that have been found since.
+    pub rewrites: u64,
     /// The host's.
     pub analyses: Analyses,
     pub solver: &'a mut dyn Solver,
@@ -100,7 +100,6 @@ impl Batches<'_> {
                 self.give_up(subject.function);
                 continue;
             };
-            self.planned += recipe.rewrites();
             // A server could not be trusted to have checked, so it only learns of what is left alone.
             let is_shared = is_new && recipe.stages.is_empty();
             let list = if is_shared { &mut everywhere } else { &mut local };

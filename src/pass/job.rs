@@ -94,10 +94,14 @@ impl Job {
         self.settled.clear();
     }
 
-    /// The parts that a climb works on. It may change the function.
-    pub fn for_climb(&mut self) -> Option<(Function, &mut Trials)> {
+    pub fn goal(&self) -> Goal {
+        self.editor.goal
+    }
+
+    /// The parts that moves work on. They may change the function.
+    pub fn for_moves(&mut self) -> (Function, Option<&mut Trials>) {
         (self.survey, self.numbering) = (OnceCell::new(), OnceCell::new());
-        Some((self.copy.function(), self.trials.as_mut()?))
+        (self.copy.function(), self.trials.as_mut())
     }
 
     fn survey(&self) -> &Survey {

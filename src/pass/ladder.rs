@@ -12,6 +12,8 @@ const DEEP_LEGS: usize = 54;
 pub enum Rung {
     /// Rewrites, until there are no more.
     Cuts(Effort),
+    /// The moves that may pay under any goal.
+    Structure,
     Climb(Distance),
 }
 
@@ -24,7 +26,10 @@ pub struct Ladder {
 impl Ladder {
     /// For a function whose bytes are not what counts.
     pub fn plain(options: &PassOptions) -> Ladder {
-        Ladder { rungs: vec![Rung::Cuts(options.effort)], has_rules: options.rules.is_some() }
+        let has_moves = options.effort == Effort::Deep && !options.without.contains(&"moves");
+        let rungs =
+            [Rung::Cuts(options.effort)].into_iter().chain(has_moves.then_some(Rung::Structure));
+        Ladder { rungs: rungs.collect(), has_rules: options.rules.is_some() }
     }
 
     /// Each starts from the function as it came, and the one that ends with the fewest bytes wins.
@@ -38,12 +43,23 @@ impl Ladder {
             Effort::Fast => vec![[&fast[..], &[climb(budget / FAST_PER_LEG)]].concat()],
             Effort::Default => vec![default],
             Effort::Deep => {
-                vec![vec![Rung::Cuts(Effort::Deep), short, climb(budget * DEEP_LEGS)], default]
+                vec![
+                    vec![
+                        Rung::Cuts(Effort::Deep),
+                        Rung::Structure,
+                        short,
+                        climb(budget * DEEP_LEGS),
+                    ],
+                    default,
+                ]
             }
         };
         let has_moves = !options.without.contains(&"moves");
-        let is_wanted =
-            |it: &Rung| !matches!(*it, Rung::Climb(how) if !has_moves || how == Distance::Legs(0));
+        let is_wanted = |it: &Rung| match *it {
+            Rung::Cuts(_) => true,
+            Rung::Structure => has_moves,
+            Rung::Climb(distance) => has_moves && distance != Distance::Legs(0),
+        };
         all.iter_mut().for_each(|rungs| rungs.retain(is_wanted));
         let with =
             |has_rules: bool| all.iter().map(move |it| Ladder { rungs: it.clone(), has_rules });

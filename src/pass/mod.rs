@@ -19,6 +19,7 @@ mod ledger;
 mod recipe;
 mod remark;
 mod report;
+mod restructure;
 mod rounds;
 mod rules;
 mod search;
@@ -152,7 +153,7 @@ impl Pass {
             backend,
             processors,
             memory,
-            planned: report.rewrites,
+            rewrites: report.rewrites,
             analyses,
             solver: superoptimizer,
             report,

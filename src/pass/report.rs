@@ -177,8 +177,7 @@ impl PassReport {
                 format!("no other form of these functions is smaller at this effort{harder}")
             }
             () if self.cuts.tried == 0 => {
-                "there is no integer code of up to 128 bits, which is all that is rewritten"
-                    .to_owned()
+                format!("this effort finds nothing to cut among the integers of up to 128 bits, which are all that is rewritten{harder}")
             }
             () if open > 0 => {
                 format!("the budget ran out on {open} of {} cuts{harder}", self.cuts.tried)

@@ -22,17 +22,15 @@ impl Batches<'_> {
             (0..subjects.len()).partition(|&it| is_for_size(subjects[it]));
         let ladders = Ladder::for_size(self.options).into_iter().map(|it| (it, &small));
         let mut best: Vec<Option<(u32, Recipe)>> = subjects.iter().map(|_| None).collect();
-        let mut rewrites = self.planned;
         for (ladder, members) in ladders.chain([(Ladder::plain(self.options), &others)]) {
             let job = |&it: &usize| Some((it, self.job(subjects[it], ladder.has_rules)?));
             let (members, mut jobs): (Vec<usize>, Vec<Job>) =
                 members.iter().filter_map(job).unzip();
             for &rung in ladder.rungs.iter().filter(|_| !members.is_empty()) {
                 jobs = match rung {
-                    Rung::Cuts(effort) => {
-                        self.rewrite(jobs, effort, ladder.has_rules, &mut rewrites)
-                    }
-                    Rung::Climb(distance) => self.climb(jobs, distance, &mut rewrites),
+                    Rung::Cuts(effort) => self.rewrite(jobs, effort, ladder.has_rules),
+                    Rung::Structure => self.restructure(jobs),
+                    Rung::Climb(distance) => self.climb(jobs, distance),
                 };
             }
             for (index, mut job) in members.into_iter().zip(jobs) {
@@ -48,6 +46,17 @@ impl Batches<'_> {
             }
         }
         best.into_iter().map(|it| Some(it?.1)).collect()
+    }
+
+    pub(super) fn limit(&self) -> u64 {
+        self.options.max_rewrites.unwrap_or(u64::MAX)
+    }
+
+    /// Counts so many rewrites that stand or fall together. Returns whether the limit has room for all.
+    pub(super) fn admit(&mut self, count: usize) -> bool {
+        let wanted = self.rewrites + count as u64;
+        self.rewrites = wanted.min(self.limit());
+        self.rewrites == wanted
     }
 
     fn goal(&self, function: Function) -> Goal {
@@ -67,13 +76,7 @@ impl Batches<'_> {
         Some(job)
     }
 
-    fn rewrite(
-        &mut self,
-        mut jobs: Vec<Job>,
-        effort: Effort,
-        has_rules: bool,
-        rewrites: &mut u64,
-    ) -> Vec<Job> {
+    fn rewrite(&mut self, mut jobs: Vec<Job>, effort: Effort, has_rules: bool) -> Vec<Job> {
         let lenses = (self.lenses)(effort, has_rules);
         jobs.iter_mut().for_each(|job| job.begin(effort, lenses.clone(), self.options.budget()));
         // Each sweep that finds something costs a trial.
@@ -81,13 +84,13 @@ impl Batches<'_> {
         let mut rounds = Rounds {
             effort,
             sweeps: (0..lenses.len()).step_by(width).map(|first| first..first + width).collect(),
-            rewrites: *rewrites,
-            limit: self.options.max_rewrites.unwrap_or(u64::MAX),
+            rewrites: self.rewrites,
+            limit: self.limit(),
             solver: self.solver,
             progress: self.progress,
         };
         let jobs = rounds.run(jobs);
-        *rewrites = rounds.rewrites;
+        self.rewrites = rounds.rewrites;
         jobs
     }
 }

@@ -50,7 +50,7 @@ fn drive(source: &str, answer: impl FnMut(&Cut) -> Outcome) -> (String, PassRepo
             shows_misses: true,
             lenses: &|it, _| lenses_without(it, &["pointer", "choice", "vector", "loops"]).into(),
             memory: Default::default(),
-            planned: 0,
+            rewrites: 0,
             backend: None,
             processors: Default::default(),
             analyses,

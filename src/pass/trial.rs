@@ -96,11 +96,11 @@ impl Trials {
         self.session.keep(patch, code);
     }
 
-    /// Makes the form that some `patches` give the best one, if it is smaller and harmless.
-    pub fn try_patches(&mut self, patches: &[Patch]) -> bool {
-        let Some((best, original)) = self.code().zip(self.original.as_ref()) else { return false };
+    /// Makes the form that some `patches` give the best one, if it is harmless and `is_better`.
+    pub fn try_patches(&mut self, patches: &[Patch], is_better: impl Fn(&Code) -> bool) -> bool {
+        let Some(original) = &self.original else { return false };
         self.compiled += 1;
-        self.session.try_all(patches, |it| is_harmless(it, original) && it.is_smaller_than(&best))
+        self.session.try_all(patches, |it| is_harmless(it, original) && is_better(it))
     }
 
     /// Whether a function of this `size` can be compiled again.

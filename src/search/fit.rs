@@ -171,7 +171,7 @@ fn bit_of_constant(dag: &mut Dag, key: Id, points: &Points) -> Option<Id> {
 }
 
 /// The slope and the offset of a line through all `points`, modulo the `width`.
-fn line_through(points: &[(u128, u128)], width: Width) -> Option<(u128, u128)> {
+pub fn line_through(points: &[(u128, u128)], width: Width) -> Option<(u128, u128)> {
     let &(x0, y0) = points.first()?;
     let steps =
         points.iter().map(|&(x, y)| (x.wrapping_sub(x0) & width.mask(), y.wrapping_sub(y0)));

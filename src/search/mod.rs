@@ -1,6 +1,7 @@
 //! The ways to come up with candidates. None of them decides whether a candidate is right.
 
 mod bypass;
+mod comparisons;
 mod fit;
 mod idiom;
 mod normal_form;
@@ -15,7 +16,8 @@ mod task;
 mod vector;
 
 pub use bypass::Bypass;
-pub use fit::Fit;
+pub use comparisons::Comparisons;
+pub use fit::{Fit, line_through};
 pub use idiom::{Counts, Idiom};
 pub use normal_form::{Descent, FromExamples, NormalForm};
 pub use regroup::Regroup;

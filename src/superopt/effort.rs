@@ -2,8 +2,8 @@
 
 use crate::check::Budget;
 use crate::search::{
-    AcrossLanes, Bypass, Counts, Fit, Idiom, IfRedundant, Intrinsics, LaneByLane, Need, NormalForm,
-    Plan, Regroup, Reshape, Shorten, Stage, Synthesis, ThroughBitcasts, Vary,
+    AcrossLanes, Bypass, Comparisons, Counts, Fit, Idiom, IfRedundant, Intrinsics, LaneByLane,
+    Need, NormalForm, Plan, Regroup, Reshape, Shorten, Stage, Synthesis, ThroughBitcasts, Vary,
 };
 use std::fmt;
 
@@ -104,6 +104,7 @@ impl Effort {
                     Box::new(NormalForm { work: 100_000, search_work: 4_000_000 }),
                     Box::new(Bypass),
                     Box::new(Fit),
+                    Box::new(Comparisons),
                     Box::new(Idiom { instructions: 4, work: 3_000_000 }),
                     Box::new(Synthesis { stages: 9, work: 1_000_000 }),
                     Box::new(Reshape { unknowns: 2, work: 62_500 }),

@@ -1,6 +1,8 @@
 //! A module of random functions, and its way through `simba-opt`.
 
-use crate::generator::{self, BEYOND_INTEGERS, FOR_MOVES, FOR_NEON, FOR_X86, ON_INTEGERS, Theme};
+use crate::generator::{
+    self, BEYOND_INTEGERS, FOR_MOVES, FOR_NEON, FOR_STRUCTURE, FOR_X86, ON_INTEGERS, Theme,
+};
 use crate::memory::Layout;
 use std::io::Write;
 use std::ops::Range;
@@ -10,7 +12,7 @@ use std::{env, fmt, fs};
 
 pub const SIZE: u64 = 100;
 
-/// One batch in so many is for the moves.
+/// One batch in so many is for the moves, and one for those that change the structure.
 const MOVES_EVERY: u64 = 8;
 
 const OPT: &str = if cfg!(feature = "llvm19") { "opt-19" } else { "opt-22" };
@@ -62,10 +64,15 @@ pub fn is_for_intrinsics(seed: u64) -> bool {
     seed / SIZE % 8 == 6
 }
 
+pub fn is_for_structure(seed: u64) -> bool {
+    seed / SIZE % MOVES_EVERY == 5
+}
+
 fn themes(seed: u64) -> &'static [Theme] {
     match () {
         () if is_for_moves(seed) => &FOR_MOVES,
         () if is_for_intrinsics(seed) => [&FOR_X86, &FOR_NEON][(seed / SIZE / 8 % 2) as usize],
+        () if is_for_structure(seed) => &FOR_STRUCTURE,
         // Every other module is for `fast`, which reads nothing but integers.
         () if seed / SIZE % 2 == 1 || seed % 4 == 3 => &ON_INTEGERS,
         () => &BEYOND_INTEGERS,
@@ -83,6 +90,7 @@ impl Batch {
             _ if is_for_intrinsics(seeds.start) => {
                 ["effort=default", "cost=size", "effort=default", "effort=deep"][number / 16 % 4]
             }
+            _ if is_for_structure(seeds.start) => "effort=deep;cost=speed",
             48 => "effort=deep",
             turn => ["effort=default", "effort=fast", "cost=size", "effort=fast"][turn % 4],
         };

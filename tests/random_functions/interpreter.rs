@@ -88,7 +88,7 @@ pub fn run<'a>(
             freezes: 0,
             is_complete: true,
             exposed: Vec::new(),
-            stores: Stores::default(),
+            stores: Stores::new(memory.layout.is_big_endian),
             trace: Trace::default(),
         };
         let outcome = machine.run(arguments);
@@ -224,7 +224,7 @@ impl Machine<'_, '_> {
 
     fn show(&mut self, event: Set) {
         self.trace.events.push(event);
-        self.trace.stores.push(std::mem::take(&mut self.stores));
+        self.trace.stores.push(self.stores.take());
     }
 
     fn read(&mut self, it: &Instruction, place: usize) -> Set {
@@ -251,6 +251,9 @@ impl Machine<'_, '_> {
         let ty: Type = result_type(it);
         if is_too_wide(&ty) || it.operands.iter().any(|operand| is_too_wide(&operand.ty)) {
             return Err(Stop::TooMany);
+        }
+        if it.name == "memmove" {
+            return self.copy(it);
         }
         let mut sets: [Set; 3] = Default::default();
         for (place, operand) in it.operands.iter().enumerate() {
@@ -299,7 +302,8 @@ impl Machine<'_, '_> {
 
     /// Where in its object an `access` is, unless it is out of bounds or not aligned as it says.
     fn offset(&self, access: &Instruction, pointer: Word) -> Result<u128, Stop> {
-        let offset = self.memory.offset(pointer, access.types[0].bytes(), self.rules.is_null_valid);
+        let bytes: u128 = access.types[0].bytes() * u128::from(access.types[0].lanes);
+        let offset = self.memory.offset(pointer, bytes, self.rules.is_null_valid);
         offset.filter(|_| pointer.bits.is_multiple_of(access.alignment)).ok_or(Stop::Undefined)
     }
 
@@ -310,6 +314,20 @@ impl Machine<'_, '_> {
             self.offset(it, pointer)?;
             self.stores.store(pointer, it.types[0], value);
         }
+        Ok(())
+    }
+
+    fn copy(&mut self, it: &Instruction) -> Result<(), Stop> {
+        let count: u128 = definite(&self.read(it, 2))?.bits;
+        let mut pointer = |place: usize| {
+            let pointer: Word = definite(&self.read(it, place))?;
+            let is_aligned =
+                pointer.bits.is_multiple_of(it.operands[place].promises.alignment.unwrap_or(1));
+            let offset = self.memory.offset(pointer, count, self.rules.is_null_valid);
+            offset.filter(|_| is_aligned).map(|_| pointer).ok_or(Stop::Undefined)
+        };
+        let (to, from) = (pointer(0)?, pointer(1)?);
+        self.stores.copy(to, from, count);
         Ok(())
     }
 
@@ -325,7 +343,7 @@ impl Machine<'_, '_> {
         let number = pointer.tag.checked_sub(FIRST_GLOBAL);
         let table = number.map(|number| &self.memory.globals[number as usize].entries);
         let Some(table) = table.filter(|it| !it.is_empty()) else {
-            let words = self.stores.load(pointer, ty, self.trace.events.len(), MOST);
+            let words = self.stores.load(pointer, ty, MOST);
             return words.map(distinct).ok_or(Stop::TooMany);
         };
         let entry = table.get((offset / ty.bytes()) as usize);

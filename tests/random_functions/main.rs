@@ -30,8 +30,8 @@ use std::{env, fs};
 const SLOWEST: usize = 5;
 const REPORT_EVERY: usize = 50;
 
-/// Three batches, and the start of one for the moves.
-const SHORT_RUN: u64 = 3 * batch::SIZE + 25;
+/// Three batches, and the start of one for the moves and of one for the structure.
+const SHORT_RUN: [Range<u64>; 5] = [0..100, 100..200, 200..300, 300..325, 2100..2160];
 
 fn setting(name: &str, default: u64) -> u64 {
     env::var(name).map_or(default, |text| text.parse().expect("a whole number"))
@@ -84,7 +84,7 @@ impl Tally {
 
     fn check(&mut self, batch: &Batch, Optimized { module: optimized, stats }: &Optimized) {
         self.moves.add(stats);
-        let memory: Memory = parser::memory(&batch.module, batch.layout);
+        let memory: Memory = parser::memory(&(batch.module.clone() + optimized), batch.layout);
         let [before, after] = [&batch.module, optimized].map(|it| parser::functions(it, &memory));
         assert_eq!(before.len(), after.len());
         let is_changed: bool = before.iter().zip(&after).any(|(old, new)| old.blocks != new.blocks);
@@ -104,16 +104,20 @@ impl Tally {
 
 #[test]
 fn rewritten_functions_refine_their_originals() {
-    let first = setting("RANDOM_SEED", 0);
-    let count = setting("RANDOM_FUNCTIONS", SHORT_RUN);
+    let is_short: bool = env::vars().all(|(name, _)| !name.starts_with("RANDOM_"));
+    let is_wanted: fn(u64) -> bool = match env::var("RANDOM_ONLY").as_deref() {
+        Ok("moves") => batch::is_for_moves,
+        Ok("structure") => batch::is_for_structure,
+        Ok("intrinsics") => batch::is_for_intrinsics,
+        Ok(other) => panic!("RANDOM_ONLY is moves, structure or intrinsics, and not {other}"),
+        Err(_) => |_| true,
+    };
+    let long = batches(setting("RANDOM_SEED", 0), setting("RANDOM_FUNCTIONS", 400), is_wanted);
+    let all: Vec<Range<u64>> = if is_short { SHORT_RUN.into() } else { long.collect() };
+    let count: u64 = all.iter().map(|it| it.end - it.start).sum();
     let (mut tally, mut done) = (Tally::default(), 0);
     let mut times: Vec<(Duration, String)> = Vec::new();
-    let is_wanted: fn(u64) -> bool = match () {
-        () if setting("RANDOM_MOVES", 0) != 0 => batch::is_for_moves,
-        () if setting("RANDOM_INTRINSICS", 0) != 0 => batch::is_for_intrinsics,
-        () => |_| true,
-    };
-    for Range { start, end } in batches(first, count, is_wanted) {
+    for Range { start, end } in all {
         let batch = Batch::new(start..end);
         if let Some(folder) = env::var_os("RANDOM_MODULES").map(PathBuf::from) {
             fs::create_dir_all(&folder).unwrap();
@@ -141,11 +145,7 @@ fn rewritten_functions_refine_their_originals() {
     assert_eq!(tally.wrong, 0);
     assert!(tally.exercised > count / 4, "too few functions were rewritten to show anything");
     // Another run may have no batch for the moves, or a target that has no use for some.
-    if first == 0
-        && is_wanted(3 * batch::SIZE)
-        && count >= SHORT_RUN
-        && env::var_os("RANDOM_OPTIONS").is_none()
-    {
+    if is_short {
         assert_eq!(tally.moves.missing(), [""; 0], "these kinds of move were never kept");
     }
 }
@@ -315,6 +315,17 @@ fn the_oracle_knows_stores_and_held_pointers() {
         ("store i8 poison, ptr %p", "store i8 %x, ptr %p"),
         ("store i16 1, ptr %p, align 2", "store i16 1, ptr %p, align 1"),
         ("store i8 1, ptr %p", "%h = freeze ptr %p\nstore i8 1, ptr %h"),
+        // No byte may be written that was not, even with what it holds.
+        ("%v = load i8, ptr %p\nstore i8 %v, ptr %p", "%v = load i8, ptr %p"),
+        (
+            "store i8 poison, ptr %p\n%v = load i16, ptr %p, align 1\nstore i16 %v, ptr %q, align 1",
+            "store i8 poison, ptr %p\ncall void @llvm.memmove.p0.p0.i64(ptr %q, ptr %p, i64 2, i1 false)",
+        ),
+        (
+            "store i8 %x, ptr %p\n%v = load i16, ptr %p, align 1\ncall void @use.i16(i16 %v)",
+            "store i8 %x, ptr %p\n%b = load <2 x i8>, ptr %p, align 1\n%f = freeze <2 x i8> %b\n\
+             %v = bitcast <2 x i8> %f to i16\ncall void @use.i16(i16 %v)",
+        ),
         (
             "store i8 poison, ptr %p\n%v = load i16, ptr %p, align 1\ncall void @use.i16(i16 %v)",
             "store i8 poison, ptr %p\ncall void @use.i16(i16 7)",

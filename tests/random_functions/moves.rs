@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// With whether the short run has to meet it.
-const KINDS: [(&str, bool); 12] = [
+const KINDS: [(&str, bool); 18] = [
     ("tuning", true),
     ("odds", true),
     ("address", true),
@@ -16,6 +16,12 @@ const KINDS: [(&str, bool); 12] = [
     ("phi-width", false),
     ("order", false),
     ("form", false),
+    ("neighbours", true),
+    ("reloaded", false),
+    ("table", true),
+    ("selects", true),
+    ("loop", true),
+    ("shared", false),
 ];
 
 /// For each kind, the climbs that kept at least one such move.

@@ -74,19 +74,42 @@ impl Names {
     }
 }
 
-/// The globals of a module, as the generator writes them.
+/// The globals of some modules in a row. Of two with one name, the first counts.
 pub fn memory(module: &str, layout: Layout) -> Memory {
     let mut memory = Memory { layout, globals: Vec::new() };
     for line in module.lines().filter(|line| line.starts_with('@')) {
         let (name, _) = line.split_once(' ').unwrap();
+        if memory.globals.iter().any(|it| it.name == name) {
+            continue;
+        }
         let mut tokens = Tokens::new(&line[line.find('[').unwrap()..], &memory);
         let ty: Type = tokens.ty().unwrap();
+        let is_zero: bool = tokens.eat("zeroinitializer");
         tokens.eat("[");
         let entry = || tokens.ty().map(|ty| tokens.constant(ty).unwrap().word);
-        let entries: Vec<Word> = std::iter::from_fn(entry).collect();
+        let entries: Vec<Word> = match line.split_once(" c\"") {
+            Some((_, text)) => characters(text.rsplit_once('"').unwrap().0),
+            None if is_zero => vec![Word::default(); ty.elements as usize],
+            None => std::iter::from_fn(entry).collect(),
+        };
         memory.globals.push(Global { name: name.to_owned(), ty, entries });
     }
     memory
+}
+
+/// The bytes of a string, as LLVM escapes them.
+fn characters(mut text: &str) -> Vec<Word> {
+    let next = || {
+        let (byte, length): (u8, usize) = match text.as_bytes() {
+            [] => return None,
+            [b'\\', b'\\', ..] => (b'\\', 2),
+            [b'\\', ..] => (u8::from_str_radix(&text[1..3], 16).unwrap(), 3),
+            &[byte, ..] => (byte, 1),
+        };
+        text = &text[length..];
+        Some(Word::plain(byte.into()))
+    };
+    std::iter::from_fn(next).collect()
 }
 
 pub fn functions(module: &str, memory: &Memory) -> Vec<Function> {

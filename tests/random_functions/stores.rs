@@ -6,35 +6,82 @@ use crate::types::{Type, Word};
 use smallvec::smallvec;
 use std::collections::BTreeMap;
 
-const BYTE: Type = Type::integer(8);
+/// An object, and an address in it.
+type Place = (u32, u128);
 
-/// By object and address. Every target that the tests store on is little-endian.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Stores(BTreeMap<(u32, u128), Set>);
+pub struct Stores {
+    bytes: BTreeMap<Place, Set>,
+    /// The stores that are still whole. The bytes of one read of undef belong together.
+    whole: Vec<(Place, Type, Set)>,
+    /// How many calls have overwritten everything.
+    calls: usize,
+    is_big_endian: bool,
+}
+
+fn places(pointer: Word, count: u128) -> impl DoubleEndedIterator<Item = Place> {
+    (0..count).map(move |it| (pointer.tag, pointer.bits + it))
+}
+
+fn as_bytes(ty: Type) -> Type {
+    Type { lanes: ty.all_bits().div_ceil(8), ..Type::integer(8) }
+}
 
 impl Stores {
+    pub fn new(is_big_endian: bool) -> Stores {
+        Stores { is_big_endian, ..Stores::default() }
+    }
+
+    /// Those of a value, from its lowest byte up.
+    fn places_of(&self, pointer: Word, ty: Type) -> Vec<Place> {
+        let all = places(pointer, as_bytes(ty).lanes.into());
+        if self.is_big_endian && ty.lanes == 1 { all.rev().collect() } else { all.collect() }
+    }
+
+    /// What was not stored differs from place to place, and from call to call.
+    fn byte(&self, place @ (_, address): Place) -> Set {
+        let left: u128 = 37 * address + 101 * (address >> 8) + 59 * self.calls as u128;
+        self.bytes.get(&place).cloned().unwrap_or(smallvec![Word::plain(left & 255)])
+    }
+
+    fn set_byte(&mut self, place: Place, byte: Set) {
+        let holds = |(tag, start): Place, ty: Type| {
+            tag == place.0 && (start..start + ty.bytes()).contains(&place.1)
+        };
+        self.whole.retain(|it| !holds(it.0, it.1));
+        self.bytes.insert(place, byte);
+    }
+
     pub fn store(&mut self, pointer: Word, ty: Type, value: &Set) {
-        for place in 0..ty.bytes() as u32 {
-            let lanes = Type { lanes: ty.bytes() as u32, ..BYTE };
-            let byte = |word: &Word| Word::of_lanes(8, [word.lane(lanes, place)]);
+        for (place, number) in self.places_of(pointer, ty).into_iter().zip(0..) {
+            let byte = |word: &Word| Word::of_lanes(8, [word.lane(as_bytes(ty), number)]);
             let mut bytes: Set = value.iter().map(byte).collect();
             bytes.sort_unstable();
             bytes.dedup();
-            self.0.insert((pointer.tag, pointer.bits + u128::from(place)), bytes);
+            self.set_byte(place, bytes);
         }
+        self.whole.push(((pointer.tag, pointer.bits), ty, value.clone()));
     }
 
-    /// What was not stored differs from place to place, and with the number of `calls` so far.
-    /// Nothing if that gives more than the `most` words.
-    pub fn load(&self, pointer: Word, ty: Type, calls: usize, most: usize) -> Option<Set> {
+    pub fn copy(&mut self, to: Word, from: Word, count: u128) {
+        let bytes: Vec<Set> = places(from, count).map(|it| self.byte(it)).collect();
+        places(to, count).zip(bytes).for_each(|(place, byte)| self.set_byte(place, byte));
+    }
+
+    /// Nothing if that gives more than the `most` words. A vector has lanes of one byte.
+    pub fn load(&self, pointer: Word, ty: Type, most: usize) -> Option<Set> {
+        let is_same = |it: &&(Place, Type, Set)| (it.0, it.1) == ((pointer.tag, pointer.bits), ty);
+        if let Some((.., value)) = self.whole.iter().find(is_same) {
+            return Some(value.clone());
+        }
         let mut words: Set = smallvec![Word::default()];
-        for address in (pointer.bits..pointer.bits + ty.bytes()).rev() {
-            let left: u128 = 37 * address + 101 * (address >> 8) + 59 * calls as u128;
-            let left: Set = smallvec![Word::plain(left & 255)];
-            let bytes: &Set = self.0.get(&(pointer.tag, address)).unwrap_or(&left);
+        for bytes in self.places_of(pointer, ty).into_iter().rev().map(|it| self.byte(it)) {
             let join = |high: Word, low: &Word| match high.poison | low.poison {
-                0 => Word::plain(high.bits << 8 | low.bits),
-                _ => Word::poisoned(ty),
+                1.. if ty.lanes == 1 => Word::poisoned(ty),
+                _ => Word {
+                    poison: high.poison << 8 | low.poison,
+                    ..Word::plain(high.bits << 8 | low.bits)
+                },
             };
             words =
                 words.iter().flat_map(|&it| bytes.iter().map(move |low| join(it, low))).collect();
@@ -43,8 +90,15 @@ impl Stores {
         Some(words)
     }
 
-    /// Whether the same bytes were stored to, and each `fits` the `old` one.
+    /// Whether no other byte was stored to, and each `fits` the `old` one.
     pub fn refines(&self, old: &Stores, fits: impl Fn((&Set, &Set)) -> bool) -> bool {
-        self.0.keys().eq(old.0.keys()) && self.0.values().zip(old.0.values()).all(fits)
+        self.bytes.keys().all(|it| old.bytes.contains_key(it))
+            && old.bytes.iter().all(|(&place, old)| fits((&self.byte(place), old)))
+    }
+
+    /// What a call sees. Afterwards all is overwritten.
+    pub fn take(&mut self) -> Stores {
+        let next = Stores { calls: self.calls + 1, ..Stores::new(self.is_big_endian) };
+        std::mem::replace(self, next)
     }
 }

@@ -21,7 +21,10 @@ pub fn check(survey: &Survey, edit: &Edit) -> Verdict {
     require(!is_fixed, "threads that run together keep their control flow")?;
     edit.steps.iter().try_for_each(|step| match *step {
         Step::Reroute { block, ref exits, .. } => reroute(survey, edit.root, block, exits),
-        Step::Bypass { join, from, to } => bypass(survey, join, from, to),
+        Step::Bypass { join, from, to } => {
+            require(!survey.heads_loop(join), "a loop is entered through its header")?;
+            may_skip(survey, join, from, to)
+        }
         _ => Ok(()),
     })
 }
@@ -55,12 +58,9 @@ fn reroute(survey: &Survey, root: Value, block: Block, exits: &[Exit]) -> Verdic
     require(is_closed, "nothing reads what a skipped block computes")
 }
 
-fn bypass(survey: &Survey, join: Block, from: Block, to: Block) -> Verdict {
+pub fn may_skip(survey: &Survey, join: Block, from: Block, to: Block) -> Verdict {
     let has_edge = |from: Block, to: Block| from.successors().any(|it| it == to);
     require(from.branches() && has_edge(from, join) && has_edge(join, to), "the way exists")?;
-    let mut sources = survey.control.predecessors(join).iter();
-    let is_header = sources.any(|&source| survey.analyses.block_dominates(join, source));
-    require(!is_header, "a loop is entered through its header")?;
     // LLVM's repair of the uses takes any phi with the right arms, whatever its flags.
     let is_alike = |other: Value| join.phis().any(|phi| phi.ty() == other.ty());
     let mut phis = survey.function.blocks().flat_map(Block::phis);

@@ -6,9 +6,11 @@ use crate::bv::{Op, Signature, Width};
 use crate::expr::Flags;
 use crate::llvm::edit::{Built, Instruction, Operand};
 use crate::llvm::ir::Value;
+use crate::llvm::ir::edges::LARGEST_TABLE;
 use crate::llvm::ir::operation::{OPCODES, PREDICATES};
 use crate::llvm::ir::pointer::StepFlags;
 use crate::llvm::read::Survey;
+use crate::llvm::read::memory::Row;
 
 pub const MALFORMED: &str = "an instruction has the operands that it takes";
 
@@ -75,11 +77,13 @@ impl<'a> NewInstructions<'a> {
             (
                 &Instruction::Offset { stride, bounds },
                 _,
-                &[Type::Other(base), Type::Integer(_)],
+                &[Type::Other(base), Type::Integer(index)],
             ) => {
                 let is_plain =
                     (1..=LARGEST_STRIDE).contains(&stride) && bounds == StepFlags::default();
-                (is_plain && base.is_pointer() && base.can_be_held()).then_some(types[0])
+                let is_whole =
+                    self.survey.function.address_space(base).is_some_and(|it| it.width == index);
+                (is_plain && is_whole && base.can_be_held()).then_some(types[0])
             }
             (Instruction::Hold, [held], _) => {
                 held.old().is_none_or(Value::can_be_held).then_some(types[0])
@@ -90,11 +94,52 @@ impl<'a> NewInstructions<'a> {
             (Instruction::Repeat, &[Operand::Old(model), ref operands @ ..], _) => {
                 self.check_repetition(model, operands, new.before).map(|()| Some(types[0]))?
             }
+            (&Instruction::Load { offset, width, alignment, is_frozen }, parts, _) => {
+                let parts = parts_of(parts).filter(|it| !is_frozen || self.can_freeze(it));
+                let (parts, bytes) = parts.zip(memory::bytes_at(offset, width)).ok_or(MALFORMED)?;
+                memory::check_load(self.survey, &parts, bytes, alignment, new.before)?;
+                Some(Type::Integer(width))
+            }
+            (
+                &Instruction::Reload { offset, alignment },
+                &[Operand::Old(value), Operand::Old(base)],
+                _,
+            ) => {
+                memory::check_reload(self.survey, [value, base], offset, alignment, new.before)?;
+                Some(types[0])
+            }
+            (Instruction::Lookup(entries, width), _, [Type::Integer(_)]) => {
+                let fits =
+                    entries.len() <= LARGEST_TABLE && entries.iter().all(|&it| it <= width.mask());
+                require(
+                    self.survey.function.allows_tables(),
+                    "no table where the user wants none",
+                )?;
+                (fits && width.bits() >= 8 && width.bits().is_power_of_two())
+                    .then_some(Type::Integer(*width))
+            }
             _ => None,
         };
         self.types.push((result.ok_or(MALFORMED)?, depth));
         self.built.push(new);
         Ok(())
+    }
+
+    /// That of a new or an old integer.
+    pub fn width(&self, operand: Operand) -> Option<Width> {
+        if let Type::Integer(width) = self.type_of(operand)?.0 { Some(width) } else { None }
+    }
+
+    pub fn looks_up(&self) -> bool {
+        self.built.iter().any(|it| matches!(it.instruction, Instruction::Lookup(..)))
+    }
+
+    /// In a claim, two freezes of one load would be the same value.
+    fn can_freeze(&self, parts: &Row) -> bool {
+        let is_frozen =
+            |it: &&Built| matches!(it.instruction, Instruction::Load { is_frozen: true, .. });
+        let mut frozen = self.built.iter().filter(is_frozen).flat_map(|it| &it.operands);
+        !frozen.any(|&it| parts.accesses().any(|part| it == Operand::Old(part)))
     }
 
     fn type_of(&self, operand: Operand) -> Option<(Type, usize)> {
@@ -117,14 +162,20 @@ impl<'a> NewInstructions<'a> {
         let is_whole = model.operands().len() == operands.len();
         let is_same = is_whole && model.operands().zip(operands).enumerate().all(keeps);
         require(is_same, "a repetition has the operands of its model")?;
-        require(self.survey.dominates(model, at), "a repetition follows its model")?;
+        let follows = model.is_pure() || self.survey.dominates(model, at);
+        require(follows, "a load is repeated after its model")?;
         let is_unchanged =
             model.is_simple_load() && memory::is_unchanged_until(self.survey, model, at);
         require(model.is_pure() || is_unchanged, "only what yields the same is repeated")
     }
 }
 
-/// No call is built, and a `freeze` only as a hold.
+/// The old loads whose bytes a new one reads.
+pub fn parts_of(operands: &[Operand]) -> Option<Row> {
+    Row::of(operands.iter().map(|it| it.old()).collect::<Option<Vec<Value>>>()?)
+}
+
+/// No call is built but a swap of bytes, and a `freeze` only as a hold.
 fn operation(op: Op, result: Width, operands: &[Type]) -> Option<Type> {
     let &Type::Integer(operand) = operands.last()? else { return None };
     let signature = Signature { operand, result };
@@ -133,7 +184,7 @@ fn operation(op: Op, result: Width, operands: &[Type]) -> Option<Type> {
         && operands.len() == op.arity()
         && operands.iter().enumerate().all(fits);
     let is_plain = OPCODES.iter().any(|it| it.0 == op) || PREDICATES.iter().any(|it| it.0 == op);
-    (is_typed && is_plain && op != Op::Freeze).then_some(Type::Integer(result))
+    (is_typed && (is_plain && op != Op::Freeze || op == Op::BSwap)).then_some(Type::Integer(result))
 }
 
 /// Whether a new phi has one arm for each edge, and the same on all edges from one block.

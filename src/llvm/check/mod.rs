@@ -3,19 +3,25 @@
 #![forbid(unsafe_code)]
 
 mod edges;
+mod flow;
 mod instructions;
 mod memory;
 #[cfg(test)]
 mod move_tests;
 mod moves;
 mod places;
+mod stores;
+#[cfg(test)]
+mod structure_tests;
+mod tables;
 mod tails;
 #[cfg(test)]
 mod tests;
 mod values;
 
-pub use memory::{is_unchanged_until, may_overtake};
+pub use memory::{holds, is_unchanged_until, may_overtake};
 pub use moves::MoveChecker;
+pub use stores::Stores;
 pub use tails::check as check_merge;
 
 use super::edit::{Draft, Edit, Name, Numbering};

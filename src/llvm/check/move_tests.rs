@@ -11,11 +11,11 @@ use crate::llvm::ir::{Block, Module, OwnAnalyses, Value};
 use crate::llvm::write::{Tidiness, Writer};
 use crate::superopt::Effort;
 
-const NO_PROOF: Verdict = Err("a value changes only with a proof");
+pub const NO_PROOF: Verdict = Err("a value changes only with a proof");
 const UNEQUAL: Verdict = Err("a value is replaced by one that refines it");
 
 /// What is accepted is also written, and has to be valid.
-fn verdict(source: &str, draft: impl Fn(&Named) -> Draft) -> Verdict {
+pub fn verdict(source: &str, draft: impl Fn(&Named) -> Draft) -> Verdict {
     let module = Module::parse(source.as_bytes(), "test").unwrap();
     let (function, analyses) = (module.functions()[0], OwnAnalyses::default());
     let proves = |claim| match Proved::of(&claim, &Effort::Default.plan().checks).outcome {
@@ -32,7 +32,7 @@ fn verdict(source: &str, draft: impl Fn(&Named) -> Draft) -> Verdict {
 }
 
 /// Makes the first operand of `%user` what `build` yields just before it.
-fn set(build: impl Fn(&Named, &mut Draft) -> Operand) -> impl Fn(&Named) -> Draft {
+pub fn set(build: impl Fn(&Named, &mut Draft) -> Operand) -> impl Fn(&Named) -> Draft {
     move |f| {
         let (user, mut draft) = (f.value("user"), Draft::new(f.value("user"), f.value("user")));
         let value = build(f, &mut draft);

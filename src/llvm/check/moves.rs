@@ -2,7 +2,7 @@
 
 use super::instructions::{MALFORMED, NewInstructions, is_reached};
 use super::values::{Place, Values};
-use super::{Checked, Verdict, places, require, tails};
+use super::{Checked, Verdict, flow, places, require, stores, tables, tails};
 use crate::cut::Claim;
 use crate::llvm::edit::{Built, Edit, Instruction, Numbering, Operand, Step};
 use crate::llvm::ir::{Block, Function, Value};
@@ -32,6 +32,12 @@ impl<'a> MoveChecker<'a> {
         numbering: &Numbering,
         edit: &Edit,
     ) -> Verdict<Checked> {
+        self.rule(survey, edit)?;
+        numbering.encode(edit).map(Checked).ok_or("an edit names what its function has")
+    }
+
+    /// The same for a move that is only being drafted.
+    pub fn rule<'s>(&self, survey: impl FnOnce() -> &'s Survey, edit: &Edit) -> Verdict {
         require(edit.root.is_instruction() && !edit.root.is_vector(), MALFORMED)?;
         match *edit.steps {
             [Step::Merge(ref rows)] => tails::check(rows),
@@ -49,21 +55,55 @@ impl<'a> MoveChecker<'a> {
                 require(is_reached(survey, instruction) && is_reached(survey, before), MALFORMED)?;
                 places::check(survey, edit, false)
             }
-            _ => self.check_values(survey(), edit),
-        }?;
-        numbering.encode(edit).map(Checked).ok_or("an edit names what its function has")
+            [Step::Flatten(fork)] => flow::check_flattening(fork),
+            [Step::Bypass { join, from, to }] => {
+                self.prove([flow::check_rotation(survey(), join, from, to)?])
+            }
+            [Step::Copy(ref stores)] => stores::check_copy(survey(), stores),
+            _ => self.check_built(survey(), edit),
+        }
     }
 
-    /// New instructions, and then the uses that read them or other equal values.
-    fn check_values(&self, survey: &Survey, edit: &Edit) -> Verdict {
+    fn prove(&self, claims: impl IntoIterator<Item = Claim>) -> Verdict {
+        require(claims.into_iter().all(self.proves), "a value changes only with a proof")
+    }
+
+    /// New instructions, and then what reads them.
+    fn check_built(&self, survey: &Survey, edit: &Edit) -> Verdict {
         let mut new = NewInstructions::new(survey);
         for step in &edit.steps {
             let Step::Build { instruction, operands, before } = step.clone() else { break };
             new.add(Built { instruction, operands, before })?;
         }
+        let claims = match edit.steps[new.values().built.len()..] {
+            [ref settings @ .., Step::Reroute { block, subject, ref exits }] => {
+                tables::check_switch(survey, &new, settings, (block, subject, exits))?;
+                Vec::new()
+            }
+            [Step::Replace(value)] if new.looks_up() => {
+                tables::check_table(&new, edit.root, value)?;
+                Vec::new()
+            }
+            _ if new.looks_up() => return Err("a table is read by a key"),
+            [Step::Store { ref stores, offset, alignment, value }] => {
+                let value = (value, new.width(value).ok_or(MALFORMED)?);
+                vec![stores::claim(&new.values(), stores, (offset, alignment), value)?]
+            }
+            ref uses => Self::claims_of_uses(survey, &new, edit, uses)?,
+        };
+        places::check(survey, edit, false)?;
+        self.prove(claims)
+    }
+
+    /// That each of some `uses` gets a value that refines its old one.
+    fn claims_of_uses(
+        survey: &Survey,
+        new: &NewInstructions,
+        edit: &Edit,
+        uses: &[Step],
+    ) -> Verdict<Vec<Claim>> {
         let (values, mut claims) = (new.values(), Vec::new());
-        let (fits, uses) =
-            (|old, operand| new.fits(old, operand), &edit.steps[values.built.len()..]);
+        let fits = |old, operand| new.fits(old, operand);
         for step in uses {
             let (old, new, place) = match *step {
                 Step::Replace(new) if uses.len() == 1 => {
@@ -93,8 +133,7 @@ impl<'a> MoveChecker<'a> {
                 false => claims.extend(values.refines(old, new, place)?),
             }
         }
-        places::check(survey, edit, false)?;
-        require(claims.into_iter().all(self.proves), "a value changes only with a proof")
+        Ok(claims)
     }
 }
 

@@ -41,7 +41,9 @@ impl Places<'_> {
             Step::Build { ref instruction, ref operands, before } => {
                 require(!before.is_phi() && !before.is_pad(), "phis and pads come first")?;
                 require(may_trap || !traps(instruction, operands), "nothing new may trap")?;
-                require(operands.iter().all(|&it| self.is_ready(it, before)), DOMINANCE)?;
+                // A repetition only names its model.
+                let mut read = operands.iter().skip((*instruction == Instruction::Repeat).into());
+                require(read.all(|&it| self.is_ready(it, before)), DOMINANCE)?;
                 self.built.push(before);
                 Ok(())
             }
@@ -52,7 +54,8 @@ impl Places<'_> {
             Step::Move { instruction, before } => {
                 require(!before.is_phi() && !before.is_pad(), "phis and pads come first")?;
                 let passed = successors(instruction.previous(), |it| it.previous());
-                let mut passed = passed.take_while(|&it| may_overtake(instruction, it));
+                let mut passed =
+                    passed.take_while(|&it| may_overtake(self.survey, instruction, it));
                 let may_move = instruction.is_pure()
                     || instruction.is_freeze()
                     || instruction.is_simple_access() && passed.any(|it| it == before);
@@ -72,6 +75,9 @@ impl Places<'_> {
             Step::SetOperand { user, index, value } => {
                 require(self.is_ready(value, user.place_of_use(index)), DOMINANCE)
             }
+            Step::Store { ref stores, value, .. } => {
+                require(stores.last().is_some_and(|&at| self.is_ready(value, at)), DOMINANCE)
+            }
             Step::Reroute { block, subject: Some(subject), .. } => {
                 require(self.is_ready(subject, block.terminator()), DOMINANCE)
             }
@@ -84,6 +90,8 @@ impl Places<'_> {
             | Step::Arrange { .. }
             | Step::Odds { .. }
             | Step::Tune(_)
+            | Step::Copy(_)
+            | Step::Flatten(_)
             | Step::Merge(_) => Err("such a step is a move of its own"),
         }
     }

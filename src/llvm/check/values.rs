@@ -1,6 +1,8 @@
 //! That what a move puts in the place of a value refines it. The claim is read off the edit
 //! itself, so whoever made the edit is not trusted.
 
+use super::instructions::parts_of;
+use super::memory::bytes_at;
 use super::{Verdict, require};
 use crate::bv::{Op, Width};
 use crate::cut::Claim;
@@ -10,6 +12,7 @@ use crate::llvm::ir::pointer::StepFlags;
 use crate::llvm::ir::{Block, Value};
 use crate::llvm::read::Survey;
 use crate::llvm::read::address::Address;
+use crate::llvm::read::memory::fed_by_loads;
 use crate::llvm::read::translate::Translator;
 
 /// A claim reaches so many operations below each side.
@@ -35,6 +38,11 @@ pub struct Values<'a> {
     pub edge: Option<usize>,
 }
 
+/// Whether its first operand says what it yields.
+fn is_stand_in(instruction: &Instruction) -> bool {
+    matches!(instruction, Instruction::Hold | Instruction::Repeat | Instruction::Reload { .. })
+}
+
 impl Values<'_> {
     /// Nothing if that is evident, or else the claim that has to be proved.
     pub fn refines(&self, old: Value, new: Operand, place: Place) -> Verdict<Option<Claim>> {
@@ -47,10 +55,12 @@ impl Values<'_> {
         }
     }
 
-    /// Whether `new` is `old` itself, held or repeated.
+    /// Whether `new` is `old` itself or its twin, held or repeated.
     pub fn is_same(&self, old: Value, new: Operand) -> bool {
         let olds = || std::iter::successors(Some(old), |it| it.idly_cast()).take(MOST_HOLDS);
-        let is_old = |it: Operand| olds().any(|old| it == Operand::Old(old));
+        let is_old = |it: Operand| {
+            it.old().is_some_and(|it| olds().any(|old| it == old || it.is_twin_of(old)))
+        };
         std::iter::successors(Some(new), |&it| self.refined(it)).take(MOST_HOLDS).any(is_old)
     }
 
@@ -61,7 +71,7 @@ impl Values<'_> {
             Operand::Old(value) => value.idly_cast().map(Operand::Old),
             Operand::New(number) => {
                 let Built { instruction, operands, .. } = &self.built[number];
-                matches!(instruction, Instruction::Hold | Instruction::Repeat).then(|| operands[0])
+                is_stand_in(instruction).then(|| operands[0])
             }
             Operand::Constant(..) => None,
         }
@@ -96,13 +106,7 @@ impl Values<'_> {
     /// Adds a new step to an `address`, and returns its base.
     fn step_back(&self, step: &Built, address: &mut Address) -> Option<Operand> {
         let Instruction::Offset { stride, .. } = step.instruction else { return None };
-        match (step.operands[1], self.constant(step.operands[1])) {
-            (_, Some((count, width))) if width == address.width => {
-                address.advance(count.wrapping_mul(stride.into()))
-            }
-            (Operand::Old(index), _) => address.indices.push((index, stride.into())),
-            _ => return None,
-        }
+        address.advance(self.constant(step.operands[1])?.0.wrapping_mul(stride.into()));
         Some(step.operands[0])
     }
 
@@ -125,15 +129,18 @@ impl Values<'_> {
 
     fn claim(&self, old: Value, new: Operand, Place { at, next }: Place) -> Option<Claim> {
         let mut translator = Translator::new(self.survey, at, at);
-        let sides: Vec<Value> = self.reads(new).into_iter().chain([old]).collect();
-        sides.iter().all(|it| it.width().is_some() && !it.is_vector()).then_some(())?;
-        let inner = translator.bind_operations(&sides, DEPTH);
+        let sides = [self.integers_read(new)?, self.integers_read(Operand::Old(old))?].concat();
+        let mut inner = translator.bind_operations(&sides, DEPTH);
+        if self.built.iter().any(|it| matches!(it.instruction, Instruction::Load { .. })) {
+            inner.extend(fed_by_loads(old));
+        }
         let source = translator.translate(old, &|it| inner.contains(&it));
         let target = self.node(&mut translator, new, &inner)?;
         (translator.dag.width(source) == translator.dag.width(target)).then_some(())?;
-        translator.add_conditions();
-        let on_edge = next.and_then(|to| self.survey.control.edge_condition(at.block(), to));
-        on_edge.into_iter().flat_map(|it| it.parts()).for_each(|it| translator.add_condition(&it));
+        match next {
+            Some(to) => translator.add_conditions_on(at.block(), to),
+            None => translator.add_conditions(),
+        }
         let Translator { dag, inputs, facts, .. } = translator;
         Some(Claim { dag, inputs, facts, pairs: vec![(source, target)] })
     }
@@ -141,13 +148,18 @@ impl Values<'_> {
     /// What stands for a new instruction in a claim, unless that is an operation.
     fn stand_in(&self, built: &Built) -> Option<Operand> {
         match built.instruction {
-            Instruction::Hold | Instruction::Repeat => Some(built.operands[0]),
+            _ if is_stand_in(&built.instruction) => Some(built.operands[0]),
             Instruction::Phi => Some(built.operands[self.edge?]),
             _ => None,
         }
     }
 
-    /// The values of the program that `operand` is made from.
+    /// The values of the program that `operand` is made from, if all are scalar integers.
+    pub fn integers_read(&self, operand: Operand) -> Option<Vec<Value>> {
+        let all = self.reads(operand);
+        all.iter().all(|it| it.width().is_some() && !it.is_vector()).then_some(all)
+    }
+
     fn reads(&self, operand: Operand) -> Vec<Value> {
         let Operand::New(number) = operand else { return Vec::from_iter(operand.old()) };
         match self.stand_in(&self.built[number]) {
@@ -156,7 +168,12 @@ impl Values<'_> {
         }
     }
 
-    fn node(&self, translator: &mut Translator, operand: Operand, inner: &[Value]) -> Option<Id> {
+    pub fn node(
+        &self,
+        translator: &mut Translator,
+        operand: Operand,
+        inner: &[Value],
+    ) -> Option<Id> {
         let built = match operand {
             Operand::Old(value) => {
                 return Some(translator.translate(value, &|it| inner.contains(&it)));
@@ -164,6 +181,15 @@ impl Values<'_> {
             Operand::Constant(bits, width) => return Some(translator.dag.constant(bits, width)),
             Operand::New(number) => &self.built[number],
         };
+        if let Instruction::Load { offset, width, is_frozen, .. } = built.instruction {
+            let parts = parts_of(&built.operands)?;
+            let mut part = |load: Value| {
+                let node = translator.translate(load, &|_| false);
+                if is_frozen { translator.dag.apply(Op::Freeze, &[node]) } else { node }
+            };
+            let nodes: Vec<Id> = parts.accesses().map(&mut part).collect();
+            return parts.node(&mut translator.dag, &nodes, bytes_at(offset, width)?);
+        }
         let Instruction::Apply(op, flags, width) = built.instruction else {
             return self.node(translator, self.stand_in(built)?, inner);
         };

@@ -90,8 +90,13 @@ impl Draft {
         instruction: Instruction,
         operands: &[Operand],
     ) -> Operand {
-        self.at = before;
+        self.move_to(before);
         self.build(instruction, operands)
+    }
+
+    /// Further new instructions go `before` this one.
+    pub fn move_to(&mut self, before: Value) {
+        self.at = before;
     }
 
     /// Leaves out the last new instruction, which nothing uses.
@@ -121,6 +126,11 @@ impl Draft {
 
     pub fn push(&mut self, step: Step) {
         self.steps.push(step);
+    }
+
+    pub fn then(mut self, step: Step) -> Draft {
+        self.push(step);
+        self
     }
 
     pub fn weaken(&mut self, instruction: Value, drops_flags: bool) {

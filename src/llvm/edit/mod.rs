@@ -87,6 +87,17 @@ pub enum Step<V = Value, B = Block> {
     /// Makes one new block of the like ends of several. A row has an instruction of each, and the
     /// last row their terminators.
     Merge(Vec<Vec<V>>),
+    /// Puts one store in the place of the last of several, so many bytes from the address of the first.
+    Store {
+        stores: Vec<V>,
+        offset: i64,
+        alignment: u32,
+        value: Operand<V>,
+    },
+    /// The same with a `memmove`, for stores of loaded values.
+    Copy(Vec<V>),
+    /// Runs both arms of the block's branch, and selects their values.
+    Flatten(B),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -120,6 +131,13 @@ pub enum Instruction {
     Hold,
     /// Its first operand once more, from the others.
     Repeat,
+    /// Some of the bytes that its operands have loaded, from the address of the first on. Each
+    /// byte may get a `freeze` of its own.
+    Load { offset: i64, width: Width, alignment: u32, is_frozen: bool },
+    /// Its first operand, from where memory holds it: so many bytes from the second.
+    Reload { offset: i64, alignment: u32 },
+    /// The entry of a new constant table at an unsigned index.
+    Lookup(Vec<u128>, Width),
 }
 
 /// An edge of a new terminator.
@@ -153,6 +171,16 @@ impl<V: Copy> Operand<V> {
     }
 }
 
+impl<V, B> Step<V, B> {
+    /// Whether it changes an edge, so that nothing that was known of the function holds.
+    pub fn rewires(&self) -> bool {
+        matches!(
+            self,
+            Step::Reroute { .. } | Step::Bypass { .. } | Step::Merge(_) | Step::Flatten(_)
+        )
+    }
+}
+
 impl<V: Copy, B: Copy> Edit<V, B> {
     /// The same edit in other names, if all of its values and blocks have one.
     pub fn renamed<W, C>(
@@ -170,6 +198,7 @@ impl<V: Copy, B: Copy> Edit<V, B> {
         let exit = |&Exit { to, model, case }: &Exit<B>| {
             Some(Exit { to: block(to)?, model: block(model)?, case })
         };
+        let row = |row: &Vec<V>| row.iter().map(|&it| value(it)).collect::<Option<Vec<W>>>();
         let step = |step: &Step<V, B>| {
             Some(match *step {
                 Step::Build { ref instruction, ref operands, before } => Step::Build {
@@ -205,10 +234,12 @@ impl<V: Copy, B: Copy> Edit<V, B> {
                     Step::Odds { block: block(own)?, weights: weights.clone() }
                 }
                 Step::Tune(ref name) => Step::Tune(name.clone()),
-                Step::Merge(ref rows) => {
-                    let row = |row: &Vec<V>| row.iter().map(|&it| value(it)).collect();
-                    Step::Merge(rows.iter().map(row).collect::<Option<_>>()?)
+                Step::Merge(ref rows) => Step::Merge(rows.iter().map(row).collect::<Option<_>>()?),
+                Step::Store { ref stores, offset, alignment, value: ref new } => {
+                    Step::Store { stores: row(stores)?, offset, alignment, value: operand(new)? }
                 }
+                Step::Copy(ref stores) => Step::Copy(row(stores)?),
+                Step::Flatten(own) => Step::Flatten(block(own)?),
             })
         };
         let steps = self.steps.iter().map(step).collect::<Option<_>>()?;

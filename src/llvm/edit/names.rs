@@ -6,6 +6,7 @@ use crate::llvm::ir::edges::LARGEST_TABLE;
 use crate::llvm::ir::{Block, Function, Value};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHasher};
 use serde::{Deserialize, Serialize};
+use std::collections::hash_map::Entry;
 use std::hash::{BuildHasher, Hash, Hasher};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -95,9 +96,21 @@ impl Numbering {
         self.locals.push(Some(new));
     }
 
-    pub fn add_block(&mut self, new: Block) {
-        self.block_numbers.insert(new, self.blocks.len() as u32);
-        self.blocks.push(new);
+    /// Names what LLVM or the writer has made by itself while edges changed.
+    pub fn catch_up(&mut self) {
+        let now = Numbering::of(self.function);
+        for block in now.blocks {
+            if let Entry::Vacant(entry) = self.block_numbers.entry(block) {
+                entry.insert(self.blocks.len() as u32);
+                self.blocks.push(block);
+            }
+        }
+        for value in now.locals.into_iter().flatten() {
+            if !self.numbers.contains_key(&value) {
+                self.add(value);
+            }
+        }
+        self.shape = FxBuildHasher.hash_one((self.shape, now.shape));
     }
 
     pub fn remove(&mut self, erased: Value) {

@@ -88,7 +88,7 @@ impl Analyses {
     }
 }
 
-/// The analyses of control flow, for a function outside of any pipeline.
+/// The analyses of control flow and of aliases, for a function outside of any pipeline.
 pub struct OwnAnalyses(pub Analyses);
 
 // SAFETY: the manager is new, and this is its one owner.

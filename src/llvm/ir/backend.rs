@@ -81,6 +81,12 @@ pub struct Tally {
     pub may_be_outlined: bool,
 }
 
+impl Tally {
+    pub fn fits_stack_of(&self, other: &Tally) -> bool {
+        self.frame <= other.frame && self.stack <= other.stack
+    }
+}
+
 /// The share of one IR block. Where the back end merges blocks, one of them gets it all.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[repr(C)]

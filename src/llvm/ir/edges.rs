@@ -112,6 +112,10 @@ impl Block {
         matches!(self.terminator().opcode(), Some(LLVMOpcode::LLVMBr | LLVMOpcode::LLVMSwitch))
     }
 
+    pub fn switches(self) -> bool {
+        self.terminator().opcode() == Some(LLVMOpcode::LLVMSwitch)
+    }
+
     /// Whether to enter the block is undefined behaviour at once.
     pub fn is_dead_end(self) -> bool {
         let first: Option<Value> = self.instructions().find(|value| !value.is_phi());

@@ -18,6 +18,7 @@ mod isolate;
 mod knowledge;
 mod lanes;
 mod load;
+mod memory;
 mod module;
 mod motion;
 mod names;

@@ -37,6 +37,13 @@ impl Function {
         unsafe { simba_is_delicate(self.0) }
     }
 
+    /// `-fno-jump-tables` also keeps LLVM from making tables of values. AVR would copy them to RAM.
+    pub fn allows_tables(self) -> bool {
+        self.text_attribute("no-jump-tables").is_none_or(|it| it != "true")
+            && !self.triple().starts_with("avr")
+            && self.address_space(self.null(0)).is_some_and(|it| it.width.bits() >= 16)
+    }
+
     /// The processors that it may be scheduled for, the likeliest to give small code first.
     pub fn tunings(self) -> &'static [&'static str] {
         let text = |name: &str| self.text_attribute(name).unwrap_or_default();
@@ -83,6 +90,15 @@ impl Value {
         !self.is_call()
             && !self.is_freeze()
             && (is_plain || self.idly_cast().is_some() || is_total())
+    }
+
+    /// Whether both are pure, and the same operation on the same operands with the same flags.
+    pub fn is_twin_of(self, other: Value) -> bool {
+        self.is_pure()
+            && other.is_pure()
+            && self.is_like(other)
+            && self.flag_bits() == other.flag_bits()
+            && self.operands().eq(other.operands())
     }
 
     pub fn commutes(self) -> bool {

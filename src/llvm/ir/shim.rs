@@ -48,7 +48,7 @@ unsafe extern "C" {
         work: extern "C" fn(Manager, *mut c_void),
         data: *mut c_void,
     );
-    /// A manager with only the analyses of control flow.
+    /// A manager with only the analyses of control flow and of aliases.
     pub fn simba_new_analyses() -> Manager;
     pub fn simba_drop_analyses(manager: Manager);
 

@@ -1,4 +1,4 @@
-//! The bytes of a whole module. The machine outliner makes them more than the sum of its functions.
+//! The bytes of a whole module. The machine outliner makes them differ from the sum of its functions.
 
 use super::backend::Backend;
 use super::worker::{Pool, Request};

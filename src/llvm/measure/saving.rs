@@ -14,6 +14,7 @@ const SLOWER_THAN_SHORT_TRIPS: f64 = 1.25;
 /// What some rewrites together take out of their function's machine code.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Saving {
+    /// With its constants.
     pub bytes: i32,
     pub instructions: i32,
     /// How many rewrites were measured together.
@@ -23,7 +24,7 @@ pub struct Saving {
 impl Saving {
     pub fn between(old: &Code, new: &Code, shared_by: usize) -> Saving {
         Saving {
-            bytes: old.tally.bytes.wrapping_sub(new.tally.bytes).cast_signed(),
+            bytes: old.size().wrapping_sub(new.size()).cast_signed(),
             instructions: old.tally.instructions.wrapping_sub(new.tally.instructions).cast_signed(),
             shared_by: shared_by as u32,
         }
@@ -38,7 +39,7 @@ pub(super) fn hazards(tally: &Tally) -> Hazards {
 /// Whether `new` has no more branches, divisions, calls or stack than `old`.
 pub fn is_harmless(new: &Code, old: &Code) -> bool {
     let (now, was): (&Tally, &Tally) = (&new.tally, &old.tally);
-    hazards(now).are_within(&hazards(was)) && now.frame <= was.frame && now.stack <= was.stack
+    hazards(now).are_within(&hazards(was)) && now.fits_stack_of(was)
 }
 
 pub fn is_better(new: &Code, old: &Code, goal: Goal) -> bool {

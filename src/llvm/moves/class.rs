@@ -18,6 +18,12 @@ pub enum Kind {
     PhiWidth,
     Order,
     Form,
+    Neighbours,
+    Reloaded,
+    Table,
+    Selects,
+    Loop,
+    Shared,
 }
 
 impl Kind {
@@ -36,6 +42,12 @@ impl Kind {
             Kind::PhiWidth => ("phi-width", "phis of another width"),
             Kind::Order => ("order", "instructions respelled or reordered"),
             Kind::Form => ("form", "values computed in another way"),
+            Kind::Neighbours => ("neighbours", "neighbouring accesses joined, or narrowed"),
+            Kind::Reloaded => ("reloaded", "values loaded from where memory holds them"),
+            Kind::Table => ("table", "values looked up by their key"),
+            Kind::Selects => ("selects", "branches turned into selects"),
+            Kind::Loop => ("loop", "loops tested at their end"),
+            Kind::Shared => ("shared", "values of several arms computed once"),
         }
     }
 }
@@ -54,6 +66,8 @@ pub enum Batch {
     Schedule,
     Layout,
     Constants,
+    /// Switches that become tables.
+    Switches,
     /// Those that seldom pay, and are tried far apart.
     Scattered,
 }
@@ -140,4 +154,18 @@ classes! {
     NO_FLAGS Order Schedule [0.15, 0.06, 0.05, 0.02];
     ORDER Order Scattered [0.12, 0.07, 0.06, 0.04];
     FORM Form Scattered [0.25, 0.15, 0.2, 0.2];
+    RELOADED_PHI Reloaded Pressure [2.0, 0.8, 2.0, 0.9];
+    RELOADED Reloaded Scattered [0.3, 0.12, 0.12, 0.4];
+    ROTATED Loop Sure [2.5, 2.5, 1.5, 2.0];
+    FLATTENED_PICK Selects Scattered [1.0, 1.0, 0.5, 1.0];
+    FLATTENED Selects Scattered [0.1, 0.5, 0.1, 0.3];
+    NARROW_STORE Neighbours Scattered [0.3, 0.1, 0.2, 0.1];
+    // These are for each access, instruction or byte that the move is likely to save.
+    SHARED Shared Scattered [0.3, 0.3, 0.2, 0.3];
+    JOINED_CONSTANTS Neighbours Scattered [0.06, 0.03, 0.03, 0.06];
+    JOINED_LOADS Neighbours Scattered [0.5, 0.5, 0.4, 0.2];
+    JOINED_STORES Neighbours Scattered [0.3, 0.3, 0.8, 0.1];
+    COPIED Neighbours Scattered [0.5, 0.5, 0.3, 0.5];
+    SWITCH_AS_TABLE Table Switches [0.8, 0.5, 0.2, 0.3];
+    NARROW_TABLE Table Sure [0.3, 0.3, 0.3, 0.3];
 }

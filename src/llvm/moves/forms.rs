@@ -36,11 +36,16 @@ impl Forms {
         }
     }
 
-    fn of(&self, cut: Cut) -> Arc<[Candidate]> {
+    pub(super) fn of(&self, cut: Cut) -> Arc<[Candidate]> {
         let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let forms = known().get(&cut).cloned();
         forms.unwrap_or_else(|| {
             let forms: Arc<[Candidate]> = equal_forms(&cut).into();
+            log::trace!(
+                "{}: {:?}",
+                cut.dag.show(cut.root),
+                Vec::from_iter(forms.iter().map(|it| it.dag.show(it.root)))
+            );
             known().insert(cut, forms.clone());
             forms
         })
@@ -54,20 +59,32 @@ fn cut(scene: &Scene, root: Value) -> (Cut, FxHashMap<Id, Operand>) {
     let own = translator.translate(root, &|it| inner.contains(&it));
     translator.add_conditions();
     translator.add_peers();
-    let Translator { dag, ids, values, inputs, facts, .. } = translator;
+    let dies = |value: Value| inner.contains(&value) && value.only_user() == Some(root);
+    cut_of(translator, own, |value| if dies(value) { Role::Dying } else { Role::Alive })
+}
+
+/// The cut of the node `root`, and the value that a form can use for each node.
+pub(super) fn cut_of(
+    translator: Translator,
+    root: Id,
+    role: impl Fn(Value) -> Role,
+) -> (Cut, FxHashMap<Id, Operand>) {
+    let Translator { survey, at, dag, ids, values, inputs, facts, .. } = translator;
     let mut roles: Vec<Role> =
         dag.ids().map(|id| dag[id].constant().map_or(Role::Ghost, |_| Role::Alive)).collect();
     let mut usable = FxHashMap::default();
-    for value in values
-        .into_iter()
-        .filter(|&it| scene.survey.dominates(it, root) && dag[ids[&it]].constant().is_none())
-    {
-        let dies = inner.contains(&value) && value.only_user() == Some(root);
-        roles[ids[&value].index()] = if dies { Role::Dying } else { Role::Alive };
-        usable.insert(ids[&value], Operand::Old(value));
+    let is_open = |it: &Value| survey.dominates(*it, at) && dag[ids[it]].constant().is_none();
+    for value in values.into_iter().filter(is_open) {
+        let (id, role) = (ids[&value], role(value));
+        if role != Role::Ghost && roles[id.index()] != Role::Alive {
+            roles[id.index()] = role;
+            usable.extend(
+                matches!(role, Role::Alive | Role::Dying).then_some((id, Operand::Old(value))),
+            );
+        }
     }
-    roles[own.index()] = Role::Dying;
-    usable.remove(&own);
-    let context = Context { facts, ..Context::plain(inputs, dag.width(own)) };
-    (Cut::new(dag, own, roles, context, Goal::Size), usable)
+    roles[root.index()] = Role::Dying;
+    usable.remove(&root);
+    let context = Context { facts, ..Context::plain(inputs, dag.width(root)) };
+    (Cut::new(dag, root, roles, context, Goal::Size), usable)
 }

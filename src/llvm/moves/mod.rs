@@ -8,12 +8,18 @@
 mod addresses;
 mod class;
 mod constants;
+mod flow;
 mod forms;
 mod hints;
+mod keyed;
+mod neighbours;
 mod order;
 mod phis;
 mod places;
+mod reloads;
 mod scene;
+mod shared;
+mod tables;
 mod tails;
 
 pub use class::{Batch, Kind};
@@ -57,12 +63,36 @@ impl Moves {
         variant: u32,
         draft: impl FnOnce() -> Draft,
     ) {
+        self.add_edit(class, scale, variant, || Some(draft().finish()));
+    }
+
+    /// For a move that is often wrong. Returns whether it was added.
+    fn add_if_allowed(
+        &mut self,
+        scene: &Scene,
+        class: Class,
+        scale: f32,
+        variant: u32,
+        draft: impl FnOnce() -> Option<Draft>,
+    ) -> bool {
+        self.add_edit(class, scale, variant, || {
+            Some(draft()?.finish()).filter(|it| scene.allows(it))
+        })
+    }
+
+    fn add_edit(
+        &mut self,
+        class: Class,
+        scale: f32,
+        variant: u32,
+        edit: impl FnOnce() -> Option<Edit>,
+    ) -> bool {
         let Class { kind, batch, gains } = class;
-        let promise = scale * gains[self.family as usize];
-        if promise > self.least {
-            let (edit, takes_register) = (draft().finish(), class.takes_register());
-            self.list.push(Move { kind, batch, edit, promise, takes_register, variant });
-        }
+        let (promise, takes_register) =
+            (scale * gains[self.family as usize], class.takes_register());
+        let Some(edit) = (promise > self.least).then(edit).flatten() else { return false };
+        self.list.push(Move { kind, batch, edit, promise, takes_register, variant });
+        true
     }
 }
 
@@ -79,8 +109,25 @@ pub fn sure(scene: &Scene) -> Vec<Move> {
     let mut moves = Moves { family: scene.family, least: 0.0, list: Vec::new() };
     addresses::propose(scene, &mut moves);
     tails::propose(scene, &mut moves);
+    flow::propose(scene, &mut moves);
+    tables::propose(scene, &mut moves);
     moves.list.retain(|it| it.batch == Batch::Sure);
     moves.list
+}
+
+/// Those that change edges or accesses, and so may pay under any goal.
+pub fn structural(scene: &Scene, forms: &Forms) -> Vec<Move> {
+    let mut moves = Moves { family: scene.family, least: 0.0, list: Vec::new() };
+    propose_structural(scene, Some(forms), &mut moves);
+    moves.list
+}
+
+fn propose_structural(scene: &Scene, forms: Option<&Forms>, moves: &mut Moves) {
+    tails::propose(scene, moves);
+    flow::propose(scene, moves);
+    shared::propose(scene, moves);
+    tables::propose(scene, moves);
+    neighbours::propose(scene, forms, moves);
 }
 
 /// All but the hints on the whole function that promise more than the `least` bytes. Only with `forms` is the synthesizer asked.
@@ -89,7 +136,8 @@ pub fn local(scene: &Scene, least: f32, forms: Option<&Forms>) -> Vec<Move> {
     hints::for_branches(scene, &mut moves);
     addresses::propose(scene, &mut moves);
     constants::propose(scene, &mut moves);
-    tails::propose(scene, &mut moves);
+    propose_structural(scene, forms, &mut moves);
+    reloads::propose(scene, &mut moves);
     places::propose(scene, &mut moves);
     phis::propose(scene, &mut moves);
     order::propose(scene, &mut moves);

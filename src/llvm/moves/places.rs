@@ -102,7 +102,7 @@ fn hoist(scene: &Scene, value: Value, moves: &mut Moves) {
         !other.is_phi()
             && !other.is_pad()
             && value.operands().all(|it| it != other)
-            && (value.is_pure() || may_overtake(value, other))
+            && (value.is_pure() || may_overtake(survey, value, other))
     };
     let passed: Vec<Value> = successors(value.previous(), |it| it.previous())
         .take(FARTHEST)
@@ -138,7 +138,7 @@ fn freeze(scene: &Scene, value: Value, moves: &mut Moves) {
         return;
     };
     let class = match () {
-        () if value.is_phi() && scene.heads_loop(value.block()) => FROZEN_COUNTER,
+        () if value.is_phi() && scene.survey.heads_loop(value.block()) => FROZEN_COUNTER,
         () if value.is_phi() || value.is_pure() && scene.count_at(uses, |it| it.constants) > 0 => {
             FROZEN_AT_CONSTANT
         }

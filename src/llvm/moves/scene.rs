@@ -1,7 +1,8 @@
 //! A function beside its machine code.
 
 use super::class::Family;
-use crate::llvm::edit::{Draft, Operand, Step};
+use crate::llvm::check::MoveChecker;
+use crate::llvm::edit::{Draft, Edit, Operand, Step};
 use crate::llvm::ir::{Block, Code, Share, Value};
 use crate::llvm::read::Survey;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -35,7 +36,9 @@ impl Use {
 
 pub struct Scene<'a> {
     pub survey: &'a Survey,
+    /// Empty if the function has not been compiled.
     pub code: &'a Code,
+    checker: &'a MoveChecker<'a>,
     /// Those that can be reached, each after what dominates it.
     pub instructions: Vec<Value>,
     /// All that take any value, in the same order. A phi has one for each block.
@@ -49,7 +52,7 @@ pub struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    pub fn new(survey: &'a Survey, code: &'a Code) -> Scene<'a> {
+    pub fn new(survey: &'a Survey, code: &'a Code, checker: &'a MoveChecker<'a>) -> Scene<'a> {
         let function = survey.function;
         let blocks = survey.control.blocks.iter();
         let instructions: Vec<Value> = blocks.flat_map(|block| block.instructions()).collect();
@@ -72,6 +75,7 @@ impl<'a> Scene<'a> {
             uses_by_value: grouped(uses.iter().map(|&it| (it.value(), it))).into_iter().collect(),
             survey,
             code,
+            checker,
             instructions,
             uses,
         }
@@ -79,7 +83,12 @@ impl<'a> Scene<'a> {
 
     /// Those of the machine code that comes from an `instruction`.
     pub fn bytes(&self, instruction: Value) -> f32 {
-        self.share(instruction).bytes.into()
+        self.shares.get(&instruction).map_or(2.0 * self.unit, |it| it.bytes.into())
+    }
+
+    pub fn allows(&self, edit: &Edit) -> bool {
+        let verdict = self.checker.rule(|| self.survey, edit);
+        verdict.inspect_err(|law| log::trace!("a draft breaks a law: {law}")).is_ok()
     }
 
     pub fn share(&self, instruction: Value) -> Share {
@@ -111,12 +120,6 @@ impl<'a> Scene<'a> {
         }
         let inside = uses.iter().map(|it| it.place()).filter(|it| it.block() == block);
         inside.min_by_key(|&it| self.survey.position(it)).unwrap_or(block.terminator())
-    }
-
-    /// Whether an edge leads back to `block`.
-    pub fn heads_loop(&self, block: Block) -> bool {
-        let mut sources = self.survey.control.predecessors(block).iter();
-        sources.any(|&from| self.survey.analyses.block_dominates(block, from))
     }
 
     /// The first place at which `value` can be read, unless an `invoke` yields it.

@@ -68,10 +68,16 @@ impl Address {
         self.width.signed(self.offset)
     }
 
-    pub fn is_same(&self, other: &Address) -> bool {
+    /// How many bytes further `other` is, if that is fixed.
+    pub fn distance_to(&self, other: &Address) -> Option<i128> {
         let count = |all: &Address, term| all.indices.iter().filter(|&it| it == term).count();
-        (self.base, self.offset, self.indices.len())
-            == (other.base, other.offset, other.indices.len())
-            && self.indices.iter().all(|term| count(self, term) == count(other, term))
+        let is_parallel = (self.base, self.indices.len()) == (other.base, other.indices.len())
+            && self.indices.iter().all(|term| count(self, term) == count(other, term));
+        is_parallel
+            .then(|| self.width.signed(other.offset.wrapping_sub(self.offset) & self.width.mask()))
+    }
+
+    pub fn is_same(&self, other: &Address) -> bool {
+        self.distance_to(other) == Some(0)
     }
 }

@@ -31,6 +31,13 @@ impl Translator<'_> {
         all.for_each(|condition| self.add_condition(&condition));
     }
 
+    /// The same at the end of a block, with the test of its edge `to` another.
+    pub fn add_conditions_on(&mut self, from: Block, to: Block) {
+        self.add_conditions();
+        let own = self.survey.control.edge_condition(from, to);
+        own.into_iter().flat_map(Condition::parts).for_each(|it| self.add_condition(&it));
+    }
+
     /// Adds the conditions without which the root's value is thrown away. Returns whether there
     /// were any.
     pub fn add_guards(&mut self) -> bool {

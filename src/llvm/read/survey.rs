@@ -104,6 +104,12 @@ impl Survey {
         }
     }
 
+    /// Whether an edge leads back to `block`.
+    pub fn heads_loop(&self, block: Block) -> bool {
+        let mut sources = self.control.predecessors(block).iter();
+        sources.any(|&from| self.analyses.block_dominates(block, from))
+    }
+
     /// The first instruction after the phis of `block`, unless it handles an exception.
     pub fn start_of(&self, block: Block) -> Option<Value> {
         let mut last_phis = self.last_phis.borrow_mut();

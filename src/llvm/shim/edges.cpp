@@ -83,7 +83,7 @@ void simba_bypass(BasicBlock &Join, BasicBlock &From, BasicBlock &To) {
   for (PHINode &Phi : Join.phis()) {
     Arms.emplace_back(&Phi, Phi.getIncomingValueForBlock(&From));
     while (Phi.getBasicBlockIndex(&From) >= 0)
-      Phi.removeIncomingValue(&From);
+      Phi.removeIncomingValue(&From, /*DeletePHIIfEmpty=*/false);
   }
   for (auto [Phi, Arm] : Arms) {
     SSAUpdater Updater;
@@ -91,7 +91,7 @@ void simba_bypass(BasicBlock &Join, BasicBlock &From, BasicBlock &To) {
     Updater.AddAvailableValue(&Join, Phi);
     Updater.AddAvailableValue(Way, Arm);
     for (Use *Read : to_vector(make_pointer_range(Phi->uses())))
-      if (cast<Instruction>(Read->getUser())->getParent() != &Join)
+      if (isa<PHINode>(Read->getUser()) || cast<Instruction>(Read->getUser())->getParent() != &Join)
         Updater.RewriteUse(*Read);
     Updater.UpdateDebugValues(Phi);
   }

@@ -1,6 +1,7 @@
 // Copies of one function, which look and compile like the original but for debug information.
 // ../ir/sandbox.rs documents each function.
 
+#include "memory.h"
 #include "llvm/Bitcode/BitcodeWriter.h"
 #include "llvm/IR/Constants.h"
 #include "llvm/IR/InstIterator.h"
@@ -47,6 +48,7 @@ MDNode *plainLoop(MDNode &Loop) {
 // Declares each global that the copy names. It may promise less than the original, and never more.
 class Declarer final : public ValueMaterializer {
   Module &Home;
+  Function &Original;
   ArrayRef<Constant *> Tables;
 
   bool showsContents(GlobalVariable &Global) {
@@ -84,15 +86,21 @@ class Declarer final : public ValueMaterializer {
       if (auto Reach = Model->getCodeModel())
         New->setCodeModel(*Reach);
       if (showsContents(*Model))
-        Unfilled.emplace_back(New, Model->getInitializer());
+        Unfilled.emplace_back(New, Model);
     }
     return New;
   }
 
 public:
-  SmallVector<std::pair<GlobalVariable *, Constant *>> Unfilled;
+  SmallVector<std::pair<GlobalVariable *, GlobalVariable *>> Unfilled;
 
-  Declarer(Module &Home, ArrayRef<Constant *> Tables) : Home(Home), Tables(Tables) {}
+  Declarer(Module &Home, Function &Original, ArrayRef<Constant *> Tables)
+      : Home(Home), Original(Original), Tables(Tables) {}
+
+  // The bytes of such a table count as the function's.
+  bool isOwn(GlobalVariable &Global) {
+    return is_contained(Tables, Global.getInitializer()) && isOwnTable(Global, Original);
+  }
 
   GlobalValue *like(GlobalValue &Old, StringRef Name) {
     GlobalValue *New = declare(Old, Name);
@@ -105,6 +113,8 @@ public:
     New->setDSOLocal(Old.isDSOLocal());
     // LLVM takes two declarations to have different addresses, unless it is told this.
     bool MayBeAnother = !isa<GlobalVariable, Function>(Old) || Old.isInterposable();
+    if (!isa<GlobalVariable, Function>(Old))
+      Home.getOrInsertNamedMetadata(HasAliases);
     New->setUnnamedAddr(MayBeAnother ? GlobalValue::UnnamedAddr::Global : Old.getUnnamedAddr());
     return New;
   }
@@ -171,9 +181,10 @@ void copyBody(Function &F, Function &Copy, Declarer *Globals) {
     Copy.setGC(F.getGC());
   Copy.setMetadata(LLVMContext::MD_prof, F.getMetadata(LLVMContext::MD_prof));
   while (Globals && !Globals->Unfilled.empty()) {
-    auto [Table, Contents] = Globals->Unfilled.pop_back_val();
-    Table->setInitializer(Mapper.mapConstant(*Contents));
-    Table->setLinkage(GlobalValue::AvailableExternallyLinkage);
+    auto [Table, Model] = Globals->Unfilled.pop_back_val();
+    Table->setInitializer(Mapper.mapConstant(*Model->getInitializer()));
+    Table->setLinkage(Globals->isOwn(*Model) ? GlobalValue::PrivateLinkage
+                                             : GlobalValue::AvailableExternallyLinkage);
   }
   for (Argument &Old : F.args())
     copyUseOrder(Old, Copies);
@@ -197,7 +208,7 @@ Function *copyApart(Function &F, ArrayRef<Constant *> Tables) {
       if ((isFlat(*Flag) && !IsForDebugger) || Name == "ProfileSummary")
         Part.addModuleFlag(Flag);
     }
-  Declarer Globals(Part, Tables);
+  Declarer Globals(Part, F, Tables);
   auto *Copy = cast<Function>(Globals.like(F, "simba.function"));
   copyBody(F, *Copy, &Globals);
   return Copy;
@@ -234,9 +245,11 @@ Function *simba_twin(Function &F) {
 }
 
 void simba_erase_twin(Function &Twin) {
+  auto *Used = simba_note_tables(Twin);
   Twin.dropAllReferences();
   Twin.removeDeadConstantUsers();
   Twin.eraseFromParent();
+  simba_erase_unused_tables(Used);
 }
 
 } // extern "C"

@@ -28,6 +28,13 @@ bool takesAnyArgument(CallBase &Call, unsigned Index) {
   return !isa<IntrinsicInst>(Call) || isa<MinMaxIntrinsic>(Call);
 }
 
+template <typename Range> void blurVariables(Range &&Instructions) {
+  for (Instruction &I : Instructions)
+    for (DbgVariableRecord &Variable : filterDbgVars(I.getDbgRecordRange()))
+      if (!Variable.isDbgDeclare())
+        Variable.setKillLocation();
+}
+
 } // namespace
 
 extern "C" {
@@ -122,10 +129,19 @@ void simba_commute(Instruction &I) {
 }
 
 void simba_blur_variables_after(Instruction &First) {
-  for (Instruction &I : make_range(std::next(First.getIterator()), First.getParent()->end()))
-    for (DbgVariableRecord &Variable : filterDbgVars(I.getDbgRecordRange()))
-      if (!Variable.isDbgDeclare())
-        Variable.setKillLocation();
+  blurVariables(make_range(std::next(First.getIterator()), First.getParent()->end()));
+}
+
+void simba_blur_variables_in(BasicBlock &Block) { blurVariables(Block); }
+
+void simba_speculate(BasicBlock &Block, Instruction &Before) {
+  blurVariables(Block);
+  for (Instruction &I : make_early_inc_range(drop_end(Block))) {
+    I.dropUBImplyingAttrsAndMetadata();
+    I.dropLocation();
+    I.moveBeforePreserving(*Before.getParent(), Before.getIterator());
+  }
+  Before.cloneDebugInfoFrom(Block.getTerminator());
 }
 
 void simba_absorb(Instruction &Kept, Instruction &Other) {

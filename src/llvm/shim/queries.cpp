@@ -1,12 +1,18 @@
 // Analyses and edits that LLVM's C API lacks. shim.rs documents each function.
 
+#include "llvm/Analysis/AliasAnalysis.h"
+#include "llvm/Analysis/AssumptionCache.h"
+#include "llvm/Analysis/BasicAliasAnalysis.h"
 #include "llvm/Analysis/BlockFrequencyInfo.h"
 #include "llvm/Analysis/BranchProbabilityInfo.h"
 #include "llvm/Analysis/LoopInfo.h"
 #include "llvm/Analysis/OptimizationRemarkEmitter.h"
 #include "llvm/Analysis/PostDominators.h"
 #include "llvm/Analysis/ProfileSummaryInfo.h"
+#include "llvm/Analysis/ScopedNoAliasAA.h"
 #include "llvm/Analysis/TargetLibraryInfo.h"
+#include "llvm/Analysis/TargetTransformInfo.h"
+#include "llvm/Analysis/TypeBasedAliasAnalysis.h"
 #include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/Dominators.h"
@@ -160,6 +166,12 @@ FunctionAnalysisManager *simba_new_analyses() {
   Register(PassInstrumentationAnalysis(), DominatorTreeAnalysis(), PostDominatorTreeAnalysis(),
            LoopAnalysis(), TargetLibraryAnalysis(), BranchProbabilityAnalysis(),
            BlockFrequencyAnalysis());
+  AAManager Aliases;
+  Aliases.registerFunctionAnalysis<BasicAA>();
+  Aliases.registerFunctionAnalysis<ScopedNoAliasAA>();
+  Aliases.registerFunctionAnalysis<TypeBasedAA>();
+  Register(Aliases, BasicAA(), ScopedNoAliasAA(), TypeBasedAA(), AssumptionAnalysis(),
+           TargetIRAnalysis());
   return FAM;
 }
 

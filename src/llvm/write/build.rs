@@ -8,14 +8,14 @@ use crate::llvm::ir::operation::{
     OPCODES, PREDICATES, flag_argument, intrinsic_named, intrinsic_of,
 };
 use crate::llvm::ir::pointer::StepFlags;
-use crate::llvm::ir::{Value, c_string, reduction_of};
+use crate::llvm::ir::{Function, Value, c_string, reduction_of};
 use llvm_sys::core::*;
 use llvm_sys::debuginfo::LLVMInstructionGetDebugLoc;
 use llvm_sys::prelude::{LLVMBuilderRef, LLVMModuleRef, LLVMTypeRef, LLVMValueRef};
 use llvm_sys::{LLVMGEPFlagInBounds, LLVMGEPFlagNUSW, LLVMGEPFlagNUW, LLVMOpcode};
 use std::ffi::c_char;
 
-const UNNAMED: *const c_char = c"".as_ptr();
+pub(super) const UNNAMED: *const c_char = c"".as_ptr();
 
 /// The type of a shuffle's choices.
 const CHOICE: Width = Width::of(32);
@@ -53,8 +53,8 @@ pub fn instruction(
     Value(Builder::new(before, root).build(instruction, &values))
 }
 
-struct Builder {
-    raw: LLVMBuilderRef,
+pub(super) struct Builder {
+    pub(super) raw: LLVMBuilderRef,
     module: LLVMModuleRef,
     before: Value,
 }
@@ -62,7 +62,7 @@ struct Builder {
 // SAFETY: every block below passes live handles to LLVM. Operands come from well-typed terms, and
 // the verifier sees the result before any other code of LLVM does.
 impl Builder {
-    fn new(before: Value, source: Value) -> Builder {
+    pub(super) fn new(before: Value, source: Value) -> Builder {
         let module = before.block().function().home();
         unsafe {
             let raw = LLVMCreateBuilderInContext(LLVMGetModuleContext(module));
@@ -110,8 +110,27 @@ impl Builder {
                 operands.iter().enumerate().for_each(|(index, &it)| copy.set_operand(index, it));
                 self.insert(copy.0)
             }
+            (&Instruction::Load { offset, width, alignment, is_frozen }, [first, ..]) => {
+                match is_frozen {
+                    true => self.frozen_load(width, first.pointer(), offset, alignment),
+                    false => self.load(first.type_with(width), first.pointer(), offset, alignment),
+                }
+            }
+            (&Instruction::Reload { offset, alignment }, &[value, base]) => {
+                self.load(value.ty(), base, offset, alignment)
+            }
+            (Instruction::Lookup(entries, width), &[index]) => self.look_up(entries, *width, index),
             _ => unreachable!("{instruction:?} has other operands"),
         }
+    }
+
+    pub(super) fn function(&self) -> Function {
+        self.before.block().function()
+    }
+
+    pub(super) fn fit_call(&self, call: LLVMValueRef) -> LLVMValueRef {
+        unsafe { simba_fit_call(call) };
+        call
     }
 
     fn insert(&self, instruction: LLVMValueRef) -> LLVMValueRef {
@@ -175,9 +194,7 @@ impl Builder {
         let (first, count) = (arguments.as_mut_ptr(), arguments.len() as u32);
         unsafe {
             let ty = LLVMGlobalGetValueType(callee);
-            let call = LLVMBuildCall2(self.raw, ty, callee, first, count, UNNAMED);
-            simba_fit_call(call);
-            call
+            self.fit_call(LLVMBuildCall2(self.raw, ty, callee, first, count, UNNAMED))
         }
     }
 
@@ -198,7 +215,7 @@ impl Builder {
         Value(self.constant(layout, (0..layout.count()).map(|_| Some(0)))).ty()
     }
 
-    fn offset(
+    pub(super) fn offset(
         &self,
         base: Value,
         mut index: Value,

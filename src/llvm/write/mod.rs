@@ -2,7 +2,9 @@
 
 mod build;
 mod change;
+mod flow;
 mod marks;
+mod memory;
 mod motion;
 mod reduce;
 mod specimen;
@@ -12,10 +14,15 @@ pub use specimen::emit_probe;
 pub use tidy::Tidiness;
 
 use super::check::Checked;
-use super::edit::{Edit, Numbering, Operand, Step};
+use super::edit::{Edit, Exit, Numbering, Operand, Step};
 use super::ir::{Block, Function, Value};
+use super::read::diamond::Diamond;
+use super::read::keyed::is_passage;
+use super::read::region::destinations;
+use build::Builder;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
+use std::iter::successors;
 use tidy::Tidier;
 
 /// Edits that are applied in a row, before the function is tidied and read anew.
@@ -72,14 +79,13 @@ impl Writer {
         let Edit { root, steps } = self.numbering.decode(checked.edit())?;
         self.tidier.get_or_insert_with(|| Tidier::new(self.function, self.patch.tidiness));
         let (mut effect, mut new) = (Effect::default(), Vec::new());
-        // A merge tells what it has made, and the others may leave that to LLVM.
-        let keeps_names = matches!(*steps, [Step::Merge(_)]);
         // A later step may name what an earlier one has left unused, so that is erased last. But
         // a dead phi has to go before its edges change.
         let mut lost: Vec<Value> = Vec::new();
         for step in steps {
-            if matches!(step, Step::Reroute { .. } | Step::Bypass { .. }) {
+            if step.rewires() {
                 self.erase_dead(std::mem::take(&mut lost), &mut effect);
+                (effect.is_rewired, self.is_loose) = (true, true);
             }
             lost.extend(self.step(root, step, &mut new, &mut effect));
         }
@@ -88,10 +94,8 @@ impl Writer {
         self.erase_dead([new, lost].concat(), &mut effect);
         let erased: FxHashSet<Value> = effect.erased.iter().copied().collect();
         effect.placed.retain(|value| !erased.contains(value));
-        if effect.is_rewired && !keeps_names {
-            let built: u64 = self.numbering.shape;
-            (self.numbering, self.is_loose) = (Numbering::of(self.function), true);
-            self.numbering.shape ^= built.rotate_left(1);
+        if effect.is_rewired {
+            self.numbering.catch_up();
         }
         self.patch.shapes.push(self.numbering.shape);
         self.patch.edits.push(checked);
@@ -109,8 +113,8 @@ impl Writer {
         let value_of = |operand: Operand, like: Value| build::operand(operand, like, new);
         match step {
             Step::Build { instruction, operands, before } => {
-                let value = build::instruction(&instruction, &operands, new, before, root);
-                effect.placed.extend(value.is_instruction().then_some(value));
+                let build = || build::instruction(&instruction, &operands, new, before, root);
+                let value = effect.note_placed(before, build);
                 new.push(value);
             }
             Step::Move { instruction, before } => {
@@ -133,7 +137,7 @@ impl Writer {
                 let old = user.operand(index);
                 user.set_use(index, value_of(value, old));
                 let is_tested = user.next().is_none() && user.block().subject().is_some();
-                if is_tested && self.patch.tidiness != Tidiness::KeepsFlow {
+                if is_tested && self.patch.tidiness.folds_branches() {
                     forget_loops_after(user.block());
                     self.is_loose = true;
                 }
@@ -142,31 +146,61 @@ impl Writer {
             Step::Reroute { block, subject, exits } => {
                 let old = block.subject();
                 forget_loops_after(block);
-                block.reroute(subject.map(|it| value_of(it, block.terminator())), &exits);
-                effect.is_rewired = true;
+                blur_shared_passages(block, &exits);
+                let subject = subject.map(|it| value_of(it, block.terminator()));
+                self.numbering.remove(block.terminator());
+                block.reroute(subject, &exits);
                 return Vec::from_iter(old);
             }
-            Step::Bypass { join, from, to } => {
-                join.bypass(from, to);
-                effect.is_rewired = true;
-            }
+            Step::Bypass { join, from, to } => join.bypass(from, to),
             Step::Tidy => self.is_loose = true,
             Step::Commute(instruction) => instruction.commute(),
             Step::Arrange { block, after } => block.move_after(after),
             Step::Odds { block, weights } => block.set_odds(&weights),
             Step::Tune(name) => self.function.set_text_attribute("tune-cpu", &name),
             Step::Merge(rows) => {
-                let (tail, made) = motion::merge(&rows);
-                for &erased in rows.iter().flat_map(|row| &row[1..]) {
-                    self.numbering.remove(erased);
-                    effect.erased.push(erased);
-                }
-                self.numbering.add_block(tail);
-                made.into_iter().for_each(|value| self.numbering.add(value));
-                effect.is_rewired = true;
+                rows.iter().flat_map(|row| &row[1..]).for_each(|&it| self.note_erased(it, effect));
+                motion::merge(&rows);
+            }
+            Step::Store { stores, offset, alignment, value } => {
+                let (value, base) = (value_of(value, stores[0]), stores[0].pointer());
+                return self.replace_stores(&stores, effect, |it| {
+                    it.store(value, base, offset, alignment)
+                });
+            }
+            Step::Copy(stores) => {
+                return self.replace_stores(&stores, effect, |it| it.copy(&stores));
+            }
+            Step::Flatten(fork) => {
+                let old = fork.subject();
+                self.numbering.remove(fork.terminator());
+                flow::flatten(Diamond::at(fork).expect("its shape has been checked"));
+                return Vec::from_iter(old);
             }
         }
         Vec::new()
+    }
+
+    /// Returns the values that lost a use.
+    fn replace_stores(
+        &mut self,
+        stores: &[Value],
+        effect: &mut Effect,
+        build: impl FnOnce(Builder),
+    ) -> Vec<Value> {
+        let last = stores[stores.len() - 1];
+        effect.note_placed(last, || build(Builder::new(last, last)));
+        let lost = stores.iter().flat_map(|it| it.operands()).collect();
+        for &store in stores {
+            self.note_erased(store, effect);
+            store.erase();
+        }
+        lost
+    }
+
+    fn note_erased(&mut self, value: Value, effect: &mut Effect) {
+        self.numbering.remove(value);
+        effect.erased.push(value);
     }
 
     /// Erases those `values` that nothing needs, and in turn their operands.
@@ -177,9 +211,8 @@ impl Writer {
                 let block = value.block();
                 values.extend(value.operands());
                 value.erase();
-                self.numbering.remove(value);
+                self.note_erased(value, effect);
                 erased.insert(value);
-                effect.erased.push(value);
                 self.is_loose |=
                     block.instructions().nth(1).is_none() && block.successors().len() == 1;
             }
@@ -187,12 +220,37 @@ impl Writer {
     }
 
     /// Tidies up.
-    pub fn finish(mut self) -> Patch {
+    pub fn finish(self) -> Patch {
+        self.finish_with_names().0
+    }
+
+    /// The numbering is only good for naming what is left.
+    pub fn finish_with_names(mut self) -> (Patch, Numbering) {
         if let Some(tidier) = self.tidier {
             tidier.run(self.is_loose);
             self.patch.shapes.push(Numbering::of(self.function).shape);
         }
-        self.patch
+        (self.patch, self.numbering)
+    }
+}
+
+impl Effect {
+    /// Takes note of all the instructions that `build` puts `before` another.
+    fn note_placed<T>(&mut self, before: Value, build: impl FnOnce() -> T) -> T {
+        let (previous, built) = (before.previous(), build());
+        let new = successors(before.previous(), |it| it.previous());
+        self.placed.extend(new.take_while(|&it| Some(it) != previous));
+        built
+    }
+}
+
+/// A block that gets more of the edges of a switch also runs for other keys.
+fn blur_shared_passages(block: Block, exits: &[Exit]) {
+    for to in destinations(block).into_iter().filter(|&it| block.switches() && is_passage(it)) {
+        let before = block.successors().filter(|&it| it == to).count();
+        if exits[0].to == to || exits.iter().filter(|it| it.to == to).count() > before {
+            to.blur_variables();
+        }
     }
 }
 

@@ -45,9 +45,8 @@ impl Block {
     }
 }
 
-/// Moves the first instruction of each row into a new block, and erases the others. Returns that
-/// block and the instructions that it has made.
-pub fn merge(rows: &[Vec<Value>]) -> (Block, Vec<Value>) {
+/// Moves the first instruction of each row into a new block, and erases the others.
+pub fn merge(rows: &[Vec<Value>]) {
     let ends = rows.last().expect("the terminators are a row");
     let sources: Vec<Block> = ends.iter().map(|end| end.block()).collect();
     let successors: Vec<Block> = sources[0].successors().collect();
@@ -70,7 +69,7 @@ pub fn merge(rows: &[Vec<Value>]) -> (Block, Vec<Value>) {
         }
     }
     arms.into_iter().for_each(|(phi, arm)| tail.lead_into(phi, arm));
-    tail.take(rows)
+    tail.take(rows);
 }
 
 struct Tail<'a> {
@@ -120,13 +119,11 @@ impl<'a> Tail<'a> {
         unsafe { simba_merge_arms(phi.0, from, count, self.block, arm.0) }
     }
 
-    fn take(self, rows: &[Vec<Value>]) -> (Block, Vec<Value>) {
-        let mut made: Vec<Value> = self.phis.iter().map(|it| it.1).collect();
+    fn take(self, rows: &[Vec<Value>]) {
         for &source in self.sources {
             let place = unsafe { LLVMInstructionGetDebugLoc(source.terminator().0) };
             let jump = self.at_end(source, |builder| unsafe { LLVMBuildBr(builder, self.block.0) });
             unsafe { LLVMInstructionSetDebugLoc(jump, place) };
-            made.push(Value(jump));
         }
         for row in rows {
             row.iter().for_each(|value| value.hide_from_debugger());
@@ -134,6 +131,5 @@ impl<'a> Tail<'a> {
             unsafe { simba_move_to_end(row[0].0, self.block) };
         }
         rows.iter().rev().flat_map(|row| &row[1..]).for_each(|other| other.erase());
-        (self.block, made)
     }
 }

@@ -2,11 +2,10 @@
 //!
 //! LLVM's `simplifycfg` is not used: some of its steps are wrong where a value has undef bits.
 
-use super::build;
-use crate::bv::{Op, Width};
-use crate::expr::Flags;
-use crate::llvm::edit::{Exit, Instruction, Operand};
+use super::flow::flatten;
+use super::memory::Tables;
 use crate::llvm::ir::{Block, Function, Value};
+use crate::llvm::read::diamond::Diamond;
 use llvm_sys::prelude::{LLVMBasicBlockRef, LLVMValueRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
@@ -30,6 +29,8 @@ unsafe extern "C" {
 pub enum Tidiness {
     /// Every block and edge stays.
     KeepsFlow,
+    /// No branch is folded. What cannot be reached goes, and a block joins the only one before it.
+    KeepsBranches,
     /// Only what rewrites have emptied goes, and each branch keeps its odds. LLVM guesses those
     /// from the form of a condition, and a new layout would pass for a gain or a loss.
     KeepsOdds,
@@ -39,6 +40,12 @@ pub enum Tidiness {
     Simplest,
 }
 
+impl Tidiness {
+    pub fn folds_branches(self) -> bool {
+        !matches!(self, Tidiness::KeepsFlow | Tidiness::KeepsBranches)
+    }
+}
+
 /// How a function's control flow stood before some rewrites.
 pub struct Tidier {
     function: Function,
@@ -46,6 +53,7 @@ pub struct Tidier {
     /// Blocks that only led on, and are to stay.
     idle: FxHashSet<Block>,
     odds: Option<*mut c_void>,
+    _tables: Tables,
 }
 
 // SAFETY: every block below passes LLVM a live function or block, and the odds are restored once.
@@ -53,13 +61,19 @@ impl Tidier {
     pub fn new(function: Function, kind: Tidiness) -> Tidier {
         let stays = |&block: &Block| kind != Tidiness::Simplest && only_leads_on(block);
         let odds = (kind == Tidiness::KeepsOdds).then(|| unsafe { simba_note_odds(function.0) });
-        Tidier { function, kind, idle: function.blocks().filter(stays).collect(), odds }
+        let idle = function.blocks().filter(stays).collect();
+        Tidier { function, kind, idle, odds, _tables: Tables::of(function) }
     }
 
     /// Where the flow `is_loose`, it folds constant branches, and drops what is dead or empty.
     pub fn run(self, is_loose: bool) {
-        if is_loose && self.kind != Tidiness::KeepsFlow {
+        if is_loose && self.kind.folds_branches() {
             (0..MOST_PASSES).all(|_| self.pass());
+        } else if is_loose && self.kind == Tidiness::KeepsBranches {
+            unsafe { simba_erase_unreachable(self.function.0) };
+            self.erase_dead();
+            let blocks: Vec<Block> = self.function.blocks().collect();
+            blocks.into_iter().for_each(|it| _ = unsafe { simba_merge_into_predecessor(it.0) });
         } else if self.kind == Tidiness::Simplest {
             self.erase_dead();
         }
@@ -85,7 +99,7 @@ impl Tidier {
         let fold = |it: Block| it.branches() && unsafe { simba_fold_terminator(it.0) };
         let mut is_changed = on_each(&fold) | erase_unreachable();
         if self.kind == Tidiness::Simplest {
-            is_changed |= on_each(&|it| fold_needless_phis(it) | form_selects(it).is_some());
+            is_changed |= on_each(&|it| fold_needless_phis(it) | form_selects(it));
             is_changed |= erase_unreachable();
         }
         is_changed |= self.erase_dead();
@@ -136,29 +150,10 @@ fn fold_needless_phis(block: Block) -> bool {
     is_changed
 }
 
-/// A branch that only picks the arms of the phis of `join` becomes their selects.
-fn form_selects(join: Block) -> Option<()> {
-    let [one, other] = *join.predecessors().take(3).collect::<Vec<Block>>() else { return None };
-    let fork_before = |arm: Block| match *arm.predecessors().take(2).collect::<Vec<Block>>() {
-        [fork] if only_leads_on(arm) && arm.phis().next().is_none() => fork,
-        _ => arm,
+/// A branch that only picks the arms of some phis becomes their selects.
+fn form_selects(fork: Block) -> bool {
+    let only_picks = |it: &Diamond| {
+        it.join.predecessors().count() == 2 && it.arms().all(|arm| arm.body().next().is_none())
     };
-    let fork = fork_before(one);
-    let is_branch = fork.branches() && fork.cases().is_none() && fork.successors().len() == 2;
-    (is_branch && fork == fork_before(other) && one != other && fork != join).then_some(())?;
-    let (condition, end) =
-        (fork.subject().filter(|it| it.width() == Some(Width::BOOL))?, fork.terminator());
-    let ways: Vec<Block> = fork.successors().map(|to| if to == join { fork } else { to }).collect();
-    for phi in join.phis().collect::<Vec<Value>>() {
-        let operands = [condition, phi.arm(ways[0])?, phi.arm(ways[1])?].map(Operand::Old);
-        let select = Instruction::Apply(Op::Select, Flags::NONE, Width::BOOL);
-        let select = build::instruction(&select, &operands, &[], end, end);
-        if select.is_instruction() {
-            select.take_name_of(phi);
-        }
-        phi.replace_uses_with(select);
-        phi.erase();
-    }
-    fork.reroute(None, &[Exit { to: join, model: one, case: None }]);
-    Some(())
+    Diamond::at(fork).filter(only_picks).map(flatten).is_some()
 }

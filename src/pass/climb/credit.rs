@@ -68,7 +68,12 @@ impl Map {
                 }
                 Step::Odds { block, .. } => touched.extend(ends(block)),
                 Step::Merge(ref rows) => touched.extend(rows.iter().flatten()),
-                _ => {}
+                Step::Store { ref stores, .. } | Step::Copy(ref stores) => touched.extend(stores),
+                Step::Reroute { block, .. } | Step::Flatten(block) => touched.extend(ends(block)),
+                Step::Bypass { join, .. } => {
+                    touched.extend(join.predecessors().chain([join]).map(Block::terminator))
+                }
+                Step::Hide(_) | Step::Tidy | Step::Tune(_) => {}
             }
         }
         let mut numbers: Vec<u32> =

@@ -89,6 +89,7 @@ impl Leg {
                 Batch::Schedule,
                 Batch::Layout,
                 Batch::Constants,
+                Batch::Switches,
             ];
             let untried = self.untried();
             let mut plans: Vec<Plan> = firsts.map(|it| self.batch(&untried, it)).into();
@@ -190,11 +191,7 @@ impl Leg {
             self.best = form;
         } else {
             let (now, limit) = (&form.code.tally, &climb.limit.tally);
-            self.learn_from_failure(
-                toggled,
-                is_follow_up,
-                now.frame > limit.frame || now.stack > limit.stack,
-            );
+            self.learn_from_failure(toggled, is_follow_up, !now.fits_stack_of(limit));
         }
         true
     }
@@ -253,9 +250,14 @@ impl Leg {
         let mut chosen = self.best.entries.clone();
         chosen.retain(|&it| !toggles.contains(&it) && !is_replaced(&entries[it]));
         chosen.extend(toggles.iter().filter(|it| !self.best.entries.contains(it)));
-        // A hint on one branch overrules one on all. A merge makes the survey stale, so it comes last.
-        let is_merge = |it: &Entry| matches!(*it.edit.steps, [Step::Merge(_)]);
-        chosen.sort_by_key(|&it| (is_merge(&entries[it]), entries[it].batch != Batch::Alone));
+        // A hint on one branch overrules one on all. New edges make the survey stale, so they come
+        // last, and those that need no survey at the very end.
+        let turn = |it: &Entry| match *it.edit.steps {
+            [Step::Merge(_) | Step::Flatten(_)] => 3,
+            [.., ref last] if last.rewires() => 2,
+            _ => u8::from(it.batch != Batch::Alone),
+        };
+        chosen.sort_by_key(|&it| turn(&entries[it]));
         let (twin, edits) = (climb.function.twin(), chosen.iter().map(|&it| &entries[it].edit));
         let moved = mover::write(twin.0, edits, &|claim| climb.memory.prover.proves(claim));
         let moved = moved.expect("a function is climbed only if it allows moves");

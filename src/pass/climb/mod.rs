@@ -7,8 +7,10 @@ mod credit;
 mod leg;
 mod mover;
 mod prover;
+mod restructure;
 mod route;
 
+pub use restructure::{Chain, Link, Restructuring};
 pub use route::{Route, follow};
 
 use super::trial::{OVERHEAD, Trials};
@@ -25,9 +27,9 @@ use mover::Origin;
 use prover::Prover;
 use rustc_hash::FxHashMap;
 
-/// A short climb seldom pays in a function with fewer instructions, and none in a tiny one.
+/// A short climb or a hint seldom pays in a function with fewer instructions, and none in a tiny one.
 const SMALLEST_FOR_SHORT: usize = 40;
-const SMALLEST: usize = 3;
+const SMALLEST: usize = 2;
 
 /// A climb ends after so many legs in a row without a gain.
 const MOST_IDLE: usize = 7;
@@ -64,9 +66,9 @@ const LIKELY: f32 = 0.13;
 /// How far a climb goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Distance {
-    /// The likeliest hint on the whole function, and the moves that mostly pay.
+    /// One trial of the moves that mostly pay.
     Short,
-    /// After a short climb.
+    /// So many, after a trial of the likeliest hint on the whole function.
     Legs(usize),
 }
 
@@ -74,10 +76,10 @@ impl Distance {
     /// None past its last leg.
     fn pace(self, leg: usize) -> Option<Pace> {
         let (choice, trials, least, luck) = match (self, leg) {
-            (Distance::Short, 0) => (Choice::Hint, 1, 0.0, 0.0),
-            (Distance::Short, 1) => (Choice::Sure, 1, 0.02, 0.0),
-            (Distance::Legs(1..), 0) => (Choice::Likely, 8, 0.008, 0.0),
-            (Distance::Legs(count), _) if leg < count => (Choice::All, 10, 0.000_05, 0.7),
+            (Distance::Short, 0) => (Choice::Sure, 1, 0.02, 0.0),
+            (Distance::Legs(_), 0) => (Choice::Hint, 1, 0.0, 0.0),
+            (Distance::Legs(_), 1) => (Choice::Likely, 8, 0.008, 0.0),
+            (Distance::Legs(count), _) if leg <= count => (Choice::All, 10, 0.000_05, 0.7),
             _ => return None,
         };
         Some(Pace { choice, trials, least, luck })
@@ -197,18 +199,21 @@ impl<'a> Climb<'a> {
 
     fn propose(&self, code: &Code, choice: Choice) -> Vec<Move> {
         let (function, analyses) = (self.function, OwnAnalyses::default());
-        let survey = Survey::new(analyses.0, function, Some(Goal::Size));
-        let scene = Scene::new(&survey, code);
+        let mut survey = Survey::new(analyses.0, function, Some(Goal::Size));
+        survey.is_priced = true;
+        let proves = |claim| self.memory.prover.proves(claim);
+        let checker = MoveChecker::new(function, &proves).expect("it allows moves");
+        let scene = Scene::new(&survey, code, &checker);
         let hints = || moves::hints(&scene).into_iter();
         match choice {
+            Choice::Hint if function.size() < SMALLEST_FOR_SHORT => Vec::new(),
             Choice::Hint => hints().take(1).collect(),
             Choice::Sure => moves::sure(&scene),
             Choice::Likely => {
-                // The likeliest hint has had its trial. A tuning that was kept is no longer on offer.
-                let is_tuned =
-                    function.text_attribute("tune-cpu").is_some_and(|it| it != "generic");
-                let tried = usize::from(!is_tuned && function.size() >= SMALLEST_FOR_SHORT);
-                hints().skip(tried).chain(moves::local(&scene, LIKELY, None)).collect()
+                let is_new = |it: &Move| {
+                    !self.tried.keys().any(|key| (key.1, key.2) == (it.kind, it.variant))
+                };
+                hints().filter(is_new).chain(moves::local(&scene, LIKELY, None)).collect()
             }
             Choice::All => {
                 hints().chain(moves::local(&scene, 0.0, Some(&self.memory.forms))).collect()

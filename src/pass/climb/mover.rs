@@ -40,7 +40,8 @@ pub fn write<'a>(
 ) -> Option<Moved> {
     let checker = MoveChecker::new(function, proves)?;
     let (analyses, mut survey) = (OwnAnalyses::default(), OnceCell::new());
-    let (size, mut writer) = (function.size() as u32, Writer::new(function, Tidiness::KeepsFlow));
+    let (size, mut writer) =
+        (function.size() as u32, Writer::new(function, Tidiness::KeepsBranches));
     let mut take = |edit: &Edit<Name, u32>| {
         let new = || {
             analyses.0.forget(function);
@@ -58,8 +59,8 @@ pub fn write<'a>(
         Some(())
     };
     let is_taken = edits.map(|edit| take(edit).is_some()).collect();
-    let origins = origins(function, &writer.numbering, size);
-    Some(Moved { patch: writer.finish(), is_taken, origins })
+    let (patch, numbering) = writer.finish_with_names();
+    Some(Moved { patch, is_taken, origins: origins(function, &numbering, size) })
 }
 
 /// The first `size` numbers of the `numbering` are those from before the moves.

@@ -32,7 +32,8 @@ pub fn follow(
         route.legs.iter().map(|edits| confirm(twin.0, edits, &memory.prover).ok()).collect()
     };
     let patches: Option<Vec<Patch>> = catch_unwind(AssertUnwindSafe(rehearse)).ok()?;
-    let patches = patches.filter(|it| !route.kinds.is_empty() && trials.try_patches(it))?;
+    let best = trials.code().filter(|_| !route.kinds.is_empty())?;
+    let patches = patches.filter(|it| trials.try_patches(it, |it| it.is_smaller_than(&best)))?;
     assert!(patches.iter().all(|it| write::apply(function, it)), "a function is like its twin");
     Some(patches)
 }

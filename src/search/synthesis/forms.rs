@@ -12,15 +12,18 @@ use crate::synth::{self, Example, Program, Settings, Verdict};
 const EXAMPLES: usize = 32;
 const SAMPLES: usize = 96;
 
-/// For each of the two searches.
+/// For each search, and for the rare one of three instructions.
 const WORK: u64 = 6_000;
+const LONG_WORK: u64 = 60_000;
 const MOST_FORMS: usize = 3;
 const LITERALS: usize = 3;
 
 const LAST: [Op; 17] =
     [Add, Sub, And, Or, Xor, Shl, LShr, AShr, ZExt, SExt, Trunc, Eq, Ne, Ult, Ule, Slt, Sle];
 
-/// Some forms of one instruction and of two that fit all samples. None is proved.
+const ON_PARTS: [Op; 3] = [Shl, LShr, And];
+
+/// Some forms of up to three instructions that fit all samples. None is proved.
 pub fn equal_forms(cut: &Cut) -> Vec<Candidate> {
     let mut samples = Samples::new(cut);
     samples.grow(EXAMPLES);
@@ -29,10 +32,26 @@ pub fn equal_forms(cut: &Cut) -> Vec<Candidate> {
     used.extend([Shl, LShr]);
     used.sort_unstable();
     used.dedup();
-    let mut literals = Literals::default();
+    let (mut literals, mut parts) = (Literals::default(), Literals::default());
+    let has_parts = parts.add_parts(cut, &dying);
     literals.add_written(cut, &dying);
-    let mut forms = Vec::new();
-    for (inner, instructions) in [(&[][..], 1), (&used, 2)] {
+    let is_same = |id: &Id| {
+        let differs = |it: &Sample| it.bits[id.index()] != it.bits[cut.root.index()];
+        cut.is_free(*id)
+            && cut.dag.width(*id) == cut.dag.width(cut.root)
+            && !samples.list().iter().any(differs)
+    };
+    let same = cut.dag.ids().filter(is_same).take(1);
+    let mut forms: Vec<Candidate> = same.map(|id| Candidate::plain(cut.dag.clone(), id)).collect();
+    // A long constant may cost more than further instructions on its short parts.
+    let searches = [
+        (&[][..], 1, &literals),
+        (&used, 2, &literals),
+        (&ON_PARTS, 2, &parts),
+        (&ON_PARTS, 3, &parts),
+    ];
+    for (inner, instructions, literals) in searches.into_iter().take(if has_parts { 4 } else { 2 })
+    {
         // What dies with the root would hide each other way to compute it.
         let is_usable = |id: &Id| match cut.role(*id) {
             Role::Alive => cut.dag[*id].constant().is_none(),
@@ -40,12 +59,13 @@ pub fn equal_forms(cut: &Cut) -> Vec<Candidate> {
         };
         let variable = |id: Id| Variable { id, width: cut.dag.width(id), cost: Cost::FREE };
         let variables: Vec<Variable> = cut.dag.ids().filter(is_usable).map(variable).collect();
+        let joins = instructions < 3;
         let language = Language {
             variables: &variables,
             result: cut.dag.width(cut.root),
-            last: Layer { ops: &LAST, constants: Constants::Unknown, joins: true },
-            inner: Layer { ops: inner, constants: Constants::Literal, joins: true },
-            literals: &literals,
+            last: Layer { ops: &LAST, constants: Constants::Unknown, joins },
+            inner: Layer { ops: inner, constants: Constants::Literal, joins },
+            literals,
             literal_count: LITERALS,
         };
         if !variables.is_empty() && !samples.list().is_empty() {
@@ -93,7 +113,7 @@ fn search(
     };
     let settings = Settings {
         max_cost: Cost(instructions),
-        max_work: WORK,
+        max_work: if instructions < 3 { WORK } else { LONG_WORK },
         constant_height: 1,
         guided: false,
         ..Settings::default()

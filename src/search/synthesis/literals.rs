@@ -9,6 +9,9 @@ use crate::expr::Id;
 /// More turns than this, and a function is no union of a few ranges.
 const MOST_TURNS: usize = 4;
 
+/// A longer constant fits no short instruction of any target.
+const LONG: u128 = 0xff;
+
 /// What an operator does with its constant. Each use has few likely values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Use {
@@ -66,6 +69,30 @@ impl Literals {
             (Use::Mask, 1),
             (Use::Bound, 1),
         ]);
+    }
+
+    /// The shifts that make up a factor of the `instructions`, and the field that a long mask picks.
+    /// Returns whether there were any.
+    pub fn add_parts(&mut self, cut: &Cut, instructions: &[Id]) -> bool {
+        for node in instructions.iter().map(|&id| &cut.dag[id]) {
+            let Some(value) = node.operands().iter().find_map(|&id| cut.dag[id].constant()) else {
+                continue;
+            };
+            let (low, high) = (value.trailing_zeros(), value.leading_zeros() + node.width.bits());
+            let powers = [value.wrapping_sub(1), value.wrapping_add(1)]
+                .into_iter()
+                .filter(|it| it.is_power_of_two());
+            match node.op() {
+                Some(Op::Mul) => self.0.extend(powers.map(|it| (Use::Amount, it.ilog2().into()))),
+                Some(Op::And) if value.min(!value & node.width.mask()) > LONG => {
+                    let high = high - u128::BITS;
+                    self.0.extend([low, high, low + high].map(|it| (Use::Amount, it.into())));
+                    self.0.push((Use::Mask, (value >> low) as i128));
+                }
+                _ => {}
+            }
+        }
+        !self.0.is_empty()
     }
 
     fn add_combined(&mut self, usage: Use, a: i128, b: i128) {

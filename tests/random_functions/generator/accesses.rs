@@ -21,17 +21,30 @@ pub struct Place {
     pub bits: u32,
 }
 
+impl Place {
+    pub fn moved(&self, bytes: u32) -> Place {
+        Place { offset: self.offset + bytes, ..self.clone() }
+    }
+
+    /// A like place near `other`. Places side by side stay so.
+    pub fn beside(&self, other: &Place) -> Place {
+        Place { base: other.base.clone(), ..self.moved(other.offset % 8) }
+    }
+}
+
 impl Generator {
     /// A parameter, and some of: another, a global, and a pointer that may lie near either.
     pub fn choose_bases(&mut self) {
-        let centre: u32 = self.pick(&CENTRES);
+        // The smallest address space has room for no far offset and no global.
+        let is_roomy: bool = self.layout.pointer_bits > 8;
+        let centre: u32 = if is_roomy { self.pick(&CENTRES) } else { 0 };
         let base = |name: String, is_aligned: bool| Base { name, centre, is_aligned };
         for _ in 0..self.pick(&[1, 1, 2]) {
             let (name, promise) = (self.fresh("%p"), self.maybe("noundef", 2));
             self.parameters.push(format!("ptr {promise}align 4 {name}"));
             self.bases.push(base(name, true));
         }
-        if centre < GLOBAL_BYTES && self.one_in(3) {
+        if is_roomy && centre < GLOBAL_BYTES && self.one_in(3) {
             let name = format!("@data{}", self.seed);
             self.globals +=
                 &format!("{name} = external dso_local global [{GLOBAL_BYTES} x i8], align 4\n");

@@ -8,9 +8,11 @@ mod floats;
 mod idioms;
 mod loops;
 mod moves;
+mod neighbours;
 mod operations;
 mod pointers;
 mod promises;
+mod shapes;
 mod simd;
 mod tails;
 mod traps;
@@ -84,6 +86,8 @@ pub const FOR_X86: [Theme; 1] = [(Generator::for_x86, NARROW)];
 pub const FOR_NEON: [Theme; 1] = [(Generator::for_neon, NARROW)];
 
 pub const FOR_MOVES: [Theme; 1] = [(Generator::work_for_moves, [3, 4, 4, 8, 16, 32, 32, 32])];
+
+pub const FOR_STRUCTURE: [Theme; 1] = [(Generator::work_on_structure, [3, 4, 4, 8, 8, 16, 32, 32])];
 
 struct Variable {
     name: String,

@@ -7,7 +7,7 @@ impl Generator {
     pub fn work_for_moves(&mut self) {
         self.choose_bases();
         for _ in 0..self.random.u32(2..=3) {
-            match self.random.u32(..14) {
+            match self.random.u32(..19) {
                 0 => self.accesses(8),
                 1..=3 => self.like_tails(),
                 4 | 5 => self.constant_after_test(),
@@ -15,8 +15,30 @@ impl Generator {
                 8 | 9 => self.loop_over_earlier_values(),
                 10 => self.narrow_phi(),
                 11 => self.statements(4, 2),
-                _ => self.accesses_in_arms(),
+                12 | 13 => self.accesses_in_arms(),
+                14 => self.phi_of_contents(),
+                _ => self.structure(),
             }
+        }
+    }
+
+    /// A short function, for the moves that may pay under any goal.
+    pub fn work_on_structure(&mut self) {
+        self.choose_bases();
+        self.structure();
+    }
+
+    fn structure(&mut self) {
+        match self.random.u32(..15) {
+            0 | 1 => self.fields_tested(),
+            2..=4 => self.fields_stored(),
+            5 | 6 => self.bit_fields(),
+            7 | 8 => self.switch_of_values(),
+            9 if self.layout.pointer_bits > 8 => self.wide_table(),
+            10 | 11 => self.loop_tested_at_top(),
+            12 => self.like_tails(),
+            13 => self.like_heads(),
+            _ => self.short_arms(),
         }
     }
 
