@@ -81,7 +81,8 @@ def simplify(command: list[str], expressions: list[str]) -> list[Answer]:
     """One process answers them all. Linux counts its CPU time between the answers."""
     pipe = subprocess.PIPE
     answers: list[Answer] = []
-    with subprocess.Popen([*command, "--expr", "-"], stdin=pipe, stdout=pipe, text=True) as child:
+    command = [*command, "--expr", "-", "--threads", "1"]
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True) as child:
         assert child.stdin and child.stdout
         before = 0.0
         for expression in ["x", *expressions]:

@@ -50,6 +50,13 @@ pub fn normalize(bytes: &[u8]) -> io::Result<Vec<u8>> {
 
 /// Like [`normalize`], with each byte that is not UTF-8 as a character, so that names stay distinct.
 pub fn decode(bytes: &[u8]) -> io::Result<String> {
+    if let Ok(text) = str::from_utf8(bytes)
+        && text.is_ascii()
+        && !bytes.contains(&0)
+        && !bytes.contains(&b'\r')
+    {
+        return Ok(text.to_owned());
+    }
     let mut text: String = String::new();
     for chunk in normalize(bytes)?.utf8_chunks() {
         text.push_str(chunk.valid());

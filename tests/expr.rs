@@ -1,7 +1,7 @@
 //! `simba-opt --expr` as a user runs it.
 #![cfg(feature = "llvm")]
 
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
 /// The exit status, the output and the errors.
@@ -48,6 +48,34 @@ fn pasted_lines_are_answered_or_refused_in_place() {
     assert_eq!((status, output.as_str()), (1, expected));
     let refusal = "simba-opt: <stdin>:3: error: column 8: a read of memory";
     assert!(errors.starts_with(refusal) && errors.lines().count() == 3, "{errors}");
+}
+
+#[test]
+fn threads_change_neither_the_answers_nor_their_order() {
+    let line = |n: u32| match n % 3 {
+        0 => format!("(a{n} ^ b) + 2 * (a{n} & b) + {}", n % 5),
+        1 => format!("((x | y) + (x & y)) * {n} ^ z"),
+        _ => format!("{n} +"),
+    };
+    let input: String = (0..1200).map(|n| line(n) + "\n").collect();
+    let [alone, together] =
+        ["1", "4"].map(|threads| run(&["--expr", "-", "--threads", threads], input.as_bytes()));
+    assert_eq!(alone, together);
+    assert_eq!(together.1.lines().nth(1125), Some("a1125 + b"));
+    assert!(together.2.contains("<stdin>:1200: error"));
+}
+
+#[test]
+fn a_line_is_answered_before_the_next_arrives() {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_simba-opt"));
+    command.args(["--expr", "-"]).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    child.stdin.as_ref().unwrap().write_all(b"~~x\ny -").unwrap();
+    let mut answers = BufReader::new(child.stdout.take().unwrap()).lines();
+    assert_eq!(answers.next().unwrap().unwrap(), "x");
+    child.stdin.take().unwrap().write_all(b" y\n").unwrap();
+    assert_eq!(answers.next().unwrap().unwrap(), "0");
+    assert!(child.wait().unwrap().success());
 }
 
 #[test]

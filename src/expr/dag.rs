@@ -1,11 +1,12 @@
 //! A flat, hash-consed store of expressions. Operands come before their users.
 
-use super::Flags;
+use super::{ByNode, Flags};
 use crate::bv::{Op, Shape, Signature, Width};
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Index;
 
 /// The place of a node in its [`Dag`].
@@ -20,12 +21,33 @@ impl Id {
 
 pub type Operands = SmallVec<[Id; 3]>;
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Kind {
     /// The input with this number.
     Input(usize),
     Const(u128),
     Apply(Op, Flags, Operands),
+}
+
+/// A derived one would copy the operands one by one, in several times the time.
+impl Clone for Kind {
+    #[inline]
+    fn clone(&self) -> Kind {
+        match *self {
+            Kind::Input(number) => Kind::Input(number),
+            Kind::Const(value) => Kind::Const(value),
+            Kind::Apply(op, flags, ref operands) => Kind::Apply(op, flags, copy(operands)),
+        }
+    }
+}
+
+#[inline]
+fn copy(operands: &[Id]) -> Operands {
+    match *operands {
+        [a] => Operands::from_buf_and_len([a; 3], 1),
+        [a, b] => Operands::from_buf_and_len([a, b, b], 2),
+        _ => Operands::from_slice(operands),
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -59,7 +81,21 @@ impl Node {
         if let Kind::Input(number) = self.kind { Some(number) } else { None }
     }
 
+    /// A hash that leaves out the flags, which seldom tell nodes apart.
+    #[inline]
+    fn fingerprint(&self) -> u64 {
+        let content: u128 = match &self.kind {
+            Kind::Input(number) => !(*number as u128).rotate_right(32),
+            Kind::Const(value) => *value,
+            Kind::Apply(op, _, operands) => {
+                operands.iter().fold(*op as u128 + 1, |all, id| all << 32 | u128::from(id.0))
+            }
+        };
+        FxBuildHasher.hash_one((content, self.width))
+    }
+
     /// The same node on other operands.
+    #[inline]
     pub fn map_operands(&self, mut map: impl FnMut(Id) -> Id) -> Node {
         let mut node: Node = self.clone();
         if let Kind::Apply(_, _, operands) = &mut node.kind {
@@ -79,14 +115,19 @@ impl Node {
 }
 
 /// Well-typed expressions in which equal nodes are one node. It never simplifies.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(try_from = "Vec<Node>", into = "Vec<Node>")]
 pub struct Dag {
     nodes: Vec<Node>,
-    ids: FxHashMap<Node, Id>,
+    /// By the fingerprint of the node.
+    ids: HashTable<Id>,
 }
 
 impl Dag {
+    pub fn with_capacity(nodes: usize) -> Dag {
+        Dag { nodes: Vec::with_capacity(nodes), ids: HashTable::with_capacity(nodes) }
+    }
+
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
     }
@@ -126,12 +167,13 @@ impl Dag {
 
     /// The id of `node`, which is added if it is new. Panics if it is ill typed.
     pub fn intern(&mut self, node: Node) -> Id {
-        if let Some(&id) = self.ids.get(&node) {
+        let hash: u64 = node.fingerprint();
+        if let Some(&id) = self.ids.find(hash, |id| self.nodes[id.index()] == node) {
             return id;
         }
         assert!(self.admits(&node), "ill-typed node {node:?}");
         let id: Id = Id(self.nodes.len() as u32);
-        self.ids.insert(node.clone(), id);
+        self.ids.insert_unique(hash, id, |id| self.nodes[id.index()].fingerprint());
         self.nodes.push(node);
         id
     }
@@ -166,7 +208,7 @@ impl Dag {
     }
 
     pub fn apply_with(&mut self, op: Op, flags: Flags, operands: &[Id], width: Width) -> Id {
-        self.intern(Node { width, kind: Kind::Apply(op, flags, operands.into()) })
+        self.intern(Node { width, kind: Kind::Apply(op, flags, copy(operands)) })
     }
 
     /// The nodes that `roots` depend on and the roots themselves, operands first.
@@ -175,21 +217,32 @@ impl Dag {
     }
 
     /// Like [`Dag::cone`], but it neither lists nor passes through a node on the boundary.
+    /// It asks about each node once, users first.
     pub fn cone_above(
         &self,
         roots: impl IntoIterator<Item = Id>,
-        is_boundary: impl Fn(Id) -> bool,
+        mut is_boundary: impl FnMut(Id) -> bool,
     ) -> Vec<Id> {
-        let mut seen: Vec<bool> = vec![false; self.nodes.len()];
-        let mut pending: Vec<Id> = roots.into_iter().collect();
-        let mut cone: Vec<Id> = Vec::new();
-        while let Some(id) = pending.pop() {
-            if !std::mem::replace(&mut seen[id.index()], true) && !is_boundary(id) {
-                cone.push(id);
-                pending.extend(self[id].operands());
+        let mut is_reached: Vec<bool> = vec![false; self.nodes.len()];
+        let mut reach = |id: Id| usize::from(!std::mem::replace(&mut is_reached[id.index()], true));
+        let (mut pending, mut end): (usize, usize) = (0, 0);
+        for root in roots {
+            (pending, end) = (pending + reach(root), end.max(root.index() + 1));
+        }
+        let mut cone: Vec<Id> = Vec::with_capacity(end.min(200));
+        // Users come after their operands, so one sweep downwards meets them all.
+        while pending > 0 {
+            end = is_reached[..end].iter().rposition(|&it| it).expect("a node is pending");
+            pending -= 1;
+            if !is_boundary(Id(end as u32)) {
+                cone.push(Id(end as u32));
+                for operand in self.nodes[end].operands() {
+                    pending +=
+                        usize::from(!std::mem::replace(&mut is_reached[operand.index()], true));
+                }
             }
         }
-        cone.sort_unstable();
+        cone.reverse();
         cone
     }
 
@@ -201,23 +254,26 @@ impl Dag {
         root: Id,
         mut build: impl FnMut(&mut Dag, Id, Node) -> Id,
     ) -> Id {
-        let mut copies: FxHashMap<Id, Id> = FxHashMap::default();
+        let mut copies: ByNode<Id> = ByNode::default();
         for id in source.cone([root]) {
-            let node: Node = source[id].map_operands(|operand| copies[&operand]);
+            let node: Node = source[id].map_operands(|operand| copies[operand]);
             copies.insert(id, build(self, id, node));
         }
-        copies[&root]
+        copies[root]
     }
 
     /// `root` in a DAG of its own, whose first nodes are inputs that stand for `leaves`.
     pub fn excerpt(&self, root: Id, leaves: &[Id]) -> (Dag, Id) {
-        let mut dag: Dag = Dag::default();
-        let inputs: Vec<Id> = dag.inputs(leaves.iter().map(|&leaf| self.width(leaf)));
-        let mut copies: FxHashMap<Id, Id> = leaves.iter().copied().zip(inputs).collect();
-        for id in self.cone_above([root], |id| copies.contains_key(&id)) {
-            copies.insert(id, dag.intern(self[id].map_operands(|operand| copies[&operand])));
+        let mut copies: ByNode<Id> = ByNode::default();
+        let inner: Vec<Id> = self.cone_above([root], |id| leaves.contains(&id));
+        let mut dag: Dag = Dag::with_capacity(leaves.len() + inner.len());
+        for (number, &leaf) in leaves.iter().enumerate() {
+            copies.insert(leaf, dag.input(number, self.width(leaf)));
         }
-        (dag, copies[&root])
+        for id in inner {
+            copies.insert(id, dag.intern(self[id].map_operands(|operand| copies[operand])));
+        }
+        (dag, copies[root])
     }
 
     /// Copies `root` from `source`, with `arguments` in place of its inputs.
@@ -228,6 +284,14 @@ impl Dag {
         })
     }
 }
+
+impl PartialEq for Dag {
+    fn eq(&self, other: &Dag) -> bool {
+        self.nodes == other.nodes
+    }
+}
+
+impl Eq for Dag {}
 
 impl Hash for Dag {
     fn hash<H: Hasher>(&self, hasher: &mut H) {

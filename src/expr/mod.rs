@@ -1,5 +1,6 @@
 //! Hash-consed expression DAGs: flags, weight, evaluation with poison, and the context of a root.
 
+mod by_node;
 mod canonical;
 mod context;
 mod dag;
@@ -9,6 +10,7 @@ mod flags;
 mod measure;
 mod weight;
 
+pub use by_node::ByNode;
 pub use canonical::Renumbering;
 pub use context::{Context, Fact, Input, Witness};
 pub use dag::{Dag, Id, Kind, Node, Operands};

@@ -23,7 +23,7 @@ pub fn is_opaque(node: &Node) -> bool {
 pub fn folded(dag: &mut Dag, node: Node) -> Id {
     let Kind::Apply(op, _, operands) = &node.kind else { return dag.intern(node) };
     let values: [Option<u128>; 3] =
-        [0, 1, 2].map(|place| dag[operands[place % operands.len()]].constant());
+        [0, 1, 2].map(|place| dag[operands[place.min(operands.len() - 1)]].constant());
     let signature = dag.signature(&node);
     if let [Some(a), Some(b), Some(c)] = values {
         return dag.constant(op.apply(signature, [a, b, c]), node.width);
@@ -54,7 +54,10 @@ pub fn folded(dag: &mut Dag, node: Node) -> Id {
 }
 
 pub fn apply(dag: &mut Dag, op: Op, operands: &[Id], width: Width) -> Id {
-    folded(dag, Node { width, kind: Kind::Apply(op, Flags::NONE, Operands::from(operands)) })
+    if operands.iter().all(|&id| dag[id].constant().is_none()) {
+        return dag.apply_with(op, Flags::NONE, operands, width);
+    }
+    folded(dag, Node { width, kind: Kind::Apply(op, Flags::NONE, Operands::from_slice(operands)) })
 }
 
 /// The result of an unsigned comparison with an end of the range, if that alone decides it.

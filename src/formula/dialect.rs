@@ -18,12 +18,17 @@ pub enum Dialect {
 impl Dialect {
     pub fn of(lexemes: &[Lexeme]) -> Dialect {
         let called_for = |place: usize| match lexemes[place..] {
+            [Symbol(")" | "~" | "*" | "+" | "-" | "&" | "|" | "^"), ..] => Dialect::Plain,
             [WithSign(..), ..] => Dialect::Hlil,
             [Symbol("."), Name(size), ..] if hlil_size(size).is_some() => Dialect::Hlil,
             [Symbol(";" | "."), ..] | [Name("return"), ..] | [Name(_), Symbol("("), ..] => {
                 Dialect::C
             }
-            [Symbol(symbol), ..] if ASSIGNMENTS.contains(&symbol) => Dialect::C,
+            [Symbol(symbol), ..]
+                if symbol.as_bytes().last() == Some(&b'=') && ASSIGNMENTS.contains(&symbol) =>
+            {
+                Dialect::C
+            }
             [Number(literal), ..] if !literal.is_bare => Dialect::C,
             [Symbol("("), Name(word), Symbol(")"), ..] | [Name(word), Name(_), ..]
                 if is_type_word(word) =>

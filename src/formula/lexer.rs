@@ -3,13 +3,7 @@
 use super::literal::Literal;
 use super::types::Sign;
 use std::ops::Range;
-
-/// Longer ones first. `--` is two words, since `x--y` is a difference.
-const SYMBOLS: [&str; 44] = [
-    "<<=", ">>=", "**", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "->", "+=", "-=", "*=",
-    "/=", "%=", "&=", "|=", "^=", "+", "-", "*", "/", "%", "&", "|", "^", "~", "!", "<", ">", "(",
-    ")", "?", ":", "=", ";", ",", ".", "[", "]", "{", "}",
-];
+use std::sync::LazyLock;
 
 /// The operators that Binary Ninja writes after an `s` or a `u`.
 const WITH_SIGN: [&str; 7] = [">>", "<=", ">=", "<", ">", "/", "%"];
@@ -56,6 +50,28 @@ fn is_in_name(character: char) -> bool {
     character.is_alphanumeric() || character == '_' || character == '$'
 }
 
+/// The longest symbol that `text` starts with. `--` is two, since `x--y` is a difference.
+fn symbol_at(text: &[u8]) -> Option<&'static str> {
+    const SINGLE: &str = "+-*/%&|^~!<>()?:=;,.[]{}";
+    const DOUBLE: [&str; 18] = [
+        "**", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "->", "+=", "-=", "*=", "/=", "%=",
+        "&=", "|=", "^=",
+    ];
+    /// By byte.
+    static SINGLES: LazyLock<[Option<&str>; 256]> =
+        LazyLock::new(|| std::array::from_fn(|byte| SINGLE.matches(char::from(byte as u8)).next()));
+    let single: &str = SINGLES[usize::from(*text.first()?)]?;
+    match *text {
+        [b'<', b'<', b'=', ..] => Some("<<="),
+        [b'>', b'>', b'=', ..] => Some(">>="),
+        [b'(' | b')', ..] => Some(single),
+        [a, b @ (b'*' | b'<' | b'>' | b'=' | b'&' | b'|'), ..] => {
+            DOUBLE.into_iter().find(|it| it.as_bytes() == [a, b]).or(Some(single))
+        }
+        _ => Some(single),
+    }
+}
+
 /// Whether `text` has nothing but spaces and C's comments.
 pub fn is_blank(text: &str) -> bool {
     Lexer::new(text).is_ok_and(|lexer| lexer.next() == Lexeme::End)
@@ -63,12 +79,14 @@ pub fn is_blank(text: &str) -> bool {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Result<Lexer<'a>, SyntaxError> {
-        let (lexemes, spans, place, floor_division) = Default::default();
-        let mut lexer: Lexer = Lexer { text, lexemes, spans, place, floor_division };
-        while lexer.lexemes.last() != Some(&Lexeme::End) {
+        let (lexemes, spans) = (Vec::with_capacity(text.len()), Vec::with_capacity(text.len()));
+        let mut lexer: Lexer = Lexer { text, lexemes, spans, place: 0, floor_division: None };
+        while !matches!(lexer.lexemes.last(), Some(Lexeme::End)) {
             let start: usize = lexer.after_comments(lexer.spans.last().map_or(0, |it| it.end))?;
-            let (lexeme, length) =
-                lexer.scan(start).map_err(|it| lexer.error_at_byte(start, it))?;
+            let (lexeme, length) = match symbol_at(&text.as_bytes()[start..]) {
+                Some(symbol) => (Lexeme::Symbol(symbol), symbol.len()),
+                None => lexer.scan(start).map_err(|it| lexer.error_at_byte(start, it))?,
+            };
             lexer.lexemes.push(lexeme);
             lexer.spans.push(start..start + length);
         }
@@ -82,6 +100,11 @@ impl<'a> Lexer<'a> {
 
     fn after_comments(&mut self, mut byte: usize) -> Result<usize, SyntaxError> {
         loop {
+            byte += usize::from(self.text.as_bytes().get(byte) == Some(&b' '));
+            if self.text.as_bytes().get(byte).is_some_and(|&it| it.is_ascii_graphic() && it != b'/')
+            {
+                return Ok(byte);
+            }
             let rest: &str = self.text[byte..].trim_start();
             byte = self.text.len() - rest.len();
             if let Some(comment) = rest.strip_prefix("/*") {
@@ -96,7 +119,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// The lexeme at the byte `start`, and its length.
+    /// The lexeme at the byte `start`, which is no symbol, and its length.
     fn scan(&self, start: usize) -> Result<(Lexeme<'a>, usize), String> {
         let rest: &str = &self.text[start..];
         let (word, after) = rest.split_at(rest.find(|it| !is_in_name(it)).unwrap_or(rest.len()));
@@ -122,20 +145,18 @@ impl<'a> Lexer<'a> {
                     Literal::character(rest).ok_or("these quotes do not hold one character")?;
                 (Lexeme::Number(literal), length)
             }
-            (_, "") => {
-                let symbol = SYMBOLS.into_iter().find(|symbol| rest.starts_with(symbol));
-                let unknown = || format!("{first:?} is no part of an expression");
-                symbol.map(|symbol| (Lexeme::Symbol(symbol), symbol.len())).ok_or_else(unknown)?
-            }
+            (_, "") => return Err(format!("{first:?} is no part of an expression")),
             _ => (Lexeme::Name(word), word.len()),
         })
     }
 
     /// The lexeme at hand and those after it.
+    #[inline]
     pub fn rest(&self) -> &[Lexeme<'a>] {
         &self.lexemes[self.place..]
     }
 
+    #[inline]
     pub fn next(&self) -> Lexeme<'a> {
         self.lexemes[self.place]
     }
@@ -155,6 +176,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// Passes `count` lexemes, but never the end.
+    #[inline]
     pub fn skip(&mut self, count: usize) {
         self.place = (self.place + count).min(self.lexemes.len() - 1);
     }

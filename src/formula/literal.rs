@@ -1,9 +1,10 @@
 //! Numbers and characters, and the types that C gives them.
 
 use super::types::{Sign, Type};
+use std::borrow::Cow;
 
 /// Each suffix, the least bits that it asks for, and the sign that it fixes. Longer ones first.
-const SUFFIXES: [(&str, u32, Option<Sign>); 10] = [
+const SUFFIXES: [(&str, u32, Option<Sign>); 9] = [
     ("ui64", 64, Some(Sign::Unsigned)),
     ("i64", 64, Some(Sign::Signed)),
     ("ull", 64, Some(Sign::Unsigned)),
@@ -13,7 +14,6 @@ const SUFFIXES: [(&str, u32, Option<Sign>); 10] = [
     ("ll", 64, None),
     ("l", 64, None),
     ("u", 32, Some(Sign::Unsigned)),
-    ("", 32, None),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,9 +31,11 @@ impl Literal {
     }
 
     pub fn number(word: &str) -> Result<Literal, String> {
-        let lower: String = word.to_ascii_lowercase();
-        let &(suffix, least, sign) =
-            SUFFIXES.iter().find(|it| lower.ends_with(it.0)).expect("the last suffix is empty");
+        let is_digits: bool = word.bytes().all(|it| it.is_ascii_digit());
+        let lower: Cow<str> =
+            if is_digits { word.into() } else { word.to_ascii_lowercase().into() };
+        let suffixed = || SUFFIXES.into_iter().find(|it| lower.ends_with(it.0));
+        let (suffix, least, sign) = (!is_digits).then(suffixed).flatten().unwrap_or(("", 32, None));
         let bare: &str = &lower[..lower.len() - suffix.len()];
         let (digits, radix): (&str, u32) = match bare.as_bytes() {
             [b'0', b'x', ..] => (&bare[2..], 16),

@@ -9,6 +9,7 @@ use super::macros::{Macro, hlil_size};
 use super::types::{Sign, Type, is_standard, is_type_word};
 use super::value::{Builder, Built, Value};
 use crate::bv::{Op, Shape, Width};
+use crate::expr::Dag;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The parser recurses on parentheses, on `?:` and on operators before a value.
@@ -16,19 +17,28 @@ pub const MAX_DEPTH: usize = 1_000;
 /// At 64 bits, every higher power is a sum of lower ones.
 const MAX_EXPONENT: u128 = 128;
 
-/// The binary operators, loosest first, as they are on unsigned values.
-const LEVELS: [&[(&str, Op)]; 10] = [
-    &[("||", Op::Or)],
-    &[("&&", Op::And)],
-    &[("|", Op::Or)],
-    &[("^", Op::Xor)],
-    &[("&", Op::And)],
-    &[("==", Op::Eq), ("!=", Op::Ne)],
-    &[("<", Op::Ult), ("<=", Op::Ule), (">", Op::Ult), (">=", Op::Ule)],
-    &[("<<", Op::SmtShl), (">>", Op::SmtLShr)],
-    &[("+", Op::Add), ("-", Op::Sub)],
-    &[("*", Op::Mul), ("/", Op::SmtUDiv), ("%", Op::SmtURem)],
-];
+/// How tightly a binary operator binds, and what it is on unsigned values.
+fn binary_operator(symbol: &str) -> Option<(usize, Op)> {
+    Some(match symbol {
+        "||" => (0, Op::Or),
+        "&&" => (1, Op::And),
+        "|" => (2, Op::Or),
+        "^" => (3, Op::Xor),
+        "&" => (4, Op::And),
+        "==" => (5, Op::Eq),
+        "!=" => (5, Op::Ne),
+        "<" | ">" => (6, Op::Ult),
+        "<=" | ">=" => (6, Op::Ule),
+        "<<" => (7, Op::SmtShl),
+        ">>" => (7, Op::SmtLShr),
+        "+" => (8, Op::Add),
+        "-" => (8, Op::Sub),
+        "*" => (9, Op::Mul),
+        "/" => (9, Op::SmtUDiv),
+        "%" => (9, Op::SmtURem),
+        _ => return None,
+    })
+}
 
 /// The words of a line that its answer may use.
 #[derive(Debug, Default)]
@@ -67,6 +77,10 @@ pub struct Parser<'a> {
     possible_casts: Vec<(&'a str, usize)>,
     is_surely_hlil: bool,
     depth: usize,
+    /// The left operands that wait for a tighter operator, each with its own operator.
+    waiting: Vec<(Operand<'a>, Operator)>,
+    /// What each name has been read as.
+    read: FxHashMap<&'a str, Value<'a>>,
 }
 
 fn not_modelled(what: &str) -> String {
@@ -81,8 +95,8 @@ impl<'a> Parser<'a> {
     pub fn new(lexer: Lexer<'a>, width: Width) -> Parser<'a> {
         let dialect: Dialect = Dialect::of(lexer.rest());
         Parser {
-            builder: Builder { dag: Default::default(), dialect, width },
-            is_surely_hlil: has_hlil_operator(lexer.rest()),
+            builder: Builder { dag: Dag::with_capacity(lexer.rest().len() / 3), dialect, width },
+            is_surely_hlil: dialect == Dialect::Hlil && has_hlil_operator(lexer.rest()),
             lexer,
             vocabulary: Vocabulary::default(),
             operators: 0,
@@ -90,6 +104,8 @@ impl<'a> Parser<'a> {
             values: FxHashSet::default(),
             possible_casts: Vec::new(),
             depth: 0,
+            waiting: Vec::with_capacity(16),
+            read: FxHashMap::default(),
         }
     }
 
@@ -116,7 +132,7 @@ impl<'a> Parser<'a> {
     pub fn expression(&mut self) -> Parsed<'a> {
         let test: Value = self.binary()?;
         let place: usize = self.lexer.place;
-        if self.lexer.next() != Symbol("?") {
+        if !matches!(self.lexer.next(), Symbol("?")) {
             return Ok(test);
         }
         let then: Value = self.nested(Self::expression)?;
@@ -129,18 +145,18 @@ impl<'a> Parser<'a> {
     }
 
     fn binary(&mut self) -> Parsed<'a> {
-        // The left operands that wait for a tighter operator, each with its own operator.
-        let mut waiting: Vec<(Operand, Operator)> = Vec::new();
+        let outer: usize = self.waiting.len();
         loop {
             let mut operand: Operand = (self.unary()?, false);
             let next: Option<Operator> = self.operator();
-            while let Some((left, operator)) =
-                waiting.pop_if(|(_, it)| next.is_none_or(|next| next.level <= it.level))
+            while self.waiting.len() > outer
+                && let Some((left, operator)) =
+                    self.waiting.pop_if(|(_, it)| next.is_none_or(|next| next.level <= it.level))
             {
                 operand = self.join(operator, [left, operand])?;
             }
             let Some(operator) = next else { return Ok(operand.0) };
-            waiting.push((operand, operator));
+            self.waiting.push((operand, operator));
             self.lexer.skip(1);
         }
     }
@@ -151,10 +167,8 @@ impl<'a> Parser<'a> {
             WithSign(symbol, sign) => (symbol, Some(sign)),
             _ => return None,
         };
-        (0..LEVELS.len()).find_map(|level| {
-            let &(_, op) = LEVELS[level].iter().find(|it| it.0 == symbol)?;
-            Some(Operator { level, symbol, op, sign, place: self.lexer.place })
-        })
+        let (level, op) = binary_operator(symbol)?;
+        Some(Operator { level, symbol, op, sign, place: self.lexer.place })
     }
 
     fn join(
@@ -256,7 +270,7 @@ impl<'a> Parser<'a> {
         let before: u64 = self.operators;
         let base: Value = self.primary()?;
         let base: Value = self.postfixes(base)?;
-        if self.lexer.next() != Symbol("**") {
+        if !matches!(self.lexer.next(), Symbol("**")) {
             return Ok(base);
         } else if !self.is_plain() {
             return Err(self.lexer.error("'**' is no power in C, which this line is".into()));
@@ -275,6 +289,9 @@ impl<'a> Parser<'a> {
     /// Applies each member that follows `value`, and refuses C's other postfix operators.
     fn postfixes(&mut self, mut value: Value<'a>) -> Parsed<'a> {
         loop {
+            if matches!(self.lexer.next(), Symbol(")" | "*" | "&" | "|" | "^")) {
+                return Ok(value);
+            }
             let place: usize = self.lexer.place;
             let is_variable: bool = self.builder.dag[value.id].input().is_some();
             let may_be_struct =
@@ -319,10 +336,10 @@ impl<'a> Parser<'a> {
             [Name(_), Symbol("."), Name(_), Symbol("("), ..] => return self.call(3),
             [Name(_), Symbol("."), Name("dp"), Symbol("."), ..] => return self.call(5),
             [Name(name), Name(_), ..] if !self.is_plain() => Err(unknown_type(name)),
-            [Name(name), ..] => {
+            [Name(name), ..] => self.read.get(name).copied().map(Ok).unwrap_or_else(|| {
                 self.values.insert(name);
-                self.variable(name)
-            }
+                self.variable(name).inspect(|&value| _ = self.read.insert(name, value))
+            }),
             [Number(literal), ..] => self.builder.literal(literal),
             _ => return Err(self.lexer.expected("a name, a number or '('")),
         };

@@ -6,8 +6,8 @@ use super::printer::{Notation, Printable};
 use super::statement::{Formula, Kept, MAX_LENGTH};
 use crate::bv::{Op, Width};
 use crate::expr::{Dag, Id, Kind, Node};
+use crate::search::is_algebraic;
 use crate::superopt::{Effort, shorter_forms};
-use rustc_hash::FxHashMap;
 
 /// Beyond these a part is left as it is: the forms of its partial sums would fill the memory.
 const MOST_NODES: usize = 10_000;
@@ -18,12 +18,17 @@ impl Formula<'_> {
     pub fn simplified(&self, effort: Effort) -> String {
         let notation: Notation = self.notation();
         let mut dag: Dag = Dag::default();
-        let root: Id = dag.import_with(&self.dag, self.root, |dag, _, mut node| {
-            if is_opaque(&node) {
-                node = node.map_operands(|it| shortest(dag, it, notation, Kept::Bits, effort));
-            }
-            folded(dag, node)
-        });
+        let root: Id = if self.dag.nodes().iter().any(is_opaque) {
+            dag.import_with(&self.dag, self.root, |dag, _, mut node| {
+                if is_opaque(&node) {
+                    node = node.map_operands(|it| shortest(dag, it, notation, Kept::Bits, effort));
+                }
+                folded(dag, node)
+            })
+        } else {
+            dag.clone_from(&self.dag);
+            self.root
+        };
         let root: Id = shortest(&mut dag, root, notation, self.kept, effort);
         // The search takes every operator as total, so it may have moved one out of its guard.
         let may_trap: bool = self.dialect != Dialect::Plain
@@ -64,29 +69,32 @@ impl Formula<'_> {
 /// The shortest form of `root` that C can say. What is opaque under it counts as a variable.
 fn shortest(dag: &mut Dag, root: Id, notation: Notation, kept: Kept, effort: Effort) -> Id {
     let is_leaf = |node: &Node| is_opaque(node) || matches!(node.kind, Kind::Input(_));
-    let inner: Vec<Id> = dag.cone_above([root], |id| is_leaf(&dag[id]));
-    let operands = inner.iter().flat_map(|&id| dag[id].operands()).copied();
-    let mut leaves: Vec<Id> = operands.filter(|&id| is_leaf(&dag[id])).collect();
     // The result keeps the order in which the text names them.
-    leaves.sort_unstable();
-    leaves.dedup();
-    if inner.len() > MOST_NODES || !(1..=MOST_VARIABLES).contains(&leaves.len()) {
+    let mut leaves: Vec<Id> = Vec::new();
+    let inner: Vec<Id> = dag.cone_above([root], |id| {
+        leaves.extend(is_leaf(&dag[id]).then_some(id));
+        leaves.last() == Some(&id)
+    });
+    leaves.reverse();
+    if !(1..=MOST_NODES).contains(&inner.len()) || !(1..=MOST_VARIABLES).contains(&leaves.len()) {
         return root;
     }
-    let mut part: Dag = Dag::default();
-    let input = |(number, &leaf): (usize, &Id)| (leaf, part.input(number, dag.width(leaf)));
-    let mut copies: FxHashMap<Id, Id> = leaves.iter().enumerate().map(input).collect();
-    for id in inner {
-        copies.insert(id, part.intern(dag[id].map_operands(|operand| copies[&operand])));
+    let forms: Vec<Id> = shorter_forms(dag, &leaves, &inner, root, effort, folded);
+    // Most lines need no count, since each of their nodes is one operator of the text.
+    let is_ordinary = |&id: &Id| {
+        dag.width(id) == dag.width(root) && (dag[id].op().is_none() || is_algebraic(dag, id))
+    };
+    match forms[..] {
+        [only]
+            if notation.dialect == Dialect::Plain
+                && dag.cone([only]).iter().chain(&inner).all(is_ordinary) =>
+        {
+            only
+        }
+        _ => {
+            let counted = |id: Id| Some((id, Printable::of(dag, id, notation, kept)?.operators));
+            let all = [root].into_iter().chain(forms).filter_map(counted);
+            all.min_by_key(|&(_, count)| count).map_or(root, |it| it.0)
+        }
     }
-    let forms: Vec<Id> = shorter_forms(&mut part, copies[&root], effort);
-    let restored = forms.into_iter().map(|form| {
-        dag.import_with(&part, form, |dag, _, node| match node.kind {
-            Kind::Input(number) => leaves[number],
-            _ => folded(dag, node),
-        })
-    });
-    let restored: Vec<Id> = restored.collect();
-    let counted = |id: Id| Some((id, Printable::of(dag, id, notation, kept)?.operators));
-    restored.into_iter().filter_map(counted).min_by_key(|&(_, count)| count).map_or(root, |it| it.0)
 }

@@ -56,7 +56,7 @@ enum Frame {
 impl<'a> Formula<'a> {
     /// A name that `text` does not declare has `width`.
     pub fn parse(text: &'a str, width: Width) -> Result<Formula<'a>, SyntaxError> {
-        if text.chars().nth(MAX_LENGTH).is_some() {
+        if text.len() > MAX_LENGTH && text.chars().nth(MAX_LENGTH).is_some() {
             let cause: String = format!("longer than the limit of {MAX_LENGTH} characters");
             return Err(SyntaxError { column: MAX_LENGTH + 1, cause });
         }

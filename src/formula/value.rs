@@ -145,6 +145,9 @@ impl<'a> Builder {
 
     /// Both operands in one type.
     fn balance(&mut self, [a, b]: [Value<'a>; 2]) -> Result<[Value<'a>; 2], String> {
+        if self.dialect == Dialect::Plain {
+            return Ok([a, b].map(|it| Value { origin: a.origin.or(b.origin), ..it }));
+        }
         let (a, b): (Value, Value) = (self.promote(a)?, self.promote(b)?);
         let (ty, size): (Type, Size) = match (a.size, b.size) {
             (Size::Free, Size::Fixed) => (b.ty, Size::Fixed),

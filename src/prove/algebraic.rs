@@ -3,7 +3,7 @@
 use super::Claim;
 use super::algebra::{Forms, Grain, PROOF_WORK, Polynomial};
 use crate::bv::Op;
-use crate::expr::{Fact, Id, Kind, Node};
+use crate::expr::{Dag, Fact, Id, Kind, Node};
 use rustc_hash::FxHashMap;
 
 pub fn proves(claim: &Claim) -> bool {
@@ -71,7 +71,7 @@ fn values_beside(claim: &Claim, source: Id) -> Vec<bool> {
             Kind::Input(number) => !claim.context.inputs[*number].may_be_poison,
             Kind::Apply(op, flags, operands) => {
                 flags.is_empty()
-                    && (!op.limits_shift() || is_always_defined(claim, *op, node))
+                    && (!op.limits_shift() || is_always_defined(dag, *op, node))
                     && operands.iter().all(|operand| is_value[operand.index()])
             }
         };
@@ -83,15 +83,14 @@ fn values_beside(claim: &Claim, source: Id) -> Vec<bool> {
 fn adds_no_trap(claim: &Claim, source: Id) -> bool {
     let executed: Vec<Id> = claim.dag.cone([source]);
     let added = claim.dag.cone_above([claim.target], |id| executed.binary_search(&id).is_ok());
-    added
-        .into_iter()
-        .map(|id| &claim.dag[id])
-        .all(|node| node.op().is_none_or(|op| !op.may_trap() || is_always_defined(claim, op, node)))
+    added.into_iter().map(|id| &claim.dag[id]).all(|node| {
+        node.op().is_none_or(|op| !op.may_trap() || is_always_defined(&claim.dag, op, node))
+    })
 }
 
 /// Whether the second operand of a shift or division is a constant that suits any first one.
-fn is_always_defined(claim: &Claim, op: Op, node: &Node) -> bool {
-    claim.dag[node.operands()[1]].constant().is_some_and(|second| {
-        op.is_defined(claim.dag.signature(node), [node.width.sign_bit(), second, 0])
+pub fn is_always_defined(dag: &Dag, op: Op, node: &Node) -> bool {
+    dag[node.operands()[1]].constant().is_some_and(|second| {
+        op.is_defined(dag.signature(node), [node.width.sign_bit(), second, 0])
     })
 }

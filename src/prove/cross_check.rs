@@ -13,7 +13,7 @@ const MOST_WORK: u64 = 1_000_000;
 /// Of a circuit with fewer units of work than this for each cell, Z3 gets no further than the gates.
 const CELL_WORK: u64 = 12;
 /// Such a claim is evaluated on this many inputs instead.
-const SAMPLES: usize = 16;
+pub const SAMPLES: usize = 16;
 
 /// The first disagreement that the user has not heard of.
 static DISAGREEMENT: Mutex<Option<String>> = Mutex::new(None);
@@ -41,8 +41,13 @@ impl Claim {
         let proof: Proof = self.decide(fuel);
         let check = || self.counterexample(fuel.cross_check);
         let Some(inputs) = (proof == Proof::Proved).then(check).flatten() else { return proof };
-        DISAGREEMENT.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(self.warning());
+        self.report();
         Proof::Refuted(inputs)
+    }
+
+    /// Has the user told that the proof of this claim is wrong.
+    pub fn report(&self) {
+        DISAGREEMENT.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(self.warning());
     }
 
     fn warning(&self) -> String {

@@ -12,6 +12,7 @@ mod exhaustive;
 mod gates;
 mod integers;
 mod products;
+mod quadratic;
 #[cfg(test)]
 mod random;
 mod schedule;
@@ -23,11 +24,14 @@ mod solver;
 pub mod testing;
 #[cfg(test)]
 mod tests;
+mod total;
 mod undef;
 
 pub use crate::expr::Witness;
 pub use cross_check::{disagreement, take_disagreement};
+pub use quadratic::Quadratic;
 pub use shrink::shrink;
+pub use total::{passes_cross_check, proves_total};
 
 use crate::bv::Width;
 use crate::expr::{Context, Dag, Evaluated, Fact, Id, Input};

@@ -19,7 +19,9 @@ pub use bypass::Bypass;
 pub use comparisons::Comparisons;
 pub use fit::{Fit, line_through};
 pub use idiom::{Counts, Idiom};
-pub use normal_form::{Descent, FromExamples, NormalForm};
+pub use normal_form::{
+    Descent, Form, FromExamples, NormalForm, express_quadratic, is_algebraic, shorten_text,
+};
 pub use regroup::Regroup;
 pub use reshape::Reshape;
 pub use rules::Rules;

@@ -1,54 +1,56 @@
 //! Shorter forms of an expression that is text, in which a repeated part counts each time.
 
 use super::Effort;
-use crate::check::{Budget, Outcome};
-use crate::cut::{Candidate, Cut, Role};
-use crate::expr::{Context, Dag, Goal, Id, Input, Kind};
-use crate::prove::{self, Fuel, Proof};
-use crate::search::{Bypass, Descent, FromExamples, NormalForm, Plan};
-
-const NORMAL_FORM: NormalForm = NormalForm { work: 40_000, search_work: 0 };
+use crate::check::Outcome;
+use crate::cut::{Cut, Role};
+use crate::expr::{Context, Dag, Goal, Id, Input, Kind, Node};
+use crate::prove::{Quadratic, passes_cross_check};
+use crate::search::{Bypass, Descent, Form, FromExamples, Plan, express_quadratic, shorten_text};
 
 /// A search from examples is for what the normal form leaves with this many operators.
 const STILL_LARGE: usize = 12;
 
-/// Expressions that are proved equal to `root`, added to `dag`. Each comes from the one before.
-/// No operator under `root` may be partial, and its inputs are numbered from zero without a gap.
-pub fn shorter_forms(dag: &mut Dag, root: Id, effort: Effort) -> Vec<Id> {
-    let mut forms: Vec<Id> = vec![root];
-    if !by_normal_form(dag, &mut forms, effort)
-        && effort > Effort::Fast
-        && by_search(dag, &mut forms, effort)
+/// Expressions that are proved equal to `root`, each from the one before. `add` puts their nodes
+/// into `dag`. The `inner` nodes lie between `root` and its `leaves`, and none may be partial.
+pub fn shorter_forms(
+    dag: &mut Dag,
+    leaves: &[Id],
+    inner: &[Id],
+    root: Id,
+    effort: Effort,
+    add: fn(&mut Dag, Node) -> Id,
+) -> Vec<Id> {
+    let adopt = |dag: &mut Dag, form: &Form| {
+        dag.import_with(&form.dag, form.root, |dag, _, node| match node.kind {
+            Kind::Input(number) => leaves[number],
+            _ => add(dag, node),
+        })
+    };
+    let quadratic = Quadratic::of(dag, leaves, inner, root).and_then(express_quadratic);
+    if let Some(form) = quadratic.map(|it| adopt(dag, &it))
+        && passes_cross_check(dag, root, form)
     {
-        by_normal_form(dag, &mut forms, effort);
+        return vec![form];
     }
-    forms
+    let (part, root): (Dag, Id) = dag.excerpt(root, leaves);
+    by_steps(Form { dag: part, root }, effort).iter().map(|form| adopt(dag, form)).collect()
 }
 
-/// Returns whether there is nothing more to find.
-fn by_normal_form(dag: &mut Dag, forms: &mut Vec<Id>, effort: Effort) -> bool {
-    let mut cut: Cut = cut_at(dag, forms[forms.len() - 1]);
-    let mut scratch: Dag = cut.dag.clone();
-    let Descent { steps, is_final } = NORMAL_FORM.shorten_text(&mut scratch, cut.root);
-    let budget: Budget = effort.plan().checks;
-    for step in steps {
-        let mut extended: Dag = cut.dag.clone();
-        let root: Id = extended.import_with(&scratch, step, |dag, _, node| dag.intern(node));
-        let candidate: Candidate = Candidate::plain(extended, root);
-        let mut fuel: Fuel = Fuel::for_text(budget.work_to_prove(&cut, &candidate));
-        let proof = prove::refines_on(&candidate.dag, cut.root, root, &cut.context, &mut fuel);
-        if proof != Proof::Proved {
-            return false;
-        }
-        forms.push(adopt(dag, &candidate));
-        cut = cut_at(dag, forms[forms.len() - 1]);
+fn by_steps(start: Form, effort: Effort) -> Vec<Form> {
+    let Descent { mut steps, is_final } = shorten_text(&start);
+    if !is_final
+        && effort > Effort::Fast
+        && let Some(found) = by_search(steps.last().unwrap_or(&start), effort)
+    {
+        let further: Vec<Form> = shorten_text(&found).steps;
+        steps.push(found);
+        steps.extend(further);
     }
-    is_final
+    steps
 }
 
-/// Returns whether it found a form.
-fn by_search(dag: &mut Dag, forms: &mut Vec<Id>, effort: Effort) -> bool {
-    let cut: Cut = cut_at(dag, forms[forms.len() - 1]);
+fn by_search(form: &Form, effort: Effort) -> Option<Form> {
+    let cut: Cut = cut_at(&form.dag, form.root);
     let mut plan: Plan = effort.plan();
     if effort < Effort::Deep {
         plan.strategies = vec![Box::new(Bypass)];
@@ -57,11 +59,11 @@ fn by_search(dag: &mut Dag, forms: &mut Vec<Id>, effort: Effort) -> bool {
         }
     }
     if cut.dying().is_empty() {
-        return false;
+        return None;
     }
-    let Outcome::Rewritten(rewrite) = plan.solve(&cut, None).0.outcome else { return false };
-    forms.push(adopt(dag, &rewrite));
-    true
+    let Outcome::Rewritten(rewrite) = plan.solve(&cut, None).0.outcome else { return None };
+    // Text has no flags, and needs none: without them a value is only defined more often.
+    Some(Form::of(&rewrite.dag, rewrite.root))
 }
 
 fn cut_at(whole: &Dag, root: Id) -> Cut {
@@ -78,11 +80,4 @@ fn cut_at(whole: &Dag, root: Id) -> Cut {
     let context: Context = Context::plain(inputs, dag.width(root));
     let roles: Vec<Role> = dag.ids().map(role).collect();
     Cut::new(dag, root, roles, context, Goal::Size)
-}
-
-/// Text has no flags, and needs none: without them a value is only defined more often.
-fn adopt(dag: &mut Dag, rewrite: &Candidate) -> Id {
-    dag.import_with(&rewrite.dag, rewrite.root, |dag, _, node| {
-        dag.intern(node.with_flags(Default::default()))
-    })
 }

@@ -2,10 +2,13 @@
 
 use crate::common::progress::tell;
 use crate::output;
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use simba_opt::__private::formula::{Formula, MAX_LENGTH, SyntaxError, Width, is_blank};
-use simba_opt::__private::superopt::Effort;
+use simba_opt::__private::superopt::{Effort, PassOptions};
 use simba_opt::__private::text;
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead, BufReader, Read};
+use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
 /// The characters of a line that are shown on each side of an error.
@@ -14,53 +17,68 @@ const SHOWN: usize = 36;
 /// No line within the limit has more bytes, in any encoding.
 const MAX_BYTES: usize = 4 * (MAX_LENGTH + 4);
 
+/// The most lines that are shared among the threads at once, and the bytes that are read for them.
+const BATCH: usize = 1024;
+const BUFFER: usize = 1 << 20;
+
+/// The parser recurses, so each thread gets what the first has.
+const STACK: usize = 8 << 20;
+
 /// Simplifies `argument`, or each line of standard input for `-`.
-pub fn run(argument: &str, bits: u32, effort: Effort) -> Result<ExitCode, String> {
-    let width: Width = Width::try_from(bits)?;
+pub fn run(argument: &str, bits: u32, options: &PassOptions) -> Result<ExitCode, String> {
+    let (width, effort): (Width, Effort) = (Width::try_from(bits)?, options.effort);
+    let simplify = |line: &str| Formula::parse(line, width).map(|it| it.simplified(effort));
     if argument != "-" {
-        let formula: Formula =
-            Formula::parse(argument, width).map_err(|error| explain(&error, argument))?;
-        return print_line(&formula.simplified(effort)).map(|()| ExitCode::SUCCESS);
+        let answer: String = simplify(argument).map_err(|error| explain(&error, argument))?;
+        return output::print(format!("{answer}\n").as_bytes()).map(|()| ExitCode::SUCCESS);
     }
+    let threads: usize = options.threads.map_or(1, NonZeroUsize::get);
+    let pool = ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK).use_current_thread();
+    let pool: ThreadPool = pool.build().map_err(|error| format!("error: no threads: {error}"))?;
+    let mut input = BufReader::with_capacity(BUFFER, io::stdin().lock());
     let (mut number, mut status): (usize, ExitCode) = (0, ExitCode::SUCCESS);
-    each_line(|line| {
-        number += 1;
-        match Formula::parse(line, width) {
-            Ok(formula) => print_line(&formula.simplified(effort)),
-            Err(_) if is_blank(line) || line.starts_with('#') => print_line(line),
-            // The line stays in its place, so that input and output still pair up.
-            Err(error) => {
-                tell(&format!("simba-opt: <stdin>:{number}: {}\n", explain(&error, line)));
-                status = ExitCode::FAILURE;
-                print_line(line)
-            }
-        }
-    })?;
-    Ok(status)
-}
-
-fn print_line(line: &str) -> Result<(), String> {
-    output::print(format!("{line}\n").as_bytes())
-}
-
-/// Each line is answered as it arrives, so that a program can keep one process for many questions.
-fn each_line(mut answer: impl FnMut(&str) -> Result<(), String>) -> Result<(), String> {
-    let failure = |error: io::Error| format!("<stdin>: error: {error}");
-    let mut input = io::stdin().lock();
     loop {
-        let mut bytes: Vec<u8> = Vec::new();
-        input.by_ref().take(MAX_BYTES as u64).read_until(b'\n', &mut bytes).map_err(failure)?;
-        if bytes.is_empty() {
-            return Ok(());
+        let lines = next_lines(&mut input).map_err(|error| format!("<stdin>: error: {error}"))?;
+        if lines.is_empty() {
+            return Ok(status);
         }
-        if bytes.iter().take(4).any(|&byte| byte == 0) {
-            // In UTF-16 a line does not end with that byte.
-            input.read_to_end(&mut bytes).map_err(failure)?;
-        } else if bytes.len() == MAX_BYTES && !bytes.ends_with(b"\n") {
-            input.skip_until(b'\n').map_err(failure)?;
+        let answers: Vec<Result<String, SyntaxError>> =
+            pool.install(|| lines.par_iter().with_max_len(1).map(|line| simplify(line)).collect());
+        let mut text: String = String::new();
+        for (line, answer) in lines.iter().zip(&answers) {
+            number += 1;
+            if let Err(error) = answer
+                && !(is_blank(line) || line.starts_with('#'))
+            {
+                output::print(std::mem::take(&mut text).as_bytes())?;
+                tell(&format!("simba-opt: <stdin>:{number}: {}\n", explain(error, line)));
+                status = ExitCode::FAILURE;
+            }
+            // A line that is refused stays in its place, so that input and output still pair up.
+            text.extend([answer.as_ref().unwrap_or(line), "\n"]);
         }
-        text::decode(&bytes).map_err(failure)?.lines().try_for_each(&mut answer)?;
+        output::print(text.as_bytes())?;
     }
+}
+
+/// The lines that have arrived. It waits for one at most, so that a program can keep one process for
+/// many questions.
+fn next_lines(input: &mut BufReader<impl Read>) -> io::Result<Vec<String>> {
+    let mut lines: Vec<String> = Vec::new();
+    while lines.is_empty() || lines.len() < BATCH && input.buffer().contains(&b'\n') {
+        let mut bytes: Vec<u8> = Vec::new();
+        input.by_ref().take(MAX_BYTES as u64).read_until(b'\n', &mut bytes)?;
+        if bytes.is_empty() {
+            break;
+        } else if bytes.iter().take(4).any(|&byte| byte == 0) {
+            // In UTF-16 a line does not end with that byte.
+            input.read_to_end(&mut bytes)?;
+        } else if bytes.len() == MAX_BYTES && !bytes.ends_with(b"\n") {
+            input.skip_until(b'\n')?;
+        }
+        lines.extend(text::decode(&bytes)?.lines().map(str::to_owned));
+    }
+    Ok(lines)
 }
 
 /// The error, and under it the part of `line` that it is about.

@@ -114,7 +114,7 @@ fn main() -> ExitCode {
         .unwrap_or_else(|error| Arguments::command().error(ErrorKind::InvalidValue, error).exit());
     let status: Result<ExitCode, String> = match (&arguments.verify, &arguments.expr) {
         (Some(pair), _) => verify(pair),
-        (_, Some(text)) => expr::run(text, arguments.width, options.effort),
+        (_, Some(text)) => expr::run(text, arguments.width, &options),
         _ => run(&arguments, &options).map(|()| ExitCode::SUCCESS),
     };
     simba_opt::__private::take_disagreement().inspect(|text| warn(text));

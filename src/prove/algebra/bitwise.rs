@@ -2,6 +2,7 @@
 
 use super::limit::LITERALS;
 use crate::bv::Width;
+use smallvec::SmallVec;
 
 /// A value that the algebra does not look into, by its place in a ring.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -74,15 +75,17 @@ impl Bitwise {
 
     pub fn combine(&self, other: &Bitwise, op: impl Fn(u128, u128) -> u128) -> Option<Bitwise> {
         assert_eq!(self.width, other.width);
-        let mut literals: Vec<Literal> = self.literals.clone();
-        let places: Vec<usize> =
+        let mut literals: Vec<Literal> =
+            Vec::with_capacity(self.literals.len() + other.literals.len());
+        literals.extend_from_slice(&self.literals);
+        let places: SmallVec<[usize; 8]> =
             other.literals.iter().map(|&literal| place_in(&mut literals, literal)).collect();
         if !LITERALS.admits(literals.len()) {
             return None;
         }
         let word = |set: usize| {
             let theirs: usize = places.iter().rfold(0, |high, place| high << 1 | set >> place & 1);
-            op(self.table[set % self.table.len()], other.table[theirs]) & self.width.mask()
+            op(self.table[set & (self.table.len() - 1)], other.table[theirs]) & self.width.mask()
         };
         let table: Vec<u128> = (0..1 << literals.len()).map(word).collect();
         Some(Bitwise { width: self.width, literals, table }.pruned())
@@ -137,10 +140,12 @@ pub fn partition(whole: u128, masks: impl Iterator<Item = u128>) -> Vec<u128> {
 
 /// Folds into each entry of `table` those of its subsets. Addition turns the coefficients of
 /// conjunctions into values, subtraction turns them back, and xor does both modulo two.
-pub fn fold_subsets(table: &mut [u128], fold: impl Fn(u128, u128) -> u128) {
+#[inline]
+pub fn fold_subsets<T: Copy>(table: &mut [T], fold: impl Fn(T, T) -> T) {
     for member in (0..table.len().ilog2()).map(|place| 1 << place) {
-        for set in (0..table.len()).filter(|set| set & member != 0) {
-            table[set] = fold(table[set], table[set ^ member]);
+        for both in table.chunks_exact_mut(2 * member) {
+            let (without, with) = both.split_at_mut(member);
+            with.iter_mut().zip(without).for_each(|(with, without)| *with = fold(*with, *without));
         }
     }
 }

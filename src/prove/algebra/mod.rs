@@ -19,10 +19,11 @@ pub use polynomial::{FactorId, Monomial, Polynomial, divide};
 pub use ring::{Factor, Ring};
 
 use crate::bv::{Op, Width};
-use crate::expr::{Dag, Id, Kind, Node};
+use crate::expr::{ByNode, Dag, Id, Kind, Node};
 use extremum::Minima;
 use limit::{COUNTED_LITERALS, Limit};
 use rustc_hash::FxHashMap;
+use std::rc::Rc;
 
 /// How closely a normal form looks at masks, shifts and casts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,9 +53,9 @@ pub struct Forms {
     grain: Grain,
     /// Once the ring has done this much work, each further node is an atom.
     max_work: Limit,
-    polynomials: FxHashMap<Id, Polynomial>,
+    polynomials: ByNode<Polynomial>,
     /// The nodes that have been needed as bitwise functions.
-    functions: FxHashMap<Id, Bitwise>,
+    functions: ByNode<Rc<Bitwise>>,
     /// The operators that have no algebra, by their operands.
     opaque: FxHashMap<(Op, Width, Vec<Polynomial>), Atom>,
     minima: Minima,
@@ -69,14 +70,14 @@ impl Forms {
 
     /// The form of `root`. Every call must be on the same `dag`, which may grow.
     pub fn of(&mut self, dag: &Dag, root: Id) -> &Polynomial {
-        if !self.polynomials.contains_key(&root) {
-            for id in dag.cone_above([root], |id| self.polynomials.contains_key(&id)) {
+        if !self.polynomials.contains(root) {
+            for id in dag.cone_above([root], |id| self.polynomials.contains(id)) {
                 let form: Polynomial = self.derive(dag, id);
                 assert_eq!(form.width, dag.width(id));
                 self.polynomials.insert(id, form);
             }
         }
-        &self.polynomials[&root]
+        &self.polynomials[root]
     }
 
     /// Gives `id`, which has no form yet, that of `equal`.
@@ -85,7 +86,7 @@ impl Forms {
         self.polynomials.insert(id, form);
     }
 
-    fn are_equal(&mut self, dag: &Dag, a: Id, b: Id) -> bool {
+    pub(super) fn are_equal(&mut self, dag: &Dag, a: Id, b: Id) -> bool {
         let [a, b] = [a, b].map(|id| self.of(dag, id).clone());
         a.width == b.width && self.ring.are_equal(&a, &b)
     }
@@ -102,8 +103,8 @@ impl Forms {
             Kind::Apply(op, ..) => {
                 let form: Option<Polynomial> = self.algebraic(dag, id, op);
                 form.and_then(|form| self.ring.normalize(form)).unwrap_or_else(|| {
-                    self.functions.remove(&id);
-                    let operands = node.operands().iter().map(|id| self.polynomials[id].clone());
+                    self.functions.remove(id);
+                    let operands = node.operands().iter().map(|&id| self.polynomials[id].clone());
                     self.opaque(op, node.width, operands.collect())
                 })
             }
@@ -127,8 +128,8 @@ impl Forms {
     fn algebraic(&mut self, dag: &Dag, id: Id, op: Op) -> Option<Polynomial> {
         let node: &Node = &dag[id];
         let (operands, width) = (node.operands(), node.width);
-        let forms: [&Polynomial; 3] =
-            [0, 1, 2].map(|place: usize| &self.polynomials[&operands[place.min(op.arity() - 1)]]);
+        let forms: [&Polynomial; 3] = [0, 1, 2]
+            .map(|place: usize| &self.polynomials[operands[place.min(operands.len() - 1)]]);
         let constants: [Option<u128>; 3] = forms.map(Polynomial::as_constant);
         if let [Some(a), Some(b), Some(c)] = constants {
             return Some(Polynomial::constant(op.apply(dag.signature(node), [a, b, c]), width));
@@ -151,13 +152,13 @@ impl Forms {
             (Op::Select, [Some(condition), ..]) => Some(if condition == 1 { b } else { c }.clone()),
             (Op::Select, _) if b == c => Some(b.clone()),
             (Op::Trunc, _) if is_fine => Some(a.resized(width)),
-            (Op::Not, _) if !self.functions.contains_key(&operands[0]) => Some(!a),
+            (Op::Not, _) if !self.functions.contains(operands[0]) => Some(!a),
             _ => {
                 let [a, b] = [a.clone(), b.clone()];
                 match self.bitwise(op, operands, width, constants) {
                     Some(function) => {
                         let form: Polynomial = self.ring.expand(&function);
-                        self.functions.insert(id, function);
+                        self.functions.insert(id, Rc::new(function));
                         Some(form)
                     }
                     None if is_fine => self.by_identity(op, operands[0], width, a, b),
@@ -168,18 +169,21 @@ impl Forms {
     }
 
     /// The form of `id` as an operand of a bitwise operator.
-    fn function(&mut self, id: Id) -> Bitwise {
-        let entry = self.functions.entry(id);
-        entry.or_insert_with(|| self.ring.as_bitwise(&self.polynomials[&id], self.grain)).clone()
+    fn function(&mut self, id: Id) -> Rc<Bitwise> {
+        if !self.functions.contains(id) {
+            let function: Bitwise = self.ring.as_bitwise(&self.polynomials[id], self.grain);
+            self.functions.insert(id, Rc::new(function));
+        }
+        self.functions[id].clone()
     }
 
     /// Where the operands have too many literals between them, each stands as one atom.
     fn combine(&mut self, operands: &[Id], op: fn(u128, u128) -> u128) -> Option<Bitwise> {
-        let [a, b]: [Bitwise; 2] = [0, 1].map(|place| self.function(operands[place]));
+        let [a, b]: [Rc<Bitwise>; 2] = [0, 1].map(|place| self.function(operands[place]));
         a.combine(&b, op).or_else(|| {
             let [a, b] = [(a, operands[0]), (b, operands[1])].map(|(function, id)| {
                 let is_lone: bool = function.literals.len() <= 1;
-                if is_lone { function } else { self.ring.as_atom(&self.polynomials[&id]) }
+                if is_lone { function } else { Rc::new(self.ring.as_atom(&self.polynomials[id])) }
             });
             a.combine(&b, op)
         })
@@ -196,7 +200,7 @@ impl Forms {
         let is_fine: bool = self.grain == Grain::Bits;
         let mut operand = |place: usize| self.function(operands[place]);
         match (op, constants) {
-            (Op::Not, _) => Some(operand(0).map(|word| !word)),
+            (Op::Not, _) => Some(Rc::unwrap_or_clone(operand(0)).map(|word| !word)),
             (Op::And, _) => self.combine(operands, |a, b| a & b),
             (Op::Or, _) => self.combine(operands, |a, b| a | b),
             (Op::Xor, _) => self.combine(operands, |a, b| a ^ b),
@@ -211,7 +215,7 @@ impl Forms {
                 high.combine(&operand(1).moved((bits - left) as i32, width), |a, b| a | b)
             }
             (Op::Slt, [_, Some(0), _]) => {
-                let value: Bitwise = operand(0);
+                let value: Rc<Bitwise> = operand(0);
                 Some(value.moved(value.width.bits() as i32 - 1, width))
             }
             _ => None,
@@ -260,7 +264,7 @@ impl Forms {
                 Some(self.signed_shift(first, b.as_constant()?.min(top.into()) as i32, width))
             }
             Op::CtPop => {
-                let function: Bitwise = self.function(first);
+                let function: Rc<Bitwise> = self.function(first);
                 let bit = |place: u32| function.moved(place as i32, Width::BOOL).moved(0, width);
                 let zero: Polynomial = Polynomial::constant(0, width);
                 COUNTED_LITERALS.admits(function.literals.len()).then(|| {
@@ -273,7 +277,7 @@ impl Forms {
 
     /// `(id >>u places ^ sign) - sign`, which copies the sign bit upwards.
     fn signed_shift(&mut self, id: Id, places: i32, width: Width) -> Polynomial {
-        let function: Bitwise = self.function(id);
+        let function: Rc<Bitwise> = self.function(id);
         let sign: u128 = function.width.sign_bit() >> places;
         let biased: Bitwise = function.moved(places, width).map(|word| word ^ sign);
         self.ring.expand(&biased).plus(sign.wrapping_neg())

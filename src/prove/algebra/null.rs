@@ -11,7 +11,8 @@ use std::collections::BTreeMap;
 /// uniqueness, and adds to `work` the terms that it handles.
 pub fn without_null_terms(value: Polynomial, max_terms: usize, work: &mut u64) -> Polynomial {
     let width: Width = value.width;
-    if value.terms().iter().rev().all(|(monomial, c)| excess(monomial, *c, width) == 0) {
+    let mut products = value.terms().iter().rev().take_while(|term| term.0.len() > 1);
+    if products.all(|(monomial, c)| excess(monomial, *c, width) == 0) {
         return value;
     }
     let graded = |(monomial, coefficient): &ScaledMonomial| {

@@ -88,7 +88,7 @@ impl Ring {
         grain: Grain,
         guesses: &mut usize,
     ) -> Option<Bitwise> {
-        let masked: usize = value.factors().filter(|&id| self.factor(id).is_masked()).count();
+        let masked: usize = self.masked(value);
         let taken: usize = *guesses + 1 + masked / MASKED_TERMS_PER_GUESS;
         *guesses = GUESSES.admits(taken).then_some(taken)?;
         let Some(atom) = self.next_defined_atom(value, newer) else {
@@ -119,7 +119,7 @@ impl Ring {
             });
         }
         counts.into_iter().find_map(|count| {
-            let folded: Polynomial = self.regroup(value + &folding.scaled(count))?;
+            let folded: Polynomial = self.regroup(value.plus_scaled(&folding, count))?;
             self.refold(&folded, Some(atom), grain, guesses)
         })
     }
@@ -167,7 +167,9 @@ impl Ring {
     fn as_plain(&mut self, value: &Polynomial) -> Option<Bitwise> {
         let width: Width = value.width;
         let mut literals: Vec<Literal> = Vec::new();
-        let mut table: Vec<u128> = vec![value.constant_term().wrapping_neg()];
+        let zero: u128 = value.constant_term().wrapping_neg() & width.mask();
+        let mut table: Vec<u128> = (zero <= 1).then(|| Vec::with_capacity(8))?;
+        table.push(zero);
         for (id, coefficient) in value.linear_terms() {
             let factor: &Factor = Some(self.factor(id)).filter(|factor| factor.is_plain())?;
             let mut set: usize = 0;
@@ -187,11 +189,32 @@ impl Ring {
         })
     }
 
+    /// A quick answer for most sums. Where no factor is shifted or masked, and no coefficient is
+    /// large enough to wrap, a bitwise function can only be a plain one shifted left.
+    fn surely_carries(&mut self, value: &Polynomial) -> bool {
+        let width: Width = value.width;
+        let is_small = |c: u128| width.signed(c).unsigned_abs() >> (width.bits() / 4) == 0;
+        let is_whole = |factor: &Factor| {
+            factor.is_plain() && factor.pattern.iter().all(|it| it.atom.width == width)
+        };
+        let twos = value.linear_terms().map(|(_, weight)| weight.trailing_zeros()).min();
+        value.terms().iter().all(|term| is_small(term.1))
+            && value.factors().all(|id| is_whole(self.factor(id)))
+            && twos.is_some_and(|twos| {
+                let lowered =
+                    || value.map_coefficients(width, |c| width.wrap(width.signed(c) >> twos));
+                twos == 0 || self.as_plain(&lowered()).is_none()
+            })
+    }
+
     /// Takes a linear `value` apart from its lowest bit up. Bit `i` is the xor of the conjunctions
     /// whose weight has that bit set. If subtracting it needs a conjunction that is not there,
     /// there is a carry, and `value` is not bitwise.
     fn peel(&mut self, value: &Polynomial) -> Option<Bitwise> {
         let width: Width = value.width;
+        if self.surely_carries(value) {
+            return None;
+        }
         let mut weights: Weights = self.weights(value);
         let mut constant: u128 = value.constant_term();
         let mut function: Bitwise = Bitwise::constant(0, width);

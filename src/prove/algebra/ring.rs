@@ -58,6 +58,10 @@ pub struct Ring {
     definitions: Vec<(Atom, Option<Polynomial>)>,
     factors: Vec<Factor>,
     ids: FxHashMap<Factor, FactorId>,
+    /// The plain factors of the first atoms, by their set.
+    conjunctions: FxHashMap<u64, FactorId>,
+    /// Whether any of the factors is masked.
+    has_masks: bool,
     /// The number of terms handled so far.
     pub work: u64,
 }
@@ -86,15 +90,22 @@ impl Ring {
         self.factors.iter().all(Factor::is_plain)
     }
 
-    fn intern(&mut self, pattern: &Pattern, mask: u128) -> FactorId {
-        *self.ids.entry(Factor { pattern: pattern.clone(), mask }).or_insert_with_key(|factor| {
+    /// How often a factor of `value` is masked.
+    pub(super) fn masked(&self, value: &Polynomial) -> usize {
+        let masked = || value.factors().filter(|&id| self.factor(id).is_masked()).count();
+        if self.has_masks { masked() } else { 0 }
+    }
+
+    fn intern(&mut self, pattern: Pattern, mask: u128) -> FactorId {
+        *self.ids.entry(Factor { pattern, mask }).or_insert_with_key(|factor| {
+            self.has_masks |= factor.is_masked();
             self.factors.push(factor.clone());
             FactorId(self.factors.len() as u32 - 1)
         })
     }
 
     /// The term `weight * (mask & pattern) >> shift`, for a `mask` that is zero below `shift`.
-    fn term(&mut self, weight: u128, pattern: &Pattern, mask: u128, shift: i32) -> ScaledMonomial {
+    fn term(&mut self, weight: u128, pattern: Pattern, mask: u128, shift: i32) -> ScaledMonomial {
         if mask == 0 {
             return (Monomial::new(), 0);
         }
@@ -105,28 +116,48 @@ impl Ring {
     /// `atom` as a variable of its own, even if it has a definition.
     pub fn variable(&mut self, atom: Atom, width: Width) -> Polynomial {
         let pattern: Pattern = Pattern::from_slice(&[Literal { atom, offset: 0 }]);
-        Polynomial::product_of(&[self.intern(&pattern, atom.width.mask())], width)
+        Polynomial::product_of(&[self.intern(pattern, atom.width.mask())], width)
     }
 
     /// A bitwise function as a sum of conjunctions: `p | q = p + q - (p & q)`, and so on.
     pub fn expand(&mut self, function: &Bitwise) -> Polynomial {
-        let mut terms: Vec<ScaledMonomial> = Vec::new();
+        let is_usual = |it: &Literal| it.atom.width == function.width && it.atom.number < u64::BITS;
+        if function.literals.iter().all(is_usual) && function.is_plain() {
+            return self.expand_plain(function);
+        }
+        let mut terms: Vec<ScaledMonomial> = Vec::with_capacity(function.table.len().min(16));
         for class in function.classes() {
-            let mut weights: Vec<u128> = function.column(class).map(u128::from).collect();
+            let mut weights: SmallVec<[u128; 8]> = function.column(class).map(u128::from).collect();
             fold_subsets(&mut weights, u128::wrapping_sub);
             self.work += weights.len() as u64;
             terms.push((Monomial::new(), weights[0] * class));
             for (set, &weight) in weights.iter().enumerate().skip(1).filter(|(_, w)| **w != 0) {
                 let (pattern, shift) = anchor(members(&function.literals, set));
-                terms.push(self.term(
-                    weight,
-                    &pattern,
-                    shifted(class, -shift) & range(&pattern),
-                    shift,
-                ));
+                let mask: u128 = shifted(class, -shift) & range(&pattern);
+                terms.push(self.term(weight, pattern, mask, shift));
             }
         }
         Polynomial::new(function.width, terms)
+    }
+
+    /// The same for a function of whole atoms, in a fraction of the time.
+    fn expand_plain(&mut self, Bitwise { width, literals, table }: &Bitwise) -> Polynomial {
+        let mut weights: SmallVec<[u128; 16]> = SmallVec::from_slice(table);
+        // All ones is -1.
+        weights.iter_mut().for_each(|word| *word &= 1);
+        fold_subsets(&mut weights, u128::wrapping_sub);
+        self.work += weights.len() as u64;
+        let mut terms: Vec<ScaledMonomial> = Vec::with_capacity(weights.len().min(16));
+        terms.push((Monomial::new(), weights[0].wrapping_neg()));
+        for (set, &weight) in weights.iter().enumerate().skip(1).filter(|(_, w)| **w != 0) {
+            let atoms: u64 = members(literals, set).map(|it| 1 << it.atom.number).sum();
+            let id: FactorId = self.conjunctions.get(&atoms).copied().unwrap_or_else(|| {
+                let id: FactorId = self.intern(anchor(members(literals, set)).0, width.mask());
+                *self.conjunctions.entry(atoms).or_insert(id)
+            });
+            terms.push((Monomial::from_buf_and_len([id; 4], 1), weight));
+        }
+        Polynomial::new(*width, terms)
     }
 
     pub fn multiply(&mut self, a: &Polynomial, b: &Polynomial) -> Option<Polynomial> {
@@ -169,7 +200,8 @@ impl Ring {
             _ => None,
         })?;
         let Factor { pattern, mask } = self.factor(id).clone();
-        let outside: ScaledMonomial = self.term(1, &pattern, range(&pattern) & !mask, 0);
+        let mask: u128 = range(&pattern) & !mask;
+        let outside: ScaledMonomial = self.term(1, pattern, mask, 0);
         Some((id, &definition - &Polynomial::new(value.width, [outside])))
     }
 
@@ -179,8 +211,12 @@ impl Ring {
         id: FactorId,
         by: &Polynomial,
     ) -> Option<Polynomial> {
-        let mut terms: Vec<ScaledMonomial> = Vec::new();
+        let mut terms: Vec<ScaledMonomial> = Vec::with_capacity(2 * value.terms().len());
         for (monomial, coefficient) in value.terms() {
+            if !monomial.contains(&id) {
+                terms.push((Monomial::from_slice(monomial), *coefficient));
+                continue;
+            }
             let others: Monomial = monomial.iter().copied().filter(|&other| other != id).collect();
             let power: usize = monomial.len() - others.len();
             let start: Polynomial = Polynomial::new(value.width, [(others, *coefficient)]);
@@ -191,13 +227,13 @@ impl Ring {
             }
         }
         self.work += terms.len() as u64;
-        Some(Polynomial::new(value.width, terms))
+        TERMS.admits(terms.len()).then(|| Polynomial::new(value.width, terms))
     }
 
     /// Cuts the word where masks differ, so that like terms meet.
     pub fn regroup(&mut self, value: Polynomial) -> Option<Polynomial> {
         self.work += value.terms().len() as u64;
-        if !value.factors().any(|id| self.factor(id).is_masked()) {
+        if self.masked(&value) == 0 {
             return TERMS.admits(value.terms().len()).then_some(value);
         }
         let mut terms: Vec<ScaledMonomial> = vec![(Monomial::new(), value.constant_term())];
@@ -249,7 +285,7 @@ impl Ring {
                 }
             }
             self.work += TERM_WORK;
-            terms.push(self.term(coefficient, pattern, mask, low as i32));
+            terms.push(self.term(coefficient, pattern.clone(), mask, low as i32));
         }
     }
 
@@ -263,7 +299,7 @@ impl Ring {
             let parts: Vec<u128> = partition(mask, alike.map(|factor| factor.mask));
             if parts.len() > 1 {
                 let low: i32 = mask.trailing_zeros() as i32;
-                let pieces = parts.into_iter().map(|part| self.term(1, &pattern, part, low));
+                let pieces = parts.into_iter().map(|part| self.term(1, pattern.clone(), part, low));
                 let sum: Polynomial = Polynomial::new(products.width, pieces);
                 products = self.substitute(&products, id, &sum)?;
             }

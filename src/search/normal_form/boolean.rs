@@ -44,6 +44,7 @@ impl Places {
         }
     }
 
+    #[inline]
     fn get(&self, table: Truth) -> Option<usize> {
         match self {
             Places::Flat(all) => {
@@ -67,6 +68,9 @@ pub struct Library {
     pub full: Truth,
     /// Each function with its number of operators, fewest first.
     pub functions: Vec<(Truth, u32)>,
+    /// Of each function and its complement, the one that is false where all variables are, with
+    /// the operators of the cheaper. Fewest first.
+    pub positive: Vec<(Truth, u32)>,
     /// By place among the functions.
     wirings: Vec<TopOperator>,
     places: Places,
@@ -105,8 +109,9 @@ impl Library {
 
     fn search(count: usize, free: Option<(Truth, TopOperator)>) -> Library {
         let full: Truth = table_of(count, |_| true);
-        let (functions, wirings, parted) = Default::default();
-        let mut library = Library { full, functions, wirings, places: Places::new(full), parted };
+        let (functions, positive, wirings, parted) = Default::default();
+        let mut library =
+            Library { full, functions, positive, wirings, places: Places::new(full), parted };
         for place in 0..count {
             library.add(
                 table_of(count, |set| set >> place & 1 == 1),
@@ -151,6 +156,7 @@ impl Library {
         }
     }
 
+    #[inline]
     fn get(&self, table: Truth) -> Option<(TopOperator, u32)> {
         self.places.get(table).map(|place| (self.wirings[place], self.functions[place].1))
     }
@@ -158,6 +164,9 @@ impl Library {
     #[inline]
     fn add(&mut self, table: Truth, wiring: TopOperator, size: u32) {
         if self.places.get(table).is_none() && table != 0 && table != self.full {
+            if self.places.get(table ^ self.full).is_none() {
+                self.positive.push((if table & 1 == 0 { table } else { table ^ self.full }, size));
+            }
             self.places.insert(table, self.functions.len());
             self.wirings.push(wiring);
             self.functions.push((table, size));
@@ -165,6 +174,7 @@ impl Library {
     }
 
     /// The number of operators that `table` takes; a guess, if it is beyond the library.
+    #[inline]
     pub fn size(&self, table: Truth) -> u32 {
         let guess = || self.functions.last().map_or(0, |&(_, most)| most + 2);
         self.get(table).map_or_else(guess, |(_, size)| size)
@@ -241,7 +251,7 @@ impl Library {
                 // The library of fewer variables reaches further.
                 let value = |set: usize| table >> set & 1 == 1;
                 let matters =
-                    |place: &usize| (0..1 << count).any(|s| value(s) != value(s ^ 1 << place));
+                    |&place: &usize| (table ^ table << (1 << place)) & self.functions[place].0 != 0;
                 let places: Vec<usize> = (0..count).filter(matters).collect();
                 if places.len() < count {
                     let used: Vec<Id> = places.iter().map(|&place| variables[place]).collect();
@@ -256,13 +266,16 @@ impl Library {
                 *parted.entry(table).or_insert_with(|| self.take_apart(table, count))
             }
         };
-        let (op, tables): (Op, &[Truth]) = match wiring {
-            TopOperator::Variable(place) => return variables[place],
-            TopOperator::Not(a) => (Op::Not, &[a]),
-            TopOperator::Apply(op, a, b) => (op, &[a, b]),
-        };
-        let mut operands: Vec<Id> = tables.iter().map(|&t| self.build(dag, t, variables)).collect();
-        operands.sort_unstable();
-        dag.apply(op, &operands)
+        match wiring {
+            TopOperator::Variable(place) => variables[place],
+            TopOperator::Not(a) => {
+                let operand: Id = self.build(dag, a, variables);
+                dag.apply(Op::Not, &[operand])
+            }
+            TopOperator::Apply(op, a, b) => {
+                let [a, b]: [Id; 2] = [a, b].map(|table| self.build(dag, table, variables));
+                dag.apply(op, &[a.min(b), a.max(b)])
+            }
+        }
     }
 }

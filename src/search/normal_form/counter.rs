@@ -19,6 +19,8 @@ struct NodeCount {
     own: Weight,
     /// With its operands, at each use.
     written: Weight,
+    /// The number of operators in it, at each use.
+    operators: u32,
     /// The answer for the node, once it has been asked for.
     total: Option<Weight>,
     /// The last root that it was counted for.
@@ -35,6 +37,20 @@ pub struct OperatorCounter<'a> {
 impl<'a> OperatorCounter<'a> {
     pub fn new(counting: Counting<'a>) -> OperatorCounter<'a> {
         OperatorCounter { counting, nodes: Vec::new(), pending: Vec::new() }
+    }
+
+    pub fn is_text(&self) -> bool {
+        matches!(self.counting, Counting::Written)
+    }
+
+    /// The operators that `root` has as text, and none where it is not text.
+    pub fn operators(&mut self, dag: &Dag, root: Id) -> u32 {
+        if !self.is_text() {
+            return 0;
+        } else if root.index() >= self.nodes.len() {
+            self.catch_up(dag);
+        }
+        self.nodes[root.index()].operators
     }
 
     /// The operators that `root` needs. The nodes that it visits add to `work`.
@@ -71,7 +87,9 @@ impl<'a> OperatorCounter<'a> {
             let own: Weight = Goal::Size.weight_of(dag, id);
             let operands = dag[id].operands().iter().map(|it| self.nodes[it.index()].written);
             let written: Weight = own + operands.sum();
-            self.nodes.push(NodeCount { own, written, total: None, visitor: None });
+            let operands = dag[id].operands().iter().map(|it| self.nodes[it.index()].operators);
+            let operators: u32 = operands.fold(dag[id].op().is_some().into(), u32::saturating_add);
+            self.nodes.push(NodeCount { own, written, operators, total: None, visitor: None });
         }
     }
 }

@@ -38,7 +38,7 @@ impl Simplifier<'_> {
             let mut ways: Vec<Polynomial> = Vec::new();
             for way in &beam {
                 ways.extend(
-                    self.likely_counts(way, atom).into_iter().map(|k| way + &zero.scaled(k)),
+                    self.likely_counts(way, atom).into_iter().map(|k| way.plus_scaled(&zero, k)),
                 );
             }
             self.spend(ways.len() * form.terms().len() * 2);
@@ -131,8 +131,7 @@ impl Simplifier<'_> {
         for (place, spellings) in options.iter().enumerate() {
             for spelling in &spellings[1..] {
                 let before: &[Summand] = std::mem::replace(&mut chosen[place], spelling);
-                let sum: Id = self.sum(&chosen.concat(), constant, width);
-                if !self.keep_cheaper(&mut best, sum) {
+                if !self.improve_sum(&mut best, &chosen.concat(), constant, width) {
                     chosen[place] = before;
                 }
             }
@@ -189,6 +188,9 @@ impl Simplifier<'_> {
 
     fn by_signature(&mut self, sum: &Conjunctions) -> Vec<Vec<Summand>> {
         let Conjunctions { variables, terms, width } = sum;
+        if !self.is_thorough && variables.len() > self.breadth.variables {
+            return vec![sum.summands(&mut self.dag)];
+        }
         let conjunction = |&(needed, coefficient): &(usize, u128)| {
             (table_of(variables.len(), |set| set & needed == needed), coefficient)
         };
@@ -196,12 +198,26 @@ impl Simplifier<'_> {
         let mut combinations: Vec<Combination> = Vec::new();
         if conjunctions.len() > 1 {
             let signature: Vec<u128> = signature_of(terms.iter().copied(), variables.len(), *width);
+            // The estimate knows neither what functions share nor what their variables cost.
+            let is_exact: bool =
+                self.counter.is_text() && variables.iter().all(|it| self.operators(it[0]) == 0);
+            let slack: u32 = (!is_exact).into();
+            let size = |&(set, c): &(usize, u128)| {
+                set.count_ones() + u32::from(width.signed(c).unsigned_abs() != 1)
+            };
+            let most: u32 =
+                (terms.iter().map(size).sum::<u32>() + slack).min(3 * terms.len() as u32);
             let allowed: u64 = self.search_work();
             let mut work: u64 = allowed;
-            combinations = decompose(&signature, *width, 3 * conjunctions.len() as u32, &mut work);
+            combinations = decompose(&signature, *width, most, slack, &mut work);
             self.spend((allowed - work) as usize / 4);
         }
-        combinations.push(conjunctions);
+        if combinations.is_empty() || !self.counter.is_text() {
+            combinations.push(conjunctions);
+        }
+        if !self.is_thorough {
+            combinations.truncate(self.breadth.combinations);
+        }
         let mut spellings: Vec<Vec<Summand>> = Vec::new();
         for (rank, combination) in combinations.iter().enumerate() {
             let tables: Vec<Truth> = combination.iter().map(|&(table, _)| table).collect();

@@ -2,17 +2,20 @@
 
 mod bitwise;
 mod boolean;
+mod breadth;
 mod counter;
 mod examples;
 mod fusion;
 mod linear;
 mod product;
+mod quadratic;
 mod signature;
 mod simplified;
 mod simplifier;
 mod sum;
 #[cfg(test)]
 mod tests;
+mod text;
 
 use super::task::{Strategy, Task};
 use crate::bv::Op;
@@ -23,6 +26,8 @@ use counter::Counting;
 use simplifier::Simplifier;
 
 pub use examples::FromExamples;
+pub use quadratic::express_quadratic;
+pub use text::{Descent, Form, shorten_text};
 
 /// Smaller cuts are the ordinary search's.
 const MIN_INSTRUCTIONS: usize = 3;
@@ -33,7 +38,7 @@ const MAX_WORK: u64 = 8_000_000;
 /// Each round starts from the result of the one before, whose atoms are simpler.
 const MAX_ROUNDS: usize = 4;
 
-fn is_algebraic(dag: &Dag, id: Id) -> bool {
+pub fn is_algebraic(dag: &Dag, id: Id) -> bool {
     match dag[id].op() {
         Some(Op::Not | Op::Neg | Op::Add | Op::Sub | Op::Mul | Op::And | Op::Or | Op::Xor) => true,
         Some(Op::Shl) => dag[dag[id].operands()[1]].constant().is_some(),
@@ -64,8 +69,18 @@ impl Strategy for NormalForm {
         }
         let mut dag: Dag = cut.dag.clone();
         let is_free: Vec<bool> = cut.roles.iter().map(|&role| role == Role::Alive).collect();
-        let Descent { steps, .. } =
-            descend(&mut dag, cut.root, Counting::Shared(&is_free), self.work * size as u64);
+        let mut steps: Vec<Id> = Vec::new();
+        descend(self.work * size as u64, Grain::ALL.len(), |grain, work| {
+            let root: Id = *steps.last().unwrap_or(&cut.root);
+            let mut simplifier =
+                Simplifier::new(dag.clone(), Counting::Shared(&is_free), grain, work);
+            let best: Id = simplifier.simplify(root);
+            let is_cheaper: bool = simplifier.is_cheaper(best, root);
+            if is_cheaper {
+                steps.push(dag.import_with(&simplifier.dag, best, |dag, _, node| dag.intern(node)));
+            }
+            (simplifier, is_cheaper)
+        });
         // Each step is proved from the one before, so the next cut goes on from the one taken here.
         if let Some(&root) =
             steps.iter().rfind(|&&id| id == steps[0] || are_equal(&dag, cut.root, id))
@@ -79,43 +94,29 @@ impl Strategy for NormalForm {
     }
 }
 
-impl NormalForm {
-    /// Like the strategy, for an expression that is text: a repeated part counts each time.
-    pub fn shorten_text(&self, dag: &mut Dag, root: Id) -> Descent {
-        descend(dag, root, Counting::Written, self.work * dag.nodes().len() as u64)
-    }
-}
-
-/// Ever cheaper expressions for one value.
-pub struct Descent {
-    pub steps: Vec<Id>,
-    /// Whether the value is linear in its inputs, so that the normal form has seen all of it.
-    pub is_final: bool,
-}
-
-fn descend(dag: &mut Dag, start: Id, counting: Counting, work: u64) -> Descent {
-    let mut steps: Vec<Id> = Vec::new();
-    let mut left: u64 = work.min(MAX_WORK);
-    for _ in 0..MAX_ROUNDS {
-        let count: usize = steps.len();
+/// Takes a `step` at each grain in turn, until `patience` steps in a row gain nothing. A step gets the
+/// work that it may do, and says whether it gained. Returns whether there is nothing more to find.
+fn descend<'a>(
+    work: u64,
+    patience: usize,
+    mut step: impl FnMut(Grain, u64) -> (Simplifier<'a>, bool),
+) -> bool {
+    let (mut left, mut fruitless): (u64, usize) = (work.min(MAX_WORK), 0);
+    for round in 0..MAX_ROUNDS {
         for grain in Grain::ALL {
-            let root: Id = *steps.last().unwrap_or(&start);
-            let mut simplifier = Simplifier::new(dag.clone(), counting, grain, left / 2);
-            let best: Id = simplifier.simplify(root);
-            if simplifier.cost(best) < simplifier.cost(root) {
-                steps.push(dag.import_with(&simplifier.dag, best, |dag, _, node| dag.intern(node)));
-            }
-            if simplifier.is_final {
-                return Descent { steps, is_final: true };
-            }
+            let (simplifier, gains) = step(grain, left / 2);
             left = left.saturating_sub(simplifier.work());
-            if simplifier.forms.ring.is_plain() {
+            fruitless = if gains { 0 } else { fruitless + 1 };
+            // Without a mask or a shift, the grains do not differ.
+            let is_alike: bool = grain == Grain::Bits && simplifier.forms.ring.is_plain();
+            let has_tried_both: bool = round > 0 || grain == Grain::Words;
+            if simplifier.is_final || is_alike && !gains || has_tried_both && fruitless >= patience
+            {
+                return simplifier.is_final;
+            } else if is_alike {
                 break;
             }
         }
-        if steps.len() == count {
-            break;
-        }
     }
-    Descent { steps, is_final: false }
+    false
 }

@@ -3,11 +3,11 @@
 use super::Simplifier;
 use super::sum::Summand;
 use crate::bv::{Op, Width};
-use crate::expr::Id;
-use crate::prove::algebra::{FactorId, Monomial, Polynomial, divide};
+use crate::expr::{Id, Weight};
+use crate::prove::algebra::{Factor, FactorId, Literal, Monomial, Polynomial, divide, place_in};
 
-/// How many divisors are followed for the first product, the second, and each later one.
-const BRANCHES: [usize; 3] = [3, 2, 1];
+/// How many divisors are followed for the first product of the result.
+const BRANCHES: usize = 3;
 /// A sum of more products is no simplification.
 const MAX_PRODUCTS: usize = 12;
 /// How many of the values that the cut multiplies are tried as divisors.
@@ -32,14 +32,16 @@ impl Simplifier<'_> {
         let mut divisions: Vec<Factoring> = Vec::new();
         for divisor in self.divisors(form) {
             self.spend(4 * (form.terms().len() + divisor.terms().len()));
-            divisions.extend(divide_by(form, divisor));
+            let completions: Vec<u128> = self.completions(form, &divisor);
+            divisions.extend(divide_by(form, divisor, &completions));
         }
         divisions.sort_by_cached_key(|Factoring { divisor, quotient, rest }| {
             self.complexity(divisor) + self.complexity(quotient) + self.complexity(rest)
         });
         divisions.dedup_by(|a, b| a.divisor == b.quotient && a.quotient == b.divisor);
         let mut best: Option<Id> = None;
-        for division in divisions.iter().take(BRANCHES[parts.len().min(BRANCHES.len() - 1)]) {
+        let most: usize = if self.is_thorough { BRANCHES } else { self.breadth.divisors };
+        for division in divisions.iter().take(most.saturating_sub(parts.len()).max(1)) {
             if let Some((a_scale, a)) = self.scaled_expression(&division.divisor)
                 && let Some((b_scale, b)) = self.scaled_expression(&division.quotient)
             {
@@ -53,6 +55,27 @@ impl Simplifier<'_> {
             }
         }
         best
+    }
+
+    /// The multiples of a lone variable that would complete an or or an xor in the linear terms.
+    fn completions(&self, form: &Polynomial, divisor: &Polynomial) -> Vec<u128> {
+        let lone: Option<Literal> = match divisor.terms() {
+            [(monomial, 1)] if monomial.len() == 1 && self.is_thorough => {
+                self.forms.ring.factor(monomial[0]).pattern[..]
+                    .try_into()
+                    .ok()
+                    .map(|[it]: [Literal; 1]| it)
+            }
+            _ => None,
+        };
+        let pairs = form.linear_terms().filter(|&(id, _)| {
+            let factor: &Factor = self.forms.ring.factor(id);
+            factor.pattern.len() == 2 && lone.is_some_and(|it| factor.has(it.atom))
+        });
+        let counts = pairs.take(1).flat_map(|(_, coefficient)| {
+            [Some(coefficient), divide(coefficient, 2, form.width)].into_iter().flatten()
+        });
+        counts.map(|count| count.wrapping_neg() & form.width.mask()).collect()
     }
 
     /// The factors of the highest term, what multiplies each, and what the cut multiplies.
@@ -80,6 +103,9 @@ impl Simplifier<'_> {
 
     /// `form` as a constant times an expression, since one constant can serve a whole product.
     fn scaled_expression(&mut self, form: &Polynomial) -> Option<(u128, Id)> {
+        if let Some(id) = self.best.get(form).copied().filter(|&id| self.cost(id) == Weight::FREE) {
+            return Some((1, id));
+        }
         let (scale, reduced) = primitive(form);
         let ways = [(1, form.clone()), (scale.wrapping_neg(), -&reduced), (scale, reduced)];
         let built: Vec<(u128, Id)> = ways
@@ -130,8 +156,8 @@ fn primitive(form: &Polynomial) -> (u128, Polynomial) {
     scales.filter_map(divided).min_by_key(|(_, form)| size(form)).unwrap_or((1, form.clone()))
 }
 
-/// Long division, with and without the constant of the quotient.
-fn divide_by(form: &Polynomial, divisor: Polynomial) -> Vec<Factoring> {
+/// Long division. The rest has no multiple of the divisor, or all, or one of `multiples`.
+fn divide_by(form: &Polynomial, divisor: Polynomial, multiples: &[u128]) -> Vec<Factoring> {
     let width: Width = form.width;
     let Some((leading, scale)) = divisor.terms().last() else { return Vec::new() };
     let (mut quotient, mut rest) = (Polynomial::constant(0, width), form.clone());
@@ -148,6 +174,7 @@ fn divide_by(form: &Polynomial, divisor: Polynomial) -> Vec<Factoring> {
     }
     let mut constants: Vec<u128> = vec![0, quotient.constant_term()];
     constants.dedup();
+    multiples.iter().for_each(|&multiple| _ = place_in(&mut constants, multiple));
     let moving = |constant: u128| Factoring {
         divisor: divisor.clone(),
         quotient: quotient.plus(constant.wrapping_neg()),

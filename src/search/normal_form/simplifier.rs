@@ -1,9 +1,10 @@
 //! The cheapest known expression for each normal form, improved from the leaves up.
 
+use super::breadth::Breadth;
 use super::counter::{Counting, OperatorCounter};
 use super::simplified::{Probes, Simplified, build};
 use crate::bv::{Op, Width};
-use crate::expr::{Dag, Flags, Id, Kind, Node, Weight};
+use crate::expr::{ByNode, Dag, Flags, Id, Kind, Node, Weight};
 use crate::prove::algebra::{Forms, Grain, PROOF_WORK, Polynomial};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,8 +12,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const QUICK_SEARCH: u64 = 300;
 /// In the result, one such search may take this share of all the work.
 const THOROUGH_SHARE: u64 = 16;
-/// A partial sum with more terms is only a step towards another value.
-const MAX_PARTIAL_TERMS: usize = 8;
 /// A form with more terms has no short expression that would be found.
 const MAX_TERMS: usize = 300;
 /// The xor of ten variables has 1,023.
@@ -34,10 +33,11 @@ pub struct Simplifier<'a> {
     pub(super) is_thorough: bool,
     /// Whether the root is linear in its inputs, so that another round would start from no more.
     pub(super) is_final: bool,
+    pub(super) breadth: &'static Breadth,
     grain: Grain,
     /// The forms that have been searched for as thoroughly.
-    searched: FxHashSet<Polynomial>,
-    counter: OperatorCounter<'a>,
+    pub(super) searched: FxHashSet<Polynomial>,
+    pub(super) counter: OperatorCounter<'a>,
     nesting: usize,
     max_work: u64,
 }
@@ -52,6 +52,10 @@ impl<'a> Simplifier<'a> {
             multiplied: Vec::new(),
             is_thorough: false,
             is_final: false,
+            breadth: match counting {
+                Counting::Shared(_) => &Breadth::PROGRAM,
+                Counting::Written => &Breadth::TEXT,
+            },
             grain,
             searched: FxHashSet::default(),
             counter: OperatorCounter::new(counting),
@@ -70,7 +74,11 @@ impl<'a> Simplifier<'a> {
 
     /// The steps that the search for one linear combination may take.
     pub(super) fn search_work(&self) -> u64 {
-        if self.is_thorough { self.max_work / THOROUGH_SHARE } else { QUICK_SEARCH }
+        if self.is_thorough {
+            (self.max_work / THOROUGH_SHARE).min(self.breadth.thorough_steps)
+        } else {
+            QUICK_SEARCH
+        }
     }
 
     pub(super) fn is_spent(&self) -> bool {
@@ -82,16 +90,26 @@ impl<'a> Simplifier<'a> {
         self.counter.cost(&self.dag, root, &mut self.forms.ring.work)
     }
 
+    /// See [`OperatorCounter::operators`].
+    pub(super) fn operators(&mut self, root: Id) -> u32 {
+        self.counter.operators(&self.dag, root)
+    }
+
+    pub fn is_cheaper(&mut self, a: Id, b: Id) -> bool {
+        let [length, other] = [a, b].map(|id| self.operators(id));
+        length < other || length == other && self.cost(a) < self.cost(b)
+    }
+
     /// Puts `candidate` in `best` if it is cheaper, and says so.
     pub(super) fn keep_cheaper(&mut self, best: &mut Option<Id>, candidate: Id) -> bool {
-        let is_cheaper: bool = best.is_none_or(|best| self.cost(candidate) < self.cost(best));
+        let is_cheaper: bool = best.is_none_or(|best| self.is_cheaper(candidate, best));
         if is_cheaper {
             *best = Some(candidate);
         }
         is_cheaper
     }
 
-    fn form(&mut self, id: Id) -> Polynomial {
+    pub(super) fn form(&mut self, id: Id) -> Polynomial {
         self.forms.of(&self.dag, id).clone()
     }
 
@@ -142,8 +160,9 @@ impl<'a> Simplifier<'a> {
     }
 
     /// Rebuilds each node of `cone` on the best of its operands and, if `searches`, in other ways.
-    fn climb(&mut self, cone: &[Id], searches: bool) {
-        let mut bests: FxHashMap<Id, Id> = FxHashMap::default();
+    pub(super) fn climb(&mut self, cone: &[Id], searches: bool) {
+        let mut seen: FxHashSet<Polynomial> = FxHashSet::default();
+        let mut bests: ByNode<Id> = ByNode::default();
         for &id in cone {
             let form: Polynomial = self.form(id);
             if let Some(value) = form.as_constant() {
@@ -151,12 +170,13 @@ impl<'a> Simplifier<'a> {
             }
             // A freeze is its own value, whatever it reads.
             if self.dag[id].op() != Some(Op::Freeze) {
-                let node: Node = self.dag[id].map_operands(|operand| bests[&operand]);
+                let node: Node = self.dag[id].map_operands(|operand| bests[operand]);
                 let rebuilt: Id = self.dag.intern(node.with_flags(Flags::NONE));
                 self.offer(&form, rebuilt);
             }
             self.offer(&form, id);
-            if searches && !self.is_spent() {
+            let is_new: bool = searches && (self.breadth.repeats || seen.insert(form.clone()));
+            if is_new && !self.is_spent() {
                 self.search(id, &form);
             }
             bests.insert(id, self.best[&form]);
@@ -176,7 +196,7 @@ impl<'a> Simplifier<'a> {
             _ => {}
         }
         let is_partial: bool = matches!(node.op(), Some(Op::Add | Op::Sub | Op::Neg | Op::Mul));
-        if !is_partial || form.terms().len() <= MAX_PARTIAL_TERMS {
+        if !is_partial || form.terms().len() <= self.breadth.partial_terms {
             self.express(form.clone());
         }
         let mut combinations: Vec<Id> = self.combinations(self.best[form], form.degree() > 1);
@@ -219,7 +239,7 @@ impl<'a> Simplifier<'a> {
     }
 
     /// Makes `candidate` the best for `form` if it is cheaper and the normal form proves it.
-    fn offer(&mut self, form: &Polynomial, candidate: Id) {
+    pub(super) fn offer(&mut self, form: &Polynomial, candidate: Id) {
         let mut best: Option<Id> = self.best.get(form).copied();
         if self.keep_cheaper(&mut best, candidate) {
             let own: Polynomial = self.form(candidate);
@@ -247,7 +267,10 @@ impl<'a> Simplifier<'a> {
         if let Some(candidate) = function.and_then(|function| self.masked_function(&function)) {
             self.offer(&form, candidate);
         }
-        for folded in self.foldings(&form) {
+        // No sum is shorter than a single operator.
+        let is_gate: bool = self.counter.is_text()
+            && self.best.get(&form).copied().is_some_and(|it| self.operators(it) <= 1);
+        for folded in if is_gate { Vec::new() } else { self.foldings(&form) } {
             if let Some(candidate) = self.sum_of_products(&[], &folded) {
                 self.offer(&form, candidate);
             }

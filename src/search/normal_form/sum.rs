@@ -25,9 +25,24 @@ impl Summand {
 impl Simplifier<'_> {
     pub(super) fn sum(&mut self, parts: &[Summand], constant: u128, width: Width) -> Id {
         let mut best: Option<Id> = None;
+        self.improve_sum(&mut best, parts, constant, width);
+        best.expect("there is at least one choice")
+    }
+
+    /// Puts the sum in `best` if it is cheaper, and says so.
+    pub(super) fn improve_sum(
+        &mut self,
+        best: &mut Option<Id>,
+        parts: &[Summand],
+        constant: u128,
+        width: Width,
+    ) -> bool {
+        let mut is_improved: bool = false;
+        let mut terms: Vec<(u128, Id)> = Vec::with_capacity(parts.len());
         let flippable: usize = parts.iter().filter(|part| part.complement.is_some()).count();
         for choice in 0..1usize << flippable.min(MAX_FLIPPED) {
-            let (mut terms, mut constant, mut choice) = (Vec::new(), constant, choice);
+            let (mut constant, mut choice) = (constant, choice);
+            terms.clear();
             for &Summand { coefficient, value, complement } in parts {
                 let flipped: Option<Id> = complement.filter(|&complement| {
                     let is_flipped: bool = choice & 1 == 1;
@@ -40,11 +55,29 @@ impl Simplifier<'_> {
                 );
                 constant = constant.wrapping_sub(flipped.map_or(0, |_| coefficient));
             }
-            let sum: Id = add_up(&mut self.dag, &terms, constant & width.mask(), width);
+            constant &= width.mask();
             self.spend(terms.len() * 4);
-            self.keep_cheaper(&mut best, sum);
+            let is_in_vain: bool = self.counter.is_text()
+                && best.is_some_and(|it| self.operators(it) < self.least(&terms, constant, width));
+            if !is_in_vain {
+                let sum: Id = add_up(&mut self.dag, &terms, constant, width);
+                is_improved |= self.keep_cheaper(best, sum);
+            }
         }
-        best.expect("there is at least one choice")
+        is_improved
+    }
+
+    /// The fewest operators that the sum can have as text.
+    fn least(&mut self, terms: &[(u128, Id)], constant: u128, width: Width) -> u32 {
+        let magnitude = |term: &(u128, Id)| width.signed(term.0).unsigned_abs();
+        let mut count: u32 = (constant != 0).into();
+        for (place, term) in terms.iter().enumerate() {
+            let multiplies: bool = magnitude(term) != 1
+                && terms[..place].iter().all(|earlier| magnitude(earlier) != magnitude(term));
+            count = count
+                .saturating_add(self.operators(term.1).saturating_add(1 + u32::from(multiplies)));
+        }
+        count.saturating_sub(1)
     }
 }
 
