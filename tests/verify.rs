@@ -183,3 +183,56 @@ fn half_a_pair_is_an_error() {
         assert_eq!(verify(&(function(half, IDENTITY) + rest)), (error, false));
     }
 }
+
+/// For two bodies that may call `@a` and `@b`, and have the parameters `%x`, `%p` and `%q`.
+fn with_calls(source: &str, target: &str) -> String {
+    let pointers = if source.contains("%p") { ", ptr %p, ptr %q" } else { "" };
+    let whole = |name, body| function(name, &format!("void @(i8 noundef %x{pointers}) {{; {body}"));
+    let declarations = "declare void @a(i8)\ndeclare void @b()\ndeclare void @c(ptr)\n";
+    let (text, _) = verify(&(whole("src", source) + &whole("tgt", target) + declarations));
+    text.lines().map(str::trim).collect::<Vec<_>>().join(", ")
+}
+
+#[test]
+fn unknown_calls_have_to_come_in_one_order_with_the_same_arguments() {
+    let apart = "%c = icmp eq i8 %x, 3; br i1 %c, label %y, label %n; \
+                 y: call void @a(i8 3); call void @b(); ret void; n: call void @a(i8 %x); ret void";
+    let joined = "call void @a(i8 %x); %c = icmp eq i8 %x, 3; br i1 %c, label %y, label %n; \
+                  y: call void @b(); ret void; n: ret void";
+    assert!(with_calls(apart, joined).starts_with("proved"));
+    let dropped = with_calls(apart, "call void @a(i8 %x); ret void");
+    assert!(dropped.ends_with("%x = 3, @src calls @b() as call 2, @tgt returns"), "{dropped}");
+    let both = "call void @a(i8 %x); call void @b(); ret void";
+    for wrong in [
+        "call void @b(); call void @a(i8 %x); ret void",
+        "call void @a(i8 0); call void @b(); ret void",
+        "call void @a(i8 poison); call void @b(); ret void",
+        "call void @a(i8 %x); call void @b(); call void @b(); ret void",
+        "call void @a(i8 %x); call void @b(); unreachable",
+        "%d = udiv i8 1, %x; call void @a(i8 %x); call void @b(); ret void",
+    ] {
+        assert!(with_calls(both, wrong).starts_with("refuted"), "{wrong}");
+    }
+    let promised = with_calls(both, "call void @a(i8 %x) willreturn; call void @b(); ret void");
+    assert!(promised.starts_with("unknown") && promised.contains("willreturn"), "{promised}");
+}
+
+#[test]
+fn undefined_behaviour_after_a_call_excuses_nothing_before_it() {
+    let late = "call void @b(); %d = udiv i8 1, %x; ret void";
+    assert!(
+        with_calls(late, "%d = udiv i8 1, %x; call void @b(); ret void").starts_with("refuted")
+    );
+    let fatal = "call void @b(); unreachable";
+    assert!(with_calls(fatal, "ret void").starts_with("refuted"));
+    assert!(with_calls(fatal, "call void @b(); ret void").starts_with("proved"));
+}
+
+#[test]
+fn pointers_with_one_address_are_not_the_same() {
+    let chosen = |test| format!("%e = icmp {test}; call void @c(ptr %r); ret void");
+    let source = chosen("eq ptr %p, %q; %r = select i1 %e, ptr %q, ptr %p");
+    let turned = chosen("ne ptr %q, %p; %r = select i1 %e, ptr %p, ptr %q");
+    assert!(with_calls(&source, &turned).starts_with("proved"));
+    assert!(with_calls(&source, "call void @c(ptr %p); ret void").starts_with("unknown"));
+}

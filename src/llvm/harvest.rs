@@ -23,6 +23,8 @@ pub struct Found {
     pub function: String,
     /// The number of the root among the instructions of the function.
     pub root: usize,
+    /// The instructions of the function.
+    pub size: usize,
     /// That of the root, if the IR has debug information.
     pub location: Option<Location>,
     /// How often the root ran, if the IR has profile data.
@@ -60,6 +62,7 @@ impl Module {
                             is_obvious: is_obvious && !SCALAR_LENSES.contains(&lens.name()),
                             function: function.name(),
                             root: numbers[&root],
+                            size: numbers.len(),
                             location: root.location(),
                             count: analyses.profile_count(root.block()),
                         });

@@ -22,4 +22,4 @@ pub use ir::{
     Content, Embedded, IrError, LARGEST_FILE, Location, Module, bitcode_in, how_to_get_bitcode,
     version,
 };
-pub use read::Question;
+pub use read::{Ending, Question};

@@ -19,6 +19,13 @@ pub struct Family {
     pub frequencies: Vec<Frequency>,
 }
 
+impl Family {
+    /// Whether it is at more than one place, or ran more than once.
+    pub fn recurs(&self) -> bool {
+        self.frequencies.iter().map(Frequency::runs).sum::<u128>() > 1
+    }
+}
+
 /// `minimal` has cuts with their finds, and what is left of each when it is minimized.
 pub fn group(sites: Vec<CutSite>, minimal: &[(&(WorkKey, Find), Minimal)]) -> Vec<Family> {
     let (mut shapes, mut by_cut) = (FxHashMap::default(), FxHashMap::default());

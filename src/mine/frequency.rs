@@ -17,6 +17,8 @@ pub struct Frequency {
     places: BTreeMap<WorkKey, Copies>,
     /// The source lines, or the very instructions: what is found at the same has the same cause.
     pub anchors: BTreeSet<WorkKey>,
+    /// The distinct ones.
+    pub cuts: BTreeSet<WorkKey>,
     pub projects: BTreeSet<String>,
     pub lenses: BTreeSet<String>,
 }
@@ -26,6 +28,8 @@ pub struct Frequency {
 struct Copies {
     /// The hottest, and among those the first.
     shown: Occurrence,
+    /// The one in the smallest function.
+    cheapest: CutSite,
     /// How often all of them ran.
     runs: Option<u128>,
     /// The largest.
@@ -52,7 +56,7 @@ fn without_detours(file: &str) -> PathBuf {
 impl Frequency {
     pub fn one(site: CutSite, Weight(saving): Weight) -> Frequency {
         let root: WorkKey = site.root();
-        let CutSite { occurrence, project, lens, .. } = site;
+        let CutSite { occurrence, project, lens, cut, .. } = site.clone();
         // Line 0 is that of an instruction that was merged from several.
         let source = occurrence.source.as_ref().filter(|it| it.line > 0);
         let line: Option<WorkKey> =
@@ -64,8 +68,9 @@ impl Frequency {
             occurrences: 1,
             weight: runs.unwrap_or(1),
             saved: saving.into(),
-            places: [(place, Copies { shown: occurrence, runs, saving })].into(),
+            places: [(place, Copies { shown: occurrence, cheapest: site, runs, saving })].into(),
             anchors: [line.unwrap_or(root)].into(),
+            cuts: [cut].into(),
             projects: [project].into(),
             lenses: [lens].into(),
         }
@@ -76,11 +81,13 @@ impl Frequency {
         self.weight += other.weight;
         self.saved += other.saved;
         self.anchors.extend(other.anchors);
+        self.cuts.extend(other.cuts);
         self.projects.extend(other.projects);
         self.lenses.extend(other.lenses);
         for (place, mut new) in other.places {
             if let Some(old) = self.places.remove(&place) {
                 new.runs = old.runs.into_iter().chain(new.runs).reduce(|a, b| a + b);
+                new.cheapest = std::cmp::min_by_key(old.cheapest, new.cheapest, |it| it.size);
                 new.saving = new.saving.max(old.saving);
                 new.shown = std::cmp::min_by(old.shown, new.shown, |a, b| heat(a).cmp(&heat(b)));
             }
@@ -88,7 +95,19 @@ impl Frequency {
         }
     }
 
-    /// The sum over the places of the saving, times their runs if there is a profile.
+    /// The places, each as often as it ran if there is a profile.
+    pub fn runs(&self) -> u128 {
+        self.places.values().map(|it| it.runs.unwrap_or(1)).sum()
+    }
+
+    /// One site of each place: the hottest first, and then those that are quickest to compile.
+    pub fn sites(&self) -> Vec<CutSite> {
+        let mut all: Vec<&Copies> = self.places.values().collect();
+        all.sort_by_key(|it| (Reverse(it.runs), it.cheapest.size));
+        all.into_iter().map(|it| it.cheapest.clone()).collect()
+    }
+
+    /// The sum over the places of the saving in IR, times their runs if there is a profile.
     pub fn score(&self) -> u128 {
         self.places.values().map(|it| it.runs.unwrap_or(1) * u128::from(it.saving)).sum()
     }

@@ -77,18 +77,20 @@ fn visit(
 ) -> Result<ModuleRecord, String> {
     let mut module: Module =
         Module::parse_warily(bytes, name).map_err(|error| error.to_string())?;
-    // One measure for any target, so that savings can be added up.
+    let mut stored: Module =
+        Module::parse(&module.to_bitcode(), name).map_err(|error| error.to_string())?;
+    stored.forget_debug_info();
+    // The same cuts for any target, so that rules can be merged.
     module.forget_target();
-    let mut is_scalar: bool = true;
-    let add = |found: Found| {
-        is_scalar &= llvm::SCALAR_LENSES.contains(&found.lens);
-        add(Found { cut: Canonical::of(&found.cut).cut, ..found });
-    };
+    let add = |found: Found| add(Found { cut: Canonical::of(&found.cut).cut, ..found });
     catch_unwind(AssertUnwindSafe(|| module.visit_cuts(effort, add)))
         .map_err(|_| format!("{name}: error: internal error"))?;
-    module.forget_debug_info();
     let note: Option<String> = module.warning().map(str::to_owned);
-    Ok(ModuleRecord { note, bitcode: (!is_scalar).then(|| module.to_bitcode()) })
+    Ok(ModuleRecord {
+        note,
+        bitcode: stored.to_bitcode(),
+        is_for_size: stored.has_functions_for_size(),
+    })
 }
 
 fn summarize(run: &Run, summary: CorpusSummary) -> Result<()> {

@@ -5,8 +5,9 @@ use super::state::{self, CutSite, WorkKey};
 use super::verdict::{self, LlvmVerdict};
 use crate::bv::Width;
 use crate::expr::Weight;
-use crate::llvm::{IrError, Module, SCALAR_LENSES};
+use crate::llvm::{IrError, Module, Question, SCALAR_LENSES};
 use crate::pass::{Isolated, Listed, Rewriter};
+use crate::prove::{self, Doubt, Fuel, Proof};
 use crate::superopt::Effort;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -17,6 +18,8 @@ const MOST_TRIALS: usize = 400;
 const FEW_INSTRUCTIONS: usize = 40;
 /// A function that cannot be made smaller than this is no rule.
 const MOST_INSTRUCTIONS: usize = 150;
+/// For a first try at what `--verify` would say.
+const PROOF_WORK: u64 = 200_000;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct IrPair {
@@ -24,6 +27,8 @@ pub struct IrPair {
     pub verdict: LlvmVerdict,
     /// The instructions that only `@src` has, and those that only `@tgt` has.
     pub changes: [Vec<String>; 2],
+    /// Both whole, if one has control flow, which its instructions alone do not show.
+    pub functions: Option<[String; 2]>,
     pub saving: Weight,
     pub widest: Option<Width>,
     /// Equal for pairs that differ only in types, constants and wiring.
@@ -38,7 +43,8 @@ impl IrPair {
         let function: Isolated = Isolated::new(bitcode, &site.occurrence.function, site.number)?;
         let own: &mut Rewriter = &mut Rewriter::new(&site.lens, effort)?;
         // This keeps a find that turns out to need no loop or branch from being held to one.
-        let scalar: &mut Rewriter = &mut Rewriter::new(SCALAR_LENSES[1], effort)?;
+        let scalar: &mut Rewriter =
+            &mut Rewriter::new(SCALAR_LENSES[1], effort.min(Effort::Default))?;
         // While it is large only the surroundings go, or this could drift to some trivial rewrite.
         let mut original: Option<Weight> = None;
         let mut is_same = |rewriter: &mut Rewriter, it: &Isolated| {
@@ -51,7 +57,12 @@ impl IrPair {
                 (verdict::is_known(copy, weight) == Ok(false)).then_some(pair)
             })
         };
-        is_same(own, &function).then_some(())?;
+        // Most trials fail, and a deep search takes long to give up.
+        own.search_at(effort.min(Effort::Default));
+        if !is_same(own, &function) {
+            own.search_at(effort);
+            is_same(own, &function).then_some(())?;
+        }
         let mut small: Isolated = reduce(function, FEW_INSTRUCTIONS, |it| is_same(own, it));
         if missed(own, &small).is_none() {
             small = reduce(small, 0, |it| is_same(own, it));
@@ -64,6 +75,9 @@ impl IrPair {
     }
 
     fn describe(mut pair: Module) -> Option<IrPair> {
+        if is_proved_but_for_undef(&pair) {
+            pair.promise_defined_parameters();
+        }
         let [source, target]: [Vec<Listed>; 2] = ["src", "tgt"].map(|name| pair.listed(name));
         let changes: [Vec<&Listed>; 2] =
             [(&source, &target), (&target, &source)].map(|(own, other)| {
@@ -76,7 +90,9 @@ impl IrPair {
         let mut ideas: Vec<WorkKey> = vec![state::key_of(&changed)];
         ideas.extend(idea_of_source(operators.collect()));
         let ir: String = pair.without_heading();
+        let has_flow: bool = source.iter().chain(&target).any(|it| it.branches);
         let target: Module = verdict::side(&ir, "tgt").ok()?;
+        let functions = [verdict::side(&ir, "src").ok()?.definition(), target.definition()];
         let verdict: LlvmVerdict = LlvmVerdict::of(ir, target, weight).ok()?;
         if !verdict.is_known {
             // What LLVM tidies up by itself is no merit of the rule.
@@ -85,6 +101,7 @@ impl IrPair {
         let saving: Weight = weight(&pair, "src").ok()? - weight(&pair, "tgt").ok()?;
         (saving > Weight::FREE).then_some(IrPair {
             verdict,
+            functions: has_flow.then_some(functions),
             saving,
             widest: source.iter().filter_map(|it| it.width).filter(|&it| it > Width::BOOL).max(),
             shape: state::key_of(&kinds),
@@ -92,6 +109,15 @@ impl IrPair {
             changes: changes.map(|side| side.iter().map(|it| it.text.clone()).collect()),
         })
     }
+}
+
+/// The pass proves one edit. In the whole pair, each read of an undef parameter is one more input.
+fn is_proved_but_for_undef(pair: &Module) -> bool {
+    pair.question("").is_ok_and(|Question { dag, source, target, context, .. }| {
+        let proof =
+            prove::refines_unchecked(&dag, source, target, &context, &mut Fuel::new(PROOF_WORK));
+        proof == Proof::Unknown(Doubt::NeedsFreeze)
+    })
 }
 
 fn weight(module: &Module, function: &str) -> Result<Weight, IrError> {

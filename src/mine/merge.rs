@@ -3,8 +3,10 @@
 use super::error::Result;
 use super::export::{self, Analysis, Rule};
 use super::family::{self, Family};
+use super::gain;
 use super::ir_pair::IrPair;
 use super::minimize::minimize;
+use super::moves::{self, MoveTally};
 use super::run::{Event, Run};
 use super::solve::{self, Find};
 use super::state::{Corpus, CutSite, Memo, WorkKey, key_of};
@@ -26,9 +28,11 @@ pub fn merge(run: &Run) -> Result<()> {
     let sites: Vec<CutSite> = corpus.sites(|it| it.is_obvious || finds.contains_key(&it.cut))?;
     let (scalar, others) = sites.into_iter().partition(CutSite::is_scalar);
     let ir: Merged = ir_rules(run, &memo, others, &corpus, effort)?;
-    let Merged { mut rules, rewrites, unfit } = scalar_rules(run, &memo, scalar, finds)?;
+    let Merged { mut rules, rewrites, unfit } = scalar_rules(run, &memo, scalar, finds.clone())?;
     rules.extend(ir.rules);
-    let headline: String = export::write(run.folder, rules, &corpus.summary()?)?;
+    gain::score(run, &memo, &corpus, effort, &finds, &mut rules)?;
+    let moves: Vec<MoveTally> = moves::tally(run, &memo, &corpus, effort)?;
+    let headline: String = export::write(run.folder, rules, moves, &corpus.summary()?)?;
     let (rewrites, unfit) = (rewrites + ir.rewrites, unfit + ir.unfit);
     (run.tell)(Event::Done(format!("rewrites: {rewrites}, {unfit} unfit to be a rule")));
     (run.tell)(Event::Done(headline));
@@ -45,8 +49,8 @@ fn scalar_rules(
     let key = |(_, find): &(WorkKey, Find)| key_of(&find.pair);
     let minimal = memo.filter_map(run, "minimizing", &finds, key, |it| Ok(minimize(&it.1.pair)))?;
     let families: Vec<Family> = family::group(sites, &minimal);
-    let key = |it: &Family| key_of(&(it.key, &it.fillings, llvm::version()));
-    let work = |it: &Family| Ok(Analysis::of(&it.shape, &it.fillings));
+    let key = |it: &Family| key_of(&(it.key, &it.fillings, it.recurs(), llvm::version()));
+    let work = |it: &Family| Ok(Analysis::of(&it.shape, &it.fillings, it.recurs()));
     let analyses = memo.filter_map(run, "generalizing", &families, key, work)?;
     let unfit: usize = finds.len() - minimal.len() + families.len() - analyses.len();
     let rules =

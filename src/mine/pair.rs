@@ -3,7 +3,7 @@
 use crate::bv::{Op, Width};
 use crate::cut::{Candidate, Cut, Role};
 use crate::expr::{Context, Dag, Fact, Flags, Goal, Id, Input, Kind, Node, Weight};
-use crate::prove::{self, Proof};
+use crate::prove::{self, Fuel, Proof};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -60,6 +60,12 @@ impl Pair {
 
     pub fn prove(&self, work: u64) -> Proof {
         prove::refines(&self.dag, self.source, self.target, &self.context(), work)
+    }
+
+    /// Without Z3's check of the proof, for the many steps towards a rule. The last one gets it.
+    pub fn prove_step(&self, work: u64) -> Proof {
+        let fuel: &mut Fuel = &mut Fuel::new(work);
+        prove::refines_unchecked(&self.dag, self.source, self.target, &self.context(), fuel)
     }
 
     /// A copy in `dag`. `build` gets each node by its old id, already on its new operands.

@@ -5,7 +5,7 @@ use super::pair::Pair;
 use super::run::{Event, Run};
 use super::state::{Corpus, Memo, WorkKey};
 use crate::check::Outcome;
-use crate::cut::Cut;
+use crate::cut::{Candidate, Cut};
 use crate::expr::Weight;
 use crate::superopt::{Effort, PassOptions, Superoptimizer};
 use serde::{Deserialize, Serialize};
@@ -69,6 +69,8 @@ impl fmt::Display for Shard {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Find {
     pub pair: Pair,
+    /// As it applies to the cut.
+    pub rewrite: Candidate,
     /// In the program, where some instructions have other users.
     pub saving: Weight,
 }
@@ -88,7 +90,8 @@ fn find(cut: Cut, effort: Effort) -> Option<Find> {
     let (_, Outcome::Rewritten(rewrite)) = superoptimizer.solve([&cut]).pop()? else {
         return None;
     };
-    Some(Find { pair: Pair::of(&cut, &rewrite), saving: cut.weight() - rewrite.weight(&cut) })
+    let saving: Weight = cut.weight() - rewrite.weight(&cut);
+    Some(Find { pair: Pair::of(&cut, &rewrite), rewrite: Candidate::clone(&rewrite), saving })
 }
 
 /// The finds of all shards, by the keys of their cuts. It is an error if any cut is unsolved.

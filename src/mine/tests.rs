@@ -1,4 +1,4 @@
-use super::export::{Named, Rule, ir, souper};
+use super::export::{GENERAL_WORK, Named, Rule, ir, souper};
 use super::general::generalize;
 use super::minimize::minimize;
 use super::pair::Pair;
@@ -9,7 +9,7 @@ use crate::expr::{Dag, Fact, Flags, Id, Input};
 use crate::llvm::Module;
 
 /// From postfix, on inputs of which nothing is known.
-fn pair(bits: u32, source: &str, target: &str, facts: &[&str]) -> Pair {
+pub fn pair(bits: u32, source: &str, target: &str, facts: &[&str]) -> Pair {
     let (mut dag, width) = (Dag::default(), Width::of(bits));
     let [source, target] = [source, target].map(|text| dag.postfix(text, width));
     let facts = facts.iter().map(|text| Fact::True(dag.postfix(text, width))).collect();
@@ -35,7 +35,7 @@ fn general(finds: &[Pair]) -> Option<(String, Vec<bool>)> {
     let (shapes, fillings): (Vec<RuleShape>, Vec<Filling>) =
         finds.iter().filter_map(RuleShape::of).unzip();
     assert!(shapes.iter().all(|shape| *shape == shapes[0]));
-    let general = generalize(&shapes[0], &fillings)?;
+    let general = generalize(&shapes[0], &fillings, GENERAL_WORK)?;
     Some((text(Named::general(&shapes[0], &general), &[]), general.covers))
 }
 

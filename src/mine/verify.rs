@@ -3,7 +3,7 @@
 use super::error::{At, Result};
 use crate::bv::{Op, Width};
 use crate::expr::{Evaluated, Evaluation, Id, Input};
-use crate::llvm::{Module, Question};
+use crate::llvm::{Ending, Module, Question};
 use crate::prove::{self, Doubt, Proof};
 use std::path::Path;
 
@@ -39,6 +39,9 @@ fn counterexample(question: &Question, names: &[String; 2]) -> Result<Option<Str
     let Question { dag, source, target, context, .. } = question;
     match prove::refines(dag, *source, *target, context, PROOF_WORK) {
         Proof::Proved => Ok(None),
+        Proof::Refuted(_) if question.has_pointers => {
+            Err("they differ unless pointers are alike in ways that are not modelled".to_owned())
+        }
         Proof::Refuted(inputs) => {
             let small: Vec<Evaluated> = prove::shrink(dag, *source, *target, context, &inputs);
             match [small, inputs].iter().find(|inputs| !source_chooses(question, inputs)) {
@@ -65,17 +68,30 @@ fn source_chooses(Question { dag, source, context, .. }: &Question, inputs: &[Ev
 }
 
 fn example(question: &Question, inputs: &[Evaluated], names: &[String; 2]) -> String {
-    let Question { dag, source, target, context, parameters } = question;
+    let Question { dag, source, target, context, parameters, endings, .. } = question;
     let values: Evaluation = dag.evaluate(inputs);
     let argument = |((name, input), &value): ((&String, &Input), &Evaluated)| {
         format!("  {name} = {}\n", show(value, input.width))
     };
-    let result = |(name, id): (&String, Id)| match values[id] {
-        Evaluated::Trap => format!("  {name} has undefined behaviour\n"),
-        value => format!("  {name} returns {}\n", show(value, dag.width(id))),
+    let result = |((name, id), endings): ((&String, Id), &Vec<Ending>)| {
+        let ending = endings.iter().find(|it| values[it.condition] == Evaluated::Bits(1));
+        let Some(ending) = ending.filter(|_| values[id] != Evaluated::Trap) else {
+            return format!("  {name} has undefined behaviour\n");
+        };
+        let shown = Vec::from_iter(ending.values.iter().map(|&id| show(values[id], dag.width(id))));
+        let earlier: u128 = inputs.get(parameters.len()).and_then(|it| it.bits()).unwrap_or(0);
+        match &ending.callee {
+            Some(callee) => {
+                format!("  {name} calls @{callee}({}) as call {}\n", shown.join(", "), earlier + 1)
+            }
+            None => format!(
+                "  {name} returns{}\n",
+                String::from_iter(shown.iter().map(|it| format!(" {it}")))
+            ),
+        }
     };
     let arguments = parameters.iter().zip(&context.inputs).zip(inputs).map(argument);
-    arguments.chain(names.iter().zip([*source, *target]).map(result)).collect()
+    arguments.chain(names.iter().zip([*source, *target]).zip(endings).map(result)).collect()
 }
 
 fn show(value: Evaluated, width: Width) -> String {

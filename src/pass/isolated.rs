@@ -3,11 +3,13 @@
 
 use super::editor::{Editor, Proposal};
 use crate::bv::{Op, Width};
-use crate::check::{Evidence, Outcome, Pricing};
+use crate::check::{Budget, Checker, Evidence, Outcome, Pricing};
+use crate::cut::{Candidate, Canonical};
 use crate::expr::{Goal, Weight};
 use crate::llvm::edit::Numbering;
 use crate::llvm::ir::{Function, Module, OwnAnalyses, Value};
 use crate::llvm::lens::{Find, lenses};
+use crate::llvm::write::Patch;
 use crate::superopt::{Effort, PassOptions, Request, Superoptimizer};
 use llvm_sys::LLVMOpcode;
 use std::ops::Range;
@@ -26,7 +28,9 @@ pub struct Isolated {
 impl Isolated {
     /// The instruction with the number `root` in a `function` of a module.
     pub fn new(bitcode: &[u8], function: &str, root: usize) -> Option<Isolated> {
-        Isolated::cut(&Module::of_one_function(bitcode, function)?, root, 0..0)
+        let mut module: Module = Module::of_one_function(bitcode, function)?;
+        module.forget_processor();
+        Isolated::cut(&module, root, 0..0)
     }
 
     /// Without those of the instructions with these numbers that can go.
@@ -78,15 +82,28 @@ impl Rewriter {
         })
     }
 
+    /// Has it search with another `effort` than that of its lens.
+    pub fn search_at(&mut self, effort: Effort) {
+        self.request.effort = effort;
+        self.superoptimizer =
+            Superoptimizer::new(&PassOptions { effort, ..PassOptions::default() });
+    }
+
     /// `@src`, and as `@tgt` what a proved rewrite makes of it, if the cut's weight `suits`.
-    pub fn pair(
-        &mut self,
-        source: &Isolated,
-        mut suits: impl FnMut(Weight) -> bool,
-    ) -> Option<Module> {
+    pub fn pair(&mut self, source: &Isolated, suits: impl FnMut(Weight) -> bool) -> Option<Module> {
         let module: Module = source.module()?;
-        let root: Value = module.instructions()[source.root].make_pair();
-        let target: Function = module.named("tgt")?;
+        self.patch(module.instructions()[source.root].make_pair(), None, suits)?;
+        module.fault().is_none().then_some(module)
+    }
+
+    /// Rewrites `root`. The rewrite of its canonical cut may be `known` from an earlier search.
+    pub(super) fn patch(
+        &mut self,
+        root: Value,
+        known: Option<&Candidate>,
+        mut suits: impl FnMut(Weight) -> bool,
+    ) -> Option<Patch> {
+        let target: Function = root.block().function();
         let analyses = OwnAnalyses::default();
         let survey = self.editor.survey(&analyses, target);
         let evidence =
@@ -94,7 +111,12 @@ impl Rewriter {
                 Find::Cut(view) => {
                     let cut = Some(view.cut()).filter(|cut| suits(cut.weight()))?;
                     let search = || rewritten(self.superoptimizer.solve([cut]).pop()?.1);
-                    Evidence::Rewrite(cut.clone(), view.obvious().or_else(search)?)
+                    let recall = || {
+                        let (known, form) = (known?.clone(), Canonical::of(cut));
+                        let checks: Budget = self.request.effort.plan().checks;
+                        Some(Checker::new(&form.cut, &checks).recall(known)?.restored(&form, cut))
+                    };
+                    Evidence::Rewrite(cut.clone(), view.obvious().or_else(recall).or_else(search)?)
                 }
                 Find::Claim(it) => Evidence::Claim(rewritten(
                     self.superoptimizer.prove(&it.claim, &self.request).outcome,
@@ -103,7 +125,7 @@ impl Rewriter {
         let root = Numbering::of(target).name(root)?;
         let proposal = Proposal { lens: 0, root, evidence, promise: 0.0, saving: None };
         let (patch, _) = self.editor.patch(target, &[&proposal], |_, _, _| ());
-        (!patch.edits.is_empty() && module.fault().is_none()).then_some(module)
+        (!patch.edits.is_empty()).then_some(patch)
     }
 }
 
@@ -115,6 +137,8 @@ fn rewritten<R>(outcome: Outcome<R>) -> Option<R> {
 pub struct Listed {
     /// Whether it is an operation on integers.
     pub computes: bool,
+    /// Whether it leads to another block.
+    pub branches: bool,
     pub text: String,
     /// Its operator or opcode.
     pub kind: String,
@@ -124,7 +148,7 @@ pub struct Listed {
 }
 
 impl Module {
-    fn named(&self, name: &str) -> Option<Function> {
+    pub(super) fn named(&self, name: &str) -> Option<Function> {
         self.functions().into_iter().find(|function| function.name() == name)
     }
 
@@ -147,6 +171,7 @@ fn listed(value: Value) -> Listed {
     let one: Weight = Goal::Speed.weight_of_op(op.unwrap_or(Op::Add), Width::BOOL, by_constant);
     Listed {
         computes: op.is_some(),
+        branches: edges(value) > 0,
         text: value.text(),
         kind: op.map_or_else(|| format!("{:?}", value.opcode()), |op| op.name().to_owned()),
         weight: Weight(one.0 * edges(value).saturating_sub(1).max(1) as u32),

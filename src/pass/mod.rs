@@ -16,6 +16,7 @@ mod isolated;
 mod job;
 mod ladder;
 mod ledger;
+mod mining;
 mod recipe;
 mod remark;
 mod report;
@@ -31,6 +32,7 @@ mod trial;
 
 pub use admission::Occasion;
 pub use isolated::{Isolated, Listed, Rewriter};
+pub use mining::{MachineGain, MovesMade, Spot};
 pub use remark::Remark;
 pub use report::PassReport;
 pub use summary::BuildSummary;

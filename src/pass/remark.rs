@@ -63,6 +63,11 @@ pub struct Remark {
 }
 
 impl Remark {
+    /// Its text up to the first figure, which for moves is their kind in words.
+    pub(super) fn subject(&self) -> &str {
+        self.text.split_once(": ").map_or(&self.text, |(words, _)| words)
+    }
+
     /// Its part of what was measured.
     pub(super) fn bytes_saved(&self) -> f64 {
         match self.fate {

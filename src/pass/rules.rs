@@ -39,8 +39,13 @@ fn read_pairs(bytes: &[u8], file: &str) -> Loaded {
         let place: String =
             if suffix.is_empty() { String::new() } else { format!(": @src{suffix}") };
         let name: String = format!("{file}{place}");
-        let Question { dag, source, target, context, .. } =
+        let Question { dag, source, target, context, is_pure, has_pointers, .. } =
             module.question(suffix).map_err(|error| format!("{name}: {error}"))?;
+        if !is_pure || has_pointers {
+            return Err(format!(
+                "{name}: a call, a pointer or no result is outside scalar integer code"
+            ));
+        }
         UserRule::concrete(name, Assertion { dag, source, target, context })
     };
     match module.pair_suffixes() {

@@ -35,6 +35,13 @@ pub fn disagreement(dag: &Dag, source: Id, target: Id, context: &Context) -> Opt
     claim.counterexample(LEAST_WORK).map(|_| claim.warning())
 }
 
+/// The same check, as a yes or no. The warning waits for [`take_disagreement`].
+pub fn withstands_check(dag: &Dag, source: Id, target: Id, context: &Context) -> bool {
+    let Some(warning) = disagreement(dag, source, target, context) else { return true };
+    DISAGREEMENT.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(warning);
+    false
+}
+
 impl Claim {
     /// [`Claim::decide`], with its proof checked. That costs no `fuel`, so it changes no right answer.
     pub fn decide_and_check(&self, fuel: &mut Fuel) -> Proof {

@@ -28,7 +28,7 @@ mod total;
 mod undef;
 
 pub use crate::expr::Witness;
-pub use cross_check::{disagreement, take_disagreement};
+pub use cross_check::{disagreement, take_disagreement, withstands_check};
 pub use quadratic::Quadratic;
 pub use shrink::shrink;
 pub use total::{passes_cross_check, proves_total};

@@ -3,6 +3,7 @@
 
 mod input;
 mod lenses;
+mod machine;
 mod ranking;
 
 use rusqlite::Connection;

@@ -43,7 +43,7 @@ fn copies_of_a_line_are_one_place_and_its_rules_have_one_head() {
     let rules = work.rules("out");
     let counts = ["occurrences", "places", "projects"].map(|field| &rules[0][field]);
     assert_eq!(counts, [3, 2, 2]);
-    assert_eq!(rules[0]["score"], 2.0 * rules[0]["saving"].as_f64().unwrap());
+    assert_eq!(rules[0]["score"], 2.0 * rules[0]["machine_saving"].as_f64().unwrap());
     assert_eq!(found_in(&rules, "variation")["beneath"], rules[0]["id"]);
 }
 

@@ -57,6 +57,17 @@ impl Value {
         self.is_call() && Value(unsafe { LLVMGetCalledValue(self.0) }).name().starts_with(prefix)
     }
 
+    /// The name of what this call calls, if that is only declared, has no result and is no intrinsic.
+    pub fn unknown_callee(self) -> Option<String> {
+        let callee: Value =
+            Value::new(unsafe { LLVMIsAFunction(LLVMGetCalledValue(self.instruction())) })?;
+        let is_unknown: bool = self.is_plain_call()
+            && !self.is_intrinsic()
+            && unsafe { LLVMIsDeclaration(callee.0) } != 0;
+        let name: String = callee.name();
+        (is_unknown && self.type_kind() == LLVMVoidTypeKind && !name.is_empty()).then_some(name)
+    }
+
     fn is_plain_call(self) -> bool {
         unsafe {
             let callee: LLVMValueRef = LLVMIsAFunction(LLVMGetCalledValue(self.0));

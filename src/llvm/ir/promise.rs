@@ -2,7 +2,9 @@
 
 use super::shim::RawInteger;
 use super::{Function, Value};
-use llvm_sys::core::{LLVMCountParams, LLVMGetNumArgOperands, LLVMGetParam};
+use llvm_sys::core::{
+    LLVMCountParams, LLVMGetNumArgOperands, LLVMGetParam, LLVMGlobalGetValueType,
+};
 use llvm_sys::prelude::LLVMValueRef;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,6 +53,11 @@ impl Value {
 }
 
 impl Function {
+    pub fn has_type_of(self, other: Function) -> bool {
+        // SAFETY: both are live.
+        unsafe { LLVMGlobalGetValueType(self.0) == LLVMGlobalGetValueType(other.0) }
+    }
+
     pub fn parameters(self) -> Vec<Value> {
         // SAFETY: the function is live, and has this many.
         unsafe { (0..LLVMCountParams(self.0)).map(|n| Value(LLVMGetParam(self.0, n))).collect() }

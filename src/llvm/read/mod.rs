@@ -29,7 +29,7 @@ pub mod walk;
 
 pub use cone::WINDOW_DYING;
 pub use cone::{Scope, dying_with};
-pub use pair::Question;
+pub use pair::{Ending, Question};
 pub use site::{Site, preference};
 pub use survey::Survey;
 pub use uses::seeing_unread_values;

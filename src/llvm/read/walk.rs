@@ -30,6 +30,9 @@ impl<'a, 'b> BlockWalk<'a, 'b> {
 
     /// The node of a scalar constant, or of a value that has been computed.
     pub fn read(&mut self, value: Value) -> Option<Id> {
+        if value.is_pointer() {
+            return self.latest.get(&value).copied();
+        }
         let width: Width = value.width().filter(|_| !value.is_vector())?;
         match (self.latest.get(&value).or(self.nodes.ids.get(&value)), value.constant()) {
             (Some(&id), _) => Some(id),

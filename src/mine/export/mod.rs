@@ -13,20 +13,27 @@ mod statement;
 pub use analysis::Analysis;
 pub use rule::Rule;
 #[cfg(test)]
-pub use statement::Named;
+pub use {analysis::GENERAL_WORK, statement::Named};
 
 use super::state::{self, CorpusSummary};
 use crate::atomic;
 use crate::mine::error::{At, Result};
+use crate::mine::moves::MoveTally;
 use askama::Template;
-use page::{IssueDraft, Page};
+use page::{IssueDraft, MoveDraft, Page};
 use rustc_hash::FxHashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Ranks the `rules` and writes them to `folder`. Returns what the user should hear of them.
-pub fn write(folder: &Path, mut rules: Vec<Rule>, summary: &CorpusSummary) -> Result<String> {
+pub fn write(
+    folder: &Path,
+    mut rules: Vec<Rule>,
+    mut moves: Vec<MoveTally>,
+    summary: &CorpusSummary,
+) -> Result<String> {
     rules.iter_mut().for_each(|rule| rule.draft = IssueDraft { rule }.to_string());
+    moves.iter_mut().for_each(|tally| tally.draft = MoveDraft { tally }.to_string());
     rank::rank(&mut rules);
 
     let write_each = |name: &str, ending: &str, text: fn(&Rule) -> Option<&String>| {
@@ -39,16 +46,23 @@ pub fn write(folder: &Path, mut rules: Vec<Rule>, summary: &CorpusSummary) -> Re
     replace(&folder.join("lit/lit.cfg.py"), &lit::configuration())?;
     let lines: String = rules.iter().map(|rule| state::to_json(rule) + "\n").collect();
     replace(&folder.join("rules.jsonl"), &lines)?;
+    let lines: String = moves.iter().map(|tally| state::to_json(tally) + "\n").collect();
+    replace(&folder.join("moves.jsonl"), &lines)?;
     let report: PathBuf = folder.join("report.html");
-    let page: Page = Page { rules: &rules, summary };
+    let page: Page = Page { rules: &rules, moves: &moves, summary };
     replace(&report, &page.render().at(&report)?)?;
     let (causes, missed, report) = (page.causes(), page.missed(), report.display());
-    Ok(match rules.len() {
-        0 => format!("no rules: {}", page.why_nothing()),
-        all => format!(
-            "rules: {all} for {causes} causes, {missed} of those missed by LLVM; see {report}"
-        ),
-    })
+    let kinds: String = match moves.len() {
+        0 => String::new(),
+        kinds => format!("moves for the back end: {kinds} kinds; see {report}\n"),
+    };
+    Ok(kinds
+        + &match rules.len() {
+            0 => format!("no rules: {}", page.why_nothing()),
+            all => format!(
+                "rules: {all} for {causes} causes, {missed} of those missed by LLVM; see {report}"
+            ),
+        })
 }
 
 /// Writes `files` to `folder`, and removes the rules of an earlier run but nothing else.

@@ -2,6 +2,7 @@
 //! only reads text.
 
 use super::rule::Rule;
+use crate::mine::moves::MoveTally;
 use crate::mine::state::CorpusSummary;
 use askama::Template;
 use rustc_hash::FxHashMap;
@@ -10,6 +11,7 @@ use rustc_hash::FxHashMap;
 #[template(path = "report.html")]
 pub struct Page<'a> {
     pub rules: &'a [Rule],
+    pub moves: &'a [MoveTally],
     pub summary: &'a CorpusSummary,
 }
 
@@ -30,7 +32,18 @@ pub struct IssueDraft<'a> {
     pub rule: &'a Rule,
 }
 
+/// The same for the maintainers of a back end.
+#[derive(Template)]
+#[template(path = "move.md")]
+pub struct MoveDraft<'a> {
+    pub tally: &'a MoveTally,
+}
+
 impl Page<'_> {
+    fn moves_by_target(&self) -> Vec<&[MoveTally]> {
+        self.moves.chunk_by(|a, b| a.target == b.target).collect()
+    }
+
     fn cards(&self) -> Vec<Card<'_>> {
         let mut beneath: FxHashMap<Option<&str>, Vec<Card>> = FxHashMap::default();
         for rule in self.rules {

@@ -7,10 +7,11 @@ use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-/// Those that head a cause come first: missed before known, wide before narrow, then by score.
+/// Those that head a cause come first: missed before known, those that gain before those that do not,
+/// wide before narrow, then by score.
 pub fn rank(rules: &mut [Rule]) {
     rules.sort_by(|a, b| {
-        let tier = |rule: &Rule| (rule.known_to_llvm, rule.only_narrow);
+        let tier = |rule: &Rule| (rule.known_to_llvm, rule.score <= 0.0, rule.only_narrow);
         let reach = |rule: &Rule| (Reverse((rule.projects, rule.places)), rule.general.is_none());
         (tier(a).cmp(&tier(b)))
             .then(b.score.total_cmp(&a.score))
@@ -55,8 +56,17 @@ fn missed_and_wide_rules_come_before_a_higher_score() {
         only_narrow,
         ..serde_json::from_str(line).unwrap()
     };
-    let kinds = [(9.0, true, false), (8.0, false, true), (1.0, false, false), (2.0, false, false)];
+    let kinds = [
+        (9.0, true, false),
+        (0.0, false, false),
+        (8.0, false, true),
+        (1.0, false, false),
+        (2.0, false, false),
+    ];
     let mut rules = kinds.map(rule);
     rank(&mut rules);
-    assert_eq!(rules.map(|it| (it.rank, it.score)), [(1, 2.0), (2, 1.0), (3, 8.0), (4, 9.0)]);
+    assert_eq!(
+        rules.map(|it| (it.rank, it.score)),
+        [(1, 2.0), (2, 1.0), (3, 8.0), (4, 0.0), (5, 9.0)]
+    );
 }

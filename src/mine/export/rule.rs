@@ -9,11 +9,12 @@ use crate::expr::{Goal, Id, Weight};
 use crate::llvm;
 use crate::mine::family::Family;
 use crate::mine::frequency::Frequency;
+use crate::mine::gain::Measurement;
 use crate::mine::ir_pair::IrPair;
 use crate::mine::machine::MachineCode;
 use crate::mine::pair::Pair;
 use crate::mine::similarity::idea_of_source;
-use crate::mine::state::{Occurrence, WorkKey};
+use crate::mine::state::{CutSite, Occurrence, WorkKey};
 use crate::mine::verdict::LlvmVerdict;
 use crate::rules::{Statement, VERSION, Variant};
 use serde::Serialize;
@@ -57,6 +58,15 @@ pub struct Rule {
     pub recombined: Option<String>,
     pub machine_code: Vec<MachineCode>,
     pub draft: String,
+    pub machine_saving: f64,
+    pub measurements: Vec<Measurement>,
+    pub cuts: usize,
+    pub functions: Option<[String; 2]>,
+    /// See [`Frequency::runs`] and [`Frequency::sites`].
+    #[serde(skip)]
+    pub runs: u128,
+    #[serde(skip)]
+    pub sites: Vec<CutSite>,
     /// `ir` without its comment.
     #[serde(skip)]
     pub pair: String,
@@ -76,7 +86,7 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// What any rule says of its finds and its pair of IR. It has no rank and no draft yet.
+    /// What any rule says of its finds and its pair of IR. It has no score, rank or draft yet.
     fn counted(
         key: WorkKey,
         frequency: Frequency,
@@ -90,7 +100,9 @@ impl Rule {
         Rule {
             version: VERSION,
             id: key[..ID_BYTES].iter().map(|byte| format!("{byte:02x}")).collect(),
-            score: in_adds(frequency.score() as f64),
+            runs: frequency.runs(),
+            sites: frequency.sites(),
+            cuts: frequency.cuts.len(),
             occurrences: frequency.occurrences,
             weight: frequency.weight.try_into().unwrap_or(u64::MAX),
             saving: in_adds(frequency.saved as f64 / frequency.occurrences as f64),
@@ -116,6 +128,7 @@ impl Rule {
             instance: Statement { source, target, ..Statement::default() },
             as_ir: true,
             ideas: best.ideas,
+            functions: best.functions,
             ..Rule::counted(best.shape, frequency, best.verdict, best.widest)
         }
     }

@@ -10,9 +10,6 @@ use crate::prove::{self, Proof, Witness};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-/// Z3's resource units for one width.
-const PROOF_WORK: u64 = 1_000_000;
-
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct GeneralForm {
     pub terms: Terms,
@@ -56,10 +53,30 @@ impl GeneralForm {
     }
 
     /// Decides the rule at one scale, for all values of its symbols.
-    pub fn prove(&self, shape: &RuleShape, scale: &Scale) -> Status {
+    pub fn prove(&self, shape: &RuleShape, scale: &Scale, work: u64) -> Status {
         if !scale.admits(&shape.pair.dag) || !self.literals_fit(scale) {
             return Status::Meaningless;
         }
+        let (pair, precondition) = self.claim(shape, scale);
+        match pair.prove_step(work) {
+            Proof::Proved if is_impossible(pair, &precondition, work) => Status::Meaningless,
+            Proof::Proved => Status::Proved,
+            Proof::Unknown(_) => Status::Unknown,
+            Proof::Refuted(values) => {
+                let symbols = values[shape.variables..].iter().map(|it| it.bits().unwrap_or(0));
+                Status::Refuted(Case { scale: scale.clone(), symbols: symbols.collect() })
+            }
+        }
+    }
+
+    /// Whether Z3 finds no fault with the proof at `scale`.
+    pub fn passes_cross_check(&self, shape: &RuleShape, scale: &Scale) -> bool {
+        let (pair, _) = self.claim(shape, scale);
+        prove::withstands_check(&pair.dag, pair.source, pair.target, &pair.context())
+    }
+
+    /// The rule at `scale` with its symbols as inputs, and those of its facts that are its precondition.
+    fn claim(&self, shape: &RuleShape, scale: &Scale) -> (Pair, Vec<Id>) {
         let widths: Case = Case { scale: scale.clone(), symbols: Vec::new() };
         let (mut pair, precondition) = self.build(shape, scale, |dag, leaf, width| match leaf {
             Leaf::Symbol(number) => dag.input(shape.variables + number, scale.real(width)),
@@ -67,15 +84,7 @@ impl GeneralForm {
         });
         pair.inputs.extend(self.terms.symbol_widths(scale).into_iter().map(Input::well_defined));
         pair.facts.extend(precondition.iter().copied().map(Fact::True));
-        match pair.prove(PROOF_WORK) {
-            Proof::Proved if is_impossible(pair, &precondition) => Status::Meaningless,
-            Proof::Proved => Status::Proved,
-            Proof::Unknown(_) => Status::Unknown,
-            Proof::Refuted(values) => {
-                let symbols = values[shape.variables..].iter().map(|it| it.bits().unwrap_or(0));
-                Status::Refuted(Case { symbols: symbols.collect(), ..widths })
-            }
-        }
+        (pair, precondition)
     }
 
     /// With `new` in place of `old`, which it does not contain. If that is a symbol, the later ones
@@ -111,10 +120,10 @@ impl GeneralForm {
     }
 }
 
-fn is_impossible(mut pair: Pair, conditions: &[Id]) -> bool {
+fn is_impossible(mut pair: Pair, conditions: &[Id], work: u64) -> bool {
     let all: Option<Id> =
         conditions.iter().copied().reduce(|a, b| pair.dag.apply(Op::And, &[a, b]));
     all.is_some_and(|all| {
-        prove::find_input(&pair.dag, all, &pair.inputs, PROOF_WORK) == Witness::Impossible
+        prove::find_input(&pair.dag, all, &pair.inputs, work) == Witness::Impossible
     })
 }

@@ -18,6 +18,7 @@ mod simulator;
 mod terms;
 mod unit;
 mod vocabulary;
+mod widths;
 
 pub use form::GeneralForm;
 pub use terms::Leaf;
@@ -67,15 +68,16 @@ fn scales(widths: usize) -> (&'static [&'static [u32]], &'static [&'static [u32]
     }
 }
 
-/// The best rule that can be proved and of which the first of `finds` is an instance.
-pub fn generalize(shape: &RuleShape, finds: &[Filling]) -> Option<General> {
+/// The best rule that can be proved and of which the first of `finds` is an instance. `work` is for
+/// the proof at one scale.
+pub fn generalize(shape: &RuleShape, finds: &[Filling], work: u64) -> Option<General> {
     let (small, usual) = scales(finds[0].scale.0.len());
     let mut scales: Vec<Scale> = usual.iter().map(|bits| Scale::new(bits)).collect();
     scales.extend(finds.iter().map(|find| find.scale.clone()));
     scales.sort_by_key(|scale| (scale.0.last().copied(), scale.clone()));
     scales.dedup();
     let mut small = small.iter().map(|it| Scale::new(it)).filter(|it| it.admits(&shape.pair.dag));
-    let generalizer: Generalizer = Generalizer { shape, finds, scales };
+    let generalizer: Generalizer = Generalizer { shape, finds, scales, work };
     let symbolic = small.find_map(|it| generalizer.with_symbols(&mut Simulator::new(shape, it)));
     symbolic.or_else(|| generalizer.without_symbols())
 }
@@ -85,6 +87,7 @@ struct Generalizer<'a> {
     finds: &'a [Filling],
     /// Where a proof is to be tried.
     scales: Vec<Scale>,
+    work: u64,
 }
 
 impl Generalizer<'_> {
@@ -105,7 +108,7 @@ impl Generalizer<'_> {
         let plan: SlotPlan = SlotPlan::new(self.shape, self.finds, Keep::UpTo(u128::MAX), &[])?;
         plan.terms.symbols().next().is_none().then_some(())?;
         let form: GeneralForm = plan.form(&plan.terms, &[])?;
-        let is_proved = |scale: &&Scale| form.prove(self.shape, scale) == Status::Proved;
+        let is_proved = |scale: &&Scale| form.prove(self.shape, scale, self.work) == Status::Proved;
         let scales: Vec<Scale> = self.scales.iter().filter(is_proved).cloned().collect();
         self.conclude(form, scales)
     }
@@ -145,7 +148,7 @@ impl Generalizer<'_> {
             let form: GeneralForm = conjecture.form()?;
             let mut proved: Vec<Scale> = Vec::new();
             for scale in &self.scales {
-                match form.prove(self.shape, scale) {
+                match form.prove(self.shape, scale, self.work) {
                     Status::Proved => proved.push(scale.clone()),
                     Status::Meaningless => {}
                     // The wider ones would be harder still.
@@ -169,10 +172,14 @@ impl Generalizer<'_> {
             case.is_some_and(|case| form.terms.satisfy(&form.precondition, &case))
         };
         let holds = |form: &GeneralForm| {
-            let is_proved = |scale: &Scale| form.prove(self.shape, scale) == Status::Proved;
+            let is_proved =
+                |scale: &Scale| form.prove(self.shape, scale, self.work) == Status::Proved;
             admits(form, &self.finds[0]) && scales.iter().all(is_proved)
         };
         let form: GeneralForm = simplify::simplify(self.shape, &self.finds[0], form, holds);
+        let (form, scales) =
+            widths::only_where_needed(self.shape, &self.finds[0], form, scales, self.work);
+        scales.iter().all(|scale| form.passes_cross_check(self.shape, scale)).then_some(())?;
         let covers = |find: &Filling| scales.contains(&find.scale) && admits(&form, find);
         let covers: Vec<bool> = self.finds.iter().map(covers).collect();
         Some(General { form, scales, covers })

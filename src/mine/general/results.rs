@@ -36,7 +36,7 @@ pub fn synthesize(
             *verdicts.entry(value).or_insert_with(|| {
                 let mut changed: Filling = first.clone();
                 changed.constants[slot] = value;
-                may_ask && shape.fill(&changed).prove(PROOF_WORK) == Proof::Proved
+                may_ask && shape.fill(&changed).prove_step(PROOF_WORK) == Proof::Proved
             })
         };
         let mut suits_first =

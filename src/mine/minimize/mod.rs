@@ -75,5 +75,5 @@ fn is_proved(pair: &Pair, work: u64) -> bool {
         let values: Evaluation = pair.dag.evaluate(&sample.inputs);
         cut.context.is_refined(values[pair.source], values[pair.target])
     });
-    failure.is_none() && pair.prove(work) == Proof::Proved
+    failure.is_none() && pair.prove_step(work) == Proof::Proved
 }

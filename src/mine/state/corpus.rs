@@ -21,8 +21,8 @@ const TABLES: &str = "
     CREATE TABLE IF NOT EXISTS cuts (key BLOB PRIMARY KEY, json TEXT NOT NULL);
     CREATE TABLE IF NOT EXISTS sites (
         file INTEGER, cut BLOB, function TEXT, source TEXT, line INTEGER, col INTEGER, count INTEGER,
-        root INTEGER, lens TEXT, is_obvious INTEGER);
-    CREATE TABLE IF NOT EXISTS modules (file BLOB PRIMARY KEY, bitcode BLOB NOT NULL);";
+        root INTEGER, lens TEXT, is_obvious INTEGER, size INTEGER);
+    CREATE TABLE IF NOT EXISTS modules (file BLOB PRIMARY KEY, bitcode BLOB NOT NULL, is_for_size INTEGER);";
 
 /// Where a cut occurs.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -44,7 +44,7 @@ impl fmt::Display for Occurrence {
 }
 
 /// A cut at one of its occurrences.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct CutSite {
     pub cut: WorkKey,
     pub occurrence: Occurrence,
@@ -52,6 +52,8 @@ pub struct CutSite {
     pub file: WorkKey,
     /// That of its root in the function.
     pub number: usize,
+    /// The instructions of the function.
+    pub size: usize,
     pub project: String,
     pub lens: String,
     /// Whether it has a rewrite without a search.
@@ -73,8 +75,10 @@ impl CutSite {
 pub struct ModuleRecord {
     /// On what it lacked.
     pub note: Option<String>,
-    /// If it has a cut that only the IR can explain.
-    pub bitcode: Option<Vec<u8>>,
+    /// With its target, and without debug information.
+    pub bitcode: Vec<u8>,
+    /// Whether it has a function that moves could make smaller.
+    pub is_for_size: bool,
 }
 
 /// The size of a harvest.
@@ -138,8 +142,8 @@ impl Corpus {
                 }
             });
             stored?;
-            if let Ok(ModuleRecord { bitcode: Some(bitcode), .. }) = &read {
-                db.execute("INSERT INTO modules VALUES (?, ?)", (key, bitcode))?;
+            if let Ok(ModuleRecord { bitcode, is_for_size, .. }) = &read {
+                db.execute("INSERT INTO modules VALUES (?, ?, ?)", (key, bitcode, is_for_size))?;
             }
             let note: Option<&String> = read.as_ref().ok().and_then(|it| it.note.as_ref());
             let update = "UPDATE files SET error = ?, note = ? WHERE id = ?";
@@ -166,7 +170,7 @@ impl Corpus {
             skipped: self.0.column("SELECT error FROM files WHERE error NOT NULL ORDER BY name")?,
             notes: self.0.column("SELECT note FROM files WHERE note NOT NULL ORDER BY name")?,
             sites: count("sites")?,
-            cuts: count("cuts")?,
+            cuts: count("(SELECT DISTINCT cut FROM sites)")?,
         })
     }
 
@@ -188,10 +192,19 @@ impl Corpus {
         self.0.query(|db| db.query_row(query, [file], |row| row.get(0)).optional())
     }
 
+    /// The key and the name of each module that has a function for size.
+    pub fn modules_for_size(&self) -> Result<Vec<(WorkKey, String)>> {
+        let query = "SELECT key, name FROM modules JOIN files ON key = file WHERE is_for_size ORDER BY name, key";
+        self.0.query(|db| {
+            db.prepare(query)?.query_map([], |row| Ok((row.get(0)?, row.get(1)?)))?.collect()
+        })
+    }
+
     /// The sites that `keep` takes, in an order that does not depend on earlier harvests.
     pub fn sites(&self, keep: impl Fn(&CutSite) -> bool) -> Result<Vec<CutSite>> {
         let query = "
-            SELECT cut, name, function, source, line, col, count, root, project, lens, is_obvious, key
+            SELECT cut, name, function, source, line, col, count, root, project, lens, is_obvious, key,
+                size
             FROM sites JOIN files ON files.id = file ORDER BY name, sites.rowid";
         let read = |row: &rusqlite::Row| {
             let source: Option<Location> = match row.get(3)? {
@@ -199,10 +212,10 @@ impl Corpus {
                 None => None,
             };
             let (module, function, count) = (row.get(1)?, row.get(2)?, row.get(6)?);
-            let (is_obvious, file) = (row.get(10)?, row.get(11)?);
+            let (is_obvious, file, size) = (row.get(10)?, row.get(11)?, row.get(12)?);
             let (cut, number, project, lens) = (row.get(0)?, row.get(7)?, row.get(8)?, row.get(9)?);
             let occurrence: Occurrence = Occurrence { module, function, source, count };
-            Ok(Some(CutSite { cut, occurrence, file, number, project, lens, is_obvious })
+            Ok(Some(CutSite { cut, occurrence, file, number, size, project, lens, is_obvious })
                 .filter(&keep))
         };
         self.0.query(|db| {
@@ -212,7 +225,7 @@ impl Corpus {
 }
 
 fn add_site(db: &Connection, file: i64, found: &Found) -> rusqlite::Result<usize> {
-    let Found { cut, lens, is_obvious, function, root, location, count } = found;
+    let Found { cut, lens, is_obvious, function, root, size, location, count } = found;
     let json: String = to_json(cut);
     let key: WorkKey = key_of_bytes(json.as_bytes());
     if !is_obvious {
@@ -221,6 +234,6 @@ fn add_site(db: &Connection, file: i64, found: &Found) -> rusqlite::Result<usize
     let source: Option<&String> = location.as_ref().map(|it| &it.file);
     let (line, column) = location.as_ref().map(|it| (it.line, it.column)).unzip();
     let count: Option<i64> = count.map(|count| count.try_into().unwrap_or(i64::MAX));
-    let row = (file, key, function, source, line, column, count, root, lens, is_obvious);
-    db.prepare_cached("INSERT INTO sites VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?.execute(row)
+    let row = (file, key, function, source, line, column, count, root, lens, is_obvious, size);
+    db.prepare_cached("INSERT INTO sites VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?.execute(row)
 }

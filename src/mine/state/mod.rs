@@ -19,7 +19,7 @@ use std::time::Duration;
 
 /// Raise this with any change to the tables, to what they hold, or to how that is computed.
 /// Up to version 4, a stored rewrite may be wrong.
-const VERSION: u32 = 5;
+const VERSION: u32 = 6;
 
 /// Another process may be committing, as when a scheduler starts a shard twice.
 const PATIENCE: Duration = Duration::from_secs(60);

@@ -1,8 +1,10 @@
 //! A whole function: one walk through its blocks, and what it takes for them to be defined.
 
+use super::ending::{COUNTER, Ending};
 use super::modelled;
 use crate::bv::{Op, Width};
-use crate::expr::{Dag, Id, Operands};
+use crate::expr::{Dag, Flags, Id, Operands};
+use crate::llvm::ir::pointer::Addressing;
 use crate::llvm::ir::{Analyses, Block, Function, IrError, Operation, Promise, Value};
 use crate::llvm::read::Survey;
 use crate::llvm::read::translate::{Translator, poison};
@@ -13,8 +15,15 @@ use rustc_hash::FxHashSet;
 /// Far more than any solver decides, and few enough that reading is instant.
 const MOST_INSTRUCTIONS: usize = 5_000;
 
+/// A pointer is an address, and above that a number that stands for what it may access.
+const POINTER: Width = Width::MAX;
+const ADDRESS: Width = Width::of(64);
+
 pub struct Meaning {
-    pub result: Id,
+    /// None of a function without one.
+    pub result: Option<Id>,
+    /// Its calls in order, and then its return.
+    pub endings: Vec<Ending>,
     /// The function has undefined behaviour unless all of these are true and no division traps.
     pub requirements: Vec<Id>,
     pub divisions: Vec<Id>,
@@ -34,9 +43,18 @@ impl Meaning {
         nodes.dag = std::mem::take(dag);
         let reached: Id = nodes.dag.constant(1, Width::BOOL);
         let walk: BlockWalk = BlockWalk::new(&mut nodes);
-        let (returns, requirements, divisions) = Default::default();
-        let body =
-            FunctionBody { walk, function, given, reached, returns, requirements, divisions };
+        let (returns, endings, earlier_calls, requirements, divisions) = Default::default();
+        let body = FunctionBody {
+            walk,
+            function,
+            given,
+            reached,
+            returns,
+            endings,
+            earlier_calls,
+            requirements,
+            divisions,
+        };
         let meaning: Meaning = body.run()?;
         *dag = nodes.dag;
         Ok(meaning)
@@ -49,7 +67,10 @@ struct FunctionBody<'a, 'b> {
     given: Option<&'a [Promise]>,
     /// The condition that the current block runs.
     reached: Id,
-    returns: Vec<(Id, Id)>,
+    returns: Vec<(Id, Option<Id>)>,
+    endings: Vec<Ending>,
+    /// How many calls have been made, once there may be any.
+    earlier_calls: Option<Id>,
     requirements: Vec<Id>,
     divisions: Vec<Id>,
 }
@@ -68,23 +89,44 @@ impl<'b> FunctionBody<'_, 'b> {
             let id: Id = self.promised(input, own);
             self.walk.latest.insert(parameter, id);
         }
+        let null: Id = self.dag().constant(0, POINTER);
+        self.walk.latest.insert(self.function.null(0), null);
         for &block in self.blocks()? {
             let edges: Vec<Id> = self.walk.enter(block);
             self.reached = self.walk.any(&edges).unwrap_or(always);
             block.instructions().try_for_each(|instruction| self.instruction(instruction))?;
         }
-        self.reached = always;
-        let returns: Vec<(Id, Id)> = std::mem::take(&mut self.returns);
-        let result: Option<Id> = first_true(self.dag(), returns.into_iter());
-        let result: Id =
-            self.promised(result.ok_or_else(|| self.refuse("it never returns"))?, promises[0]);
+        let returns: Vec<(Id, Option<Id>)> = std::mem::take(&mut self.returns);
+        let conditions: Vec<Id> = returns.iter().map(|it| it.0).collect();
+        self.reached = match self.walk.any(&conditions) {
+            None if self.endings.is_empty() => return Err(self.refuse("it never returns")),
+            _ if self.endings.is_empty() => always,
+            returned => {
+                self.admit(modelled::unmodelled_around_calls(self.function))?;
+                returned.unwrap_or_else(|| self.dag().constant(0, Width::BOOL))
+            }
+        };
+        let results = returns.into_iter().filter_map(|(condition, id)| Some((condition, id?)));
+        let result: Option<Id> =
+            first_true(self.dag(), results).map(|id| self.promised(id, promises[0]));
+        self.endings.push(Ending {
+            condition: self.reached,
+            callee: None,
+            values: Vec::from_iter(result),
+        });
         for (parameter, promise) in self.function.parameters().iter().zip(&promises[1..]) {
             // LLVM does not say what a broken `returned` means, so it has to hold plainly.
-            let is_in_doubt: bool = promise.is_returned && result != self.walk.latest[parameter];
+            let is_in_doubt: bool =
+                promise.is_returned && result != Some(self.walk.latest[parameter]);
             let what: &str = "the attribute returned, where the result is not just that argument,";
             self.admit(is_in_doubt.then(|| what.to_owned()))?;
         }
-        Ok(Meaning { result, requirements: self.requirements, divisions: self.divisions })
+        Ok(Meaning {
+            result,
+            endings: self.endings,
+            requirements: self.requirements,
+            divisions: self.divisions,
+        })
     }
 
     fn dag(&mut self) -> &mut Dag {
@@ -105,7 +147,7 @@ impl<'b> FunctionBody<'_, 'b> {
     }
 
     fn width(&self, value: Value) -> Result<Width, IrError> {
-        value.width().filter(|_| !value.is_vector()).ok_or_else(|| self.unsupported(value))
+        width_of(value).ok_or_else(|| self.unsupported(value))
     }
 
     /// Those that can be reached, each after all that lead to it.
@@ -139,10 +181,60 @@ impl<'b> FunctionBody<'_, 'b> {
             let mut promises = instruction.promises().into_iter().flatten();
             let what = || format!("noundef or range in '{}'", instruction.text());
             self.admit(promises.any(|promise| promise != Promise::default()).then(what))?;
+        } else if instruction.is_call() {
+            self.call(instruction)?;
+        } else if let Some((_, addressing)) = self.function.addressing(instruction) {
+            let id: Id = self.on_pointers(instruction, addressing)?;
+            self.walk.latest.insert(instruction, id);
         } else if !instruction.is_phi() {
             self.terminator(instruction)?;
         }
         Ok(())
+    }
+
+    /// What follows a call runs only if the input after the parameters says that this one returns.
+    fn call(&mut self, call: Value) -> Result<(), IrError> {
+        let callee: String = call.unknown_callee().ok_or_else(|| self.unsupported(call))?;
+        self.admit(modelled::unmodelled_on_call(call))?;
+        let mut values: Vec<Id> = Vec::new();
+        let count: usize = call.operands().len() - 1;
+        for (argument, &promise) in call.operands().zip(&self.promises(call, count)?[1..]) {
+            let id: Id = self.value(argument)?;
+            values.push(self.promised(id, promise));
+        }
+        let (number, reached): (usize, Id) = (self.function.parameters().len(), self.reached);
+        let dag: &mut Dag = &mut self.walk.nodes.dag;
+        let (last, no): (Id, Id) = (dag.input(number, COUNTER), dag.constant(0, Width::BOOL));
+        let earlier: Id = self.earlier_calls.unwrap_or_else(|| dag.constant(0, COUNTER));
+        let [is_last, returns] = [Op::Eq, Op::Ne].map(|op| dag.apply(op, &[earlier, last]));
+        let made: Id = dag.apply_with(Op::ZExt, Flags::NONE, &[reached], COUNTER);
+        self.earlier_calls = Some(dag.apply(Op::Add, &[earlier, made]));
+        let condition: Id = choose(dag, reached, is_last, no);
+        self.reached = choose(dag, reached, returns, no);
+        self.endings.push(Ending { condition, callee: Some(callee), values });
+        Ok(())
+    }
+
+    /// Pointers are only chosen among and compared, which comes to the same at any width.
+    fn on_pointers(&mut self, instruction: Value, addressing: Addressing) -> Result<Id, IrError> {
+        match addressing {
+            Addressing::Select([test, then, otherwise]) => {
+                let operands: [Id; 3] =
+                    [self.value(test)?, self.value(then)?, self.value(otherwise)?];
+                Ok(self.dag().apply(Op::Select, &operands))
+            }
+            Addressing::Compare(Operation {
+                op: op @ (Op::Eq | Op::Ne | Op::Ult | Op::Ule),
+                flags,
+                operands,
+            }) if flags.is_empty() => {
+                let pointers: [Id; 2] = [self.value(operands[0])?, self.value(operands[1])?];
+                let addresses =
+                    pointers.map(|it| self.dag().apply_with(Op::Trunc, flags, &[it], ADDRESS));
+                Ok(self.dag().apply(op, &addresses))
+            }
+            _ => Err(self.unsupported(instruction)),
+        }
     }
 
     /// Those of the result and of the first `arity` operands. Any later one is a flag.
@@ -185,8 +277,9 @@ impl<'b> FunctionBody<'_, 'b> {
     fn terminator(&mut self, instruction: Value) -> Result<(), IrError> {
         let no: Id = self.dag().constant(0, Width::BOOL);
         match instruction.opcode() {
-            Some(LLVMOpcode::LLVMRet) if instruction.operands().len() == 1 => {
-                let result: Id = self.value(instruction.operand(0))?;
+            Some(LLVMOpcode::LLVMRet) => {
+                let result: Option<Id> =
+                    instruction.operands().next().map(|it| self.value(it)).transpose()?;
                 self.returns.push((self.reached, result));
             }
             Some(LLVMOpcode::LLVMUnreachable) => self.require(no),
@@ -240,6 +333,10 @@ impl<'b> FunctionBody<'_, 'b> {
         }
         id
     }
+}
+
+pub fn width_of(value: Value) -> Option<Width> {
+    if value.is_pointer() { Some(POINTER) } else { value.width().filter(|_| !value.is_vector()) }
 }
 
 /// The condition that `id` is in the promised range, if there is one.

@@ -1,12 +1,16 @@
 //! Whole functions without loops or memory, as expressions that mean exactly the same.
 
+mod ending;
 mod meaning;
 mod modelled;
 
 use crate::bv::{Op, Width};
 use crate::expr::{Context, Dag, Fact, Goal, Id, Input, Weight};
 use crate::llvm::ir::{Function, IrError, Module, Promise, Value};
+use ending::COUNTER;
 use meaning::Meaning;
+
+pub use ending::Ending;
 
 /// Whether `@tgt` may stand for `@src`, in the terms of `prove::refines`.
 pub struct Question {
@@ -16,6 +20,12 @@ pub struct Question {
     pub context: Context,
     /// By input number: the parameter of `@src`, with its type.
     pub parameters: Vec<String>,
+    /// Of both functions.
+    pub endings: [Vec<Ending>; 2],
+    /// Whether `source` and `target` are the results, and no call is made.
+    pub is_pure: bool,
+    /// Pointers that differ here may be the same to LLVM, so a counterexample need not be one.
+    pub has_pointers: bool,
 }
 
 impl Module {
@@ -47,12 +57,9 @@ impl Module {
             [old, new].map(|function| Meaning::of(function, analyses, &mut dag, Some(&promises)))
         });
         let (source, target): (Meaning, Meaning) = (source?, target?);
-        let types = |function: Function, meaning: &Meaning| {
-            let parameters = function.parameters().into_iter().filter_map(Value::width);
-            parameters.chain([dag.width(meaning.result)]).collect::<Vec<Width>>()
-        };
-        let widths: Vec<Width> = types(old, &source);
-        if widths != types(new, &target) {
+        let widths: Vec<Width> =
+            old.parameters().into_iter().filter_map(meaning::width_of).collect();
+        if !old.has_type_of(new) {
             return Err(IrError(format!("@src{suffix} and @tgt{suffix} have different types")));
         }
         for (one, other) in [(old, new), (new, old)] {
@@ -62,7 +69,17 @@ impl Module {
             }
         }
 
-        let mut context: Context = Context::plain(Vec::new(), dag.width(source.result));
+        let has_calls: bool = source.endings.len() + target.endings.len() > 2;
+        if has_calls && new.has_attribute("mustprogress") && !old.has_attribute("mustprogress") {
+            return Err(IrError(format!("only @tgt{suffix} has the attribute mustprogress")));
+        }
+
+        let results = source.result.zip(target.result).filter(|_| !has_calls).map(<[Id; 2]>::from);
+        let [before, now]: [Id; 2] = results.unwrap_or_else(|| {
+            let part: Id = dag.input(widths.len() + 1, COUNTER);
+            ending::observed(&mut dag, [&source.endings, &target.endings], part)
+        });
+        let mut context: Context = Context::plain(Vec::new(), dag.width(before));
         for number in 0..old.parameters().len() {
             let (width, promise) = (widths[number], promises[number + 1]);
             let kind = if promise.is_noundef { Input::well_defined } else { Input::arbitrary };
@@ -71,6 +88,9 @@ impl Module {
             let is_inside: Option<Id> = meaning::in_range(&mut dag, input, promise);
             context.facts.extend(is_inside.map(Fact::TrueOrPoison));
         }
+        if results.is_none() {
+            context.inputs.extend([Input::well_defined(COUNTER); 2]);
+        }
         context.facts.extend(source.requirements.iter().copied().map(Fact::True));
         // What the source requires as well is a fact. The rest traps unless it is true.
         let yes: Id = dag.constant(1, Width::BOOL);
@@ -78,9 +98,12 @@ impl Module {
         let mut effects: Vec<Id> = own.map(|&id| dag.apply(Op::UDiv, &[yes, id])).collect();
         effects.extend(target.divisions.iter().filter(|id| !source.divisions.contains(id)));
         Ok(Question {
-            source: after(&mut dag, &source.divisions, source.result),
-            target: after(&mut dag, &effects, target.result),
+            source: after(&mut dag, &source.divisions, before),
+            target: after(&mut dag, &effects, now),
             parameters: old.parameters().into_iter().map(Value::text).collect(),
+            endings: [source.endings, target.endings],
+            is_pure: results.is_some(),
+            has_pointers: [old, new].into_iter().any(has_pointers),
             dag,
             context,
         })
@@ -89,15 +112,21 @@ impl Module {
     /// The cost of what the function returns, without what only its assumptions need.
     pub fn weight_of(&self, name: &str) -> Result<Weight, IrError> {
         let (mut dag, function): (Dag, Function) = (Dag::default(), self.function(name)?);
-        let result: Id =
+        let result: Option<Id> =
             self.with_plain_analyses(|it| Meaning::of(function, it, &mut dag, None))?.result;
-        Ok(dag.cone([result]).into_iter().map(|id| Goal::Speed.weight_of(&dag, id)).sum())
+        Ok(dag.cone(result).into_iter().map(|id| Goal::Speed.weight_of(&dag, id)).sum())
     }
 
     fn function(&self, name: &str) -> Result<Function, IrError> {
         let found = self.functions().into_iter().find(|function| function.name() == name);
         found.ok_or_else(|| IrError(format!("there is no function @{name} with a body")))
     }
+}
+
+fn has_pointers(function: Function) -> bool {
+    let arguments = |it: Value| it.operands().take(it.operands().len() - usize::from(it.is_call()));
+    let used = function.instructions().flat_map(arguments);
+    used.chain(function.parameters()).any(Value::is_pointer)
 }
 
 /// `result`, or a trap if one of the `effects` is: a trap passes through an arm that is not taken.

@@ -2,9 +2,13 @@
 
 use crate::llvm::ir::{Annotation, AnnotationKind, Function, Value};
 
-/// True of all code without loops, memory and calls, or else only advice to the compiler.
+/// True of all code without loops, memory and calls.
+const ATTRIBUTES_OF_PURE_CODE: &str =
+    "memory nocallback nofree norecurse nosync nounwind willreturn";
+
+/// Those that a loop could break, and advice to the compiler.
 const HARMLESS_ATTRIBUTES: &str = r#"
-    memory mustprogress nocallback nofree norecurse nosync nounwind willreturn
+    mustprogress
     alwaysinline cold hot inlinehint minsize nobuiltin noduplicate noimplicitfloat noinline nomerge
     nocf_check nonlazybind noprofile noredzone null_pointer_is_valid optdebug optnone optsize
     skipprofile ssp sspreq sspstrong uwtable
@@ -16,8 +20,8 @@ const HARMLESS_ATTRIBUTES: &str = r#"
 
 const HARMLESS_METADATA: &str = "annotation dbg nosanitize prof section_prefix unpredictable";
 
-/// How arguments and results are passed. Harmless where both functions agree on them.
-const PASSING_ATTRIBUTES: &str = "inreg noext signext zeroext";
+/// How arguments and results are passed, and which pointers are poison. Harmless where both functions agree on them.
+const PASSING_ATTRIBUTES: &str = "inreg noext nonnull signext zeroext";
 const CONVENTIONS: &str = "coldcc fastcc";
 
 fn is_among(annotation: &Annotation, kind: AnnotationKind, names: &str) -> bool {
@@ -26,7 +30,9 @@ fn is_among(annotation: &Annotation, kind: AnnotationKind, names: &str) -> bool 
 
 fn is_harmless(annotation: &Annotation) -> bool {
     is_among(annotation, AnnotationKind::Metadata, HARMLESS_METADATA)
-        || is_among(annotation, AnnotationKind::Attribute, HARMLESS_ATTRIBUTES)
+        || [HARMLESS_ATTRIBUTES, ATTRIBUTES_OF_PURE_CODE]
+            .iter()
+            .any(|names| is_among(annotation, AnnotationKind::Attribute, names))
             && annotation.position.is_none()
 }
 
@@ -67,6 +73,21 @@ pub fn unmodelled_on_instruction(instruction: Value) -> Option<String> {
         _ => return None,
     };
     Some(format!("{what} '{}'", instruction.text()))
+}
+
+/// The same for a function that calls others, which may break what it promises.
+pub fn unmodelled_around_calls(function: Function) -> Option<String> {
+    let mut all = function.annotations().into_iter();
+    let promise = all.find(|it| is_among(it, AnnotationKind::Attribute, ATTRIBUTES_OF_PURE_CODE));
+    promise.map(|it| format!("{it} of a function with calls"))
+}
+
+/// An attribute of a `call` of an unknown function as a whole, or any of its callee.
+pub fn unmodelled_on_call(call: Value) -> Option<String> {
+    let own = call.annotations().into_iter().filter(|it| it.position.is_none());
+    let declared = call.operands().next_back().into_iter().flat_map(Value::annotations);
+    let attribute = own.chain(declared).find(|it| it.kind == AnnotationKind::Attribute);
+    attribute.map(|it| format!("{it} of '{}'", call.text()))
 }
 
 /// Something that a caller has to know of `function`, and that `other` does not have.

@@ -54,13 +54,13 @@ impl Module {
             LLVMSetModuleInlineAsm2(module.raw, c"".as_ptr(), 0);
             LLVMSetSourceFileName(module.raw, c"".as_ptr(), 0);
             drop_unused(Function(kept.0));
-            module.drop_text_attributes();
             Some(module)
         }
     }
 
-    /// These name the processor, among other things, and a rule is for any.
-    fn drop_text_attributes(&self) {
+    /// Drops the target and the text attributes, which name the processor. A rule is for any.
+    pub(crate) fn forget_processor(&mut self) {
+        self.forget_target();
         const AT: AttributeLoc = AttributeLoc::Function;
         let names = |all: Vec<Attribute>| -> Vec<String> {
             let texts = all.iter().filter(|it| it.is_string());

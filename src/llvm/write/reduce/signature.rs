@@ -1,7 +1,7 @@
 //! A function's body under other parameters. LLVM cannot change the type of a function.
 
 use super::surgery::{self, context_of};
-use crate::llvm::ir::{Block, Function, Value};
+use crate::llvm::ir::{Block, Function, Module, Value};
 use llvm_sys::LLVMAttributeFunctionIndex;
 use llvm_sys::core::*;
 use llvm_sys::prelude::{LLVMAttributeRef, LLVMTypeRef, LLVMValueRef};
@@ -32,9 +32,24 @@ impl Input {
 
     pub fn instruction(value: Value) -> Input {
         let is_defined: bool = value.is_used() && !value.may_be_undef() && !value.may_be_poison();
-        let noundef = || unsafe { LLVMCreateEnumAttribute(context_of(value), kind("noundef"), 0) };
-        Input { value, promises: is_defined.then(noundef).into_iter().collect() }
+        Input { value, promises: is_defined.then(|| noundef(value)).into_iter().collect() }
     }
+}
+
+impl Module {
+    /// Marks each parameter of each function `noundef`.
+    pub(crate) fn promise_defined_parameters(&self) {
+        for function in self.functions() {
+            for (parameter, place) in function.parameters().into_iter().zip(1..) {
+                // SAFETY: the function is live, and has a parameter at this place.
+                unsafe { LLVMAddAttributeAtIndex(function.0, place, noundef(parameter)) }
+            }
+        }
+    }
+}
+
+fn noundef(near: Value) -> LLVMAttributeRef {
+    unsafe { LLVMCreateEnumAttribute(context_of(near), kind("noundef"), 0) }
 }
 
 fn kind(name: &str) -> u32 {
