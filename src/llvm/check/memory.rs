@@ -23,7 +23,7 @@ pub fn is_unchanged_until(survey: &Survey, load: Value, at: Value) -> bool {
 /// Whether a simple `access` may run before `other`, which stands just before it.
 pub fn may_overtake(survey: &Survey, access: Value, other: Value) -> bool {
     let are_loads = access.is_simple_load() && other.is_simple_load();
-    other.is_pure() || other.is_freeze() || are_loads || survey.analyses.are_apart(access, other)
+    other.is_pure() || other.is_freeze() || are_loads || survey.analyses.are_apart(other, access)
 }
 
 /// The alignment of a load just before `at` that would yield `value`, if memory is sure to hold that
@@ -81,7 +81,7 @@ fn witnesses(
         }
     }
     let is_harmless =
-        |&it: &Value| found.iter().all(|&access| survey.analyses.are_apart(it, access));
+        |&it: &Value| found.iter().all(|&access| survey.analyses.are_apart(access, it));
     passed.iter().filter(|it| it.may_write()).all(is_harmless).then_some(Way { found, passed })
 }
 

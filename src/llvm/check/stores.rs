@@ -6,7 +6,7 @@ use super::{Verdict, require};
 use crate::bv::Width;
 use crate::cut::Claim;
 use crate::expr::{Context, Id};
-use crate::llvm::edit::Operand;
+use crate::llvm::edit::{Built, Instruction, Operand};
 use crate::llvm::ir::Value;
 use crate::llvm::read::Survey;
 use crate::llvm::read::memory::Row;
@@ -20,6 +20,9 @@ pub const FARTHEST: usize = 48;
 
 /// A claim reaches so many operations below a stored value.
 const DEPTH: usize = 6;
+
+/// A back end may turn any `memmove` into a call of that or of `memcpy`.
+const NO_MEMMOVE: [&str; 3] = ["no-builtins", "no-builtin-memmove", "no-builtin-memcpy"];
 
 const IN_A_ROW: &str = "stores from one base become one within their block";
 const UNSEEN: &str = "no access can tell that a store comes later";
@@ -111,6 +114,14 @@ pub fn claim(
         .filter_map(|it| it.old())
         .collect();
     require(!reads.iter().any(|it| stores.doomed.contains(it)), UNSEEN)?;
+    let is_unsure = |it: &Built| match it.instruction {
+        // It may count on a store that goes.
+        Instruction::Reload { .. } => true,
+        // In the claim, loads that may be one would share their freeze.
+        Instruction::Load { is_frozen, .. } => is_frozen && !stores.doomed.is_empty(),
+        _ => false,
+    };
+    require(!values.built.iter().any(is_unsure), UNSEEN)?;
     by_byte(values, &stores, bytes, new).ok_or("each byte gets a value that refines the old one")
 }
 
@@ -145,13 +156,16 @@ pub fn check_copy(survey: &Survey, stores: &[Value]) -> Verdict {
     let Stores { row: to, window, doomed } = Stores::of(survey, stores)?;
     require(doomed.is_empty(), UNSEEN)?;
     let from = Row::of(to.accesses().map(Value::data)).ok_or(COPY)?;
+    let is_banned = NO_MEMMOVE.iter().any(|it| survey.function.has_text_attribute(it));
+    let is_generic = |row: &Row| row.accesses().all(|it| it.pointer().pointer_space() == Some(0));
+    require(!is_banned && is_generic(&to) && is_generic(&from), "no memmove where there is none")?;
     let is_parallel = from.0.iter().zip(&to.0).all(|(from, to)| from.1 == to.1);
     require(is_parallel && to.covers(to.hull()), COPY)?;
     let is_unchanged = |load: Value| {
         let mut later = window.iter().skip_while(|&&it| it != load).filter(|it| it.may_write());
         load.is_simple_load()
             && window.contains(&load)
-            && later.all(|&it| stores.contains(&it) || survey.analyses.are_apart(it, load))
+            && later.all(|&it| stores.contains(&it) || survey.analyses.are_apart(load, it))
     };
     require(from.accesses().all(is_unchanged), UNSEEN)
 }

@@ -11,6 +11,7 @@ use crate::llvm::ir::{Block, Value};
 const CHANGED: Verdict = Err("a new load reads what the program has read or written, unchanged");
 const SEEN: Verdict = Err("no access can tell that a store comes later");
 const BY_KEY: Verdict = Err("each key yields what it did");
+const NO_MEMMOVE: Verdict = Err("no memmove where there is none");
 const HALF: Width = Width::of(16);
 
 /// Holds `source` to the first verdict, and each variant of it to its own.
@@ -147,6 +148,41 @@ fn stores_become_one_only_with_their_own_bytes_and_unseen() {
 }
 
 #[test]
+fn a_new_store_reloads_nothing_from_the_stores_that_go() {
+    let source = "define void @f(ptr %p, i8 %x) {
+          store i8 %x, ptr %p
+          store i8 %x, ptr %p
+          ret void
+        }";
+    let reloading = |f: &Named| {
+        let stores = stores(f);
+        let mut draft = Draft::new(stores[1], stores[1]);
+        let reload = Instruction::Reload { offset: 0, alignment: 1 };
+        let value = draft.build(reload, &[f.old("x"), f.old("p")]);
+        draft.then(Step::Store { stores, offset: 0, alignment: 1, value })
+    };
+    assert_eq!(verdict(source, joined(1, |f| f.old("x"))), Ok(()));
+    assert_eq!(verdict(source, reloading), SEEN);
+}
+
+#[test]
+fn no_load_comes_after_a_store_that_may_give_its_bytes_another_type() {
+    let source = r#"define i32 @f(ptr %p, ptr noalias %q) {
+          %v = load i32, ptr %p, !tbaa !{!1, !1, i64 0}
+          store float 1.0, ptr %q, !tbaa !{!2, !2, i64 0}
+          %user = add i32 %v, 1
+          ret i32 %user
+        }
+        !0 = !{!"root"}
+        !1 = !{!"int", !0, i64 0}
+        !2 = !{!"float", !0, i64 0}"#;
+    let reload = set(|f, it| {
+        it.build(Instruction::Reload { offset: 0, alignment: 1 }, &[f.old("v"), f.old("p")])
+    });
+    assert_verdicts(source, reload, &[("noalias", "", CHANGED)]);
+}
+
+#[test]
 fn a_narrow_store_leaves_out_only_bytes_that_stay() {
     let source = "define void @f(ptr %p, ptr %q) {
           %old = load i16, ptr %p
@@ -207,6 +243,9 @@ fn a_copy_reads_all_before_it_writes() {
         ("noalias", "", SEEN),
         ("i32 1", "i32 -1", Err("a copy moves one run of bytes")),
         ("%b =", "store i8 0, ptr %from %b =", SEEN),
+        (") {", r#") "no-builtins" {"#, NO_MEMMOVE),
+        (") {", r#") "no-builtin-memcpy" {"#, NO_MEMMOVE),
+        ("ptr %from", "ptr addrspace(1) %from", NO_MEMMOVE),
     ];
     assert_verdicts(source, copy, &variants);
 }
@@ -269,7 +308,7 @@ fn a_twin_stands_for_a_value_only_with_the_same_flags() {
 
 #[test]
 fn only_arms_that_cannot_trap_become_selects() {
-    let source = "define i8 @f(i1 %c, i8 %x, ptr dereferenceable(1) %p) {
+    let source = "define i8 @f(i1 %c, i8 %x, ptr dereferenceable(8) %p) {
         entry:
           br i1 %c, label %then, label %join
         then:
@@ -282,7 +321,12 @@ fn only_arms_that_cannot_trap_become_selects() {
     let flatten = |f: &Named| Draft::of(f.value("v"), [Step::Flatten(f.0.entry())]);
     let traps = Err("only what cannot trap moves");
     let variants = [
-        ("dereferenceable(1)", "", traps),
+        ("dereferenceable(8)", "", traps),
+        (
+            "%a = load i8, ptr %p,",
+            "%q = load ptr, ptr %p, !dereferenceable !{i64 1} %a = load i8, ptr %q,",
+            traps,
+        ),
         ("%a =", "%q = udiv i8 1, %x %a =", traps),
         ("%a =", "store i8 0, ptr %p %a =", traps),
         ("%then, label %join", r#"%then, label %join, !unpredictable !{}"#, Err("given odds stay")),

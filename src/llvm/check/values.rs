@@ -190,6 +190,10 @@ impl Values<'_> {
             let nodes: Vec<Id> = parts.accesses().map(&mut part).collect();
             return parts.node(&mut translator.dag, &nodes, bytes_at(offset, width)?);
         }
+        if let (Instruction::Repeat, Some(model)) = (&built.instruction, built.operands[0].old()) {
+            // What is known of a leaf holds only where the program has computed it.
+            (inner.contains(&model) || self.survey.dominates(model, translator.at)).then_some(())?;
+        }
         let Instruction::Apply(op, flags, width) = built.instruction else {
             return self.node(translator, self.stand_in(built)?, inner);
         };

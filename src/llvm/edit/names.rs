@@ -58,13 +58,18 @@ impl Numbering {
         Numbering { function, locals, numbers, constants, blocks, block_numbers, shape }
     }
 
+    /// That of an instruction or a parameter. It reads no value, so others may have been erased.
+    pub fn number(&self, local: Value) -> Option<u32> {
+        self.numbers.get(&local).copied()
+    }
+
     pub fn name(&self, value: Value) -> Option<Name> {
         let place = |all: &[Value]| Some(all.iter().position(|&it| it == value)? as u32);
         let entry = |(load, number): (&Option<Value>, u32)| {
             Some(Name::Entry(number, place(&entries((*load)?))?))
         };
         literal(value)
-            .or_else(|| self.numbers.get(&value).copied().map(Name::Local))
+            .or_else(|| self.number(value).map(Name::Local))
             .or_else(|| place(&self.constants).map(Name::Constant))
             .or_else(|| self.locals.iter().zip(0..).find_map(entry))
     }

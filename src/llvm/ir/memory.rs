@@ -9,8 +9,8 @@ unsafe extern "C" {
     fn simba_promises_value(load: LLVMValueRef) -> bool;
     /// Null unless `value` is a float or a null pointer that is zero.
     fn simba_as_integer(value: LLVMValueRef, store: LLVMValueRef) -> LLVMValueRef;
-    fn simba_never_alias(manager: Manager, one: LLVMValueRef, other: LLVMValueRef) -> bool;
-    fn simba_may_run_anyway(instruction: LLVMValueRef) -> bool;
+    fn simba_never_alias(manager: Manager, earlier: LLVMValueRef, later: LLVMValueRef) -> bool;
+    fn simba_may_run_anyway(load: LLVMValueRef) -> bool;
 }
 
 // SAFETY: every block below passes LLVM live handles whose kinds have been checked.
@@ -53,11 +53,12 @@ impl Value {
 }
 
 impl Analyses {
-    /// Whether alias analysis shows that two simple accesses share no byte.
-    pub fn are_apart(self, one: Value, other: Value) -> bool {
+    /// Whether alias analysis shows that two simple accesses share no byte. Their types count only
+    /// for a load after a store, since in C a store may give memory another type.
+    pub fn are_apart(self, earlier: Value, later: Value) -> bool {
         // SAFETY: the manager is live, and both are loads or stores.
-        one.is_simple_access()
-            && other.is_simple_access()
-            && unsafe { simba_never_alias(self.0, one.0, other.0) }
+        earlier.is_simple_access()
+            && later.is_simple_access()
+            && unsafe { simba_never_alias(self.0, earlier.0, later.0) }
     }
 }

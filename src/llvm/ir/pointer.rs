@@ -165,7 +165,11 @@ impl Value {
 
     /// The address space of a null pointer.
     pub fn null_space(self) -> Option<u32> {
-        self.is_null().then(|| unsafe { LLVMGetPointerAddressSpace(self.ty()) })
+        self.pointer_space().filter(|_| self.is_null())
+    }
+
+    pub fn pointer_space(self) -> Option<u32> {
+        self.is_pointer().then(|| unsafe { LLVMGetPointerAddressSpace(self.ty()) })
     }
 
     /// Whether this is a plain load from, or store to, `pointer` of at least one byte.

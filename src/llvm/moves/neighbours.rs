@@ -230,10 +230,10 @@ fn join_stores(
     let is_copy =
         run.iter().all(|it| it.data().is_simple_load() && it.data().only_user().is_some());
     // Without a target, nothing shows that a longer copy needs no call.
-    if is_copy && (scene.survey.is_priced || bytes.end - bytes.start < SIZES[0]) {
-        moves.add_if_allowed(scene, COPIED, saved, variant, || {
-            Some(Draft::of(at, [Step::Copy(run.to_vec())]))
-        });
+    let is_short = scene.survey.is_priced || bytes.end - bytes.start < SIZES[0];
+    let copy = || Some(Draft::of(at, [Step::Copy(run.to_vec())]));
+    if is_copy && is_short && moves.add_if_allowed(scene, COPIED, saved, variant, copy) {
+        return Some(());
     }
     let mut translator = Translator::new(scene.survey, at, at);
     let is_constant = run.iter().all(|it| it.data().is_constant());

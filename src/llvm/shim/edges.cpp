@@ -2,6 +2,7 @@
 
 #include "llvm/ADT/MapVector.h"
 #include "llvm/Analysis/ConstantFolding.h"
+#include "llvm/IR/DebugProgramInstruction.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/Module.h"
 #include "llvm/IR/Operator.h"
@@ -54,7 +55,29 @@ static Instruction *terminate(BasicBlock &Block, Value *Subject, ArrayRef<Exit> 
   return Switch;
 }
 
+// Sets each variable that `Skipped` sets, at another place. It keeps its value only if `Keeps` all of that.
+template <typename Test>
+static void repeatVariables(BasicBlock &Skipped, BasicBlock::iterator Before, Test Keeps) {
+  SmallVector<DbgVariableRecord *> Copies;
+  for (Instruction &I : Skipped)
+    for (DbgVariableRecord &Variable : filterDbgVars(I.getDbgRecordRange()))
+      if (!Variable.isDbgDeclare())
+        Copies.push_back(Variable.clone());
+  // A record goes in at the head of those that are there.
+  if (Before.getHeadBit())
+    std::reverse(Copies.begin(), Copies.end());
+  for (DbgVariableRecord *Copy : Copies) {
+    if (Copy->isDbgAssign() || !all_of(Copy->location_ops(), Keeps))
+      Copy->setKillLocation();
+    Before->getParent()->insertDbgRecordBefore(Copy, Before);
+  }
+}
+
 extern "C" {
+
+void simba_forget_variables_of(BasicBlock &Skipped, BasicBlock &From) {
+  repeatVariables(Skipped, From.getTerminator()->getIterator(), [](Value *) { return false; });
+}
 
 void simba_reroute(BasicBlock &Block, Value *Subject, const Exit *First, size_t Count) {
   ArrayRef<Exit> Exits(First, Count);
@@ -73,6 +96,13 @@ void simba_reroute(BasicBlock &Block, Value *Subject, const Exit *First, size_t 
 }
 
 void simba_bypass(BasicBlock &Join, BasicBlock &From, BasicBlock &To) {
+  if (To.getSinglePredecessor() == &Join)
+    repeatVariables(Join, To.getFirstInsertionPt(), [&](Value *Part) {
+      auto *I = dyn_cast<Instruction>(Part);
+      return !I || I->getParent() != &Join || isa<PHINode>(I);
+    });
+  else
+    simba_forget_variables_of(Join, From);
   // `From` may have an edge to `To` already, on which the phis get other values.
   BasicBlock *Way = BasicBlock::Create(Join.getContext(), "", Join.getParent(), &Join);
   BranchInst::Create(&To, Way)->setDebugLoc(Join.getTerminator()->getDebugLoc());

@@ -211,6 +211,9 @@ Function *copyApart(Function &F, ArrayRef<Constant *> Tables) {
   Declarer Globals(Part, F, Tables);
   auto *Copy = cast<Function>(Globals.like(F, "simba.function"));
   copyBody(F, *Copy, &Globals);
+  // The copy has lost the name that says so.
+  if (F.getName().ends_with("memmove") || F.getName().ends_with("memcpy"))
+    Copy->addFnAttr("no-builtin-memmove");
   return Copy;
 }
 

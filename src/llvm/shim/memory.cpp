@@ -23,6 +23,8 @@ static bool isUsedOnlyIn(const Value &V, const Function &F) {
   });
 }
 
+static bool namesAlias(Instruction &I) { return I.getModule()->getNamedMetadata(HasAliases); }
+
 bool isOwnTable(const GlobalVariable &Global, const Function &F) {
   return isTable(Global) && isUsedOnlyIn(Global, F);
 }
@@ -47,13 +49,19 @@ Constant *simba_as_integer(Value &V, Instruction &Store) {
   return IsZero ? ConstantInt::get(Bits, 0) : nullptr;
 }
 
-bool simba_never_alias(FunctionAnalysisManager &FAM, Instruction &A, Instruction &B) {
-  Function &F = *A.getFunction();
-  return !F.getParent()->getNamedMetadata(HasAliases) &&
-         FAM.getResult<AAManager>(F).isNoAlias(MemoryLocation::get(&A), MemoryLocation::get(&B));
+bool simba_never_alias(FunctionAnalysisManager &FAM, Instruction &Earlier, Instruction &Later) {
+  MemoryLocation First = MemoryLocation::get(&Earlier), Second = MemoryLocation::get(&Later);
+  if (!isa<StoreInst>(Earlier) || !isa<LoadInst>(Later))
+    First.AATags.TBAA = Second.AATags.TBAA = nullptr;
+  return !namesAlias(Earlier) &&
+         FAM.getResult<AAManager>(*Earlier.getFunction()).isNoAlias(First, Second);
 }
 
-bool simba_may_run_anyway(Instruction &I) { return isSafeToSpeculativelyExecute(&I); }
+bool simba_may_run_anyway(LoadInst &Load) {
+  // What a load or a call promises of its result may go when that moves too.
+  bool IsKnown = isa<Argument, AllocaInst, GlobalVariable>(getUnderlyingObject(Load.getPointerOperand()));
+  return IsKnown && !namesAlias(Load) && isSafeToSpeculativelyExecute(&Load);
+}
 
 TableSet *simba_note_tables(Function &F) {
   auto *All = new TableSet;

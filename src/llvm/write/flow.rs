@@ -12,6 +12,7 @@ unsafe extern "C" {
     /// Moves all but the terminator, without what only holds where the block runs.
     fn simba_speculate(block: Block, before: LLVMValueRef);
     fn simba_blur_variables_in(block: Block);
+    fn simba_forget_variables_of(skipped: Block, from: Block);
 }
 
 impl Block {
@@ -20,6 +21,12 @@ impl Block {
     pub(super) fn blur_variables(self) {
         // SAFETY: the block is live.
         unsafe { simba_blur_variables_in(self) }
+    }
+
+    /// For a block that some ways `from` another will skip: the same holds from the end of that one.
+    pub(super) fn forget_variables_from(self, from: Block) {
+        // SAFETY: both are live.
+        unsafe { simba_forget_variables_of(self, from) }
     }
 }
 

@@ -244,11 +244,16 @@ impl Effect {
     }
 }
 
-/// A block that gets more of the edges of a switch also runs for other keys.
+/// A block that gets more of the edges of a switch also runs for other keys, and one that gets
+/// fewer is skipped for some.
 fn blur_shared_passages(block: Block, exits: &[Exit]) {
     for to in destinations(block).into_iter().filter(|&it| block.switches() && is_passage(it)) {
         let before = block.successors().filter(|&it| it == to).count();
-        if exits[0].to == to || exits.iter().filter(|it| it.to == to).count() > before {
+        let after = exits.iter().filter(|it| it.to == to).count();
+        if after < before {
+            to.forget_variables_from(block);
+        }
+        if after > before || exits[0].to == to {
             to.blur_variables();
         }
     }

@@ -65,10 +65,7 @@ pub fn write<'a>(
 
 /// The first `size` numbers of the `numbering` are those from before the moves.
 fn origins(function: Function, numbering: &Numbering, size: u32) -> Vec<Origin> {
-    let own = |value: Value| match numbering.name(value)? {
-        Name::Local(number) if number < size => Some(number),
-        _ => None,
-    };
+    let own = |value: Value| numbering.number(value).filter(|&it| it < size);
     let mut next = size - 1;
     let origin = |value: Value| {
         let is_new_jump = value.next().is_none() && own(value).is_none();
