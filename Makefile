@@ -35,7 +35,7 @@ lint: setup $(PYTHON_TOOLS)/ruff $(PYTHON_TOOLS)/mypy
 # BENCH passes options of the plugin, as in: make bench BENCH='--effort deep'
 bench: BUILD = --plugin $(TARGET)/release/libsimba_opt.so --llvm $(LLVM) $(BENCH)
 bench: release
-	@scripts/install-packages valgrind redis-server qemu-user libnewlib-dev wasi-libc \
+	@scripts/install-packages valgrind redis-server qemu-user libclang-rt-$(LLVM)-dev libnewlib-dev wasi-libc \
 		$(patsubst %,libc6-dev-%-cross,arm64 armhf riscv64) \
 		$(patsubst %,gcc-%,aarch64-linux-gnu arm-linux-gnueabihf riscv64-linux-gnu) \
 		gcc-arm-none-eabi gcc-riscv64-unknown-elf

@@ -23,7 +23,7 @@ from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 
 import plugin
-from builds import Settings
+from builds import Profiling, Settings
 from images import BOARDS, HELD_OUT_IMAGES, IMAGES
 from measures import compile_time, firmware, ir, parts, size, speed
 from measures.plan import Plan
@@ -55,6 +55,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--lto", nargs="+", choices=["off", "on"], default=["off", "on"], help="firmware")
     add("--level", choices=["O1", "O2", "O3", "Os", "Oz"], help="default: Oz for bytes, else O2")
     add("--no-outline", action="store_true", help="compile with -mno-outline")
+    add("--profile", action="store_true", help="speed and time: with a profile from other inputs")
     add("--warm", action="store_true", help="size: compile again, for the warm time")
     add("-j", "--jobs", type=int, default=1, help="size and firmware: rows to build at once")
     add("--record", type=Path, metavar="FILE", help="size and firmware: append rows for plot.py")
@@ -90,6 +91,7 @@ def main() -> int:
             wants_remarks=options.remarks,
             wants_stats=options.stats,
             has_outliner=not options.no_outline,
+            profiling=Profiling.USE if options.profile else Profiling.NONE,
         ),
         plugin=plugin.from_arguments(options),
         programs=chosen(options.programs, EVERY_PROGRAM, HELD_OUT, options.held_out),

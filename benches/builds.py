@@ -9,6 +9,7 @@ import sys
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum
 from pathlib import Path
 
 from keys import digest
@@ -16,6 +17,21 @@ from plugin import Plugin
 from process import Command, Usage, attempt, measure
 from programs import EVERY_PROGRAM, WORKLOADS, Program, RustProgram, fetch
 from targets import GCC, HOSTED, WASM, WASM_FLAGS
+
+RUST_MAIN = """fn main() {
+    let seed = |place| std::env::args().nth(place).unwrap().parse::<u64>().unwrap();
+    (seed(1)..=seed(2)).for_each(workload::run)
+}
+"""
+
+# The seeds of a workload's input. A profile comes from others than are measured.
+ONE_SEED, TRAINING_SEEDS = range(1, 2), range(101, 104)
+
+
+class Profiling(Enum):
+    NONE = ""
+    GENERATE = "-training"
+    USE = "-profiled"
 
 
 @dataclass(frozen=True)
@@ -27,6 +43,7 @@ class Settings:
     wants_remarks: bool
     wants_stats: bool
     has_outliner: bool
+    profiling: Profiling = Profiling.NONE
 
     @property
     def outliner_flags(self) -> list[str]:
@@ -91,7 +108,7 @@ class Build(ABC):
     ) -> None:
         self.settings, self.name, self.plugin = settings, name, plugin
         self.target, self.level = target, level
-        kind = f"{target}-{level}{''.join(settings.outliner_flags)}"
+        kind = f"{target}-{level}{''.join(settings.outliner_flags)}{settings.profiling.value}"
         self.folder = settings.work / name / kind / (plugin.key if plugin else "plain")
 
     @property
@@ -137,6 +154,30 @@ class Build(ABC):
         """All that a build makes, in order."""
         return [self.product(unit) for unit in self.units()]
 
+    def profile_flags(self, prefix: str) -> list[str]:
+        """Both compilers spell them alike, after the `prefix`."""
+        match self.settings.profiling:
+            case Profiling.NONE:
+                return []
+            case Profiling.GENERATE:
+                return [f"{prefix}profile-generate={self.folder / 'counts'}"]
+            case Profiling.USE:
+                return [f"{prefix}profile-use={self.profile}"]
+
+    @functools.cached_property
+    def profile(self) -> Path:
+        """It is made once, by a plain build that counts."""
+        settings = replace(self.settings, profiling=Profiling.GENERATE)
+        training = type(self)(settings, self.name, self.target, self.level, None)
+        path = training.folder / "merged.profdata"
+        if not path.exists():
+            training.link()
+            if (usage := training.run(seeds=TRAINING_SEEDS)).status:
+                sys.exit(f"{training.folder}/run fails:\n{usage.output[-2000:]}")
+            counts = training.folder / "counts"
+            measure([self.settings.tool("llvm-profdata"), "merge", counts, "-o", path])
+        return path
+
     def clang_plugin_flags(self) -> list[str]:
         flags = [f"-fpass-plugin={self.plugin.path}"] if self.plugin else []
         if self.plugin and self.settings.wants_remarks:
@@ -165,10 +206,11 @@ class Build(ABC):
     def link(self) -> None:
         measure(self.link_command(self.objects(), self.folder / "run"))
 
-    def run(self, *wrapper: str) -> Usage:
+    def run(self, *wrapper: str, seeds: range = ONE_SEED) -> Usage:
         """Runs the linked workload, with the same arguments and variables in every build."""
         script = EVERY_PROGRAM[self.name].script
-        arguments = [self.settings.workload(script)] if script else []
+        arguments: list[str | Path] = [str(seeds[0]), str(seeds[-1])]
+        arguments += [self.settings.workload(script)] if script else []
         return attempt(["env", "-i", *wrapper, "./run", *arguments], folder=self.folder)
 
 
@@ -186,7 +228,7 @@ class ClangBuild(Build):
     def clang(self) -> list[str]:
         machine = WASM_FLAGS if self.target == WASM else HOSTED[self.target]
         flags = [f"-{self.level}", "-w", *self.settings.outliner_flags, *machine]
-        return [self.settings.tool("clang"), *flags]
+        return [self.settings.tool("clang"), *flags, *self.profile_flags("-f")]
 
     def object_command(self, unit: Unit, output: Path) -> Command:
         flags = self.clang_plugin_flags()
@@ -227,7 +269,7 @@ class RustBuild(Build):
         flags = ["--edition=2021", "--cap-lints=allow", f"-Copt-level={self.level[1]}"]
         flags += ["-Ccodegen-units=1", "-Cembed-bitcode=no", f"-Ldependency={self.folder}"]
         flags += [f"--extern={it.name}={self.folder}/lib{it.name}.rlib" for it in libraries]
-        return ["rustc", *flags]
+        return ["rustc", *flags, *self.profile_flags("-C")]
 
     def library(self, unit: Unit) -> list[str]:
         units = self.units()
@@ -250,7 +292,7 @@ class RustBuild(Build):
 
     def link_command(self, objects: list[Path], output: Path) -> Command:
         main = self.folder / "main.rs"
-        main.write_text("fn main() { workload::run() }\n")
+        main.write_text(RUST_MAIN)
         return [*self.rustc(self.units()), "-Cstrip=debuginfo", main, "-o", output]
 
 

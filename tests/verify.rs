@@ -236,3 +236,15 @@ fn pointers_with_one_address_are_not_the_same() {
     assert!(with_calls(&source, &turned).starts_with("proved"));
     assert!(with_calls(&source, "call void @c(ptr %p); ret void").starts_with("unknown"));
 }
+
+#[test]
+fn a_null_result_that_was_poison_may_not_become_undefined_behaviour() {
+    let pair = |promise: &str| {
+        let one = |name, promise| {
+            format!("define {promise} ptr @{name}(ptr noundef %p) {{ ret ptr %p }}\n")
+        };
+        verify(&(one("src", "nonnull") + &one("tgt", promise))).0
+    };
+    assert!(pair("nonnull").starts_with("proved"));
+    assert!(pair("noundef nonnull").starts_with("unknown"));
+}

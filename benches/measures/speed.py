@@ -16,6 +16,9 @@ from targets import HOST
 
 CALLGRIND = ["--tool=callgrind", "--compress-strings=no", "--compress-pos=no", "--separate-recs=1"]
 
+# One round takes some tens of milliseconds, which is too short to time.
+TIMED_SEEDS = range(1, 11)
+
 
 def read_profile(path: Path) -> Counter[str]:
     """The instructions of each function, without those of its callees."""
@@ -34,7 +37,7 @@ def read_profile(path: Path) -> Counter[str]:
 
 def profile(build: Build) -> Counter[str]:
     """Of a linked build. It is kept under a hash of the objects, so equal builds are run once."""
-    drivers = [*sorted(WORKLOADS.glob(f"{build.name}.*")), WORKLOADS / "sample.h"]
+    drivers = [*sorted(WORKLOADS.glob(f"{build.name}.*")), *sorted(WORKLOADS.glob("*.h"))]
     contents = b"".join(file.read_bytes() for file in [*build.objects(), *drivers])
     key = digest(contents + version("valgrind").encode())
     path = build.settings.work / build.name / "profiles" / f"{key}.callgrind"
@@ -74,7 +77,7 @@ class Comparison:
 
 def compare(plain: Build, ours: Build, runs: int) -> Comparison:
     """The runs take turns, to spread the machine's noise over both. The fastest counts."""
-    times = [(plain.run().seconds, ours.run().seconds) for _ in range(runs)]
+    times = [[it.run(seeds=TIMED_SEEDS).seconds for it in (plain, ours)] for _ in range(runs)]
     before, after = (min(side) for side in zip(*times, strict=True))
     return Comparison(plain.name, profile(plain), profile(ours), before, after / before)
 

@@ -33,7 +33,8 @@ static void edit(ada_url url) {
     ada_free(resolved);
 }
 
-int main(void) {
+static void work(int seed, const char *script) {
+    state = seed;
     int valid = 0;
     for (int round = 1; round <= ROUNDS; round++) {
         char text[LONGEST];

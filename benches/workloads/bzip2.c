@@ -19,8 +19,8 @@ static long unpack(size_t size) {
     return status == BZ_OK ? (long)room : status;
 }
 
-int main(void) {
-    fill_sample();
+static void work(int seed, const char *script) {
+    fill_sample(seed);
     for (int setting = 0; setting < 3; setting++) {
         // Short blocks get the fallback sort.
         unsigned original = setting < 2 ? SAMPLE_SIZE : 9000;

@@ -75,8 +75,8 @@ fn search(dice: &mut Dice) {
 }
 
 #[inline(never)]
-pub fn run() {
-    let mut dice = Dice(1);
+pub fn run(seed: u64) {
+    let mut dice = Dice(seed);
     compress(&mut dice);
     search(&mut dice);
 }

@@ -2,13 +2,16 @@
 
 #include "lauxlib.h"
 #include "lualib.h"
+#include "rounds.h"
 
-int main(int count, char **arguments) {
+static void work(int seed, const char *script) {
     lua_State *lua = luaL_newstate();
     luaL_openlibs(lua);
-    if (count != 2 || luaL_dofile(lua, arguments[1])) {
+    lua_pushinteger(lua, seed);
+    lua_setglobal(lua, "seed");
+    if (luaL_dofile(lua, script)) {
         printf("failed: %s\n", lua_tostring(lua, -1));
-        return 1;
+        exit(1);
     }
     lua_close(lua);
 }

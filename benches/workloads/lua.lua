@@ -8,7 +8,7 @@ local function mix(...)
   end
 end
 local function show(what) print(what, ("%016x"):format(digest)) end
-math.randomseed(7)
+math.randomseed(6 + seed)
 
 local edges = { 0, 1, -1, 2, 7, -7, 63, 64, -64, 127, 128, 255, 65536, 1 << 31, 1 << 53,
   math.maxinteger, math.mininteger, 0.5, -2.0, 2.0 ^ 63 }

@@ -25,8 +25,8 @@ static size_t pack_frame(int level, size_t size) {
     return LZ4F_compressFrame(packed, ROOM, sample, size, &preferences);
 }
 
-int main(void) {
-    fill_sample();
+static void work(int seed, const char *script) {
+    fill_sample(seed);
     for (int speed = 1; speed <= 40; speed++) {
         int size = LZ4_compress_fast((char *)sample, (char *)packed, SAMPLE_SIZE, ROOM, speed);
         show("fast", speed, packed, size);

@@ -1,5 +1,6 @@
 // Repeatable data for the compressors, and a digest of what they make of it.
 
+#include "rounds.h"
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,14 +10,16 @@ enum { SAMPLE_SIZE = 160 << 10, ROOM = 2 * SAMPLE_SIZE };
 
 static unsigned char sample[SAMPLE_SIZE], packed[ROOM], unpacked[SAMPLE_SIZE];
 
+static uint64_t state;
+
 static uint32_t next_random(void) {
-    static uint64_t state = 1;
     state = state * 6364136223846793005u + 1442695040888963407u;
     return (uint32_t)(state >> 33);
 }
 
 // Stretches of letters, noise, runs and counters, and copies from near and far.
-static void fill_sample(void) {
+static void fill_sample(int seed) {
+    state = seed;
     for (size_t at = 0; at < SAMPLE_SIZE;) {
         uint32_t kind = next_random() % 16, length = 3 + next_random() % (kind == 1 ? 600 : 40);
         size_t distance = 1 + next_random() % (kind % 2 ? 300 : 70000);

@@ -1,5 +1,6 @@
 // Runs the SQL script that its argument names on a database in memory, and prints the rows.
 
+#include "rounds.h"
 #include "sqlite3.h"
 #include <stdio.h>
 
@@ -9,15 +10,18 @@ static int print_row(void *unused, int count, char **values, char **names) {
     return 0;
 }
 
-int main(int count, char **arguments) {
-    static char script[1 << 16];
-    FILE *file = count == 2 ? fopen(arguments[1], "r") : NULL;
+static void work(int seed, const char *script) {
+    static char text[1 << 16];
+    int start = sprintf(text, "CREATE TEMP VIEW seed(x) AS VALUES (%d);\n", seed);
+    FILE *file = fopen(script, "r");
     sqlite3 *database;
-    if (!file || !fread(script, 1, sizeof script - 1, file) || sqlite3_open(":memory:", &database))
-        return 1;
-    if (sqlite3_exec(database, script, print_row, NULL, NULL)) {
+    if (!file || sqlite3_open(":memory:", &database))
+        exit(1);
+    text[start + fread(text + start, 1, sizeof text - start - 1, file)] = 0;
+    fclose(file);
+    if (sqlite3_exec(database, text, print_row, NULL, NULL)) {
         printf("failed: %s\n", sqlite3_errmsg(database));
-        return 1;
+        exit(1);
     }
-    return sqlite3_close(database);
+    sqlite3_close(database);
 }

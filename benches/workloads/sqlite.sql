@@ -7,7 +7,7 @@ CREATE INDEX by_kind ON item(kind, amount);
 CREATE INDEX by_name ON item(name COLLATE NOCASE);
 
 WITH RECURSIVE random(i, x) AS (
-  SELECT 1, 1 UNION ALL SELECT i + 1, x * 48271 % 2147483647 FROM random WHERE i < 2500)
+  SELECT 1, x FROM seed UNION ALL SELECT i + 1, x * 48271 % 2147483647 FROM random WHERE i < 2500)
 INSERT INTO item
 SELECT i * i * i, x % 101, (x - 1073741823 << 31) >> x % 62, printf('%x%c-%,d', x, char(200 + x % 900), i),
        zeroblob(CASE WHEN x % 50 = 0 THEN x % 3000 ELSE x % 9 END)

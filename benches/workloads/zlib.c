@@ -29,8 +29,8 @@ static long unpack(size_t size) {
     return status == Z_STREAM_END ? (long)stream.total_out : status;
 }
 
-int main(void) {
-    fill_sample();
+static void work(int seed, const char *script) {
+    fill_sample(seed);
     for (int setting = 0; setting < 14; setting++) {
         int level = setting < 10 ? setting : 6, strategy = setting < 10 ? 0 : setting - 9;
         size_t size = pack(level, strategy, setting % 2 ? 16 + 15 : 9 + setting / 2, SAMPLE_SIZE);

@@ -26,8 +26,8 @@ static size_t pack(ZSTD_CCtx *context, int level, size_t size) {
     return out.pos;
 }
 
-int main(void) {
-    fill_sample();
+static void work(int seed, const char *script) {
+    fill_sample(seed);
     ZSTD_CCtx *packer = ZSTD_createCCtx();
     ZSTD_DCtx *unpacker = ZSTD_createDCtx();
     for (int level = -3; level <= 19; level++) {
@@ -44,4 +44,6 @@ int main(void) {
         require_round_trip(size, PIECE);
     }
     show_damaged(pack(packer, 5, 20000), unpack);
+    ZSTD_freeCCtx(packer);
+    ZSTD_freeDCtx(unpacker);
 }

@@ -1,5 +1,9 @@
 ; A copy becomes a memmove, but not where that could end as a call of the function itself.
 ; RUN: simba-opt %s --effort deep --cost ir | FileCheck %s
+; Where a target's back end is not asked, any copy could be a call.
+; RUN: sed '1i target triple = "riscv32"' %s > %t.ll
+; RUN: simba-opt %t.ll --effort deep --cost ir | FileCheck %s --check-prefix=TARGET
+; TARGET-NOT: llvm.memmove
 
 ; CHECK-LABEL: @pair(
 ; CHECK: call void @llvm.memmove

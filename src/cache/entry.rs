@@ -9,7 +9,7 @@ use std::hash::Hash;
 
 /// Raise this with any change to what the search finds, so that old failures are tried again.
 /// Up to version 7, a stored rewrite may rest on a wrong proof.
-const SEARCH_VERSION: u32 = 11;
+const SEARCH_VERSION: u32 = 12;
 
 const CHECKSUM_BYTES: usize = 8;
 

@@ -7,7 +7,9 @@ use super::job::Job;
 use super::recipe::Stage;
 use super::remark::{Caption, Fate, Note};
 use super::rounds::guarded;
+use super::trial::is_sure;
 use crate::cache::{Key, Reach, Stored};
+use crate::expr::Goal;
 use crate::llvm::edit::Name;
 use crate::llvm::measure::{Backend, Saving};
 use crate::llvm::write::Patch;
@@ -34,14 +36,21 @@ struct Outcome {
 }
 
 impl Batches<'_> {
-    pub(super) fn climb(&mut self, jobs: Vec<Job>, distance: Distance) -> Vec<Job> {
-        let seed = self.target_key().and(distance);
-        let key = |job: &Job| job.trials.as_ref().map_or(seed, |it| it.key(seed));
+    pub(super) fn climb(
+        &mut self,
+        jobs: Vec<Job>,
+        distance: impl Fn(&Job) -> Distance,
+    ) -> Vec<Job> {
+        let target = self.target_key();
+        let key = |job: &Job| {
+            let seed = target.and(distance(job));
+            job.trials.as_ref().map_or(seed, |it| it.key(seed))
+        };
         let keys: Vec<Key> = jobs.iter().map(key).collect();
         let routes = self.solver.superoptimizer().cache().load::<Route>(&keys);
         let ascent = |(job, stored): (Job, Option<Stored<Route>>)| Ascent {
+            distance: distance(&job),
             job,
-            distance,
             memory: self.memory.clone(),
             stored: stored.map(|it| it.value),
             outcome: None,
@@ -88,15 +97,21 @@ impl Ascent {
             let is_idle = stored.as_ref().is_some_and(|it| it.legs.is_empty());
             (!is_idle && distance.is_worthwhile(function)).then_some(())?;
             let before = trials.code()?;
-            let followed = stored
-                .and_then(|route| Some((climb::follow(function, &route, memory, trials)?, route)));
+            let goal = distance.goal();
+            let followed = stored.and_then(|route| {
+                Some((climb::follow(function, goal, &route, memory, trials)?, route))
+            });
             let is_new = followed.is_none();
             let (patches, route, warning) = match followed {
                 Some((patches, route)) => (patches, route, None),
-                None => Climb::new(function, trials, memory)?.run(distance),
+                None => Climb::new(function, goal, trials, memory)?.run(distance),
             };
-            let saving = Saving::between(&before, &trials.code()?, 1);
+            let after = trials.code()?;
             job.warning = job.warning.take().or(warning);
+            if !is_sure(&after, &before, goal) {
+                return Some(Outcome { is_new, ..Outcome::default() });
+            }
+            let saving = Saving::between(&before, &after, route.kinds.len());
             Some(Outcome { route, is_new, patches, saving })
         };
         self.outcome = guarded(&mut self.job, ascend).flatten();
@@ -106,12 +121,16 @@ impl Ascent {
 
 impl Outcome {
     /// Adds the patches to the recipe, with a remark for each kind of move.
-    fn record(self, Job { recipe, .. }: &mut Job) {
+    fn record(self, job: &mut Job) {
+        let (goal, recipe) = (job.goal(), &mut job.recipe);
         let (mut sum, total) = (0.0, self.route.kinds.values().map(|it| it.1).sum::<f32>());
         let bytes_up_to = |sum: f32| (sum / total * self.saving.bytes as f32).round() as i32;
         for (kind, (count, part)) in self.route.kinds {
-            let fate =
-                Fate::Moved { bytes: bytes_up_to(sum + part).saturating_sub(bytes_up_to(sum)) };
+            let bytes = bytes_up_to(sum + part).saturating_sub(bytes_up_to(sum));
+            let fate = match goal {
+                Goal::Size => Fate::Moved { bytes },
+                Goal::Speed => Fate::Hastened(self.saving),
+            };
             recipe.notes.push(Note {
                 root: Name::Local(0),
                 caption: Caption::of_moves(kind, count),

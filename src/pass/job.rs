@@ -1,7 +1,7 @@
 //! The work on a copy of one function: its cuts, their answers, and the recipe that comes of them.
 
 use super::editor::{Editor, Proposal};
-use super::heat::Heat;
+use super::heat::{self, Heat};
 use super::recipe::{Recipe, Stage};
 use super::remark::{Caption, Fate, Note};
 use super::report::Misses;
@@ -96,6 +96,11 @@ impl Job {
 
     pub fn goal(&self) -> Goal {
         self.editor.goal
+    }
+
+    /// How many trials a climb for speed is worth.
+    pub fn hot_trials(&self) -> usize {
+        heat::trials(self.copy.function())
     }
 
     /// The parts that moves work on. They may change the function.

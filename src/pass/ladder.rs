@@ -1,4 +1,4 @@
-//! The steps of the work on one function, such that more effort never gives more bytes.
+//! The steps of the work on one function, such that more effort never gives a worse result.
 
 use super::climb::Distance;
 use crate::superopt::{Effort, PassOptions};
@@ -15,6 +15,8 @@ pub enum Rung {
     /// The moves that may pay under any goal.
     Structure,
     Climb(Distance),
+    /// A climb for speed, as long as the function's heat is worth.
+    HotClimb,
 }
 
 /// Each rung starts from what the one before has left, and keeps only gains.
@@ -24,12 +26,18 @@ pub struct Ladder {
 }
 
 impl Ladder {
-    /// For a function whose bytes are not what counts.
-    pub fn plain(options: &PassOptions) -> Ladder {
-        let has_moves = options.effort == Effort::Deep && !options.without.contains(&"moves");
-        let rungs =
-            [Rung::Cuts(options.effort)].into_iter().chain(has_moves.then_some(Rung::Structure));
-        Ladder { rungs: rungs.collect(), has_rules: options.rules.is_some() }
+    /// For a function whose bytes are not what counts. Where it `is_priced`, `deep` has to beat `default`.
+    pub fn plain(options: &PassOptions, is_priced: bool) -> Vec<Ladder> {
+        let is_deep = options.effort == Effort::Deep;
+        let mut rungs = vec![Rung::Cuts(options.effort)];
+        if is_deep && !options.without.contains(&"moves") {
+            rungs.push(Rung::Structure);
+            rungs.extend(is_priced.then_some(Rung::HotClimb));
+        }
+        let has_rival = is_deep && is_priced && options.max_rewrites.is_none();
+        let rival = has_rival.then(|| vec![Rung::Cuts(Effort::Default)]);
+        let ladder = |rungs: Vec<Rung>| Ladder { rungs, has_rules: options.rules.is_some() };
+        [rungs].into_iter().chain(rival).map(ladder).collect()
     }
 
     /// Each starts from the function as it came, and the one that ends with the fewest bytes wins.
@@ -57,7 +65,7 @@ impl Ladder {
         let has_moves = !options.without.contains(&"moves");
         let is_wanted = |it: &Rung| match *it {
             Rung::Cuts(_) => true,
-            Rung::Structure => has_moves,
+            Rung::Structure | Rung::HotClimb => has_moves,
             Rung::Climb(distance) => has_moves && distance != Distance::Legs(0),
         };
         all.iter_mut().for_each(|rungs| rungs.retain(is_wanted));

@@ -33,13 +33,15 @@ pub(super) enum Fate {
     Moved {
         bytes: i32,
     },
+    /// Moves for speed, with what all of them did to the machine code.
+    Hastened(Saving),
     Unproved,
     NoGainOnTarget,
 }
 
 impl Fate {
     pub fn is_applied(self) -> bool {
-        matches!(self, Fate::Rewritten { .. } | Fate::Moved { .. })
+        matches!(self, Fate::Rewritten { .. } | Fate::Moved { .. } | Fate::Hastened(_))
     }
 
     /// Of the IR.
@@ -81,7 +83,10 @@ impl Remark {
     }
 
     fn part(&self, of: fn(Saving) -> i32) -> f64 {
-        let Fate::Rewritten { saving: Some(saving), .. } = self.fate else { return 0.0 };
+        let (Fate::Rewritten { saving: Some(saving), .. } | Fate::Hastened(saving)) = self.fate
+        else {
+            return 0.0;
+        };
         f64::from(of(saving)) / f64::from(saving.shared_by.max(1))
     }
 }
@@ -229,6 +234,10 @@ impl Note {
             }
             Fate::Moved { bytes } => {
                 add(&mut fields, "; on the target, bytes: ", c"Bytes", format!("{:+}", -bytes));
+                c"Moved"
+            }
+            Fate::Hastened(saving) => {
+                add_saving(&mut fields, saving);
                 c"Moved"
             }
             Fate::Unproved => {

@@ -1,6 +1,7 @@
 //! The recipes of the functions that no cache knows: each ladder in turn, and the best of them.
 
 use super::batch::{Batches, Subject};
+use super::climb::Distance;
 use super::editor::Editor;
 use super::job::Job;
 use super::ladder::{Ladder, Rung};
@@ -21,8 +22,9 @@ impl Batches<'_> {
         let (small, others): (Vec<usize>, Vec<usize>) =
             (0..subjects.len()).partition(|&it| is_for_size(subjects[it]));
         let ladders = Ladder::for_size(self.options).into_iter().map(|it| (it, &small));
-        let mut best: Vec<Option<(u32, Recipe)>> = subjects.iter().map(|_| None).collect();
-        for (ladder, members) in ladders.chain([(Ladder::plain(self.options), &others)]) {
+        let mut best: Vec<Option<(f64, Recipe)>> = subjects.iter().map(|_| None).collect();
+        let plain = Ladder::plain(self.options, self.backend.is_some());
+        for (ladder, members) in ladders.chain(plain.into_iter().map(|it| (it, &others))) {
             let job = |&it: &usize| Some((it, self.job(subjects[it], ladder.has_rules)?));
             let (members, mut jobs): (Vec<usize>, Vec<Job>) =
                 members.iter().filter_map(job).unzip();
@@ -30,13 +32,19 @@ impl Batches<'_> {
                 jobs = match rung {
                     Rung::Cuts(effort) => self.rewrite(jobs, effort, ladder.has_rules),
                     Rung::Structure => self.restructure(jobs),
-                    Rung::Climb(distance) => self.climb(jobs, distance),
+                    Rung::Climb(distance) => self.climb(jobs, |_| distance),
+                    Rung::HotClimb => {
+                        let budget = self.options.budget();
+                        self.climb(jobs, |job| Distance::Trials(budget * job.hot_trials()))
+                    }
                 };
             }
             for (index, mut job) in members.into_iter().zip(jobs) {
                 job.warning.take().into_iter().for_each(|warning| self.report.warn(warning));
+                // A last climb that was too small a gain has left no stage.
+                let trials = job.trials.as_ref().filter(|_| !job.recipe.stages.is_empty());
+                let saved = trials.map_or(0.0, |it| it.saved(job.goal()));
                 let trials = job.trials.as_ref().filter(|_| small.contains(&index));
-                let saved = trials.map_or(0, Trials::bytes_saved);
                 let original = trials.and_then(|it| it.original.as_ref());
                 job.recipe.may_be_outlined = original.is_some_and(|it| it.tally.may_be_outlined);
                 self.report.compiled += job.trials.map_or(0, |trials| trials.compiled);

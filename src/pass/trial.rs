@@ -20,6 +20,13 @@ const LEAST_SHARE_OF_TIME: f64 = 0.05;
 /// Compiling takes about as long to set up as for this many instructions.
 pub const OVERHEAD: usize = 30;
 
+/// Whether a gain is large enough to be more than chance.
+pub fn is_sure(new: &Code, old: &Code, goal: Goal) -> bool {
+    goal == Goal::Size
+        || new.tally.work <= old.tally.work * (1.0 - LEAST_SHARE)
+        || new.tally.cycles <= old.tally.cycles * (1.0 - LEAST_SHARE_OF_TIME)
+}
+
 /// The measuring of one function.
 pub struct Trials {
     pub processor: Arc<Processor>,
@@ -56,8 +63,8 @@ impl Trials {
             (Effort::Deep, _) => (6, 12_000),
         };
         // Only a climb reads the share of each instruction.
-        self.session.detail =
-            if goal == Goal::Size { Detail::Instructions } else { Detail::Blocks };
+        let may_climb = goal == Goal::Size || effort == Effort::Deep;
+        self.session.detail = if may_climb { Detail::Instructions } else { Detail::Blocks };
         // For size, the budget goes to the climb.
         let budget = if goal == Goal::Speed { budget } else { 1 };
         self.allowance = budget * (trials * (size + OVERHEAD) + extra);
@@ -71,13 +78,14 @@ impl Trials {
         Some(code)
     }
 
-    /// The bytes that the best form has fewer than the first, constants included.
-    pub fn bytes_saved(&self) -> u32 {
-        self.original
-            .iter()
-            .zip(self.session.known_code())
-            .map(|(old, new)| old.size() - new.size())
-            .sum()
+    /// How much cheaper the best form is than the first: in bytes with its constants, or by its price.
+    pub fn saved(&self, goal: Goal) -> f64 {
+        let price = |code: &Code| match goal {
+            Goal::Size => f64::from(code.size()),
+            Goal::Speed => code.tally.price(),
+        };
+        let both = self.original.iter().zip(self.session.known_code());
+        both.map(|(old, new)| price(old) - price(&new)).sum()
     }
 
     /// That of something that depends on `seed`, and on the best form so far.
@@ -156,11 +164,7 @@ impl Trials {
                 None => {}
             }
         }
-        let is_sure = |code: &Code| {
-            code.tally.work <= old.tally.work * (1.0 - LEAST_SHARE)
-                || code.tally.cycles <= old.tally.cycles * (1.0 - LEAST_SHARE_OF_TIME)
-        };
-        best = best.filter(|(_, code)| editor.goal == Goal::Size || is_sure(code));
+        best = best.filter(|(_, code)| is_sure(code, &old, editor.goal));
         let mut selection = Selection { best, ..Selection::default() };
         for ((proposal, saving), is_tried) in proposals.into_iter().zip(savings).zip(is_tried) {
             match saving.filter(|_| selection.best.is_some()) {

@@ -31,7 +31,7 @@ impl Strategy for Comparisons {
     }
 
     fn propose(&self, task: &mut Task) {
-        let (cut, spot) = (task.cut, &task.spots[0]);
+        let (cut, Some(spot)) = (task.cut, task.spots.first()) else { return };
         if cut.dag.width(cut.root) != Width::BOOL || task.room(spot) < PAIR {
             return;
         }

@@ -2,7 +2,7 @@
 
 use super::reads::Unfolder;
 use crate::bv::Op;
-use crate::cut::{Lanes, TermId, VectorCandidate, VectorCut, VectorTerms};
+use crate::cut::{Action, Lanes, TermId, VectorCandidate, VectorCut, VectorTerms};
 use crate::expr::{Dag, Id, Input, Kind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -19,7 +19,7 @@ impl LaneClaim {
     /// `None` if the scalar DAG would promise more than the instructions do.
     pub fn of(cut: &VectorCut, candidate: &VectorCandidate) -> Option<LaneClaim> {
         let (terms, source, target) = (&candidate.terms, cut.root, candidate.root);
-        if shares_a_freeze(terms, target) {
+        if shares_a_freeze(terms, target) || is_steered_by_undef(terms, target) {
             return None;
         }
         let mut unfolder: Unfolder = Unfolder::new(terms);
@@ -47,6 +47,20 @@ fn shares_a_freeze(terms: &VectorTerms, root: TermId) -> bool {
     let lanes = freezes.flat_map(|id| terms.lanes(id).clone());
     let mut seen: FxHashSet<Id> = FxHashSet::default();
     !lanes.filter(|&id| terms.dag[id].op() == Some(Op::Freeze)).all(|id| seen.insert(id))
+}
+
+fn is_steered_by_undef(terms: &VectorTerms, root: TermId) -> bool {
+    let steering = |id: TermId| match terms[id].action {
+        Action::Intrinsic(it) if it.meaning.is_steered() => terms[id].operands.last().copied(),
+        _ => None,
+    };
+    let unfrozen = |id: TermId| terms.cone_above(id, |it| terms[it].is_freeze());
+    terms
+        .cone(root)
+        .into_iter()
+        .filter_map(steering)
+        .flat_map(unfrozen)
+        .any(|it| terms.may_be_undef(it))
 }
 
 /// As if nothing were undef.

@@ -79,9 +79,17 @@ pub struct Tally {
     pub cycles: f64,
     /// Whether the machine outliner may share its code with other functions.
     pub may_be_outlined: bool,
+    /// Whether its frequencies are measured, and no guess.
+    pub has_profile: bool,
 }
 
 impl Tally {
+    /// For speed: the geometric mean of its instructions and its time. Chains have a part in that
+    /// also where the model's ports hide them, since most processors are wider than their model.
+    pub fn price(&self) -> f64 {
+        (self.work * (self.cycles + self.latency.min(self.cycles) / 2.0)).sqrt()
+    }
+
     pub fn fits_stack_of(&self, other: &Tally) -> bool {
         self.frame <= other.frame && self.stack <= other.stack
     }
@@ -136,6 +144,10 @@ pub struct LoopTally {
     pub work: f64,
     /// Of one iteration of an innermost loop. Others have none.
     pub cycles: f64,
+    /// Of the chain of results that such an iteration hands to the next.
+    pub latency: f64,
+    /// Its iterations in one call.
+    pub runs: f64,
 }
 
 /// The code and the constants of a module's object file.

@@ -116,6 +116,11 @@ impl Function {
         }
     }
 
+    /// That of all counters of the program's profile.
+    pub fn mean_profile_count(self) -> Option<f64> {
+        Some(unsafe { shim::simba_mean_profile_count(self.0) }).filter(|&it| it > 0.0)
+    }
+
     pub fn has_text_attribute(self, name: &str) -> bool {
         self.text_attribute(name).is_some()
     }

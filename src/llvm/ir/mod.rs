@@ -34,7 +34,7 @@ pub use advice::how_to_get_bitcode;
 pub use analyses::{Analyses, OwnAnalyses, SourcePlace};
 pub use annotation::{Annotation, AnnotationKind};
 pub use backend::{
-    Code, Compiler, Detail, HostMachine, ModuleBytes, Share, Tally, exit_on_errors,
+    Code, Compiler, Detail, HostMachine, LoopTally, ModuleBytes, Share, Tally, exit_on_errors,
     simba_flags_digest,
 };
 pub use container::{Content, Embedded, bitcode_in};

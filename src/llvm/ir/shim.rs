@@ -82,6 +82,8 @@ unsafe extern "C" {
     pub fn simba_indexed_size(address: Value) -> u64;
     pub fn simba_wants_remarks(function: Value, applied: bool) -> bool;
     pub fn simba_profile_count(manager: Manager, block: Block, out: &mut u64) -> bool;
+    /// Zero where the module has no profile.
+    pub fn simba_mean_profile_count(function: Value) -> f64;
     /// True also where the module has no profile.
     pub fn simba_is_hot(manager: Manager, function: Value) -> bool;
 

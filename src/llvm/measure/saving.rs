@@ -2,11 +2,14 @@
 
 use crate::check::Hazards;
 use crate::expr::Goal;
-use crate::llvm::ir::{Code, Tally};
+use crate::llvm::ir::{Code, LoopTally, Tally};
 use serde::{Deserialize, Serialize};
 
 /// Block frequencies are rounded, so a smaller share of the work is no difference.
 const ROUNDING: f64 = 1e-4;
+
+/// The same for the iterations of loops, whose odds are rounded more than once.
+const LEAST_CHANGE_OF_RUNS: f64 = 2e-3;
 
 /// A formula may take so many times as long as the short trips of the loop that it replaces.
 const SLOWER_THAN_SHORT_TRIPS: f64 = 1.25;
@@ -48,7 +51,11 @@ pub fn is_better(new: &Code, old: &Code, goal: Goal) -> bool {
     is_harmless(new, old)
         && match goal {
             Goal::Size => now.bytes < was.bytes && new.size() <= old.size(),
-            Goal::Speed => is_faster(new, old) && !slows_a_loop(new, old),
+            Goal::Speed => {
+                is_faster(new, old)
+                    && !seems_to_skip_a_loop(new, old)
+                    && (was.has_profile || !slows_a_loop(new, old))
+            }
         }
 }
 
@@ -63,24 +70,32 @@ fn is_faster(new: &Code, old: &Code) -> bool {
         // The model takes every branch to be predicted.
         has_less_work
     } else {
-        now.work <= was.work * (1.0 + ROUNDING)
-            && now.work * now.cycles < was.work * was.cycles * (1.0 - ROUNDING)
+        now.work <= was.work * (1.0 + ROUNDING) && now.price() < was.price() * (1.0 - ROUNDING)
     }
 }
 
-/// Which loop is the hot one is a guess, so none may get worse. Their order follows the layout,
-/// so the n-th longest is held against the n-th longest.
+/// Without a profile, which loop is the hot one is a guess, so none may get worse. That holds of
+/// its chain too, which is what limits a wider processor than the model's.
 fn slows_a_loop(new: &Code, old: &Code) -> bool {
+    let figures: [fn(&LoopTally) -> f64; 3] = [|it| it.work, |it| it.cycles, |it| it.latency];
+    new.loops.len() > old.loops.len() || figures.into_iter().any(|it| exceeds(new, old, it))
+}
+
+/// The back end guesses anew how often a branch is taken once it has rewritten the condition. A loop
+/// that then seems to run less often would pass for a gain.
+fn seems_to_skip_a_loop(new: &Code, old: &Code) -> bool {
+    let is_same_flow =
+        (new.loops.len(), new.tally.branches) == (old.loops.len(), old.tally.branches);
+    let runs = |code: &Code| code.loops.iter().map(|it| it.runs).sum::<f64>();
+    is_same_flow && runs(new) < runs(old) * (1.0 - LEAST_CHANGE_OF_RUNS)
+}
+
+/// The order of loops follows the layout, so the n-th largest `figure` is held against the n-th largest.
+fn exceeds(new: &Code, old: &Code, figure: fn(&LoopTally) -> f64) -> bool {
     let sorted = |code: &Code| {
-        let works = code.loops.iter().map(|it| it.work);
-        let cycles = code.loops.iter().map(|it| it.cycles);
-        [works.collect::<Vec<f64>>(), cycles.collect()].map(|mut list| {
-            list.sort_by(|a, b| b.total_cmp(a));
-            list
-        })
+        let mut list: Vec<f64> = code.loops.iter().map(figure).collect();
+        list.sort_by(|a, b| b.total_cmp(a));
+        list
     };
-    let exceeds = |(now, was): (&Vec<f64>, &Vec<f64>)| {
-        now.iter().zip(was).any(|(now, was)| *now > was * (1.0 + ROUNDING))
-    };
-    new.loops.len() > old.loops.len() || sorted(new).iter().zip(&sorted(old)).any(exceeds)
+    sorted(new).into_iter().zip(sorted(old)).any(|(now, was)| now > was * (1.0 + ROUNDING))
 }

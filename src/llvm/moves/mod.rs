@@ -26,7 +26,7 @@ pub use class::{Batch, Kind};
 pub use forms::Forms;
 pub use scene::Scene;
 
-use super::edit::{Draft, Edit};
+use super::edit::{Draft, Edit, Step};
 use class::{Class, Family};
 
 pub struct Move {
@@ -128,6 +128,14 @@ fn propose_structural(scene: &Scene, forms: Option<&Forms>, moves: &mut Moves) {
     shared::propose(scene, moves);
     tables::propose(scene, moves);
     neighbours::propose(scene, forms, moves);
+}
+
+/// Those that leave each edge and its odds, so that two forms can be compared by time.
+pub fn within_blocks(scene: &Scene, forms: &Forms) -> Vec<Move> {
+    let mut moves = local(scene, 0.0, Some(forms));
+    let is_hint = |it: &Move| it.kind == Kind::Odds;
+    moves.retain(|it| !is_hint(it) && !it.edit.steps.iter().any(Step::rewires));
+    moves
 }
 
 /// All but the hints on the whole function that promise more than the `least` bytes. Only with `forms` is the synthesizer asked.

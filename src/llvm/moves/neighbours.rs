@@ -229,8 +229,10 @@ fn join_stores(
     let (bytes, variant) = (row.hull(), 8 * run.len() as u32);
     let is_copy =
         run.iter().all(|it| it.data().is_simple_load() && it.data().only_user().is_some());
-    // Without a target, nothing shows that a longer copy needs no call.
-    let is_short = scene.survey.is_priced || bytes.end - bytes.start < SIZES[0];
+    // Only a trial shows that a target needs no call for it.
+    let is_abstract =
+        || scene.survey.function.triple().is_empty() && bytes.end - bytes.start < SIZES[0];
+    let is_short = scene.survey.is_priced || is_abstract();
     let copy = || Some(Draft::of(at, [Step::Copy(run.to_vec())]));
     if is_copy && is_short && moves.add_if_allowed(scene, COPIED, saved, variant, copy) {
         return Some(());

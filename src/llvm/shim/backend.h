@@ -35,14 +35,14 @@ struct Share {
 };
 
 struct LoopTally {
-  double Work, Cycles;
+  double Work, Cycles, Latency, Runs;
 };
 
 struct Tally {
   uint32_t Bytes, Data, Instructions, Branches, Divisions, Calls, Frame, Stack;
   uint64_t Routines;
   double Work, Latency, Throughput, Cycles;
-  bool MayBeOutlined;
+  bool MayBeOutlined, HasProfile;
 };
 
 class BlockTallies;
@@ -70,8 +70,8 @@ const llvm::GlobalValue *outlinedCallee(const llvm::MachineInstr &);
 
 bool isEmitted(const llvm::MachineInstr &);
 
-// The cycles of one iteration of each innermost loop.
-using LoopTimes = std::map<const llvm::MachineLoop *, double>;
+// The cycles of one iteration of each innermost loop, and those of the chain that it hands on.
+using LoopTimes = std::map<const llvm::MachineLoop *, std::pair<double, double>>;
 
 LoopTimes addTimes(llvm::MachineFunction &, const llvm::MachineLoopInfo &,
                    const llvm::MachineBlockFrequencyInfo &, Tally &Out);

@@ -212,7 +212,7 @@ Function *copyApart(Function &F, ArrayRef<Constant *> Tables) {
   auto *Copy = cast<Function>(Globals.like(F, "simba.function"));
   copyBody(F, *Copy, &Globals);
   // The copy has lost the name that says so.
-  if (F.getName().ends_with("memmove") || F.getName().ends_with("memcpy"))
+  if (F.getName().contains("memmove") || F.getName().contains("memcpy"))
     Copy->addFnAttr("no-builtin-memmove");
   return Copy;
 }

@@ -191,6 +191,12 @@ bool simba_profile_count(Manager &FAM, BasicBlock &Block, uint64_t &Out) {
   return true;
 }
 
+double simba_mean_profile_count(Function &F) {
+  Metadata *Node = F.getParent()->getProfileSummary(/*IsCS=*/false);
+  std::unique_ptr<ProfileSummary> Summary(ProfileSummary::getFromMD(Node));
+  return Summary && Summary->getNumCounts() ? double(Summary->getTotalCount()) / Summary->getNumCounts() : 0;
+}
+
 bool simba_is_hot(Manager &FAM, Function &F) {
   ProfileSummaryInfo Profile(*F.getParent());
   return !Profile.hasProfileSummary() ||

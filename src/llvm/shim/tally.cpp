@@ -126,6 +126,7 @@ public:
       const TargetOptions &Options = F.getTarget().Options;
       Current->Out.Frame = F.getFrameInfo().getStackSize();
       Current->Out.Stack = stackOf(F);
+      Current->Out.HasProfile = F.getFunction().hasProfileData();
       Current->Out.MayBeOutlined = Options.EnableMachineOutliner &&
                                    Options.SupportsDefaultOutlining &&
                                    Instructions->shouldOutlineFromFunctionByDefault(F);
@@ -141,7 +142,7 @@ public:
     LoopTimes Times = Current->IsProbe ? LoopTimes() : addTimes(F, Nest, *Frequencies, Current->Out);
     for (MachineLoop *L : Nest.getLoopsInPreorder()) {
       double Iterations = std::max(frequency(L->getHeader()), 1e-9);
-      Current->Loops.push_back({OwnWork[L] / Iterations, Times[L]});
+      Current->Loops.push_back({OwnWork[L] / Iterations, Times[L].first, Times[L].second, Iterations});
     }
     return true;
   }

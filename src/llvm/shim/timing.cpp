@@ -167,7 +167,7 @@ LoopTimes addTimes(MachineFunction &F, const MachineLoopInfo &Nest,
       for (int &End : Ends)
         End = Likely.size() <= LongestChainedLoop ? Clock.follow(Likely) : 0;
       Chain = Ends[3] - Ends[2];
-      Times[L] = std::max(Chain, Clock.busiest());
+      Times[L] = {std::max(Chain, Clock.busiest()), Chain};
       for (const MachineBasicBlock *Before : Block.predecessors())
         Entries += L->contains(Before) ? 0 : RunsOf(Before);
       if (mayBeShort(F, *L))

@@ -31,6 +31,8 @@ pub enum Tidiness {
     KeepsFlow,
     /// No branch is folded. What cannot be reached goes, and a block joins the only one before it.
     KeepsBranches,
+    /// The same, and each branch keeps its odds.
+    KeepsBranchesAndOdds,
     /// Only what rewrites have emptied goes, and each branch keeps its odds. LLVM guesses those
     /// from the form of a condition, and a new layout would pass for a gain or a loss.
     KeepsOdds,
@@ -42,7 +44,7 @@ pub enum Tidiness {
 
 impl Tidiness {
     pub fn folds_branches(self) -> bool {
-        !matches!(self, Tidiness::KeepsFlow | Tidiness::KeepsBranches)
+        matches!(self, Tidiness::KeepsOdds | Tidiness::KeepsShape | Tidiness::Simplest)
     }
 }
 
@@ -60,7 +62,8 @@ pub struct Tidier {
 impl Tidier {
     pub fn new(function: Function, kind: Tidiness) -> Tidier {
         let stays = |&block: &Block| kind != Tidiness::Simplest && only_leads_on(block);
-        let odds = (kind == Tidiness::KeepsOdds).then(|| unsafe { simba_note_odds(function.0) });
+        let keeps_odds = matches!(kind, Tidiness::KeepsOdds | Tidiness::KeepsBranchesAndOdds);
+        let odds = keeps_odds.then(|| unsafe { simba_note_odds(function.0) });
         let idle = function.blocks().filter(stays).collect();
         Tidier { function, kind, idle, odds, _tables: Tables::of(function) }
     }
@@ -69,7 +72,7 @@ impl Tidier {
     pub fn run(self, is_loose: bool) {
         if is_loose && self.kind.folds_branches() {
             (0..MOST_PASSES).all(|_| self.pass());
-        } else if is_loose && self.kind == Tidiness::KeepsBranches {
+        } else if is_loose && self.kind != Tidiness::KeepsFlow {
             unsafe { simba_erase_unreachable(self.function.0) };
             self.erase_dead();
             let blocks: Vec<Block> = self.function.blocks().collect();

@@ -1,7 +1,7 @@
 //! Which of the moves in one trial won or lost the bytes: the nearest one.
 
 use crate::llvm::edit::{Edit, Instruction, Operand, Step};
-use crate::llvm::ir::{Block, Function, Share, Value};
+use crate::llvm::ir::{Block, Function, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::collections::VecDeque;
@@ -125,13 +125,4 @@ impl Map {
         let change: f32 = before.iter().zip(after).map(|(old, new)| (old - new).abs()).sum();
         (gains, change / self.len() as f32)
     }
-}
-
-/// About the bytes of a `share`. The length of an instruction, a copy and a spill count for less,
-/// since any move stirs the allocation of registers all over its function.
-pub fn weigh(share: Share) -> f32 {
-    let Share { bytes, plain, constants, copies, jumps, hazards, .. } = share;
-    let counts = [(plain, 1.8), (constants, 1.8), (copies, 0.3), (jumps, 0.8), (hazards, 2.0)];
-    0.4 * f32::from(bytes)
-        + counts.iter().map(|&(count, each)| f32::from(count) * each).sum::<f32>()
 }

@@ -3,7 +3,8 @@
 //! A trial that makes the function smaller is kept whole. Either way the code around each move
 //! shows whether it paid, and a later trial takes the winners alone, or takes back the losers.
 
-use super::credit::{Map, NEAR, weigh};
+use super::credit::{Map, NEAR};
+use super::gauge::{Gauge, is_gain};
 use super::mover::{self, Moved, Origin};
 use super::{Climb, MoveKey};
 use crate::llvm::edit::{Edit, Name, Step};
@@ -39,6 +40,8 @@ pub struct Entry {
     /// What tells it from the moves of other legs.
     pub key: MoveKey,
     pub promise: f32,
+    /// How much the code at its root counts.
+    pub weight: f32,
     pub takes_register: bool,
     pub footprint: Vec<u32>,
     /// The bytes that it seems to save, once it has been tried.
@@ -59,6 +62,7 @@ pub struct Form {
 
 pub struct Leg {
     map: Map,
+    pub gauge: Gauge,
     pub entries: Vec<Entry>,
     pub best: Form,
     /// Whether the last trial was smaller, and failed only for a branch or the stack.
@@ -69,10 +73,11 @@ pub struct Leg {
 type Plan = (Vec<usize>, f32);
 
 impl Leg {
-    pub fn new(map: Map, entries: Vec<Entry>, code: Code) -> Leg {
-        let costs = code.shares[..map.len()].iter().map(|&it| weigh(it)).collect();
+    pub fn new(map: Map, gauge: Gauge, entries: Vec<Entry>, code: Code) -> Leg {
+        let costs = (0..map.len()).map(|it| gauge.cost(it, code.shares[it])).collect();
         Leg {
             map,
+            gauge,
             entries,
             best: Form { moved: None, code, costs, entries: Vec::new() },
             was_near: false,
@@ -183,7 +188,7 @@ impl Leg {
         idle.into_iter()
             .for_each(|it| (self.entries[it].credit, self.entries[it].hope) = (Some(0.0), 0.0));
         let Some(form) = form else { return is_trial };
-        let is_smaller = form.code.is_smaller_than(&self.best.code);
+        let is_smaller = is_gain(&form.code, &self.best.code, self.gauge.goal);
         let is_better = is_smaller && is_harmless(&form.code, &climb.limit);
         self.was_near = is_smaller && !is_better;
         self.give_credit(&toggled, &form, is_better);
@@ -197,7 +202,7 @@ impl Leg {
     }
 
     fn give_credit(&mut self, toggled: &[usize], form: &Form, is_better: bool) {
-        let saved = self.best.code.size() as f32 - form.code.size() as f32;
+        let saved = self.gauge.saved(&self.best.code, &form.code);
         let footprints: Vec<&[u32]> =
             toggled.iter().map(|&it| &*self.entries[it].footprint).collect();
         let (gains, noise) = self.map.share(&footprints, [&self.best.costs, &form.costs], saved);
@@ -208,7 +213,7 @@ impl Leg {
             let credit = entry.credit.map_or(first, |earlier| earlier.midpoint(sign * gain));
             let to_toggle = if is_better { -sign } else { sign } * credit;
             entry.credit = Some(credit);
-            entry.hope = (to_toggle - DOUBT - DOUBT_PER_NOISE * noise).max(0.0);
+            entry.hope = (to_toggle - DOUBT * entry.weight - DOUBT_PER_NOISE * noise).max(0.0);
         }
     }
 
@@ -259,7 +264,8 @@ impl Leg {
         };
         chosen.sort_by_key(|&it| turn(&entries[it]));
         let (twin, edits) = (climb.function.twin(), chosen.iter().map(|&it| &entries[it].edit));
-        let moved = mover::write(twin.0, edits, &|claim| climb.memory.prover.proves(claim));
+        let moved =
+            mover::write(twin.0, climb.goal, edits, &|claim| climb.memory.prover.proves(claim));
         let moved = moved.expect("a function is climbed only if it allows moves");
         let mut is_taken = moved.is_taken.iter();
         chosen.retain(|_| is_taken.next() == Some(&true));
@@ -270,7 +276,9 @@ impl Leg {
         let code = climb.trials.try_patch(&moved.patch)?;
         let mut costs = vec![0.0; self.map.len()];
         let numbers = moved.origins.iter().copied().map(Origin::number);
-        numbers.zip(&code.shares).for_each(|(number, &share)| costs[number] += weigh(share));
+        numbers
+            .zip(&code.shares)
+            .for_each(|(number, &share)| costs[number] += self.gauge.cost(number, share));
         Some(Form { moved: Some(moved), code, costs, entries })
     }
 }

@@ -1,9 +1,10 @@
-//! The search among the equal forms of one function, for the one with the fewest bytes.
+//! The search among the equal forms of one function, for the smallest or the quickest.
 //!
 //! It goes in legs. Each aims its moves at the machine code of the best form so far, tries many in
 //! each compilation, and keeps those that pay. A longer climb starts with the legs of a shorter one.
 
 mod credit;
+mod gauge;
 mod leg;
 mod mover;
 mod prover;
@@ -22,6 +23,7 @@ use crate::llvm::moves::{self, Batch, Forms, Kind, Move, Scene};
 use crate::llvm::read::Survey;
 use crate::llvm::write::{self, Patch};
 use credit::Map;
+use gauge::Gauge;
 use leg::{Entry, Form, Leg};
 use mover::Origin;
 use prover::Prover;
@@ -30,6 +32,8 @@ use rustc_hash::FxHashMap;
 /// A short climb or a hint seldom pays in a function with fewer instructions, and none in a tiny one.
 const SMALLEST_FOR_SHORT: usize = 40;
 const SMALLEST: usize = 2;
+
+const TRIALS_PER_LEG: usize = 10;
 
 /// A climb ends after so many legs in a row without a gain.
 const MOST_IDLE: usize = 7;
@@ -48,6 +52,8 @@ enum Choice {
     Likely,
     /// All, and the synthesizer's, which cost about as much as three trials.
     All,
+    /// Of those, the ones that change no edge and give no hint, where the code is hot.
+    Hot,
 }
 
 /// The limits of one leg.
@@ -60,6 +66,9 @@ struct Pace {
     luck: f32,
 }
 
+/// For speed, no move is tried in a block that runs less often than this share of the hottest.
+const LEAST_WEIGHT: f32 = 0.01;
+
 /// The bytes that a likely move promises.
 const LIKELY: f32 = 0.13;
 
@@ -70,6 +79,8 @@ pub enum Distance {
     Short,
     /// So many, after a trial of the likeliest hint on the whole function.
     Legs(usize),
+    /// For speed: so many trials.
+    Trials(usize),
 }
 
 impl Distance {
@@ -79,10 +90,19 @@ impl Distance {
             (Distance::Short, 0) => (Choice::Sure, 1, 0.02, 0.0),
             (Distance::Legs(_), 0) => (Choice::Hint, 1, 0.0, 0.0),
             (Distance::Legs(_), 1) => (Choice::Likely, 8, 0.008, 0.0),
-            (Distance::Legs(count), _) if leg <= count => (Choice::All, 10, 0.000_05, 0.7),
+            (Distance::Legs(count), _) if leg <= count => {
+                (Choice::All, TRIALS_PER_LEG, 0.000_05, 0.7)
+            }
+            (Distance::Trials(count), _) if leg * TRIALS_PER_LEG < count => {
+                (Choice::Hot, TRIALS_PER_LEG.min(count - leg * TRIALS_PER_LEG), 0.0, 0.7)
+            }
             _ => return None,
         };
         Some(Pace { choice, trials, least, luck })
+    }
+
+    pub fn goal(self) -> Goal {
+        if let Distance::Trials(_) = self { Goal::Speed } else { Goal::Size }
     }
 
     /// Whether `function` may have moves that are worth its compilation.
@@ -90,6 +110,7 @@ impl Distance {
         let smallest = if self == Distance::Short { SMALLEST_FOR_SHORT } else { SMALLEST };
         // With aligned assembly the padding, and so the size, depends on where the function lands.
         function.size() >= smallest
+            && self != Distance::Trials(0)
             && !function.has_aligned_assembly()
             && MoveChecker::new(function, &|_| false).is_some()
     }
@@ -107,6 +128,7 @@ type MoveKey = (u64, Kind, u32);
 
 pub struct Climb<'a> {
     function: Function,
+    goal: Goal,
     trials: &'a mut Trials,
     memory: &'a Memory,
     /// No form may have more branches or a larger frame than this.
@@ -126,6 +148,7 @@ impl<'a> Climb<'a> {
     /// None unless the `trials` have compiled the function.
     pub fn new(
         function: Function,
+        goal: Goal,
         trials: &'a mut Trials,
         memory: &'a Memory,
     ) -> Option<Climb<'a>> {
@@ -133,6 +156,7 @@ impl<'a> Climb<'a> {
         let ((tried, route, patches), dice) = (Default::default(), fastrand::Rng::with_seed(0));
         Some(Climb {
             function,
+            goal,
             trials,
             memory,
             limit,
@@ -162,23 +186,28 @@ impl<'a> Climb<'a> {
     fn run_leg(&mut self, pace: Pace) -> Result<(), String> {
         let code = self.trials.code().expect("it has been compiled");
         let (map, numbering) = (Map::of(self.function), Numbering::of(self.function));
-        let moves = self.propose(&code, pace.choice);
+        let (gauge, moves) =
+            (Gauge::of(self.function, self.goal), self.propose(&code, pace.choice));
         let entry = |Move { kind, batch, edit, promise, takes_register, variant }: Move| {
-            let key = (self.serials[map.number(edit.root)], kind, variant);
+            let number = map.number(edit.root);
+            let key = (self.serials[number], kind, variant);
             let tries = self.tried.get(&key).copied().unwrap_or(0);
-            let promise =
-                promise * DECAY.powi(tries) * (1.0 + pace.luck * (2.0 * self.dice.f32() - 1.0));
+            let luck = 1.0 + pace.luck * (2.0 * self.dice.f32() - 1.0);
             let (batch, footprint) = match batch {
                 Batch::Alone => (batch, Vec::new()),
                 _ => (if tries > 0 { Batch::Scattered } else { batch }, map.footprint(&edit)),
             };
-            let edit = numbering.encode(&edit)?;
+            let weights = footprint.iter().map(|&it| gauge.weights[it as usize]);
+            let weight = weights.fold(gauge.weights[number], f32::max);
+            let promise = promise * weight * DECAY.powi(tries) * luck;
+            let edit = (weight >= LEAST_WEIGHT).then(|| numbering.encode(&edit))??;
             Some(Entry {
                 kind,
                 batch,
                 edit,
                 key,
                 promise,
+                weight,
                 takes_register,
                 footprint,
                 credit: None,
@@ -187,14 +216,15 @@ impl<'a> Climb<'a> {
         };
         let entries = moves.into_iter().filter_map(entry).collect();
         let least = (map.len() + OVERHEAD) as f32 * pace.least;
-        let mut leg = Leg::new(map, entries, code.clone());
+        let mut leg = Leg::new(map, gauge, entries, code.clone());
         leg.run(self, pace.trials, least);
-        let Leg { entries, best, .. } = leg;
+        let Leg { entries, best, gauge, .. } = leg;
         entries
             .iter()
             .filter(|it| it.credit.is_some())
             .for_each(|it| *self.tried.entry(it.key).or_default() += 1);
-        self.keep(&entries, best, &code)
+        let saved = gauge.saved(&code, &best.code);
+        self.keep(&entries, best, saved)
     }
 
     fn propose(&self, code: &Code, choice: Choice) -> Vec<Move> {
@@ -218,19 +248,21 @@ impl<'a> Climb<'a> {
             Choice::All => {
                 hints().chain(moves::local(&scene, 0.0, Some(&self.memory.forms))).collect()
             }
+            Choice::Hot => moves::within_blocks(&scene, &self.memory.forms),
         }
     }
 
     /// Makes the `best` form of a leg the function's own.
-    fn keep(&mut self, entries: &[Entry], best: Form, before: &Code) -> Result<(), String> {
+    fn keep(&mut self, entries: &[Entry], best: Form, saved: f32) -> Result<(), String> {
         let Some(moved) = best.moved else { return Ok(()) };
         let kept = || best.entries.iter().map(|&it| &entries[it]);
         let edits: Vec<_> = kept().map(|it| it.edit.clone()).collect();
-        let confirmed = route::confirm(self.function.twin().0, &edits, &self.memory.prover);
+        let confirmed =
+            route::confirm(self.function.twin().0, self.goal, &edits, &self.memory.prover);
         confirmed.map_err(|it| it.expect("the moves were right in their trial"))?;
         assert!(write::apply(self.function, &moved.patch), "a function is like its twin");
         let worth = |it: &Entry| it.credit.unwrap_or(0.0).max(0.1);
-        let scale = (before.size() - best.code.size()) as f32 / kept().map(worth).sum::<f32>();
+        let scale = saved / kept().map(worth).sum::<f32>();
         for entry in kept() {
             let (count, bytes) = self.route.kinds.entry(entry.kind).or_default();
             (*count, *bytes) = (*count + 1, *bytes + scale * worth(entry));

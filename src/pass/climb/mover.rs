@@ -35,13 +35,17 @@ impl Origin {
 /// None if nothing may move in `function`, which is one of the pass's own copies.
 pub fn write<'a>(
     function: Function,
+    goal: Goal,
     edits: impl Iterator<Item = &'a Edit<Name, u32>>,
     proves: &dyn Fn(Claim) -> bool,
 ) -> Option<Moved> {
     let checker = MoveChecker::new(function, proves)?;
     let (analyses, mut survey) = (OwnAnalyses::default(), OnceCell::new());
-    let (size, mut writer) =
-        (function.size() as u32, Writer::new(function, Tidiness::KeepsBranches));
+    let tidiness = match goal {
+        Goal::Size => Tidiness::KeepsBranches,
+        Goal::Speed => Tidiness::KeepsBranchesAndOdds,
+    };
+    let (size, mut writer) = (function.size() as u32, Writer::new(function, tidiness));
     let mut take = |edit: &Edit<Name, u32>| {
         let new = || {
             analyses.0.forget(function);

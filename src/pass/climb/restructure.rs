@@ -87,10 +87,12 @@ impl<'a> Restructuring<'a> {
     fn try_from(&mut self, (mut kind, mut edit): Candidate) -> Option<Chain> {
         (self.allowance >= self.cost()).then_some(())?;
         let (twin, mut chain) = (self.function.twin(), Chain::default());
+        // Odds matter only to a price in time.
+        let goal = if self.trials.is_some() { self.goal } else { Goal::Size };
         loop {
             self.allowance = self.allowance.checked_sub(self.cost())?;
             let (size, root) = (twin.0.size() as i64, edit.root);
-            let written = route::confirm(twin.0, &[edit], &self.memory.prover);
+            let written = route::confirm(twin.0, goal, &[edit], &self.memory.prover);
             let patch = written.map_err(|it| self.warning = self.warning.take().or(it)).ok()?;
             chain.links.push(Link { kind, root, patch, saved: size - twin.0.size() as i64 });
             if self.pays(&mut chain)? {

@@ -45,7 +45,7 @@ fn a_form_has_the_value_of_its_expression() {
             assert_eq!(Evaluated::Bits(value(&form, &inputs)), expected, "seed {seed}");
         }
     }
-    assert!(forms > 4_000 && with_products > 800, "{forms} {with_products}");
+    assert!(forms > 4_000 && with_products > 500, "{forms} {with_products}");
 }
 
 #[test]

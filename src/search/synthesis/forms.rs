@@ -23,6 +23,10 @@ const LAST: [Op; 17] =
 
 const ON_PARTS: [Op; 3] = [Shl, LShr, And];
 
+/// A remainder or a choice may be the lesser of a value and of a step from it.
+const EXTREMES: [Op; 4] = [UMin, UMax, SMin, SMax];
+const STEPS: [Op; 2] = [Add, Sub];
+
 /// Some forms of up to three instructions that fit all samples. None is proved.
 pub fn equal_forms(cut: &Cut) -> Vec<Candidate> {
     let mut samples = Samples::new(cut);
@@ -43,19 +47,20 @@ pub fn equal_forms(cut: &Cut) -> Vec<Candidate> {
     };
     let same = cut.dag.ids().filter(is_same).take(1);
     let mut forms: Vec<Candidate> = same.map(|id| Candidate::plain(cut.dag.clone(), id)).collect();
+    let may_wrap = matches!(cut.dag[cut.root].op(), Some(URem | SRem | Select));
     // A long constant may cost more than further instructions on its short parts.
     let searches = [
-        (&[][..], 1, &literals),
-        (&used, 2, &literals),
-        (&ON_PARTS, 2, &parts),
-        (&ON_PARTS, 3, &parts),
+        Some((&LAST[..], &[][..], 1, &literals)),
+        Some((&LAST, &used, 2, &literals)),
+        has_parts.then_some((&LAST, &ON_PARTS, 2, &parts)),
+        has_parts.then_some((&LAST, &ON_PARTS, 3, &parts)),
+        may_wrap.then_some((&EXTREMES, &STEPS, 2, &literals)),
     ];
-    for (inner, instructions, literals) in searches.into_iter().take(if has_parts { 4 } else { 2 })
-    {
+    for (last, inner, instructions, literals) in searches.into_iter().flatten() {
         // What dies with the root would hide each other way to compute it.
         let is_usable = |id: &Id| match cut.role(*id) {
             Role::Alive => cut.dag[*id].constant().is_none(),
-            role => role == Role::Dying && instructions == 1 && *id != cut.root,
+            role => role == Role::Dying && (instructions == 1 || inner == STEPS) && *id != cut.root,
         };
         let variable = |id: Id| Variable { id, width: cut.dag.width(id), cost: Cost::FREE };
         let variables: Vec<Variable> = cut.dag.ids().filter(is_usable).map(variable).collect();
@@ -63,7 +68,7 @@ pub fn equal_forms(cut: &Cut) -> Vec<Candidate> {
         let language = Language {
             variables: &variables,
             result: cut.dag.width(cut.root),
-            last: Layer { ops: &LAST, constants: Constants::Unknown, joins },
+            last: Layer { ops: last, constants: Constants::Unknown, joins },
             inner: Layer { ops: inner, constants: Constants::Literal, joins },
             literals,
             literal_count: LITERALS,

@@ -78,7 +78,8 @@ impl Strategy for Vary {
         let has_setting: bool = context.demanded != dag.width(*root).mask()
             || dag.nodes().iter().filter(|node| node.op().is_some()).count() > 1;
         if has_setting && task.is_priced() && task.best().is_none() && !task.is_done() {
-            replace(task, &task.spots[0], &Synthesis { stages: 2, work: self.work }, 1);
+            let synthesis = Synthesis { stages: 2, work: self.work };
+            task.spots.first().inspect(|spot| replace(task, spot, &synthesis, 1));
         }
     }
 }

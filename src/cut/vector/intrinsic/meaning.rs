@@ -118,6 +118,13 @@ impl Meaning {
         }
     }
 
+    /// Whether its last operand is an index or an amount. Where that is undef, LLVM lets the lane be
+    /// undef or poison, which the instruction could not yield.
+    pub fn is_steered(self) -> bool {
+        use Meaning::*;
+        matches!(self, ByteShuffle | Table | Permute | Shift(..) | SignedShift { .. })
+    }
+
     /// Whether it takes as long as a product.
     pub fn is_slow(self) -> bool {
         use Meaning::*;

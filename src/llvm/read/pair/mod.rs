@@ -69,6 +69,10 @@ impl Module {
             }
         }
 
+        if modelled::makes_null_fatal(old, new) {
+            return Err(IrError(format!("only @tgt{suffix} has noundef on a nonnull result")));
+        }
+
         let has_calls: bool = source.endings.len() + target.endings.len() > 2;
         if has_calls && new.has_attribute("mustprogress") && !old.has_attribute("mustprogress") {
             return Err(IrError(format!("only @tgt{suffix} has the attribute mustprogress")));

@@ -95,3 +95,11 @@ pub fn lone_in_signature(function: Function, other: Function) -> Option<Annotati
     let theirs: Vec<Annotation> = other.annotations();
     function.annotations().into_iter().find(|it| is_of_signature(it) && !theirs.contains(it))
 }
+
+/// Whether a null result is poison in the `old` function, and undefined behaviour in the `new` one.
+pub fn makes_null_fatal(old: Function, new: Function) -> bool {
+    let has = |function: Function, name: &str| {
+        function.annotations().iter().any(|it| it.position == Some(0) && it.name == name)
+    };
+    has(new, "nonnull") && has(new, "noundef") && !has(old, "noundef")
+}
