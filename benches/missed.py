@@ -3,7 +3,8 @@
 
 A case is a file with a function @src and, if it is a missed optimization, a smaller @tgt. Each @src
 is optimized alone. It reaches @tgt if it has no more values other than `freeze`, and no more with
-conditional branches and the cases of switches added. The checker, which shares no code with
+conditional branches and the cases of switches added. Where the case names a target, machine code
+decides instead: its bytes under `minsize`, and else its instructions. The checker, which shares no code with
 simba-opt, looks for an input on which the result differs. What it cannot run goes to Alive2, or
 else is reported as not checked.
 The exit status is 1 if a result is wrong, or if a run fails.
@@ -21,10 +22,12 @@ import llvm_text
 from alive2 import Alive2, Verdict
 from llvm_text import Size
 from optimizer import Optimizer, parse_arguments
-from process import attempt
+from process import attempt, measure
 
 ANSWERS = {"tgt", "wrong"}
 VERDICT = re.compile(r"@src: \d+ -> \d+ instructions, (.*)")
+INSTRUCTION = re.compile(r"^\t[a-z]", re.MULTILINE)
+SECTION = re.compile(r"^\.(?:text|s?rodata)\S* +(\d+)", re.MULTILINE)
 NOT_CHECKED = "not checked"
 ALIVE_SECONDS = 10
 
@@ -76,6 +79,18 @@ def check_by_any(options: argparse.Namespace, before: Path, after: Path) -> Chec
     return Check(words.get(answer.verdict, NOT_CHECKED))
 
 
+def machine_size(module: str, llvm: str, scratch: Path) -> Size:
+    source, used, compiled = (scratch / name for name in ("alone.ll", "used.bc", "alone.o"))
+    source.write_text(module)
+    measure([f"opt-{llvm}", "-passes=globaldce", source, "-o", used])
+    if "minsize" not in module:
+        assembly = measure([f"llc-{llvm}", used, "-o", "-"]).output
+        return Size(len(INSTRUCTION.findall(assembly)), 0)
+    measure([f"llc-{llvm}", "-filetype=obj", used, "-o", compiled])
+    sections = measure([f"llvm-size-{llvm}", "-A", compiled]).output
+    return Size(sum(map(int, SECTION.findall(sections))), 0)
+
+
 def optimize(
     case: Path, effort: str, optimizer: Optimizer, options: argparse.Namespace, scratch: Path
 ) -> Result:
@@ -88,11 +103,17 @@ def optimize(
     run = optimizer.run(before, after, f"effort={effort}")
     if run.status:
         sys.exit(f"simba-opt failed on {case}: {run.output}")
+    def size(module: str, name: str) -> Size:
+        if "target triple" not in text:
+            return llvm_text.size(llvm_text.functions(module)[name])
+        alone = llvm_text.without(module, {"src", *ANSWERS} - {name})
+        return machine_size(alone, options.llvm, scratch)
+
     return Result(
         case,
-        llvm_text.size(given["src"]),
-        llvm_text.size(llvm_text.functions(after.read_text())["src"]),
-        llvm_text.size(given["tgt"]) if "tgt" in given else None,
+        size(text, "src"),
+        size(after.read_text(), "src"),
+        size(text, "tgt") if "tgt" in given else None,
         check_by_any(options, before, after),
         run.seconds,
     )
@@ -120,6 +141,7 @@ def main() -> int:
     parser.add_argument("--checker", type=Path, help="llcheck.py")
     parser.add_argument("--alive", type=shlex.split, metavar="COMMAND", help="alive-tv")
     parser.add_argument("--effort", nargs="+", default=["fast", "default", "deep"])
+    parser.add_argument("--llvm", default="22", help="the version of LLVM's tools")
     parser.add_argument("--verbose", action="store_true", help="list every case")
     options, optimizer = parse_arguments(parser)
     if optimizer.sets("--effort"):

@@ -1,9 +1,10 @@
 // Bits that move apart or together, on processors that have a quick instruction for that, a slow
-// one, or none. Code for x86-64-v3 may run on either of the first two.
+// one, or none. Code for x86-64-v3 may run on either of the first two, and only `deep` bets on the first.
 // RUN: %clang -O2 --target=x86_64-linux-gnu -march=haswell -S -o - %s | FileCheck %s
 // RUN: %clang -O2 --target=x86_64-linux-gnu -march=znver2 -S -o - %s | FileCheck %s --check-prefix=NONE
 // RUN: %clang -Os --target=x86_64-linux-gnu -march=znver2 -S -o - %s | FileCheck %s --check-prefix=NONE
 // RUN: %clang -O2 --target=x86_64-linux-gnu -march=x86-64-v3 -S -o - %s | FileCheck %s --check-prefix=NONE
+// RUN: env SIMBA_OPTIONS=effort=deep %clang -O2 --target=x86_64-linux-gnu -march=x86-64-v3 -mpclmul -S -o - %s | FileCheck %s
 // RUN: %clang -O2 --target=x86_64-linux-gnu -march=x86-64-v3 -mpclmul -mtune=haswell -S -o - %s | FileCheck %s
 // RUN: %clang -O2 --target=x86_64-linux-gnu -march=bdver4 -S -o - %s | FileCheck %s --check-prefix=NONE
 // RUN: %clang -O2 --target=x86_64-linux-gnu -march=ivybridge -S -o - %s | FileCheck %s --check-prefix=NONE

@@ -224,7 +224,17 @@ impl<'a> Checker<'a> {
         if self.is_priced() {
             let is_as_light = || candidate.weight(self.cut) <= self.bound + Weight::LIKE;
             // A search would find no end of longer forms, but a user may know of one that is smaller.
+            let divides = |dag: &Dag, ids: Vec<Id>| {
+                ids.iter().any(|&id| dag[id].op().is_some_and(Op::may_trap))
+            };
+            let spares_division = || {
+                divides(&self.cut.dag, self.cut.dying())
+                    && !divides(&candidate.dag, candidate.needed(self.cut))
+            };
             return instructions < self.instructions
+                || instructions == self.cut.instructions() + 1
+                    && self.best.is_none()
+                    && spares_division()
                 || candidate.origin == "rules" && self.cut.goal == Goal::Size
                 || instructions == self.instructions
                     && is_as_light()

@@ -9,6 +9,7 @@ use crate::llvm::lens::{Declined, Find, Lens};
 use crate::llvm::measure::Saving;
 use crate::llvm::read::Survey;
 use crate::llvm::write::{Patch, Tidiness, Writer};
+use crate::superopt::Effort;
 use std::sync::Arc;
 
 /// Each change of the edges costs a new survey. One patch may spend this many instructions on
@@ -36,6 +37,7 @@ pub type Ending<T> = (usize, T, Result<i64, Declined>);
 pub struct Editor {
     pub lenses: Arc<[Box<dyn Lens>]>,
     pub goal: Goal,
+    pub effort: Effort,
     pub is_priced: bool,
     /// Whether the user's rules propose too.
     pub has_rules: bool,
@@ -46,6 +48,7 @@ impl Editor {
         analyses.0.forget(function);
         let mut survey: Survey = Survey::new(analyses.0, function, Some(self.goal));
         survey.is_priced = self.is_priced;
+        survey.expects_quick = self.effort == Effort::Deep;
         survey
     }
 

@@ -72,6 +72,7 @@ impl Rewriter {
         let lens = lenses(effort).into_iter().find(|it| it.name() == lens)?;
         Some(Rewriter {
             editor: Editor {
+                effort,
                 lenses: [lens].into(),
                 goal: Goal::Speed,
                 is_priced: false,

@@ -86,7 +86,8 @@ impl Job {
     pub fn begin(&mut self, effort: Effort, lenses: Arc<[Box<dyn Lens>]>, budget: usize) {
         let (goal, size) = (self.editor.goal, self.copy.function().size());
         self.trials.iter_mut().for_each(|trials| trials.allow(effort, goal, size, budget));
-        (self.editor.lenses, self.needs_round) = (lenses, true);
+        (self.editor.lenses, self.editor.effort, self.needs_round) = (lenses, effort, true);
+        self.survey.take();
         // A higher effort finds all of those again.
         self.recipe.notes.clear();
         self.recipe.stages.iter_mut().for_each(|it| it.notes.retain(|note| note.fate.is_applied()));

@@ -78,7 +78,8 @@ impl Batches<'_> {
             Trials::new(processor.clone(), bitcode.clone())
         });
         let (goal, is_priced) = (self.goal(*function), trials.is_some());
-        let editor = Editor { lenses: Arc::new([]), goal, is_priced, has_rules };
+        let editor =
+            Editor { lenses: Arc::new([]), goal, effort: Effort::Fast, is_priced, has_rules };
         let mut job = Job::new(Sandbox::parse(bitcode)?, editor, trials);
         job.shows_misses = self.shows_misses;
         Some(job)

@@ -23,6 +23,7 @@ pub const OVERHEAD: usize = 30;
 /// Whether a gain is large enough to be more than chance.
 pub fn is_sure(new: &Code, old: &Code, goal: Goal) -> bool {
     goal == Goal::Size
+        || new.tally.branches == 0 && old.tally.branches > 0
         || new.tally.work <= old.tally.work * (1.0 - LEAST_SHARE)
         || new.tally.cycles <= old.tally.cycles * (1.0 - LEAST_SHARE_OF_TIME)
 }

@@ -3,11 +3,12 @@
 //! Both are past the synthesizer's budget. But a comparison's results on the samples are one word,
 //! so all pairs are soon tried, and a set is read off the constants that its key is compared with.
 
+use super::pieces::{Graph, constants};
 use super::task::{Strategy, Task};
 use crate::bv::{Op, Signature, Width};
 use crate::check::{Ruling, Sample};
 use crate::cut::Cut;
-use crate::expr::{Dag, Evaluated, Flags, Id};
+use crate::expr::{Dag, Flags, Id};
 
 const ORDERS: [Op; 6] = [Op::Eq, Op::Ne, Op::Slt, Op::Ult, Op::Sle, Op::Ule];
 
@@ -50,33 +51,11 @@ impl Strategy for Comparisons {
     }
 }
 
-/// The constants that the dying instructions read.
-fn constants(cut: &Cut) -> Vec<i128> {
-    let operands = cut.dying().into_iter().flat_map(|id| cut.dag[id].operands().to_vec());
-    let wide = operands.filter(|&id| cut.dag.width(id) > Width::BOOL);
-    let mut all: Vec<i128> =
-        wide.filter_map(|id| Some(cut.dag.width(id).signed(cut.dag[id].constant()?))).collect();
-    all.sort_unstable();
-    all.dedup();
-    all
-}
-
 /// The root as a bit of a constant, if it reads only `key` and is the same outside of one word of keys.
 fn membership(cut: &Cut, dag: &mut Dag, key: Id) -> Option<Id> {
-    let below = cut.dag.cone_above([cut.root], |id| id == key);
-    below.iter().all(|&id| cut.dag[id].input().is_none()).then_some(())?;
-    let ((alone, root), width) = (cut.dag.excerpt(cut.root, &[key]), cut.dag.width(key));
-    let is_true =
-        |key: i128| alone.evaluate(&[Evaluated::Bits(width.wrap(key))])[root] == Evaluated::Bits(1);
-    let constants = constants(cut);
-    let outside = is_true(width.signed(width.sign_bit()));
-    // A range is tested by adding its negated start.
-    let near = constants
-        .iter()
-        .flat_map(|it| [*it, it.wrapping_neg()])
-        .flat_map(|it| (0..64).map(move |step| it.wrapping_add(step)));
-    let members: Vec<i128> =
-        near.map(|it| width.signed(width.wrap(it))).filter(|&it| is_true(it) != outside).collect();
+    let (graph, width) = (Graph::of(cut, key)?, cut.dag.width(key));
+    let members: Vec<i128> = graph.inside().into_keys().map(|it| width.signed(it)).collect();
+    let is_true = |key: i128| members.contains(&key) != (graph.outside == 1);
     let (least, most) = (*members.iter().min()?, *members.iter().max()?);
     let first = if least >= 0 && most < 32 { 0 } else { least };
     let count = most.checked_sub(first)?.checked_add(1)?;
@@ -91,7 +70,7 @@ fn membership(cut: &Cut, dag: &mut Dag, key: Id) -> Option<Id> {
     let is_inside = dag.with_constant(Op::Ult, index, count as u128);
     let amount =
         if word == width { index } else { dag.apply_with(Op::ZExt, Flags::NONE, &[index], word) };
-    let (bits, outside) = (dag.constant(bits, word), dag.constant(outside.into(), Width::BOOL));
+    let (bits, outside) = (dag.constant(bits, word), dag.constant(graph.outside, Width::BOOL));
     let shifted = dag.apply(Op::LShr, &[bits, amount]);
     let bit = dag.apply_with(Op::Trunc, Flags::NONE, &[shifted], Width::BOOL);
     Some(dag.apply(Op::Select, &[is_inside, bit, outside]))

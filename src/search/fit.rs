@@ -25,16 +25,16 @@ const MOST_KEYS: usize = 4;
 const REFITS: usize = 4;
 
 /// The values of a spot, by the value of its key.
-type Points = BTreeMap<u128, u128>;
+pub(super) type Points = BTreeMap<u128, u128>;
 
 #[derive(Debug)]
 pub struct Fit;
 
 #[derive(Clone, Copy)]
-enum Curve {
+pub(super) enum Curve {
     /// `a * key + b`, with this extension of a narrow key.
     Line(Op),
-    /// `a * (key >> s) + b`, for keys that are a power of two apart.
+    /// `a * (key >> s) + b`, for keys whose low bits make no difference.
     Stairs,
     /// `(a << key) + b`
     Power,
@@ -44,7 +44,7 @@ enum Curve {
     Bit,
 }
 
-const CURVES: [Curve; 6] = [
+pub(super) const CURVES: [Curve; 6] = [
     Curve::Line(Op::ZExt),
     Curve::Line(Op::SExt),
     Curve::Stairs,
@@ -101,9 +101,9 @@ fn points(task: &Task, spot: &Spot, key: Id) -> Option<Points> {
 }
 
 impl Curve {
-    fn fit(self, dag: &mut Dag, key: Id, points: &Points, width: Width) -> Option<Id> {
+    pub(super) fn fit(self, dag: &mut Dag, key: Id, points: &Points, width: Width) -> Option<Id> {
         let from: Width = dag.width(key);
-        let (&first, &last) = (points.keys().next()?, points.keys().next_back()?);
+        let last: u128 = *points.keys().next_back()?;
         // The term that the constants are fitted to, and what it makes of each key.
         let (term, of_key): (Id, &dyn Fn(u128) -> u128) = match self {
             Curve::Line(op) => {
@@ -114,7 +114,8 @@ impl Curve {
                 })
             }
             Curve::Stairs => {
-                let shift: u32 = points.keys().map(|key| (key - first).trailing_zeros()).min()?;
+                let steps = points.iter().zip(points.iter().skip(1)).filter(|(a, b)| a.1 != b.1);
+                let shift: u32 = steps.map(|(a, b)| (a.0 ^ b.0).ilog2()).min()?;
                 (1..from.bits()).contains(&shift).then_some(())?;
                 let amount: Id = dag.constant(shift.into(), from);
                 let step: Id = dag.apply(Op::LShr, &[key, amount]);

@@ -3,7 +3,8 @@
 use crate::check::Budget;
 use crate::search::{
     AcrossLanes, Bypass, Comparisons, Counts, Fit, Idiom, IfRedundant, Intrinsics, LaneByLane,
-    Need, NormalForm, Plan, Regroup, Reshape, Shorten, Stage, Synthesis, ThroughBitcasts, Vary,
+    Need, NormalForm, Pieces, Plan, Regroup, Reshape, Shorten, Stage, Synthesis, ThroughBitcasts,
+    Undivide, Vary,
 };
 use std::fmt;
 
@@ -48,6 +49,7 @@ impl Effort {
             },
             Effort::Deep => self.plan(),
         };
+        plan.strategies.push(Box::new(Undivide));
         plan.strategies.push(Box::new(Vary { work: 10_000 }));
         plan
     }
@@ -105,6 +107,7 @@ impl Effort {
                     Box::new(Bypass),
                     Box::new(Fit),
                     Box::new(Comparisons),
+                    Box::new(Pieces),
                     Box::new(Idiom { instructions: 4, work: 3_000_000 }),
                     Box::new(Synthesis { stages: 9, work: 1_000_000 }),
                     Box::new(Reshape { unknowns: 2, work: 62_500 }),

@@ -175,7 +175,7 @@ pub fn parts_of(operands: &[Operand]) -> Option<Row> {
     Row::of(operands.iter().map(|it| it.old()).collect::<Option<Vec<Value>>>()?)
 }
 
-/// No call is built but a swap of bytes, a minimum or a maximum, and a `freeze` only as a hold.
+/// No call is built but a swap of bytes, a rotation, a minimum or a maximum, and a `freeze` only as a hold.
 fn operation(op: Op, result: Width, operands: &[Type]) -> Option<Type> {
     let &Type::Integer(operand) = operands.last()? else { return None };
     let signature = Signature { operand, result };
@@ -184,7 +184,7 @@ fn operation(op: Op, result: Width, operands: &[Type]) -> Option<Type> {
         && operands.len() == op.arity()
         && operands.iter().enumerate().all(fits);
     let is_plain = OPCODES.iter().any(|it| it.0 == op) || PREDICATES.iter().any(|it| it.0 == op);
-    let is_call = matches!(op, Op::BSwap | Op::UMin | Op::UMax | Op::SMin | Op::SMax);
+    let is_call = matches!(op, Op::BSwap | Op::FShl | Op::UMin | Op::UMax | Op::SMin | Op::SMax);
     (is_typed && (is_plain && op != Op::Freeze || is_call)).then_some(Type::Integer(result))
 }
 

@@ -26,9 +26,11 @@ const AARCH64: [(Feature, &CStr); 3] = [
 const STREAMING: [&str; 3] =
     ["aarch64_pstate_sm_enabled", "aarch64_pstate_sm_compatible", "aarch64_pstate_sm_body"];
 
-/// How the names of the processors start whose `pdep` and `pext` are microcode, and of the
-/// levels that stand for many processors, among them those. Their code ran up to 14 times as long.
-const MAY_HAVE_SLOW_BMI2: [&str; 5] = ["bdver4", "znver1", "znver2", "generic", "x86-64"];
+/// Their `pdep` and `pext` are microcode, with which a kernel ran 14 times as long.
+const SLOW_BMI2: [&str; 3] = ["bdver4", "znver1", "znver2"];
+
+/// How the names start that stand for many processors, among them those.
+const ANY_PROCESSOR: [&str; 2] = ["generic", "x86-64"];
 
 unsafe extern "C" {
     /// One bit for each of the `lists` of features that the function's processor agrees with.
@@ -36,8 +38,9 @@ unsafe extern "C" {
 }
 
 impl Function {
-    /// By its triple and its own attributes alone.
-    pub fn features(self) -> Features {
+    /// By its triple and its own attributes alone. Where those name no one processor, `pdep` and
+    /// `pext` count only if the caller `expects_quick` ones.
+    pub fn features(self, expects_quick: bool) -> Features {
         let known: &[(Feature, &CStr)] = match self.triple().split('-').next() {
             Some("x86_64" | "x86_64h" | "i386" | "i586" | "i686") => &X86,
             Some("aarch64" | "arm64" | "arm64e") => &AARCH64,
@@ -50,11 +53,11 @@ impl Function {
             || self.text_attribute("use-soft-float").is_some_and(|it| it == "true")
             || STREAMING.iter().any(|name| self.has_text_attribute(name));
         let tuning = self.text_attribute("tune-cpu").or_else(|| self.text_attribute("target-cpu"));
-        let is_quick = |name: &String| {
-            !name.is_empty() && !MAY_HAVE_SLOW_BMI2.iter().any(|slow| name.starts_with(slow))
-        };
+        let tuning: String = tuning.unwrap_or_default();
+        let is_any = tuning.is_empty() || ANY_PROCESSOR.iter().any(|it| tuning.starts_with(it));
+        let is_quick = if is_any { expects_quick } else { !SLOW_BMI2.contains(&tuning.as_str()) };
         let is_usable = |feature: &Feature| match feature {
-            Feature::Bmi2 | Feature::WideBmi2 => tuning.as_ref().is_some_and(is_quick),
+            Feature::Bmi2 | Feature::WideBmi2 => is_quick,
             _ => !shuns_vectors,
         };
         let features = known.iter().zip(0..).filter(|(_, bit)| met >> bit & 1 == 1);

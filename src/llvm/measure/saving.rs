@@ -68,7 +68,7 @@ fn is_faster(new: &Code, old: &Code) -> bool {
         has_less_work && now.cycles <= was.cycles * SLOWER_THAN_SHORT_TRIPS
     } else if now.branches < was.branches {
         // The model takes every branch to be predicted.
-        has_less_work
+        now.work <= was.work * (1.0 + ROUNDING)
     } else {
         now.work <= was.work * (1.0 + ROUNDING) && now.price() < was.price() * (1.0 - ROUNDING)
     }

@@ -129,11 +129,15 @@ impl Problem {
         let slices = slices.into_iter().map(|it| Some((it.node(&mut translator)?, it)));
         let slices: Vec<(Id, Slice)> = slices.collect::<Option<_>>()?;
         let (at, dag) = (translator.at, &mut translator.dag);
-        // Bytes that are compared in order are a number in the other byte order.
-        let swappable =
-            slices.iter().map(|it| it.0).filter(|&it| dag.width(it).bits().is_multiple_of(16));
-        let swaps: Vec<Id> =
-            Vec::from_iter(swappable).into_iter().map(|it| dag.apply(Op::BSwap, &[it])).collect();
+        // Bytes that are compared in order are a number in the other byte order. Halves may be swapped too.
+        let mut swappable: Vec<Id> = slices.iter().map(|it| it.0).collect();
+        swappable.retain(|&it| dag.width(it).bits().is_multiple_of(16));
+        let swapped = |id: Id| {
+            let (width, bytes) = (dag.width(id), dag.apply(Op::BSwap, &[id]));
+            let half = dag.constant((width.bits() / 2).into(), width);
+            [bytes, dag.apply(Op::FShl, &[id, id, half])]
+        };
+        let swaps: Vec<Id> = swappable.into_iter().flat_map(swapped).collect();
         let root = dag.with_constant(Op::Or, root, 0);
         let role = |value: Value| match () {
             () if slices.iter().any(|it| it.1.has(value)) => Role::Ghost,

@@ -17,6 +17,8 @@ pub struct Survey {
     pub goal: Goal,
     /// Whether machine code decides what is a gain, so that the IR need not get cheaper.
     pub is_priced: bool,
+    /// Whether a processor that is not named is taken to do all of its instructions quickly.
+    pub expects_quick: bool,
     pub control: Control,
     order: Order,
     /// The last phi of each block, as far as that has been asked.
@@ -45,6 +47,7 @@ impl Survey {
             function,
             goal,
             is_priced: false,
+            expects_quick: false,
             control,
             order,
             last_phis,
@@ -151,7 +154,8 @@ impl Survey {
 
     /// Those of the target, where machine code decides.
     pub fn features(&self) -> Option<Features> {
-        self.is_priced.then(|| *self.features.get_or_init(|| self.function.features()))
+        self.is_priced
+            .then(|| *self.features.get_or_init(|| self.function.features(self.expects_quick)))
     }
 
     /// Takes note of an edit that has `placed` and `erased` instructions, and changed no edge.

@@ -23,9 +23,9 @@ const LAST: [Op; 17] =
 
 const ON_PARTS: [Op; 3] = [Shl, LShr, And];
 
-/// A remainder or a choice may be the lesser of a value and of a step from it.
-const EXTREMES: [Op; 4] = [UMin, UMax, SMin, SMax];
-const STEPS: [Op; 2] = [Add, Sub];
+/// A remainder or a choice may be the lesser of a value and of a step from it, or such a step's bits.
+const AFTER_STEPS: [Op; 6] = [UMin, UMax, SMin, SMax, And, Shl];
+const STEPS: [Op; 3] = [Add, Sub, Xor];
 
 /// Some forms of up to three instructions that fit all samples. None is proved.
 pub fn equal_forms(cut: &Cut) -> Vec<Candidate> {
@@ -54,7 +54,7 @@ pub fn equal_forms(cut: &Cut) -> Vec<Candidate> {
         Some((&LAST, &used, 2, &literals)),
         has_parts.then_some((&LAST, &ON_PARTS, 2, &parts)),
         has_parts.then_some((&LAST, &ON_PARTS, 3, &parts)),
-        may_wrap.then_some((&EXTREMES, &STEPS, 2, &literals)),
+        may_wrap.then_some((&AFTER_STEPS, &STEPS, 2, &literals)),
     ];
     for (last, inner, instructions, literals) in searches.into_iter().flatten() {
         // What dies with the root would hide each other way to compute it.

@@ -119,9 +119,9 @@ impl Literals {
                 let is_low: bool = value > 1 && value & value.wrapping_add(1) == 0;
                 self.0.extend(is_low.then(|| (Use::Amount, value.count_ones().into())));
             }
-            Use::Factor => {
-                self.0.extend([(Use::Addend, value.wrapping_sub(1)), (Use::Addend, value)])
-            }
+            Use::Factor => self.0.extend(
+                [value.wrapping_sub(1), value, value.wrapping_neg()].map(|it| (Use::Addend, it)),
+            ),
             Use::Amount => self
                 .0
                 .extend([(Use::Mask, power.wrapping_neg()), (Use::Mask, power.wrapping_sub(1))]),

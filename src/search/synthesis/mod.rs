@@ -84,6 +84,23 @@ impl Strategy for Vary {
     }
 }
 
+/// Two instructions in place of a division, which the back end would make many of.
+#[derive(Debug)]
+pub struct Undivide;
+
+impl Strategy for Undivide {
+    fn name(&self) -> &'static str {
+        "undivide"
+    }
+
+    fn propose(&self, task: &mut Task) {
+        let divides = task.cut.dag[task.cut.root].op().is_some_and(Op::may_trap);
+        if divides && task.is_priced() && task.best().is_none() && !task.is_done() {
+            equal_forms(task.cut).iter().for_each(|it| _ = task.offer(&it.dag, it.root));
+        }
+    }
+}
+
 /// Whether the root often ignores `spot` although it reads the instructions above it. Otherwise
 /// the spot asks nothing new: its own cut, or that of its user, poses the same problem.
 fn is_guarded(task: &Task, spot: &Spot) -> bool {
