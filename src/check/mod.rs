@@ -149,7 +149,9 @@ impl<'a> Checker<'a> {
 
     /// Rules on `candidate`. A variant of the best rewrite may weigh as much as that.
     pub fn check(&mut self, mut candidate: Candidate, is_variant: bool) -> Ruling {
-        let (mut with_flags, mut gain): (bool, Option<u32>) = (true, None);
+        // Flags hardly change machine code, and are not worth a second proof with a division.
+        let is_hard = self.is_priced() && divides(&self.cut.dag, self.cut.dag.ids());
+        let (mut with_flags, mut gain): (bool, Option<u32>) = (!is_hard, None);
         loop {
             if let Some(place) = self.first_wrong_value(&candidate, 0) {
                 return Ruling::Wrong(place);
@@ -224,9 +226,6 @@ impl<'a> Checker<'a> {
         if self.is_priced() {
             let is_as_light = || candidate.weight(self.cut) <= self.bound + Weight::LIKE;
             // A search would find no end of longer forms, but a user may know of one that is smaller.
-            let divides = |dag: &Dag, ids: Vec<Id>| {
-                ids.iter().any(|&id| dag[id].op().is_some_and(Op::may_trap))
-            };
             let spares_division = || {
                 divides(&self.cut.dag, self.cut.dying())
                     && !divides(&candidate.dag, candidate.needed(self.cut))
@@ -334,4 +333,8 @@ impl<'a> Checker<'a> {
             context.admits(&values) && !pairs.iter().all(is_refined)
         })
     }
+}
+
+fn divides(dag: &Dag, ids: impl IntoIterator<Item = Id>) -> bool {
+    ids.into_iter().any(|id| dag[id].op().is_some_and(Op::may_trap))
 }
