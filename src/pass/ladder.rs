@@ -6,7 +6,7 @@ use crate::superopt::{Effort, PassOptions};
 /// A leg takes about so many times the work of `fast`.
 const FAST_PER_LEG: usize = 2;
 
-const DEEP_LEGS: usize = 54;
+const DEEP_LEGS: usize = 34;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Rung {

@@ -89,7 +89,7 @@ impl Distance {
         let (choice, trials, least, luck) = match (self, leg) {
             (Distance::Short, 0) => (Choice::Sure, 1, 0.02, 0.0),
             (Distance::Legs(_), 0) => (Choice::Hint, 1, 0.0, 0.0),
-            (Distance::Legs(_), 1) => (Choice::Likely, 8, 0.008, 0.0),
+            (Distance::Legs(_), 1) => (Choice::Likely, 8, 0.011, 0.0),
             (Distance::Legs(count), _) if leg <= count => {
                 (Choice::All, TRIALS_PER_LEG, 0.000_05, 0.7)
             }
