@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """`simba-opt --expr -` beside a peer that also answers each line of its input with one line.
 
-Each gets the first column of a set of `obfuscated,simple` lines, in one process on one thread.
+Each gets the obfuscated column of a set of pairs, in one process on one thread.
 A time is the least CPU time of some runs, taken in turns, less that of a run on a lone variable.
 The exit status is 1 if one of our answers differs from its line on random inputs.
 """
@@ -19,11 +19,18 @@ from expressions import Expression
 from mba import read_set
 
 
+def obfuscated(rows: list[list[str]]) -> list[str]:
+    """The longer column. One of the published sets has the simple side first."""
+    columns = ([row[side] for row in rows] for side in (0, 1))
+    return max(columns, key=lambda column: sum(map(len, column)))
+
+
 def run(command: list[str], lines: list[str]) -> tuple[list[str], float]:
     with tempfile.TemporaryFile("w+") as source, tempfile.TemporaryFile("w+") as sink:
         source.writelines(line + "\n" for line in lines)
         source.seek(0)
-        _, status, usage = os.wait4(subprocess.Popen(command, stdin=source, stdout=sink).pid, 0)
+        with subprocess.Popen(command, stdin=source, stdout=sink) as child:
+            _, status, usage = os.wait4(child.pid, 0)
         sink.seek(0)
         answers = sink.read().splitlines()
     if status or len(answers) != len(lines):
@@ -52,7 +59,7 @@ def main() -> int:
     ratios: list[float] = []
     all_wrong = 0
     for path in options.sets:
-        lines = [line.split(",")[0] for line in read_set(path, 1)]
+        lines = obfuscated([line.split(",") for line in read_set(path, 1)])
         (ours, seconds), (theirs, peer_seconds) = race(commands, lines, options.runs)
         results = [[Expression(answer) for answer in answers] for answers in (ours, theirs)]
         wrong = sum(

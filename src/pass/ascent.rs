@@ -7,7 +7,7 @@ use super::job::Job;
 use super::recipe::Stage;
 use super::remark::{Caption, Fate, Note};
 use super::rounds::guarded;
-use super::trial::is_sure;
+use super::trial::is_sure_of_moves;
 use crate::cache::{Key, Reach, Stored};
 use crate::expr::Goal;
 use crate::llvm::edit::Name;
@@ -108,7 +108,7 @@ impl Ascent {
             };
             let after = trials.code()?;
             job.warning = job.warning.take().or(warning);
-            if !is_sure(&after, &before, goal) {
+            if !is_sure_of_moves(&after, &before, goal) {
                 return Some(Outcome { is_new, ..Outcome::default() });
             }
             let saving = Saving::between(&before, &after, route.kinds.len());

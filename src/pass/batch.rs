@@ -147,11 +147,13 @@ impl Batches<'_> {
     fn apply(&mut self, function: Function, recipe: &Recipe) {
         let is_changed = !recipe.stages.is_empty();
         self.report.is_changed |= is_changed;
+        let is_explained = is_changed && self.report.explanations.is_some();
+        let tables = if is_explained { function.tables() } else { Vec::new() };
         let listing = || {
             let backend = self.backend.clone().or_else(|| Backend::of(self.analyses, function));
-            Listing::of(function, backend.as_ref())
+            Listing::of(function, backend.as_ref(), &tables)
         };
-        let before = (is_changed && self.report.explanations.is_some()).then(listing);
+        let before = is_explained.then(listing);
         let remarks = recipe.apply(self.analyses, function);
         if is_changed && self.backend.is_none() {
             drop_idle_assumes(self.analyses, function);

@@ -1,7 +1,7 @@
 //! A changed function for its author: its code before and after, side by side, and what that costs.
 
 use super::remark::Remark;
-use crate::llvm::ir::{Detail, Function, Module, Tally};
+use crate::llvm::ir::{Detail, Function, Module, Tally, Value};
 use crate::llvm::measure::{Backend, Session};
 use crate::llvm::write::Patch;
 use similar::{Algorithm, DiffTag, capture_diff_slices};
@@ -21,8 +21,9 @@ pub(super) struct Listing {
 }
 
 impl Listing {
-    pub fn of(function: Function, backend: Option<&Backend>) -> Listing {
-        let bitcode: Vec<u8> = function.extract();
+    /// A move may have hidden one of its `earlier` tables from view, but not taken its bytes away.
+    pub fn of(function: Function, backend: Option<&Backend>, earlier: &[Value]) -> Listing {
+        let bitcode: Vec<u8> = function.extract_with(&[&function.tables(), earlier].concat());
         let tally: Option<Tally> = backend.and_then(|backend| {
             let mut session: Session<Patch> = backend.session(bitcode.clone());
             session.detail = Detail::Blocks;

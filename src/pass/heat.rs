@@ -16,7 +16,7 @@ const WARM: f64 = 0.002;
 const IDLE: f64 = 0.05;
 
 /// With a profile, all climbs together compile about so many times the program.
-const PROGRAMS_CLIMBED: f64 = 60.0;
+const PROGRAMS_CLIMBED: f64 = 70.0;
 
 /// Without one, each compiles so many instructions.
 const INSTRUCTIONS_CLIMBED: f64 = 12_000.0;

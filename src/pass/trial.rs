@@ -5,6 +5,7 @@ use crate::cache::Key;
 use crate::expr::Goal;
 use crate::llvm::ir::{Code, Detail, Function};
 use crate::llvm::measure::{Processor, Saving, Session, is_better, is_harmless};
+use crate::llvm::moves::grouped;
 use crate::llvm::write::Patch;
 use crate::superopt::Effort;
 use std::collections::VecDeque;
@@ -17,11 +18,21 @@ pub const LEAST_SHARE: f64 = 0.003;
 /// It stirs the schedule even more, so the same holds of a smaller share of its cycles.
 const LEAST_SHARE_OF_TIME: f64 = 0.05;
 
+/// So many groups of like rewrites get a trial before all do together.
+const MOST_GROUPS: usize = 6;
+
 /// Compiling takes about as long to set up as for this many instructions.
 pub const OVERHEAD: usize = 30;
 
-/// Whether a gain is large enough to be more than chance.
-pub fn is_sure(new: &Code, old: &Code, goal: Goal) -> bool {
+/// Whether a climb's gain is more than chance. Without a profile it has picked the best of many
+/// guesses, and only a large one shows on the clock.
+pub fn is_sure_of_moves(new: &Code, old: &Code, goal: Goal) -> bool {
+    let is_large = new.tally.price() <= old.tally.price() * (1.0 - LEAST_SHARE_OF_TIME);
+    is_sure(new, old, goal) && (goal == Goal::Size || old.tally.has_profile || is_large)
+}
+
+/// The same for rewrites.
+fn is_sure(new: &Code, old: &Code, goal: Goal) -> bool {
     goal == Goal::Size
         || new.tally.branches == 0 && old.tally.branches > 0
         || new.tally.work <= old.tally.work * (1.0 - LEAST_SHARE)
@@ -61,7 +72,8 @@ impl Trials {
         let (trials, extra): (usize, usize) = match (effort, goal) {
             (Effort::Fast, _) | (Effort::Default, Goal::Speed) => (1, 100),
             (Effort::Default, Goal::Size) => (1, 600),
-            (Effort::Deep, _) => (6, 12_000),
+            (Effort::Deep, Goal::Speed) => (10, 20_000),
+            (Effort::Deep, Goal::Size) => (6, 12_000),
         };
         // Only a climb reads the share of each instruction.
         let may_climb = goal == Goal::Size || effort == Effort::Deep;
@@ -131,7 +143,10 @@ impl Trials {
         let mut best: Option<(Patch, Code)> = None;
         let mut savings: Vec<Option<Saving>> = vec![None; proposals.len()];
         let mut is_tried = vec![false; proposals.len()];
-        let mut groups = groups(&proposals, editor.goal, self.allowance / (size + OVERHEAD));
+        let mut groups = match (editor.goal, editor.effort) {
+            (Goal::Speed, Effort::Deep) => alike_then_all(&proposals),
+            _ => groups(&proposals, editor.goal, self.allowance / (size + OVERHEAD)),
+        };
         while let Some(mut group) = groups.pop_front().filter(|_| self.can_afford(size)) {
             let is_kept = |index: &usize| savings[*index].is_some();
             let mut chosen: Vec<usize> =
@@ -198,4 +213,18 @@ fn groups(edits: &[Proposal], goal: Goal, trials: usize) -> VecDeque<Vec<usize>>
         Goal::Size => (2 * trials / 3).max(1),
     };
     order.chunks(edits.len().div_ceil(count)).map(<[usize]>::to_vec).collect()
+}
+
+/// An unrolled loop has each rewrite several times, and those stand or fall together.
+fn alike_then_all(edits: &[Proposal]) -> VecDeque<Vec<usize>> {
+    let key = |(index, edit): (usize, &Proposal)| {
+        let origin = edit.evidence.rewrite().map(|it| it.origin.clone());
+        ((edit.lens, origin, edit.promise.to_bits()), index)
+    };
+    let alike = grouped(edits.iter().enumerate().map(key));
+    let mut groups: Vec<Vec<usize>> = alike.into_iter().map(|it| it.1).collect();
+    let promise = |group: &[usize]| edits[group[0]].promise * group.len() as f64;
+    groups.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
+    groups.truncate(MOST_GROUPS);
+    groups.into_iter().chain([(0..edits.len()).collect()]).collect()
 }

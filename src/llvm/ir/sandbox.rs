@@ -47,8 +47,17 @@ impl Function {
     /// The bitcode of a module with a copy of this function, and the declarations and constants
     /// that it names. Debug information, and the names of it and of local globals, are left out.
     pub fn extract(self) -> Vec<u8> {
-        let tables = self.instructions().filter_map(|load| load.table(LARGEST_TABLE));
-        let tables: Vec<LLVMValueRef> = tables.map(|table| table.contents.0).collect();
+        self.extract_with(&self.tables())
+    }
+
+    /// The contents of the tables that its loads read. They outlive their globals.
+    pub fn tables(self) -> Vec<Value> {
+        self.instructions().filter_map(|load| Some(load.table(LARGEST_TABLE)?.contents)).collect()
+    }
+
+    /// The same as [`Function::extract`], where the bytes of these `tables` count as its own.
+    pub fn extract_with(self, tables: &[Value]) -> Vec<u8> {
+        let tables: Vec<LLVMValueRef> = tables.iter().map(|it| it.0).collect();
         unsafe { take_buffer(simba_extract(self.0, tables.as_ptr(), tables.len())) }
     }
 

@@ -24,7 +24,7 @@ mod tails;
 
 pub use class::{Batch, Kind};
 pub use forms::Forms;
-pub use scene::Scene;
+pub use scene::{Scene, grouped};
 
 use super::edit::{Draft, Edit, Step};
 use class::{Class, Family};
