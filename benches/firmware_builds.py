@@ -4,7 +4,7 @@ import functools
 import shutil
 from pathlib import Path
 
-from builds import Build, Product, Settings, Unit
+from builds import ONE_SEED, Build, Product, Settings, Unit
 from images import BOARDS, DRIVERS, IMAGES
 from keys import digest
 from plugin import Plugin
@@ -106,7 +106,7 @@ class FirmwareBuild(Build):
         command = self.link_command([it.path for it in inputs], self.image)
         return [*objects, Product(self.image, command, self.drivers / "image.ld", inputs)]
 
-    def run(self, *wrapper: str) -> Usage:
+    def run(self, *wrapper: str, seeds: range = ONE_SEED) -> Usage:
         return attempt(limited([*wrapper, *self.board.qemu, self.image], RUN_LIMIT))
 
 

@@ -103,6 +103,7 @@ def optimize(
     run = optimizer.run(before, after, f"effort={effort}")
     if run.status:
         sys.exit(f"simba-opt failed on {case}: {run.output}")
+
     def size(module: str, name: str) -> Size:
         if "target triple" not in text:
             return llvm_text.size(llvm_text.functions(module)[name])

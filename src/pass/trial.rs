@@ -98,7 +98,7 @@ impl Trials {
             Goal::Speed => code.tally.price(),
         };
         let both = self.original.iter().zip(self.session.known_code());
-        both.map(|(old, new)| price(old) - price(&new)).sum()
+        both.map(|(old, new)| price(old) - price(new)).sum()
     }
 
     /// That of something that depends on `seed`, and on the best form so far.

@@ -85,7 +85,9 @@ impl Batch {
     pub fn new(seeds: Range<u64>) -> Self {
         let number = (seeds.start / SIZE) as usize;
         let in_turn: &str = match number % 50 {
-            _ if is_for_moves(seeds.start) && number / MOVES_EVERY as usize % 7 == 6 => "effort=deep;cost=speed",
+            _ if is_for_moves(seeds.start) && number / MOVES_EVERY as usize % 7 == 6 => {
+                "effort=deep;cost=speed"
+            }
             // The synthesizer has a say from the second leg of a climb on.
             _ if is_for_moves(seeds.start) => "cost=size;budget=3",
             _ if is_for_intrinsics(seeds.start) => {

@@ -10,9 +10,13 @@ pub struct Breadth {
     pub variables: usize,
     /// A partial sum with more terms is only a step towards another value.
     pub partial_terms: usize,
+    /// The same for any other value.
+    pub terms: usize,
     /// Whether a value is searched for at each node that has it.
     pub repeats: bool,
-    /// The most steps of the search for one linear combination in the result.
+    /// The most steps of the search for one linear combination.
+    pub quick_steps: u64,
+    /// The same in the result.
     pub thorough_steps: u64,
 }
 
@@ -23,7 +27,9 @@ impl Breadth {
         combinations: usize::MAX,
         variables: usize::MAX,
         partial_terms: 8,
+        terms: usize::MAX,
         repeats: true,
+        quick_steps: 300,
         thorough_steps: u64::MAX,
     };
 
@@ -32,7 +38,9 @@ impl Breadth {
         combinations: 1,
         variables: 3,
         partial_terms: 2,
+        terms: 12,
         repeats: false,
-        thorough_steps: 8_000,
+        quick_steps: 80,
+        thorough_steps: 3_000,
     };
 }

@@ -8,9 +8,7 @@ use crate::expr::{ByNode, Dag, Flags, Id, Kind, Node, Weight};
 use crate::prove::algebra::{Forms, Grain, PROOF_WORK, Polynomial};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The steps of the search for one linear combination on the way up.
-const QUICK_SEARCH: u64 = 300;
-/// In the result, one such search may take this share of all the work.
+/// In the result, the search for one linear combination may take this share of all the work.
 const THOROUGH_SHARE: u64 = 16;
 /// A form with more terms has no short expression that would be found.
 const MAX_TERMS: usize = 300;
@@ -77,7 +75,7 @@ impl<'a> Simplifier<'a> {
         if self.is_thorough {
             (self.max_work / THOROUGH_SHARE).min(self.breadth.thorough_steps)
         } else {
-            QUICK_SEARCH
+            self.breadth.quick_steps
         }
     }
 
@@ -196,7 +194,8 @@ impl<'a> Simplifier<'a> {
             _ => {}
         }
         let is_partial: bool = matches!(node.op(), Some(Op::Add | Op::Sub | Op::Neg | Op::Mul));
-        if !is_partial || form.terms().len() <= self.breadth.partial_terms {
+        let most: usize = if is_partial { self.breadth.partial_terms } else { self.breadth.terms };
+        if form.terms().len() <= most {
             self.express(form.clone());
         }
         let mut combinations: Vec<Id> = self.combinations(self.best[form], form.degree() > 1);
