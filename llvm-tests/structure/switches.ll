@@ -1,4 +1,4 @@
-; RUN: simba-opt %s --effort deep | FileCheck %s
+; RUN: simba-opt %s --effort deep 2>&1 | FileCheck %s --implicit-check-not='internal error'
 
 ; Arms that differ only in an address become one, with an index.
 ; CHECK-LABEL: @mark(
@@ -70,4 +70,28 @@ define i1 @both_fit(i64 %used, i64 %limit) {
   %worst = call i64 @llvm.smax.i64(i64 %over, i64 %past)
   %r = icmp slt i64 %worst, 0
   ret i1 %r
+}
+
+; The keys of its table wrap around.
+; CHECK-LABEL: @wrapping_keys(
+define i8 @wrapping_keys(i3 %key, ptr %p) minsize optsize {
+entry:
+  switch i3 %key, label %other [ i3 -3, label %a  i3 0, label %b  i3 3, label %c ]
+other:
+  %w = getelementptr i8, ptr %p, i64 12
+  br label %join
+a:
+  %x = getelementptr i8, ptr %p, i64 16
+  br label %join
+b:
+  %y = getelementptr i8, ptr %p, i64 8
+  br label %join
+c:
+  %z = getelementptr i8, ptr %p, i64 4
+  br label %join
+join:
+  %value = phi i8 [ 0, %other ], [ 1, %a ], [ 0, %b ], [ 2, %c ]
+  %place = phi ptr [ %w, %other ], [ %x, %a ], [ %y, %b ], [ %z, %c ]
+  store i8 %value, ptr %place
+  ret i8 %value
 }

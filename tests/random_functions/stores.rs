@@ -23,6 +23,11 @@ fn places(pointer: Word, count: u128) -> impl DoubleEndedIterator<Item = Place> 
     (0..count).map(move |it| (pointer.tag, pointer.bits + it))
 }
 
+/// Whether a value of this type from `start` on has a byte at `place`.
+fn holds((tag, start): Place, ty: Type, place: Place) -> bool {
+    tag == place.0 && (start..start + ty.bytes()).contains(&place.1)
+}
+
 fn as_bytes(ty: Type) -> Type {
     Type { lanes: ty.all_bits().div_ceil(8), ..Type::integer(8) }
 }
@@ -45,10 +50,7 @@ impl Stores {
     }
 
     fn set_byte(&mut self, place: Place, byte: Set) {
-        let holds = |(tag, start): Place, ty: Type| {
-            tag == place.0 && (start..start + ty.bytes()).contains(&place.1)
-        };
-        self.whole.retain(|it| !holds(it.0, it.1));
+        self.whole.retain(|it| !holds(it.0, it.1, place));
         self.bytes.insert(place, byte);
     }
 
@@ -65,7 +67,13 @@ impl Stores {
 
     pub fn copy(&mut self, to: Word, from: Word, count: u128) {
         let bytes: Vec<Set> = places(from, count).map(|it| self.byte(it)).collect();
+        let mut whole = self.whole.clone();
+        whole.retain(|&((tag, start), ty, _)| {
+            tag == from.tag && from.bits <= start && start + ty.bytes() <= from.bits + count
+        });
+        whole.iter_mut().for_each(|it| it.0 = (to.tag, to.bits + (it.0.1 - from.bits)));
         places(to, count).zip(bytes).for_each(|(place, byte)| self.set_byte(place, byte));
+        self.whole.extend(whole);
     }
 
     /// Nothing if that gives more than the `most` words. A vector has lanes of one byte.
@@ -74,20 +82,46 @@ impl Stores {
         if let Some((.., value)) = self.whole.iter().find(is_same) {
             return Some(value.clone());
         }
-        let mut words: Set = smallvec![Word::default()];
-        for bytes in self.places_of(pointer, ty).into_iter().rev().map(|it| self.byte(it)) {
-            let join = |high: Word, low: &Word| match high.poison | low.poison {
-                1.. if ty.lanes == 1 => Word::poisoned(ty),
-                _ => Word {
-                    poison: high.poison << 8 | low.poison,
-                    ..Word::plain(high.bits << 8 | low.bits)
-                },
-            };
-            words =
-                words.iter().flat_map(|&it| bytes.iter().map(move |low| join(it, low))).collect();
-            (words.len() <= most).then_some(())?;
+        let places: Vec<Place> = self.places_of(pointer, ty);
+        let mut choices: Vec<BTreeMap<Place, Word>> = vec![BTreeMap::new()];
+        for &place in &places {
+            if !choices[0].contains_key(&place) {
+                let pieces = self.pieces_with(place);
+                let join = |old: &BTreeMap<Place, Word>, new: &Vec<(Place, Word)>| {
+                    old.clone().into_iter().chain(new.iter().copied()).collect()
+                };
+                let all = choices.iter().flat_map(|old| pieces.iter().map(move |it| join(old, it)));
+                choices = all.collect();
+                (choices.len() <= most).then_some(())?;
+            }
         }
+        let join = |high: Word, low: Word| match high.poison | low.poison {
+            1.. if ty.lanes == 1 => Word::poisoned(ty),
+            _ => Word {
+                poison: high.poison << 8 | low.poison,
+                ..Word::plain(high.bits << 8 | low.bits)
+            },
+        };
+        let word = |bytes: &BTreeMap<Place, Word>| {
+            places.iter().rev().map(|it| bytes[it]).fold(Word::default(), join)
+        };
+        let mut words: Set = choices.iter().map(word).collect();
+        words.sort_unstable();
+        words.dedup();
         Some(words)
+    }
+
+    /// Each choice for the byte at `place`, with the others of its store if that is still whole.
+    fn pieces_with(&self, place: Place) -> Vec<Vec<(Place, Word)>> {
+        let Some((start, ty, value)) = self.whole.iter().find(|it| holds(it.0, it.1, place)) else {
+            return self.byte(place).into_iter().map(|it| vec![(place, it)]).collect();
+        };
+        let places = self.places_of(Word { tag: start.0, ..Word::plain(start.1) }, *ty);
+        let bytes = |word: &Word| {
+            let byte = |number| Word::of_lanes(8, [word.lane(as_bytes(*ty), number)]);
+            places.iter().copied().zip((0..).map(byte)).collect()
+        };
+        value.iter().map(bytes).collect()
     }
 
     /// Whether no other byte was stored to, and each `fits` the `old` one.

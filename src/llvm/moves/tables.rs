@@ -165,7 +165,8 @@ impl Ways<'_> {
         let index = |key: u128| (key.wrapping_sub(origin) & self.switch.width.mask()) as usize;
         let width =
             phi.width().or_else(|| Some(self.scene.survey.function.address_space(phi)?.width))?;
-        let mut column = Column { values: vec![None; index(*keys.last()?) + 1], width, base: None };
+        let last = keys.iter().map(|&it| index(it)).max()?;
+        let mut column = Column { values: vec![None; last + 1], width, base: None };
         for &key in keys {
             let arm = self.arm(phi, key).filter(|it| !it.is_poison() && !it.is_undef());
             column.values[index(key)] =
