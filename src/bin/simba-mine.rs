@@ -75,9 +75,6 @@ struct OutputArguments {
     /// How many threads work [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
-    /// How many of the likeliest rules get symbolic constants and widths, at about half a second each
-    #[arg(long, value_name = "N", default_value_t = 150)]
-    generalize: usize,
 }
 
 fn main() -> ExitCode {
@@ -112,12 +109,7 @@ fn run(arguments: Arguments) -> Result<(), mine::MiningError> {
 impl OutputArguments {
     fn run(&self) -> Run<'_> {
         let threads: Option<NonZeroUsize> = self.threads.or(available_parallelism().ok());
-        Run {
-            folder: &self.folder,
-            threads: threads.unwrap_or(NonZeroUsize::MIN),
-            generalized: self.generalize,
-            tell: &print,
-        }
+        Run { folder: &self.folder, threads: threads.unwrap_or(NonZeroUsize::MIN), tell: &print }
     }
 }
 

@@ -55,14 +55,6 @@ pub fn group(sites: Vec<CutSite>, minimal: &[(&(WorkKey, Find), Minimal)]) -> Ve
     families.collect()
 }
 
-/// The keys of so many `families` that save most in IR, and so may rank high in machine code.
-pub fn likeliest(families: &[Family], count: usize) -> FxHashSet<WorkKey> {
-    let mut ranked: Vec<&Family> = families.iter().collect();
-    let score = |it: &Family| it.frequencies.iter().map(Frequency::score).sum::<u128>();
-    ranked.sort_by_cached_key(|it| Reverse(score(it)));
-    ranked.into_iter().take(count).map(|it| it.key).collect()
-}
-
 /// For each shape among the `pairs`: the one with the highest score, and the sites of them all.
 pub fn group_ir(pairs: Vec<(&&[CutSite], IrPair)>) -> impl Iterator<Item = (IrPair, Frequency)> {
     let mut members: Vec<(IrPair, Frequency)> = Vec::new();

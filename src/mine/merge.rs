@@ -12,7 +12,6 @@ use super::solve::{self, Find};
 use super::state::{Corpus, CutSite, Memo, WorkKey, key_of};
 use crate::llvm;
 use crate::superopt::Effort;
-use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
 /// The rules that some rewrites come to.
@@ -50,10 +49,8 @@ fn scalar_rules(
     let key = |(_, find): &(WorkKey, Find)| key_of(&find.pair);
     let minimal = memo.filter_map(run, "minimizing", &finds, key, |it| Ok(minimize(&it.1.pair)))?;
     let families: Vec<Family> = family::group(sites, &minimal);
-    let best: FxHashSet<WorkKey> = family::likeliest(&families, run.generalized);
-    let recurs = |it: &Family| best.contains(&it.key).then(|| it.recurs());
-    let key = |it: &Family| key_of(&(it.key, &it.fillings, recurs(it), llvm::version()));
-    let work = |it: &Family| Ok(Analysis::of(&it.shape, &it.fillings, recurs(it)));
+    let key = |it: &Family| key_of(&(it.key, &it.fillings, it.recurs(), llvm::version()));
+    let work = |it: &Family| Ok(Analysis::of(&it.shape, &it.fillings, it.recurs()));
     let analyses = memo.filter_map(run, "generalizing", &families, key, work)?;
     let unfit: usize = finds.len() - minimal.len() + families.len() - analyses.len();
     let rules =

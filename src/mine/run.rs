@@ -20,8 +20,6 @@ pub struct Run<'a> {
     /// Where the output goes.
     pub folder: &'a Path,
     pub threads: NonZeroUsize,
-    /// How many families, the likeliest first, get a general rule.
-    pub generalized: usize,
     pub tell: &'a (dyn Fn(Event) + Sync),
 }
 

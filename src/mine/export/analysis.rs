@@ -27,8 +27,7 @@ pub struct Analysis {
 
 impl Analysis {
     /// Nothing if the first find is not proved alone, or if LLVM sees that its facts never hold.
-    /// It stays concrete unless it is said whether it `recurs`.
-    pub fn of(shape: &RuleShape, fillings: &[Filling], recurs: Option<bool>) -> Option<Analysis> {
+    pub fn of(shape: &RuleShape, fillings: &[Filling], recurs: bool) -> Option<Analysis> {
         let pair: Pair = shape.fill(&fillings[0]);
         (pair.prove(INSTANCE_WORK) == Proof::Proved).then_some(())?;
         let ask_llvm = || -> Result<(LlvmVerdict, LitTest), IrError> {
@@ -37,8 +36,7 @@ impl Analysis {
             Ok((LlvmVerdict::of(both, target, Module::weight_of)?, LitTest::of(&pair)?))
         };
         let (verdict, test) = ask_llvm().inspect_err(|error| log::debug!("{error}")).ok()?;
-        let work = |recurs: bool| GENERAL_WORK / if recurs && !verdict.is_known { 1 } else { 5 };
-        let general = recurs.and_then(|it| general::generalize(shape, fillings, work(it)));
-        Some(Analysis { general, verdict, test })
+        let work: u64 = if recurs && !verdict.is_known { GENERAL_WORK } else { GENERAL_WORK / 5 };
+        Some(Analysis { general: general::generalize(shape, fillings, work), verdict, test })
     }
 }
