@@ -8,7 +8,7 @@ const FAST_PER_LEG: usize = 2;
 
 const DEEP_LEGS: usize = 34;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rung {
     /// Rewrites, until there are no more.
     Cuts(Effort),
@@ -26,6 +26,12 @@ pub struct Ladder {
 }
 
 impl Ladder {
+    /// Whether all of `fast` is done with this `rung`, and `default` goes on from there.
+    pub fn is_past_fast_after(&self, rung: Rung) -> bool {
+        let next = [rung, Rung::Cuts(Effort::Default)];
+        self.rungs.windows(2).any(|it| it == next)
+    }
+
     /// For a function whose bytes are not what counts. Where it `is_priced`, `deep` has to beat `default`.
     pub fn plain(options: &PassOptions, is_priced: bool) -> Vec<Ladder> {
         let is_deep = options.effort == Effort::Deep;

@@ -11,11 +11,13 @@ use crate::search::CutCounts;
 use serde::{Deserialize, Serialize};
 
 /// Raise this with any change to what the pass makes of a function, the search aside.
-pub const VERSION: u32 = 9;
+pub const VERSION: u32 = 10;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Recipe {
     pub stages: Vec<Stage>,
+    /// How many of them `fast` would have made, if its ladder is the start of this one.
+    pub fast_stages: usize,
     /// On the function as the last stage leaves it.
     pub notes: Vec<Note>,
     pub cuts: CutCounts,

@@ -38,6 +38,9 @@ impl Batches<'_> {
                         self.climb(jobs, |job| Distance::Trials(budget * job.hot_trials()))
                     }
                 };
+                if ladder.is_past_fast_after(rung) {
+                    jobs.iter_mut().for_each(|it| it.recipe.fast_stages = it.recipe.stages.len());
+                }
             }
             for (index, mut job) in members.into_iter().zip(jobs) {
                 job.warning.take().into_iter().for_each(|warning| self.report.warn(warning));
