@@ -11,7 +11,7 @@ use crate::search::CutCounts;
 use serde::{Deserialize, Serialize};
 
 /// Raise this with any change to what the pass makes of a function, the search aside.
-pub const VERSION: u32 = 10;
+pub const VERSION: u32 = 11;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Recipe {

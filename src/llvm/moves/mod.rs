@@ -125,9 +125,12 @@ pub fn structural(scene: &Scene, forms: &Forms) -> Vec<Move> {
 fn propose_structural(scene: &Scene, forms: Option<&Forms>, moves: &mut Moves) {
     tails::propose(scene, moves);
     flow::propose(scene, moves);
-    shared::propose(scene, moves);
+    // These two save nothing in real programs at `default`, so they wait for the synthesizer's legs.
+    if forms.is_some() {
+        shared::propose(scene, moves);
+    }
     tables::propose(scene, moves);
-    neighbours::propose(scene, forms, moves);
+    forms.inspect(|it| neighbours::propose(scene, it, moves));
 }
 
 /// Those that leave each edge and its odds, so that two forms can be compared by time.

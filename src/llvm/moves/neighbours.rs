@@ -22,21 +22,15 @@ const SIZES: [i64; 5] = [16, 8, 4, 2, 1];
 /// Enough to tell which bytes a store changes.
 const SAMPLES: usize = 32;
 
-/// Only with `forms` is the synthesizer asked.
-pub fn propose(scene: &Scene, forms: Option<&Forms>, moves: &mut Moves) {
+pub fn propose(scene: &Scene, forms: &Forms, moves: &mut Moves) {
     for block in &scene.survey.control.blocks {
         let stores: Vec<Value> = block.instructions().filter(|it| it.may_write()).collect();
         for run in runs(scene, &stores) {
             join_stores(scene, &run, forms, moves);
         }
-        forms
-            .iter()
-            .for_each(|forms| stores.iter().for_each(|&it| _ = narrow(scene, it, forms, moves)));
+        stores.iter().for_each(|&it| _ = narrow(scene, it, forms, moves));
     }
-    for (&root, forms) in scene.instructions.iter().zip(std::iter::repeat(forms).map_while(|it| it))
-    {
-        join_loads(scene, root, forms, moves);
-    }
+    scene.instructions.iter().for_each(|&root| _ = join_loads(scene, root, forms, moves));
 }
 
 /// The sets of several `accesses` that fill one of the sizes, each in the order of the program.
@@ -222,12 +216,7 @@ fn gone_with(stores: &Stores, inner: &[Value]) -> Vec<Value> {
     inner.iter().filter(|it| it.only_user().is_some()).chain(&stores.doomed).copied().collect()
 }
 
-fn join_stores(
-    scene: &Scene,
-    run: &[Value],
-    forms: Option<&Forms>,
-    moves: &mut Moves,
-) -> Option<()> {
+fn join_stores(scene: &Scene, run: &[Value], forms: &Forms, moves: &mut Moves) -> Option<()> {
     let stores = Stores::of(scene.survey, run).ok()?;
     let (row, at, saved) = (&stores.row, stores.last(), (run.len() - 1) as f32);
     let (bytes, variant) = (row.hull(), 8 * run.len() as u32);
@@ -242,8 +231,6 @@ fn join_stores(
         return Some(());
     }
     let mut translator = Translator::new(scene.survey, at, at);
-    let is_constant = run.iter().all(|it| it.data().is_constant());
-    (is_constant || forms.is_some()).then_some(())?;
     let (nodes, inner) = stores.translate(&mut translator, &[])?;
     let root = row.node(&mut translator.dag, &nodes, bytes.clone())?;
     if let Some(bits) = translator.dag[root].constant() {
@@ -255,7 +242,7 @@ fn join_stores(
     }
     let slices = Slice::joining(scene, &loads_below(&[&inner, run].concat()));
     Problem::new(translator, root, slices, &gone_with(&stores, &inner))?.solve(
-        forms?,
+        forms,
         |number, draft| {
             moves.add_if_allowed(scene, JOINED_STORES, saved, variant + 1 + number, || {
                 draft().map(|(draft, value)| draft.then(store(row, bytes.start, value)))
