@@ -225,11 +225,11 @@ impl<'a> Checker<'a> {
         }
         if self.is_priced() {
             let is_as_light = || candidate.weight(self.cut) <= self.bound + Weight::LIKE;
-            // A search would find no end of longer forms, but a user may know of one that is smaller.
             let spares_division = || {
                 divides(&self.cut.dag, self.cut.dying())
                     && !divides(&candidate.dag, candidate.needed(self.cut))
             };
+            // A search would find no end of longer forms, but a user may know of one that is smaller.
             return instructions < self.instructions
                 || instructions == self.cut.instructions() + 1
                     && self.best.is_none()

@@ -42,15 +42,16 @@ impl Batches<'_> {
         distance: impl Fn(&Job) -> Distance,
     ) -> Vec<Job> {
         let target = self.target_key();
-        let key = |job: &Job| {
-            let seed = target.and(distance(job));
+        let jobs: Vec<(Distance, Job)> = jobs.into_iter().map(|it| (distance(&it), it)).collect();
+        let key = |(distance, job): &(Distance, Job)| {
+            let seed = target.and(distance);
             job.trials.as_ref().map_or(seed, |it| it.key(seed))
         };
         let keys: Vec<Key> = jobs.iter().map(key).collect();
         let routes = self.solver.superoptimizer().cache().load::<Route>(&keys);
-        let ascent = |(job, stored): (Job, Option<Stored<Route>>)| Ascent {
-            distance: distance(&job),
+        let ascent = |((distance, job), stored): ((Distance, Job), Option<Stored<Route>>)| Ascent {
             job,
+            distance,
             memory: self.memory.clone(),
             stored: stored.map(|it| it.value),
             outcome: None,
@@ -93,11 +94,11 @@ impl Ascent {
     fn run(mut self) -> Ascent {
         let (stored, memory, distance) = (self.stored.take(), &*self.memory, self.distance);
         let ascend = |job: &mut Job| {
+            let goal = job.goal();
             let (function, Some(trials)) = job.for_moves() else { return None };
             let is_idle = stored.as_ref().is_some_and(|it| it.legs.is_empty());
             (!is_idle && distance.is_worthwhile(function)).then_some(())?;
             let before = trials.code()?;
-            let goal = distance.goal();
             let followed = stored.and_then(|route| {
                 Some((climb::follow(function, goal, &route, memory, trials)?, route))
             });

@@ -60,8 +60,7 @@ impl Module {
                 let root = twin.0.instructions().nth(root)?;
                 let patch: Patch = Rewriter::new(lens, effort)?.patch(root, known, |_| true)?;
                 let new: Code = session.try_edit(&patch)?;
-                let Saving { instructions, .. } = Saving::between(&old, &new, 1);
-                let bytes: i32 = old.size().wrapping_sub(new.size()).cast_signed();
+                let Saving { instructions, bytes, .. } = Saving::between(&old, &new, 1);
                 let length: f64 =
                     f64::from(old.tally.bytes.max(1)) / f64::from(old.tally.instructions.max(1));
                 let worth: f64 = match function.goal() {

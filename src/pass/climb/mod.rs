@@ -101,10 +101,6 @@ impl Distance {
         Some(Pace { choice, trials, least, luck })
     }
 
-    pub fn goal(self) -> Goal {
-        if let Distance::Trials(_) = self { Goal::Speed } else { Goal::Size }
-    }
-
     /// Whether `function` may have moves that are worth its compilation.
     pub fn is_worthwhile(self, function: Function) -> bool {
         let smallest = if self == Distance::Short { SMALLEST_FOR_SHORT } else { SMALLEST };
